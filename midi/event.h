@@ -2,6 +2,8 @@
 #ifndef TUILE_MIDI_EVENT_H
 #define TUILE_MIDI_EVENT_H
 
+#include "midi/word.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -73,13 +75,22 @@ typedef struct {
     int64_t time;
     const uint8_t *bytes; // SysEx, escape and meta events; borrowed.
     uint32_t size;
-    uint16_t track; // From 0; always 0 on a port.
-    uint8_t bus;    // A file's port meta event in force: which set of 16 channels.
-    uint8_t port;   // Which of the program's inputs or outputs.
-    uint8_t status; // With its channel.
-    uint8_t data1;  // For a meta event, its type.
-    uint8_t data2;
+    union {
+        struct {
+            uint16_t track; // From 0; always 0 on a port.
+            uint8_t bus;    // A file's port meta event in force: which set of 16 channels.
+            uint8_t port;   // Which of the program's inputs or outputs.
+            uint8_t status; // With its channel.
+            uint8_t data1;  // For a meta event, its type.
+            uint8_t data2;
+            uint8_t spare; // Makes the word whole, and means nothing.
+        };
+        Word word;
+    };
 } MidiEvent;
+
+// The deed of an off that no player made.
+#define PLAIN_OFF word_of(MIDI_NOTE_OFF, 0, MIDI_RELEASE_VELOCITY)
 
 // The first three are the conductor's: one value of each is in force at any time.
 typedef enum {
@@ -117,11 +128,17 @@ uint32_t midi_conductor_value(const MidiEvent *event);
 // The event that sets `value`. It borrows `bytes`.
 MidiEvent midi_conductor_event(MidiType type, uint32_t value, uint8_t bytes[4]);
 
+// For the status of a channel message: a program change or channel pressure.
+static inline bool midi_has_one_value(uint8_t status)
+{
+    return (status & 0xE0) == MIDI_PROGRAM;
+}
+
 // How many data bytes follow a status byte other than SysEx's.
 static inline int midi_data_size(uint8_t status)
 {
     if (status < MIDI_SYSEX) {
-        return (status & 0xE0) == MIDI_PROGRAM ? 1 : 2;
+        return midi_has_one_value(status) ? 1 : 2;
     }
     return status == 0xF2 ? 2 : status == 0xF1 || status == 0xF3;
 }

@@ -37,7 +37,7 @@ static inline void *pool_take_spare(Pool *pool)
 // [real-time] NULL when all are in use.
 static inline void *pool_take(Pool *pool)
 {
-    return pool->left > 0 ? pool_take_spare(pool) : NULL;
+    return pool->returned || pool->left > 0 ? pool_take_spare(pool) : NULL;
 }
 
 // [real-time]

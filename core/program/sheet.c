@@ -63,7 +63,8 @@ static size_t place_meta(Sheet *sheet, const MidiEvent *event, size_t index)
     return type <= TYPE_KEY && index >= sheet->home_tracks ? 0 : index;
 }
 
-static bool write_unusual(Sheet *sheet, const MidiEvent *event, size_t index)
+static __attribute__((noinline)) bool write_unusual(Sheet *sheet, const MidiEvent *event,
+                                                    size_t index)
 {
     const bool meta = event->status == MIDI_META;
     index = meta ? place_meta(sheet, event, index) : index;
@@ -78,21 +79,25 @@ static bool write_unusual(Sheet *sheet, const MidiEvent *event, size_t index)
         track->bus = event->bus;
         write_meta(sheet, index, tick, META_PORT, &track->bus, 1);
     }
+    track->usual_bus = track->used && track->start == 0 ? track->bus + 1 : 0;
     return smf_write(sheet->writer, index, tick, event);
 }
 
 static bool take(void *context, const MidiEvent *events, size_t count)
 {
     Sheet *sheet = context;
-    bool done = true;
-    for (const MidiEvent *event = events; done && event < events + count; event++) {
-        const size_t index = event->port * sheet->track_count + event->track;
-        const SheetTrack *track = &sheet->tracks[index];
-        done = event->status != MIDI_META && track->used && track->bus == event->bus
-                   ? smf_write(sheet->writer, index, event->time - track->start, event)
-                   : write_unusual(sheet, event, index);
+    SmfWriter *writer = sheet->writer;
+    const SheetTrack *tracks = sheet->tracks;
+    const size_t track_count = sheet->track_count;
+    for (const MidiEvent *event = events; event < events + count; event++) {
+        const size_t index = event->port * track_count + event->track;
+        const bool usual = tracks[index].usual_bus == event->bus + 1 &&
+                           smf_write_quickly(writer, index, event->time, event);
+        if (!usual && !write_unusual(sheet, event, index)) {
+            return false;
+        }
     }
-    return done;
+    return true;
 }
 
 Sink sheet_sink(Sheet *sheet)

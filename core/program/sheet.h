@@ -12,6 +12,7 @@
 typedef struct {
     bool used;
     uint8_t bus;
+    int usual_bus; // One more than that of events that can be written as they are, or 0.
     int64_t start; // In format 2, what its ticks count from.
 } SheetTrack;
 

@@ -1,13 +1,29 @@
 #include "core/render/agenda.h"
 
-// In pairs from the left, then into one from the right: this is what keeps the heap shallow.
-Task *task_meld_all(Task *first)
+// Makes one heap of two.
+static Task *meld(Task *a, Task *b)
+{
+    const bool swap = b->due < a->due || (b->due == a->due && b->order < a->order);
+    Task *top = swap ? b : a;
+    Task *under = swap ? a : b;
+    under->sibling = top->child;
+    under->above = top;
+    if (top->child) {
+        top->child->above = under;
+    }
+    top->child = under;
+    return top;
+}
+
+// Makes one heap of `first` and its siblings: in pairs from the left, then into one from the
+// right. This is what keeps the heap shallow.
+static Task *meld_all(Task *first)
 {
     Task *pairs = NULL;
     while (first) {
         Task *second = first->sibling;
         Task *rest = second ? second->sibling : NULL;
-        Task *pair = second ? task_meld(first, second) : first;
+        Task *pair = second ? meld(first, second) : first;
         pair->sibling = pairs;
         pairs = pair;
         first = rest;
@@ -15,24 +31,43 @@ Task *task_meld_all(Task *first)
     Task *top = pairs;
     for (Task *pair = top ? top->sibling : NULL; pair;) {
         Task *next = pair->sibling;
-        top = task_meld(top, pair);
+        top = meld(top, pair);
         pair = next;
     }
     return top;
 }
 
+void agenda_heap_add(Agenda *agenda, Task *task)
+{
+    task->child = NULL;
+    task->queued = QUEUED_IN_HEAP;
+    agenda->heap = agenda->heap ? meld(agenda->heap, task) : task;
+}
+
+static void leave_row(Agenda *agenda, const Task *task)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < agenda->count; i++) {
+        agenda->row[kept] = agenda->row[i];
+        kept += agenda->row[i] != task;
+    }
+    agenda->count = kept;
+}
+
 void agenda_remove(Agenda *agenda, Task *task)
 {
-    if (task == agenda->first) {
-        agenda_take(agenda);
-        return;
+    if (task->queued == QUEUED_IN_ROW) {
+        leave_row(agenda, task);
+    } else if (task == agenda->heap) {
+        agenda->heap = meld_all(task->child);
+    } else {
+        *(task->above->child == task ? &task->above->child : &task->above->sibling) = task->sibling;
+        if (task->sibling) {
+            task->sibling->above = task->above;
+        }
+        if (task->child) {
+            agenda->heap = meld(agenda->heap, meld_all(task->child));
+        }
     }
-    *(task->above->child == task ? &task->above->child : &task->above->sibling) = task->sibling;
-    if (task->sibling) {
-        task->sibling->above = task->above;
-    }
-    if (task->child) {
-        agenda->first = task_meld(agenda->first, task_meld_all(task->child));
-    }
-    task->queued = false;
+    task->queued = QUEUED_NOWHERE;
 }

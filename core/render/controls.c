@@ -6,36 +6,30 @@
 
 enum { RPN_ZONE = 6 };
 
-static Channel *channel_of(const Mixer *mixer, Setting setting)
-{
-    return mixer_channel(mixer, setting.port, setting.bus, setting.channel);
-}
-
 static Lever *lever_of(const Mixer *mixer, Setting setting)
 {
     const int index = setting.what == SETS_BEND ? LEVER_COUNT - 1 : setting.what - CC_SUSTAIN;
-    return &channel_of(mixer, setting)->levers[index];
+    return &mixer_channel_of(mixer, setting.word)->levers[index];
 }
 
-static bool sets_zone(const MidiEvent *event, uint16_t selection)
+static bool sets_zone(Word message, uint16_t selection)
 {
-    return selection == RPN_ZONE && event->data1 == CC_DATA &&
-           (event->status & 0x0F) % (MIDI_CHANNELS - 1) == 0;
+    return selection == RPN_ZONE && word_data1(message) == CC_DATA &&
+           (word_status(message) & 0x0F) % (MIDI_CHANNELS - 1) == 0;
 }
 
-static void send(Mixer *mixer, const MidiEvent *event)
+static void send(Mixer *mixer, Word message)
 {
-    mixer_send(mixer, event);
-    if (sets_zone(event, settings_apply(&mixer->settings, event).selection)) {
-        mixer_set_zone(mixer, event);
+    mixer_send_word(mixer, message);
+    if (sets_zone(message, settings_apply(&mixer->settings, message).selection)) {
+        mixer_set_zone(mixer, message);
     }
 }
 
 static void send_simple(Mixer *mixer, Setting setting, int what, int value, uint16_t track)
 {
-    setting.what = (uint16_t)what;
-    const MidiEvent event = setting_event(setting, (SettingValue){(uint16_t)value, track});
-    send(mixer, &event);
+    send(mixer, setting_message(setting_on(setting.word, (uint16_t)what),
+                                (SettingValue){(uint16_t)value, track}));
 }
 
 static void send_selection(Mixer *mixer, Setting setting, int selection, uint16_t track)
@@ -91,7 +85,7 @@ static void send_lever(Mixer *mixer, Setting setting, SettingValue value)
         lever->track = value.track;
     }
     lever->sent_at = mixer->now;
-    channel_of(mixer, setting)->used = true;
+    mixer_channel_of(mixer, setting.word)->used = true;
     send_simple(mixer, setting, setting.what, value.value, lever->track);
 }
 
@@ -149,12 +143,13 @@ static void move_lever(Mixer *mixer, Holder *holder, uint8_t origin, Setting set
     }
 }
 
-static void reset_controllers(Mixer *mixer, Holder *holder, uint8_t origin, const MidiEvent *event)
+static void reset_controllers(Mixer *mixer, Holder *holder, uint8_t origin, Word message)
 {
     for (const Reset *reset = settings_resets; reset < settings_resets + RESET_COUNT; reset++) {
-        const Setting setting = setting_of(event, reset->what);
+        const Setting setting = setting_on(message, reset->what);
         if (settings_value(&mixer->settings, setting) != SETTING_NONE) {
-            settings_set(&mixer->settings, setting, (SettingValue){reset->value, event->track});
+            settings_set(&mixer->settings, setting,
+                         (SettingValue){reset->value, word_track(message)});
         }
         if (!setting_is_held(reset->what)) {
             continue;
@@ -163,37 +158,37 @@ static void reset_controllers(Mixer *mixer, Holder *holder, uint8_t origin, cons
         if (grip) {
             drop_grip(mixer, grip);
         }
-        settle(mixer, setting, event->track);
+        settle(mixer, setting, word_track(message));
     }
 }
 
-void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, const MidiEvent *event,
-                   uint16_t selection)
+void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, uint16_t selection)
 {
-    const int kind = event->status & 0xF0;
-    const Setting setting = setting_of(event, kind == MIDI_BEND ? SETS_BEND : event->data1);
-    if (kind == MIDI_BEND || (kind == MIDI_CONTROL && midi_is_pedal(event->data1))) {
-        const int value = kind == MIDI_BEND ? event->data2 << 7 | event->data1 : event->data2;
-        move_lever(mixer, holder, origin, setting, (SettingValue){(uint16_t)value, event->track},
-                   true);
+    const int kind = word_status(message) & 0xF0;
+    const Setting setting =
+        setting_on(message, kind == MIDI_BEND ? SETS_BEND : word_data1(message));
+    if (kind == MIDI_BEND || (kind == MIDI_CONTROL && midi_is_pedal(word_data1(message)))) {
+        const int value = kind == MIDI_BEND ? word_bend(message) : word_data2(message);
+        move_lever(mixer, holder, origin, setting,
+                   (SettingValue){(uint16_t)value, word_track(message)}, true);
         return;
     }
     // The voice's own notes have been ended one by one; those that remain are others'.
-    if (kind == MIDI_CONTROL && midi_ends_notes(event->data1) && !mixer->options.plain &&
-        channel_of(mixer, setting)->held > 0) {
+    if (kind == MIDI_CONTROL && midi_ends_notes(word_data1(message)) && !mixer->options.plain &&
+        mixer_channel_of(mixer, setting.word)->held > 0) {
         return;
     }
     // Setting a zone up again would end its notes.
-    if (holder->echoes && sets_zone(event, selection) && !mixer_set_zone(mixer, event)) {
+    if (holder->echoes && sets_zone(message, selection) && !mixer_set_zone(mixer, message)) {
         return;
     }
     if (selection != SETTING_NONE &&
-        selection != settings_value(&mixer->settings, setting_of(event, SETS_SELECTION))) {
-        send_selection(mixer, setting, selection, event->track);
+        selection != settings_value(&mixer->settings, setting_on(message, SETS_SELECTION))) {
+        send_selection(mixer, setting, selection, word_track(message));
     }
-    send(mixer, event);
-    if (kind == MIDI_CONTROL && event->data1 == CC_RESET) {
-        reset_controllers(mixer, holder, origin, event);
+    send(mixer, message);
+    if (kind == MIDI_CONTROL && word_data1(message) == CC_RESET) {
+        reset_controllers(mixer, holder, origin, message);
     }
 }
 
@@ -204,7 +199,7 @@ void mixer_restore(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting
         move_lever(mixer, holder, origin, setting, value, false);
         return;
     }
-    Channel *channel = channel_of(mixer, setting);
+    Channel *channel = mixer_channel_of(mixer, setting.word);
     const int rank = setting_rank(setting.what);
     if (value.value == settings_value(&mixer->settings, setting) &&
         !(rank == RANK_PROGRAM && channel->needs_program)) {
@@ -252,7 +247,7 @@ void mixer_resend(Mixer *mixer, uint8_t port)
                 continue;
             }
             // A parameter is sent by selecting it, which must not be what stays selected.
-            const Setting selection = {SETS_SELECTION, setting.channel, setting.bus, port};
+            const Setting selection = setting_on(setting.word, SETS_SELECTION);
             const uint16_t selected = settings_value(settings, selection);
             send_setting(mixer, setting, settings->values[slot]);
             if (rank == RANK_PARAMETER) {

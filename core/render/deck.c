@@ -23,6 +23,7 @@ static bool part_init(Part *part, const Command *command, Supply supply, Grain g
     part->supply = supply;
     part->arrival = line_of(arrival, 0, 0, tick.num);
     part->gain = gain_fixed(command->gain);
+    part->origin = word_origin(WORD_BUS | WORD_PORT | (command->track < 0 ? 0 : WORD_TRACK));
     // Windows that only cut one stream into pieces are one path. A voice adds where it lands.
     part->path = mix(
         mix(mix(command->source_index + 1, ratio_double(command->stretch)), command->gain.value),
@@ -80,7 +81,8 @@ void deck_start(Deck *deck, const Passes *outside, int64_t now, bool skips)
 
 int64_t deck_deadline(const Deck *deck)
 {
-    const int64_t own = deck->agenda.first ? deck->agenda.first->due : TIME_FAR;
+    const Task *first = agenda_first(&deck->agenda);
+    const int64_t own = first ? first->due : TIME_FAR;
     return time_max(deck->stages.first ? time_min(own, stages_deadline(deck)) : own, deck->now);
 }
 
@@ -101,28 +103,46 @@ static inline void run(Task *task)
     }
 }
 
+static void run_instant(Deck *deck, int64_t now, Work *work)
+{
+    deck->now = now;
+    mixer_move(deck->mixer, now);
+    stages_advance(deck);
+    for (Task *task = NULL;
+         (task = agenda_first(&deck->agenda)) && task->due <= now && !work_is_spent(work);) {
+        work->done += WORK_TASK;
+        agenda_take(&deck->agenda, task);
+        run(task);
+    }
+}
+
 void deck_advance(Deck *deck, int64_t until)
 {
     until = time_min(until, TIME_FAR - 1);
     Work *work = deck->store->work;
-    for (int64_t due = deck_deadline(deck);
-         due <= until && !deck->mixer->refused && !work_is_spent(work); due = deck_deadline(deck)) {
+    Mixer *mixer = deck->mixer;
+    // One loop, as it cannot be foreseen whether a task begins a new instant.
+    for (Task *task = NULL; !deck->stages.first && (task = agenda_first(&deck->agenda));) {
+        const int64_t due = time_max(task->due, deck->now);
+        if (due > until || mixer->refused || work_is_spent(work)) {
+            return;
+        }
         deck->now = due;
-        mixer_move(deck->mixer, due);
-        if (deck->stages.first) {
-            stages_advance(deck);
-        }
-        while (deck->agenda.first && deck->agenda.first->due <= due && !work_is_spent(work)) {
-            work->done += WORK_TASK;
-            run(agenda_take(&deck->agenda));
-        }
+        mixer_move(mixer, due);
+        work->done += WORK_TASK;
+        agenda_take(&deck->agenda, task);
+        run(task);
+    }
+    for (int64_t due = deck_deadline(deck); due <= until && !mixer->refused && !work_is_spent(work);
+         due = deck_deadline(deck)) {
+        run_instant(deck, due, work);
     }
 }
 
 void deck_clear(Deck *deck)
 {
-    while (deck->agenda.first) {
-        Task *task = agenda_take(&deck->agenda);
+    for (Task *task = NULL; (task = agenda_first(&deck->agenda));) {
+        agenda_take(&deck->agenda, task);
         if (task->kind == TASK_PENDING) {
             pool_return(&deck->store->pendings, OWNER_OF(task, Pending, task));
         }

@@ -50,6 +50,7 @@ typedef struct {
     uint64_t gain;
     uint64_t path;
     uint64_t order;
+    uint32_t origin; // Which of track, bus and port decide where a note goes.
 } Part;
 
 typedef struct {
@@ -65,6 +66,15 @@ typedef struct {
     size_t busy; // How many of them do more than turn knobs.
     List stages; // The live ones that it keeps in step.
 } Deck;
+
+// How a voice sends the notes of one channel: see habit.h. Zeroed, it holds for none.
+typedef struct {
+    Word shift;       // From a record's word to the event's.
+    uint32_t origin;  // See Part.
+    uint16_t channel; // Among all the mixer's.
+    uint8_t low;      // It holds for `keys` keys from this one.
+    uint8_t keys;
+} Habit;
 
 typedef struct {
     Task task;
@@ -84,6 +94,7 @@ typedef struct {
     Link in_deck;
     StageRun *stage; // Lent to it.
     union {
+        Habit habits[MIDI_CHANNELS];
         struct {
             Window window;
             int64_t edge;  // Notes that end after this tick are all cut alike.
@@ -185,7 +196,14 @@ void voice_run(Voice *voice);
 
 // Plays all that its live tape has, as if it were due.
 void voice_catch_up(Voice *voice);
+
+// send.c
+
+// The voice's head is just past the record, if that is on its tape.
 void voice_play(Voice *voice, const Record *record);
+
+// Past its window, a voice follows a pedal only on its way up.
+void voice_follow_pedal(Voice *voice, const Record *record);
 
 // chase.c
 void voice_chase(Voice *voice, Head head, int64_t tick);
@@ -195,8 +213,8 @@ void mixer_conduct(Mixer *mixer, const Command *command, MidiType type, SmfChang
 
 // mpe.c, for a mixer that has zones
 
-// The status of a note's message, on the member channel that it has borrowed.
-uint8_t voice_place_key(Voice *voice, const Record *record, MidiEvent event);
+// The channel for a note's message: the member that it has borrowed.
+uint8_t voice_place_key(Voice *voice, const Record *record, Word message);
 
 // The same for a setting. False if it must wait for its note.
 bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting);

@@ -26,11 +26,12 @@ static void play(Member *member, Mixer *mixer, const MidiEvent *event)
         mixer_send(mixer, event);
         mixer_flush(mixer);
     } else if (kind > MIDI_KEY_PRESSURE) {
-        mixer_control(mixer, &member->holder, event->status & 0x0F, event, SETTING_NONE);
+        mixer_control(mixer, &member->holder, event->status & 0x0F, event->word, SETTING_NONE);
     } else if (midi_is_note_on(event)) {
-        mixer_strike(mixer, &member->holder, (NoteName){member->path, 0, true}, event);
-    } else if (!mixer_follow(mixer, &member->holder, NULL, event)) {
-        mixer_stray(mixer, member->path, event);
+        mixer_strike(mixer, &member->holder, (NoteName){member->path, 0, true},
+                     mixer_channel_of(mixer, event->word), event->word);
+    } else if (!mixer_follow(mixer, &member->holder, NULL, event->word)) {
+        mixer_stray(mixer, member->path, event->word);
     }
 }
 
@@ -59,6 +60,7 @@ void ensemble_join(Ensemble *ensemble, Member *member)
 {
     member->ensemble = ensemble;
     member->path = ++ensemble->joined;
+    holder_init(&member->holder, member->path);
     list_append(&ensemble->members, &member->link);
 }
 

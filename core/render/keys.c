@@ -7,15 +7,6 @@ static MidiEvent *unsent(Mixer *mixer, uint32_t number)
     return index < mixer->count ? &mixer->batch[index] : NULL;
 }
 
-static MidiEvent off_for(const Hold *hold)
-{
-    return (MidiEvent){.port = hold->port,
-                       .bus = hold->bus,
-                       .status = MIDI_NOTE_OFF | hold->channel,
-                       .data1 = hold->key,
-                       .data2 = MIDI_RELEASE_VELOCITY};
-}
-
 static void chain_struck(Key *key, Hold *hold)
 {
     hold->next_struck = key->struck;
@@ -23,13 +14,13 @@ static void chain_struck(Key *key, Hold *hold)
 }
 
 // Sends every off that a mixed key is owed.
-static void silence(Mixer *mixer, Key *key, const MidiEvent *off)
+static void silence(Mixer *mixer, Key *key, Word deed)
 {
     while (key->struck) {
         Hold *hold = key->struck;
         key->struck = hold->next_struck;
         hold->struck = false;
-        key_send_off(mixer, key, hold, off);
+        key_send_off(mixer, key, hold->place | deed);
         if (!hold->holder) {
             pool_return(mixer->options.holds, hold);
         }
@@ -57,63 +48,98 @@ static bool revive_strike(Mixer *mixer, Key *key, Hold *hold, uint8_t velocity)
     if (!off || !share_strike(mixer, key, velocity)) {
         return false;
     }
+    hold->place = off->word & WORD_PLACE;
     off->status = 0;
     mixer->has_gaps = true;
-    hold->track = off->track;
     hold->struck = true;
     return true;
 }
 
-static void strike_mixed(Mixer *mixer, Key *key, Hold *hold, const MidiEvent *on)
+static void strike_mixed(Mixer *mixer, Key *key, Hold *hold, Word on)
 {
     for (Link *link = key->holds.last; link && !key->mixed; link = link->previous) {
         chain_struck(key, OWNER_OF(link, Hold, on_key));
     }
     key->mixed = true;
-    if (!share_strike(mixer, key, on->data2)) {
-        const MidiEvent off = off_for(hold);
-        silence(mixer, key, &off);
+    if (!share_strike(mixer, key, word_data2(on))) {
+        silence(mixer, key, PLAIN_OFF);
         key_send_on(mixer, key, hold, on);
         chain_struck(key, hold);
     }
 }
 
-void key_strike_again(Mixer *mixer, Key *key, Hold *hold, NoteName name, MidiEvent on)
+void key_strike_again(Mixer *mixer, Hold *hold, NoteName name, Word on)
 {
+    Key *key = hold->key;
     const bool same_path =
         key->path == name.path && (name.unordered || (int32_t)(name.serial - key->serial) > 0);
+    hold->place = on & WORD_PLACE;
+    hold->struck = false;
     if (key->holds.first && (key->mixed || !same_path)) {
-        strike_mixed(mixer, key, hold, &on);
-    } else if (same_path || !revive_strike(mixer, key, hold, on.data2)) {
-        key_send_on(mixer, key, hold, &on);
+        strike_mixed(mixer, key, hold, on);
+    } else if (same_path || !revive_strike(mixer, key, hold, word_data2(on))) {
+        key_send_on(mixer, key, hold, on);
     }
+    key->path = name.path;
+    key->serial = name.serial;
+    list_append(&key->holds, &hold->on_key);
 }
 
-void key_release_mixed(Mixer *mixer, Key *key, Hold *hold, MidiEvent off)
+void key_release_shared(Mixer *mixer, Hold *hold, Word deed)
 {
-    hold->holder = NULL;
-    if (!hold->struck) {
+    Key *key = hold->key;
+    list_remove(&key->holds, &hold->on_key);
+    if (!key->mixed) {
+        key_send_off(mixer, key, hold->place | deed);
+    }
+    if (!key->mixed || !hold->struck) {
         pool_return(mixer->options.holds, hold);
     }
     if (!key->holds.first) {
-        silence(mixer, key, &off);
+        silence(mixer, key, deed);
         key->mixed = false;
     }
 }
 
-void mixer_stray(Mixer *mixer, uint64_t path, const MidiEvent *event)
+static const Key *key_of(const Mixer *mixer, Word message)
 {
-    const Key *key = &mixer_channel_of(mixer, event)->keys[event->data1];
+    return &mixer_channel_of(mixer, message)->keys[word_data1(message)];
+}
+
+Hold *mixer_find(const Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message)
+{
+    for (Link *link = key_of(mixer, message)->holds.first; link; link = link->next) {
+        Hold *hold = OWNER_OF(link, Hold, on_key);
+        if (hold->holder == holder && (!serial || hold->serial == *serial)) {
+            return hold;
+        }
+        mixer->options.work->done += WORK_LOOK;
+    }
+    return NULL;
+}
+
+bool mixer_follow(Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message)
+{
+    Hold *hold = mixer_find(mixer, holder, serial, message);
+    if (hold && (word_status(message) & 0xF0) == MIDI_KEY_PRESSURE) {
+        mixer_send_word(mixer, hold->place | (message & WORD_DEED));
+    } else if (hold) {
+        mixer_release(mixer, hold, message & WORD_DEED);
+    }
+    return hold != NULL;
+}
+
+void mixer_stray(Mixer *mixer, uint64_t path, Word message)
+{
+    const Key *key = key_of(mixer, message);
     if (!key->holds.first || (!key->mixed && key->path == path)) {
-        mixer_send(mixer, event);
+        mixer_send_word(mixer, message);
     }
 }
 
-void mixer_end_notes(Mixer *mixer, Holder *holder)
+void mixer_end_notes(Mixer *mixer, const Holder *holder)
 {
-    while (holder->notes.first) {
-        Hold *hold = OWNER_OF(holder->notes.first, Hold, in_holder);
-        const MidiEvent off = off_for(hold);
-        key_release(mixer, holder, hold, &off);
+    for (Link *link = NULL; (link = circle_first(&holder->notes));) {
+        mixer_release(mixer, OWNER_OF(link, Hold, in_holder), PLAIN_OFF);
     }
 }

@@ -8,124 +8,107 @@
 #include "core/render/mixer.h"
 
 // An off or aftertouch that has no note. It is sent unless it would touch another path's.
-void mixer_stray(Mixer *mixer, uint64_t path, const MidiEvent *event);
+void mixer_stray(Mixer *mixer, uint64_t path, Word message);
 
-void mixer_end_notes(Mixer *mixer, Holder *holder);
+// The holder's note on a key: the one of `serial`, or with NULL its oldest. May be NULL.
+Hold *mixer_find(const Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message);
+
+// An off or aftertouch for the note that mixer_find() gives. False if there is none.
+bool mixer_follow(Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message);
+
+void mixer_end_notes(Mixer *mixer, const Holder *holder);
 
 // For a key that is down, or was a moment ago.
-void key_strike_again(Mixer *mixer, Key *key, Hold *hold, NoteName name, MidiEvent on);
-void key_release_mixed(Mixer *mixer, Key *key, Hold *hold, MidiEvent off);
-
-static inline Channel *mixer_channel_of(const Mixer *mixer, const MidiEvent *event)
-{
-    return mixer_channel(mixer, event->port, event->bus, event->status & 0x0F);
-}
+void key_strike_again(Mixer *mixer, Hold *hold, NoteName name, Word on);
+void key_release_shared(Mixer *mixer, Hold *hold, Word deed);
 
 static inline bool mixer_just_struck(const Mixer *mixer, const Key *key)
 {
     return (uint64_t)mixer->now - (uint64_t)key->struck_at <= (uint64_t)mixer->options.blur;
 }
 
-// Returns its number among all events sent.
-static inline uint32_t key_send(Mixer *mixer, const MidiEvent *event, uint16_t track)
+// A player takes a tick's events track by track, and must meet an off before the next on.
+static inline bool key_was_released_later(const Mixer *mixer, const Key *key, Word word)
 {
-    MidiEvent *room = mixer_room(mixer);
-    *room = (MidiEvent){mixer->now,           .track = track,          .bus = event->bus,
-                        .port = event->port,  .status = event->status, .data1 = event->data1,
-                        .data2 = event->data2};
-    return mixer->sent + mixer->count - 1;
+    return __builtin_expect(key->off_track > word_track(word), false) && key->off_at == mixer->now;
 }
 
-static inline void key_send_on(Mixer *mixer, Key *key, Hold *hold, const MidiEvent *on)
+static inline void key_send_on(Mixer *mixer, Key *key, Hold *hold, Word on)
 {
-    // A player takes a tick's events track by track, and must meet the off first.
-    const uint16_t earliest = key->off_at == mixer->now ? key->off_track : 0;
-    hold->track = on->track > earliest ? on->track : earliest;
+    if (key_was_released_later(mixer, key, on)) {
+        on = (on & ~WORD_TRACK) | (Word)key->off_track << AT_TRACK;
+    }
+    hold->place = on & WORD_PLACE;
     hold->struck = true;
-    key->on_number = key_send(mixer, on, hold->track);
+    key->velocity = word_data2(on);
+    key->on_number = mixer_send_word(mixer, on);
     key->struck_at = mixer->now;
-    key->velocity = on->data2;
 }
 
-static inline void key_send_off(Mixer *mixer, Key *key, const Hold *hold, const MidiEvent *off)
+static inline void key_send_off(Mixer *mixer, Key *key, Word off)
 {
-    const uint16_t earlier = key->off_at == mixer->now ? key->off_track : 0;
-    key->off_track = hold->track > earlier ? hold->track : earlier;
+    if (!key_was_released_later(mixer, key, off)) {
+        key->off_track = word_track(off);
+    }
+    key->off_number = mixer_send_word(mixer, off);
     key->off_at = mixer->now;
-    key->off_number = key_send(mixer, off, hold->track);
 }
 
-static inline void mixer_strike(Mixer *mixer, Holder *holder, NoteName name, const MidiEvent *on)
+static inline Hold **mixer_recent(Mixer *mixer, const Holder *holder, uint32_t serial)
+{
+    return &mixer->recent[(serial + holder->spread) % RECENT_HOLDS];
+}
+
+// `channel` is the one that `on` names.
+static inline void mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Channel *channel,
+                                Word on)
 {
     Hold *hold = pool_take(mixer->options.holds);
     if (!hold) {
         mixer->options.losses->counts[LOST_NOTES]++;
         return;
     }
-    Channel *channel = mixer_channel_of(mixer, on);
-    Key *key = &channel->keys[on->data1];
+    Key *key = &channel->keys[word_data1(on)];
+    *mixer_recent(mixer, holder, name.serial) = hold;
+    circle_append(&holder->notes, &hold->in_holder);
     hold->holder = holder;
+    hold->key = key;
+    hold->channel = channel;
     hold->serial = name.serial;
-    hold->track = on->track;
-    hold->port = on->port;
-    hold->bus = on->bus;
-    hold->channel = on->status & 0x0F;
-    hold->key = on->data1;
-    hold->struck = false;
-    if (key->holds.first || mixer_just_struck(mixer, key)) {
-        key_strike_again(mixer, key, hold, name, *on);
-    } else {
-        key_send_on(mixer, key, hold, on);
-    }
-    key->path = name.path;
-    key->serial = name.serial;
-    list_append(&key->holds, &hold->on_key);
-    list_append(&holder->notes, &hold->in_holder);
     channel->held++;
     channel->used = true;
+    if (__builtin_expect(key->holds.first || mixer_just_struck(mixer, key), false)) {
+        key_strike_again(mixer, hold, name, on);
+        return;
+    }
+    key->holds = (List){&hold->on_key, &hold->on_key};
+    hold->on_key = (Link){0};
+    key->path = name.path;
+    key->serial = name.serial;
+    key_send_on(mixer, key, hold, on);
 }
 
-static inline void key_release(Mixer *mixer, Holder *holder, Hold *hold, const MidiEvent *off)
+// `deed` is that of an off.
+static inline void mixer_release(Mixer *mixer, Hold *hold, Word deed)
 {
-    Channel *channel = mixer_channel_of(mixer, off);
-    Key *key = &channel->keys[off->data1];
-    list_remove(&key->holds, &hold->on_key);
-    list_remove(&holder->notes, &hold->in_holder);
-    channel->held--;
-    if (key->mixed) {
-        key_release_mixed(mixer, key, hold, *off);
-    } else {
-        key_send_off(mixer, key, hold, off);
-        pool_return(mixer->options.holds, hold);
+    Key *key = hold->key;
+    circle_remove(&hold->in_holder);
+    hold->holder = NULL;
+    hold->channel->held--;
+    if (__builtin_expect(key->mixed || key->holds.first != key->holds.last, false)) {
+        key_release_shared(mixer, hold, deed);
+        return;
     }
+    key->holds = (List){0};
+    pool_return(mixer->options.holds, hold);
+    key_send_off(mixer, key, hold->place | deed);
 }
 
-// The holder's note on the event's key: the one of `serial`, or with NULL its oldest. May be NULL.
-static inline Hold *mixer_find(const Mixer *mixer, const Holder *holder, const uint32_t *serial,
-                               const MidiEvent *event)
+// Finds most notes with no need to know their key. NULL says nothing.
+static inline Hold *mixer_recall(Mixer *mixer, const Holder *holder, uint32_t serial)
 {
-    for (Link *link = mixer_channel_of(mixer, event)->keys[event->data1].holds.first; link;
-         link = link->next) {
-        Hold *hold = OWNER_OF(link, Hold, on_key);
-        if (hold->holder == holder && (!serial || hold->serial == *serial)) {
-            return hold;
-        }
-        mixer->options.work->done += WORK_LOOK;
-    }
-    return NULL;
-}
-
-// An off or aftertouch for the note that mixer_find() gives. False if there is none.
-static inline bool mixer_follow(Mixer *mixer, Holder *holder, const uint32_t *serial,
-                                const MidiEvent *event)
-{
-    Hold *hold = mixer_find(mixer, holder, serial, event);
-    if (hold && (event->status & 0xF0) == MIDI_KEY_PRESSURE) {
-        key_send(mixer, event, hold->track);
-    } else if (hold) {
-        key_release(mixer, holder, hold, event);
-    }
-    return hold != NULL;
+    Hold *hold = *mixer_recent(mixer, holder, serial);
+    return hold && hold->holder == holder && hold->serial == serial ? hold : NULL;
 }
 
 #endif

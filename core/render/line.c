@@ -33,17 +33,33 @@ Line line_of(Rate rate, int64_t from, Wide position, Wide scale)
 {
     const Split start = split(rate, position, rate.bias);
     const Split slope = split(rate, scale, 0);
+    const int64_t room = TIME_FAR - time_max(start.steps, TIME_FAR / 2);
     return (Line){from,
                   start.steps,
                   (uint64_t)slope.steps,
                   (uint64_t)slope.remainder,
                   (uint64_t)start.remainder,
-                  2 * (uint64_t)rate.den};
+                  2 * (uint64_t)rate.den,
+                  slope.remainder ? 0 : (uint64_t)(room / time_max(slope.steps, 1))};
 }
 
-int64_t line_far(const Line *line, uint64_t ticks)
+static int64_t line_far(const Line *line, uint64_t ticks)
 {
     const Wide count = ticks < INT64_MAX ? ticks : INT64_MAX;
     return time_held(line->base + count * line->whole +
                      (count * line->part + line->carry) / line->parts);
+}
+
+int64_t line_divided(const Line *line, uint64_t ticks)
+{
+    uint64_t steps = 0;
+    uint64_t parts = 0;
+    if (__builtin_mul_overflow(ticks, line->whole, &steps) ||
+        __builtin_mul_overflow(ticks, line->part, &parts) || (steps | parts) >> 61) {
+        return line_far(line, ticks);
+    }
+    if (parts) {
+        steps += (parts + line->carry) / line->parts;
+    }
+    return time_min(line->base + (int64_t)(steps < TIME_FAR ? steps : TIME_FAR - 1), TIME_FAR);
 }

@@ -31,6 +31,7 @@ typedef struct {
     uint64_t part;
     uint64_t carry;
     uint64_t parts;
+    uint64_t plain; // For so many ticks there is nothing to divide, and nothing overflows.
 } Line;
 
 // For positions of which `den` make a unit of the time base. False on overflow.
@@ -40,23 +41,14 @@ int64_t rate_time(Rate rate, Wide position);
 // Tick `from` is at `position`, and each further one `scale` later, which is not negative.
 Line line_of(Rate rate, int64_t from, Wide position, Wide scale);
 
-int64_t line_far(const Line *line, uint64_t ticks);
+int64_t line_divided(const Line *line, uint64_t ticks);
 
 // `tick` is not before the line's first.
 static inline int64_t line_at(const Line *line, int64_t tick)
 {
     const uint64_t ticks = (uint64_t)tick - (uint64_t)line->from;
-    uint64_t steps = 0;
-    uint64_t parts = 0;
-    if (__builtin_mul_overflow(ticks, line->whole, &steps) ||
-        __builtin_mul_overflow(ticks, line->part, &parts) || (steps | parts) >> 61) {
-        return line_far(line, ticks);
-    }
-    if (parts) {
-        steps += (parts + line->carry) / line->parts;
-    }
-    const int64_t time = line->base + (int64_t)(steps < TIME_FAR ? steps : TIME_FAR - 1);
-    return time < TIME_FAR ? time : TIME_FAR;
+    return __builtin_expect(ticks < line->plain, true) ? line->base + (int64_t)(ticks * line->whole)
+                                                       : line_divided(line, ticks);
 }
 
 static inline int64_t time_min(int64_t a, int64_t b)

@@ -6,7 +6,7 @@
 #ifndef TUILE_CORE_RENDER_MIXER_H
 #define TUILE_CORE_RENDER_MIXER_H
 
-#include "core/base/list.h"
+#include "core/base/circle.h"
 #include "core/base/pool.h"
 #include "core/render/losses.h"
 #include "core/render/settings.h"
@@ -18,10 +18,11 @@ typedef struct {
     void *context;
 } Sink;
 
-// What one voice has down. Empty when zeroed.
+// What one voice has down. Before it takes notes, it needs holder_init().
 typedef struct {
-    List notes;
+    Circle notes;
     List grips;
+    uint32_t spread; // Keeps its notes apart from others' among the mixer's recent ones.
     bool echoes; // It began after the piece did, so what it sets up may have been set up before.
 } Holder;
 
@@ -32,22 +33,23 @@ typedef struct {
     bool unordered;  // ...unless the path is one voice's own.
 } NoteName;
 
+typedef struct Key Key;
+typedef struct Channel Channel;
+
 // One voice's note on a key.
 typedef struct Hold {
     Link on_key;
     Link in_holder;
-    struct Hold *next_struck;
-    Holder *holder; // NULL once it has ended, while its strike still sounds for others.
+    Holder *holder; // NULL once it has ended. Its strike may still sound for others.
+    Key *key;
+    Channel *channel;
+    Word place;
     uint32_t serial;
-    uint16_t track;
-    uint8_t port;
-    uint8_t bus;
-    uint8_t channel;
-    uint8_t key;
     bool struck; // An off is owed for it.
+    struct Hold *next_struck;
 } Hold;
 
-typedef struct {
+struct Key {
     List holds;
     Hold *struck;  // While paths are mixed: the holds that are owed an off.
     uint64_t path; // Of the latest note.
@@ -59,7 +61,7 @@ typedef struct {
     int64_t off_at;
     uint32_t on_number; // Of the latest on and off, among all events sent.
     uint32_t off_number;
-} Key;
+};
 
 // A pedal or the bend.
 typedef struct {
@@ -78,9 +80,9 @@ typedef struct {
     uint8_t origin; // Its channel in the source.
 } Grip;
 
-enum { LEVER_COUNT = 7, BATCH_SIZE = 1024, BATCH_ENOUGH = 256 };
+enum { LEVER_COUNT = 7, BATCH_SIZE = 1024, BATCH_ENOUGH = 256, RECENT_HOLDS = 512 };
 
-typedef struct {
+struct Channel {
     Key keys[MIDI_KEYS];
     Lever levers[LEVER_COUNT];
     uint32_t held;
@@ -89,7 +91,7 @@ typedef struct {
     uint64_t last_used;
     bool used;
     bool needs_program; // A bank was sent, which counts only from the next program change.
-} Channel;
+};
 
 typedef struct {
     size_t ports;
@@ -120,9 +122,17 @@ typedef struct {
     uint32_t count; // In it.
     uint32_t conductor[CONDUCTOR_TYPES];
     bool has_conductor[CONDUCTOR_TYPES];
+    Hold *recent[RECENT_HOLDS]; // By serial. Any may be NULL, or have ended.
     MidiEvent batch[BATCH_SIZE];
     Settings settings;
 } Mixer;
+
+// Holders that play together should differ in `number`.
+static inline void holder_init(Holder *holder, uint64_t number)
+{
+    *holder = (Holder){.spread = (uint32_t)number * (RECENT_HOLDS * 3 / 8 + 3)};
+    circle_clear(&holder->notes);
+}
 
 // NULL when memory runs out.
 Mixer *mixer_new(Arena *arena, const MixerOptions *options);
@@ -165,6 +175,14 @@ static inline void mixer_send(Mixer *mixer, const MidiEvent *event)
     copy->time = mixer->now;
 }
 
+// The same for a channel message. Returns its number among all events sent.
+static inline uint32_t mixer_send_word(Mixer *mixer, Word message)
+{
+    MidiEvent *room = mixer_room(mixer);
+    *room = (MidiEvent){mixer->now, .word = message};
+    return mixer->sent + mixer->count - 1;
+}
+
 static inline uint8_t mixer_bus(const Mixer *mixer, uint8_t bus)
 {
     return bus < mixer->options.buses ? bus : 0;
@@ -175,11 +193,15 @@ static inline Channel *mixer_channel(const Mixer *mixer, size_t port, size_t bus
     return &mixer->channels[(port * mixer->options.buses + bus) * MIDI_CHANNELS + channel];
 }
 
+static inline Channel *mixer_channel_of(const Mixer *mixer, Word word)
+{
+    return mixer_channel(mixer, word_port(word), word_bus(word), word_status(word) & 0x0F);
+}
+
 // Notes are in keys.h, and other channel messages here. `origin` is its channel in the source.
 
 // Data entry goes to the parameter `selection`, whatever other voices have selected since.
-void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, const MidiEvent *event,
-                   uint16_t selection);
+void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, uint16_t selection);
 
 // Sends a setting unless it is in force already.
 void mixer_restore(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting,
@@ -192,7 +214,7 @@ void mixer_ease(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting, S
 void mixer_let_go(Mixer *mixer, Holder *holder);
 
 // Takes note of the data entry of an MPE Configuration Message. False if it changes nothing.
-bool mixer_set_zone(Mixer *mixer, const MidiEvent *event);
+bool mixer_set_zone(Mixer *mixer, Word message);
 
 // Sends every setting of a port again, for an instrument that has lost them.
 void mixer_resend(Mixer *mixer, uint8_t port);

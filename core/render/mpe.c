@@ -8,16 +8,16 @@ enum { CC_TIMBRE = 74, ZONE_LOWER = 1, ZONE_UPPER, NO_CHANNEL = -1 };
 static const Reset expression[] = {
     {SETS_BEND, MIDI_BEND_CENTRE}, {SETS_PRESSURE, 0}, {CC_TIMBRE, 64}};
 
-bool mixer_set_zone(Mixer *mixer, const MidiEvent *event)
+bool mixer_set_zone(Mixer *mixer, Word message)
 {
-    const bool lower = (event->status & 0x0F) == 0;
+    const bool lower = (word_status(message) & 0x0F) == 0;
     const uint8_t zone = lower ? ZONE_LOWER : ZONE_UPPER;
     bool changed = false;
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        Channel *channel = mixer_channel(mixer, event->port, event->bus,
+        Channel *channel = mixer_channel(mixer, word_port(message), word_bus(message),
                                          (size_t)(lower ? i : MIDI_CHANNELS - 1 - i));
-        const bool member = i > 0 && i <= event->data2;
-        const bool other = channel->zone != zone && (i > 0 || event->data2 == 0);
+        const bool member = i > 0 && i <= word_data2(message);
+        const bool other = channel->zone != zone && (i > 0 || word_data2(message) == 0);
         const uint8_t now = member ? zone : other ? channel->zone : 0;
         changed |= now != channel->zone;
         channel->zone = now;
@@ -52,19 +52,20 @@ static int free_member(const Channel *channels, int home)
 }
 
 // What was withheld while the note had no channel.
-static void send_expression(Voice *voice, const Record *record, const MidiEvent *on)
+static void send_expression(Voice *voice, const Record *record, Word on)
 {
     Mixer *mixer = voice->deck->mixer;
     SettingValue *values = voice->deck->store->settings;
     const size_t count = head_settings(voice->head, values);
     for (size_t i = 0; i < sizeof expression / sizeof *expression; i++) {
-        const Setting own = {expression[i].what, record->status & 0x0F, record->bus, record->port};
-        const Setting sent = setting_of(on, own.what);
+        const Setting own = setting_on(record->word, expression[i].what);
+        const Setting sent = setting_on(on, own.what);
         const size_t slot = count > 0 ? settings_slot(voice->tape->settings, own) : SETTING_NONE;
         const bool set =
             slot < count && voice->part->command->types & TYPE_BIT(setting_type(own.what));
         if (set || settings_value(&mixer->settings, sent) != SETTING_NONE) {
-            const SettingValue value = {set ? values[slot].value : expression[i].value, on->track};
+            const SettingValue value = {set ? values[slot].value : expression[i].value,
+                                        word_track(on)};
             mixer_restore(mixer, &voice->holder, own.channel, sent, value);
         }
     }
@@ -81,32 +82,31 @@ static Channel *zone_of(const Voice *voice, Setting setting)
     return channels[setting.channel].zone && !voice->part->command->mirrored ? channels : NULL;
 }
 
-uint8_t voice_place_key(Voice *voice, const Record *record, MidiEvent event)
+uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
 {
-    const int home = event.status & 0x0F;
-    Channel *channels = zone_of(voice, setting_of(&event, 0));
+    const uint8_t home = word_status(message) & 0x0F;
+    Channel *channels = zone_of(voice, setting_on(message, 0));
     if (!channels) {
-        return event.status;
+        return home;
     }
     const uint64_t path = borrower(voice, record->status & 0x0F);
     int own = borrowed(channels, path);
     // With the zone full, a note shares its own channel, and those that follow it must find it.
     if (record->kind == RECORD_FOLLOWER &&
-        mixer_find(voice->deck->mixer, &voice->holder, &record->note.serial, &event)) {
+        mixer_find(voice->deck->mixer, &voice->holder, &record->note.serial, message)) {
         own = home;
     } else if (own == NO_CHANNEL && record->kind == RECORD_NOTE) {
         own = channels[home].borrower ? free_member(channels, home) : home;
     }
     if (own == NO_CHANNEL) {
-        return event.status;
+        return home;
     }
-    event.status = (uint8_t)((event.status & 0xF0) | own);
     channels[own].last_used = ++voice->deck->mixer->zone_clock;
     if (record->kind == RECORD_NOTE) {
         channels[own].borrower = path;
-        send_expression(voice, record, &event);
+        send_expression(voice, record, word_on_channel(message, (uint8_t)own));
     }
-    return event.status;
+    return (uint8_t)own;
 }
 
 bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting)

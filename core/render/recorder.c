@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+// What an off shares with its on.
+#define WORD_NOTE (WORD_PLACE & ~WORD_BUS)
+
 Recorder *recorder_new(Arena *arena, History *history, Pool *notes, Losses *losses, Work *work)
 {
     Recorder *recorder = ARENA_NEW(arena, Recorder, 1);
@@ -11,22 +14,16 @@ Recorder *recorder_new(Arena *arena, History *history, Pool *notes, Losses *loss
     recorder->notes = notes;
     recorder->losses = losses;
     recorder->work = work;
+    circle_clear(&recorder->open);
     return recorder;
 }
 
-static inline Record *put(Recorder *recorder, RecordKind kind, MidiType type,
-                          const MidiEvent *event)
+static inline Record *put(Recorder *recorder, RecordKind kind, MidiType type, int64_t time,
+                          Word word)
 {
     Record *record = tape_add(&recorder->tape);
-    record->time = event->time;
-    record->track = event->track;
-    record->bus = event->bus;
-    record->port = event->port;
-    record->status = event->status;
-    record->data1 = event->data1;
-    record->data2 = event->data2;
-    record->kind = kind & 0xF;
-    record->type = type & 0xF;
+    record->time = time;
+    record->word = (word & (WORD_PLACE | WORD_DEED)) | record_tag(kind, type);
     return record;
 }
 
@@ -44,42 +41,54 @@ static void reach_back(Recorder *recorder, int64_t onset)
     chunk->from = onset < chunk->from ? onset : chunk->from;
 }
 
-static List *bucket_of(Recorder *recorder, unsigned track, unsigned status, unsigned key)
+static inline Bucket *bucket_of(Recorder *recorder, Word word)
 {
-    return &recorder->buckets[(key + 67 * (status & 0x0F) + 131 * track) % RECORDER_BUCKETS];
+    return &recorder->buckets[(word & WORD_NOTE) * UINT64_C(0x9E3779B97F4A7C15) >>
+                              (64 - RECORDER_BUCKET_BITS)];
 }
 
-static OpenNote *oldest_on_key(Recorder *recorder, const MidiEvent *event)
+// NULL if the key is up.
+static inline OpenNote *oldest_on_key(Recorder *recorder, Word word)
 {
-    const List *bucket = bucket_of(recorder, event->track, event->status, event->data1);
-    for (Link *link = bucket->first; link; link = link->next) {
-        OpenNote *note = OWNER_OF(link, OpenNote, in_bucket);
-        if (note->key == event->data1 && note->track == event->track &&
-            note->channel == (event->status & 0x0F) && note->port == event->port) {
-            return note;
-        }
+    OpenNote *note = bucket_of(recorder, word)->oldest;
+    for (; note && (note->word ^ word) & WORD_NOTE; note = note->later) {
         recorder->work->done += WORK_LOOK;
     }
-    return NULL;
+    return note;
 }
 
-static void forget(Recorder *recorder, OpenNote *note)
+static OpenNote *oldest_of_all(const Recorder *recorder)
 {
-    list_remove(bucket_of(recorder, note->track, note->channel, note->key), &note->in_bucket);
-    list_remove(&recorder->open, &note->in_order);
+    Link *link = circle_first(&recorder->open);
+    return link ? OWNER_OF(link, OpenNote, in_order) : NULL;
+}
+
+static inline void forget(Recorder *recorder, Bucket *bucket, OpenNote *note)
+{
+    if (__builtin_expect(bucket->oldest == note, true)) {
+        bucket->oldest = note->later;
+    } else {
+        OpenNote *before = bucket->oldest;
+        for (; before->later != note; before = before->later) {
+            recorder->work->done += WORK_LOOK;
+        }
+        before->later = note->later;
+        bucket->newest = note->later ? bucket->newest : before;
+    }
+    circle_remove(&note->in_order);
     pool_return(recorder->notes, note);
 }
 
 void recorder_clear(Recorder *recorder)
 {
-    while (recorder->open.first) {
-        forget(recorder, OWNER_OF(recorder->open.first, OpenNote, in_order));
+    for (OpenNote *note = NULL; (note = oldest_of_all(recorder));) {
+        forget(recorder, bucket_of(recorder, note->word), note);
     }
     settings_clear(&recorder->settings);
     tape_clear(&recorder->tape);
 }
 
-static void begin_note(Recorder *recorder, const MidiEvent *event)
+static inline void begin_note(Recorder *recorder, int64_t time, Word word)
 {
     if (!admits(recorder)) {
         return;
@@ -89,60 +98,53 @@ static void begin_note(Recorder *recorder, const MidiEvent *event)
         recorder->losses->counts[LOST_NOTES]++;
         return;
     }
-    Record *record = put(recorder, RECORD_NOTE, TYPE_NOTE, event);
-    record->note.onset = note->onset = event->time;
+    Bucket *bucket = bucket_of(recorder, word);
+    *(bucket->oldest ? &bucket->newest->later : &bucket->oldest) = note;
+    bucket->newest = note;
+    note->later = NULL;
+    note->word = word;
+    circle_append(&recorder->open, &note->in_order);
+    Record *record = put(recorder, RECORD_NOTE, TYPE_NOTE, time, word);
+    record->note.onset = note->onset = time;
     record->note.serial = note->serial = ++recorder->serial;
-    note->track = event->track;
-    note->port = event->port;
-    note->bus = event->bus;
-    note->channel = event->status & 0x0F;
-    note->key = event->data1;
-    list_append(bucket_of(recorder, event->track, event->status, event->data1), &note->in_bucket);
-    list_append(&recorder->open, &note->in_order);
 }
 
-static void follow(Recorder *recorder, OpenNote *note, MidiType type, const MidiEvent *event)
+static inline void follow(Recorder *recorder, OpenNote *note, MidiType type, int64_t time,
+                          Word word)
 {
-    Record *record = put(recorder, RECORD_FOLLOWER, type, event);
+    Record *record =
+        put(recorder, RECORD_FOLLOWER, type, time, (note->word & WORD_PLACE) | (word & WORD_DEED));
     record->note.onset = note->onset;
     record->note.serial = note->serial;
-    record->bus = note->bus;
     reach_back(recorder, note->onset);
     if (type == TYPE_NOTE) {
-        forget(recorder, note);
+        forget(recorder, bucket_of(recorder, word), note);
     }
 }
 
-static inline void add_follower(Recorder *recorder, MidiType type, const MidiEvent *event)
+static inline void add_follower(Recorder *recorder, MidiType type, int64_t time, Word word)
 {
-    OpenNote *note = oldest_on_key(recorder, event);
+    OpenNote *note = oldest_on_key(recorder, word);
     if (note && (type == TYPE_NOTE || admits(recorder))) {
-        follow(recorder, note, type, event);
+        follow(recorder, note, type, time, word);
     } else if (!note && admits(recorder)) {
-        put(recorder, RECORD_STRAY, type, event);
+        put(recorder, RECORD_STRAY, type, time, word);
     }
 }
 
 static void end_note(Recorder *recorder, OpenNote *note, int64_t time)
 {
-    const MidiEvent off = {.time = time,
-                           .track = note->track,
-                           .port = note->port,
-                           .status = MIDI_NOTE_OFF | note->channel,
-                           .data1 = note->key,
-                           .data2 = MIDI_RELEASE_VELOCITY};
-    follow(recorder, note, TYPE_NOTE, &off);
+    follow(recorder, note, TYPE_NOTE, time, (note->word & WORD_PLACE) | PLAIN_OFF);
 }
 
-// Ends the notes on the channel of `cause`, or all for NULL.
-static void end_notes(Recorder *recorder, int64_t time, const MidiEvent *cause)
+// Ends the notes whose words are like `word` in the fields of `mask`.
+static void end_notes(Recorder *recorder, int64_t time, Word mask, Word word)
 {
-    for (Link *link = recorder->open.first; link;) {
+    for (Link *link = circle_first(&recorder->open); link;) {
         OpenNote *note = OWNER_OF(link, OpenNote, in_order);
-        link = link->next;
+        link = circle_next(&recorder->open, link);
         recorder->work->done += WORK_LOOK;
-        if (!cause || (note->channel == (cause->status & 0x0F) && note->bus == cause->bus &&
-                       note->port == cause->port)) {
+        if (!((note->word ^ word) & mask)) {
             end_note(recorder, note, time);
         }
     }
@@ -152,16 +154,15 @@ static void end_notes(Recorder *recorder, int64_t time, const MidiEvent *cause)
 static void end_track(Recorder *recorder, const MidiEvent *end)
 {
     bool any = false;
-    for (const Link *link = recorder->open.first; link && !any; link = link->next) {
-        any = OWNER_OF(link, OpenNote, in_order)->track == end->track;
+    for (Link *link = circle_first(&recorder->open); link && !any;
+         link = circle_next(&recorder->open, link)) {
+        any = word_track(OWNER_OF(link, OpenNote, in_order)->word) == end->track;
         recorder->work->done += WORK_LOOK;
     }
-    for (unsigned i = 0; any && i < MIDI_CHANNELS * MIDI_KEYS; i++) {
-        const MidiEvent key = {.track = end->track,
-                               .port = end->port,
-                               .status = (uint8_t)(i / MIDI_KEYS),
-                               .data1 = i % MIDI_KEYS};
-        for (OpenNote *note = NULL; (note = oldest_on_key(recorder, &key));) {
+    for (Word i = 0; any && i < (Word)MIDI_CHANNELS * MIDI_KEYS; i++) {
+        const Word key = (end->word & (WORD_TRACK | WORD_PORT)) | i / MIDI_KEYS << AT_STATUS |
+                         i % MIDI_KEYS << AT_DATA1;
+        for (OpenNote *note = NULL; (note = oldest_on_key(recorder, key));) {
             end_note(recorder, note, end->time);
             recorder->losses->counts[CLOSED_NOTES]++;
         }
@@ -173,8 +174,8 @@ static void note_change(Recorder *recorder, Record *record, Change change)
     record->change = change;
     recorder->tape.last->changes = true;
     // A voice that waits for its last notes to end still follows the pedal up.
-    if (record->type == TYPE_PEDAL && change.after < change.before && recorder->open.first) {
-        reach_back(recorder, OWNER_OF(recorder->open.first, OpenNote, in_order)->onset);
+    if (record->type == TYPE_PEDAL && change.after < change.before && oldest_of_all(recorder)) {
+        reach_back(recorder, oldest_of_all(recorder)->onset);
     }
 }
 
@@ -184,7 +185,8 @@ static void reset_controllers(Recorder *recorder, const MidiEvent *event)
         const Setting setting = setting_of(event, reset->what);
         const uint16_t value = settings_value(&recorder->settings, setting);
         if (value != SETTING_NONE && value != reset->value) {
-            Record *record = put(recorder, RECORD_RESET, setting_type(reset->what), event);
+            Record *record =
+                put(recorder, RECORD_RESET, setting_type(reset->what), event->time, event->word);
             const SettingValue restored = {reset->value, event->track};
             note_change(recorder, record, settings_set(&recorder->settings, setting, restored));
         }
@@ -206,7 +208,7 @@ static bool is_release(const Recorder *recorder, MidiType type, const MidiEvent 
 static void add_control(Recorder *recorder, MidiType type, const MidiEvent *event)
 {
     if (type == TYPE_CONTROL && midi_ends_notes(event->data1) && !recorder->verbatim) {
-        end_notes(recorder, event->time, event);
+        end_notes(recorder, event->time, WORD_CHANNEL | WORD_BUS | WORD_PORT, event->word);
     }
     if (recorder->tape.history->starved && !is_release(recorder, type, event) &&
         !admits(recorder)) {
@@ -215,8 +217,8 @@ static void add_control(Recorder *recorder, MidiType type, const MidiEvent *even
     if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
         reset_controllers(recorder, event);
     }
-    Record *record = put(recorder, RECORD_CONTROL, type, event);
-    note_change(recorder, record, settings_apply(&recorder->settings, event));
+    Record *record = put(recorder, RECORD_CONTROL, type, event->time, event->word);
+    note_change(recorder, record, settings_apply(&recorder->settings, event->word));
 }
 
 static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event)
@@ -231,14 +233,15 @@ static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event)
     if (!admits(recorder)) {
         return;
     }
-    Record *record = put(recorder, recorder->copies ? RECORD_COPIED : RECORD_BYTES, type, event);
+    Record *record = put(recorder, recorder->copies ? RECORD_COPIED : RECORD_BYTES, type,
+                         event->time, event->word);
     record->data.bytes = event->bytes;
     record->data.size = event->size;
     recorder->work->done += recorder->copies ? event->size / PAYLOAD_SIZE : 0;
     for (size_t done = 0; recorder->copies && done < event->size; done += PAYLOAD_SIZE) {
         const size_t left = event->size - done;
-        memcpy(put(recorder, RECORD_PAYLOAD, type, event)->payload, event->bytes + done,
-               left < PAYLOAD_SIZE ? left : PAYLOAD_SIZE);
+        memcpy(put(recorder, RECORD_PAYLOAD, type, event->time, event->word)->payload,
+               event->bytes + done, left < PAYLOAD_SIZE ? left : PAYLOAD_SIZE);
     }
 }
 
@@ -247,7 +250,7 @@ static __attribute__((noinline)) void add_other(Recorder *recorder, const MidiEv
 {
     const MidiType type = midi_type(event);
     if (type == TYPE_KEY_PRESSURE) {
-        add_follower(recorder, type, event);
+        add_follower(recorder, type, event->time, event->word);
     } else if (type > TYPE_KEY_PRESSURE) {
         add_control(recorder, type, event);
     } else {
@@ -255,35 +258,45 @@ static __attribute__((noinline)) void add_other(Recorder *recorder, const MidiEv
     }
 }
 
+static inline __attribute__((always_inline)) void add(Recorder *recorder, const MidiEvent *event)
+{
+    if ((event->status & 0xE0) != MIDI_NOTE_OFF) {
+        add_other(recorder, event);
+    } else if ((event->status & 0x10) * event->data2 > 0) { // One branch, as it is hard to foresee.
+        begin_note(recorder, event->time, event->word);
+    } else {
+        add_follower(recorder, TYPE_NOTE, event->time, event->word);
+    }
+}
+
 void recorder_add(Recorder *recorder, const MidiEvent *event)
 {
-    if (midi_is_note_on(event)) {
-        begin_note(recorder, event);
-    } else if (midi_is_note_off(event)) {
-        add_follower(recorder, TYPE_NOTE, event);
-    } else {
-        add_other(recorder, event);
+    add(recorder, event);
+}
+
+void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count)
+{
+    for (const MidiEvent *event = events; event < events + count; event++) {
+        add(recorder, event);
     }
 }
 
 void recorder_let_go(Recorder *recorder, int64_t time)
 {
-    end_notes(recorder, time, NULL);
+    end_notes(recorder, time, 0, 0);
     const Settings *settings = &recorder->settings;
     for (size_t slot = 0; slot < settings->count; slot++) {
         const Setting setting = settings->names[slot];
         const SettingValue rest = {setting_at_rest(setting.what), settings->values[slot].track};
         if (setting_is_held(setting.what) && settings->values[slot].value != rest.value) {
-            MidiEvent event = setting_event(setting, rest);
-            event.time = time;
-            recorder_add(recorder, &event);
+            recorder_add(recorder, &(MidiEvent){time, .word = setting_message(setting, rest)});
         }
     }
 }
 
 void recorder_end(Recorder *recorder, int64_t time)
 {
-    end_notes(recorder, time, NULL);
+    end_notes(recorder, time, 0, 0);
     recorder->tape.known = TICK_ENDLESS;
     recorder->tape.end = time;
 }
@@ -297,14 +310,14 @@ bool recorder_is_idle(const Recorder *recorder)
             return false;
         }
     }
-    return !recorder->open.first;
+    return !oldest_of_all(recorder);
 }
 
 bool recorder_awaits(Recorder *recorder, const MidiEvent *event)
 {
     const MidiType type = midi_type(event);
     if (type == TYPE_NOTE || type == TYPE_KEY_PRESSURE) {
-        return !midi_is_note_on(event) && oldest_on_key(recorder, event);
+        return !midi_is_note_on(event) && oldest_on_key(recorder, event->word);
     }
     if (type == TYPE_CONTROL) {
         return midi_ends_notes(event->data1) || event->data1 == CC_RESET;

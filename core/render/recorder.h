@@ -4,23 +4,25 @@
 #ifndef TUILE_CORE_RENDER_RECORDER_H
 #define TUILE_CORE_RENDER_RECORDER_H
 
+#include "core/base/circle.h"
 #include "core/render/losses.h"
 #include "core/render/tape.h"
 #include "core/render/work.h"
 
-enum { RECORDER_BUCKETS = 1024 };
+enum { RECORDER_BUCKET_BITS = 10, RECORDER_BUCKETS = 1 << RECORDER_BUCKET_BITS };
 
-typedef struct {
-    Link in_bucket;
+typedef struct OpenNote {
+    struct OpenNote *later; // In its bucket.
     Link in_order;
     int64_t onset;
+    Word word; // Of its on.
     uint32_t serial;
-    uint16_t track;
-    uint8_t port;
-    uint8_t bus;
-    uint8_t channel;
-    uint8_t key;
 } OpenNote;
+
+typedef struct {
+    OpenNote *oldest;
+    OpenNote *newest; // Unless the bucket is empty.
+} Bucket;
 
 typedef struct {
     Tape tape;
@@ -30,8 +32,8 @@ typedef struct {
     bool copies;   // The bytes of its events do not last.
     bool verbatim; // All Notes Off is a message like any other: it ends no note here.
     uint32_t serial;
-    List open; // Oldest first.
-    List buckets[RECORDER_BUCKETS];
+    Circle open; // Oldest first.
+    Bucket buckets[RECORDER_BUCKETS];
     Settings settings;
 } Recorder;
 
@@ -41,6 +43,7 @@ void recorder_clear(Recorder *recorder);
 
 // Times are not negative, and never go back.
 void recorder_add(Recorder *recorder, const MidiEvent *event);
+void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count);
 
 // Ends every note, lifts every pedal and centres every bend, as if the player had.
 void recorder_let_go(Recorder *recorder, int64_t time);

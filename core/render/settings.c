@@ -18,20 +18,13 @@ const Reset settings_resets[RESET_COUNT] = {
 
 static const Change no_change = {SETTING_NONE, SETTING_NONE, SETTING_NONE, SETTING_NONE};
 
-static uint64_t key_of(Setting setting)
-{
-    return (uint64_t)setting.port << 32 | (uint32_t)setting.bus << 24 |
-           (uint32_t)setting.channel << 16 | setting.what;
-}
-
 // Where in the index the setting is, or would go.
 static size_t find(const Settings *settings, Setting setting)
 {
-    const uint64_t key = key_of(setting);
-    size_t at = (size_t)(key * UINT64_C(0x9E3779B97F4A7C15) >> 40);
+    size_t at = (size_t)(setting.word * UINT64_C(0x9E3779B97F4A7C15) >> 51);
     for (;; at++) {
         at %= sizeof settings->index / sizeof *settings->index;
-        if (!settings->index[at] || key_of(settings->names[settings->index[at] - 1]) == key) {
+        if (!settings->index[at] || settings->names[settings->index[at] - 1].word == setting.word) {
             return at;
         }
     }
@@ -75,91 +68,86 @@ Change settings_set(Settings *settings, Setting setting, SettingValue value)
     return change;
 }
 
-static Change set(Settings *settings, const MidiEvent *event, int what, int value)
+static Change set(Settings *settings, Word message, int what, int value)
 {
-    return settings_set(settings, setting_of(event, (uint16_t)what),
-                        (SettingValue){(uint16_t)value, event->track});
+    return settings_set(settings, setting_on(message, (uint16_t)what),
+                        (SettingValue){(uint16_t)value, word_track(message)});
 }
 
-static Change select_parameter(Settings *settings, const MidiEvent *event)
+static Change select_parameter(Settings *settings, Word message)
 {
-    const int old = settings_value(settings, setting_of(event, SETS_SELECTION));
+    const int old = settings_value(settings, setting_on(message, SETS_SELECTION));
     const int kept = old == SETTING_NONE ? 0 : old;
-    const bool coarse = event->data1 == CC_RPN || event->data1 == CC_NRPN;
-    const int number = coarse ? event->data2 << 7 | (kept & 0x7F) : (kept & 0x3F80) | event->data2;
-    return set(settings, event, SETS_SELECTION,
-               number | (event->data1 <= CC_NRPN ? SELECTS_NRPN : 0));
+    const bool coarse = word_data1(message) == CC_RPN || word_data1(message) == CC_NRPN;
+    const int number =
+        coarse ? word_data2(message) << 7 | (kept & 0x7F) : (kept & 0x3F80) | word_data2(message);
+    return set(settings, message, SETS_SELECTION,
+               number | (word_data1(message) <= CC_NRPN ? SELECTS_NRPN : 0));
 }
 
-static Change enter_data(Settings *settings, const MidiEvent *event)
+static Change enter_data(Settings *settings, Word message)
 {
-    const uint16_t selection = settings_value(settings, setting_of(event, SETS_SELECTION));
+    const uint16_t selection = settings_value(settings, setting_on(message, SETS_SELECTION));
     const uint16_t what = SETS_PARAMETER | selection;
     Change change = no_change;
     if (selection == SETTING_NONE || (selection & SELECTS_NOTHING) == SELECTS_NOTHING) {
         return change;
     }
-    if (event->data1 == CC_DATA) {
-        change = set(settings, event, what, event->data2 << 8 | BYTE_UNSET);
-    } else if (event->data1 == CC_DATA_FINE) {
-        const int old = settings_value(settings, setting_of(event, what));
+    if (word_data1(message) == CC_DATA) {
+        change = set(settings, message, what, word_data2(message) << 8 | BYTE_UNSET);
+    } else if (word_data1(message) == CC_DATA_FINE) {
+        const int old = settings_value(settings, setting_on(message, what));
         const int coarse = old == SETTING_NONE ? BYTE_UNSET : old >> 8;
-        change = set(settings, event, what, coarse << 8 | event->data2);
+        change = set(settings, message, what, coarse << 8 | word_data2(message));
     }
     change.selection = selection;
     return change;
 }
 
-Change settings_apply(Settings *settings, const MidiEvent *event)
+Change settings_apply(Settings *settings, Word message)
 {
-    switch (event->status & 0xF0) {
+    switch (word_status(message) & 0xF0) {
     case MIDI_PROGRAM:
-        return set(settings, event, SETS_PROGRAM, event->data1);
+        return set(settings, message, SETS_PROGRAM, word_data1(message));
     case MIDI_PRESSURE:
-        return set(settings, event, SETS_PRESSURE, event->data1);
+        return set(settings, message, SETS_PRESSURE, word_data1(message));
     case MIDI_BEND:
-        return set(settings, event, SETS_BEND, event->data2 << 7 | event->data1);
+        return set(settings, message, SETS_BEND, word_bend(message));
     default:
         break;
     }
-    switch (event->data1) {
+    switch (word_data1(message)) {
     case CC_RPN:
     case CC_RPN_FINE:
     case CC_NRPN:
     case CC_NRPN_FINE:
-        return select_parameter(settings, event);
+        return select_parameter(settings, message);
     case CC_DATA:
     case CC_DATA_FINE:
     case CC_INCREMENT:
     case CC_DECREMENT:
-        return enter_data(settings, event);
+        return enter_data(settings, message);
     case CC_PORTAMENTO_KEY: // These two speak only of the next note.
     case CC_FINE_VELOCITY:
         return no_change;
     default:
-        return event->data1 < CC_SOUND_OFF ? set(settings, event, event->data1, event->data2)
-                                           : no_change;
+        return word_data1(message) < CC_SOUND_OFF
+                   ? set(settings, message, word_data1(message), word_data2(message))
+                   : no_change;
     }
 }
 
-MidiEvent setting_event(Setting setting, SettingValue value)
+Word setting_message(Setting setting, SettingValue value)
 {
-    MidiEvent event = {.track = value.track,
-                       .bus = setting.bus,
-                       .port = setting.port,
-                       .status = setting.channel,
-                       .data1 = value.value & 0x7F};
+    const Word place = (setting.word & ~WORD_TRACK) | (Word)value.track << AT_TRACK;
     if (setting.what < SETS_PROGRAM) {
-        event.status |= MIDI_CONTROL;
-        event.data1 = (uint8_t)setting.what;
-        event.data2 = (uint8_t)value.value;
-    } else if (setting.what == SETS_BEND) {
-        event.status |= MIDI_BEND;
-        event.data2 = (uint8_t)(value.value >> 7);
-    } else {
-        event.status |= setting.what == SETS_PROGRAM ? MIDI_PROGRAM : MIDI_PRESSURE;
+        return place | word_of(MIDI_CONTROL, (uint8_t)setting.what, (uint8_t)value.value);
     }
-    return event;
+    if (setting.what == SETS_BEND) {
+        return place | word_of(MIDI_BEND, value.value & 0x7F, (uint8_t)(value.value >> 7));
+    }
+    return place | word_of(setting.what == SETS_PROGRAM ? MIDI_PROGRAM : MIDI_PRESSURE,
+                           value.value & 0x7F, 0);
 }
 
 int setting_rank(uint16_t what)

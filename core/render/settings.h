@@ -28,11 +28,15 @@ enum {
 // The order in which to send settings: each may depend on those before.
 enum { RANK_BANK, RANK_PROGRAM, RANK_CONTROL, RANK_PARAMETER, RANK_LAST, RANK_COUNT };
 
-typedef struct {
-    uint16_t what;
-    uint8_t channel;
-    uint8_t bus;
-    uint8_t port;
+// It lies as the word of its messages does, with `what` for the track. See setting_on().
+typedef union {
+    struct {
+        uint16_t what;
+        uint8_t bus;
+        uint8_t port;
+        uint8_t channel;
+    };
+    Word word;
 } Setting;
 
 typedef struct {
@@ -70,18 +74,24 @@ uint16_t settings_value(const Settings *settings, Setting setting);
 Change settings_set(Settings *settings, Setting setting, SettingValue value);
 
 // For a controller, program, pressure or bend. Reset All Controllers is left to the caller.
-Change settings_apply(Settings *settings, const MidiEvent *event);
+Change settings_apply(Settings *settings, Word message);
 
 // The message that sets a controller, program, pressure or bend.
-MidiEvent setting_event(Setting setting, SettingValue value);
+Word setting_message(Setting setting, SettingValue value);
 
 int setting_rank(uint16_t what);
 MidiType setting_type(uint16_t what);
 
-// The setting `what` of the event's channel.
+// The setting `what` of the channel that a message, or another setting, is on.
+static inline Setting setting_on(Word word, uint16_t what)
+{
+    return (Setting){.word = (word & (WORD_BUS | WORD_PORT | WORD_CHANNEL)) | (Word)what
+                                                                                  << AT_TRACK};
+}
+
 static inline Setting setting_of(const MidiEvent *event, uint16_t what)
 {
-    return (Setting){what, event->status & 0x0F, event->bus, event->port};
+    return setting_on(event->word, what);
 }
 
 // Pedals and bend are held: they are let go when their voice ends.

@@ -13,14 +13,16 @@ static void fill_from_file(void *context)
     const Cues *cues = source->kind == SOURCE_INPUT ? feed->renderer->cues : NULL;
     MidiEvent events[EVENTS_A_FILL];
     const size_t count = smf_merge_read(feed->merge, events, EVENTS_A_FILL);
-    for (MidiEvent *event = events; event < events + count; event++) {
-        event->time = source->tempo ? source_tick(source, event->time) : event->time;
-        if (!cues ||
-            !cues_claim(cues, (size_t)(source - feed->renderer->compiled->catalogue.inputs),
-                        event)) {
-            recorder_add(feed->recorder, event);
+    for (size_t i = 0; source->tempo && i < count; i++) {
+        events[i].time = source_tick(source, events[i].time);
+    }
+    for (size_t i = 0; cues && i < count; i++) {
+        if (!cues_claim(cues, (size_t)(source - feed->renderer->compiled->catalogue.inputs),
+                        &events[i])) {
+            recorder_add(feed->recorder, &events[i]);
         }
     }
+    recorder_add_all(feed->recorder, events, cues ? 0 : count);
     if (count == EVENTS_A_FILL && !work_is_spent(feed->recorder->work)) {
         feed->recorder->tape.known = events[count - 1].time;
     } else {

@@ -52,6 +52,7 @@ Voice *spawner_new(Deck *deck, const Part *part, const Walk *walk)
         return NULL;
     }
     *spawner = (Voice){{.kind = TASK_SPAWNER, .order = part->order}, deck, part, .walk = *walk};
+    holder_init(&spawner->holder, deck->store->voices_opened + part->order);
     list_append(&deck->voices, &spawner->in_deck);
     deck->busy += !part->command->knob;
     voice_sleep(spawner, due);

@@ -27,14 +27,19 @@ enum { PAYLOAD_SIZE = 16, CHUNK_RECORDS = 1024 };
 
 typedef struct {
     int64_t time;
-    uint16_t track; // These lie as in a MidiEvent, and so are copied in one piece.
-    uint8_t bus;
-    uint8_t port;
-    uint8_t status;
-    uint8_t data1;
-    uint8_t data2;
-    uint8_t kind : 4;
-    uint8_t type : 4;
+    union {
+        struct {
+            uint16_t track;
+            uint8_t bus;
+            uint8_t port;
+            uint8_t status;
+            uint8_t data1;
+            uint8_t data2;
+            uint8_t kind : 4;
+            uint8_t type : 4;
+        };
+        Word word;
+    };
     union {
         struct {
             int64_t onset;
@@ -48,6 +53,15 @@ typedef struct {
         uint8_t payload[PAYLOAD_SIZE];
     };
 } Record;
+
+// A record's word with nothing but these two.
+static inline Word record_tag(RecordKind kind, MidiType type)
+{
+    Record record = {.word = 0};
+    record.kind = kind & 0xF;
+    record.type = type & 0xF;
+    return record.word;
+}
 
 typedef struct Chunk {
     struct Chunk *next;

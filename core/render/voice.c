@@ -1,6 +1,8 @@
 // The life of a voice: which ticks it reads, and when it opens and ends.
 #include "core/render/stage.h"
 
+#include <string.h>
+
 int64_t window_tick(const Command *command, const Window *window, Wide position)
 {
     if (is_far(position)) {
@@ -81,6 +83,7 @@ void voice_open(Voice *voice)
     }
     const Wide start = far_add(window.offset, far_times(command->scale, window.first));
     voice->line = line_of(part->rate, window.first, start, command->scale);
+    memset(voice->habits, 0, sizeof voice->habits);
     voice_chase(voice, voice->head, window.first);
     voice_sleep(voice, deck->now);
 }

@@ -18,6 +18,7 @@ Gain gain_times(Gain a, Gain b);
 
 // The gain in the fixed-point form that gain_velocity() takes; 0 only for no gain at all.
 enum { GAIN_FRACTION_BITS = 49 };
+#define GAIN_FIXED_ONE ((uint64_t)1 << GAIN_FRACTION_BITS)
 uint64_t gain_fixed(Gain gain);
 
 static inline uint8_t gain_velocity(uint64_t fixed, uint8_t velocity)

@@ -15,7 +15,7 @@ struct SmfMerge {
 // Orders by tick, then by track.
 static uint64_t key_of(const SmfReader *reader)
 {
-    return reader->at ? (uint64_t)reader->tick << 16 | reader->track : ENDED;
+    return reader->at ? (uint64_t)reader->tick << 16 | word_track(reader->origin) : ENDED;
 }
 
 static uint64_t lesser(uint64_t a, uint64_t b)

@@ -7,8 +7,7 @@
 typedef struct {
     const uint8_t *at; // Past the next event's delta; NULL after the end-of-track.
     int64_t tick;      // Of the next event.
-    uint16_t track;
-    uint8_t bus;
+    Word origin;       // Its track and bus.
     uint8_t running;
 } SmfReader;
 
@@ -26,10 +25,13 @@ static inline uint32_t smf_number(const uint8_t **at)
 
 static inline SmfReader smf_reader(const Smf *smf, size_t track)
 {
-    SmfReader reader = {.at = smf->tracks[track].begin, .track = (uint16_t)track};
+    SmfReader reader = {.at = smf->tracks[track].begin, .origin = (Word)track << AT_TRACK};
     reader.tick = smf->tracks[track].start + smf_number(&reader.at);
     return reader;
 }
+
+// For smf_read(): a meta event, SysEx or escape.
+SmfReader smf_read_long(SmfReader reader, MidiEvent *event);
 
 // [real-time] The last event is the end-of-track. `bytes` lives as long as the Smf.
 static inline bool smf_read(SmfReader *reader, MidiEvent *event)
@@ -38,36 +40,22 @@ static inline bool smf_read(SmfReader *reader, MidiEvent *event)
     if (!at) {
         return false;
     }
-    MidiEvent read = {.time = reader->tick, .track = reader->track};
     const uint8_t first = *at;
-    if (first < MIDI_SYSEX) {
-        if (first & 0x80) {
-            reader->running = first;
-            at++;
-        }
-        read.status = reader->running;
-        read.data1 = *at++;
-        if (midi_data_size(read.status) == 2) {
-            read.data2 = *at++;
-        }
-    } else {
-        const bool meta = first == SMF_META;
-        read.status = meta ? MIDI_META : first;
-        read.data1 = meta ? at[1] : 0;
-        at += 1 + meta;
-        read.size = smf_number(&at);
-        read.bytes = at;
-        at = read.data1 == META_END_OF_TRACK ? NULL : at + read.size;
-        if (read.data1 == META_PORT && read.size == 1) {
-            reader->bus = read.bytes[0];
-        }
+    if (__builtin_expect(first >= MIDI_SYSEX, false)) {
+        *reader = smf_read_long(*reader, event);
+        return true;
     }
-    read.bus = reader->bus;
-    if (at) {
-        reader->tick += smf_number(&at);
+    if (first & 0x80) {
+        reader->running = first;
+        at++;
     }
+    Word word = reader->origin | (Word)reader->running << AT_STATUS | (Word)*at++ << AT_DATA1;
+    if (!midi_has_one_value(reader->running)) {
+        word |= (Word)*at++ << AT_DATA2;
+    }
+    *event = (MidiEvent){reader->tick, .word = word};
+    reader->tick += smf_number(&at);
     reader->at = at;
-    *event = read;
     return true;
 }
 

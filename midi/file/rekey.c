@@ -18,7 +18,8 @@ void smf_rekey(SmfReader *reader, const uint8_t *end, SmfWriter *writer, size_t 
     uint8_t *out = chunk->at;
     size_t running = reader->running;
     int64_t ticks = 0;
-    const size_t room = chunk->room < (size_t)(end - at) ? chunk->room : (size_t)(end - at);
+    const size_t free = chunk->stop > out ? (size_t)(chunk->stop - out) : 0;
+    const size_t room = free < (size_t)(end - at) ? free : (size_t)(end - at);
     // What is written is never longer than what is read.
     for (const uint8_t *stop = at + (room > LONGEST ? room - LONGEST : 0); at < stop;) {
         const uint8_t *from = at;
@@ -52,7 +53,6 @@ void smf_rekey(SmfReader *reader, const uint8_t *end, SmfWriter *writer, size_t 
         ticks += delta;
         running = status;
     }
-    chunk->room -= (size_t)(out - chunk->at);
     chunk->at = out;
     chunk->tick += ticks;
     chunk->running = reader->running = (uint8_t)running;

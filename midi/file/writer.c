@@ -5,7 +5,8 @@
 
 enum {
     LARGEST_DELTA = 0x0FFFFFFF,
-    EVENT_OVERHEAD = 16,       // More than any event takes beside its `bytes`.
+    QUICK_SIZE = 8,            // What smf_write_quickly() stores.
+    EVENT_OVERHEAD = 24,       // That, and more than any event takes beside its `bytes`.
     CHECK_INTERVAL = 64 << 10, // Bytes of a track between two checks of the size limit.
 };
 
@@ -49,7 +50,7 @@ static bool resize(SmfChunk *chunk, size_t capacity)
     uint8_t *begin = realloc(chunk->begin, capacity);
     if (begin) {
         chunk->begin = begin;
-        chunk->at = begin + size;
+        chunk->at = chunk->stop = begin + size;
         chunk->capacity = capacity;
     }
     return begin != NULL;
@@ -120,8 +121,8 @@ static bool put_event(SmfWriter *writer, SmfChunk *chunk, int64_t tick, const Mi
     }
     put_number(chunk, (uint32_t)(tick - chunk->tick));
     put_message(chunk, event);
-    const size_t room = chunk->capacity - size_of(chunk);
-    chunk->room = room < CHECK_INTERVAL ? room : CHECK_INTERVAL;
+    const size_t room = chunk->capacity - size_of(chunk) - QUICK_SIZE;
+    chunk->stop = chunk->at + (room < CHECK_INTERVAL ? room : CHECK_INTERVAL);
     chunk->tick = tick;
     return true;
 }

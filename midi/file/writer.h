@@ -4,10 +4,12 @@
 
 #include "midi/file/smf.h"
 
+#include <string.h>
+
 // Both structs are private: they are here so that smf_write() can be inlined.
 typedef struct {
     uint8_t *at;
-    size_t room; // Bytes that may be written before the next check of the size limit.
+    uint8_t *stop; // From here on, the room and the size limit must be checked.
     int64_t tick;
     uint8_t running;
     int64_t finish;
@@ -34,35 +36,41 @@ void smf_writer_expect(SmfWriter *writer, size_t track, size_t bytes);
 // smf_write() without its short cut.
 bool smf_write_any(SmfWriter *writer, size_t track, int64_t tick, const MidiEvent *event);
 
+// Its short cut alone, for most channel messages. False if nothing was written.
+static inline bool smf_write_quickly(SmfWriter *writer, size_t track, int64_t tick,
+                                     const MidiEvent *event)
+{
+    SmfChunk *chunk = &writer->chunks[track];
+    const uint64_t delta = (uint64_t)tick - (uint64_t)chunk->tick;
+    const uint8_t status = event->status;
+    uint8_t *at = chunk->at;
+    // Takes the statuses from note-off to controller, and bend.
+    if (delta >= 1 << 14 || (uintptr_t)at >= (uintptr_t)chunk->stop ||
+        !(0x4F00 >> (status >> 4) & 1)) {
+        return false;
+    }
+    // Every byte is stored and only those that count are stepped over, which needs no branch.
+    uint16_t data = 0;
+    memcpy(&data, &event->data1, sizeof data);
+    const size_t long_delta = (delta + (1 << 14) - 0x80) >> 14;
+    const size_t data_at = long_delta + (status != chunk->running);
+    chunk->at = at + data_at + 3;
+    chunk->tick = tick;
+    chunk->running = status;
+    at[0] = (uint8_t)(0x80 | delta >> 7);
+    at[long_delta] = delta & 0x7F;
+    at[long_delta + 1] = status;
+    memcpy(at + data_at + 1, &data, sizeof data);
+    return true;
+}
+
 // Adds an event at `tick`, which never goes back within a track; `event->time` is not used.
 // An end-of-track only makes the track last that long. A system message becomes an escape.
 // After a failure, smf_writer_finish() says why.
 static inline bool smf_write(SmfWriter *writer, size_t track, int64_t tick, const MidiEvent *event)
 {
-    SmfChunk *chunk = &writer->chunks[track];
-    const uint64_t delta = (uint64_t)tick - (uint64_t)chunk->tick;
-    const uint8_t status = event->status;
-    const uint8_t data1 = event->data1;
-    const uint8_t data2 = event->data2;
-    if (delta >= 1 << 14 || chunk->room < 5 || !midi_has_channel(status)) {
-        const MidiEvent copy = *event; // Lets the caller's event stay in registers.
-        return smf_write_any(writer, track, tick, &copy);
-    }
-    // Every byte is stored and only those that count are stepped over, which needs no branch.
-    uint8_t *at = chunk->at;
-    const size_t status_at = delta > 0x7F ? 2 : 1;
-    const size_t data_at = status_at + (status != chunk->running);
-    const size_t size = data_at + (size_t)midi_data_size(status);
-    chunk->at += size;
-    chunk->room -= size;
-    chunk->tick = tick;
-    chunk->running = status;
-    at[0] = (uint8_t)(0x80 | delta >> 7);
-    at[status_at - 1] = delta & 0x7F;
-    at[status_at] = status;
-    at[data_at] = data1;
-    at[data_at + 1] = data2;
-    return true;
+    return smf_write_quickly(writer, track, tick, event) ||
+           smf_write_any(writer, track, tick, event);
 }
 
 // Ends every track; call it once. Format 0 with several tracks is written as format 1.

@@ -117,8 +117,8 @@ static int64_t remember(Band *self, const MidiEvent *event, int64_t time)
         return *after - 1;
     }
     if (midi_has_channel(event->status)) {
-        mixer_control(self->memory.mixer, &self->holders[event->port], event->status & 0x0F, event,
-                      SETTING_NONE);
+        mixer_control(self->memory.mixer, &self->holders[event->port], event->status & 0x0F,
+                      event->word, SETTING_NONE);
     }
     return time;
 }
