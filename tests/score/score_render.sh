@@ -60,5 +60,14 @@ score '<box id="a" start-date="0" duration="1"><expression><![CDATA[' '  let x =
 refused s.xml:4:11: 'needs a duration'
 exits 1 score run s.xml --dry-run
 
+# Sound has no place in a score, as a recording or in a box.
+if "$TUILE" render -e 'note(c4, 10ms)' -o sound.wav 2>err; then
+    score "$(box a 0 100 "$(expression input)")"
+    exits 1 score render s.xml -i mike=sound.wav -o none.mid
+    contains err 'the input "mike" is sound'
+    score "$(box a 0 100 "$(expression 'file("sound.wav")')")"
+    refused s.xml:3: 'a box plays only MIDI'
+fi
+
 exits 0 score render "$ROOT/examples/scores/tide.xml" -i "$ROOT/examples/recording.mid" -o out.mid
 same "the example's warnings" '' "$(grep -v 'cue' err || true)"

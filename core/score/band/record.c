@@ -173,6 +173,14 @@ static bool record(Arena *arena, Session *self, const Net *net, CueSheet *sheet,
 bool score_record(Arena *arena, const Net *net, CueSheet *sheet, const ProgramOptions *options,
                   const RenderLimits *limits, Recording *result, const Report *report)
 {
+    for (size_t i = 0; i < options->input_count; i++) {
+        if (!options->inputs[i].file) {
+            return report_error(report, NOWHERE,
+                                "the input \"%s\" is sound, and a score hears only MIDI: give a "
+                                "MIDI file",
+                                options->inputs[i].name);
+        }
+    }
     Repertoire repertoire;
     Session session = {.repertoire = &repertoire, .report = report};
     const bool recorded = repertoire_load(arena, &repertoire, net->score, options, report) &&

@@ -103,12 +103,20 @@ static bool load_piece(Arena *arena, Repertoire *self, Piece *piece, ProgramOpti
     options.live = true;
     program_free(piece->program);
     piece->program = program_load(&piece->text, &options, piece_report(&relay, piece, report));
-    while (piece->program && self->input_count < piece->program->input_count) {
+    if (!piece->program) {
+        return false;
+    }
+    if (piece->program->evaluation.tile->medium == MEDIUM_SOUND) {
+        return report_error(report, piece->place,
+                            "this expression makes sound, and a box plays only MIDI: leave out "
+                            "synth, instrument and sound files");
+    }
+    while (self->input_count < piece->program->input_count) {
         if (!add_input(arena, self, piece->program->inputs[self->input_count].name)) {
             return report_no_memory(report);
         }
     }
-    return piece->program != NULL;
+    return true;
 }
 
 static bool add_outputs(Repertoire *self, Piece *piece, const Report *report)
