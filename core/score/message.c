@@ -1,5 +1,7 @@
 #include "core/score/message.h"
 
+#include "core/tile/cue.h"
+
 #include <ctype.h>
 #include <float.h>
 #include <stdio.h>
@@ -179,7 +181,7 @@ bool cue_from_midi(Switches *switches, const MidiEvent *event, ScoreCue *cue)
         bool *down = &switches->down[cue->channel][cue->number];
         const bool was_down = *down;
         cue->kind = CUE_CONTROL;
-        *down = event->data2 >= 64;
+        *down = event->data2 >= CUE_PRESSED;
         return *down && !was_down;
     }
     default:

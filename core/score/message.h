@@ -41,7 +41,7 @@ bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const
 // [real-time] An order in which cues that mean the same are equal.
 int cue_compare(const ScoreCue *a, const ScoreCue *b);
 
-// Which controllers are down. Ready for use when zeroed.
+// Which controllers of one input are down. Ready for use when zeroed.
 typedef struct {
     bool down[MIDI_CHANNELS][MIDI_KEYS];
 } Switches;

@@ -6,10 +6,11 @@ source "$(dirname "$0")/scores.sh"
 trap 'jobs -p | xargs -r kill; rm -rf "$WORK"' EXIT
 mkfifo keys
 
+# perform [OPTION...]
 perform() {
     : >live.err
     : >synth
-    "$TUILE" score run s.xml --backend raw -i keys -o synth >live.out 2>live.err &
+    "$TUILE" score run s.xml --backend raw -i keys -o synth "$@" >live.out 2>live.err &
     player=$!
     exec 3<>keys
     await "the score to start" grep -q awaiting live.err
@@ -46,3 +47,14 @@ await "twenty notes" heard "$(printf '90%02x64' {48..67})"
 kill "$player"
 wait "$player"
 heard "$(printf '90%02x64' {48..67} && printf '80%02x40' {48..67})" || fail "notes stuck"
+
+# One player's pedal, held down, does not hide another's.
+score "$(box a 0 10 "$(cue 0 'control 67')$(cue 1 'control 67')")"
+mkfifo pedals
+exec 4<>pedals
+perform -i other=pedals
+printf '\xb0\x43\x7f' >&3
+await "the first pedal" grep -q /a/on live.out
+printf '\xb0\x43\x7f' >&4
+await "the second pedal" grep -q /a/off live.out
+wait "$player"

@@ -32,6 +32,12 @@ renders '750 Program 5,750 Control 64=127,750 on 67,1250 off 67,1250 Control 64=
 renders ''
 contains err 'give a recording with -i'
 
+# One player's pedal, held down, does not hide another's.
+song one.mid '10, Control_c, 0, 67, 127' '500, End_track'
+song two.mid '100, Control_c, 0, 67, 127' '500, End_track'
+score "$(box a 0 5000 "$(cue 0 'control 67')$(cue 1 'control 67')$long")"
+renders '50 on 60,500 off 60' -i one=one.mid -i two=two.mid
+
 # A program that is in force is not sent again, and a file is found beside the score.
 mkdir piece
 song piece/part.mid '0, Program_c, 0, 9' '0, Note_on_c, 0, 40, 90' '10, Note_off_c, 0, 40, 0' \

@@ -64,10 +64,10 @@ static bool rewind_recordings(Session *self)
 
 static bool gather_cues(Arena *arena, Session *self, CueSheet *sheet)
 {
-    Switches switches = {0};
-    bool gathered = rewind_recordings(self);
+    Switches *switches = ARENA_NEW(arena, Switches, self->repertoire->input_count);
+    bool gathered = switches && rewind_recordings(self);
     for (ScoreCue cue; gathered && self->next.time != NEVER; read_next(self)) {
-        gathered = !cue_from_midi(&switches, &self->next, &cue) ||
+        gathered = !cue_from_midi(&switches[self->next.port], &self->next, &cue) ||
                    cue_sheet_add(arena, sheet, self->repertoire->score, &cue, self->next.time);
     }
     return gathered && rewind_recordings(self);

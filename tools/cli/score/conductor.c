@@ -43,7 +43,7 @@ static void receive(void *context, const MidiEvent *event)
     if (!catch_up(self, event->time)) {
         return;
     }
-    if (cue_from_midi(&self->switches, event, &given)) {
+    if (cue_from_midi(&self->switches[event->port], event, &given)) {
         performance_cue(self->performance, cues, score_match(self->score, &given, cues), self->now);
     }
     MidiEvent timed = *event;
@@ -84,7 +84,7 @@ static void input_lost(void *context, size_t port, int64_t now)
 {
     Conductor *self = context;
     if (catch_up(self, now)) {
-        self->switches = (Switches){0};
+        self->switches[port] = (Switches){0};
         band_lose_input(self->band, port, self->now);
     }
 }
@@ -126,7 +126,8 @@ bool conductor_init(Arena *arena, Conductor *self, const Net *net)
     *self = (Conductor){.score = net->score, .origin = NEVER};
     self->performance = performance_new(arena, net, (Audience){hear, self});
     self->log = ARENA_NEW(arena, Notice, NOTICES_A_BOX * (size_t)net->score->box_count);
-    return self->performance && self->log && ring_init(&self->cues, RING_SIZE) &&
+    self->switches = ARENA_NEW(arena, Switches, PORTS_LIMIT);
+    return self->performance && self->log && self->switches && ring_init(&self->cues, RING_SIZE) &&
            ring_init(&self->ignored, RING_SIZE);
 }
 

@@ -19,7 +19,9 @@ typedef struct {
     int64_t origin;    // On the clock of its calls; NEVER until it starts.
     int64_t now;       // From the origin.
     bool stranded;     // It stopped, as the cue that it awaited can no longer come.
-    Switches switches;
+
+    Switches *switches; // For each input.
+
     Ring cues;    // Each record is what score_match() found for one OSC message.
     Ring ignored; // Notices of cues. A flood of them may lose some, which must not happen to...
     Notice *log;  // ...those of points, which have room reserved.
