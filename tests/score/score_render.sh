@@ -47,6 +47,14 @@ mv s.xml piece
 exits 0 score render piece/s.xml -o out.mid
 same programs '1 2' "$(midicsv out.mid | grep -c Program) $(midicsv out.mid | grep -c Note_on)"
 
+# The limit on notes is also that of all boxes together.
+song all.mid "$(printf '0, Note_on_c, %s, 90\n' {0..15},\ {0..127})" '500, End_track'
+score "$(for id in {a..q}; do box "$id" 0 100 "$(expression 'file("all.mid")')"; done)"
+exits 0 score render s.xml -o out.mid
+contains err '2048 notes lost'
+exits 0 score render s.xml -o out.mid --limit notes=$((17 * 2048))
+same "warnings with room for all" '' "$(grep lost err || true)"
+
 # Each output has a track, and inputs go by name.
 score "$(box a 0 900 "$(expression 'input.from("keys").keys(60, 60).to("left")')")" \
     "$(box b 0 100 "$(expression 'note(c2, 1s).to("right")')")"

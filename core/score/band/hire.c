@@ -15,7 +15,9 @@ Band *band_new(Arena *arena, const Repertoire *repertoire, BandOptions options,
         .ports = repertoire->output_count, .buses = 1, .blur = options.blur, .sink = options.sink};
     const MixerOptions inputs = {
         .ports = repertoire->input_count, .buses = 1, .sink = {memory_take, self}};
-    if (!self || !ensemble_init(&self->ensemble, arena, outputs, ENSEMBLE_NOTES) ||
+    const size_t notes =
+        options.limits.notes > ENSEMBLE_NOTES ? options.limits.notes : ENSEMBLE_NOTES;
+    if (!self || !ensemble_init(&self->ensemble, arena, outputs, notes) ||
         !ensemble_init(&self->memory, arena, inputs, MEMORY_LEVERS) ||
         !(self->players = ARENA_NEW(arena, Player, (size_t)repertoire->score->box_count)) ||
         !(self->struck = arena_array(arena, repertoire->input_count, sizeof *self->struck))) {
