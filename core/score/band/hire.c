@@ -2,6 +2,8 @@
 #include "core/program/render.h"
 #include "core/score/band/state.h"
 
+#include <string.h>
+
 enum { NANOSECONDS = 1000000000, ENSEMBLE_NOTES = 1 << 15, MEMORY_LEVERS = 1 << 13 };
 
 static const RenderLimits in_a_crowd = {
@@ -51,6 +53,29 @@ static RenderOptions options_for(Band *self, const Program *program, Player *pla
     return options;
 }
 
+typedef struct {
+    const Band *band;
+    Place place; // Of the box.
+} Hiring;
+
+// In a crowd, memory goes to what every player reserves, and the user can lower that.
+static void explain_crowd(void *context, const Message *message)
+{
+    const Hiring *hiring = context;
+    const Band *band = hiring->band;
+    const RenderLimits *limits = &band->limits;
+    if (band->hired == 0 || strcmp(message->text, "out of memory") != 0) {
+        band->report->say(band->report->context, message);
+        return;
+    }
+    report_error(band->report, hiring->place,
+                 "out of memory at %zu boxes %s, as each reserves room for the limits of %zu "
+                 "voices, %zu notes and %zu events remembered: use fewer boxes, or lower those "
+                 "with --limit voices=N, notes=N and history=N",
+                 band->hired + 1, band->options.live ? "with an expression" : "playing at once",
+                 limits->voices, limits->notes, limits->history);
+}
+
 bool band_hire(Band *self, int box)
 {
     const Piece *piece = self->repertoire->piece_of[box];
@@ -58,6 +83,8 @@ bool band_hire(Band *self, int box)
     if (!piece || player->member.renderer) {
         return true;
     }
+    Hiring hiring = {self, self->repertoire->score->boxes[box].element->place};
+    const Report report = {explain_crowd, &hiring};
     PieceReport relay;
     const RenderOptions options = options_for(self, piece->program, player);
     player->ticks = ratio_div(ratio_int(FINE_TICKS), options.grain.steps);
@@ -68,8 +95,9 @@ bool band_hire(Band *self, int box)
         player->member.ports[i] = piece->ports[i];
     }
     self->limits = options.limits;
-    player->member.renderer = renderer_new(&piece->program->compiled, &options,
-                                           piece_report(&relay, piece, self->report));
+    player->member.renderer =
+        renderer_new(&piece->program->compiled, &options, piece_report(&relay, piece, &report));
+    self->hired += player->member.renderer != NULL;
     return player->member.renderer != NULL;
 }
 
@@ -88,6 +116,7 @@ void band_dismiss(Band *self, int box)
                           piece_report(&relay, piece, self->report));
     renderer_free(member->renderer);
     member->renderer = NULL;
+    self->hired--;
 }
 
 bool band_free(Band *self)

@@ -15,6 +15,7 @@ struct Band {
     BandOptions options;
     const Report *report;
     Player *players; // For each box.
+    size_t hired;    // How many of them have a renderer.
     Ensemble ensemble;
     int64_t open;  // The first instant that has not been played.
     int64_t heard; // The last at which a player started or took input.
