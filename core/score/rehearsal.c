@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+// The latest times of points add up along a chain, and nanoseconds overflow in 292 years.
+enum { YEAR_LIMIT = 250 };
+#define YEAR (INT64_C(31557600000) * MILLISECOND)
+
 bool cue_sheet_add(Arena *arena, CueSheet *sheet, const Score *score, const ScoreCue *cue,
                    int64_t time)
 {
@@ -75,7 +79,7 @@ static void play(Performance *performance, const CueSheet *sheet, int cue_count,
             }
         }
     }
-    performance_advance(performance, NEVER);
+    performance_advance(performance, YEAR_LIMIT * YEAR);
 }
 
 bool rehearse(const Net *net, CueSheet *sheet, Audience audience, const Report *report)
@@ -83,15 +87,20 @@ bool rehearse(const Net *net, CueSheet *sheet, Audience audience, const Report *
     Arena arena = {0};
     Performance *performance = performance_new(&arena, net, audience);
     const SheetEntry **last = arena_array(&arena, (size_t)net->score->cue_count, sizeof(void *));
-    const bool ready = performance && last;
+    bool done = (performance && last) || report_no_memory(report);
     if (sheet->count > 0) {
         qsort(sheet->entries, sheet->count, sizeof(SheetEntry), compare_entries);
     }
-    if (ready) {
+    if (done) {
         play(performance, sheet, net->score->cue_count, last);
+        done = performance_is_over(performance) ||
+               report_error(report, NOWHERE,
+                            "the performance would last longer than the limit of %d years: give "
+                            "its points earlier latest times",
+                            YEAR_LIMIT);
     }
     arena_free(&arena);
-    return ready || report_no_memory(report);
+    return done;
 }
 
 void notice_report(const Score *score, const Notice *notice, const Report *report)

@@ -60,3 +60,14 @@ cp "$paper" s.xml
 xmllint --noout --nonet --nowarning --dtdvalid "$ROOT/examples/scores/score.dtd" s.xml
 plays '5944 /call/start,10349 /answer/start,15874 /call/stop,21682 /answer/stop' 5944ms=/control
 plays '2944 /call/start,7349 /answer/start,12874 /call/stop,18682 /answer/stop' 2944ms=/control
+
+# Each of these points is cued too soon, and waits for its latest time. The sum must not overflow.
+point=$(cue 0 /@ 'latest="1000000000"')
+score "$(awk -v box="$(box b@ % 1 "$point")" -v link="$(relation 'b#' before b@)" 'BEGIN {
+    for (i = 0; i < 9400; i++) {
+        text = box (i ? link : "")
+        gsub(/@/, i, text); gsub(/%/, 2 * i, text); gsub(/#/, i - 1, text)
+        print text
+    } }')"
+exits 1 score run s.xml --dry-run --at=0=/{9399..0}
+contains err 'limit of 250 years'
