@@ -97,6 +97,15 @@ tune CDCEFCE "$c" "$first$d$stop$back" "$second$e<sound fine='yes'/>$stop" "$f<s
 tune CDEDF "$c" "<sound segno='s'/>$d<sound tocoda='c'/>" "$e<sound dalsegno='s'/>" \
     "<sound coda='c'/>$f"
 
+# A coda is new music, so its repeats and endings are taken. A vamp has all its rounds.
+tune CCDCEFEC "$c$back<sound tocoda='c'/>" "$d<sound dacapo='yes'/>" "<sound coda='c'/>$e" \
+    "$first$f$stop$back" "$second$c$stop"
+tune CDECDE "$c<sound tocoda='c'/>" "<sound coda='c'/>$d" "$e<sound dacapo='yes'/>"
+tune "$(printf 'C%.0s' {1..100})D" "$c$(barline '<repeat direction="backward" times="100"/>')" "$d"
+partwise "$c$(barline '<repeat direction="backward" times="1000000000000"/>')"
+exits 1 score import p.musicxml
+contains err 'limit of 10000000 elements'
+
 # A pickup is not a bar, and a metronome mark is a tempo.
 mark='<metronome><beat-unit>half</beat-unit><per-minute>c. 30</per-minute></metronome>'
 partwise "$(direction "$mark")$c" "$(note D 4)" "$(note E 4)" "$(note F 4)"

@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PASS_LIMIT = 63, WORK_LIMIT = 10000000 };
+enum {
+    LAST_ENDING = 63, // The highest pass that an ending can name.
+    WORK_LIMIT = 10000000,
+};
 
 typedef struct {
     uint64_t passes; // A bit for each pass that plays this measure; 0 outside an ending.
@@ -29,7 +32,7 @@ static uint64_t read_passes(const char *list)
     while (list && *(list += strcspn(list, "0123456789"))) {
         char *end = NULL;
         const long pass = strtol(list, &end, 10);
-        passes |= pass <= PASS_LIMIT ? UINT64_C(1) << pass : 0;
+        passes |= pass <= LAST_ENDING ? UINT64_C(1) << pass : 0;
         list = end;
     }
     return passes;
@@ -93,13 +96,16 @@ typedef struct {
     size_t repeat_from;
     size_t segno;
     int pass;
-    bool jumped; // After a da capo or dal segno, repeats are not taken.
+    size_t jumped_from;
+    bool jumped; // After a da capo or dal segno, repeats are not taken until the coda.
 } Reading;
 
 static bool is_played(const Signs *here, const Reading *reading)
 {
-    return !here->passes ||
-           (reading->jumped ? !here->leads_back : here->passes >> reading->pass & 1);
+    if (!here->passes || reading->jumped) {
+        return !here->leads_back;
+    }
+    return reading->pass <= LAST_ENDING && here->passes >> reading->pass & 1;
 }
 
 // Where to go after playing a measure.
@@ -111,14 +117,20 @@ static size_t follow(const Signs *signs, size_t count, Reading *reading)
         while (here->to_coda && next < count && !signs[next].coda) {
             next++;
         }
+        // A coda that lay before the jump would lead to it again, for ever.
+        if (here->to_coda && next > reading->jumped_from) {
+            reading->jumped = false;
+            reading->repeat_from = next;
+            reading->pass = 1;
+        }
         return here->fine ? count : next;
     }
-    if (here->times && reading->pass < PASS_LIMIT &&
-        (here->passes || reading->pass < here->times)) {
+    if (here->times && (here->passes || reading->pass < here->times)) {
         reading->pass++;
         return reading->repeat_from;
     }
     reading->jumped = here->da_capo || here->dal_segno;
+    reading->jumped_from = reading->measure;
     return here->dal_segno ? reading->segno : here->da_capo ? 0 : next;
 }
 
