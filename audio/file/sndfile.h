@@ -9,7 +9,7 @@
 
 // clang-format off
 #define SNDFILE_FUNCTIONS(F) \
-    F(sf_open_fd) F(sf_open_virtual) F(sf_close) F(sf_strerror) F(sf_error) F(sf_command) \
+    F(sf_open_fd) F(sf_open_virtual) F(sf_close) F(sf_strerror) F(sf_command) \
     F(sf_seek) F(sf_readf_double) F(sf_writef_short) F(sf_writef_int) F(sf_writef_double)
 // clang-format on
 

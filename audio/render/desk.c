@@ -12,9 +12,7 @@ static const Reel *only_reel(const Feed *feed)
     if (!feed->machine) {
         return &feed->reel;
     }
-    return feed->takes.first && !feed_plan(feed)->follows
-               ? &OWNER_OF(feed->takes.first, Take, link)->reel
-               : NULL;
+    return feed_take(feed) && !feed_plan(feed)->follows ? &feed_take(feed)->reel : NULL;
 }
 
 // False if it will play nothing.

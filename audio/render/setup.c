@@ -91,8 +91,8 @@ void studio_retire_all(Studio *studio)
 {
     desk_clear(&studio->desk);
     EACH_FEED (studio) {
-        while (feed->takes.first) {
-            take_retire(OWNER_OF(feed->takes.first, Take, link));
+        while (feed_take(feed)) {
+            take_retire(feed_take(feed));
         }
     }
 }

@@ -148,6 +148,12 @@ static inline const StagePlan *feed_plan(const Feed *feed)
     return feed->source->plan;
 }
 
+// The oldest, which is the only one unless the effect follows a repeat. NULL if it has none.
+static inline Take *feed_take(const Feed *feed)
+{
+    return feed->takes.first ? OWNER_OF(feed->takes.first, Take, link) : NULL;
+}
+
 // Its frames in one of the output's.
 static inline double feed_density(const Feed *feed)
 {

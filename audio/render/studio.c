@@ -34,7 +34,7 @@ void studio_hear(Studio *studio, const MidiEvent *event)
     MidiEvent own = *event;
     own.time = (int64_t)wide_ceil((Wide)event->time * frame.num * FINE_TICKS, frame.den);
     EACH_FEED (studio) {
-        const Take *take = feed->takes.first ? OWNER_OF(feed->takes.first, Take, link) : NULL;
+        const Take *take = feed_take(feed);
         if (take && !take->idle && feed->machine == &band_machine && feed->source->live) {
             band_receive(take, &own);
         }
@@ -45,7 +45,7 @@ void studio_hear(Studio *studio, const MidiEvent *event)
 static void keep_up(Studio *studio)
 {
     EACH_FEED (studio) {
-        Take *take = feed->takes.first ? OWNER_OF(feed->takes.first, Take, link) : NULL;
+        Take *take = feed_take(feed);
         if (take && feed->source->live && !feed_plan(feed)->follows) {
             const double frames = ((double)studio->now - feed->lag) * feed_density(feed);
             take_make(take, (int64_t)lesser(frames, (double)feed->source->length));

@@ -82,10 +82,8 @@ const Page *feed_page(Feed *feed, Reel *reel, int64_t index)
 static void give_up_a_page(Studio *studio)
 {
     Reel *longest = NULL;
-    for (size_t i = 0; i < studio->feed_count; i++) {
-        Feed *feed = &studio->feeds[i];
-        Link *first = feed->takes.first;
-        Reel *reel = first ? &OWNER_OF(first, Take, link)->reel : &feed->reel;
+    EACH_FEED (studio) {
+        Reel *reel = feed_take(feed) ? &feed_take(feed)->reel : &feed->reel;
         if (!feed->reader && reel->page_count > (longest ? longest->page_count : SAFE_PAGES)) {
             longest = reel;
         }

@@ -89,8 +89,7 @@ static bool list_pieces(Arena *arena, Repertoire *self)
 static bool add_input(Arena *arena, Repertoire *self, const char *name)
 {
     const char *copy = arena_string(arena, name, strlen(name));
-    self->input_names[self->input_count] = self->inputs[self->input_count].name = copy;
-    self->input_count++;
+    self->inputs[self->input_count++].name = copy;
     return copy != NULL;
 }
 

@@ -21,7 +21,6 @@ typedef struct {
     size_t box_count; // Of those that have an expression.
     bool reads_input;
     ProgramInput inputs[PORT_LIMIT]; // Every program has these, and takes them for ports.
-    const char *input_names[PORT_LIMIT];
     size_t input_count;
     const char *output_names[PORT_LIMIT];
     size_t output_count;

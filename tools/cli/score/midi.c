@@ -17,7 +17,7 @@ static int open_ports(Midi *midi, Conductor *conductor)
     const Repertoire *repertoire = &midi->repertoire;
     int status = EXIT_DONE;
     for (size_t i = 0; !status && i < repertoire->input_count; i++) {
-        status = port_options_add(&midi->ports, PORT_INPUT, repertoire->input_names[i]);
+        status = port_options_add(&midi->ports, PORT_INPUT, repertoire->inputs[i].name);
     }
     for (size_t i = 0; !status && i < repertoire->output_count; i++) {
         const char *name = repertoire->output_names[i];
