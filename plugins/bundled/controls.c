@@ -130,7 +130,7 @@ void selection_send(Selection *selection, const TuileHost *host, const TuileEven
     selection->reselected = false;
 }
 
-bool selection_take(Selection *selection, const TuileHost *host, const TuileEvent *event)
+bool selection_follow(Selection *selection, const TuileEvent *event)
 {
     if (is_control(event, CC_RESET)) {
         *selection = (Selection){0};
@@ -143,10 +143,16 @@ bool selection_take(Selection *selection, const TuileHost *host, const TuileEven
     in->number = event->data1 % 2 ? event->data2 << 7 | (in->number & 0x7F)
                                   : (in->number & ~0x7F) | event->data2;
     selection->reselected = true;
-    if (selected(*in).kind == CONTROL_NONE) {
-        selection_send(selection, host, event, selected(*in));
-    }
     return true;
+}
+
+bool selection_take(Selection *selection, const TuileHost *host, const TuileEvent *event)
+{
+    const bool selects = selection_follow(selection, event);
+    if (selects && selected(selection->in).kind == CONTROL_NONE) {
+        selection_send(selection, host, event, selected(selection->in));
+    }
+    return selects;
 }
 
 static bool is_data(const TuileEvent *event)

@@ -83,7 +83,10 @@ typedef struct {
     bool reselected; // The input has selected since the output did.
 } Selection;
 
-// Follows the input. True if the event selects a parameter, and has been dealt with.
+// Follows the input. True if the event selects a parameter.
+bool selection_follow(Selection *selection, const TuileEvent *event);
+
+// Likewise, and such an event has then been dealt with.
 bool selection_take(Selection *selection, const TuileHost *host, const TuileEvent *event);
 
 // The control that an event sets, with a fine controller under the number of its coarse one.

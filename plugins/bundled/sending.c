@@ -52,15 +52,48 @@ static const char *check_target(const TuileValue *args)
                : "it sets one control: write " CONTROL_FORMS;
 }
 
+typedef struct {
+    TuileEvent place;
+    bool will_unselect; // It sets a parameter, at a time that the input has not yet reached.
+    Selection selection;
+    bool undone[2]; // The halves of the input's selection that it has not sent again since.
+} Setting;
+
 static void send_control(void *state, const TuileHost *host)
 {
     enum { CONTROL, VALUE, FINE, CHANNEL, AT };
-    (void)state;
+    Setting *setting = state;
     const TuileValue *args = host->args;
-    const TuileEvent place = from_nothing(host, args[AT].whole, args[CHANNEL].whole);
-    Selection selection = {0};
-    parameter_send(&selection, host, &place, control_named(args[CONTROL].text),
-                   (int)args[VALUE].whole, args[FINE].present ? (int)args[FINE].whole : -1);
+    const Control control = control_named(args[CONTROL].text);
+    setting->place = from_nothing(host, args[AT].whole, args[CHANNEL].whole);
+    setting->will_unselect = is_parameter(control);
+    parameter_send(&(Selection){0}, host, &setting->place, control, (int)args[VALUE].whole,
+                   args[FINE].present ? (int)args[FINE].whole : -1);
+}
+
+// Setting a parameter leaves none selected, so the input's own is selected again for its data.
+static void mend_selection(Setting *setting, const TuileHost *host, const TuileEvent *event)
+{
+    bool *undone = setting->undone;
+    if (setting->will_unselect && event->time >= setting->place.time) {
+        setting->will_unselect = false;
+        undone[0] = undone[1] = is_parameter(setting->selection.in);
+    }
+    if (selection_follow(&setting->selection, event)) {
+        undone[event->data1 % 2] = false;
+    } else if ((undone[0] || undone[1]) && is_parameter(control_of(&setting->selection, event))) {
+        selection_send(&(Selection){0}, host, event, setting->selection.in);
+        undone[0] = undone[1] = false;
+    }
+}
+
+static void pass_beside_setting(void *state, const TuileHost *host, const TuileEvent *event)
+{
+    Setting *setting = state;
+    if (tuile_part(event) == tuile_part(&setting->place)) {
+        mend_selection(setting, host, event);
+    }
+    host->emit(host, event);
 }
 
 const TuileTransform send_control_transform = {
@@ -72,9 +105,10 @@ const TuileTransform send_control_transform = {
            {"fine", TUILE_INTEGER, TUILE_FIXED, "", RANGE(0, 127),
             .help = "The low seven bits, for a control that has them."},
            CHANNEL_PARAM, AT_PARAM),
+    .state_size = sizeof(Setting),
     .check = check_target,
     .reset = send_control,
-    .process = pass,
+    .process = pass_beside_setting,
 };
 
 enum { SYSEX_BYTES, SYSEX_AT, SYSEX_LIMIT = 65536 };
