@@ -26,6 +26,14 @@ void emit_off(const TuileHost *host, const TuileEvent *on, int64_t time)
     emit_at(host, &off, time);
 }
 
+void emit_pressure(const TuileHost *host, const TuileEvent *on, int pressure, int64_t time)
+{
+    TuileEvent event = *on;
+    event.type = TUILE_KEY_PRESSURE;
+    event.data2 = (uint8_t)pressure;
+    emit_at(host, &event, time);
+}
+
 void emit_message(const TuileHost *host, const TuileEvent *cause, int type, int data1, int data2)
 {
     const TuileEvent message = {.time = cause->time,
@@ -137,6 +145,22 @@ HeldNote *held_lift(Held *held, const TuileEvent *off)
     return note;
 }
 
+void held_press(Held *held, const TuileEvent *event)
+{
+    HeldNote *note = event->type == TUILE_KEY_PRESSURE ? held_find(held, event) : NULL;
+    if (note) {
+        note->pressure = event->data2;
+    }
+}
+
+void emit_held(const TuileHost *host, const HeldNote *note, int64_t time)
+{
+    emit_at(host, &note->on, time);
+    if (note->pressure > 0) {
+        emit_pressure(host, &note->on, note->pressure, time);
+    }
+}
+
 void held_drop(Held *held, HeldNote *note)
 {
     if (note) {
@@ -149,7 +173,7 @@ void held_strike(HeldNote *note, const TuileHost *host)
 {
     if (!note->sounding) {
         note->sounding = true;
-        emit_at(host, &note->on, host->now);
+        emit_held(host, note, host->now);
     }
 }
 

@@ -59,8 +59,9 @@ void emit_at(const TuileHost *host, const TuileEvent *event, int64_t time);
 // A key outside 0 to 127 is still emitted, for the host to drop and count.
 void emit_on_key(const TuileHost *host, const TuileEvent *event, int64_t key);
 
-// Ends the note that `on` began.
+// These end the note that `on` began, and press its key.
 void emit_off(const TuileHost *host, const TuileEvent *on, int64_t time);
+void emit_pressure(const TuileHost *host, const TuileEvent *on, int pressure, int64_t time);
 
 // A message with the time, route and channel of `cause`.
 void emit_message(const TuileHost *host, const TuileEvent *cause, int type, int data1, int data2);
@@ -100,7 +101,8 @@ int part_index(Parts *parts, const TuileHost *host, const TuileEvent *event);
 
 typedef struct {
     TuileEvent on;
-    int64_t end; // When its key came up, if `up`.
+    int64_t end;      // When its key came up, if `up`.
+    uint8_t pressure; // The latest, if held_press() is told.
     bool up;
     bool sounding; // Its on has been emitted, and not its off.
     bool marked;   // Each transform says what this means.
@@ -132,6 +134,12 @@ HeldNote *held_on_key(Held *held, const TuileEvent *event);
 
 // Marks the note of this off as up, and returns it; or NULL.
 HeldNote *held_lift(Held *held, const TuileEvent *off);
+
+// If the event is key pressure, keeps it with its note: the host ignores it until that sounds.
+void held_press(Held *held, const TuileEvent *event);
+
+// Emits the note's on, and then any pressure that was kept.
+void emit_held(const TuileHost *host, const HeldNote *note, int64_t time);
 
 // Later notes move down. With NULL it does nothing.
 void held_drop(Held *held, HeldNote *note);

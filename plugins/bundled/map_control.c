@@ -127,18 +127,13 @@ static void end_note(Mapping *mapping, const TuileHost *host)
 
 static void press_keys(Mapper *mapper, const TuileHost *host, const TuileEvent *cause, int value)
 {
-    TuileEvent pressure = *cause;
-    pressure.data2 = (uint8_t)value;
     if (cause->type == TUILE_KEY_PRESSURE) {
-        host->emit(host, &pressure);
+        emit_pressure(host, cause, value, cause->time);
         return;
     }
     for (int i = 0; i < mapper->held.count; i++) {
         if (in_part_of(&mapper->held.notes[i], cause)) {
-            pressure = mapper->held.notes[i].on;
-            pressure.type = TUILE_KEY_PRESSURE;
-            pressure.data2 = (uint8_t)value;
-            emit_at(host, &pressure, cause->time);
+            emit_pressure(host, &mapper->held.notes[i].on, value, cause->time);
         }
     }
 }
@@ -191,13 +186,16 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
     if (part < 0) {
         return;
     }
-    if (mapper->to.kind == CONTROL_KEY_PRESSURE && event->type == TUILE_NOTE_ON) {
+    Selection *selection = &mapper->selections.of[part];
+    const bool source = is_source(mapper, part, event);
+    bool passes = !source || host->args[KEEP].whole;
+    if (mapper->to.kind == CONTROL_KEY_PRESSURE && event->type == TUILE_NOTE_ON && passes) {
         held_add(&mapper->held, host, event);
+        host->emit(host, event); // A key must be down before it can be pressed.
+        passes = false;
     } else if (event->type == TUILE_NOTE_OFF) {
         held_drop(&mapper->held, held_find(&mapper->held, event));
     }
-    Selection *selection = &mapper->selections.of[part];
-    const bool source = is_source(mapper, part, event);
     Reading reading;
     if (source && read_level(mapper->from, &mapper->mappings[part], event, &reading)) {
         reading.level = shape(host->args, reading.level);
@@ -206,7 +204,7 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
         selection_send(selection, host, event, mapper->to); // An increment or a decrement.
         host->emit(host, event);
     }
-    if (!source || host->args[KEEP].whole) {
+    if (passes) {
         selection_pass(selection, host, event);
     }
 }

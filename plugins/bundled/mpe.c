@@ -142,6 +142,7 @@ typedef struct {
     Expression sent;
     uint8_t ranges[2]; // Of the manager and of the members.
     uint8_t leader;    // The member whose expression the channel follows.
+    Control selected;  // On the one channel, by whichever member did so last.
 } Zone;
 
 typedef struct {
@@ -177,10 +178,8 @@ static void follow_leader(Zone *zone, const TuileHost *host, const TuileEvent *o
 static void press_note(const TuileHost *host, const HeldNote *note, const TuileEvent *out,
                        int pressure)
 {
-    TuileEvent event = on_channel(&note->on, out->channel);
-    event.type = TUILE_KEY_PRESSURE;
-    event.data2 = (uint8_t)pressure;
-    emit_at(host, &event, out->time);
+    const TuileEvent on = on_channel(&note->on, out->channel);
+    emit_pressure(host, &on, pressure, out->time);
 }
 
 static void collapse_note(Held *held, Zone *zone, const TuileHost *host, const TuileEvent *event,
@@ -234,32 +233,43 @@ static bool collapse_expression(Held *held, Zone *zone, const TuileHost *host,
     return true;
 }
 
+static void collapse_event(Held *held, Zone *zone, Selection *selection, const TuileHost *host,
+                           const TuileEvent *event)
+{
+    const TuileEvent out = on_channel(event, (uint8_t)(host->args[COLLAPSE_CHANNEL].whole - 1));
+    if (selection_take(selection, host, &out)) {
+        return;
+    }
+    const Control control = control_of(selection, event);
+    if (is_of_note(event)) {
+        collapse_note(held, zone, host, event, &out);
+    } else if (same_control(control, (Control){CONTROL_RPN, RPN_BEND_RANGE})) {
+        uint8_t *range = &zone->ranges[zone_channel(host, event->channel) > 0];
+        *range = is_control(event, CC_DATA) ? event->data2 + 1 : *range;
+    } else if (!same_control(control, (Control){CONTROL_RPN, RPN_MPE}) &&
+               !collapse_expression(held, zone, host, event, &out)) {
+        selection_pass(selection, host, &out);
+    }
+}
+
 static void mpe_collapse(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Collapse *collapse = state;
-    const int member = zone_channel(host, event->channel);
-    if (event->type == TUILE_SYSEX || member > host->args[ZONE_MEMBERS].whole) {
+    if (event->type == TUILE_SYSEX ||
+        zone_channel(host, event->channel) > host->args[ZONE_MEMBERS].whole) {
         host->emit(host, event);
         return;
     }
-    const TuileEvent out = on_channel(event, (uint8_t)(host->args[COLLAPSE_CHANNEL].whole - 1));
     const int part = part_index(&collapse->selections.parts, host, event);
     const int index = zone_index(&collapse->zone_parts, host, event);
-    if (part < 0 || index < 0 || selection_take(&collapse->selections.of[part], host, &out)) {
+    if (part < 0 || index < 0) {
         return;
     }
     Zone *zone = &collapse->zones[index];
     Selection *selection = &collapse->selections.of[part];
-    const Control control = control_of(selection, event);
-    if (is_of_note(event)) {
-        collapse_note(&collapse->held, zone, host, event, &out);
-    } else if (same_control(control, (Control){CONTROL_RPN, RPN_BEND_RANGE})) {
-        uint8_t *range = &zone->ranges[member > 0];
-        *range = is_control(event, CC_DATA) ? event->data2 + 1 : *range;
-    } else if (!same_control(control, (Control){CONTROL_RPN, RPN_MPE}) &&
-               !collapse_expression(&collapse->held, zone, host, event, &out)) {
-        selection_pass(selection, host, &out);
-    }
+    selection->out = zone->selected;
+    collapse_event(&collapse->held, zone, selection, host, event);
+    zone->selected = selection->out;
 }
 
 const TuileTransform mpe_collapse_transform = {

@@ -168,7 +168,7 @@ static void strum_turn(Pattern *pattern, const TuileHost *host, int part)
     }
     const bool down = order == DOWN || (order == BOTH && player->count % 2 == 0);
     HeldNote *note = line[down ? count - 1 : 0];
-    emit_at(host, &note->on, player->next);
+    emit_held(host, note, player->next);
     if (note->up) {
         emit_off(host, &note->on, player->next + note->end - note->on.time);
     }
@@ -179,6 +179,7 @@ static void strum_turn(Pattern *pattern, const TuileHost *host, int part)
 static void strum(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Pattern *pattern = state;
+    held_press(&pattern->held, event);
     if (event->type == TUILE_NOTE_ON) {
         Player *player = join(pattern, host, event);
         if (!player) {

@@ -77,6 +77,7 @@ static void choose_soon(void *state, const TuileHost *host)
 static void gather(Held *held, const TuileHost *host, const TuileEvent *event, bool overlap)
 {
     if (event->type > TUILE_NOTE_ON) {
+        held_press(held, event);
         host->emit(host, event);
         return;
     }
@@ -178,7 +179,7 @@ static void judge_voices(Held *held, const TuileHost *host, int64_t until)
             note->marked = true;
             const int voice = 1 + rank_of(held, note, args[VOICE_FROM].whole ? LOW : HIGH);
             if (voice >= args[VOICE].whole && voice <= last) {
-                emit_at(host, &note->on, due);
+                emit_held(host, note, due);
             }
         }
     }
@@ -209,6 +210,7 @@ static void keep_voice(void *state, const TuileHost *host, const TuileEvent *eve
         return;
     }
     held_drop(held, note);
+    held_press(held, event);
     emit_at(host, event, event->time + voice_wait(host->args));
 }
 
