@@ -96,6 +96,18 @@ check_transport() {
     stop_relay
 }
 
+# Bar 2 of 6/8 is three beats in, and the master says that it was two seconds ago.
+check_stale_position() {
+    device synth --record in --count 3
+    start_relay -i in -o out=synth
+    "$BUILD/tests/ports/timebase" &
+    process[timebase]=$!
+    heard synth FA B0105A B01106
+    jack_transport >/dev/null <<<$'stop\nquit'
+    outlast timebase
+    stop_relay
+}
+
 # ends_badly TEXT: with status 1, having let the client finish.
 ends_badly() {
     local status=0
@@ -128,6 +140,7 @@ check_new_period
 check_spill
 check_by_hand
 check_transport
+check_stale_position
 start_relay -i in -o out -o beat --copies 2 --tick 40000000
 jack_connect relay:out relay:in # That alone is silent in JACK: the flood needs a client between.
 "$FORWARDER" jack &

@@ -1,0 +1,52 @@
+// A JACK timebase master that rolls the transport, and ends when another client stops it.
+//
+// It always reports the start of bar 2, in 6/8 at 180 eighths a minute, and dates that two seconds
+// before the period. JACK's own tools never give such an offset.
+#include <jack/jack.h>
+#include <poll.h>
+#include <stdbool.h>
+
+static void report(jack_transport_state_t state, jack_nframes_t frames, jack_position_t *at,
+                   int moved, void *argument)
+{
+    (void)state, (void)frames, (void)moved, (void)argument;
+    at->valid = JackPositionBBT | JackBBTFrameOffset;
+    at->beats_per_bar = 6;
+    at->beat_type = 8;
+    at->beats_per_minute = 180;
+    at->ticks_per_beat = 1920;
+    at->bar = 2;
+    at->beat = 1;
+    at->tick = 0;
+    at->bbt_offset = 2 * at->frame_rate;
+}
+
+// A master is asked for its position only in a period that it takes part in.
+static int take_part(jack_nframes_t frames, void *argument)
+{
+    (void)frames, (void)argument;
+    return 0;
+}
+
+static void await_state(const jack_client_t *client, jack_transport_state_t state)
+{
+    for (jack_position_t at;
+         jack_transport_query(client, &at) != state || !(at.valid & JackBBTFrameOffset);) {
+        poll(NULL, 0, 5);
+    }
+}
+
+int main(void)
+{
+    jack_client_t *client = jack_client_open("timebase", JackNoStartServer, NULL);
+    if (!client || jack_set_process_callback(client, take_part, NULL) != 0 ||
+        jack_set_timebase_callback(client, false, report, NULL) != 0 ||
+        jack_activate(client) != 0) {
+        return 1;
+    }
+    await_state(client, JackTransportStopped);
+    jack_transport_start(client);
+    await_state(client, JackTransportRolling);
+    await_state(client, JackTransportStopped);
+    return jack_client_close(client) != 0;
+}
