@@ -107,3 +107,15 @@ contains err "2 of 4 files could not be rendered"
 contains err "parts/slowing.mid would replace the result of slowing.mid"
 same "the files that were good" "many/inner.mid many/slowing.mid" "$(echo many/*)"
 cmp many/inner.mid a=b.mid
+
+# An input that lies in the folder is replaced by its own result, and never by another's.
+cp slowing.mid parts/inner.mid
+cp a=b.mid kept.mid
+exits 1 render -e input parts/inner.mid many/inner.mid -o many/
+contains err "parts/inner.mid would replace the result of many/inner.mid"
+cmp many/inner.mid kept.mid
+
+exits 2 render -e input slowing.mid kept.mid -o -
+[ ! -e ./- ] || fail "standard output was taken for a folder"
+exits 2 render -e input slowing.mid kept.mid -i drums=- -o many/ <kept.mid
+contains err "standard input can be read only once"

@@ -18,7 +18,7 @@ typedef struct {
     const char *input;
     // For MIDI, and for sound: which it will be is known only once the program is compiled.
     const char *outputs[2];
-    const char *rivals[2]; // An earlier input that has the same output.
+    const char *rivals[2]; // Another input that has a better claim to that output.
 } Job;
 
 typedef struct {
@@ -127,6 +127,7 @@ static const char *output_for(Arena *arena, const char *folder, const char *inpu
 typedef struct {
     Job *job;
     bool sound;
+    bool in_place; // The output is the input itself.
 } Claim;
 
 static const char *claimed(const Claim *claim)
@@ -134,11 +135,13 @@ static const char *claimed(const Claim *claim)
     return claim->job->outputs[claim->sound];
 }
 
+// An input that lies in the folder keeps its place, or it would be lost. Else the first has it.
 static int by_output(const void *left, const void *right)
 {
     const Claim *a = left;
     const Claim *b = right;
-    const int order = strcmp(claimed(a), claimed(b));
+    int order = strcmp(claimed(a), claimed(b));
+    order = order ? order : b->in_place - a->in_place;
     return order ? order : (a->job > b->job) - (a->job < b->job);
 }
 
@@ -173,16 +176,30 @@ static bool list_jobs(Batch *batch, Arena *arena, const char *folder)
             Job *job = &batch->jobs[batch->count];
             job->input = given->value;
             for (size_t sound = 0; sound < 2; sound++) {
-                claims[2 * batch->count + sound] = (Claim){job, sound};
                 if (!(job->outputs[sound] = output_for(arena, folder, job->input, sound))) {
                     return false;
                 }
+                claims[2 * batch->count + sound] =
+                    (Claim){job, sound, is_one_file(job->input, job->outputs[sound])};
             }
             batch->count++;
         }
     }
     find_rivals(claims, 2 * batch->count);
     return true;
+}
+
+// An input with a name is read again for each file.
+static bool names_standard_input(const Arguments *arguments)
+{
+    const char *given = NULL;
+    for (size_t i = 0; (given = argument(arguments, "input", i)); i++) {
+        char name[BINDING_NAME_SIZE];
+        if (strcmp(split_binding(given, name), "-") == 0 && *name) {
+            return true;
+        }
+    }
+    return false;
 }
 
 // What would be wrong for every file is said once.
@@ -204,6 +221,12 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
     if (batch->count == 0) {
         return wrong_call("render", "%s is a folder: give files to render into it, or -o FILE",
                           folder);
+    }
+    if (strcmp(folder, "-") == 0) {
+        return wrong_call("render", "several files cannot go to standard output: give -o FOLDER/");
+    }
+    if (batch->count > 1 && names_standard_input(batch->arguments)) {
+        return wrong_call("render", "standard input can be read only once, and not for each file");
     }
     if (!lang_parse(arena, text, &terminal)) {
         return EXIT_BAD_INPUT;

@@ -2,7 +2,6 @@
 #include "tools/cli/live/session.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 static const char *const options[] = {"record", "record-output"};
 
@@ -29,27 +28,19 @@ static const char *path_for(Arena *arena, const char *path, const char *port)
     return own;
 }
 
-static bool is_same_file(const char *one, const char *other)
-{
-    struct stat a;
-    struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
 static bool is_in_use(const Session *session, const char *path)
 {
     const Program *program = session->edition->tuile->program;
-    bool used = session->rereads && is_same_file(path, session->text.name);
+    bool used = session->rereads && is_one_file(path, session->text.name);
     for (size_t i = 0; i < program->evaluation.file_count; i++) {
-        used |= is_same_file(path, program->evaluation.files[i]);
+        used |= is_one_file(path, program->evaluation.files[i]);
     }
     for (const Medium *medium = program->media; medium; medium = medium->next) {
-        used |= is_same_file(path, medium->source->name);
+        used |= is_one_file(path, medium->source->name);
     }
     for (size_t place = 0; place < PLACES; place++) {
         const Recording *recording = recording_at(session, place);
-        used |= recording && is_same_file(path, recording->path);
+        used |= recording && is_one_file(path, recording->path);
     }
     return used;
 }
