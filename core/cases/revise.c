@@ -4,6 +4,7 @@
 #include "core/notation/describe.h"
 #include "core/notation/position.h"
 #include "core/notation/read.h"
+#include "core/notation/vocabulary.h"
 #include "midi/file/reader.h"
 
 #include <stdio.h>
@@ -30,14 +31,24 @@ static void begin_line(const Pen *pen)
     markup_add(pen->lines, "%.*s", (int)pen->indent.size, pen->indent.chars);
 }
 
+static bool is_controller_name(Token word)
+{
+    for (int i = 0; i < MIDI_KEYS; i++) {
+        if (controller_name(i) && token_is(word, controller_name(i))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // As put_events() and `tuile dump` write them: "# 3:2.5", "# 1.25s", "# 1:1 sustain".
 static bool is_position(const char *comment, const char *end)
 {
     const char *number = comment + 1 + strspn(comment + 1, " ");
     const size_t size = strspn(number, "0123456789:.s");
-    const char *space = number + size < end ? number + size + 1 : end;
+    const char *word = number + size + strspn(number + size, " ");
     return size > 1 && (memchr(number, ':', size) || number[size - 1] == 's') &&
-           !memchr(space, ' ', (size_t)(end - space));
+           (word == end || is_controller_name((Token){word, (size_t)(end - word)}));
 }
 
 static const char *find_comment(const char *line, const char *end)

@@ -194,6 +194,12 @@ printf %s "$(cat old)" >a.case
 exits 0 test --update a.case
 cmp new a.case
 
+# A remark that only looks like a position is the user's.
+printf '%s\n' 'program: march' 'expect:' '  0 on c4 # 3:2 feel' '  1 off c4 # 2s late' >a.case
+exits 0 test --update a.case
+contains a.case '# 3:2 feel'
+contains a.case '# 2s late'
+
 cp "$ROOT/examples/recording.mid" take.mid
 program='program: input + input.delay(1beat).to("echo")'
 for name in out.mid out.txt ''; do
