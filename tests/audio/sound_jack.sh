@@ -85,6 +85,14 @@ exits 2 live --audio -e input --watch
 exits 1 live --backend jack -e 'synth(input)'
 contains err "tuile live --audio"
 
+exits 1 live --audio -e input --plugin nowhere.so
+same "errors for one missing plugin" 1 "$(grep -c error err)"
+
+# Panic means nothing to sound, and must not end it.
+begin input
+kill -USR1 "$LIVE"
+finish
+
 # When the server goes, so does tuile.
 begin input
 kill "$JACKD"

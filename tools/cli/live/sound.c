@@ -49,13 +49,12 @@ static int check_options(const Arguments *arguments)
 static int compile_for(Gig *gig, bool sound_ports, const Report *report)
 {
     tuile_free(gig->tuile);
-    Tuile *tuile = gig->tuile = tuile_new(terminal.say, terminal.context);
+    Tuile *tuile = gig->tuile = tuile_new(report->say, report->context);
     if (!tuile) {
-        report_no_memory(&terminal);
+        report_no_memory(report);
         return EXIT_BAD_INPUT;
     }
     const int status = request_options(tuile, gig->arguments);
-    tuile->report = *report;
     tuile->options.live = true;
     tuile->options.sound.ports = sound_ports;
     tuile->options.sound.format.rate = sound_client_rate(gig->client);
@@ -79,9 +78,6 @@ static void ignore(void *context, const Message *message)
 static int compile_program(Gig *gig)
 {
     const int status = compile_for(gig, false, &(Report){ignore, NULL});
-    if (status == EXIT_WRONG_CALL) {
-        return status;
-    }
     const bool takes_notes =
         !status && gig->tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
     return compile_for(gig, !takes_notes, &terminal);
@@ -150,6 +146,7 @@ int live_sound(const Arguments *arguments)
     sigaddset(&stops, SIGTERM);
     sigaddset(&stops, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
+    signal(SIGUSR1, SIG_IGN); // Sound has no panic, but a script that asks for one must not end it.
     const char *name = argument(arguments, "name", 0);
     if (!status && !(gig.client = sound_client_open(name ? name : "tuile", &terminal))) {
         status = EXIT_BAD_INPUT;
