@@ -85,6 +85,20 @@ bool give_tile(Call *call, const Tile *tile)
     return make_tile(call->evaluator, call->place, tile, &call->result);
 }
 
+bool port_at(const Call *call, size_t index, const char **name)
+{
+    const Argument *port = &call->arguments[index];
+    *name = port->given ? port->value.string.chars : NULL;
+    return !*name || **name ||
+           call_fail(call, port->place, "a port's name cannot be empty: name it, or leave it out");
+}
+
+uint16_t channels_at(const Call *call, size_t index)
+{
+    return (uint16_t)(call->arguments[index].given ? 1U << (whole_at(call, index) - 1)
+                                                   : UINT16_MAX);
+}
+
 Place call_user_place(const Call *call, Place place)
 {
     return place.text == &library_text ? call->evaluator->entrance.place : place;

@@ -1,4 +1,4 @@
-// What keeps evaluation finite. docs/language.md states these to users.
+// What keeps evaluation finite. docs/limits.md states these to users.
 #ifndef TUILE_CORE_LANG_LIMITS_H
 #define TUILE_CORE_LANG_LIMITS_H
 

@@ -14,6 +14,7 @@ const Type a_midi_tile = {&kind_tile, .medium = MEDIUM_MIDI};
 const Type a_tile_with_post = {&kind_tile, .has_post = true};
 const Type a_duration = {.kind = &kind_duration};
 const Type a_positive_duration = {&kind_duration, .sign = SIGN_POSITIVE};
+const Type a_length = {&kind_duration, .sign = SIGN_NOT_NEGATIVE};
 const Type a_whole_number = {&kind_number, "a whole number", .whole = true};
 const Type a_factor = {&kind_number, "a factor", "to play backwards, use reverse",
                        .sign = SIGN_POSITIVE};
@@ -26,6 +27,8 @@ const Type a_velocity = {&kind_number, "a velocity", .whole = true, .low = {1, 1
                          .high = {127, 1}};
 const Type a_channel = {&kind_number, "a channel", .whole = true, .low = {1, 1},
                         .high = {MIDI_CHANNELS, 1}};
+const Type a_controller = {&kind_number, "a controller", .whole = true, .low = {0, 1},
+                           .high = {CC_SOUND_OFF - 1, 1}};
 const Type a_truth = {.kind = &kind_truth};
 const Type a_string = {.kind = &kind_string};
 const Type a_function = {.kind = &kind_function};

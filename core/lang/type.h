@@ -30,8 +30,8 @@ struct Type {
     const Type *other; // Serves instead for a value of its own kind: a knob for a number.
 };
 
-extern const Type a_tile, a_midi_tile, a_tile_with_post, a_duration, a_positive_duration,
-    a_whole_number, a_factor, a_gain, a_pitch, an_interval, a_velocity, a_channel, a_truth,
-    a_string, a_function;
+extern const Type a_tile, a_midi_tile, a_tile_with_post, a_duration, a_positive_duration, a_length,
+    a_whole_number, a_factor, a_gain, a_pitch, an_interval, a_velocity, a_channel, a_controller,
+    a_truth, a_string, a_function;
 
 #endif

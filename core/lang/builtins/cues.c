@@ -5,28 +5,17 @@ static const Kind kind_cue = {"a cue"};
 static const Type a_cue = {&kind_cue, .what = "a cue, such as pedal(67), key(c2) or program(0)"};
 static const Type a_program = {&kind_number,  "a program",   "programs count from 0",
                                .whole = true, .low = {0, 1}, .high = {127, 1}};
-static const Type a_controller = {&kind_number, "a controller", .whole = true, .low = {0, 1},
-                                  .high = {CC_SOUND_OFF - 1, 1}};
-static const Type a_grid = {&kind_duration, .sign = SIGN_NOT_NEGATIVE};
 
 static bool give_cue(Call *call, uint8_t status)
 {
-    const Argument *port = &call->arguments[1];
     Cue *cue = ARENA_NEW(call->arena, Cue, 1);
     if (!cue) {
         return call_no_memory(call);
     }
-    if (port->given && !*port->value.string.chars) {
-        return call_fail(call, port->place,
-                         "a port's name cannot be empty: name it, or leave it out");
-    }
-    *cue = (Cue){.input = port->given ? port->value.string.chars : NULL,
-                 .channels = (uint16_t)(call->arguments[2].given ? 1U << (whole_at(call, 2) - 1)
-                                                                 : UINT16_MAX),
-                 .status = status,
-                 .number = (uint8_t)whole_at(call, 0)};
+    *cue = (Cue){
+        .channels = channels_at(call, 2), .status = status, .number = (uint8_t)whole_at(call, 0)};
     call->result = (Value){&kind_cue, .data = cue};
-    return true;
+    return port_at(call, 1, &cue->input);
 }
 
 static bool run_key(Call *call)
@@ -93,7 +82,7 @@ static bool run_when(Call *call)
 }
 
 #define X NEEDS("x", a_midi_tile)
-#define ON MAY("on", a_grid, "0")
+#define ON MAY("on", a_length, "0")
 #define WHERE MAY("port", a_string, NO_DEFAULT), MAY("channel", a_channel, NO_DEFAULT)
 
 static const Builtin builtins[] = {

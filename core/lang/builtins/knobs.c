@@ -4,8 +4,6 @@
 const Kind kind_knob = {"a knob"};
 const Type a_knob = {.kind = &kind_knob};
 
-static const Type a_controller = {&kind_number, "a controller", .whole = true, .low = {0, 1},
-                                  .high = {CC_SOUND_OFF - 1, 1}};
 static const Type an_amount = {&kind_number, "a number or a duration", .other = &a_duration};
 
 static bool run_cc(Call *call)
@@ -15,9 +13,8 @@ static bool run_cc(Call *call)
     if (!knob) {
         return call_no_memory(call);
     }
-    const unsigned channels = arguments[4].given ? 1U << (whole_at(call, 4) - 1) : UINT16_MAX;
-    *knob = (KnobValue){(uint8_t)whole_at(call, 0), (uint16_t)channels, arguments[1], arguments[2],
-                        arguments[3]};
+    *knob = (KnobValue){(uint8_t)whole_at(call, 0), channels_at(call, 4), arguments[1],
+                        arguments[2], arguments[3]};
     call->result = (Value){&kind_knob, .data = knob};
     return true;
 }

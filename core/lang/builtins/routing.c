@@ -85,15 +85,6 @@ static bool run_mute(Call *call)
     return give_filtered(call, filter);
 }
 
-// Both `from` and `to` have it as their second parameter. NULL if it is left out.
-static bool read_port(const Call *call, const char **name)
-{
-    const Argument *port = &call->arguments[1];
-    *name = port->given ? port->value.string.chars : NULL;
-    return !*name || **name ||
-           call_fail(call, port->place, "a port's name cannot be empty: name it, or leave it out");
-}
-
 static uint16_t channels_of(Value list)
 {
     unsigned channels = 0;
@@ -126,7 +117,7 @@ static bool run_from(Call *call)
     if (call->arguments[4].given) {
         filter.types = types_of(call->arguments[4].value);
     }
-    if (!read_port(call, &filter.port)) {
+    if (!port_at(call, 1, &filter.port)) {
         return false;
     }
     const Tile *x = tile_at(call, 0);
@@ -156,7 +147,7 @@ static bool run_to(Call *call)
 {
     const int channel = call->arguments[2].given ? (int)whole_at(call, 2) - 1 : -1;
     const char *port = NULL;
-    return read_port(call, &port) &&
+    return port_at(call, 1, &port) &&
            give_tile(call, tile_route(call->arena, tile_at(call, 0), port, channel));
 }
 

@@ -16,7 +16,6 @@ static const Type an_envelope = {&kind_envelope,
                                  .what = "an envelope, such as trapezoid(10ms, 50ms)"};
 static const Type a_sound = {&kind_tile, .medium = MEDIUM_SOUND};
 static const Type a_sound_with_post = {&kind_tile, .has_post = true, .medium = MEDIUM_SOUND};
-static const Type a_length = {&kind_duration, .sign = SIGN_NOT_NEGATIVE};
 static const Type a_share = {&kind_number, "a share", .low = {0, 1}, .high = {1, 1}};
 static const Type a_level = {&kind_number, "a level", "full scale is from -1 to 1",
                              .low = {-1000, 1}, .high = {1000, 1}};

@@ -3,7 +3,6 @@
 #include "core/lang/builtins/sound.h"
 #include "core/lang/limits.h"
 
-static const Type a_length = {&kind_duration, .sign = SIGN_NOT_NEGATIVE};
 static const Type a_tune = {&kind_string, .mend = "write one as \"c4 ~ g4 ~\""};
 static const Type a_hit_count = {&kind_number, "a count", .whole = true, .sign = SIGN_NOT_NEGATIVE};
 static const Type a_step_count = {&kind_number, "a count", .whole = true, .low = {1, 1},
