@@ -81,7 +81,7 @@ bool transcribe(Arena *arena, const Smf *file, const Played *played, Transcript 
     return ready || report_no_memory(report);
 }
 
-uint64_t lane_of(const MidiEvent *event)
+static uint64_t lane_of(const MidiEvent *event)
 {
     const int kind = event->status & 0xF0;
     const bool of_key = kind >= MIDI_NOTE_OFF && kind <= MIDI_KEY_PRESSURE;

@@ -21,9 +21,6 @@ typedef struct {
 bool transcribe(Arena *arena, const Smf *file, const Played *played, Transcript *transcript,
                 const Report *report);
 
-// Events of one lane concern one thing, such as a key or a controller of one channel.
-uint64_t lane_of(const MidiEvent *event);
-
 // Writes, say, "on c4 100 at bar 2, beat 1.5 (tick 4320)", and returns `text`.
 enum { HEARD_TEXT_SIZE = 320 };
 const char *heard_text(const Transcript *transcript, const Heard *heard,
@@ -32,6 +29,7 @@ const char *heard_text(const Transcript *transcript, const Heard *heard,
 // False if a note is never released, and then it says which.
 bool transcript_releases_all(Arena *arena, const Transcript *transcript, const Report *report);
 
+// Events of one lane concern one thing, such as a key or a controller of one channel.
 typedef struct {
     uint64_t lane;
     size_t index;

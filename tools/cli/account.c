@@ -12,7 +12,7 @@ enum { COMMANDS_SHOWN = 100 };
 static void print_name(const char *before, const char *name)
 {
     printf("%s\"", before);
-    print_text(stdout, name, strlen(name));
+    print_visibly(stdout, name);
     putchar('"');
 }
 

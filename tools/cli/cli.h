@@ -23,6 +23,7 @@ extern const Report terminal;
 
 // Prints users' text with control characters and invalid UTF-8 made visible.
 void print_text(FILE *stream, const char *text, size_t size);
+void print_visibly(FILE *stream, const char *text); // Up to its NUL.
 
 // Says what is wrong and where to read more. Returns EXIT_WRONG_CALL.
 __attribute__((format(printf, 2, 3))) int wrong_call(const char *subcommand, const char *format,

@@ -1,7 +1,7 @@
 // `tuile dump`: a MIDI file as text.
 #include "core/notation/dump.h"
 #include "core/notation/load.h"
-#include "tools/cli/cli.h"
+#include "tools/cli/arguments.h"
 
 #include <string.h>
 
@@ -27,21 +27,21 @@ static bool dump_file(Arena *arena, const char *path)
     return dumped || (!ferror(stdout) && report_no_memory(&terminal));
 }
 
-static int run(int argc, char **argv)
+static int dump(const Arguments *arguments)
 {
-    const int first = argc > 1 && strcmp(argv[1], "--") == 0 ? 2 : 1;
-    for (int i = 1; first == 1 && i < argc; i++) {
-        if (argv[i][0] == '-' && argv[i][1]) {
-            return wrong_call("dump", "dump has no option %s", argv[i]);
-        }
-    }
-    if (argc != first + 1) {
+    if (arguments->count != 1) {
         return wrong_call("dump", "dump needs one file, as in: tuile dump song.mid");
     }
     Arena arena = {0};
-    const bool done = dump_file(&arena, argv[first]);
+    const bool done = dump_file(&arena, argument(arguments, WORD, 0));
     arena_free(&arena);
     return done ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+static int run(int argc, char **argv)
+{
+    static const Option options[] = {{0}};
+    return with_arguments("dump", argc, argv, options, dump);
 }
 
 const Subcommand dump_subcommand = {

@@ -53,7 +53,7 @@ static void print_choices(const Parameter *parameter)
 static void print_safely(const char *before, const char *text)
 {
     fputs(before, stdout);
-    print_text(stdout, text, strlen(text));
+    print_visibly(stdout, text);
 }
 
 static void print_param(const TuileParam *param)

@@ -8,7 +8,7 @@
 
 static void print_then(const char *text, const char *after)
 {
-    print_text(stdout, text, strlen(text));
+    print_visibly(stdout, text);
     fputs(after, stdout);
 }
 

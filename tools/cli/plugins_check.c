@@ -36,9 +36,9 @@ static void print_line(const Trial *trial, const char *verdict, const char *text
 {
     const char *subject = *trial->name ? trial->name : trial->path;
     printf("%-7s ", verdict);
-    print_text(stdout, subject, strlen(subject));
+    print_visibly(stdout, subject);
     fputs(*text ? " " : "", stdout);
-    print_text(stdout, text, strlen(text));
+    print_visibly(stdout, text);
     putchar('\n');
     fflush(stdout);
 }

@@ -2,8 +2,6 @@
 #include "midi/ports/ports.h"
 #include "tools/cli/arguments.h"
 
-#include <string.h>
-
 static void print_port(const OutsidePort *port)
 {
     fputs("  ", stdout);
@@ -11,10 +9,10 @@ static void print_port(const OutsidePort *port)
         printf("%3d:%-3d ", port->client_number, port->number);
     }
     if (port->client[0]) {
-        print_text(stdout, port->client, strlen(port->client));
+        print_visibly(stdout, port->client);
         putchar(':');
     }
-    print_text(stdout, port->name, strlen(port->name));
+    print_visibly(stdout, port->name);
     putchar('\n');
 }
 

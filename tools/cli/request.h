@@ -29,7 +29,7 @@ typedef struct {
 // Reads -e, or the file that the first word names. More words are wrong unless `more_words`.
 int request_text(Arena *arena, const Arguments *arguments, bool more_words, ProgramText *program);
 
-// Gives the engine those of --as-live, --length, --bpm, --ppq, --limit and --plugin that are there.
+// Gives the engine each option that is a setting of its own, such as --bpm, --rate or --plugin.
 int request_options(Tuile *tuile, const Arguments *arguments);
 
 // Gives it each -i as a file; with `named_only`, those that have a name.

@@ -28,6 +28,11 @@ void print_text(FILE *stream, const char *text, size_t size)
     }
 }
 
+void print_visibly(FILE *stream, const char *text)
+{
+    print_text(stream, text, strlen(text));
+}
+
 static void paint(const char *style)
 {
     const char *refusal = getenv("NO_COLOR");
@@ -68,7 +73,7 @@ static void say(void *context, const Message *message)
     static const char *const styles[] = {"1;31", "1;35", "1;36"};
     (void)context;
     if (message->file) {
-        print_text(stderr, message->file, strlen(message->file));
+        print_visibly(stderr, message->file);
         fprintf(stderr, ":%zu:%zu: ", message->line, message->column);
     } else {
         fputs("tuile: ", stderr);
@@ -77,7 +82,7 @@ static void say(void *context, const Message *message)
     fprintf(stderr, "%s:", words[message->severity]);
     paint("0");
     fputc(' ', stderr);
-    print_text(stderr, message->text, strlen(message->text));
+    print_visibly(stderr, message->text);
     fputc('\n', stderr);
     if (message->file) {
         print_source(message);

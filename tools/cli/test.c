@@ -23,22 +23,17 @@ typedef struct {
     size_t size;
 } Remarks;
 
-static void print_string(FILE *stream, const char *text)
-{
-    print_text(stream, text, strlen(text));
-}
-
 static void remark(void *context, const Message *message)
 {
     const Remarks *remarks = context;
     FILE *stream = remarks->stream ? remarks->stream : stdout;
     fputs(remarks->run->tap ? "#   " : "    ", stream);
     if (message->file) {
-        print_string(stream, message->file);
+        print_visibly(stream, message->file);
         fprintf(stream, ":%zu:%zu: ", message->line, message->column);
     }
     fputs(message->severity == SEVERITY_ERROR ? "" : "warning: ", stream);
-    print_string(stream, message->text);
+    print_visibly(stream, message->text);
     fputc('\n', stream);
 }
 

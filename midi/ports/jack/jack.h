@@ -1,8 +1,5 @@
 // The back end on JACK. Its clock is the count of frames played, so it is exact, and follows the
 // server even when that runs faster than real time.
-//
-// Audio ports belong in this same client: registered in jack.c beside the MIDI ones, and filled in
-// period.c once the period's MIDI has been played.
 #ifndef TUILE_MIDI_PORTS_JACK_JACK_H
 #define TUILE_MIDI_PORTS_JACK_JACK_H
 

@@ -1,4 +1,4 @@
-// All but the last four functions is [real-time].
+// All but the last four functions are [real-time].
 #include "tools/cli/live/booth.h"
 
 #include <string.h>

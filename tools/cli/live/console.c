@@ -29,11 +29,6 @@ struct Console {
     char status[CONSOLE_LINE_SIZE];
 };
 
-static void print_string(const char *text)
-{
-    print_text(stderr, text, strlen(text));
-}
-
 static void print_entry(Console *console, const Entry *entry)
 {
     if (entry->kind == ENTRY_MESSAGE) {
@@ -41,7 +36,7 @@ static void print_entry(Console *console, const Entry *entry)
     } else if (entry->kind == ENTRY_STATUS && console->pins_status) {
         snprintf(console->status, sizeof console->status, "%s", entry->message.text);
     } else {
-        print_string(entry->message.text);
+        print_visibly(stderr, entry->message.text);
         fputc('\n', stderr);
     }
 }
@@ -60,7 +55,7 @@ static void print_waiting(Console *console)
     // With wrapping off, a narrow terminal cuts the line short and it can still be erased.
     if (*console->status) {
         fputs("\033[?7l", stderr);
-        print_string(console->status);
+        print_visibly(stderr, console->status);
         fputs("\033[?7h", stderr);
     }
     fflush(stderr);

@@ -1,28 +1,13 @@
 // What --monitor shows, and the warnings of losses that are given with or without it.
+#include "core/lang/words.h"
 #include "core/notation/describe.h"
 #include "tools/cli/live/session.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
 #include <string.h>
 
 enum { KEYS_SHOWN = 8, WORDS_SIZE = 120 };
 #define WARNING_INTERVAL (5 * SECOND)
-
-typedef struct {
-    char text[CONSOLE_LINE_SIZE];
-    size_t size;
-} Sentence;
-
-__attribute__((format(printf, 2, 3))) static void add(Sentence *sentence, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(sentence->text + sentence->size, sizeof sentence->text - sentence->size, format,
-              arguments);
-    va_end(arguments);
-    sentence->size = strlen(sentence->text);
-}
 
 static void show_event(Session *session, const News *news)
 {
@@ -41,12 +26,13 @@ static void show_event(Session *session, const News *news)
         monitor->left_out = 0;
     }
     char words[WORDS_SIZE];
-    Sentence line = {.size = 0};
-    add(&line, "%9.3f %s %-8s %s",
-        monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0,
-        news->kind == NEWS_HEARD ? "<-" : "->", session->ports.sides[news->kind].names[event->port],
-        notation_describe(event, words, sizeof words));
-    console_line(session->console, line.text);
+    char line[CONSOLE_LINE_SIZE] = "";
+    append(line, sizeof line, "%9.3f %s %-8s %s",
+           monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0,
+           news->kind == NEWS_HEARD ? "<-" : "->",
+           session->ports.sides[news->kind].names[event->port],
+           notation_describe(event, words, sizeof words));
+    console_line(session->console, line);
 }
 
 void monitor_note(Session *session, const News *news)
@@ -70,14 +56,15 @@ static uint64_t count_lost(const PlayerStatus *status)
     return lost;
 }
 
-static void add_held(Sentence *line, const PlayerStatus *status)
+static void add_held(char line[CONSOLE_LINE_SIZE], const PlayerStatus *status)
 {
-    add(line, " | %" PRIu64 " held", status->held);
+    append(line, CONSOLE_LINE_SIZE, " | %" PRIu64 " held", status->held);
     int shown = 0;
     for (int key = 0; key < MIDI_KEYS; key++) {
         char name[8];
         if (status->keys[key / 64] >> key % 64 & 1 && shown++ <= KEYS_SHOWN) {
-            add(line, " %s", shown > KEYS_SHOWN ? "..." : midi_pitch_name((uint8_t)key, name));
+            append(line, CONSOLE_LINE_SIZE, " %s",
+                   shown > KEYS_SHOWN ? "..." : midi_pitch_name((uint8_t)key, name));
         }
     }
 }
@@ -91,23 +78,23 @@ void monitor_show_status(Session *session)
         return;
     }
     const PortsCounters counters = ports_counters(session->booth.ports);
-    Sentence line = {.size = 0};
-    add(&line, "%s at %.1f bpm", motions[status->motion], status->bpm);
+    char line[CONSOLE_LINE_SIZE] = "";
+    append(line, sizeof line, "%s at %.1f bpm", motions[status->motion], status->bpm);
     if (status->scene >= 0) {
-        add(&line, " | scene %d", status->scene + 1);
+        append(line, sizeof line, " | scene %d", status->scene + 1);
     }
-    add(&line, " | %" PRIu64 " late | %" PRIu64 " lost", status->late,
-        count_lost(status) + counters.overruns + counters.broken_sysex + counters.failed_sends);
-    add_held(&line, status);
+    append(line, sizeof line, " | %" PRIu64 " late | %" PRIu64 " lost", status->late,
+           count_lost(status) + counters.overruns + counters.broken_sysex + counters.failed_sends);
+    add_held(line, status);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
-        add(&line, direction == PORT_INPUT ? " |" : " ->");
+        append(line, sizeof line, direction == PORT_INPUT ? " |" : " ->");
         for (size_t port = 0; port < session->ports.sides[direction].count; port++) {
-            add(&line, " %s", session->ports.sides[direction].names[port]);
+            append(line, sizeof line, " %s", session->ports.sides[direction].names[port]);
         }
     }
-    if (strcmp(line.text, monitor->shown) != 0) {
-        memcpy(monitor->shown, line.text, sizeof line.text);
-        console_status(session->console, line.text);
+    if (strcmp(line, monitor->shown) != 0) {
+        memcpy(monitor->shown, line, sizeof line);
+        console_status(session->console, line);
     }
 }
 

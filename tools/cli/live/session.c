@@ -33,7 +33,7 @@ void session_tell(Session *session, const char *format, ...)
     if (session->console) {
         console_line(session->console, text);
     } else {
-        print_text(stderr, text, strlen(text));
+        print_visibly(stderr, text);
         fputc('\n', stderr);
     }
 }
