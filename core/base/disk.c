@@ -1,15 +1,17 @@
 #include "core/base/disk.h"
 
 #include "core/base/outfile.h"
+#include "midi/pages.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
-enum { PIPE_GUESS = 64 << 10 };
+enum { PIPE_GUESS = 64 << 10, PIECES_A_CALL = 256 };
 
 // Returns 0 or an errno value.
 static int read_all(Arena *arena, int file, size_t capacity, size_t limit, Bytes *content)
@@ -17,10 +19,11 @@ static int read_all(Arena *arena, int file, size_t capacity, size_t limit, Bytes
     uint8_t *bytes = NULL;
     size_t size = 0;
     for (;; capacity = 4 * capacity <= limit ? 4 * capacity : limit + 1) {
-        uint8_t *larger = arena_array(arena, capacity, 1);
-        if (!larger) {
+        void *block = arena_array(arena, pages_room(capacity), 1);
+        if (!block) {
             return ENOMEM;
         }
+        uint8_t *larger = pages_prepare(block, capacity);
         bytes = size ? memcpy(larger, bytes, size) : larger;
         while (size < capacity) {
             const ssize_t got = read(file, bytes + size, capacity - size);
@@ -98,16 +101,25 @@ const char *disk_path_beside(Arena *arena, const char *beside, const char *path)
 
 int disk_write_all(int file, const Bytes *pieces, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        for (size_t done = 0; done < pieces[i].size;) {
-            const ssize_t put = write(file, pieces[i].bytes + done, pieces[i].size - done);
-            if (put < 0 && errno != EINTR) {
-                return errno;
-            }
-            done += put > 0 ? (size_t)put : 0;
+    const Bytes *end = pieces + count;
+    for (size_t done = 0;;) {
+        for (; pieces < end && done >= pieces->size; pieces++) {
+            done -= pieces->size;
         }
+        if (pieces == end) {
+            return 0;
+        }
+        struct iovec parts[PIECES_A_CALL] = {{(void *)(pieces->bytes + done), pieces->size - done}};
+        int used = 1;
+        for (; used < PIECES_A_CALL && pieces + used < end; used++) {
+            parts[used] = (struct iovec){(void *)pieces[used].bytes, pieces[used].size};
+        }
+        const ssize_t put = writev(file, parts, used);
+        if (put < 0 && errno != EINTR) {
+            return errno;
+        }
+        done += put > 0 ? (size_t)put : 0;
     }
-    return 0;
 }
 
 static int write_and_close(int file, const Bytes *pieces, size_t count)

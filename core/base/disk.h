@@ -3,11 +3,7 @@
 #define TUILE_CORE_BASE_DISK_H
 
 #include "core/base/report.h"
-
-typedef struct {
-    const uint8_t *bytes;
-    size_t size;
-} Bytes;
+#include "midi/bytes.h"
 
 // Reads a file that the user named; "-" is standard input. More than `limit` bytes is an error.
 bool disk_read(Arena *arena, const char *path, size_t limit, Bytes *content, const Report *report);

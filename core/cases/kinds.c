@@ -60,21 +60,8 @@ Smf *part_events(Arena *arena, const Part *part, const Report *report)
                : NULL;
 }
 
-bool played_load(Arena *arena, const Bytes *pieces, size_t count, Played *played,
-                 const Report *report)
+bool played_load(Arena *arena, Played *played, const Report *report)
 {
-    size_t size = 0;
-    for (size_t i = 0; i < count; i++) {
-        size += pieces[i].size;
-    }
-    uint8_t *bytes = arena_array(arena, size, 1);
-    if (!bytes) {
-        return report_no_memory(report);
-    }
-    played->bytes = (Bytes){bytes, size};
-    for (size_t i = 0; i < count; bytes += pieces[i++].size) {
-        memcpy(bytes, pieces[i].bytes, pieces[i].size);
-    }
     played->file = notation_load(arena, "the output", played->bytes, NOWHERE, report);
     return played->file != NULL;
 }

@@ -42,8 +42,7 @@ bool case_prepare(Tuile *tuile, const Case *self);
 // The caller frees the result with smf_free().
 Smf *part_events(Arena *arena, const Part *part, const Report *report);
 
-// Joins the pieces of a MIDI file, and loads it.
-bool played_load(Arena *arena, const Bytes *pieces, size_t count, Played *played,
-                 const Report *report);
+// Loads its `bytes` as its `file`.
+bool played_load(Arena *arena, Played *played, const Report *report);
 
 #endif

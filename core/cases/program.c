@@ -1,6 +1,7 @@
 // The usual kind of case: a program, played over its inputs as `tuile render` would.
 #include "core/api/engine.h"
 #include "core/cases/kinds.h"
+#include "core/notation/join.h"
 
 #include <string.h>
 
@@ -141,7 +142,8 @@ bool case_play_program(Arena *arena, const Case *self, bool live, Played *played
     const bool done =
         case_prepare(tuile, self) && compile_part(tuile, case_part(self, "program", NULL)) &&
         render_file(tuile->program, &tuile->rendering, &rendering, report) &&
-        played_load(arena, rendering.file.pieces, rendering.file.count, played, report) &&
+        join_pieces(arena, rendering.file, &played->bytes, report) &&
+        played_load(arena, played, report) &&
         (name_outputs(arena, &tuile->program->compiled.list, played) || report_no_memory(report));
     rendering_free(&rendering);
     tuile_free(tuile);

@@ -45,7 +45,8 @@ bool case_play_score(Arena *arena, const Case *self, bool live, Played *played,
     tuile_free(tuile);
     played->outputs = recording.outputs;
     played->output_count = recording.output_count;
-    return done && played_load(arena, &recording.file, 1, played, report);
+    played->bytes = recording.file;
+    return done && played_load(arena, played, report);
 }
 
 #else

@@ -1,9 +1,8 @@
 #include "core/notation/assemble.h"
 
-#include "midi/file/writer.h"
+#include "core/notation/join.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static int compare_entries(const void *left, const void *right)
 {
@@ -24,7 +23,8 @@ static int compare_entries(const void *left, const void *right)
 }
 
 // In format 2 the text gives ticks as they are played, and the file counts from each track's start.
-static bool write_entries(const Draft *draft, SmfWriter *writer, const Report *report)
+static bool write_entries(const Draft *draft, SmfWriter *writer, SmfPieces *file,
+                          const Report *report)
 {
     int64_t start = 0;
     for (size_t i = 0; i < draft->count; i++) {
@@ -43,32 +43,8 @@ static bool write_entries(const Draft *draft, SmfWriter *writer, const Report *r
         }
     }
     MidiError error;
-    return smf_writer_finish(writer, draft->format, draft->division, &error) ||
+    return smf_writer_finish(writer, draft->format, draft->division, file, &error) ||
            report_error(report, NOWHERE, "%s: %s", draft->text->name, error.text);
-}
-
-static Smf *load_pieces(Arena *arena, const SmfWriter *writer, size_t count, const Report *report)
-{
-    size_t total = 0;
-    size_t size = 0;
-    for (size_t i = 0; i < count; i++, total += size) {
-        smf_writer_piece(writer, i, &size);
-    }
-    uint8_t *bytes = arena_array(arena, total, 1);
-    if (!bytes) {
-        report_no_memory(report);
-        return NULL;
-    }
-    for (size_t i = 0, at = 0; i < count; i++, at += size) {
-        const uint8_t *piece = smf_writer_piece(writer, i, &size);
-        memcpy(bytes + at, piece, size);
-    }
-    MidiError error;
-    Smf *smf = smf_load(bytes, total, &error);
-    if (!smf) {
-        report_error(report, NOWHERE, "%s", error.text);
-    }
-    return smf;
 }
 
 Smf *draft_assemble(Arena *arena, Draft *draft, const Report *report)
@@ -76,8 +52,11 @@ Smf *draft_assemble(Arena *arena, Draft *draft, const Report *report)
     qsort(draft->entries, draft->count, sizeof *draft->entries, compare_entries);
     const size_t tracks = draft->count ? draft->entries[draft->count - 1].event.track + 1U : 1;
     SmfWriter *writer = smf_writer_new(tracks);
-    const bool written = writer ? write_entries(draft, writer, report) : report_no_memory(report);
-    Smf *smf = written ? load_pieces(arena, writer, tracks + 1, report) : NULL;
+    SmfPieces pieces = {0};
+    Bytes file;
+    const bool written =
+        (writer ? write_entries(draft, writer, &pieces, report) : report_no_memory(report)) &&
+        join_pieces(arena, pieces, &file, report);
     smf_writer_free(writer);
-    return smf;
+    return written ? load_joined(file, report) : NULL;
 }

@@ -197,8 +197,6 @@ bool direct_render(const Program *program, Grain grain, Sheet *sheet, Losses *lo
     make_tables(&copier);
     watch_drums(&copier, true);
     for (size_t track = 0; track < file->track_count; track++) {
-        const SmfTrack *own = &file->tracks[track];
-        smf_writer_expect(sheet->writer, track, (size_t)(own->end - own->begin));
         copy_track(&copier, track, sheet->tracks[track].start);
     }
     for (int i = 0; i < file->bus_count * MIDI_CHANNELS * PEDAL_KINDS; i++) {

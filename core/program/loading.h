@@ -34,7 +34,6 @@ bool sounds_forget_ends(Program *program);
 
 // retempo.c: the file at another opening tempo, with its changes in proportion.
 Smf *smf_at_tempo(Arena *arena, const Smf *smf, uint32_t tempo, const Report *report);
-Smf *smf_of_pieces(Arena *arena, FilePieces file, const Report *report);
 uint32_t smf_opening_tempo(const Smf *smf);
 
 // program.c

@@ -1,5 +1,6 @@
 #include "core/program/render.h"
 
+#include "core/notation/join.h"
 #include "core/program/direct.h"
 #include "core/program/loading.h"
 #include "core/render/playback.h"
@@ -236,7 +237,10 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
 
 Smf *rendering_load(Rendering *rendering, const Report *report)
 {
-    return smf_of_pieces(&rendering->arena, rendering->file, report);
+    Bytes file;
+    return join_pieces(&rendering->arena, rendering->file, &file, report)
+               ? load_joined(file, report)
+               : NULL;
 }
 
 void rendering_free(Rendering *rendering)

@@ -21,7 +21,7 @@ typedef struct {
 } FileOptions;
 
 typedef struct {
-    FilePieces file;
+    SmfPieces file;
     Losses losses;
     size_t peak_memory; // Of the renderer's pools.
     Arena arena;

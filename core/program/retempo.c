@@ -1,9 +1,7 @@
 // A file at another tempo.
+#include "core/notation/join.h"
 #include "core/program/loading.h"
 #include "midi/file/reader.h"
-#include "midi/file/writer.h"
-
-#include <string.h>
 
 enum { SLOWEST_TEMPO = 0xFFFFFF };
 
@@ -41,41 +39,16 @@ static void copy_tracks(SmfWriter *writer, const Smf *smf, uint64_t tempo)
     }
 }
 
-Smf *smf_of_pieces(Arena *arena, FilePieces file, const Report *report)
-{
-    size_t total = 0;
-    for (size_t i = 0; i < file.count; i++) {
-        total += file.pieces[i].size;
-    }
-    uint8_t *bytes = arena_array(arena, total, 1);
-    for (size_t i = 0, at = 0; bytes && i < file.count; at += file.pieces[i++].size) {
-        memcpy(bytes + at, file.pieces[i].bytes, file.pieces[i].size);
-    }
-    MidiError error = {"out of memory"};
-    Smf *smf = bytes ? smf_load(bytes, total, &error) : NULL;
-    if (!smf) {
-        report_error(report, NOWHERE, "%s", error.text);
-    }
-    return smf;
-}
-
 Smf *smf_at_tempo(Arena *arena, const Smf *smf, uint32_t tempo, const Report *report)
 {
-    MidiError error = {"out of memory"};
     SmfWriter *writer = smf_writer_new(smf->track_count);
-    Bytes *pieces = ARENA_NEW(arena, Bytes, smf->track_count + 1);
-    Smf *result = NULL;
-    if (writer && pieces) {
-        copy_tracks(writer, smf, tempo);
+    if (!writer) {
+        report_no_memory(report);
+        return NULL;
     }
-    if (writer && pieces && smf_writer_finish(writer, smf->format, smf->division, &error)) {
-        for (size_t i = 0; i <= smf->track_count; i++) {
-            pieces[i].bytes = smf_writer_piece(writer, i, &pieces[i].size);
-        }
-        result = smf_of_pieces(arena, (FilePieces){pieces, smf->track_count + 1}, report);
-    } else {
-        report_error(report, NOWHERE, "%s", error.text);
-    }
+    copy_tracks(writer, smf, tempo);
+    Bytes file;
+    const bool written = join_written(arena, writer, smf->format, smf->division, &file, report);
     smf_writer_free(writer);
-    return result;
+    return written ? load_joined(file, report) : NULL;
 }

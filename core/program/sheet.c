@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { META_INSTRUMENT = 0x04, HEADER_TRACKS_AT = 10 };
+enum { META_INSTRUMENT = 0x04 };
 
 // The source that has the track, or NULL for that of the phrases.
 static const Source *source_of(const Sheet *sheet, size_t track)
@@ -169,45 +169,35 @@ void sheet_free(Sheet *sheet)
 }
 
 // Lists the tracks in use: by source, then by output.
-static size_t list_pieces(const Sheet *sheet, Bytes *pieces)
+static size_t list_tracks(const Sheet *sheet, uint16_t *tracks)
 {
-    size_t count = 1;
+    size_t count = 0;
     for (size_t first = 0, size = 0; first < sheet->track_count; first += size) {
         const Source *source = source_of(sheet, first);
         size = source ? source->file->track_count : 1;
         for (size_t i = 0; i < size * sheet->program->compiled.list.output_count; i++) {
             const size_t index = i / size * sheet->track_count + first + i % size;
             if (sheet->tracks[index].used) {
-                Bytes *piece = &pieces[count++];
-                piece->bytes = smf_writer_piece(sheet->writer, index + 1, &piece->size);
+                tracks[count++] = (uint16_t)index;
             }
         }
     }
     return count;
 }
 
-bool sheet_finish(Sheet *sheet, Arena *arena, int64_t end, FilePieces *file, const Report *report)
+bool sheet_finish(Sheet *sheet, Arena *arena, int64_t end, SmfPieces *file, const Report *report)
 {
     const Program *program = sheet->program;
     if (end > 0) {
         write_meta(sheet, 0, end, META_END_OF_TRACK, NULL, 0);
     }
-    MidiError error;
-    if (!smf_writer_finish(sheet->writer, 1, program->division, &error)) {
-        return report_error(report, NOWHERE, "%s", error.text);
-    }
-    Bytes *pieces =
-        ARENA_NEW(arena, Bytes, program->compiled.list.output_count * sheet->track_count + 1);
-    uint8_t *header = arena_array(arena, SMF_HEADER_SIZE, 1);
-    if (!pieces || !header) {
+    uint16_t *tracks =
+        ARENA_NEW(arena, uint16_t, program->compiled.list.output_count * sheet->track_count);
+    if (!tracks) {
         return report_no_memory(report);
     }
-    const size_t tracks = list_pieces(sheet, pieces) - 1;
-    pieces[0].bytes =
-        memcpy(header, smf_writer_piece(sheet->writer, 0, &pieces[0].size), SMF_HEADER_SIZE);
-    header[HEADER_TRACKS_AT - 1] = (uint8_t)(sheet->format ? sheet->format : tracks > 1);
-    header[HEADER_TRACKS_AT] = (uint8_t)(tracks >> 8);
-    header[HEADER_TRACKS_AT + 1] = (uint8_t)tracks;
-    *file = (FilePieces){pieces, tracks + 1};
-    return true;
+    MidiError error;
+    return smf_writer_finish_some(sheet->writer, tracks, list_tracks(sheet, tracks), sheet->format,
+                                  program->division, file, &error) ||
+           report_error(report, NOWHERE, "%s", error.text);
 }

@@ -29,12 +29,6 @@ typedef struct {
     uint32_t tempo;
 } Sheet;
 
-// The pieces of a finished file. They last as long as the sheet and the arena.
-typedef struct {
-    const Bytes *pieces;
-    size_t count;
-} FilePieces;
-
 // With `whole`, the input is played to its end. Free it even if this fails.
 bool sheet_init(Sheet *sheet, Arena *arena, const Program *program, bool whole,
                 const Report *report);
@@ -43,6 +37,6 @@ void sheet_free(Sheet *sheet);
 Sink sheet_sink(Sheet *sheet);
 
 // The file lasts at least until `end`.
-bool sheet_finish(Sheet *sheet, Arena *arena, int64_t end, FilePieces *file, const Report *report);
+bool sheet_finish(Sheet *sheet, Arena *arena, int64_t end, SmfPieces *file, const Report *report);
 
 #endif

@@ -30,7 +30,7 @@ add_library(tuile_score STATIC
   encoding.c xml.c element.c message.c score.c read.c read_box.c
   allen.c together.c net.c check.c timetable.c performance.c rehearsal.c
   osc.c $<IF:$<BOOL:${OSC_FILE}>,packet.c,no_packet.c>
-  move.c rewrite.c layout.c draw.c finish.c
+  move.c rewrite.c layout.c draw.c
   band/repertoire.c band/hire.c band/band.c band/record.c
   import/import.c import/sections.c import/mxl.c import/manuscript.c import/form.c import/part.c
   import/play.c import/draft.c)

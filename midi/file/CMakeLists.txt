@@ -1,2 +1,3 @@
-add_library(tuile_smf STATIC changes.c loader.c mend.c merge.c reader.c rekey.c scan.c smf.c tempo.c writer.c)
+add_library(tuile_smf STATIC
+  changes.c loader.c mend.c merge.c reader.c rekey.c scan.c smf.c spool.c tempo.c writer.c)
 target_link_libraries(tuile_smf PUBLIC tuile_midi)

@@ -2,6 +2,8 @@
 #include "midi/file/loader.h"
 #include "midi/file/writer.h"
 
+#include <stdlib.h>
+
 typedef enum { STEP_KEEP, STEP_DROP, STEP_CUT_SHORT, STEP_REFUSED } Step;
 
 typedef struct {
@@ -104,25 +106,32 @@ static bool rewrite(Mender *mender, SmfWriter *writer)
     return loader_note(mender->loader, REPAIR_NO_END, mender->at);
 }
 
+static bool mend(Mender *mender, SmfWriter *writer, SmfTrack *track)
+{
+    Loader *loader = mender->loader;
+    SmfPieces file;
+    MidiError failure;
+    if (!rewrite(mender, writer)) {
+        return false;
+    }
+    if (!smf_writer_finish(writer, 0, loader->smf->division, &file, &failure)) {
+        return loader_refuse(loader, mender->at, failure.text);
+    }
+    if (!(track->mended = malloc(file.size))) {
+        return midi_fail(loader->error, "out of memory");
+    }
+    smf_join(file, track->mended);
+    track->begin = track->mended + SMF_HEADER_SIZE + SMF_CHUNK_HEADER_SIZE;
+    track->end = track->mended + file.size;
+    return true;
+}
+
 const uint8_t *smf_mend_track(Loader *loader, SmfTrack *track)
 {
     Mender mender = {.loader = loader, .at = track->begin, .end = track->end};
-    MidiError failure;
-    track->mended = smf_writer_new(1);
-    if (!track->mended) {
-        midi_fail(loader->error, "out of memory");
-        return NULL;
-    }
-    if (!rewrite(&mender, track->mended)) {
-        return NULL;
-    }
-    if (!smf_writer_finish(track->mended, 0, loader->smf->division, &failure)) {
-        loader_refuse(loader, mender.at, failure.text);
-        return NULL;
-    }
-    size_t size = 0;
-    const uint8_t *chunk = smf_writer_piece(track->mended, 1, &size);
-    track->begin = chunk + SMF_CHUNK_HEADER_SIZE;
-    track->end = chunk + size;
-    return mender.at;
+    SmfWriter *writer = smf_writer_new(1);
+    const bool done =
+        writer ? mend(&mender, writer, track) : midi_fail(loader->error, "out of memory");
+    smf_writer_free(writer);
+    return done ? mender.at : NULL;
 }

@@ -1,7 +1,6 @@
 // Finds the header and the tracks. Real files often state their lengths and counts wrongly, so
 // each is believed only where what follows bears it out.
 #include "midi/file/loader.h"
-#include "midi/file/writer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -250,7 +249,7 @@ void smf_free(Smf *smf)
         return;
     }
     for (size_t i = 0; i < smf->track_count; i++) {
-        smf_writer_free(smf->tracks[i].mended);
+        free(smf->tracks[i].mended);
     }
     for (int type = 0; type < CONDUCTOR_TYPES; type++) {
         free(smf->changes[type].items);

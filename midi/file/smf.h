@@ -18,14 +18,12 @@ enum {
     SMF_META = 0xFF,           // In a file, what stands for MIDI_META.
 };
 
-typedef struct SmfWriter SmfWriter;
-
 typedef struct {
     const uint8_t *begin;
     const uint8_t *end;
-    int64_t start;     // 0, but in format 2 the tick at which the track before it ends.
-    int64_t finish;    // The tick of its end-of-track, `start` included.
-    SmfWriter *mended; // Holds the bytes of a track that was repaired; else NULL.
+    int64_t start;   // 0, but in format 2 the tick at which the track before it ends.
+    int64_t finish;  // The tick of its end-of-track, `start` included.
+    uint8_t *mended; // Holds the bytes of a track that was repaired; else NULL.
 } SmfTrack;
 
 // A tempo, metre or key that takes effect.

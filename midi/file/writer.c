@@ -5,9 +5,17 @@
 
 enum {
     LARGEST_DELTA = 0x0FFFFFFF,
-    QUICK_SIZE = 8,            // What smf_write_quickly() stores.
-    EVENT_OVERHEAD = 24,       // That, and more than any event takes beside its `bytes`.
-    CHECK_INTERVAL = 64 << 10, // Bytes of a track between two checks of the size limit.
+    QUICK_SIZE = 8,      // What smf_write_quickly() stores.
+    EVENT_OVERHEAD = 24, // That, and more than any event takes beside its `bytes`.
+    FIRST_PIECE = 128,
+    LARGEST_PIECE = 64 << 10,
+};
+
+// A part of a track. No event is split between two.
+struct SmfPiece {
+    SmfPiece *next;
+    size_t size; // In the last, its capacity.
+    uint8_t bytes[];
 };
 
 static const char no_memory[] = "out of memory";
@@ -27,8 +35,8 @@ SmfWriter *smf_writer_new(size_t track_count)
 
 void smf_writer_free(SmfWriter *writer)
 {
-    for (size_t i = 0; writer && i < writer->track_count; i++) {
-        free(writer->chunks[i].begin);
+    if (writer) {
+        spool_free(&writer->spool);
     }
     free(writer);
 }
@@ -39,36 +47,42 @@ static bool give_up(SmfWriter *writer, const char *failure)
     return false;
 }
 
-static size_t size_of(const SmfChunk *chunk)
+static size_t room_in(const SmfChunk *chunk)
 {
-    return chunk->begin ? (size_t)(chunk->at - chunk->begin) : SMF_CHUNK_HEADER_SIZE;
+    return chunk->last ? (size_t)(chunk->last->bytes + chunk->last->size - chunk->at) : 0;
 }
 
-static bool resize(SmfChunk *chunk, size_t capacity)
+static void close_piece(SmfWriter *writer, SmfChunk *chunk)
 {
-    const size_t size = size_of(chunk);
-    uint8_t *begin = realloc(chunk->begin, capacity);
-    if (begin) {
-        chunk->begin = begin;
-        chunk->at = chunk->stop = begin + size;
-        chunk->capacity = capacity;
+    chunk->last->size -= room_in(chunk);
+    chunk->stop = NULL;
+    writer->size += chunk->last->size;
+}
+
+// With room for an event of `bytes`, and in a track's first piece for its header.
+static bool open_piece(SmfWriter *writer, SmfChunk *chunk, size_t bytes)
+{
+    size_t size = FIRST_PIECE;
+    if (chunk->last) {
+        size = chunk->last->size < LARGEST_PIECE / 4 ? 4 * chunk->last->size : LARGEST_PIECE;
+        close_piece(writer, chunk);
     }
-    return begin != NULL;
-}
-
-void smf_writer_expect(SmfWriter *writer, size_t track, size_t bytes)
-{
-    SmfChunk *chunk = &writer->chunks[track];
-    if (bytes > chunk->capacity && bytes <= SMF_SIZE_LIMIT) {
-        (void)resize(chunk, SMF_CHUNK_HEADER_SIZE + bytes + EVENT_OVERHEAD);
+    if (writer->size + bytes > SMF_SIZE_LIMIT) {
+        return give_up(writer, too_large);
     }
-}
-
-static bool within_limit(SmfWriter *writer, SmfChunk *chunk, size_t more)
-{
-    writer->size += size_of(chunk) - chunk->counted;
-    chunk->counted = size_of(chunk);
-    return writer->size + more <= SMF_SIZE_LIMIT || give_up(writer, too_large);
+    const size_t needed = SMF_CHUNK_HEADER_SIZE + bytes + EVENT_OVERHEAD;
+    size = size > needed ? size : needed;
+    SmfPiece *piece = spool_take(&writer->spool, sizeof *piece + size);
+    if (!piece) {
+        return give_up(writer, no_memory);
+    }
+    *piece = (SmfPiece){.size = size};
+    chunk->at = piece->bytes + (chunk->last ? 0 : SMF_CHUNK_HEADER_SIZE);
+    *(chunk->last ? &chunk->last->next : &chunk->first) = piece;
+    chunk->last = piece;
+    chunk->stop = piece->bytes + size - QUICK_SIZE;
+    writer->piece_count++;
+    return true;
 }
 
 static void put_number(SmfChunk *chunk, uint32_t number)
@@ -112,17 +126,12 @@ static void put_message(SmfChunk *chunk, const MidiEvent *event)
 
 static bool put_event(SmfWriter *writer, SmfChunk *chunk, int64_t tick, const MidiEvent *event)
 {
-    if (!within_limit(writer, chunk, event->size)) {
+    if (room_in(chunk) < (size_t)event->size + EVENT_OVERHEAD &&
+        !open_piece(writer, chunk, event->size)) {
         return false;
-    }
-    const size_t needed = size_of(chunk) + event->size + EVENT_OVERHEAD;
-    if (needed > chunk->capacity && !resize(chunk, 2 * needed - event->size)) {
-        return give_up(writer, no_memory);
     }
     put_number(chunk, (uint32_t)(tick - chunk->tick));
     put_message(chunk, event);
-    const size_t room = chunk->capacity - size_of(chunk) - QUICK_SIZE;
-    chunk->stop = chunk->at + (room < CHECK_INTERVAL ? room : CHECK_INTERVAL);
     chunk->tick = tick;
     return true;
 }
@@ -165,25 +174,61 @@ static void set_chunk_header(uint8_t *bytes, const char name[4], size_t size)
     set_number(bytes + 4, 4, size - SMF_CHUNK_HEADER_SIZE);
 }
 
-bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, MidiError *error)
+static bool end_track(SmfWriter *writer, SmfChunk *chunk)
 {
     static const MidiEvent end = {.status = MIDI_META, .data1 = META_END_OF_TRACK};
-    for (size_t i = 0; i < writer->track_count && !writer->failure; i++) {
-        SmfChunk *chunk = &writer->chunks[i];
-        const int64_t finish = chunk->finish > chunk->tick ? chunk->finish : chunk->tick;
-        if (reach(writer, chunk, finish, &end) && within_limit(writer, chunk, 0)) {
-            set_chunk_header(chunk->begin, "MTrk", size_of(chunk));
-        }
+    if (!reach(writer, chunk, chunk->finish > chunk->tick ? chunk->finish : chunk->tick, &end)) {
+        return false;
     }
-    set_chunk_header(writer->header, "MThd", SMF_HEADER_SIZE);
-    set_number(writer->header + 8, 2, format == 0 && writer->track_count > 1 ? 1 : (size_t)format);
-    set_number(writer->header + 10, 2, writer->track_count);
-    set_number(writer->header + 12, 2, division);
-    return !writer->failure || midi_fail(error, "%s", writer->failure);
+    close_piece(writer, chunk);
+    return writer->size <= SMF_SIZE_LIMIT || give_up(writer, too_large);
 }
 
-const uint8_t *smf_writer_piece(const SmfWriter *writer, size_t index, size_t *size)
+// Adds the pieces of an ended track to `file`, whose array is `pieces`.
+static void list_track(const SmfChunk *chunk, Bytes *pieces, SmfPieces *file)
 {
-    *size = index == 0 ? SMF_HEADER_SIZE : size_of(&writer->chunks[index - 1]);
-    return index == 0 ? writer->header : writer->chunks[index - 1].begin;
+    const size_t before = file->size;
+    for (const SmfPiece *piece = chunk->first; piece; piece = piece->next) {
+        pieces[file->count++] = (Bytes){piece->bytes, piece->size};
+        file->size += piece->size;
+    }
+    set_chunk_header(chunk->first->bytes, "MTrk", file->size - before);
+}
+
+bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t count, int format,
+                            uint16_t division, SmfPieces *file, MidiError *error)
+{
+    for (size_t i = 0; i < count && !writer->failure; i++) {
+        end_track(writer, &writer->chunks[tracks ? tracks[i] : i]);
+    }
+    const size_t list_size = (1 + writer->piece_count) * sizeof(Bytes);
+    Bytes *pieces =
+        writer->failure ? NULL : spool_take(&writer->spool, list_size + SMF_HEADER_SIZE);
+    if (!pieces) {
+        return midi_fail(error, "%s", writer->failure ? writer->failure : no_memory);
+    }
+    uint8_t *header = (uint8_t *)pieces + list_size;
+    set_chunk_header(header, "MThd", SMF_HEADER_SIZE);
+    set_number(header + 8, 2, format == 0 && count > 1 ? 1 : (size_t)format);
+    set_number(header + 10, 2, count);
+    set_number(header + 12, 2, division);
+    pieces[0] = (Bytes){header, SMF_HEADER_SIZE};
+    *file = (SmfPieces){pieces, 1, SMF_HEADER_SIZE};
+    for (size_t i = 0; i < count; i++) {
+        list_track(&writer->chunks[tracks ? tracks[i] : i], pieces, file);
+    }
+    return true;
+}
+
+bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, SmfPieces *file,
+                       MidiError *error)
+{
+    return smf_writer_finish_some(writer, NULL, writer->track_count, format, division, file, error);
+}
+
+void smf_join(SmfPieces file, uint8_t *bytes)
+{
+    for (size_t i = 0; i < file.count; bytes += file.pieces[i++].size) {
+        memcpy(bytes, file.pieces[i].bytes, file.pieces[i].size);
+    }
 }

@@ -2,36 +2,44 @@
 #ifndef TUILE_MIDI_FILE_WRITER_H
 #define TUILE_MIDI_FILE_WRITER_H
 
+#include "midi/bytes.h"
 #include "midi/file/smf.h"
+#include "midi/file/spool.h"
 
 #include <string.h>
 
-// Both structs are private: they are here so that smf_write() can be inlined.
+// A finished file. Its pieces last as long as the writer.
+typedef struct {
+    const Bytes *pieces;
+    size_t count;
+    size_t size; // Of them all.
+} SmfPieces;
+
+// These structs are private: they are here so that smf_write() can be inlined.
+typedef struct SmfPiece SmfPiece;
+
 typedef struct {
     uint8_t *at;
-    uint8_t *stop; // From here on, the room and the size limit must be checked.
+    uint8_t *stop; // From here on, the room must be checked.
     int64_t tick;
     uint8_t running;
     int64_t finish;
-    uint8_t *begin;
-    size_t capacity;
-    size_t counted; // Its share of the writer's `size`.
+    SmfPiece *first;
+    SmfPiece *last;
 } SmfChunk;
 
-struct SmfWriter {
-    size_t size;
+typedef struct {
+    Spool spool;
+    size_t size; // Of the pieces that are full.
+    size_t piece_count;
     const char *failure;
-    uint8_t header[SMF_HEADER_SIZE];
     size_t track_count;
     SmfChunk chunks[];
-};
+} SmfWriter;
 
 // For 1 to SMF_TRACK_LIMIT tracks. NULL when memory runs out.
 SmfWriter *smf_writer_new(size_t track_count);
 void smf_writer_free(SmfWriter *writer);
-
-// A hint that spares copying: the track will take about this many bytes.
-void smf_writer_expect(SmfWriter *writer, size_t track, size_t bytes);
 
 // smf_write() without its short cut.
 bool smf_write_any(SmfWriter *writer, size_t track, int64_t tick, const MidiEvent *event);
@@ -74,9 +82,14 @@ static inline bool smf_write(SmfWriter *writer, size_t track, int64_t tick, cons
 }
 
 // Ends every track; call it once. Format 0 with several tracks is written as format 1.
-bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, MidiError *error);
+bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, SmfPieces *file,
+                       MidiError *error);
 
-// After finishing, the file is its pieces in order: 0 is the header, and i + 1 is track i.
-const uint8_t *smf_writer_piece(const SmfWriter *writer, size_t index, size_t *size);
+// The same for a file of only these tracks, in this order.
+bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t count, int format,
+                            uint16_t division, SmfPieces *file, MidiError *error);
+
+// Copies the file's `size` bytes.
+void smf_join(SmfPieces file, uint8_t *bytes);
 
 #endif

@@ -1,5 +1,6 @@
 #include "tests/engine/rig.h"
 
+#include "core/notation/join.h"
 #include "core/notation/load.h"
 #include "tests/support/test.h"
 
@@ -43,12 +44,13 @@ void rig_free(Rig *rig)
 
 bool rig_same_bytes(const Rig *a, const Rig *b)
 {
-    const FilePieces *left = &a->rendering.file;
-    const FilePieces *right = &b->rendering.file;
-    bool same = left->count == right->count && strcmp(a->said, b->said) == 0;
-    for (size_t i = 0; same && i < left->count; i++) {
-        same = left->pieces[i].size == right->pieces[i].size &&
-               memcmp(left->pieces[i].bytes, right->pieces[i].bytes, left->pieces[i].size) == 0;
-    }
+    Arena arena = {0};
+    Bytes left = {0};
+    Bytes right = {0};
+    assert_true(join_pieces(&arena, a->rendering.file, &left, &a->tuile->report) &&
+                join_pieces(&arena, b->rendering.file, &right, &b->tuile->report));
+    const bool same = strcmp(a->said, b->said) == 0 && left.size == right.size &&
+                      memcmp(left.bytes, right.bytes, left.size) == 0;
+    arena_free(&arena);
     return same;
 }

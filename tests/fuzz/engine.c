@@ -3,9 +3,9 @@
 // Each four bytes of a performance are a wait, a gesture and two values. It is made into a file
 // and rendered, or played into a live renderer, where some gestures are the live calls.
 // Either way time must not go back, and in the end no note or pedal may be down.
+#include "core/notation/join.h"
 #include "core/program/loading.h"
 #include "midi/file/reader.h"
-#include "midi/file/writer.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>
@@ -129,13 +129,9 @@ static Smf *file_of(Arena *arena, Bytes steps)
         tick += wait_of(steps.bytes + at);
         smf_write(writer, event.track, tick, &event);
     }
-    MidiError error;
-    Bytes pieces[1 + TRACKS];
-    REQUIRE(smf_writer_finish(writer, 1, PPQ, &error));
-    for (size_t i = 0; i <= TRACKS; i++) {
-        pieces[i].bytes = smf_writer_piece(writer, i, &pieces[i].size);
-    }
-    Smf *smf = smf_of_pieces(arena, (FilePieces){pieces, 1 + TRACKS}, &fuzz_report);
+    Bytes file;
+    REQUIRE(join_written(arena, writer, 1, PPQ, &file, &fuzz_report));
+    Smf *smf = load_joined(file, &fuzz_report);
     smf_writer_free(writer);
     REQUIRE(smf);
     return smf;

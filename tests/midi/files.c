@@ -2,6 +2,7 @@
 
 #include "core/notation/describe.h"
 #include "core/notation/dump.h"
+#include "core/notation/join.h"
 #include "core/notation/load.h"
 #include "midi/file/reader.h"
 #include "tests/support/test.h"
@@ -69,19 +70,14 @@ static Bytes gathered(Arena *arena, Gathering *gathering)
     return (Bytes){(const uint8_t *)copy, gathering->size};
 }
 
-Bytes written(Arena *arena, SmfWriter *writer, size_t tracks, int format, uint16_t division)
+Bytes written(Arena *arena, SmfWriter *writer, int format, uint16_t division)
 {
-    MidiError error;
-    assert_true(smf_writer_finish(writer, format, division, &error));
-    Gathering file;
-    begin_gathering(&file);
-    for (size_t i = 0; i <= tracks; i++) {
-        size_t size = 0;
-        const uint8_t *piece = smf_writer_piece(writer, i, &size);
-        assert_int_equal(fwrite(piece, 1, size, file.stream), size);
-    }
+    Bytes file;
+    Heard heard;
+    const Report report = listener(&heard);
+    assert_true(join_written(arena, writer, format, division, &file, &report));
     smf_writer_free(writer);
-    return gathered(arena, &file);
+    return file;
 }
 
 Bytes rewritten(Arena *arena, const Smf *smf)
@@ -98,7 +94,7 @@ Bytes rewritten(Arena *arena, const Smf *smf)
     }
     assert_int_equal(total, smf->event_count);
     smf_merge_free(merge);
-    return written(arena, writer, smf->track_count, smf->format, smf->division);
+    return written(arena, writer, smf->format, smf->division);
 }
 
 static bool put_line(void *stream, const char *line, size_t size)

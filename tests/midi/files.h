@@ -23,7 +23,7 @@ Smf *load(Bytes file);
 uint8_t *exact_copy(Bytes bytes);
 
 // Finishes and frees the writer, and joins its pieces.
-Bytes written(Arena *arena, SmfWriter *writer, size_t tracks, int format, uint16_t division);
+Bytes written(Arena *arena, SmfWriter *writer, int format, uint16_t division);
 
 // The file after a merge and a write.
 Bytes rewritten(Arena *arena, const Smf *smf);

@@ -21,7 +21,7 @@ static void running_status_never_crosses_meta_or_sysex(void **state)
     for (int64_t i = 0; i < 8; i++) {
         assert_true(smf_write(writer, 0, i > 0 ? 128 : 0, &events[i]));
     }
-    const Bytes file = written(&arena, writer, 1, 0, 480);
+    const Bytes file = written(&arena, writer, 0, 480);
     const Bytes expected = BYTES("MThd\0\0\0\6\0\0\0\1\1\xE0MTrk\0\0\0\x27"
                                  "\0\x90\x3C\x64\x81\0\x3C\x64\0\xFF\6\0\0\x90\x3C\x64"
                                  "\0\xF0\1\xF7\0\x90\x3C\x64\0\xF7\3\xF2\1\2\0\x90\x3C\x64"
@@ -38,7 +38,7 @@ static void a_gap_too_long_for_one_delta_is_bridged(void **state)
     SmfWriter *writer = smf_writer_new(2);
     assert_true(smf_write(writer, 0, 0x0FFFFFFF, &on));
     assert_true(smf_write(writer, 0, 0x1FFFFFFF, &on));
-    Smf *smf = load(written(&arena, writer, 2, 0, 96));
+    Smf *smf = load(written(&arena, writer, 0, 96));
     assert_int_equal(smf->format, 1);
     assert_events(smf, "0/2 end; 268435455 on c4 100; 536870910 text \"\"; 536870911 on c4 100; "
                        "536870911 end");
@@ -52,7 +52,7 @@ static void check_failure(int64_t tick, const MidiEvent *event, const char *caus
     SmfWriter *writer = smf_writer_new(1);
     assert_true(smf_write(writer, 0, 5, &on));
     assert_false(smf_write(writer, 0, tick, event));
-    assert_false(smf_writer_finish(writer, 0, 96, &error));
+    assert_false(smf_writer_finish(writer, 0, 96, &(SmfPieces){0}, &error));
     assert_non_null(strstr(error.text, cause));
     smf_writer_free(writer);
 }
@@ -76,10 +76,9 @@ static void a_sysex_of_100_kb_stays_whole(void **state)
         bytes[i] = (uint8_t)(i < SIZE - 1 ? i % 127 : MIDI_ESCAPE);
     }
     SmfWriter *writer = smf_writer_new(1);
-    smf_writer_expect(writer, 0, 10);
     MidiEvent event = {.status = MIDI_SYSEX, .bytes = bytes, .size = SIZE};
     assert_true(smf_write(writer, 0, 0, &event));
-    Smf *smf = load(written(&arena, writer, 1, 0, 96));
+    Smf *smf = load(written(&arena, writer, 0, 96));
     SmfReader reader = smf_reader(smf, 0);
     assert_true(smf_read(&reader, &event));
     assert_int_equal(event.size, SIZE);
@@ -100,7 +99,7 @@ static void check_merge(size_t tracks, uint64_t seed)
             assert_true(smf_write(writer, track, tick, &on));
         }
     }
-    Smf *smf = load(written(&arena, writer, tracks, 1, 96));
+    Smf *smf = load(written(&arena, writer, 1, 96));
     SmfMerge *merge = smf_merge_new(smf);
     MidiEvent last = {0};
     for (MidiEvent event; smf_merge_read(merge, &event, 1); last = event, count--) {

@@ -83,6 +83,10 @@ if has_sound; then
     prints render -e 'note(c4, 1s).synth()' -o -
 fi
 
+"$TUILE" render -e "$long" -i recording.mid -o whole.mid
+FAULT_SHORT_WRITES=300 faulty "$TUILE" render -e "$long" -i recording.mid -o short.mid
+cmp whole.mid short.mid || fail "writes that were cut short gave another file"
+
 # What is rewritten in place is the only copy.
 cp recording.mid earlier
 writes a.mid render -e "$long" -i folder/a.mid -o folder/a.mid

@@ -3,6 +3,7 @@
 //     FAULT_ALLOCATION=N   the Nth allocation fails, whoever asks for it
 //     FAULT_SURVEY=FILE    FILE gets the number of each allocation, and a digest of who asked
 //     FAULT_WRITE=N        the Nth write to a regular file gets half-way, and the process is killed
+//     FAULT_SHORT_WRITES=N a write to a file takes N bytes, or two of its pieces, and no more
 //     FAULT_NO_TMPFILE=1   files cannot be made without a name, as on NFS or FAT
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -18,6 +19,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 enum { CALLERS = 7 }; // Three of ours, two of the arena's, and two that tell a use apart.
@@ -95,18 +97,32 @@ void *realloc(void *ptr, size_t size)
     return fails() ? NULL : next(ptr, size);
 }
 
-ssize_t write(int fd, const void *buf, size_t n)
+static bool is_doomed(int fd)
 {
-    static ssize_t (*next)(int, const void *, size_t);
     static atomic_long count;
     struct stat status;
-    FIND_NEXT(next, "write");
-    if (doomed_write && fd > STDERR_FILENO && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) &&
-        ++count == doomed_write) {
-        next(fd, buf, n / 2);
+    return doomed_write && fd > STDERR_FILENO && fstat(fd, &status) == 0 &&
+           S_ISREG(status.st_mode) && ++count == doomed_write;
+}
+
+ssize_t writev(int fd, const struct iovec *iovec, int count)
+{
+    static ssize_t (*next)(int, const struct iovec *, int);
+    FIND_NEXT(next, "writev");
+    if (is_doomed(fd)) {
+        next(fd, &(struct iovec){iovec->iov_base, iovec->iov_len / 2}, 1);
         raise(SIGKILL);
     }
-    return next(fd, buf, n);
+    const size_t most = fd > STDERR_FILENO ? (size_t)number_in("FAULT_SHORT_WRITES") : 0;
+    if (most && iovec->iov_len > most) {
+        return next(fd, &(struct iovec){iovec->iov_base, most}, 1);
+    }
+    return next(fd, iovec, most && count > 2 ? 2 : count);
+}
+
+ssize_t write(int fd, const void *buf, size_t n)
+{
+    return writev(fd, &(struct iovec){(void *)buf, n}, 1);
 }
 
 int open(const char *file, int oflag, ...)

@@ -1,6 +1,6 @@
 // No note or pedal sticks, whatever the score, the cues and the playing.
+#include "core/notation/join.h"
 #include "core/score/band/record.h"
-#include "core/score/finish.h"
 #include "midi/file/reader.h"
 #include "tests/score/invent.h"
 #include "tests/support/test.h"
@@ -31,7 +31,7 @@ static Smf *improvise(Arena *arena, uint64_t *seed)
                   &(MidiEvent){.status = status, (uint8_t)first, (uint8_t)random_below(seed, 128)});
     }
     Bytes file;
-    assert_true(finish_midi_file(arena, writer, 1, PPQ, &file, &strict_report));
+    assert_true(join_written(arena, writer, 0, PPQ, &file, &strict_report));
     smf_writer_free(writer);
     return smf_load(file.bytes, file.size, &(MidiError){""});
 }

@@ -78,12 +78,9 @@ int main(int argc, char **argv)
         done = add_song(&medley, argv[3 + i % (argc - 3)]);
     }
     MidiError error;
-    Bytes pieces[TRACKS + 1];
-    done = done && smf_writer_finish(medley.writer, 1, PPQ, &error);
-    for (size_t i = 0; done && i <= TRACKS; i++) {
-        pieces[i].bytes = smf_writer_piece(medley.writer, i, &pieces[i].size);
-    }
-    done = done && disk_write(argv[2], pieces, TRACKS + 1, &terminal);
+    SmfPieces file;
+    done = done && smf_writer_finish(medley.writer, 1, PPQ, &file, &error) &&
+           disk_write(argv[2], file.pieces, file.count, &terminal);
     smf_writer_free(medley.writer);
     return done ? EXIT_DONE : EXIT_BAD_INPUT;
 }

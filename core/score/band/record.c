@@ -1,8 +1,8 @@
 #include "core/score/band/record.h"
 
+#include "core/notation/join.h"
 #include "core/render/playback.h"
 #include "core/score/band/band.h"
-#include "core/score/finish.h"
 
 #include <string.h>
 
@@ -167,7 +167,7 @@ static bool record(Arena *arena, Session *self, const Net *net, CueSheet *sheet,
         return report_no_memory(self->report);
     }
     return perform(arena, self, net, sheet, limits) &&
-           finish_midi_file(arena, self->writer, tracks, self->ppq, &result->file, self->report);
+           join_written(arena, self->writer, 0, self->ppq, &result->file, self->report);
 }
 
 bool score_record(Arena *arena, const Net *net, CueSheet *sheet, const ProgramOptions *options,

@@ -1,6 +1,6 @@
 #include "core/score/import/draft.h"
 
-#include "core/score/finish.h"
+#include "core/notation/join.h"
 
 #include <stdlib.h>
 
@@ -46,8 +46,7 @@ bool draft_finish(Draft *draft, size_t track_count, Bytes *file, const Report *r
         const MidiEvent *event = &draft->items[i].event;
         smf_write(writer, event->track, event->time, event);
     }
-    const bool finished =
-        finish_midi_file(draft->arena, writer, track_count, DRAFT_DIVISION, file, report);
+    const bool finished = join_written(draft->arena, writer, 0, DRAFT_DIVISION, file, report);
     smf_writer_free(writer);
     return finished;
 }

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -60,22 +61,19 @@ static void give_up(Recording *recording, const char *reason)
     }
 }
 
-static void write_batch(Recording *recording)
+// `batch` is a whole file.
+static void write_batch(Recording *recording, Bytes batch)
 {
-    size_t size = 0;
     if (recording->size == 0) {
-        const uint8_t *header = smf_writer_piece(recording->batch, 0, &size);
-        const uint8_t *chunk = smf_writer_piece(recording->batch, 1, &size);
         if (ftruncate(recording->descriptor, 0) != 0 ||
-            !write_at(recording, 0, header, SMF_HEADER_SIZE) ||
-            !write_at(recording, SMF_HEADER_SIZE, chunk, SMF_CHUNK_HEADER_SIZE)) {
+            !write_at(recording, 0, batch.bytes, EVENTS_AT)) {
             give_up(recording, strerror(errno));
             return;
         }
         recording->size = EVENTS_AT;
     }
-    const uint8_t *events = smf_writer_piece(recording->batch, 1, &size) + SMF_CHUNK_HEADER_SIZE;
-    size -= SMF_CHUNK_HEADER_SIZE;
+    const uint8_t *events = batch.bytes + EVENTS_AT;
+    const size_t size = batch.size - EVENTS_AT;
     if ((size_t)recording->size + size > SMF_SIZE_LIMIT) {
         give_up(recording, "it is as large as a MIDI file may be");
     } else if (!append(recording, events, size)) {
@@ -87,15 +85,20 @@ static void write_batch(Recording *recording)
 
 void recording_flush(Recording *recording)
 {
-    MidiError error;
     if (!recording->batch) {
         return;
     }
-    if (smf_writer_finish(recording->batch, 0, DIVISION, &error)) {
-        write_batch(recording);
+    SmfPieces file;
+    MidiError error = {"out of memory"};
+    uint8_t *bytes =
+        smf_writer_finish(recording->batch, 0, DIVISION, &file, &error) ? malloc(file.size) : NULL;
+    if (bytes) {
+        smf_join(file, bytes);
+        write_batch(recording, (Bytes){bytes, file.size});
     } else {
         give_up(recording, error.text);
     }
+    free(bytes);
     smf_writer_free(recording->batch);
     recording->batch = NULL;
 }
