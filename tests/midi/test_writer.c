@@ -88,6 +88,39 @@ static void a_sysex_of_100_kb_stays_whole(void **state)
     arena_free(&arena);
 }
 
+// Enough for many pieces in each track, and for blocks that may come in large pages.
+static void tracks_that_grow_in_turns_keep_their_events(void **state)
+{
+    (void)state;
+    enum { TRACKS = 3, EVENTS = 400000, LONG_EVERY = 997 };
+    static const uint8_t text[70000];
+    Arena arena = {0};
+    SmfWriter *writer = smf_writer_new(TRACKS);
+    for (uint32_t i = 0; i < EVENTS; i++) {
+        const MidiEvent lyric = {.status = MIDI_META,
+                                 .data1 = META_TEXT,
+                                 .bytes = text,
+                                 .size = i % 2 ? i % 200 : i % (uint32_t)sizeof text};
+        const MidiEvent note = {.status = MIDI_NOTE_ON | i % 5, .data1 = i % 127, .data2 = 1};
+        assert_true(
+            smf_write(writer, i % TRACKS, (int64_t)i * 50, i % LONG_EVERY ? &note : &lyric));
+    }
+    Smf *smf = load(written(&arena, writer, 1, 96));
+    assert_int_equal(smf->repair_count, 0);
+    assert_int_equal(smf->event_count, EVENTS + TRACKS);
+    for (uint32_t track = 0; track < TRACKS; track++) {
+        SmfReader reader = smf_reader(smf, track);
+        MidiEvent event;
+        for (uint32_t i = track; i < EVENTS && smf_read(&reader, &event); i += TRACKS) {
+            assert_int_equal(event.time, (int64_t)i * 50);
+            assert_int_equal(event.status, i % LONG_EVERY ? MIDI_NOTE_ON | i % 5 : MIDI_META);
+            assert_int_equal(event.data1, i % LONG_EVERY ? i % 127 : META_TEXT);
+        }
+    }
+    smf_free(smf);
+    arena_free(&arena);
+}
+
 static void check_merge(size_t tracks, uint64_t seed)
 {
     Arena arena = {0};
@@ -128,6 +161,7 @@ int main(void)
         cmocka_unit_test(a_gap_too_long_for_one_delta_is_bridged),
         cmocka_unit_test(finishing_says_why_a_write_failed),
         cmocka_unit_test(a_sysex_of_100_kb_stays_whole),
+        cmocka_unit_test(tracks_that_grow_in_turns_keep_their_events),
         cmocka_unit_test(any_number_of_tracks_merge_by_tick_then_track),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -18,11 +18,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
-enum { CALLERS = 7 }; // Three of ours, two of the arena's, and two that tell a use apart.
+enum { CALLERS = 8 }; // Three of ours, three of the arena's, and two that tell a use apart.
 
 // Points `function` at the next definition of `name`: a sanitizer's, or the C library's.
 #define FIND_NEXT(function, name)                                                                  \
@@ -95,6 +96,13 @@ void *realloc(void *ptr, size_t size)
     static void *(*next)(void *, size_t);
     FIND_NEXT(next, "realloc");
     return fails() ? NULL : next(ptr, size);
+}
+
+void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)
+{
+    static void *(*next)(void *, size_t, int, int, int, off_t);
+    FIND_NEXT(next, "mmap");
+    return flags & MAP_ANONYMOUS && fails() ? MAP_FAILED : next(addr, len, prot, flags, fd, offset);
 }
 
 static bool is_doomed(int fd)
