@@ -7,7 +7,7 @@
 enum {
     SMALL_PAGE = 4 << 10,
     LARGE_PAGE = 2 << 20,
-    WORTH_A_LOOK = LARGE_PAGE / 4,
+    WORTH_A_LOOK = LARGE_PAGE / 8,
     SAMPLE = 8 * SMALL_PAGE,
     DEAR = 3000, // Nanoseconds for a small page.
 };

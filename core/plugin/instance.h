@@ -63,13 +63,9 @@ static inline uint32_t route_of(const MidiEvent *event)
 static inline MidiEvent event_on_route(int64_t time, uint32_t route, int status, uint8_t data1,
                                        uint8_t data2)
 {
-    return (MidiEvent){.time = time,
-                       .track = (uint16_t)route,
-                       .bus = (uint8_t)(route >> 16),
-                       .port = (uint8_t)(route >> 24),
-                       .status = (uint8_t)status,
-                       .data1 = data1,
-                       .data2 = data2};
+    const Word origin = (Word)(uint16_t)route << AT_TRACK | (Word)(uint8_t)(route >> 16) << AT_BUS |
+                        (Word)(route >> 24) << AT_PORT;
+    return (MidiEvent){time, .word = origin | word_of((uint8_t)status, data1, data2)};
 }
 
 static inline uint32_t run_new_note(const TuileHost *host)

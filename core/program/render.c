@@ -206,6 +206,7 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
     Sheet *sheet = &rendering->sheet;
     Take take = {program, options, program_file_options(program, &options->limits),
                  NULL,    sheet,   report};
+    take.render.no_short_cut = options->no_short_cut;
     take.render.stops_cues = !options->length && program->needs.loops_on_cue;
     if (!is_playable(&take) ||
         !sheet_init(sheet, &rendering->arena, program, !options->length, report)) {

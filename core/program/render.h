@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const Duration *length; // NULL plays it to its end.
     RenderLimits limits;    // What is 0 keeps its default.
-    bool no_short_cut;      // For tests and benchmarks.
+    bool no_short_cut;      // For tests, which hold the short cuts to the general way.
     size_t seconds_kept;    // A limit, on the sound that is remembered.
     Progress progress;      // May be zeroed.
 } FileOptions;

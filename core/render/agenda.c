@@ -1,18 +1,21 @@
 #include "core/render/agenda.h"
 
-// Makes one heap of two.
-static Task *meld(Task *a, Task *b)
+static void put_under(Task *top, Task *under)
 {
-    const bool swap = b->due < a->due || (b->due == a->due && b->order < a->order);
-    Task *top = swap ? b : a;
-    Task *under = swap ? a : b;
     under->sibling = top->child;
     under->above = top;
     if (top->child) {
         top->child->above = under;
     }
     top->child = under;
-    return top;
+}
+
+// Makes one heap of two.
+static Task *meld(Task *a, Task *b)
+{
+    const bool swap = b->due < a->due || (b->due == a->due && b->order < a->order);
+    put_under(swap ? b : a, swap ? a : b);
+    return swap ? b : a;
 }
 
 // Makes one heap of `first` and its siblings: in pairs from the left, then into one from the
@@ -41,7 +44,13 @@ void agenda_heap_add(Agenda *agenda, Task *task)
 {
     task->child = NULL;
     task->queued = QUEUED_IN_HEAP;
-    agenda->heap = agenda->heap ? meld(agenda->heap, task) : task;
+    // Tasks that come in order, as all that one note wakes do, form a chain that needs no sorting.
+    if (agenda->newest && task_is_before(agenda->newest, task)) {
+        put_under(agenda->newest, task);
+    } else {
+        agenda->heap = agenda->heap ? meld(agenda->heap, task) : task;
+    }
+    agenda->newest = task;
 }
 
 static void leave_row(Agenda *agenda, const Task *task)
@@ -69,5 +78,6 @@ void agenda_remove(Agenda *agenda, Task *task)
             agenda->heap = meld(agenda->heap, meld_all(task->child));
         }
     }
+    agenda->newest = task == agenda->newest ? NULL : agenda->newest;
     task->queued = QUEUED_NOWHERE;
 }

@@ -27,6 +27,7 @@ typedef struct Task {
 // Empty when zeroed.
 typedef struct {
     Task *heap;
+    Task *newest; // The last to be put in the heap, if it is still there.
     size_t count;
     Task *row[ROW_LENGTH]; // The earliest is last.
 } Agenda;

@@ -30,6 +30,7 @@ typedef struct {
     Work *work;
     uint64_t passes_left;
     uint64_t voices_opened;
+    bool no_short_cut;
     Tape *cue_tapes; // One for each switch of the catalogue.
     uint8_t *bytes;  // Room for one SysEx.
     SettingValue settings[SETTING_LIMIT];

@@ -11,6 +11,7 @@ Mixer *mixer_new(Arena *arena, const MixerOptions *options)
     }
     mixer->options = *options;
     mixer->channels = channels;
+    mixer->no_habits = options->no_habits;
     return mixer;
 }
 
@@ -23,6 +24,7 @@ void mixer_clear(Mixer *mixer)
     }
     mixer->count = 0;
     mixer->refused = mixer->has_zones = false;
+    mixer->no_habits = mixer->options.no_habits;
     settings_clear(&mixer->settings);
     memset(mixer->has_conductor, 0, sizeof mixer->has_conductor);
 }

@@ -24,6 +24,7 @@ bool mixer_set_zone(Mixer *mixer, Word message)
         channel->used = true;
     }
     mixer->has_zones = !mixer->options.plain;
+    mixer->no_habits |= mixer->has_zones;
     return changed;
 }
 

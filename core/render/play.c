@@ -4,7 +4,7 @@
 static inline __attribute__((always_inline)) void play(Voice *voice, Mixer *mixer,
                                                        const Record *record)
 {
-    if (mixer->has_zones || !habit_play(voice, mixer, record)) {
+    if (mixer->no_habits || !habit_play(voice, mixer, record)) {
         voice->head.at = record + 1;
         voice_play(voice, record);
     }
@@ -18,8 +18,7 @@ void voice_catch_up(Voice *voice)
     }
 }
 
-// False if the voice has gone to sleep or retired, as the tape has nothing more for now.
-static __attribute__((noinline)) bool wind_on(Voice *voice, int64_t deadline)
+static __attribute__((noinline)) bool fill_or_end(Voice *voice, int64_t deadline)
 {
     Tape *tape = voice->tape;
     const int64_t now = voice->deck->now;
@@ -32,15 +31,23 @@ static __attribute__((noinline)) bool wind_on(Voice *voice, int64_t deadline)
             return true;
         }
         deadline = time_min(deadline, next);
-    } else if (deadline > now) {
-        voice_await(voice, tape, deadline);
-        return false;
     }
     if (deadline > now) {
         voice_sleep(voice, deadline);
     } else {
         voice_retire(voice);
     }
+    return false;
+}
+
+// False if the voice has gone to sleep or retired, as the tape has nothing more for now.
+static inline bool wind_on(Voice *voice, int64_t deadline, int64_t now)
+{
+    Tape *tape = voice->tape;
+    if (tape->fill || tape->known == TICK_ENDLESS || deadline <= now) {
+        return fill_or_end(voice, deadline);
+    }
+    voice_await(voice, tape, deadline);
     return false;
 }
 
@@ -86,7 +93,7 @@ void voice_run(Voice *voice)
     for (;;) {
         const Record *record = head_peek(&voice->head);
         if (!record) {
-            if (wind_on(voice, deadline_of(voice))) {
+            if (wind_on(voice, deadline_of(voice), now)) {
                 continue;
             }
             return;

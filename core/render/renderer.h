@@ -35,6 +35,7 @@ typedef struct {
     bool one_bus;      // Files' port events are not told apart, as on a port.
     bool stops_cues;   // What cues have started is stopped when the input ends.
     bool counts_beats; // The time base.
+    bool no_short_cut; // For tests: no habits, and every voice takes its turn.
     PluginTempo tempo;
     RenderLimits limits;
     Work *work; // If set, it is shared with others and has the limit.

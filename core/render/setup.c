@@ -109,7 +109,7 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     if (source->live) {
         Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
         input->recorder = recorder;
-        input->thru = is_thru(renderer->compiled);
+        input->thru = !store->no_short_cut && is_thru(renderer->compiled);
         return true;
     }
     recorder->tape.fill = fill_from_file;
@@ -213,10 +213,12 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     const CommandList *list = &renderer->compiled->list;
     Arena *arena = &renderer->arena;
     Store *store = &renderer->store;
+    store->no_short_cut = options->no_short_cut;
     const size_t buses = count_buses(renderer->compiled, options);
     const MixerOptions mixing = {.ports = list->output_count,
                                  .buses = buses,
                                  .plain = list->plain && !options->one_bus,
+                                 .no_habits = options->no_short_cut,
                                  .blur = options->blur,
                                  .holds = &store->holds,
                                  .grips = &store->grips,

@@ -22,12 +22,11 @@ static bool feed(void *context, const MidiEvent *events, size_t count)
 static void record(void *context, const MidiEvent *event)
 {
     StageRun *run = context;
-    MidiEvent copy = *event;
-    copy.time = run->recorded =
-        time_max(event->time - run->pool->source->plan->start, run->recorded);
-    copy.port = copy.port < run->deck.mixer->options.ports && copy.port != run->pool->knob_port
-                    ? copy.port
-                    : 0;
+    const bool known =
+        event->port < run->deck.mixer->options.ports && event->port != run->pool->knob_port;
+    run->recorded = time_max(event->time - run->pool->source->plan->start, run->recorded);
+    const MidiEvent copy = {run->recorded, event->bytes, event->size,
+                            .word = known ? event->word : event->word & ~WORD_PORT};
     run->deck.store->work->done += WORK_PLUGIN;
     recorder_add(run->recorder, &copy);
     tape_wake(&run->recorder->tape, copy.time);
@@ -53,6 +52,7 @@ bool run_init(StageRun *run, StagePool *pool)
     Store *store = options->store;
     const MixerOptions mixing = {.ports = plan->list.output_count,
                                  .buses = options->buses,
+                                 .no_habits = store->no_short_cut,
                                  .holds = &store->holds,
                                  .grips = &store->grips,
                                  .losses = &store->losses,

@@ -12,7 +12,7 @@ typedef struct {
 } Rig;
 
 // Takes no copy of `input`, a MIDI file or event text. `options` are names and values up to a NULL.
-// With `no_short_cut`, it is the renderer that plays even the simplest program.
+// With `no_short_cut`, the renderer plays even the simplest program, and in its general way.
 void rig_render(Rig *rig, const char *program, Bytes input, const char *const *options,
                 bool no_short_cut);
 void rig_free(Rig *rig);

@@ -249,12 +249,10 @@ static bool compare(Trial *trial)
                                                        : 0);
     }
     check_pedals(trial, pedals);
-    if (program && program->compiled.list.verbatim) {
-        Rig direct;
-        rig_render(&direct, trial->program, trial->input.text, options, false);
-        require(trial, rig_same_bytes(&rig, &direct), "the short cut differs", 0);
-        rig_free(&direct);
-    }
+    Rig quick;
+    rig_render(&quick, trial->program, trial->input.text, options, false);
+    require(trial, quick.output && rig_same_bytes(&rig, &quick), "the short cuts differ", 0);
+    rig_free(&quick);
     rig_free(&rig);
     return true;
 }

@@ -128,7 +128,7 @@ static const char *sum_of(Arena *arena, const char *first, const char *term, int
 }
 
 // One more voice plays everything a day later, so all that has been played is pending.
-static void time_one_note(Arena *arena)
+static double *time_notes(Arena *arena)
 {
     Rig rig;
     double *times = ARENA_NEW(arena, double, NOTES);
@@ -147,6 +147,19 @@ static void time_one_note(Arena *arena)
         times[i < PENDING ? 0 : i - PENDING] = (nanoseconds() - start) / 1000;
     }
     need(rig.sent == (size_t)VOICES * (PENDING + NOTES), "notes were lost");
+    rig_free(&rig);
+    return times;
+}
+
+static void time_one_note(Arena *arena)
+{
+    // A note makes the same work in both runs, and is seldom interrupted in both.
+    double *times = time_notes(arena);
+    double *lesser = time_notes(arena);
+    for (int i = 0; i < NOTES; i++) {
+        lesser[i] = times[i] < lesser[i] ? times[i] : lesser[i];
+    }
+    printf("note_own %.2f\n", quantile(lesser, NOTES, 0.999));
     const double median = quantile(times, NOTES, 0.5);
     printf("note_median %.2f\nnote_rare %.2f\n", median, quantile(times, NOTES, 0.999));
     // What the machine's own interruptions do to a wait of that length.
@@ -157,7 +170,6 @@ static void time_one_note(Arena *arena)
         } while (times[i] < median);
     }
     printf("idle_rare %.2f\n", quantile(times, NOTES, 0.999));
-    rig_free(&rig);
 }
 
 int main(int argc, char **argv)
