@@ -1,6 +1,6 @@
 // Plays a SoundFont, with FluidSynth. Its own reverb and chorus are off: those are functions here.
 #include "audio/band/player.h"
-#include "midi/library.h"
+#include "core/base/library.h"
 
 #ifdef TUILE_FLUIDSYNTH
 
@@ -70,14 +70,13 @@ static bool open_font(Font *font, const Feed *feed)
 {
     const Effect *effect = feed->effect;
     const Report *report = feed->studio->report;
-    MidiError error;
     if (effect->band.envelope.shape != ENVELOPE_OWN) {
         return report_error(report, effect->place,
                             "a SoundFont has envelopes of its own: leave that argument out");
     }
-    if (!library_load(&font->fluid, LIBRARY_FILE("fluidsynth", FLUID_SOVERSION),
-                      FLUID_FUNCTIONS(LIBRARY_NAME), "libfluidsynth3", &error)) {
-        return report_error(report, effect->place, "%s", error.text);
+    if (!library_need(&font->fluid, LIBRARY_FILE("fluidsynth", FLUID_SOVERSION),
+                      FLUID_FUNCTIONS(LIBRARY_NAME), "libfluidsynth3", effect->place, report)) {
+        return false;
     }
     if (!make_synth(font, feed->studio->rate)) {
         return report_error(report, effect->place,

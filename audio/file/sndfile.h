@@ -2,8 +2,8 @@
 #ifndef TUILE_AUDIO_FILE_SNDFILE_H
 #define TUILE_AUDIO_FILE_SNDFILE_H
 
+#include "core/base/library.h"
 #include "core/compile/sound.h"
-#include "midi/library.h"
 
 #include <sndfile.h>
 
@@ -19,10 +19,8 @@ typedef struct {
 
 static inline bool sndfile_load(Sndfile *library, Place place, const Report *report)
 {
-    MidiError error;
-    return library_load(library, LIBRARY_FILE("sndfile", 1), SNDFILE_FUNCTIONS(LIBRARY_NAME),
-                        "libsndfile1", &error) ||
-           report_error(report, place, "%s", error.text);
+    return library_need(library, LIBRARY_FILE("sndfile", 1), SNDFILE_FUNCTIONS(LIBRARY_NAME),
+                        "libsndfile1", place, report);
 }
 
 // A sound that is open for reading. It stays where it was opened.

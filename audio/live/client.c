@@ -14,10 +14,9 @@ static void say_nothing(const char *text)
 
 static bool join_server(SoundClient *client, const char *name)
 {
-    MidiError error;
-    if (!library_load(&client->call, LIBRARY_FILE("jack", 0), SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
-                      "jackd2 or pipewire-jack", &error)) {
-        return report_error(client->report, NOWHERE, "%s", error.text);
+    if (!library_need(&client->call, LIBRARY_FILE("jack", 0), SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
+                      "jackd2 or pipewire-jack", NOWHERE, client->report)) {
+        return false;
     }
     client->call.jack_set_error_function(say_nothing);
     client->call.jack_set_info_function(say_nothing);

@@ -4,7 +4,7 @@
 
 #include "audio/live/client.h"
 #include "audio/render/studio.h"
-#include "midi/library.h"
+#include "core/base/library.h"
 
 #include <jack/jack.h>
 #include <jack/midiport.h>

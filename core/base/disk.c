@@ -99,6 +99,14 @@ const char *disk_path_beside(Arena *arena, const char *beside, const char *path)
     return joined;
 }
 
+bool disk_is_one_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
 int disk_write_all(int file, const Bytes *pieces, size_t count)
 {
     const Bytes *end = pieces + count;

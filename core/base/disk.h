@@ -16,6 +16,9 @@ bool disk_read_named(Arena *arena, const char *path, size_t limit, Bytes *conten
 // `path` as seen from the folder of the file `beside`. NULL when memory runs out.
 const char *disk_path_beside(Arena *arena, const char *beside, const char *path);
 
+// Whether both paths lead to one file that exists.
+bool disk_is_one_file(const char *one, const char *other);
+
 // Writes the pieces as one file, which appears whole or not at all; "-" is standard output.
 bool disk_write(const char *path, const Bytes *pieces, size_t count, const Report *report);
 

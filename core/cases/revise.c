@@ -195,14 +195,11 @@ bool revision_save(Revision *revision, const Report *report)
 }
 
 // A case of `input` alone expects its own recording, which must not be written over.
-static bool is_also_played(Arena *arena, const Case *self, const Part *expect,
-                           const struct stat *file)
+static bool is_also_played(Arena *arena, const Case *self, const Part *expect, const char *file)
 {
     for (const Part *part = self->parts; part < self->parts + self->count; part++) {
         const char *path = case_path(arena, part, part->value);
-        struct stat other;
-        if (part != expect && path && stat(path, &other) == 0 && other.st_dev == file->st_dev &&
-            other.st_ino == file->st_ino) {
+        if (part != expect && path && disk_is_one_file(path, file)) {
             return true;
         }
     }
@@ -219,7 +216,7 @@ static bool revise_file(Arena *arena, const Case *self, const Part *expect, cons
         return report_no_memory(report);
     }
     if (stat(path, &status) == 0) {
-        if (is_also_played(arena, self, expect, &status)) {
+        if (is_also_played(arena, self, expect, path)) {
             return report_error(report, expect->value_place,
                                 "%s is also what this case plays, so it is not written over: "
                                 "give \"expect:\" a file of its own",

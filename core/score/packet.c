@@ -1,6 +1,6 @@
 #include "core/score/packet.h"
 
-#include "core/score/library.h"
+#include "core/base/library.h"
 
 #include <float.h>
 #include <lo/lo.h>
@@ -30,7 +30,7 @@ const Codec *codec_load(Arena *arena, const Report *report)
 {
     Codec *codec = ARENA_NEW(arena, Codec, 1);
     const bool loaded =
-        codec ? library_need(codec, OSC_LIBRARY, FUNCTIONS(LIBRARY_NAME), "liblo", report)
+        codec ? library_need(codec, OSC_LIBRARY, FUNCTIONS(LIBRARY_NAME), "liblo", NOWHERE, report)
               : report_no_memory(report);
     return loaded ? codec : NULL;
 }

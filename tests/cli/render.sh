@@ -117,5 +117,8 @@ cmp many/inner.mid kept.mid
 
 exits 2 render -e input slowing.mid kept.mid -o -
 [ ! -e ./- ] || fail "standard output was taken for a folder"
+exits 2 render -e input slowing.mid kept.mid -o both.mid
+contains err "several files cannot go to both.mid"
+[ ! -e both.mid ] || fail "a file's name was taken for a folder"
 exits 2 render -e input slowing.mid kept.mid -i drums=- -o many/ <a=b.mid
 contains err "standard input can be read only once"

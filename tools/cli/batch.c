@@ -180,7 +180,7 @@ static bool list_jobs(Batch *batch, Arena *arena, const char *folder)
                     return false;
                 }
                 claims[2 * batch->count + sound] =
-                    (Claim){job, sound, is_one_file(job->input, job->outputs[sound])};
+                    (Claim){job, sound, disk_is_one_file(job->input, job->outputs[sound])};
             }
             batch->count++;
         }
@@ -200,6 +200,15 @@ static bool names_standard_input(const Arguments *arguments)
         }
     }
     return false;
+}
+
+static bool is_named_as_file(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    struct stat there;
+    return dot && stat(path, &there) != 0 &&
+           (strcasecmp(dot, ".mid") == 0 || strcasecmp(dot, ".midi") == 0 ||
+            sound_kind_of(path) != SOUND_NONE);
 }
 
 // What would be wrong for every file is said once.
@@ -224,6 +233,12 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
     }
     if (strcmp(folder, "-") == 0) {
         return wrong_call("render", "several files cannot go to standard output: give -o FOLDER/");
+    }
+    if (is_named_as_file(folder)) {
+        return wrong_call("render",
+                          "several files cannot go to %s: give -o FOLDER/, or give each as -i "
+                          "NAME=FILE to play them together",
+                          folder);
     }
     if (batch->count > 1 && names_standard_input(batch->arguments)) {
         return wrong_call("render", "standard input can be read only once, and not for each file");

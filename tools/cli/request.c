@@ -1,16 +1,7 @@
 #include "tools/cli/request.h"
 
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-bool is_one_file(const char *one, const char *other)
-{
-    struct stat a;
-    struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
 
 const char *split_binding(const char *text, char name[BINDING_NAME_SIZE])
 {

@@ -38,9 +38,6 @@ int request_files(Tuile *tuile, const Arguments *arguments, bool named_only);
 // All three, then compiles. The engine may be NULL, for lack of memory.
 int request_program(Tuile *tuile, const Arguments *arguments);
 
-// Whether both paths lead to one file that exists.
-bool is_one_file(const char *one, const char *other);
-
 enum { BINDING_NAME_SIZE = 64 };
 
 // Splits [NAME=]TARGET, and returns the target. With no name, `name` is empty. A path that exists

@@ -31,16 +31,16 @@ static const char *path_for(Arena *arena, const char *path, const char *port)
 static bool is_in_use(const Session *session, const char *path)
 {
     const Program *program = session->edition->tuile->program;
-    bool used = session->rereads && is_one_file(path, session->text.name);
+    bool used = session->rereads && disk_is_one_file(path, session->text.name);
     for (size_t i = 0; i < program->evaluation.file_count; i++) {
-        used |= is_one_file(path, program->evaluation.files[i]);
+        used |= disk_is_one_file(path, program->evaluation.files[i]);
     }
     for (const Medium *medium = program->media; medium; medium = medium->next) {
-        used |= is_one_file(path, medium->source->name);
+        used |= disk_is_one_file(path, medium->source->name);
     }
     for (size_t place = 0; place < PLACES; place++) {
         const Recording *recording = recording_at(session, place);
-        used |= recording && is_one_file(path, recording->path);
+        used |= recording && disk_is_one_file(path, recording->path);
     }
     return used;
 }

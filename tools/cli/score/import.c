@@ -81,14 +81,6 @@ static const char *path_from(Arena *arena, const char *output, const char *path)
     return named || report_no_memory(&terminal) ? named : NULL;
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static bool import_file(const Call *call, int bars, const ScoreCue *cue)
 {
     const char *input = call_operand(call, 0);
@@ -106,7 +98,7 @@ static bool import_file(const Call *call, int bars, const ScoreCue *cue)
     import.title = import.title ? import.title : stem;
     struct stat status;
     const bool lasts = strcmp(input, "-") != 0 && stat(input, &status) == 0 &&
-                       S_ISREG(status.st_mode) && !is_same_file(input, output);
+                       S_ISREG(status.st_mode) && !disk_is_one_file(input, output);
     const char *midi = input;
     if (import.midi.size > 0 || !lasts) {
         midi = save_midi(call->arena, output, stem, import.midi.size > 0 ? import.midi : file);

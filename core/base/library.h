@@ -1,17 +1,17 @@
 // System libraries, loaded when they are first needed so that other commands start without them.
-#ifndef TUILE_CORE_SCORE_LIBRARY_H
-#define TUILE_CORE_SCORE_LIBRARY_H
+#ifndef TUILE_CORE_BASE_LIBRARY_H
+#define TUILE_CORE_BASE_LIBRARY_H
 
 #include "core/base/report.h"
 #include "midi/library.h"
 
 // library_load(), with its error reported.
 static inline bool library_need(void *pointers, const char *file, const char *names,
-                                const char *package, const Report *report)
+                                const char *package, Place place, const Report *report)
 {
     MidiError error;
     return library_load(pointers, file, names, package, &error) ||
-           report_error(report, NOWHERE, "%s", error.text);
+           report_error(report, place, "%s", error.text);
 }
 
 #endif
