@@ -93,11 +93,11 @@ static bool messages_came(const Trial *trial)
     return all;
 }
 
-static bool play(Trial *trial, const CaseKind *kind, int mode)
+static bool play(Trial *trial, CasePlay *player, int mode)
 {
     const Report listener = {listen, trial};
     Played *played = &trial->played[mode];
-    const bool done = kind->play(&trial->arena, trial->self, mode == LIVE, played, &listener);
+    const bool done = player(&trial->arena, trial->self, mode == LIVE, played, &listener);
     if (case_part(trial->self, "error", NULL)) {
         return messages_came(trial);
     }
@@ -162,7 +162,7 @@ static CaseVerdict judge_events(Trial *trial, Revision *revision)
 static CaseVerdict judge(Trial *trial, Revision *revision)
 {
     const Case *self = trial->self;
-    const CaseKind *kind = kind_of(self);
+    CasePlay *player = case_player(self, trial->report);
     const Part *error = case_part(self, "error", NULL);
     const Part *expect = case_part(self, "expect", NULL);
     trial->met = ARENA_NEW(&trial->arena, bool, self->count + 1);
@@ -170,15 +170,16 @@ static CaseVerdict judge(Trial *trial, Revision *revision)
         report_no_memory(trial->report);
         return CASE_FAILED;
     }
-    if (!kind || (error && expect)) {
-        report_error(trial->report, self->place, "this case %s",
-                     kind ? "has both \"error:\" and \"expect:\": keep one of them"
-                          : "has nothing to play: give it a \"program:\"");
+    if (player && error && expect) {
+        report_error(trial->report, self->place,
+                     "this case has both \"error:\" and \"expect:\": keep one of them");
+    }
+    if (!player || (error && expect)) {
         return CASE_FAILED;
     }
     bool sound = read_mode(trial) && read_tolerance(trial);
     for (int mode = 0; sound && mode < MODES; mode++) {
-        sound = !trial->modes[mode] || play(trial, kind, mode);
+        sound = !trial->modes[mode] || play(trial, player, mode);
     }
     if (!sound || error || (!expect && case_part(self, "warning", NULL))) {
         return sound ? CASE_PASSED : CASE_FAILED;

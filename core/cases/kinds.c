@@ -19,11 +19,6 @@ static const Heading headings[] = {
     {"cue", PART_VALUE | PART_MANY},
 };
 
-static const CaseKind kinds[] = {
-    {"program", case_play_program},
-    {"score", case_play_score},
-};
-
 const Heading *heading_of(Token word)
 {
     for (size_t i = 0; i < sizeof headings / sizeof *headings; i++) {
@@ -34,14 +29,35 @@ const Heading *heading_of(Token word)
     return NULL;
 }
 
-const CaseKind *kind_of(const Case *self)
+static bool is_own(const Case *self, const Part *part)
 {
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
-        if (case_part(self, kinds[i].word, NULL)) {
-            return &kinds[i];
+    return part && part->place.offset >= self->place.offset;
+}
+
+// A case's own program or score takes the place of a shared one.
+CasePlay *case_player(const Case *self, const Report *report)
+{
+    const Part *program = case_part(self, "program", NULL);
+    const Part *score = case_part(self, "score", NULL);
+    if (program && score && is_own(self, program) == is_own(self, score)) {
+        report_error(report, self->place,
+                     "this case has both \"program:\" and \"score:\": keep one of them");
+        return NULL;
+    }
+    if (score && !is_own(self, program)) {
+        return case_play_score;
+    }
+    for (const Part *cue = NULL; program && (cue = case_part(self, "cue", cue));) {
+        if (is_own(self, cue) || !score) {
+            report_error(report, cue->place,
+                         "\"cue:\" is for a score: a program's cues go in its \"input:\"");
+            return NULL;
         }
     }
-    return NULL;
+    if (!program) {
+        report_error(report, self->place, "this case has nothing to play: give it a \"program:\"");
+    }
+    return program ? case_play_program : NULL;
 }
 
 Smf *part_events(Arena *arena, const Part *part, const Report *report)

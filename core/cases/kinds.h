@@ -17,23 +17,16 @@ typedef struct {
     size_t output_count;
 } Played;
 
-typedef struct {
-    const char *word;
-    // `live` is false for `mode: render`.
-    bool (*play)(Arena *arena, const Case *self, bool live, Played *played, const Report *report);
-} CaseKind;
+// `live` is false for `mode: render`.
+typedef bool CasePlay(Arena *arena, const Case *self, bool live, Played *played,
+                      const Report *report);
+CasePlay case_play_program, case_play_score;
 
 // NULL if there is no such heading.
 const Heading *heading_of(Token word);
 
-// NULL if the case has nothing to play.
-const CaseKind *kind_of(const Case *self);
-
-bool case_play_program(Arena *arena, const Case *self, bool live, Played *played,
-                       const Report *report);
-
-bool case_play_score(Arena *arena, const Case *self, bool live, Played *played,
-                     const Report *report);
+// NULL after an error, if the case does not have one thing to play.
+CasePlay *case_player(const Case *self, const Report *report);
 
 // Gives an engine the case's options and inputs.
 bool case_prepare(Tuile *tuile, const Case *self);

@@ -39,3 +39,15 @@ sed -i 's|0ms=/go|1ms=/go|' s.case
 exits 1 test s.case
 cat out err >said
 contains said 'An early start'
+
+# A case's own program or score takes the place of a shared one. It cannot have both.
+printf '%s\n' 'program: input.oops()' 'case:' 'score: s.xml' 'cue: 1s=/stop' 'error: no point' >s.case
+exits 0 test s.case
+printf '%s\n' 'score: s.xml' 'cue: 1s=/go' 'case:' 'program: input.oops()' 'error: oops' >s.case
+exits 0 test s.case
+printf '%s\n' 'program: march' 'score: s.xml' 'expect:' >s.case
+exits 1 test s.case
+contains out 'has both "program:" and "score:"'
+printf '%s\n' 'program: march' 'cue: 1s=/go' 'expect:' >s.case
+exits 1 test s.case
+contains out '"cue:" is for a score'
