@@ -73,11 +73,7 @@ static bool fires(const Cue *cue, const MidiEvent *event, uint8_t values[MIDI_CH
     if (cue->status != MIDI_CONTROL) {
         return cue->status == MIDI_PROGRAM || midi_is_note_on(event);
     }
-    // A pedal sends many values on its way down, and some buttons only ever send one.
-    uint8_t *value = &values[event->status & 0x0F];
-    const bool anew = *value < CUE_PRESSED || *value == event->data2;
-    *value = event->data2;
-    return anew && event->data2 >= CUE_PRESSED;
+    return cue_is_pressed(&values[event->status & 0x0F], event->data2);
 }
 
 static const Cue *cue_of(const Switch *rules, size_t index)

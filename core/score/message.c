@@ -177,13 +177,9 @@ bool cue_from_midi(Switches *switches, const MidiEvent *event, ScoreCue *cue)
     case MIDI_PROGRAM:
         cue->kind = CUE_PROGRAM;
         return true;
-    case MIDI_CONTROL: {
-        bool *down = &switches->down[cue->channel][cue->number];
-        const bool was_down = *down;
+    case MIDI_CONTROL:
         cue->kind = CUE_CONTROL;
-        *down = event->data2 >= CUE_PRESSED;
-        return *down && !was_down;
-    }
+        return cue_is_pressed(&switches->values[cue->channel][cue->number], event->data2);
     default:
         return false;
     }

@@ -41,9 +41,9 @@ bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const
 // [real-time] An order in which cues that mean the same are equal.
 int cue_compare(const ScoreCue *a, const ScoreCue *b);
 
-// Which controllers of one input are down. Ready for use when zeroed.
+// The controllers of one input. Ready for use when zeroed.
 typedef struct {
-    bool down[MIDI_CHANNELS][MIDI_KEYS];
+    uint8_t values[MIDI_CHANNELS][MIDI_KEYS];
 } Switches;
 
 // [real-time] The cue that an event gives, if any: a key struck, a program chosen, or a

@@ -27,6 +27,14 @@ static inline bool cue_concerns(const Cue *cue, const MidiEvent *event)
            cue->channels >> (event->status & 0x0F) & 1;
 }
 
+// A pedal sends many values on its way down, and some buttons only ever send one.
+static inline bool cue_is_pressed(uint8_t *last, uint8_t value)
+{
+    const bool anew = *last < CUE_PRESSED || *last == value;
+    *last = value;
+    return anew && value >= CUE_PRESSED;
+}
+
 // Cues that belong together. They are heard on the inputs, whatever the tile that they play.
 typedef struct {
     const Cue *starts; // One for each scene.

@@ -66,6 +66,7 @@ static void midi_events_answer_their_cues(void **state)
         {{0xB0, 64, 127}, ""}, // It is down already.
         {{0xB0, 64, 0}, ""},
         {{0xB0, 64, 127}, "control 64;"},
+        {{0xB0, 64, 127}, "control 64;"}, // A button that sends nothing else.
         {{0xC0, 5, 0}, ""},
         {{0xCF, 5, 0}, "program 5 channel 16;"},
     };
