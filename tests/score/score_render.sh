@@ -85,3 +85,7 @@ fi
 
 exits 0 score render "$ROOT/examples/scores/tide.xml" -i "$ROOT/examples/recording.mid" -o out.mid
 same "the example's warnings" '' "$(grep -v 'cue' err || true)"
+
+exits 2 score render s.xml -o music.wav
+contains err 'a score is rendered as MIDI'
+[ ! -e music.wav ] || fail "MIDI was written under the name of a sound"

@@ -1,4 +1,5 @@
 // `tuile score run` and `render`: performances whose cues are known in advance.
+#include "core/program/sound.h"
 #include "core/score/band/record.h"
 #include "tools/cli/request.h"
 #include "tools/cli/score/score.h"
@@ -81,6 +82,12 @@ int score_render_action(const Call *call)
     const char *output = call_option(call, "output");
     if (!output || (strcmp(output, "-") == 0 && isatty(STDOUT_FILENO))) {
         return wrong_call("score", "score render needs a file to write: give -o FILE");
+    }
+    if (sound_kind_of(output) != SOUND_NONE) {
+        return wrong_call("score",
+                          "a score is rendered as MIDI: write a .mid file, and give that to "
+                          "tuile render -e input -i FILE -o %s",
+                          output);
     }
     const Net *net = call_net(call);
     CueSheet sheet = {0};
