@@ -224,3 +224,10 @@ printf 'program: input\ninput: take.mid\n' | tee before >a.case
 (ulimit -f 1 && exits 1 test --update a.case)
 contains out "cannot write"
 cmp before a.case
+
+# It is saved though the report's reader has gone.
+mkfifo pipe
+exec 3<>pipe
+exec 4>pipe 3<&-
+env --default-signal=PIPE "$TUILE" test --update a.case >&4 2>err || contains err "cannot write standard output"
+contains a.case 'expect:'

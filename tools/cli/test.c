@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -192,6 +193,9 @@ static int test(const Arguments *arguments)
         if (strcmp(argument(arguments, WORD, i), "-") == 0) {
             return wrong_call("test", "standard input cannot be updated: name a file");
         }
+    }
+    if (run.update) {
+        signal(SIGPIPE, SIG_IGN); // What was called updated must be saved, though nobody reads on.
     }
     fputs(run.tap ? "TAP version 13\n" : "", stdout);
     for (size_t i = 0; i < paths || i == 0; i++) {
