@@ -188,10 +188,11 @@ static bool end_track(SmfWriter *writer, SmfChunk *chunk)
 static void list_track(const SmfChunk *chunk, Bytes *pieces, SmfPieces *file)
 {
     const size_t before = file->size;
-    for (const SmfPiece *piece = chunk->first; piece; piece = piece->next) {
+    const SmfPiece *piece = chunk->first;
+    do {
         pieces[file->count++] = (Bytes){piece->bytes, piece->size};
         file->size += piece->size;
-    }
+    } while ((piece = piece->next));
     set_chunk_header(chunk->first->bytes, "MTrk", file->size - before);
 }
 

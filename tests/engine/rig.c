@@ -45,11 +45,11 @@ void rig_free(Rig *rig)
 bool rig_same_bytes(const Rig *a, const Rig *b)
 {
     Arena arena = {0};
-    Bytes left = {0};
-    Bytes right = {0};
-    assert_true(join_pieces(&arena, a->rendering.file, &left, &a->tuile->report) &&
-                join_pieces(&arena, b->rendering.file, &right, &b->tuile->report));
-    const bool same = strcmp(a->said, b->said) == 0 && left.size == right.size &&
+    Bytes left;
+    Bytes right;
+    const bool same = join_pieces(&arena, a->rendering.file, &left, &a->tuile->report) &&
+                      join_pieces(&arena, b->rendering.file, &right, &b->tuile->report) &&
+                      strcmp(a->said, b->said) == 0 && left.size == right.size &&
                       memcmp(left.bytes, right.bytes, left.size) == 0;
     arena_free(&arena);
     return same;

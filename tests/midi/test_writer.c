@@ -101,7 +101,8 @@ static void tracks_that_grow_in_turns_keep_their_events(void **state)
                                  .data1 = META_TEXT,
                                  .bytes = text,
                                  .size = i % 2 ? i % 200 : i % (uint32_t)sizeof text};
-        const MidiEvent note = {.status = MIDI_NOTE_ON | i % 5, .data1 = i % 127, .data2 = 1};
+        const MidiEvent note = {
+            .status = (uint8_t)(MIDI_NOTE_ON | i % 5), .data1 = (uint8_t)(i % 127), .data2 = 1};
         assert_true(
             smf_write(writer, i % TRACKS, (int64_t)i * 50, i % LONG_EVERY ? &note : &lyric));
     }
