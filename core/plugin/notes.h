@@ -24,6 +24,7 @@ typedef struct {
     uint8_t key;
     uint8_t velocity;
     bool voiced; // An on was sent that is this note's to end.
+    bool cut;    // All Notes Off has ended it, and its own off is still to come.
 } OpenNote;
 
 typedef struct {

@@ -55,7 +55,7 @@ static bool hand_over(NoteTable *table, NoteSlot first, const OpenNote *note)
 {
     for (NoteSlot slot = first; slot; slot = table->slots[slot].next_by_key) {
         OpenNote *heir = &table->slots[slot];
-        if (!heir->voiced && share_a_key(heir, note)) {
+        if (!heir->voiced && !heir->cut && share_a_key(heir, note)) {
             heir->voiced = true;
             heir->start = note->start;
             heir->velocity = note->velocity;
@@ -101,10 +101,57 @@ void outlet_fall_out_of_step(PluginRun *run)
     run->owed = NULL;
 }
 
+static bool shares_channel(const OpenNote *note, const MidiEvent *event)
+{
+    return note->channel == (event->status & 0x0F) && note->route >> 16 == route_of(event) >> 16;
+}
+
+static bool has_notes_on_channel(NoteTable *table, const MidiEvent *event)
+{
+    for (size_t bucket = 0; bucket < NOTE_BUCKETS; bucket++) {
+        for (NoteSlot slot = table->by_key[bucket]; slot; slot = table->slots[slot].next_by_key) {
+            if (shares_channel(&table->slots[slot], event)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+// Ends the notes that `all_off` silences, so that the plugin's own offs for them send nothing.
+static void cut_notes(PluginRun *run, const MidiEvent *all_off)
+{
+    if (run->in_step && has_notes_on_channel(&run->in, all_off)) {
+        outlet_fall_out_of_step(run);
+    }
+    OpenNote *slots = run->out.slots;
+    for (int key = 0; key < MIDI_KEYS; key++) {
+        NoteSlot slot = *notes_key_chain(&run->out, all_off->status & 0x0F, (uint8_t)key);
+        for (; slot; slot = slots[slot].next_by_key) {
+            OpenNote *note = &slots[slot];
+            if (!shares_channel(note, all_off)) {
+                continue;
+            }
+            if (note->voiced) {
+                MidiEvent off =
+                    event_on_route(all_off->time, note->route, MIDI_NOTE_OFF | note->channel,
+                                   note->key, MIDI_RELEASE_VELOCITY);
+                deliver(run, &off);
+            }
+            note->voiced = false;
+            note->cut = true;
+        }
+    }
+}
+
 void outlet_send(PluginRun *run, MidiEvent *event)
 {
     const PedalDown pedal = {route_of(event), event->status & 0x0F, event->data1};
-    if ((event->status & 0xF0) == MIDI_CONTROL && midi_is_pedal(event->data1) &&
+    const bool is_control = (event->status & 0xF0) == MIDI_CONTROL;
+    if (is_control && midi_ends_notes(event->data1)) {
+        cut_notes(run, event);
+    }
+    if (is_control && midi_is_pedal(event->data1) &&
         !pedal_set_follow(&run->pedals_out, pedal, event->data2)) {
         run->counts.flooded++;
         return;
