@@ -90,6 +90,9 @@ typedef struct {
 
     const PlacedTaper *tapers;
     size_t taper_count;
+
+    // Where it has anything to play. For a stage, that is less than its levels make room for.
+    Range heard;
 } Command;
 
 // A tempo, metre or key to send at time 0 for a lead that enters later.
@@ -116,6 +119,7 @@ struct StagePlan {
     CommandList list;
     int64_t start; // The time of its source's tick 0, in fine ticks.
     int64_t dur;   // Its input lasts at least so long.
+    Range heard;   // The ticks in which it is expected to give anything; they may be negative.
     // A bit for each repeat outside it whose portion it reads. With any, each pass has an instance
     // of its own.
     uint32_t follows;

@@ -88,4 +88,7 @@ bool add_stage(Lister *lister, const Branch *branch);
 bool stage_surround(const Lister *lister, const Branch *branch, Place place, Surround *surround);
 void stage_follow(StagePlan *plan, const Surround *surround);
 
+// Where the commands that carry any of `types` are heard, rounded inwards to ticks of that length.
+Range stage_heard(const CommandList *list, MidiTypes types, double tick);
+
 #endif

@@ -1,6 +1,7 @@
 // Compiles what an effect reads to a list of its own, and makes a source of the effect.
 #include "core/compile/compiler.h"
 #include "core/compile/sound.h"
+#include "core/compile/summary.h"
 
 #include <math.h>
 #include <string.h>
@@ -30,7 +31,7 @@ static bool serves(const CompiledEffect *known, const CompiledEffect *wanted)
 // The frames in which a list can have anything, to the nearest frame outside.
 static Range frames_of(const CommandList *list, Ratio frame)
 {
-    Range frames = {FAR, -FAR};
+    Range frames = RANGE_NONE;
     for (size_t index = 0; index < list->count; index++) {
         const Command *each = &list->commands[index];
         const Range bounds = command_bounds(each);
@@ -108,6 +109,17 @@ static bool compile_feed(Compiler *compiler, CompiledEffect *stage, const Tile *
     return done;
 }
 
+// A band's tail is for its longest sample, and is nearly always silence: it does not count.
+static Range heard_ticks(const CompiledEffect *stage, double tail)
+{
+    const double factor = ratio_double(stage->stretch.factor);
+    const Range fed = stage_heard(stage_feed(&stage->plan), TYPE_BIT(TYPE_NOTE),
+                                  ratio_double(stage->source.tick));
+    const Wide start = (Wide)((double)stage->sound.start * factor);
+    const Wide ring = stage->sound.notes ? 0 : (Wide)(tail * factor);
+    return range_add(fed, (Range){-start, ring - start - 1});
+}
+
 static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile *tile)
 {
     const Effect *effect = tile->effect;
@@ -133,6 +145,7 @@ static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile
     const double length =
         ceil(((double)(frames.high - frames.low) + tail) * ratio_double(stage->stretch.factor));
     stage->source.length = length < 0x1p61 ? (int64_t)length : TICK_ENDLESS;
+    stage->plan.heard = heard_ticks(stage, tail);
     compiler->compiled->catalogue.stage_count++;
     return done;
 }

@@ -1,5 +1,9 @@
 #include "core/compile/fold.h"
 
+#include "core/compile/sound.h"
+
+#include <string.h>
+
 // Keeps products of a remainder and a rate well inside 128 bits.
 #define DEN_LIMIT ((int64_t)1 << 60)
 
@@ -172,10 +176,9 @@ static Extent source_extent(const Command *command)
 }
 
 // From the source outwards: what each level can hold, and which passes of a portion hold anything.
-static bool bound_content(const Command *command, const Folding *folding)
+static bool bound_content(const Command *command, const Folding *folding, Extent content)
 {
     Level *levels = folding->levels;
-    Extent content = source_extent(command);
     for (Level *level = levels + command->level_count; level-- > levels;) {
         level->content = content = gate_apply(&level->gate, content);
         if (extent_is_empty(content)) {
@@ -196,6 +199,38 @@ static bool bound_content(const Command *command, const Folding *folding)
         content = extent_move(content, range_of_steps(level->step, repeat->first, repeat->last));
     }
     return true;
+}
+
+static Wide tick_position(const Command *command, Wide tick)
+{
+    const Wide distance =
+        far_times(command->scale, (int64_t)wide_min(wide_max(tick, -tick), INT64_MAX));
+    return far_add(tick < 0 ? -distance : distance, command->offset);
+}
+
+// Of a stage that has an instance for each pass, the first stands for all.
+static Range heard_of(const Command *command, Folding *folding, int outside_count)
+{
+    const StagePlan *plan = command->source->plan;
+    if (plan && range_is_empty(plan->heard)) {
+        return RANGE_NONE;
+    }
+    Extent content = source_extent(command);
+    if (plan) {
+        const Wide from = tick_position(command, plan->heard.low);
+        const Wide to = tick_position(command, plan->heard.high);
+        content.starts = content.ends = (Range){wide_min(from, to), wide_max(from, to)};
+    }
+    for (int i = 0; i < outside_count; i++) {
+        folding->outside[i].last = 0;
+    }
+    Level kept[LEVEL_LIMIT];
+    const size_t size = (size_t)folding->count * sizeof *kept;
+    memcpy(kept, folding->levels, size);
+    const Range heard =
+        bound_content(command, folding, content) ? command_bounds(command) : RANGE_NONE;
+    memcpy(folding->levels, kept, size);
+    return heard;
 }
 
 static Lattice lattice_of(const Step *steps, size_t count, Ratio tick, Ratio offset)
@@ -262,7 +297,7 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
         follow_stage(&folding, command->source->plan);
     }
     choose_stops(command, &folding);
-    if (!bound_content(command, &folding)) {
+    if (!bound_content(command, &folding, source_extent(command))) {
         return FOLD_EMPTY;
     }
     for (int i = 0; i < surround->count; i++) {
@@ -272,5 +307,8 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
             surround->last_pass[i] = last > surround->last_pass[i] ? last : surround->last_pass[i];
         }
     }
+    command->heard = command->source->plan || surround->count > 0
+                         ? heard_of(command, &folding, surround->count)
+                         : command_bounds(command);
     return FOLD_DONE;
 }

@@ -28,6 +28,7 @@ typedef struct {
 } Gate;
 
 #define RANGE_ALL ((Range){-FAR, FAR})
+#define RANGE_NONE ((Range){FAR, -FAR})
 #define GATE_OPEN ((Gate){{RANGE_ALL, RANGE_ALL}, RANGE_ALL})
 
 static inline Wide wide_min(Wide a, Wide b)

@@ -185,7 +185,7 @@ Needs needs_of(const CommandList *list)
             continue;
         }
         const Span starts = span_of(command->levels[0].content.starts);
-        needs.first = least(needs.first, starts.low / (double)command->den);
+        needs.first = least(needs.first, real(command->heard.low) / (double)command->den);
         if (isinf(starts.high) && ends_when_stopped(command)) {
             needs.loops_on_cue = true;
         } else {

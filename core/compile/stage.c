@@ -3,6 +3,7 @@
 #include "core/compile/compiler.h"
 #include "core/plugin/turned.h"
 
+#include <math.h>
 #include <string.h>
 
 // A stage may go on for so many units of the time base after its input has ended.
@@ -88,6 +89,23 @@ static bool waits_for_cue(const Command *command)
     return waits;
 }
 
+Range stage_heard(const CommandList *list, MidiTypes types, double tick)
+{
+    Range ticks = RANGE_NONE;
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *command = &list->commands[i];
+        if (command->knob || !(command->types & types) || range_is_empty(command->heard)) {
+            continue;
+        }
+        const double size = tick * (double)command->den;
+        const double low = ceil((double)command->heard.low / size - 1e-6);
+        const double high = fmax(floor((double)command->heard.high / size + 1e-6), low);
+        ticks.low = wide_min(ticks.low, (Wide)fmax(fmin(low, 0x1p61), -0x1p61));
+        ticks.high = wide_max(ticks.high, high < 0x1p61 ? (Wide)fmax(high, -0x1p61) : FAR);
+    }
+    return ticks;
+}
+
 void stage_follow(StagePlan *plan, const Surround *surround)
 {
     plan->follows = surround->follows;
@@ -124,6 +142,17 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live)
     stage->source.length = whole_units(units.high + TAIL_LIMIT - units.low);
 }
 
+// A pickup of notes is then searched for, so all that the stage might make can count: its tail, or
+// something from nothing. One of sound is taken on trust, so in a band only the stage's input does.
+static Range heard_ticks(const CompiledStage *stage, bool in_band)
+{
+    const StagePlan *plan = &stage->plan;
+    const Range fed = range_add(stage_heard(&plan->list, TYPES_ALL, 1.0 / FINE_TICKS),
+                                (Range){-plan->start, -plan->start});
+    return in_band ? fed
+                   : (Range){plan->list.count > 0 ? fed.low : -plan->start, stage->source.length};
+}
+
 static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *tile)
 {
     if (compiler->stage_depth == STAGE_DEPTH_LIMIT) {
@@ -151,6 +180,7 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
                              .tick = ratio(1, FINE_TICKS),
                              .plan = plan};
     measure(stage, tile, compiler->options->live);
+    plan->heard = heard_ticks(stage, compiler->options->surround != NULL);
     compiler->compiled->catalogue.stage_count++;
     return done;
 }

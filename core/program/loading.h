@@ -27,7 +27,7 @@ TileMedium sounds_input_medium(void *context, const char *name);
 bool sounds_need_seconds(const Program *program);
 
 // When the fixed material of a program of sound begins, if that is before 0.
-Ratio sounds_pickup(const Program *program, const CommandList *unstaged);
+Ratio sounds_pickup(const Program *program, const CommandList *list);
 
 // Makes recordings that stand in for ports endless, as those are. False if there are none.
 bool sounds_forget_ends(Program *program);

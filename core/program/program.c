@@ -104,8 +104,12 @@ static bool compile_with(Program *program, Ratio lead_in)
         program->needs.last =
             isinf(staged.last) && !program->needs.loops_on_cue ? staged.last : program->needs.last;
         program->needs.passes = staged.passes;
+        // What it makes may also get through a window that what it reads does not.
+        program->needs.first = fmin(program->needs.first, staged.first);
     }
-    program->sound.pickup = done ? sounds_pickup(program, &unstaged.list) : RATIO_ZERO;
+    program->sound.pickup = done ? ratio_min(sounds_pickup(program, &unstaged.list),
+                                             sounds_pickup(program, &program->compiled.list))
+                                 : RATIO_ZERO;
     arena_free(&scratch);
     return done;
 }

@@ -171,13 +171,13 @@ bool sounds_need_seconds(const Program *program)
     return program->base == BASE_BEATS && tile->medium == MEDIUM_SOUND && !tile_is_one_band(tile);
 }
 
-Ratio sounds_pickup(const Program *program, const CommandList *unstaged)
+Ratio sounds_pickup(const Program *program, const CommandList *list)
 {
     Ratio first = RATIO_ZERO;
-    for (size_t i = 0; i < unstaged->count; i++) {
-        const Command *each = &unstaged->commands[i];
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *each = &list->commands[i];
         if (!each->source->live && (each->types & TYPE_BIT(TYPE_NOTE))) {
-            first = ratio_min(first, command_time(each, command_bounds(each).low));
+            first = ratio_min(first, command_time(each, each->heard.low));
         }
     }
     return program->evaluation.tile->medium == MEDIUM_SOUND ? first : RATIO_ZERO;

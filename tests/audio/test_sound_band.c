@@ -226,6 +226,23 @@ static void plugins_portions_and_pickups_reach_the_synthesizer(void **state)
     assert_int_equal(onset_after(bar, 0), 3 * RATE / 2);
 }
 
+static void what_rings_on_can_be_a_pickup(void **state)
+{
+    (void)state;
+    const char *const swells[] = {"synth(note(a4, 1s)).drop(500ms)",
+                                  "synth(note(a4, 1s).arp(250ms).drop(500ms))",
+                                  "synth(note(a4, 100ms)).reverb(1s).take(500ms).reverse()"};
+    for (size_t i = 0; i < sizeof swells / sizeof *swells; i++) {
+        char program[128];
+        snprintf(program, sizeof program, "co(%s)", swells[i]);
+        const Clip early = hear(program, NULL, "");
+        assert_near(distance(early, hear(swells[i], NULL, "")), 0, 0);
+    }
+    // Silence is no pickup.
+    const Clip late = hear("synth(note(a4, 1s).delay(2s).arp()).reverb().shift(-1s)", NULL, "");
+    assert_int_equal(onset_after(late, 0), RATE);
+}
+
 static void samples_are_played_from_the_nearest_pitch(void **state)
 {
     (void)state;
@@ -279,6 +296,7 @@ int main(void)
         SOUND_TEST(loud_notes_are_turned_down_unless_the_level_is_chosen),
         SOUND_TEST(channel_10_is_a_drum_kit),
         SOUND_TEST(plugins_portions_and_pickups_reach_the_synthesizer),
+        SOUND_TEST(what_rings_on_can_be_a_pickup),
         SOUND_TEST(samples_are_played_from_the_nearest_pitch),
         SOUND_TEST(a_soundfont_plays_its_programs),
     };
