@@ -6,7 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-// A stage may go on for so many units of the time base after its input has ended.
+// A stage may go on for so many units of the time base after its input has ended, or for its
+// longest duration argument.
 enum { TAIL_LIMIT = 256 };
 
 // One tile is compiled again only where it would read something else.
@@ -118,6 +119,24 @@ void stage_follow(StagePlan *plan, const Surround *surround)
     }
 }
 
+static Wide tail_units(const Stage *stage)
+{
+    const TuileParam *params = stage->transform->params;
+    Wide longest = (Wide)TAIL_LIMIT * FINE_TICKS;
+    for (size_t i = 0; i < stage->transform->param_count; i++) {
+        if (params[i].type == TUILE_DURATION) {
+            longest = wide_max(longest, stage->args[i].whole);
+        }
+    }
+    for (size_t i = 0; i < stage->knob_count; i++) {
+        const Knob *knob = &stage->knobs[i];
+        if (params[knob->param].type == TUILE_DURATION) {
+            longest = wide_max(longest, (Wide)fmax(knob->low, knob->high));
+        }
+    }
+    return wide_ceil(longest, FINE_TICKS);
+}
+
 static void measure(CompiledStage *stage, const Tile *tile, bool live)
 {
     StagePlan *plan = &stage->plan;
@@ -139,7 +158,7 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live)
     units.low -= wide_ceil(plan->stage->latency, FINE_TICKS);
     plan->start = whole_units(units.low);
     plan->dur = (int64_t)wide_min(wide_floor((Wide)dur.num * FINE_TICKS, dur.den), INT64_MAX / 4);
-    stage->source.length = whole_units(units.high + TAIL_LIMIT - units.low);
+    stage->source.length = whole_units(units.high + tail_units(plan->stage) - units.low);
 }
 
 // A pickup of notes is then searched for, so all that the stage might make can count: its tail, or
