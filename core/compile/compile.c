@@ -197,17 +197,17 @@ static bool add_outside_tempo(Lister *lister, Branch branch)
     return add_path(lister, &branch, first, first);
 }
 
-// The latest that a cue can take effect, however long it waits for its beat or bar.
+// No cue is given later than this.
 static int64_t last_cue(const CompileOptions *options)
 {
-    const double patience = 1024;
+    const double margin = 1; // For rounding.
     double last = 0;
     for (size_t i = 0; i < options->input_count; i++) {
         const double end =
             (double)options->inputs[i].length * ratio_double(options->inputs[i].tick);
         last = end > last ? end : last;
     }
-    last = (last + patience) * FINE_TICKS;
+    last = (last + margin) * FINE_TICKS;
     return last < 0x1p62 ? (int64_t)last : REPEAT_ENDLESS;
 }
 

@@ -74,16 +74,25 @@ typedef struct {
     uint32_t followed; // A bit for each repeat whose portion moves the source.
 } Folding;
 
+static int64_t last_pass(const Tile *tile, int64_t last_cue)
+{
+    const Switch *cues = tile->repeat.cues;
+    if (!cues) {
+        return tile->repeat.count == REPEAT_ENDLESS ? REPEAT_ENDLESS : tile->repeat.count - 1;
+    }
+    const Wide wait = wide_ceil((Wide)cues->grid.num * FINE_TICKS, cues->grid.den);
+    return (int64_t)wide_min(last_cue + wait, REPEAT_ENDLESS);
+}
+
 static FoldStatus add_repeat(Folding *folding, Level *level, const Tile *tile, int64_t last_cue)
 {
     if (folding->repeat_count == REPEAT_DEPTH_LIMIT ||
         (tile->repeat.cues && folding->cue_depth == CUE_DEPTH_LIMIT)) {
         return FOLD_TOO_DEEP;
     }
-    const int64_t passes = tile->repeat.count;
     level->kind = LEVEL_REPEAT;
     level->repeat = folding->repeat_count++;
-    level->last = tile->repeat.cues ? last_cue : passes == REPEAT_ENDLESS ? passes : passes - 1;
+    level->last = last_pass(tile, last_cue);
     level->cues = tile->repeat.cues;
     level->scene = tile->repeat.scene;
     level->cue_depth = folding->cue_depth;

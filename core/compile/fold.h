@@ -25,7 +25,7 @@ static inline Ratio placed(Placement placement, Ratio time)
 struct Surround {
     const Tile *repeats[REPEAT_DEPTH_LIMIT];
     int count;
-    int64_t last_cue; // In fine ticks.
+    int64_t last_cue; // In fine ticks, before it waits for its beat or bar.
     // What the path makes of them, as for a StagePlan. Folding adds to both.
     uint32_t follows;
     int64_t last_pass[REPEAT_DEPTH_LIMIT];
