@@ -168,13 +168,14 @@ Ratio ratio_near(double value)
     if (fabs(value) > 0x1p52) {
         return (Ratio){value < 0 ? -1 : 1, 0};
     }
+    const double slack = 1e-7; // The needs count a tick more than they read.
     for (int64_t den = 1; den < 1000; den++) {
         const double num = round(value * (double)den);
-        if (fabs(num / (double)den - value) < 1e-7) {
+        if (fabs(num / (double)den - value) < slack) {
             return ratio((Wide)num, den);
         }
     }
-    return ratio((Wide)round(value * 1000), 1000);
+    return ratio((Wide)ceil((value - slack) * 1e6), 1000000);
 }
 
 const char *program_length_text(const Program *program, Ratio length, char text[LENGTH_TEXT_SIZE])

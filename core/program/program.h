@@ -98,7 +98,7 @@ void program_report_needs(const Program *program, const Report *report);
 enum { LENGTH_TEXT_SIZE = RATIO_TEXT_SIZE + 8 };
 const char *program_length_text(const Program *program, Ratio length, char text[LENGTH_TEXT_SIZE]);
 
-// The simple fraction that a length in the needs stands for.
+// The simple fraction that a length in the needs stands for, or else the next millionth above.
 Ratio ratio_near(double value);
 
 #endif

@@ -44,6 +44,8 @@ says 'input.reader(1s, 0, cursor(1/2), cursor(1/3))' "period 6s"
 says 'march.reader(10ms, 1, cursor(1), cursor(1.005), cursor(1.02))' "period 2s"
 
 warns 'input.take(5s).repeat(2).compress(2)' "reads the future, by up to 2.5s"
+warns 'input.shift(-1.2344s)' "unless you add .delay(1.2344s)"
+warns 'input.shift(-0.4ms)' "reads the future, by up to 0.0004s"
 warns 'input.compress(2)' "reads the future, further and further"
 warns 'input.stretch(2)' "grows for ever"
 warns 'input.re().delay(1bar).loop()' "each pass adds a voice that never ends"
