@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { DEFAULT_PPQ = 960, MICROSECONDS = 1000000, FILE_LIMIT = 4096, FILES_MIB_LIMIT = 512 };
+enum { DEFAULT_PPQ = 960, MICROSECONDS = 1000000, FILES_MIB_LIMIT = 512 };
 
 static bool has_bpm(const Program *program)
 {
@@ -181,16 +181,9 @@ const Tile *media_open_file(void *context, const char *written, Place place)
         return sounds_open_file(program, path, place);
     }
     const Source *source = NULL;
-    size_t count = 0;
     for (const Medium *medium = program->media; path && medium && !source; medium = medium->next) {
         const Source *known = medium->source;
         source = known->kind == SOURCE_FILE && strcmp(known->name, path) == 0 ? known : NULL;
-        count++;
-    }
-    if (!source && count >= FILE_LIMIT) {
-        report_error(program->report, place, "the program reads more files than the limit of %d",
-                     FILE_LIMIT);
-        return NULL;
     }
     if (path && !source && !(source = load_file(program, path, place))) {
         return NULL;

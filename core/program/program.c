@@ -219,6 +219,11 @@ Program *program_load(const Text *text, const ProgramOptions *options, const Rep
     return program;
 }
 
+Ratio program_post(const Program *program)
+{
+    return ratio_add(program->evaluation.tile->dur, program->compiled.catalogue.lead_in);
+}
+
 void program_free(Program *program)
 {
     if (program) {

@@ -191,8 +191,7 @@ static int64_t post_of(const Take *take)
 {
     const Program *program = take->program;
     const CommandList *list = &program->compiled.list;
-    const Ratio post =
-        ratio_add(program->evaluation.tile->dur, program->compiled.catalogue.lead_in);
+    const Ratio post = program_post(program);
     const bool ends_there =
         list->verbatim &&
         ratio_equal(post, ratio_mul(source_dur(list->commands->source), list->commands->stretch));

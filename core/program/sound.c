@@ -202,11 +202,6 @@ bool sounds_forget_ends(Program *program)
     return sound->has_recordings;
 }
 
-Ratio program_post(const Program *program)
-{
-    return ratio_add(program->evaluation.tile->dur, program->compiled.catalogue.lead_in);
-}
-
 int64_t program_frames(const Program *program, double time)
 {
     const double frames = floor(time / ratio_double(program->sound.frame) + 0.5 + 1e-6);
