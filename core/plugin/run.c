@@ -248,6 +248,14 @@ void plugin_run_flush(PluginRun *run, int64_t time)
     finish_if_drained(run);
 }
 
+void plugin_run_count_late(PluginRun *run, int64_t time)
+{
+    for (size_t i = 0; i < run->queue.count; i++) {
+        const MidiEvent *event = &run->queue.heap[i].event;
+        run->counts.too_late += event->time - run->backdate > time && !midi_is_note_off(event);
+    }
+}
+
 PluginCounts plugin_run_counts(const PluginRun *run)
 {
     return run->counts;

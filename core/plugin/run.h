@@ -47,6 +47,7 @@ typedef struct {
     uint64_t out_of_range; // Notes outside 0 to 127.
     uint64_t flooded;      // Events lost, and alarms put off, to a limit.
     uint64_t forgotten;    // Notes and pedals that the host had to end.
+    uint64_t too_late;     // See plugin_run_count_late().
 } PluginCounts;
 
 // Ready for input, as after a reset with origin 0. NULL when memory runs out, here or in the
@@ -87,6 +88,9 @@ void plugin_run_advance(PluginRun *run, int64_t time);
 // [real-time] The input has ended. Advance through the deadlines that remain, which are finite;
 // after the last, no note or pedal is down and the run is idle.
 void plugin_run_flush(PluginRun *run, int64_t time);
+
+// [real-time] Nobody will hear what is dated after `time`: counts what waits, but for note-offs.
+void plugin_run_count_late(PluginRun *run, int64_t time);
 
 PluginCounts plugin_run_counts(const PluginRun *run);
 

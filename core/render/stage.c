@@ -143,6 +143,8 @@ static void step(StageRun *run, int64_t time)
         run->flushed = true;
         deck_clear(&run->deck);
         plugin_run_flush(run->plugin, time);
+        plugin_run_count_late(run->plugin,
+                              time_held((Wide)plan->start + run->pool->source->length));
     }
     if (run->flushed && plugin_run_deadline(run->plugin) == TUILE_NEVER) {
         run->recorded = time_max(time - run->latency - plan->start, run->recorded);

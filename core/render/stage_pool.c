@@ -189,6 +189,7 @@ PluginCounts stage_pool_counts(const StagePool *pool)
         sum.out_of_range += counts.out_of_range;
         sum.flooded += counts.flooded;
         sum.forgotten += counts.forgotten;
+        sum.too_late += counts.too_late;
     }
     return sum;
 }

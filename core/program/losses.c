@@ -1,0 +1,104 @@
+// What a run says of the events that it lost or mended.
+#include "core/program/program.h"
+
+#include <inttypes.h>
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static void report_mends(const uint64_t counts[LOSS_KINDS], const Report *report)
+{
+    static const struct {
+        LossKind kind;
+        const char *thing;
+        const char *what;
+    } mends[] = {
+        {LOST_TO_RANGE, "note", "dropped, for a pitch outside 0 to 127"},
+        {CLOSED_NOTES, "note", "left open, and closed at the end of the track"},
+        {LIFTED_PEDALS, "pedal", "left down, and lifted at the end"},
+    };
+    for (size_t i = 0; i < sizeof mends / sizeof *mends; i++) {
+        const uint64_t count = counts[mends[i].kind];
+        if (count > 0) {
+            report_say(report, SEVERITY_WARNING, NOWHERE, "%" PRIu64 " %s%s %s", count,
+                       mends[i].thing, count == 1 ? " was" : "s were", mends[i].what);
+        }
+    }
+}
+
+bool program_report_losses(const Program *program, const Losses *losses, const RenderLimits *limits,
+                           bool strict, const Report *report)
+{
+    const struct {
+        LossKind kind;
+        const char *thing;
+        uint64_t limit;
+        const char *of;
+        const char *name;
+    } overloads[] = {
+        {LOST_NOTES, "note", limits->notes, "notes at once", "notes"},
+        {LOST_HISTORY, "event", limits->history, "events remembered", "history"},
+        {LOST_PENDING, "event", limits->pending, "events waiting to be played backwards",
+         "pending"},
+        {LOST_VOICES, "window", limits->voices, "voices at once, or to a plugin's of instances",
+         "voices"},
+        {LOST_REPEATS, "repeat", limits->passes, "passes", "passes"},
+    };
+    if (losses->counts[LOST_THE_REST] > 0) {
+        return report_error(report, NOWHERE,
+                            "rendering takes more than the limit of %zu steps of work: make it "
+                            "shorter or thinner, or raise it with --limit work=N",
+                            limits->work);
+    }
+    bool whole = true;
+    for (size_t i = 0; i < sizeof overloads / sizeof *overloads; i++) {
+        const uint64_t count = losses->counts[overloads[i].kind];
+        if (count > 0) {
+            report_say(report, strict ? SEVERITY_ERROR : SEVERITY_WARNING, NOWHERE,
+                       "%" PRIu64 " %s%s lost to the limit of %" PRIu64
+                       " %s: raise it with --limit %s=N",
+                       count, overloads[i].thing, plural(count), overloads[i].limit,
+                       overloads[i].of, overloads[i].name);
+            whole = false;
+        }
+    }
+    report_mends(losses->counts, report);
+    if (losses->counts[MOVED_DRUMS] > 0 && program->media) {
+        report_say(report, SEVERITY_HINT, NOWHERE,
+                   "transpose moved notes on channel 10: if they are drums, add drums: false");
+    }
+    return whole || !strict;
+}
+
+void program_report_stages(const Program *program, const Renderer *renderer, const Report *report)
+{
+    report_stages(&program->compiled.catalogue, renderer, report);
+}
+
+void report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report)
+{
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        const PluginCounts counts =
+            source->plan ? renderer_stage_counts(renderer, i) : (PluginCounts){0};
+        const struct {
+            uint64_t count;
+            const char *what;
+        } faults[] = {
+            {counts.invalid, "sent messages that are not valid MIDI, which were dropped"},
+            {counts.out_of_range, "made notes with a pitch outside 0 to 127, which were dropped"},
+            {counts.flooded, "sent a flood of events, and some were dropped"},
+            {counts.forgotten, "left notes or pedals down, which were released"},
+            {counts.too_late, "dated events past the limit of its tail, and they were dropped"},
+        };
+        for (size_t k = 0; k < sizeof faults / sizeof *faults; k++) {
+            if (faults[k].count > 0) {
+                report_say(report, SEVERITY_WARNING, source->plan->stage->place,
+                           "%s %s: %" PRIu64 " in all", source->name, faults[k].what,
+                           faults[k].count);
+            }
+        }
+    }
+}
