@@ -79,6 +79,10 @@ typedef struct {
     Ring backlog;
     size_t waiting; // Messages.
     size_t sent;    // Bytes of the oldest.
+
+    // What the messages that got in leave down: how often each key, and how far each pedal.
+    uint8_t keys[MIDI_CHANNELS][MIDI_KEYS];
+    uint8_t pedals[MIDI_CHANNELS][CC_HOLD - CC_SUSTAIN + 1];
 } Outlet;
 
 // What the real-time thread cannot put into words itself.

@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    BACKLOG_LIMIT = 1 << 15, // Messages. Past it only releases get in.
+    BACKLOG_LIMIT = 1 << 15, // Messages. Past it only releases that are owed get in.
     RELEASE_ROOM = 1 << 16,  // Bytes that other messages must leave free for them.
 };
 
@@ -64,11 +64,34 @@ static bool flush(Ports *ports, size_t port)
     return moved;
 }
 
+// The releases of notes and pedals that never got in would fill the room kept for the others.
+static bool is_owed(const Outlet *outlet, const MidiEvent *release)
+{
+    const int channel = release->status & 0x0F;
+    if (midi_is_note_off(release)) {
+        return outlet->keys[channel][release->data1] > 0;
+    }
+    return !midi_is_pedal(release->data1) ||
+           release->data2 < outlet->pedals[channel][release->data1 - CC_SUSTAIN];
+}
+
+static void note_debt(Outlet *outlet, const MidiEvent *event)
+{
+    const int channel = event->status & 0x0F;
+    if ((event->status & 0xE0) == MIDI_NOTE_OFF) {
+        uint8_t *count = &outlet->keys[channel][event->data1];
+        *count = (uint8_t)(midi_is_note_on(event) ? *count + (*count < UINT8_MAX)
+                                                  : *count - (*count > 0));
+    } else if ((event->status & 0xF0) == MIDI_CONTROL && midi_is_pedal(event->data1)) {
+        outlet->pedals[channel][event->data1 - CC_SUSTAIN] = event->data2;
+    }
+}
+
 static bool post(Outlet *outlet, const MidiEvent *event, const uint8_t *head, size_t head_size,
                  size_t body_size)
 {
     const size_t size = sizeof(TimedBytes) + head_size + body_size;
-    const bool release = is_release(head, head_size);
+    const bool release = is_release(head, head_size) && is_owed(outlet, event);
     if (outlet->waiting >= BACKLOG_LIMIT && !release) {
         return false;
     }
@@ -83,6 +106,7 @@ static bool post(Outlet *outlet, const MidiEvent *event, const uint8_t *head, si
     }
     ring_commit(&outlet->backlog, size);
     outlet->waiting++;
+    note_debt(outlet, event);
     return true;
 }
 
