@@ -91,18 +91,54 @@ static bool resurvey(Wiring *wiring, PortList *fresh)
     return true;
 }
 
-// A device that returns may have other numbers, or a name with another process number in it. But
-// neither a stranger that takes its numbers nor "Port 10" may stand in for "Port 1".
-static Match seek_again(const Plug *plug, const Binding *binding, const PortList *fresh)
+static bool is_remembered(const Wiring *wiring, const OutsidePort *port)
 {
-    for (size_t i = 0; i < fresh->count; i++) {
-        const OutsidePort *port = &fresh->items[i];
-        if (port_same_names(port, &plug->peer) && port_serves(port, binding->direction)) {
-            return (Match){port, 1, plug->rank};
+    for (size_t i = 0; i < wiring->ports->binding_count; i++) {
+        if (port_same(&wiring->plugs[i].peer, port)) {
+            return true;
         }
     }
+    return false;
+}
+
+// Of devices with one name, the one with the plug's own numbers, or else one that is nobody's.
+static const OutsidePort *find_namesake(const Wiring *wiring, const Plug *plug,
+                                        PortDirection direction, const PortList *fresh)
+{
+    const OutsidePort *found = NULL;
+    for (size_t i = 0; i < fresh->count; i++) {
+        const OutsidePort *port = &fresh->items[i];
+        if (port_same_names(port, &plug->peer) && port_serves(port, direction) &&
+            (port_same(port, &plug->peer) || (!found && !is_remembered(wiring, port)))) {
+            found = port;
+        }
+    }
+    return found;
+}
+
+// Bindings that shared a device still do, under its new numbers.
+static void renumber(Wiring *wiring, OutsidePort was, const OutsidePort *now)
+{
+    for (size_t i = 0; i < wiring->ports->binding_count; i++) {
+        if (port_same(&wiring->plugs[i].peer, &was)) {
+            wiring->plugs[i].peer = *now;
+        }
+    }
+}
+
+// A device that returns may have other numbers, or a name with another process number in it. But
+// neither a stranger that takes its numbers nor "Port 10" may stand in for "Port 1".
+static Match seek_again(Wiring *wiring, const Plug *plug, const Binding *binding,
+                        const PortList *fresh)
+{
+    const OutsidePort *namesake = find_namesake(wiring, plug, binding->direction, fresh);
+    if (namesake) {
+        renumber(wiring, plug->peer, namesake);
+        return (Match){namesake, 1, plug->rank};
+    }
     const Match match = port_seek(fresh, binding->direction, binding->pattern);
-    return match.rank <= plug->rank && match.rank != RANK_NUMBERS ? match : (Match){0};
+    const bool is_twin = match.count == 1 && port_same_names(match.port, &plug->peer);
+    return match.rank <= plug->rank && match.rank != RANK_NUMBERS && !is_twin ? match : (Match){0};
 }
 
 static void choose(Wiring *wiring, Plug *plug, const Binding *binding, const PortList *fresh)
@@ -110,7 +146,7 @@ static void choose(Wiring *wiring, Plug *plug, const Binding *binding, const Por
     const bool first = plug->rank == RANK_NONE;
     const PortList *list = first ? &wiring->survey.outside : fresh;
     const Match match = first ? port_seek(list, binding->direction, binding->pattern)
-                              : seek_again(plug, binding, fresh);
+                              : seek_again(wiring, plug, binding, fresh);
     if (match.count == 1) {
         *plug = (Plug){.state = PLUG_CHOSEN, .peer = *match.port, .rank = match.rank};
     } else if (match.count > 1 && match.count != plug->matches) {
