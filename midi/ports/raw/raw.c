@@ -109,11 +109,15 @@ static bool plug_first(Ports *ports, Cable *cable, MidiError *error)
     }
     const int flags = creation_flags(cable);
     const int code = plug(cable, flags);
-    const bool absent = (code == ENOENT && flags != O_CREAT) || code == ENODEV || code == EBUSY;
+    // ENXIO is a named pipe with no reader, a device's file with nothing behind it, or a socket.
+    struct stat file;
+    const mode_t kind = code == ENXIO && stat(cable->path, &file) == 0 ? file.st_mode : 0;
+    const bool absent =
+        (code == ENOENT && flags != O_CREAT) || code == ENODEV || code == EBUSY || S_ISCHR(kind);
     if (absent) {
         watcher_say(ports, true, cable->direction, cable->port, "waits for %s: %s", cable->path,
                     strerror(code));
-    } else if (code != 0 && code != ENXIO) {
+    } else if (code != 0 && !S_ISFIFO(kind)) {
         return midi_fail(error, "cannot open %s as an %s: %s", cable->path,
                          direction_name(cable->direction), strerror(code));
     }
