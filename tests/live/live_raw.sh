@@ -64,6 +64,17 @@ check_endings() {
     contains err 'the program sends nothing to "bas"'
 }
 
+check_shared_file() {
+    local program='input.to("a") + input.transpose(1).to("b")'
+    piped "903C40" "" -e "$program" -o both
+    same "two outputs in one file" 903C40903D40803C40803D40 "$(hex both)"
+    piped "903C40" "" -e "$program" -o a=both -o b=./both
+    same "two names for one file" 903C40903D40803C40803D40 "$(hex both)"
+    { bytes F0 && head -c 100000 /dev/zero && bytes F7; } >long
+    exits 0 live --backend raw -e "$program" -i long -o -
+    cat long long | cmp - out || fail "one output broke into the other's SysEx"
+}
+
 # refused STATUS TEXT ARG...
 refused() {
     exits "$1" live --backend raw "${@:3}" </dev/null
@@ -228,6 +239,7 @@ check_full_disk() {
 }
 
 check_endings
+check_shared_file
 check_refusals
 check_reloads
 check_panic

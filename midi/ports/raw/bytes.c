@@ -27,6 +27,17 @@ static void break_output(Ports *ports, Cable *cable, int code)
                                      : "cannot write the raw output: the disk may be full");
 }
 
+// Whether one of these outputs has a message waiting, or with `begun` one that is partly written.
+static bool any_waits(const Ports *ports, PortSet outputs, bool begun)
+{
+    for (const Outlet *outlet = ports->outlets; outputs; outlet++, outputs >>= 1) {
+        if (outputs & 1 && (begun ? outlet->sent : outlet->waiting) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 size_t raw_write(Ports *ports, const Parcel *parcel)
 {
     const Raw *raw = ports->state;
@@ -35,7 +46,8 @@ size_t raw_write(Ports *ports, const Parcel *parcel)
     if (state != CABLE_OPEN) {
         return state == CABLE_UNHEARD ? 0 : parcel->size;
     }
-    if (poll(&(struct pollfd){.fd = cable->descriptor, .events = POLLOUT}, 1, 0) <= 0) {
+    if (any_waits(ports, cable->outputs & ~PORT_BIT(parcel->port), true) ||
+        poll(&(struct pollfd){.fd = cable->descriptor, .events = POLLOUT}, 1, 0) <= 0) {
         return 0;
     }
     const ssize_t written = write(cable->descriptor, parcel->bytes,
@@ -65,7 +77,7 @@ size_t raw_watch(Ports *ports, struct pollfd *watched, bool deaf)
         const Cable *cable = &raw->cables[i];
         watched[i] = (struct pollfd){.fd = cable->state == CABLE_OPEN ? cable->descriptor : -1};
         if (cable->direction == PORT_OUTPUT) {
-            watched[i].events = ports->outlets[cable->port].waiting > 0 && !deaf ? POLLOUT : 0;
+            watched[i].events = !deaf && any_waits(ports, cable->outputs, false) ? POLLOUT : 0;
         } else if (deaf || (swamped && !cable->is_device)) {
             watched[i].fd = -1;
         } else {

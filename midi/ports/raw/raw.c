@@ -81,17 +81,40 @@ static int creation_flags(const Cable *cable)
     return in_dev || lstat(cable->path, &file) == 0 ? O_TRUNC : O_CREAT;
 }
 
+static bool has_open(const Cable *cable, const struct stat *file)
+{
+    struct stat other;
+    return fstat(cable->descriptor, &other) == 0 && other.st_dev == file->st_dev &&
+           other.st_ino == file->st_ino;
+}
+
 // Opening such an output would empty the file, or feed the pipe for ever. Inputs are opened first.
 static bool is_also_input(const Raw *raw, const Cable *output)
 {
     struct stat file;
-    struct stat other;
     if (cable_is_standard(output) || stat(output->path, &file) != 0 || S_ISCHR(file.st_mode)) {
         return false;
     }
     for (const Cable *input = raw->cables; input->direction == PORT_INPUT; input++) {
-        if (fstat(input->descriptor, &other) == 0 && other.st_dev == file.st_dev &&
-            other.st_ino == file.st_ino) {
+        if (has_open(input, &file)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Outputs to one file share the first one's cable. Opened twice, a file would be written over, and
+// a device might be busy.
+static bool share_cable(Raw *raw, Cable *output)
+{
+    struct stat file;
+    const bool exists = !cable_is_standard(output) && stat(output->path, &file) == 0;
+    for (Cable *other = raw->cables; other < output; other++) {
+        if (other->direction == PORT_OUTPUT &&
+            (strcmp(other->path, output->path) == 0 || (exists && has_open(other, &file)))) {
+            raw->outputs[output->port] = raw->outputs[other->port];
+            output->state = CABLE_FINISHED;
+            raw->outputs[output->port]->outputs |= PORT_BIT(output->port);
             return true;
         }
     }
@@ -106,6 +129,9 @@ static bool plug_first(Ports *ports, Cable *cable, MidiError *error)
     if (cable->direction == PORT_OUTPUT && is_also_input(ports->state, cable)) {
         return midi_fail(error, "%s is both an input and an output: write to another file",
                          cable->path);
+    }
+    if (cable->direction == PORT_OUTPUT && share_cable(ports->state, cable)) {
+        return true;
     }
     const int flags = creation_flags(cable);
     const int code = plug(cable, flags);
@@ -134,6 +160,7 @@ static bool add_cable(Raw *raw, PortDirection direction, size_t port, const char
     *cable = (Cable){.direction = direction, .port = port, .path = path, .descriptor = -1};
     if (direction == PORT_OUTPUT) {
         raw->outputs[port] = cable;
+        cable->outputs = PORT_BIT(port);
         return true;
     }
     raw->unfinished_inputs++;
@@ -211,7 +238,7 @@ static bool tend_cable(Ports *ports, Cable *cable)
     }
     cable->state = CABLE_OPEN;
     if (state == CABLE_ABSENT) {
-        ports->returned_outputs |= cable->direction == PORT_OUTPUT ? PORT_BIT(cable->port) : 0;
+        ports->returned_outputs |= cable->outputs;
         watcher_say(ports, false, cable->direction, cable->port, "is connected to %s", cable->path);
     }
     ports_wake(ports);

@@ -20,6 +20,7 @@ typedef enum {
 typedef struct {
     PortDirection direction;
     size_t port;
+    PortSet outputs; // All that write to it.
     const char *path;
     int descriptor;
     bool is_device;
