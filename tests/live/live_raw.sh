@@ -138,6 +138,27 @@ check_reloads() {
     sounds 803D40
 }
 
+# The mend is in a file that no program has yet been loaded with, and that no error points into.
+check_awaited_files() {
+    echo input >rig.tuile
+    mkdir parts
+    begin rig.tuile --watch
+    printf '%s\n' 'use "parts/late.tuile"' 'input.transpose(up) + drone.gain(0)' >rig.tuile
+    told 1 'cannot read parts/late.tuile'
+    told 1 'the old program plays on'
+    printf '%s\n' 'use "../rig.tuile"' 'use "late.tuile"' 'use "more.tuile"' >parts/late.tuile
+    told 2 'the old program plays on'
+    echo 'let down = 1' >parts/other.tuile
+    printf '%s\n' 'use "other.tuile"' 'let name = "late.mid"' 'let drone = file(name)' >parts/late.tuile
+    told 3 'the old program plays on'
+    echo 'let up = 1' >parts/other.tuile
+    told 1 'cannot read parts/late.mid'
+    told 4 'the old program plays on'
+    "$TUILE" render -e 'note(c2, 1beat)' -o parts/late.mid && reloaded 1
+    play 903C40 && sounds 903D40
+    stop_live
+}
+
 check_panic() {
     local sweep
     sweep=$(for channel in {0..15}; do printf "B%X7B00B%X4000B%X4200B%X4300B%X4500" "$channel"{,,,,}; done)
@@ -242,6 +263,7 @@ check_endings
 check_shared_file
 check_refusals
 check_reloads
+check_awaited_files
 check_panic
 check_monitor
 check_blocked_terminal

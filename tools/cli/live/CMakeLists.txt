@@ -1,2 +1,2 @@
 target_sources(tuile PRIVATE booth.c console.c editions.c monitor.c recording.c session.c sound.c signals.c
-  takes.c watch.c)
+  suspects.c takes.c watch.c)

@@ -52,6 +52,9 @@ static bool compile_text(Session *session, const Edition *edition, Bytes text)
 {
     Tuile *tuile = edition->tuile;
     if (!tuile_compile(tuile, session->text.name, (const char *)text.bytes, text.size)) {
+        if (session->watches) {
+            watch_suspects_of(&session->watch, session->text.name, text);
+        }
         return false;
     }
     program_report_needs(tuile->program, &session->report);

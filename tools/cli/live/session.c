@@ -13,7 +13,7 @@ static void say(void *context, const Message *message)
     Session *session = context;
     // A file that a broken program has newly brought in is where the mend will be made.
     if (session->watches && message->file) {
-        watch_add(&session->watch, message->file);
+        watch_suspect(&session->watch, message->file);
     }
     if (session->console) {
         console_say(session->console, message);

@@ -27,7 +27,8 @@ static Stamp stamp_of(const char *path)
                     (uint64_t)status.st_ctim.tv_sec, (uint64_t)status.st_ctim.tv_nsec}};
 }
 
-bool watch_add(Watch *watch, const char *path)
+// NULL when memory runs out.
+static Watched *find_or_add(Watch *watch, const char *path)
 {
     Watched *file = watch->files;
     while (file && strcmp(file->path, path) != 0) {
@@ -37,14 +38,27 @@ bool watch_add(Watch *watch, const char *path)
         const size_t size = strlen(path) + 1;
         file = malloc(sizeof *file + size);
         if (!file) {
-            return false;
+            return NULL;
         }
         *file = (Watched){.next = watch->files, .stamp = stamp_of(path)};
         memcpy(file->path, path, size);
         watch->files = file;
     }
-    file->wanted = true;
-    return true;
+    return file;
+}
+
+bool watch_add(Watch *watch, const char *path)
+{
+    Watched *file = find_or_add(watch, path);
+    if (file) {
+        file->wanted = true;
+    }
+    return file != NULL;
+}
+
+void watch_suspect(Watch *watch, const char *path)
+{
+    find_or_add(watch, path);
 }
 
 void watch_prune(Watch *watch)

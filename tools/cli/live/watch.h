@@ -3,6 +3,8 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_WATCH_H
 #define TUILE_TOOLS_CLI_LIVE_WATCH_H
 
+#include "midi/bytes.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -18,6 +20,12 @@ typedef struct {
 
 // Adds a file as it is now, or keeps one that is there. False when memory runs out.
 bool watch_add(Watch *watch, const char *path);
+
+// The same for a file in which a broken program may be mended, but only until the next pruning.
+void watch_suspect(Watch *watch, const char *path);
+
+// In suspects.c. Does that for all that the program `name` and the files that it uses may read.
+void watch_suspects_of(Watch *watch, const char *name, Bytes text);
 
 // Drops the files that have not been added since the last call of this.
 void watch_prune(Watch *watch);
