@@ -45,6 +45,8 @@ struct Player {
     Transport transport; // As last seen.
     int64_t next_pulse;  // The tick of our own clock's.
 
+    uint8_t panic_values[MIDI_CHANNELS]; // The last of its cue, if that is a controller.
+
     Act *act; // The others in the ensemble are winding down.
     size_t act_count;
     PlayerStatus past; // What was late, and what the acts that are over lost.

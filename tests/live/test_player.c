@@ -219,6 +219,22 @@ static void panic_also_forgets_what_has_not_begun_to_sound(void **state)
     }
 }
 
+static void one_press_of_a_pedal_is_one_panic(void **state)
+{
+    (void)state;
+    Gig gig;
+    gig_begin(&gig, "input",
+              (PlayerOptions){.panic = {NULL, 1, MIDI_CONTROL, CC_SOFT}, .panic_inputs = 1});
+    gig_play(&gig, 0, "B04320 B04341");
+    const size_t sweep = gig.read = gig.count;
+    assert_true(sweep > 0);
+    gig_play(&gig, 10 * MS, "B04360 B0437F 903C40 B04360 B04300");
+    assert_sent(&gig, "10 903C40");
+    gig_play(&gig, 20 * MS, "803C40 B0437F B0437F"); // Some buttons only ever send one value.
+    assert_int_equal(gig.count, 2 + 3 * sweep);
+    gig_end(&gig);
+}
+
 static void devices_go_and_return(void **state)
 {
     (void)state;
@@ -314,6 +330,7 @@ int main(void)
         cmocka_unit_test(old_programs_do_not_pile_up),
         cmocka_unit_test(panic_silences_everything_and_plays_on),
         cmocka_unit_test(panic_also_forgets_what_has_not_begun_to_sound),
+        cmocka_unit_test(one_press_of_a_pedal_is_one_panic),
         cmocka_unit_test(devices_go_and_return),
         cmocka_unit_test(losses_and_lateness_are_counted_across_reloads),
         cmocka_unit_test(nothing_sticks_whatever_happens),
