@@ -1,3 +1,3 @@
-add_library(tuile_live STATIC act.c cast.c follower.c hands.c input.c motion.c pace.c player.c
-  sync.c)
+add_library(tuile_live STATIC act.c cast.c dials.c follower.c hands.c input.c motion.c pace.c
+  player.c sync.c)
 target_link_libraries(tuile_live PUBLIC tuile_program m)

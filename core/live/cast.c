@@ -122,26 +122,6 @@ static int64_t latest_bar_line(const Act *act, int64_t tick)
     return act->timeline->song + (int64_t)(bars * length / bar.den);
 }
 
-// A knob has not moved just because the program has changed.
-static void turn_knobs(const Act *act, const Hands *hands, size_t input, int64_t stamp)
-{
-    const Catalogue *catalogue = &act->program->compiled.catalogue;
-    bool turned[MIDI_KEYS] = {false};
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const StagePlan *plan = catalogue->sources[i]->plan;
-        for (size_t k = 0; plan && k < plan->stage->knob_count; k++) {
-            const uint8_t controller = plan->stage->knobs[k].controller;
-            const Dial dial = hands->dials[controller];
-            if (dial.status && !turned[controller]) {
-                turned[controller] = true;
-                renderer_push(act->member.renderer,
-                              &(MidiEvent){stamp, .port = (uint8_t)input, .status = dial.status,
-                                           .data1 = controller, .data2 = dial.value});
-            }
-        }
-    }
-}
-
 // Its time 0 is that of the song, or else the latest bar line.
 static void enter(Player *player, Act *act, bool with_song)
 {
@@ -164,9 +144,9 @@ static void enter(Player *player, Act *act, bool with_song)
     if (player->options.sync != SYNC_NONE) {
         tell_tempo(act, player->bpm);
     }
+    dials_replay(&player->dials, act, stamp);
     for (size_t input = 0; input < player->options.inputs; input++) {
         hands_bequeath(&player->hands[input]);
-        turn_knobs(act, &player->hands[input], input, stamp);
         if (player->inputs_ended) {
             renderer_end_input(act->member.renderer, input, stamp);
         }
@@ -186,11 +166,17 @@ void cast_renew(Player *player)
     }
 }
 
+static void note_release(void *context, const MidiEvent *event)
+{
+    Player *player = context;
+    dials_follow(&player->dials, event);
+    player->options.host.heard(player->options.host.context, event);
+}
+
 void cast_let_go(Player *player, size_t input)
 {
-    const PlayerHost *host = &player->options.host;
     hands_let_go(&player->hands[input], (MidiEvent){player->now, .port = (uint8_t)input},
-                 host->heard, host->context);
+                 note_release, player);
 }
 
 void cast_silence(Player *player, bool for_good)

@@ -10,8 +10,6 @@ static void follow_control(Hands *hands, int channel, uint8_t controller, uint8_
     } else if (midi_ends_notes(controller)) {
         memset(hands->down[channel], 0, MIDI_KEYS);
         memset(hands->inherited[channel], 0, MIDI_KEYS);
-    } else {
-        hands->dials[controller] = (Dial){(uint8_t)(MIDI_CONTROL | channel), value};
     }
 }
 
@@ -68,5 +66,5 @@ void hands_let_go(Hands *hands, MidiEvent model, void (*take)(void *, const Midi
             take(context, message(&model, MIDI_BEND | channel, 0, MIDI_BEND_CENTRE >> 7));
         }
     }
-    memset(hands, 0, offsetof(Hands, dials));
+    memset(hands, 0, sizeof *hands);
 }

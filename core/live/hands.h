@@ -4,19 +4,12 @@
 
 #include "midi/event.h"
 
-// Where a controller was last moved to.
-typedef struct {
-    uint8_t status; // 0 if it never was.
-    uint8_t value;
-} Dial;
-
 // Empty when zeroed.
 typedef struct {
     uint8_t down[MIDI_CHANNELS][MIDI_KEYS];
     uint8_t inherited[MIDI_CHANNELS][MIDI_KEYS]; // Those of them struck under an earlier program.
     uint8_t pedals[MIDI_CHANNELS];               // A bit for each, from sustain.
     bool bent[MIDI_CHANNELS];
-    Dial dials[MIDI_KEYS];
 } Hands;
 
 // True if the event belongs to a note that was struck under an earlier program.
@@ -25,7 +18,7 @@ bool hands_follow(Hands *hands, const MidiEvent *event);
 // Another program takes over.
 void hands_bequeath(Hands *hands);
 
-// Lets go of all but the dials, and gives `take` each release, with the time and port of `model`.
+// Lets go of everything, and gives `take` each release, with the time and port of `model`.
 void hands_let_go(Hands *hands, MidiEvent model, void (*take)(void *, const MidiEvent *),
                   void *context);
 

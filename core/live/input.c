@@ -75,6 +75,7 @@ void player_hear(Player *player, const MidiEvent *event)
         return;
     }
     player->played_still |= player->motion == MOTION_STOPPED && midi_is_note_on(event);
+    dials_follow(&player->dials, event);
     const bool inherited = hands_follow(&player->hands[event->port], event);
     for (Act *act = oldest_act(player); act; act = newer_act(act)) {
         if (act != player->act || !inherited) {

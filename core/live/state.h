@@ -3,6 +3,7 @@
 #ifndef TUILE_CORE_LIVE_STATE_H
 #define TUILE_CORE_LIVE_STATE_H
 
+#include "core/live/dials.h"
 #include "core/live/follower.h"
 #include "core/live/hands.h"
 #include "core/live/player.h"
@@ -28,6 +29,7 @@ struct Player {
     PlayerOptions options;
     Ensemble ensemble;
     Hands *hands;
+    Dials dials;
     Timeline beats;
     Timeline seconds;
     int64_t now;

@@ -151,6 +151,44 @@ static void a_reload_keeps_the_bar_the_scene_and_the_knobs(void **state)
     gig_end(&gig);
 }
 
+static void a_reload_gives_each_knob_the_last_value_that_it_heard(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *text;
+        const char *moves[2];
+    } cases[] = {
+        {"input.transpose(cc(20, 0, 12))", {"1:B01400", "B0147F"}},
+        {"input.transpose(cc(20, 0, 12, channel: 1))", {"B0147F", "B11400"}},
+        {"input.transpose(cc(20, 0, 5, channel: 2)).transpose(cc(20, 7, 0))", {"B1147F", "B01400"}},
+        {"input.transpose(cc(67, 0, 12))", {"B04310", "B0437F"}},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        Gig gig;
+        gig_begin(&gig, cases[i].text, PLAIN);
+        gig_play(&gig, 100 * MS, cases[i].moves[0]);
+        gig_play(&gig, 200 * MS, cases[i].moves[1]);
+        gig_play(&gig, 300 * MS, "903C40 803C40");
+        assert_int_equal(gig.sent[gig.count - 1].data1, 0x48);
+        gig_reload(&gig, 2500 * MS, cases[i].text);
+        gig.read = gig.count;
+        gig_play(&gig, 2600 * MS, "903C40");
+        assert_sent(&gig, "2600 904840");
+        gig_end(&gig);
+    }
+
+    // A pedal that went with its device is up.
+    Gig gig;
+    gig_begin(&gig, "input", PLAIN);
+    gig_play(&gig, 100 * MS, "B0437F");
+    gig_call(&gig, 200 * MS, player_lose_input, 0);
+    gig_reload(&gig, 300 * MS, "input.transpose(cc(67, 0, 12))");
+    gig.read = gig.count;
+    gig_play(&gig, 400 * MS, "903C40");
+    assert_sent(&gig, "400 903C40");
+    gig_end(&gig);
+}
+
 static void old_programs_do_not_pile_up(void **state)
 {
     (void)state;
@@ -327,6 +365,7 @@ int main(void)
         cmocka_unit_test(time_can_wait_for_the_first_note),
         cmocka_unit_test(what_is_held_at_a_reload_ends_where_it_began),
         cmocka_unit_test(a_reload_keeps_the_bar_the_scene_and_the_knobs),
+        cmocka_unit_test(a_reload_gives_each_knob_the_last_value_that_it_heard),
         cmocka_unit_test(old_programs_do_not_pile_up),
         cmocka_unit_test(panic_silences_everything_and_plays_on),
         cmocka_unit_test(panic_also_forgets_what_has_not_begun_to_sound),
