@@ -16,15 +16,6 @@ void player_panic(Player *player)
     mixer_flush(player->ensemble.mixer);
 }
 
-// A pedal sends many values on its way down, and some buttons only ever send one.
-static bool is_press(Player *player, const MidiEvent *event)
-{
-    uint8_t *value = &player->panic_values[event->status & 0x0F];
-    const bool anew = *value < CUE_PRESSED || *value == event->data2;
-    *value = event->data2;
-    return anew && event->data2 >= CUE_PRESSED;
-}
-
 // Like any cue, the one for panic is not played, nor is its release.
 static bool hear_panic(Player *player, const MidiEvent *event)
 {
@@ -34,7 +25,8 @@ static bool hear_panic(Player *player, const MidiEvent *event)
         return false;
     }
     if (kind == MIDI_PROGRAM || midi_is_note_on(event) ||
-        (kind == MIDI_CONTROL && is_press(player, event))) {
+        (kind == MIDI_CONTROL &&
+         cue_is_pressed(&player->panic_values[event->status & 0x0F], event->data2))) {
         player_panic(player);
     }
     return true;

@@ -37,8 +37,11 @@ Ratio rate_at_bpm(Ratio bpm)
 
 Ratio rate_near_bpm(double bpm)
 {
-    enum { PARTS = 1000000 };
-    return (Ratio){(int64_t)(bpm * PARTS + 0.5) * FINE_TICKS, minute * PARTS};
+    // In millionths of a bpm. A master may give any tempo, and the numerator must not overflow.
+    enum { PARTS = 1000000, FASTEST = 1000000, COMMON = 100000 };
+    _Static_assert(FINE_TICKS % COMMON == 0, "ticks and nanoseconds have that factor");
+    const int64_t parts = (int64_t)((bpm < FASTEST ? bpm : FASTEST) * PARTS + 0.5);
+    return (Ratio){parts * (FINE_TICKS / COMMON), minute / COMMON * PARTS};
 }
 
 double rate_bpm(Ratio rate)

@@ -247,6 +247,18 @@ static void a_transport_whose_beats_creep_is_kept_up_with(void **state)
     gig_end(&gig);
 }
 
+static void a_transport_at_a_wild_tempo_is_still_followed(void **state)
+{
+    (void)state;
+    Gig gig;
+    gig_begin(&gig, "note(c4, 100 beats).loop()", (PlayerOptions){.sync = SYNC_TRANSPORT});
+    for (int64_t time = 0; time <= 500 * MS; time += 10 * MS) {
+        gig_follow(&gig, (Transport){time, time, true, 20000, (double)time / (3 * MS)});
+    }
+    assert_sent(&gig, "0 903C64, 300 803C40 903C64");
+    gig_end(&gig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -260,6 +272,7 @@ int main(void)
         cmocka_unit_test(it_sends_clock_in_place_of_passing_it),
         cmocka_unit_test(it_follows_a_transport_and_passes_it_on_as_clock),
         cmocka_unit_test(a_transport_whose_beats_creep_is_kept_up_with),
+        cmocka_unit_test(a_transport_at_a_wild_tempo_is_still_followed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
