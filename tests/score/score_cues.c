@@ -80,7 +80,9 @@ static void midi_events_answer_their_cues(void **state)
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
         const uint8_t *bytes = steps[i].bytes;
         ScoreCue cue;
-        if (cue_from_midi(&switches, &(MidiEvent){.status = bytes[0], bytes[1], bytes[2]}, &cue)) {
+        if (cue_from_midi(&switches,
+                          &(MidiEvent){.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]},
+                          &cue)) {
             assert_answers(score, &cue, steps[i].cues);
         } else {
             assert_string_equal("", steps[i].cues);

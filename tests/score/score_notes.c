@@ -28,7 +28,9 @@ static Smf *improvise(Arena *arena, uint64_t *seed)
         const uint8_t status = kinds[random_below(seed, sizeof kinds)];
         const int first = status == MIDI_CONTROL ? CC_SUSTAIN : 60 + random_below(seed, KEYS);
         smf_write(writer, 0, tick,
-                  &(MidiEvent){.status = status, (uint8_t)first, (uint8_t)random_below(seed, 128)});
+                  &(MidiEvent){.status = status,
+                               .data1 = (uint8_t)first,
+                               .data2 = (uint8_t)random_below(seed, 128)});
     }
     Bytes file;
     assert_true(join_written(arena, writer, 0, PPQ, &file, &strict_report));
