@@ -130,6 +130,31 @@ check_cues() {
         input.when(pedal(67), x => x.take(2 beats).loop().to(channel: 3), until: pedal(66), on: 1beat)' "$@"
 }
 
+# These two start no program: on one busy processor, that would hold the reloads up.
+# doze MICROSECONDS
+doze() {
+    local seconds
+    printf -v seconds %d.%06d $(($1 / 1000000)) $(($1 % 1000000))
+    read -rt "$seconds" <>never || true
+}
+
+# reload_as FILE COUNT
+reload_as() {
+    local text count limit=$((SECONDS + 30))
+    read -rd '' text <"$1" || true
+    echo "$text" >soak.tuile
+    signal HUP
+    while [ $SECONDS -lt $limit ]; do
+        doze 20000
+        count=0
+        while read -r text; do
+            [[ $text != *reloaded* ]] || count=$((count + 1))
+        done <relay.log
+        [ $count -lt "$2" ] || return 0
+    done
+    fail "reload $2 never came: $(tail -n 5 relay.log)"
+}
+
 # soak SECONDS RATE RELOADS: so many events a second go through eight voices on ALSA. The editions
 # take turns in time base, and in a gain by which they can be told apart.
 soak() {
@@ -146,16 +171,15 @@ soak() {
     done
     cp edition0 soak.tuile
     start_live soak.tuile
-    rm -f go
+    rm -f go never
+    mkfifo never
     device keys --play out=tuile:0 --record in=tuile:1 --go go --linger 1500 script
     touch go
     local began=${EPOCHREALTIME/[.,]/} pause
     for ((reload = 1; reload <= $3; reload++)); do
         pause=$((began + reload * $1 * 1000000 / ($3 + 2) - ${EPOCHREALTIME/[.,]/}))
-        ((pause < 0)) || sleep "${pause}e-6"
-        cp "edition$((reload % 2))" soak.tuile
-        signal HUP
-        told $reload reloaded
+        ((pause <= 0)) || doze $pause
+        reload_as "edition$((reload % 2))" $reload
     done
     outlast keys
     stop_live
