@@ -12,17 +12,11 @@ const char *tuile_version(void)
     return TUILE_VERSION;
 }
 
-static void ignore(void *context, const TuileNotice *notice)
-{
-    (void)context;
-    (void)notice;
-}
-
 Tuile *tuile_new(TuileListener listener, void *context)
 {
     Tuile *tuile = calloc(1, sizeof *tuile);
     if (tuile) {
-        tuile->report = (Report){listener ? listener : ignore, context};
+        tuile->report = (Report){listener ? listener : report_ignore, context};
         tuile->options = (ProgramOptions){.inputs = tuile->inputs, .plugins = &tuile->plugins};
         tuile->options.sound.probe = sound_probe;
     }

@@ -59,3 +59,9 @@ void report_say(const Report *report, Severity severity, Place place, const char
     say(report, severity, place, format, arguments);
     va_end(arguments);
 }
+
+void report_ignore(void *context, const Message *message)
+{
+    (void)context;
+    (void)message;
+}

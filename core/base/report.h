@@ -26,4 +26,7 @@ bool report_no_memory(const Report *report);
 __attribute__((format(printf, 4, 5))) void report_say(const Report *report, Severity severity,
                                                       Place place, const char *format, ...);
 
+// A listener for what nobody is to hear.
+void report_ignore(void *context, const Message *message);
+
 #endif

@@ -19,14 +19,11 @@ void player_panic(Player *player)
 // Like any cue, the one for panic is not played, nor is its release.
 static bool hear_panic(Player *player, const MidiEvent *event)
 {
-    const int kind = event->status & 0xF0;
     if (!cue_concerns(&player->options.panic, event) ||
         !(player->options.panic_inputs >> event->port & 1)) {
         return false;
     }
-    if (kind == MIDI_PROGRAM || midi_is_note_on(event) ||
-        (kind == MIDI_CONTROL &&
-         cue_is_pressed(&player->panic_values[event->status & 0x0F], event->data2))) {
+    if (cue_fires(&player->options.panic, event, player->panic_values)) {
         player_panic(player);
     }
     return true;

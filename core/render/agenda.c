@@ -13,7 +13,7 @@ static void put_under(Task *top, Task *under)
 // Makes one heap of two.
 static Task *meld(Task *a, Task *b)
 {
-    const bool swap = b->due < a->due || (b->due == a->due && b->order < a->order);
+    const bool swap = task_is_before(b, a);
     put_under(swap ? b : a, swap ? a : b);
     return swap ? b : a;
 }

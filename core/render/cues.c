@@ -68,14 +68,6 @@ static bool concerns(const Cue *cue, const Source *input, const MidiEvent *event
     return cue && cue_concerns(cue, event) && (!cue->input || strcmp(cue->input, input->name) == 0);
 }
 
-static bool fires(const Cue *cue, const MidiEvent *event, uint8_t values[MIDI_CHANNELS])
-{
-    if (cue->status != MIDI_CONTROL) {
-        return cue->status == MIDI_PROGRAM || midi_is_note_on(event);
-    }
-    return cue_is_pressed(&values[event->status & 0x0F], event->data2);
-}
-
 static const Cue *cue_of(const Switch *rules, size_t index)
 {
     return index < rules->count ? &rules->starts[index] : rules->stop;
@@ -108,7 +100,7 @@ static void hear(Listener *listener, const Source *input, const MidiEvent *event
     bool stop = false;
     for (size_t index = rules->count + 1; index-- > 0;) {
         const Cue *cue = cue_of(rules, index);
-        if (concerns(cue, input, event) && fires(cue, event, listener->values[index])) {
+        if (concerns(cue, input, event) && cue_fires(cue, event, listener->values[index])) {
             stop |= index == rules->count;
             // Scenes that share a cue take turns.
             const bool next = start <= listener->playing || (int)index > listener->playing;

@@ -35,6 +35,15 @@ static inline bool cue_is_pressed(uint8_t *last, uint8_t value)
     return anew && value >= CUE_PRESSED;
 }
 
+// For a message that concerns the cue. `values` are the last of its controller.
+static inline bool cue_fires(const Cue *cue, const MidiEvent *event, uint8_t values[MIDI_CHANNELS])
+{
+    if (cue->status != MIDI_CONTROL) {
+        return cue->status == MIDI_PROGRAM || midi_is_note_on(event);
+    }
+    return cue_is_pressed(&values[event->status & 0x0F], event->data2);
+}
+
 // Cues that belong together. They are heard on the inputs, whatever the tile that they play.
 typedef struct {
     const Cue *starts; // One for each scene.

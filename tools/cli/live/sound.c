@@ -68,16 +68,10 @@ static int compile_for(Gig *gig, bool sound_ports, const Report *report)
     return status || done ? status : EXIT_BAD_INPUT;
 }
 
-static void ignore(void *context, const Message *message)
-{
-    (void)context;
-    (void)message;
-}
-
 // Inputs carry sound, unless the program makes its sound of them, as synth(input) does.
 static int compile_program(Gig *gig)
 {
-    const int status = compile_for(gig, false, &(Report){ignore, NULL});
+    const int status = compile_for(gig, false, &(Report){report_ignore, NULL});
     const bool takes_notes =
         !status && gig->tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
     return compile_for(gig, !takes_notes, &terminal);

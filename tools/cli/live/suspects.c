@@ -20,11 +20,6 @@ typedef struct {
     struct stat used[USED_FILE_LIMIT];
 } Search;
 
-static void say_nothing(void *context, const Message *message)
-{
-    (void)context, (void)message;
-}
-
 // Files may use one another in a cycle, under paths that grow each time round.
 static bool is_unread(Search *search, const char *path)
 {
@@ -59,7 +54,7 @@ static void search_text(Search *search, const char *name, Bytes content)
         Bytes used;
         if (path && after_use && is_unread(search, path) &&
             disk_read_named(arena, path, TEXT_SIZE_LIMIT, &used, token.place,
-                            &(Report){say_nothing, NULL})) {
+                            &(Report){report_ignore, NULL})) {
             search_text(search, path, used);
         }
         after_use =

@@ -24,11 +24,6 @@ static const char *stem_of(Arena *arena, const char *path)
     return arena_string(arena, base, dot && dot != base ? (size_t)(dot - base) : strlen(base));
 }
 
-static void say_nothing(void *context, const Message *message)
-{
-    (void)context, (void)message;
-}
-
 // Saves it beside the score, under a name that is free or that already holds these very bytes.
 static const char *save_midi(Arena *arena, const char *output, const char *stem, Bytes midi)
 {
@@ -46,7 +41,7 @@ static const char *save_midi(Arena *arena, const char *output, const char *stem,
             return disk_write(path, &midi, 1, &terminal) ? path : NULL;
         }
         if (lstat(path, &status) == 0 && S_ISREG(status.st_mode) && strcmp(path, output) != 0 &&
-            disk_read(arena, path, midi.size, &old, &(Report){say_nothing, NULL}) &&
+            disk_read(arena, path, midi.size, &old, &(Report){report_ignore, NULL}) &&
             old.size == midi.size && memcmp(old.bytes, midi.bytes, old.size) == 0) {
             return path;
         }
