@@ -1,0 +1,12 @@
+# What release 0.1.0 played and stored. These expectations change only where docs/upgrading.md lists
+# a corrected result.
+foreach(kind shared static)
+  add_executable(embedder_${kind} embedder.c)
+  set_target_properties(embedder_${kind} PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_SOURCE_DIR}/include)
+  target_link_libraries(embedder_${kind} PRIVATE tuile_${kind})
+  add_dependencies(test_tools embedder_${kind})
+endforeach()
+
+foreach(name calls library sound stored)
+  tuile_script_test(released_${name})
+endforeach()
