@@ -38,7 +38,7 @@ set_target_properties(tuile_static PROPERTIES EXPORT_NAME static)
 
 install(TARGETS tuile_shared tuile_static EXPORT TuileTargets
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES ../core/tuile.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES ../api/tuile.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Tuile)

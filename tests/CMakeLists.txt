@@ -21,7 +21,8 @@ endfunction()
 # The programs that script tests run beside `tuile`: add_dependencies(test_tools NAME).
 add_custom_target(test_tools)
 
-foreach(folder audio midi ports lang plugins engine golden cli live install fuzz safety released)
+foreach(folder audio midi midi/ports plugins core/lang core/render core/engine core/golden tools
+        packaging fuzz safety released)
   add_subdirectory(${folder})
 endforeach()
 if(TARGET tuile_score)

@@ -110,7 +110,7 @@ Performer *performer_new(const Feed *feed)
     performer->options = performer_options(studio);
     performer->options.sink = (Sink){listen, performer};
     if (!performer->counts_beats) {
-        performer->options.grain.steps = ratio_int(studio->rate);
+        performer->options.resolution.steps = ratio_int(studio->rate);
     }
     const Duration *length = studio->options->length;
     const bool stops = performer->counts_beats && length && length->unit != UNIT_SECONDS;

@@ -1,6 +1,6 @@
 // Plays a SoundFont, with FluidSynth. Its own reverb and chorus are off: those are functions here.
 #include "audio/band/player.h"
-#include "core/base/library.h"
+#include "base/system/need.h"
 
 #ifdef TUILE_FLUIDSYNTH
 

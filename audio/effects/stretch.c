@@ -3,7 +3,7 @@
 // SoundTouch splices short pieces where their waves match best. It gives them in batches, and so
 // reads some way ahead. Its queues grow until they hold a batch, and are then used again.
 #include "audio/render/state.h"
-#include "midi/library.h"
+#include "base/system/library.h"
 
 enum {
     HELPING = 256, // Frames given at once.

@@ -2,7 +2,7 @@
 #ifndef TUILE_AUDIO_FILE_SNDFILE_H
 #define TUILE_AUDIO_FILE_SNDFILE_H
 
-#include "core/base/library.h"
+#include "base/system/need.h"
 #include "core/compile/sound.h"
 
 #include <sndfile.h>

@@ -1,7 +1,7 @@
 #include "audio/file/writer.h"
 
 #include "audio/file/sndfile.h"
-#include "core/base/outfile.h"
+#include "base/system/outfile.h"
 #include "core/program/sound.h"
 
 #include <inttypes.h>

@@ -7,8 +7,8 @@
 #define TUILE_AUDIO_RENDER_REEL_H
 
 #include "audio/signal.h"
-#include "core/base/arena.h"
-#include "core/base/list.h"
+#include "base/arena.h"
+#include "base/list.h"
 #include "core/compile/gate.h"
 
 #define NO_END INT64_MAX

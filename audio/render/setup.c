@@ -35,7 +35,7 @@ static bool make_track(Studio *studio, const Command *command, Track *track)
     const double pace = exact ? (command->scale < 0 ? -1 : 1) : command_pace(command, frame);
     *track = (Track){command, &studio->feeds[command->source_index], .pace = pace,
                      .step = llround(pace * POINT_ONE)};
-    if (!rate_of((Grain){ratio_div(RATIO_ONE, frame), false}, command->den, &track->rate)) {
+    if (!rate_of((Resolution){ratio_div(RATIO_ONE, frame), false}, command->den, &track->rate)) {
         return report_error(studio->report, studio->program->evaluation.place,
                             "overflow: the times of this program are too fine to be held exactly; "
                             "use simpler fractions");

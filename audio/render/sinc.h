@@ -5,7 +5,7 @@
 #define TUILE_AUDIO_RENDER_SINC_H
 
 #include "audio/signal.h"
-#include "core/base/arena.h"
+#include "base/arena.h"
 
 enum {
     POINT_BITS = 44, // Positions in a signal are in fixed point.

@@ -9,7 +9,7 @@
 #include "audio/render/reel.h"
 #include "audio/render/sinc.h"
 #include "audio/render/studio.h"
-#include "core/base/pool.h"
+#include "base/pool.h"
 
 typedef struct Feed Feed;
 typedef struct Take Take;

@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_COMPILE_COMPILE_H
 #define TUILE_CORE_COMPILE_COMPILE_H
 
-#include "core/base/report.h"
+#include "base/report.h"
 #include "core/compile/command.h"
 
 typedef struct {

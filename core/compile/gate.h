@@ -5,7 +5,7 @@
 #ifndef TUILE_CORE_COMPILE_GATE_H
 #define TUILE_CORE_COMPILE_GATE_H
 
-#include "core/base/ratio.h"
+#include "base/ratio.h"
 
 // Stands for "no bound". Sums and products stop there.
 #define FAR ((Wide)1 << 120)

@@ -5,7 +5,7 @@
 #ifndef TUILE_CORE_COMPILE_SOUND_H
 #define TUILE_CORE_COMPILE_SOUND_H
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "core/compile/compile.h"
 #include "core/tile/sound.h"
 

@@ -1,7 +1,7 @@
 // Compiles what a stage reads to a list of its own, and makes a source of the stage.
-#include "core/plugin/stage.h"
+#include "core/transform/stage.h"
 #include "core/compile/compiler.h"
-#include "core/plugin/turned.h"
+#include "core/transform/knob_transforms.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 add_library(tuile_draw STATIC svg.c)
-target_link_libraries(tuile_draw PUBLIC tuile_base)
+target_link_libraries(tuile_draw PUBLIC tuile_tile)
 
 add_library(tuile_picture STATIC
   band.c cursors.c listen.c picture.c ribbons.c roll.c sketch.c voices.c)

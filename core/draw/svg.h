@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_DRAW_SVG_H
 #define TUILE_CORE_DRAW_SVG_H
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 
 // Ready for use when zeroed. A lack of memory is remembered, and markup_save() reports it.
 typedef struct {

@@ -1,7 +1,7 @@
 // Gives each command a colour, and says in a musician's words what it does.
 #include "core/compile/summary.h"
 #include "core/draw/sketch.h"
-#include "core/plugin/stage.h"
+#include "core/transform/stage.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -205,7 +205,7 @@ bool default_argument(const Call *call, const Parameter *parameter, Argument *ar
     Value *items = NULL;
     size_t count = 0;
     argument->place = call->place;
-    if (plugged_transform(call->builtin)) {
+    if (plugin_builtin_transform(call->builtin)) {
         return true;
     }
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END;) {

@@ -69,7 +69,7 @@ static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value functi
     }
     const bool is_named = callee->name && callee->kind != NODE_STRING;
     const Builtin *hidden = is_named ? builtin_find(callee->name) : NULL;
-    if (is_named && !hidden && !find_plugged(evaluator, callee->name, &hidden)) {
+    if (is_named && !hidden && !find_plugin_builtin(evaluator, callee->name, &hidden)) {
         return false;
     }
     if (hidden && hidden->parameters) {
@@ -225,7 +225,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
         return EVALUATION_FAILED;
     }
     // A plugin that the user named must not lose its function to a built-in unnoticed.
-    if (world->plugins && !plugged_functions(arena, world->plugins, &(Plugged){0}, report)) {
+    if (world->plugins && !plugin_builtins(arena, world->plugins, &(PluginBuiltins){0}, report)) {
         return EVALUATION_FAILED;
     }
     evaluator.uncounted = arena->size;

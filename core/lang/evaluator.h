@@ -3,7 +3,7 @@
 #ifndef TUILE_CORE_LANG_EVALUATOR_H
 #define TUILE_CORE_LANG_EVALUATOR_H
 
-#include "core/lang/plugged.h"
+#include "core/lang/plugin_builtins.h"
 #include "core/lang/syntax.h"
 
 // The arguments of one call of a function written in the language.
@@ -23,7 +23,7 @@ struct Evaluator {
     const World *world;
     const Report *report;
     Value *definitions;
-    Plugged plugged; // Empty until a name needs it.
+    PluginBuiltins plugin_functions; // Empty until a name needs it.
     Reader *readers;
     size_t reader_count;
     bool names_beats;
@@ -63,7 +63,8 @@ bool default_argument(const Call *call, const Parameter *parameter, Argument *ar
 
 // unknown.c
 bool find_free(Evaluator *evaluator, const Node *name, Value *value);
-bool find_plugged(Evaluator *evaluator, const char *name, const Builtin **function); // Or NULL.
+bool find_plugin_builtin(Evaluator *evaluator, const char *name,
+                         const Builtin **function); // Or NULL.
 
 // call.c
 __attribute__((format(printf, 3, 4))) bool fail(const Evaluator *evaluator, Place place,

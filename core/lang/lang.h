@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_LANG_LANG_H
 #define TUILE_CORE_LANG_LANG_H
 
-#include "core/base/report.h"
+#include "base/report.h"
 #include "core/tile/tile.h"
 
 typedef struct Syntax Syntax;
@@ -21,8 +21,9 @@ typedef struct {
     // The first two times at which a note of `x` begins, endless where there is none. Fails if
     // `x` is not known in advance.
     bool (*onsets)(void *context, const Tile *x, Place place, Ratio times[2]);
-    Registry *plugins; // Searched when a name is unknown; see core/plugin/registry.h. May be NULL.
-    Ratio second;      // In the time base, for a plugin's defaults. Left zeroed, it is two beats.
+    Registry
+        *plugins; // Searched when a name is unknown; see core/transform/registry.h. May be NULL.
+    Ratio second; // In the time base, for a plugin's defaults. Left zeroed, it is two beats.
     // Of the input `name`, or of all for NULL. Left NULL, they are MIDI.
     TileMedium (*input_medium)(void *context, const char *name);
 } World;

@@ -2,8 +2,8 @@
 #ifndef TUILE_CORE_LANG_LEXER_H
 #define TUILE_CORE_LANG_LEXER_H
 
-#include "core/base/duration.h"
-#include "core/base/text.h"
+#include "base/duration.h"
+#include "base/text.h"
 
 // A sign of one character is its own kind: '(' or '+'.
 enum {

@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_LANG_LIBRARY_H
 #define TUILE_CORE_LANG_LIBRARY_H
 
-#include "core/base/text.h"
+#include "base/text.h"
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 // The grammar of a whole text, and the files that it uses.
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "core/lang/limits.h"
 #include "core/lang/parser.h"
 

@@ -1,9 +1,9 @@
 // The checked arguments of a call become the values that its transform reads.
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
-#include "core/lang/plugged.h"
-#include "core/plugin/literal.h"
-#include "core/plugin/stage.h"
+#include "core/lang/plugin_builtins.h"
+#include "core/transform/literal.h"
+#include "core/transform/stage.h"
 
 #include <string.h>
 
@@ -46,10 +46,10 @@ static bool check_duration(const Slot *slot, Ratio amount)
                          param->name);
     }
     const Ratio size = amount.num < 0 ? ratio_neg(amount) : amount;
-    return ratio_compare(size, ratio_int(PLUGGED_DURATION_LIMIT)) <= 0 ||
+    return ratio_compare(size, ratio_int(PLUGIN_DURATION_LIMIT)) <= 0 ||
            call_fail(slot->call, slot->place,
                      "%s needs a duration within the limit of %d %s for %s: shorten it", name,
-                     PLUGGED_DURATION_LIMIT,
+                     PLUGIN_DURATION_LIMIT,
                      slot->call->world->base == BASE_SECONDS ? "seconds" : "beats", param->name);
 }
 
@@ -73,9 +73,9 @@ static bool set_amount(const Slot *slot, Ratio amount, TuileValue *value)
 
 static bool set_list(const Slot *slot, const Value *items, size_t count, TuileValue *value)
 {
-    if (count == 0 || count > PLUGGED_LIST_LIMIT) {
+    if (count == 0 || count > PLUGIN_LIST_LIMIT) {
         return call_fail(slot->call, slot->place, "%s needs from 1 to %d items for %s, not %zu",
-                         slot->call->builtin->name, PLUGGED_LIST_LIMIT, slot->param->name, count);
+                         slot->call->builtin->name, PLUGIN_LIST_LIMIT, slot->param->name, count);
     }
     int32_t *wholes = ARENA_NEW(slot->call->arena, int32_t, count);
     double *numbers = ARENA_NEW(slot->call->arena, double, count);
@@ -211,7 +211,7 @@ static bool find_latency(const Call *call, Stage *stage)
     const TuileLatency *latency =
         transform->extension ? transform->extension(TUILE_EXT_LATENCY) : NULL;
     stage->latency = latency && latency->ticks ? latency->ticks(stage->args) : 0;
-    return (stage->latency >= 0 && stage->latency <= PLUGGED_DURATION_LIMIT * TUILE_TICKS) ||
+    return (stage->latency >= 0 && stage->latency <= PLUGIN_DURATION_LIMIT * TUILE_TICKS) ||
            call_fail(call, call->place,
                      "%s declares a latency below 0 or past the limit: mend the plugin",
                      transform->name);

@@ -5,7 +5,7 @@
 #ifndef TUILE_CORE_LANG_SYNTAX_H
 #define TUILE_CORE_LANG_SYNTAX_H
 
-#include "core/base/duration.h"
+#include "base/duration.h"
 #include "core/lang/lang.h"
 
 typedef struct Node Node;

@@ -47,8 +47,8 @@ static bool fail_unknown(const Evaluator *evaluator, const Node *node)
         }
     }
     guess_offer_known(&guess);
-    for (size_t i = 0; i < evaluator->plugged.count; i++) {
-        const char *name = evaluator->plugged.functions[i].name;
+    for (size_t i = 0; i < evaluator->plugin_functions.count; i++) {
+        const char *name = evaluator->plugin_functions.functions[i].name;
         guess_offer(&guess, name, strlen(name));
     }
     const char *mend = habit_mend(node->name);
@@ -62,18 +62,20 @@ static bool fail_unknown(const Evaluator *evaluator, const Node *node)
                                   : "define it with let, or put it in quotes if it is a string");
 }
 
-bool find_plugged(Evaluator *evaluator, const char *name, const Builtin **function)
+bool find_plugin_builtin(Evaluator *evaluator, const char *name, const Builtin **function)
 {
     Registry *registry = evaluator->world->plugins;
-    Plugged *plugged = &evaluator->plugged;
-    if (registry && plugged->count == 0 &&
+    PluginBuiltins *plugin_functions = &evaluator->plugin_functions;
+    if (registry && plugin_functions->count == 0 &&
         !(registry_search(registry, evaluator->report) &&
-          plugged_functions(evaluator->arena, registry, plugged, evaluator->report))) {
+          plugin_builtins(evaluator->arena, registry, plugin_functions, evaluator->report))) {
         return false;
     }
     *function = NULL;
-    for (size_t i = 0; i < plugged->count && !*function; i++) {
-        *function = strcmp(plugged->functions[i].name, name) == 0 ? &plugged->functions[i] : NULL;
+    for (size_t i = 0; i < plugin_functions->count && !*function; i++) {
+        *function = strcmp(plugin_functions->functions[i].name, name) == 0
+                        ? &plugin_functions->functions[i]
+                        : NULL;
     }
     return true;
 }
@@ -81,6 +83,6 @@ bool find_plugged(Evaluator *evaluator, const char *name, const Builtin **functi
 bool find_free(Evaluator *evaluator, const Node *name, Value *value)
 {
     *value = (Value){.kind = &kind_function};
-    return find_plugged(evaluator, name->name, &value->function.builtin) &&
+    return find_plugin_builtin(evaluator, name->name, &value->function.builtin) &&
            (value->function.builtin || fail_unknown(evaluator, name));
 }

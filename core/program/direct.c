@@ -14,32 +14,32 @@ typedef struct {
 typedef struct {
     const Command *command;
     SmfWriter *writer;
-    Line line;
+    TimeMap line;
     bool moves; // Else ticks stay as they are.
     Rekeying tables;
     Pedal pedals[BUS_LIMIT][MIDI_CHANNELS][PEDAL_KINDS];
     Losses *losses;
 } Copier;
 
-static bool line_for(const Command *command, Grain grain, Line *line)
+static bool line_for(const Command *command, Resolution resolution, TimeMap *line)
 {
     Rate rate;
-    if (!rate_of(grain, command->den, &rate)) {
+    if (!rate_of(resolution, command->den, &rate)) {
         return false;
     }
-    *line = line_of(rate, 0, 0, command->scale);
+    *line = time_map_of(rate, 0, 0, command->scale);
     return true;
 }
 
-bool direct_suits(const Program *program, Grain grain)
+bool direct_suits(const Program *program, Resolution resolution)
 {
     const CommandList *list = &program->compiled.list;
     const Command *command = list->commands;
-    Line line;
-    if (!list->verbatim || program->options.live || command->source->tempo || grain.truncates ||
-        command->types != TYPES_ALL || command->track >= 0 || command->gain.value == 0 ||
-        program->compiled.catalogue.switch_count > 0 ||
-        command->source->file->bus_count > BUS_LIMIT || !line_for(command, grain, &line)) {
+    TimeMap line;
+    if (!list->verbatim || program->options.live || command->source->tempo ||
+        resolution.truncates || command->types != TYPES_ALL || command->track >= 0 ||
+        command->gain.value == 0 || program->compiled.catalogue.switch_count > 0 ||
+        command->source->file->bus_count > BUS_LIMIT || !line_for(command, resolution, &line)) {
         return false;
     }
     for (int i = 0; i < MIDI_CHANNELS; i++) {
@@ -164,7 +164,7 @@ static void copy_track(Copier *copier, size_t track, int64_t start)
     SmfReader reader = smf_reader(file, track);
     bool has_notes = false;
     for (MidiEvent event; smf_read(&reader, &event);) {
-        const int64_t tick = line_at(&copier->line, event.time) - start;
+        const int64_t tick = time_map_at(&copier->line, event.time) - start;
         has_notes |= midi_has_channel(event.status);
         if (event.status >= MIDI_NOTE_OFF && event.status < MIDI_CONTROL) {
             if (!change_key(copier, &event)) {
@@ -188,16 +188,17 @@ static void copy_track(Copier *copier, size_t track, int64_t start)
     }
 }
 
-bool direct_render(const Program *program, Grain grain, Sheet *sheet, Losses *losses)
+bool direct_render(const Program *program, Resolution resolution, SmfOutput *smf_output,
+                   Losses *losses)
 {
-    Copier copier = {program->compiled.list.commands, sheet->writer, .losses = losses};
+    Copier copier = {program->compiled.list.commands, smf_output->writer, .losses = losses};
     const Smf *file = copier.command->source->file;
-    line_for(copier.command, grain, &copier.line);
+    line_for(copier.command, resolution, &copier.line);
     copier.moves = copier.line.whole != 1 || copier.line.part != 0;
     make_tables(&copier);
     watch_drums(&copier, true);
     for (size_t track = 0; track < file->track_count; track++) {
-        copy_track(&copier, track, sheet->tracks[track].start);
+        copy_track(&copier, track, smf_output->tracks[track].start);
     }
     for (int i = 0; i < file->bus_count * MIDI_CHANNELS * PEDAL_KINDS; i++) {
         const int channel = i / PEDAL_KINDS;

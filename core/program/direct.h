@@ -3,11 +3,12 @@
 #ifndef TUILE_CORE_PROGRAM_DIRECT_H
 #define TUILE_CORE_PROGRAM_DIRECT_H
 
-#include "core/program/sheet.h"
+#include "core/program/smf_output.h"
 
-bool direct_suits(const Program *program, Grain grain);
+bool direct_suits(const Program *program, Resolution resolution);
 
-// False if the file needs the renderer after all. The sheet is then spoilt.
-bool direct_render(const Program *program, Grain grain, Sheet *sheet, Losses *losses);
+// False if the file needs the renderer after all. The output is then spoilt.
+bool direct_render(const Program *program, Resolution resolution, SmfOutput *smf_output,
+                   Losses *losses);
 
 #endif

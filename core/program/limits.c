@@ -45,7 +45,7 @@ RenderOptions program_render_options(const Program *program)
     limits.history = grown(limits.history, 2 * events, HISTORY_LIMIT);
     limits.pending = grown(limits.pending, 2 * events, PENDING_LIMIT);
     return (RenderOptions){
-        .grain = {ratio_int(FINE_TICKS), false},
+        .resolution = {ratio_int(FINE_TICKS), false},
         .counts_beats = program->base == BASE_BEATS,
         .tempo = {fine_ticks(program->beat), fine_ticks(program->bar), fine_ticks(program->second)},
         .limits = limits};

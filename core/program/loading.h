@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_PROGRAM_LOADING_H
 #define TUILE_CORE_PROGRAM_LOADING_H
 
-#include "core/program/sheet.h"
+#include "core/program/smf_output.h"
 
 // media.c
 

@@ -1,6 +1,6 @@
 // Makes sources of a program's inputs and files, and decides what their ticks are worth.
-#include "core/notation/load.h"
 #include "core/program/loading.h"
+#include "midi/text/load.h"
 
 #include <string.h>
 

@@ -20,16 +20,16 @@ static bool listen(void *context, const MidiEvent *events, size_t count)
 }
 
 // One in which every command's positions are whole, if there is one of a useful size.
-static Grain exact_grain(const CommandList *list)
+static Resolution exact_resolution(const CommandList *list)
 {
     Wide steps = 1;
     for (size_t i = 0; i < list->count; i++) {
         steps *= list->commands[i].den / wide_gcd(steps, list->commands[i].den);
         if (steps > (Wide)1 << 40) {
-            return FINE_GRAIN;
+            return FINE_RESOLUTION;
         }
     }
-    return (Grain){ratio(steps, 1), true};
+    return (Resolution){ratio(steps, 1), true};
 }
 
 bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio times[2])
@@ -37,7 +37,7 @@ bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio
     Onsets onsets = {0};
     RenderOptions options = program_file_options(
         program, &(RenderLimits){.passes = PASS_LIMIT, .work = program->options.work});
-    options.grain = exact_grain(&compiled->list);
+    options.resolution = exact_resolution(&compiled->list);
     options.work = &program->searching;
     program->searching.limit = options.limits.work;
     program->searching.done +=
@@ -63,8 +63,9 @@ bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio
                             (size_t)program->searching.limit);
     }
     for (int i = 0; i < 2; i++) {
-        times[i] = i < onsets.count ? ratio_div(ratio_int(onsets.times[i]), options.grain.steps)
-                                    : RATIO_ENDLESS;
+        times[i] = i < onsets.count
+                       ? ratio_div(ratio_int(onsets.times[i]), options.resolution.steps)
+                       : RATIO_ENDLESS;
     }
     return true;
 }

@@ -67,7 +67,7 @@ typedef struct {
 Program *program_load(const Text *text, const ProgramOptions *options, const Report *report);
 void program_free(Program *program);
 
-// With the default limits, and the grain of a port: FINE_TICKS. Set the sink, and what else
+// With the default limits, and the resolution of a port: FINE_TICKS. Set the sink, and what else
 // differs.
 RenderOptions program_render_options(const Program *program);
 

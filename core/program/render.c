@@ -1,9 +1,9 @@
 #include "core/program/render.h"
 
-#include "core/notation/join.h"
 #include "core/program/direct.h"
 #include "core/program/loading.h"
 #include "core/render/playback.h"
+#include "midi/text/join.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -15,7 +15,7 @@ typedef struct {
     const FileOptions *options;
     RenderOptions render;
     Renderer *renderer;
-    Sheet *sheet;
+    SmfOutput *smf_output;
     const Report *report;
 } Take;
 
@@ -38,31 +38,32 @@ Ratio program_duration(const Program *program, Duration duration)
 }
 
 // The renderer counts the file's ticks, unless they follow the tempo while the program does not.
-static void choose_grain(Take *take)
+static void choose_resolution(Take *take)
 {
     const Program *program = take->program;
-    Grain *grain = &take->render.grain;
+    Resolution *resolution = &take->render.resolution;
     if (smf_is_smpte(program->division)) {
         int64_t num = 0;
         int64_t den = 0;
         smpte_tick_seconds(program->division, &num, &den);
-        grain->steps = ratio_div(ratio(den, num), program->second);
+        resolution->steps = ratio_div(ratio(den, num), program->second);
     } else if (program->base == BASE_BEATS) {
-        grain->steps = ratio_int(program->division);
+        resolution->steps = ratio_int(program->division);
     } else {
-        *grain = (Grain){ratio(2 * (Wide)program->division * MICROSECONDS, 1), true};
-        take->render.file_tempo = take->sheet->tempo;
+        *resolution = (Resolution){ratio(2 * (Wide)program->division * MICROSECONDS, 1), true};
+        take->render.file_tempo = take->smf_output->tempo;
     }
     // As on a port, strikes of one key within a millisecond are one.
     if (program->options.live && !smf_is_smpte(program->division)) {
-        take->render.blur = (int64_t)program->division * (MICROSECONDS / 1000) / program->tempo;
+        take->render.merge_window =
+            (int64_t)program->division * (MICROSECONDS / 1000) / program->tempo;
     }
 }
 
 static int64_t steps_in(const Take *take, Ratio time)
 {
     Rate rate;
-    return ratio_is_finite(time) && rate_of(take->render.grain, time.den, &rate)
+    return ratio_is_finite(time) && rate_of(take->render.resolution, time.den, &rate)
                ? rate_time(rate, time.num)
                : TIME_FAR;
 }
@@ -76,10 +77,10 @@ static bool end_follows_tempo(const Take *take)
 }
 
 // The tick at a time that is given in halves of microseconds times ppq.
-static int64_t tick_at(const Sheet *sheet, Wide halves)
+static int64_t tick_at(const SmfOutput *smf_output, Wide halves)
 {
-    const Wide since = halves - 2 * sheet->tempo_time + sheet->tempo;
-    return time_held(sheet->tempo_tick + wide_max(since, 0) / (2 * (Wide)sheet->tempo));
+    const Wide since = halves - 2 * smf_output->tempo_time + smf_output->tempo;
+    return time_held(smf_output->tempo_tick + wide_max(since, 0) / (2 * (Wide)smf_output->tempo));
 }
 
 static int64_t end_of(const Take *take)
@@ -87,7 +88,7 @@ static int64_t end_of(const Take *take)
     const Duration *length = take->options->length;
     if (end_follows_tempo(take)) {
         const Wide steps = 2 * (Wide)take->program->division * MICROSECONDS;
-        return tick_at(take->sheet, length->amount.num * steps / length->amount.den);
+        return tick_at(take->smf_output, length->amount.num * steps / length->amount.den);
     }
     return length ? steps_in(take, program_duration(take->program, *length)) : TIME_FAR;
 }
@@ -140,7 +141,7 @@ static bool perform(const Take *take)
 
 static bool play(Take *take, Rendering *rendering, int64_t *end)
 {
-    take->render.sink = sheet_sink(take->sheet);
+    take->render.sink = smf_output_sink(take->smf_output);
     take->renderer = renderer_new(&take->program->compiled, &take->render, take->report);
     if (!take->renderer) {
         return false;
@@ -202,24 +203,25 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
                  const Report *report)
 {
     *rendering = (Rendering){0};
-    Sheet *sheet = &rendering->sheet;
-    Take take = {program, options, program_file_options(program, &options->limits),
-                 NULL,    sheet,   report};
+    SmfOutput *smf_output = &rendering->smf_output;
+    Take take = {program, options,    program_file_options(program, &options->limits),
+                 NULL,    smf_output, report};
     take.render.no_short_cut = options->no_short_cut;
     take.render.stops_cues = !options->length && program->needs.loops_on_cue;
     if (!is_playable(&take) ||
-        !sheet_init(sheet, &rendering->arena, program, !options->length, report)) {
+        !smf_output_init(smf_output, &rendering->arena, program, !options->length, report)) {
         return false;
     }
-    choose_grain(&take);
+    choose_resolution(&take);
     int64_t end = post_of(&take);
     bool done = false;
-    if (!options->length && !options->no_short_cut && direct_suits(program, take.render.grain)) {
-        done = direct_render(program, take.render.grain, sheet, &rendering->losses);
+    if (!options->length && !options->no_short_cut &&
+        direct_suits(program, take.render.resolution)) {
+        done = direct_render(program, take.render.resolution, smf_output, &rendering->losses);
         if (!done) {
-            sheet_free(sheet);
+            smf_output_free(smf_output);
         }
-        if (!done && !sheet_init(sheet, &rendering->arena, program, true, report)) {
+        if (!done && !smf_output_init(smf_output, &rendering->arena, program, true, report)) {
             return false;
         }
     }
@@ -228,9 +230,10 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
     }
     end = time_min(end, end_of(&take));
     const bool given_up = rendering->losses.counts[LOST_THE_REST] > 0;
-    return (given_up || sheet_finish(sheet, &rendering->arena,
-                                     take.render.file_tempo && end > 0 ? tick_at(sheet, end) : end,
-                                     &rendering->file, report)) &&
+    return (given_up ||
+            smf_output_finish(smf_output, &rendering->arena,
+                              take.render.file_tempo && end > 0 ? tick_at(smf_output, end) : end,
+                              &rendering->file, report)) &&
            program_report_losses(program, &rendering->losses, &take.render.limits,
                                  !program->options.live, report);
 }
@@ -245,6 +248,6 @@ Smf *rendering_load(Rendering *rendering, const Report *report)
 
 void rendering_free(Rendering *rendering)
 {
-    sheet_free(&rendering->sheet);
+    smf_output_free(&rendering->smf_output);
     arena_free(&rendering->arena);
 }

@@ -2,8 +2,8 @@
 #ifndef TUILE_CORE_PROGRAM_RENDER_H
 #define TUILE_CORE_PROGRAM_RENDER_H
 
-#include "core/base/duration.h"
-#include "core/program/sheet.h"
+#include "base/duration.h"
+#include "core/program/smf_output.h"
 
 // Told now and then how many seconds of sound are done, of about how many; 0 if that is not known.
 // `doing` is NULL at the end.
@@ -25,7 +25,7 @@ typedef struct {
     Losses losses;
     size_t peak_memory; // Of the renderer's pools.
     Arena arena;
-    Sheet sheet;
+    SmfOutput smf_output;
 } Rendering;
 
 // Free the rendering whether this succeeds or not.

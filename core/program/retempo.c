@@ -1,7 +1,7 @@
 // A file at another tempo.
-#include "core/notation/join.h"
 #include "core/program/loading.h"
 #include "midi/file/reader.h"
+#include "midi/text/join.h"
 
 enum { SLOWEST_TEMPO = 0xFFFFFF };
 

@@ -1,5 +1,5 @@
 // What a window sends as it opens: the state in force in its source, where the output's differs.
-#include "core/render/deck.h"
+#include "core/render/scheduler.h"
 
 enum { RECORDS_A_STEP = 8 }; // Of work, when they are only searched for settings.
 
@@ -18,9 +18,9 @@ void mixer_conduct(Mixer *mixer, const Command *command, MidiType type, SmfChang
 
 void voice_send_conductor(Voice *voice, MidiType type, int64_t tick)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     const Smf *file = command->source->file;
-    Mixer *mixer = voice->deck->mixer;
+    Mixer *mixer = voice->scheduler->mixer;
     if (!file || !(command->types & TYPE_BIT(type)) || file->changes[type].count == 0) {
         return;
     }
@@ -33,7 +33,7 @@ void voice_send_conductor(Voice *voice, MidiType type, int64_t tick)
 
 static void chase_conductor(Voice *voice, int64_t tick)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     for (MidiType type = TYPE_TEMPO; command->source->file && type <= TYPE_KEY; type++) {
         SmfChange change;
         const bool comes_now = command->scale > 0 &&
@@ -48,13 +48,13 @@ static void chase_conductor(Voice *voice, int64_t tick)
 // Where the voice's setting goes. False if the voice does not take it.
 static bool route_setting(const Voice *voice, Setting *setting, SettingValue *value)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     const Lane *lane = &command->lanes[setting->channel];
     if (!lane->kept || !command_takes(command, setting_type(setting->what), value->track)) {
         return false;
     }
     setting->channel = lane->channel;
-    setting->bus = mixer_bus(voice->deck->mixer, setting->bus);
+    setting->bus = mixer_bus(voice->scheduler->mixer, setting->bus);
     setting->port = command_port(command, setting->port);
     value->track = (uint16_t)(command->source->first_track + value->track);
     return true;
@@ -64,8 +64,8 @@ void voice_restore(Voice *voice, Setting setting, SettingValue value)
 {
     const uint8_t origin = setting.channel;
     if (route_setting(voice, &setting, &value) &&
-        (!voice->deck->mixer->has_zones || voice_place_setting(voice, origin, &setting))) {
-        mixer_restore(voice->deck->mixer, &voice->holder, origin, setting, value);
+        (!voice->scheduler->mixer->has_zones || voice_place_setting(voice, origin, &setting))) {
+        mixer_restore(voice->scheduler->mixer, &voice->holder, origin, setting, value);
     }
 }
 
@@ -75,7 +75,7 @@ static void skip_moving_levers(const Voice *voice, Head head, int64_t tick, Sett
 {
     for (const Record *record = NULL; (record = head_peek(&head)) && record->time == tick;
          head.at++) {
-        voice->deck->store->work->done += WORK_LOOK;
+        voice->scheduler->pools->work->done += WORK_LOOK;
         if (record->kind != RECORD_CONTROL || record->change.slot >= count ||
             (record->type != TYPE_PEDAL && record->type != TYPE_BEND)) {
             continue;
@@ -83,7 +83,7 @@ static void skip_moving_levers(const Voice *voice, Head head, int64_t tick, Sett
         Setting setting = voice->tape->settings->names[record->change.slot];
         SettingValue value = values[record->change.slot];
         if (route_setting(voice, &setting, &value) &&
-            settings_value(&voice->deck->mixer->settings, setting) != value.value) {
+            settings_value(&voice->scheduler->mixer->settings, setting) != value.value) {
             values[record->change.slot].value = SETTING_NONE;
         }
     }
@@ -92,11 +92,11 @@ static void skip_moving_levers(const Voice *voice, Head head, int64_t tick, Sett
 void voice_chase(Voice *voice, Head head, int64_t tick)
 {
     chase_conductor(voice, tick);
-    SettingValue *values = voice->deck->store->settings;
+    SettingValue *values = voice->scheduler->pools->settings;
     const size_t count = head_settings(head, values);
     const size_t passed = head.chunk->changes ? (size_t)(head.at - head.chunk->begin) : 0;
-    voice->deck->store->work->done += WORK_SETTING * count + passed / RECORDS_A_STEP;
-    if (count > 0 && voice->part->command->scale > 0) {
+    voice->scheduler->pools->work->done += WORK_SETTING * count + passed / RECORDS_A_STEP;
+    if (count > 0 && voice->bound->command->scale > 0) {
         skip_moving_levers(voice, head, tick, values, count);
     }
     for (int rank = 0; count > 0 && rank < RANK_COUNT; rank++) {

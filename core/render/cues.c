@@ -36,24 +36,24 @@ static void wake(Tape *tape)
     while (tape->waiting.first) {
         Voice *spawner = OWNER_OF(tape->waiting.first, Voice, waiting);
         voice_stop_waiting(spawner);
-        agenda_hasten(&spawner->deck->agenda, &spawner->task, spawner->deck->now);
+        agenda_hasten(&spawner->scheduler->agenda, &spawner->task, spawner->scheduler->now);
     }
 }
 
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Store *store)
+Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools)
 {
     Cues *cues = ARENA_NEW(arena, Cues, 1);
     Listener *listeners = ARENA_NEW(arena, Listener, catalogue->switch_count);
-    store->cue_tapes = ARENA_NEW(arena, Tape, catalogue->switch_count);
-    if (!cues || !listeners || !store->cue_tapes) {
+    pools->cue_tapes = ARENA_NEW(arena, Tape, catalogue->switch_count);
+    if (!cues || !listeners || !pools->cue_tapes) {
         return NULL;
     }
-    *cues = (Cues){catalogue, listeners, time_held(catalogue_lead_ticks(catalogue)), store->work};
+    *cues = (Cues){catalogue, listeners, time_held(catalogue_lead_ticks(catalogue)), pools->work};
     for (size_t i = 0; i < catalogue->switch_count; i++) {
         Listener *listener = &listeners[i];
-        *listener = (Listener){catalogue->switches[i], &store->cue_tapes[i], .playing = NO_SCENE};
+        *listener = (Listener){catalogue->switches[i], &pools->cue_tapes[i], .playing = NO_SCENE};
         listener->values = arena_array(arena, listener->rules->count + 1, MIDI_CHANNELS);
-        if (!listener->values || !tape_init(listener->tape, arena, &store->history, NULL)) {
+        if (!listener->values || !tape_init(listener->tape, arena, &pools->history, NULL)) {
             return NULL;
         }
         if (listener->rules->exclusive) {

@@ -3,15 +3,15 @@
 #ifndef TUILE_CORE_RENDER_CUES_H
 #define TUILE_CORE_RENDER_CUES_H
 
-#include "core/render/deck.h"
+#include "core/render/scheduler.h"
 
 // A record of a cue tape has its scene in `data1`, and one of these in `data2`.
 enum { CUE_STOP, CUE_START };
 
 typedef struct Cues Cues;
 
-// Sets the store's cue tapes. NULL when memory runs out.
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Store *store);
+// Sets the pools's cue tapes. NULL when memory runs out.
+Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools);
 
 // Whether an event of an input belongs to some cue.
 bool cues_claim(const Cues *cues, size_t input, const MidiEvent *event);

@@ -24,7 +24,7 @@ void key_release_shared(Mixer *mixer, Hold *hold, Word deed);
 
 static inline bool mixer_just_struck(const Mixer *mixer, const Key *key)
 {
-    return (uint64_t)mixer->now - (uint64_t)key->struck_at <= (uint64_t)mixer->options.blur;
+    return (uint64_t)mixer->now - (uint64_t)key->struck_at <= (uint64_t)mixer->options.merge_window;
 }
 
 // A player takes a tick's events track by track, and must meet an off before the next on.

@@ -1,7 +1,7 @@
 // A voice behind a mirror. Where a note lands depends on its end, so the voice first reads its
 // whole window, and makes a pending task of each event. Played backwards, a controller takes the
 // value that it had before, so that each note is still heard under the settings that it had.
-#include "core/render/deck.h"
+#include "core/render/scheduler.h"
 
 // The order of one voice's events at one instant.
 enum { STEP_OFF, STEP_CONTROL, STEP_ON, STEP_LAST, STEP_SHIFT = ORDER_AGE_SHIFT - 2 };
@@ -30,7 +30,7 @@ static Wide furthest_bound(const Command *command, const Gate *gate)
 
 void mirror_open(Voice *voice, const Window *window)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     voice->task.kind = TASK_MIRROR;
     voice->task.order = order_of(voice, STEP_LAST, UINT32_MAX);
     voice->path += voice->task.order;
@@ -38,7 +38,7 @@ void mirror_open(Voice *voice, const Window *window)
     voice->mirror.edge = window_tick(command, window, furthest_bound(command, &window->gate));
     voice->mirror.open = (List){0};
     voice->mirror.count = 0;
-    voice->mirror.ends = voice->deck->now;
+    voice->mirror.ends = voice->scheduler->now;
     voice->mirror.stops = TIME_FAR;
     voice->mirror.gathered = false;
     mirror_run(voice);
@@ -48,21 +48,21 @@ void mirror_open(Voice *voice, const Window *window)
 static Extent landing(const Voice *voice, int64_t from, int64_t to)
 {
     const Window *window = &voice->mirror.window;
-    const Range span = range_add(range_of_steps(voice->part->command->scale, from, to),
+    const Range span = range_add(range_of_steps(voice->bound->command->scale, from, to),
                                  (Range){window->offset, window->offset});
     return gate_apply(&window->gate, (Extent){{span.low, span.low}, {span.high, span.high}});
 }
 
 static Pending *pending_new(Voice *voice, const Record *record, uint64_t step)
 {
-    Store *store = voice->deck->store;
-    Pending *pending = pool_take(&store->pendings);
+    Pools *pools = voice->scheduler->pools;
+    Pending *pending = pool_take(&pools->pendings);
     if (!pending) {
-        store->losses.counts[LOST_PENDING]++;
+        pools->losses.counts[LOST_PENDING]++;
         return NULL;
     }
     const uint32_t count = voice->mirror.count++;
-    const bool backwards = voice->part->command->scale < 0;
+    const bool backwards = voice->bound->command->scale < 0;
     *pending = (Pending){
         {.kind = TASK_PENDING, .order = order_of(voice, step, backwards ? ~count : count)},
         .voice = voice,
@@ -73,13 +73,13 @@ static Pending *pending_new(Voice *voice, const Record *record, uint64_t step)
 static void schedule(Pending *pending, Extent extent)
 {
     Voice *voice = pending->voice;
-    Deck *deck = voice->deck;
-    const int64_t date = rate_time(voice->part->rate, extent.starts.low);
-    const int64_t due = time_max(date, deck->now);
+    Scheduler *scheduler = voice->scheduler;
+    const int64_t date = rate_time(voice->bound->rate, extent.starts.low);
+    const int64_t due = time_max(date, scheduler->now);
     pending->late = date < due;
-    pending->ends = time_max(rate_time(voice->part->rate, extent.ends.low), due);
+    pending->ends = time_max(rate_time(voice->bound->rate, extent.ends.low), due);
     voice->mirror.ends = time_max(voice->mirror.ends, pending->ends);
-    agenda_add(&deck->agenda, &pending->task, due);
+    agenda_add(&scheduler->agenda, &pending->task, due);
 }
 
 // `off` is NULL for a note that lasts past the edge.
@@ -89,7 +89,7 @@ static void end_note(Voice *voice, Pending *note, const Record *off)
         landing(voice, note->record.time, off ? off->time : tick_after(voice->mirror.edge));
     list_remove(&voice->mirror.open, &note->open);
     if (extent_is_empty(extent)) {
-        pool_return(&voice->deck->store->pendings, note);
+        pool_return(&voice->scheduler->pools->pendings, note);
         return;
     }
     note->off_status = off ? off->status : MIDI_NOTE_OFF | (note->record.status & 0x0F);
@@ -105,7 +105,7 @@ static void gather_off(Voice *voice, const Record *off)
             end_note(voice, note, off);
             return;
         }
-        voice->deck->store->work->done += WORK_LOOK;
+        voice->scheduler->pools->work->done += WORK_LOOK;
     }
 }
 
@@ -122,7 +122,7 @@ static void gather_other(Voice *voice, const Record *record)
         return;
     }
     const bool sets = record->type <= TYPE_KEY || record->type > TYPE_KEY_PRESSURE;
-    if (sets && voice->part->command->scale < 0 &&
+    if (sets && voice->bound->command->scale < 0 &&
         extent.starts.low >= voice->mirror.window.closes) {
         return;
     }
@@ -135,7 +135,7 @@ static void gather_other(Voice *voice, const Record *record)
 
 static void gather(Voice *voice, const Record *record)
 {
-    if (!command_takes(voice->part->command, record->type, record->track)) {
+    if (!command_takes(voice->bound->command, record->type, record->track)) {
         return;
     }
     if (record->kind == RECORD_FOLLOWER && record->type == TYPE_NOTE) {
@@ -156,7 +156,8 @@ static void gather(Voice *voice, const Record *record)
 static bool gather_all(Voice *voice)
 {
     Tape *tape = voice->tape;
-    for (Work *work = voice->deck->store->work; !work_is_spent(work); work->done += WORK_RECORD) {
+    for (Work *work = voice->scheduler->pools->work; !work_is_spent(work);
+         work->done += WORK_RECORD) {
         const int64_t needed = voice->mirror.open.first ? voice->mirror.edge : voice->last;
         const Record *record = head_peek(&voice->head);
         if (record ? record->time > needed : tape->known == TICK_ENDLESS) {
@@ -168,8 +169,8 @@ static bool gather_all(Voice *voice)
         } else if (tape->fill && tape->known <= needed) {
             tape->fill(tape->context);
         } else {
-            const int64_t arrival = part_arrival(voice->part, voice->deck, tape, needed);
-            if (tape->fill || arrival <= voice->deck->now) {
+            const int64_t arrival = bound_arrival(voice->bound, voice->scheduler, tape, needed);
+            if (tape->fill || arrival <= voice->scheduler->now) {
                 return true;
             }
             voice_await(voice, tape, arrival);
@@ -181,7 +182,7 @@ static bool gather_all(Voice *voice)
 
 static void chase(Voice *voice)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     const Window *window = &voice->mirror.window;
     // The last position of those whose events lie before the window.
     const Wide before = command->scale > 0 ? wide_max(window->opens, window->gate.keep.ends.low) - 1
@@ -213,7 +214,7 @@ void mirror_drop(Voice *voice)
     for (Link *link = voice->mirror.open.first; link;) {
         Pending *note = OWNER_OF(link, Pending, open);
         link = link->next;
-        pool_return(&voice->deck->store->pendings, note);
+        pool_return(&voice->scheduler->pools->pendings, note);
     }
 }
 
@@ -235,9 +236,9 @@ static void undo(Voice *voice, const Record *record)
 void pending_run(Pending *pending)
 {
     Voice *voice = pending->voice;
-    Deck *deck = voice->deck;
+    Scheduler *scheduler = voice->scheduler;
     Record *record = &pending->record;
-    const bool backwards = voice->part->command->scale < 0;
+    const bool backwards = voice->bound->command->scale < 0;
     if (record->kind == RECORD_NOTE && pending->task.due <= voice->mirror.stops) {
         // A note that is late meets others that it never met in the source, as if by another path.
         const uint64_t path = voice->path;
@@ -248,7 +249,7 @@ void pending_run(Pending *pending)
         record->status = pending->off_status;
         record->data2 = pending->off_velocity;
         pending->task.order = order_of(voice, STEP_OFF, (uint32_t)pending->task.order);
-        agenda_add(&deck->agenda, &pending->task, pending->ends);
+        agenda_add(&scheduler->agenda, &pending->task, pending->ends);
         return;
     }
     if (backwards && record->type <= TYPE_KEY) {
@@ -258,5 +259,5 @@ void pending_run(Pending *pending)
     } else if (record->kind != RECORD_NOTE) {
         voice_play(voice, record);
     }
-    pool_return(&deck->store->pendings, pending);
+    pool_return(&scheduler->pools->pendings, pending);
 }

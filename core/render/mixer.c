@@ -11,7 +11,7 @@ Mixer *mixer_new(Arena *arena, const MixerOptions *options)
     }
     mixer->options = *options;
     mixer->channels = channels;
-    mixer->no_habits = options->no_habits;
+    mixer->no_route_cache = options->no_route_cache;
     return mixer;
 }
 
@@ -24,7 +24,7 @@ void mixer_clear(Mixer *mixer)
     }
     mixer->count = 0;
     mixer->refused = mixer->has_zones = false;
-    mixer->no_habits = mixer->options.no_habits;
+    mixer->no_route_cache = mixer->options.no_route_cache;
     settings_clear(&mixer->settings);
     memset(mixer->has_conductor, 0, sizeof mixer->has_conductor);
 }

@@ -6,8 +6,8 @@
 #ifndef TUILE_CORE_RENDER_MIXER_H
 #define TUILE_CORE_RENDER_MIXER_H
 
-#include "core/base/circle.h"
-#include "core/base/pool.h"
+#include "base/circle.h"
+#include "base/pool.h"
 #include "core/render/losses.h"
 #include "core/render/settings.h"
 #include "core/render/work.h"
@@ -97,10 +97,11 @@ typedef struct {
     size_t ports;
     size_t buses; // Events of a higher bus go to bus 0.
     bool plain;   // It has one voice, which may leave its bend as the source does.
-    bool no_habits;
-    int64_t blur; // Strikes so close together are one. Played live, none are ever at one instant.
-    Pool *holds;  // Of Hold.
-    Pool *grips;  // Of Grip.
+    bool no_route_cache;
+    int64_t merge_window; // Strikes so close together are one. Played live, none are ever at one
+                          // instant.
+    Pool *holds;          // Of Hold.
+    Pool *grips;          // Of Grip.
     Losses *losses;
     Work *work;
     Sink sink;
@@ -117,7 +118,7 @@ typedef struct {
     Channel *channels;
     bool refused; // The sink has had enough.
     bool has_zones;
-    bool no_habits; // It has zones, or its options say so.
+    bool no_route_cache; // It has zones, or its options say so.
     uint64_t zone_clock;
     bool has_gaps;  // Some events of the batch were taken back, and have status 0.
     uint32_t sent;  // Events before the batch.

@@ -1,7 +1,7 @@
 // MPE gives each note a channel for its bend, pressure and timbre. Voices that play one source at
 // different times would meet on those channels, so where the output has a zone, each channel of
 // each path borrows a member channel for itself. It keeps its own if it can.
-#include "core/render/deck.h"
+#include "core/render/scheduler.h"
 
 enum { CC_TIMBRE = 74, ZONE_LOWER = 1, ZONE_UPPER, NO_CHANNEL = -1 };
 
@@ -16,15 +16,15 @@ bool mixer_set_zone(Mixer *mixer, Word message)
     for (int i = 0; i < MIDI_CHANNELS; i++) {
         Channel *channel = mixer_channel(mixer, word_port(message), word_bus(message),
                                          (size_t)(lower ? i : MIDI_CHANNELS - 1 - i));
-        const bool member = i > 0 && i <= word_data2(message);
+        const bool input = i > 0 && i <= word_data2(message);
         const bool other = channel->zone != zone && (i > 0 || word_data2(message) == 0);
-        const uint8_t now = member ? zone : other ? channel->zone : 0;
+        const uint8_t now = input ? zone : other ? channel->zone : 0;
         changed |= now != channel->zone;
         channel->zone = now;
         channel->used = true;
     }
     mixer->has_zones = !mixer->options.plain;
-    mixer->no_habits |= mixer->has_zones;
+    mixer->no_route_cache |= mixer->has_zones;
     return changed;
 }
 
@@ -55,15 +55,15 @@ static int free_member(const Channel *channels, int home)
 // What was withheld while the note had no channel.
 static void send_expression(Voice *voice, const Record *record, Word on)
 {
-    Mixer *mixer = voice->deck->mixer;
-    SettingValue *values = voice->deck->store->settings;
+    Mixer *mixer = voice->scheduler->mixer;
+    SettingValue *values = voice->scheduler->pools->settings;
     const size_t count = head_settings(voice->head, values);
     for (size_t i = 0; i < sizeof expression / sizeof *expression; i++) {
         const Setting own = setting_on(record->word, expression[i].what);
         const Setting sent = setting_on(on, own.what);
         const size_t slot = count > 0 ? settings_slot(voice->tape->settings, own) : SETTING_NONE;
         const bool set =
-            slot < count && voice->part->command->types & TYPE_BIT(setting_type(own.what));
+            slot < count && voice->bound->command->types & TYPE_BIT(setting_type(own.what));
         if (set || settings_value(&mixer->settings, sent) != SETTING_NONE) {
             const SettingValue value = {set ? values[slot].value : expression[i].value,
                                         word_track(on)};
@@ -79,8 +79,8 @@ static uint64_t borrower(const Voice *voice, uint8_t origin)
 
 static Channel *zone_of(const Voice *voice, Setting setting)
 {
-    Channel *channels = mixer_channel(voice->deck->mixer, setting.port, setting.bus, 0);
-    return channels[setting.channel].zone && !voice->part->command->mirrored ? channels : NULL;
+    Channel *channels = mixer_channel(voice->scheduler->mixer, setting.port, setting.bus, 0);
+    return channels[setting.channel].zone && !voice->bound->command->mirrored ? channels : NULL;
 }
 
 uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
@@ -94,7 +94,7 @@ uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
     int own = borrowed(channels, path);
     // With the zone full, a note shares its own channel, and those that follow it must find it.
     if (record->kind == RECORD_FOLLOWER &&
-        mixer_find(voice->deck->mixer, &voice->holder, &record->note.serial, message)) {
+        mixer_find(voice->scheduler->mixer, &voice->holder, &record->note.serial, message)) {
         own = home;
     } else if (own == NO_CHANNEL && record->kind == RECORD_NOTE) {
         own = channels[home].borrower ? free_member(channels, home) : home;
@@ -102,7 +102,7 @@ uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
     if (own == NO_CHANNEL) {
         return home;
     }
-    channels[own].last_used = ++voice->deck->mixer->zone_clock;
+    channels[own].last_used = ++voice->scheduler->mixer->zone_clock;
     if (record->kind == RECORD_NOTE) {
         channels[own].borrower = path;
         send_expression(voice, record, word_on_channel(message, (uint8_t)own));

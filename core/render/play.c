@@ -1,10 +1,10 @@
 // A voice plays one window of a tape, and then follows its last notes to their ends.
-#include "core/render/habit.h"
+#include "core/render/route_cache.h"
 
 static inline __attribute__((always_inline)) void play(Voice *voice, Mixer *mixer,
                                                        const Record *record)
 {
-    if (mixer->no_habits || !habit_play(voice, mixer, record)) {
+    if (mixer->no_route_cache || !route_cache_play(voice, mixer, record)) {
         voice->head.at = record + 1;
         voice_play(voice, record);
     }
@@ -14,18 +14,19 @@ void voice_catch_up(Voice *voice)
 {
     for (const Record *record = NULL; (record = head_peek(&voice->head));) {
         voice->head.at++;
-        play(voice, voice->deck->mixer, record);
+        play(voice, voice->scheduler->mixer, record);
     }
 }
 
 static __attribute__((noinline)) bool fill_or_end(Voice *voice, int64_t deadline)
 {
     Tape *tape = voice->tape;
-    const int64_t now = voice->deck->now;
+    const int64_t now = voice->scheduler->now;
     if (tape->known == TICK_ENDLESS) {
-        deadline = time_min(deadline, line_at(&voice->line, time_max(tape->end, voice->first)));
+        deadline =
+            time_min(deadline, time_map_at(&voice->time_map, time_max(tape->end, voice->first)));
     } else if (tape->fill) {
-        const int64_t next = line_at(&voice->line, time_max(tape->known, voice->first));
+        const int64_t next = time_map_at(&voice->time_map, time_max(tape->known, voice->first));
         if (next <= now && next <= deadline) {
             tape->fill(tape->context);
             return true;
@@ -88,8 +89,8 @@ static void play_tick(Voice *voice, Mixer *mixer)
 
 void voice_run(Voice *voice)
 {
-    Mixer *mixer = voice->deck->mixer;
-    const int64_t now = voice->deck->now;
+    Mixer *mixer = voice->scheduler->mixer;
+    const int64_t now = voice->scheduler->now;
     for (;;) {
         const Record *record = head_peek(&voice->head);
         if (!record) {
@@ -102,7 +103,7 @@ void voice_run(Voice *voice)
             voice->head.at++;
             continue;
         }
-        int64_t due = line_at(&voice->line, record->time);
+        int64_t due = time_map_at(&voice->time_map, record->time);
         if (due > voice->closes || due > voice->cut) {
             const int64_t deadline = deadline_of(voice);
             if (due > deadline && deadline <= now) {

@@ -4,7 +4,7 @@
 #ifndef TUILE_CORE_RENDER_RECORDER_H
 #define TUILE_CORE_RENDER_RECORDER_H
 
-#include "core/base/circle.h"
+#include "base/circle.h"
 #include "core/render/losses.h"
 #include "core/render/tape.h"
 #include "core/render/work.h"

@@ -23,18 +23,18 @@ void renderer_start(Renderer *renderer, int64_t now, bool skips)
 
 void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t now, bool skips)
 {
-    Deck *deck = &renderer->deck;
+    Scheduler *scheduler = &renderer->scheduler;
     FOR_EACH_STAGE (renderer) {
         if (!feed->source->plan->follows) {
-            stage_pool_start(feed->stages, deck);
+            stage_pool_start(feed->stages, scheduler);
         }
     }
-    deck_start(deck, outside, now, skips);
+    scheduler_start(scheduler, outside, now, skips);
     renderer->started = true;
     for (MidiType type = TYPE_TEMPO; type <= TYPE_KEY; type++) {
         const Opening *opening = &renderer->compiled->list.openings[type];
         if (opening->command) {
-            mixer_conduct(deck->mixer, opening->command, type, opening->change);
+            mixer_conduct(scheduler->mixer, opening->command, type, opening->change);
         }
     }
 }
@@ -42,26 +42,27 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
 static inline void run_until(Renderer *renderer, int64_t until)
 {
     if (renderer->limits.passes_renew) {
-        renderer->store.passes_left = renderer->limits.passes;
+        renderer->pools.passes_left = renderer->limits.passes;
     }
-    deck_advance(&renderer->deck, until);
+    scheduler_advance(&renderer->scheduler, until);
 }
 
 // Does what is due before `now`, which leaves its own instant open.
 static inline void move_to(Renderer *renderer, int64_t now)
 {
-    Deck *deck = &renderer->deck;
-    if (now > deck->now) {
+    Scheduler *scheduler = &renderer->scheduler;
+    if (now > scheduler->now) {
         run_until(renderer, now - 1);
-        deck->now = now;
-        mixer_move(deck->mixer, now);
+        scheduler->now = now;
+        mixer_move(scheduler->mixer, now);
     }
 }
 
 static int64_t fine_now(const Renderer *renderer)
 {
-    const Ratio steps = renderer->grain.steps;
-    return time_held((Wide)time_max(renderer->deck.now, 0) * FINE_TICKS * steps.den / steps.num);
+    const Ratio steps = renderer->resolution.steps;
+    return time_held((Wide)time_max(renderer->scheduler.now, 0) * FINE_TICKS * steps.den /
+                     steps.num);
 }
 
 static void pass_clock(Renderer *renderer, const MidiEvent *event)
@@ -70,13 +71,13 @@ static void pass_clock(Renderer *renderer, const MidiEvent *event)
     MidiEvent copy = *event;
     copy.track += renderer->compiled->catalogue.inputs[event->port].first_track;
     // It must not overtake what came before it.
-    run_until(renderer, renderer->deck.now);
+    run_until(renderer, renderer->scheduler.now);
     for (copy.port = 0; copy.port < list->output_count && !renderer->winding_down; copy.port++) {
         if (list->clock_outputs >> copy.port & 1) {
-            mixer_send(renderer->deck.mixer, &copy);
+            mixer_send(renderer->scheduler.mixer, &copy);
         }
     }
-    mixer_flush(renderer->deck.mixer);
+    mixer_flush(renderer->scheduler.mixer);
 }
 
 static void end_input(Renderer *renderer, Input *input, int64_t tick)
@@ -120,11 +121,11 @@ static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
     if (input->ended) {
         return;
     }
-    move_to(renderer, line_at(&input->arrival, event->time));
+    move_to(renderer, time_map_at(&input->arrival, event->time));
     if (event->status > MIDI_SYSEX && midi_type(event) == TYPE_CLOCK) {
         pass_clock(renderer, event);
-    } else if (renderer->cues &&
-               cues_hear(renderer->cues, event->port, event, line_at(&input->fine, event->time))) {
+    } else if (renderer->cues && cues_hear(renderer->cues, event->port, event,
+                                           time_map_at(&input->fine, event->time))) {
         return;
     } else if (input->recorder && !renderer->winding_down) {
         input->open_tick = renderer->cues ? NO_TICK : event->time;
@@ -140,7 +141,7 @@ static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
 void renderer_push(Renderer *renderer, const MidiEvent *event)
 {
     Input *input = &renderer->inputs[event->port];
-    if (work_is_spent(renderer->store.work)) {
+    if (work_is_spent(renderer->pools.work)) {
         return;
     }
     if (event->time == input->open_tick && event->status < MIDI_SYSEX) {
@@ -156,7 +157,7 @@ void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick)
     if (input->ended || !input->recorder) {
         return;
     }
-    move_to(renderer, line_at(&input->arrival, tick));
+    move_to(renderer, time_map_at(&input->arrival, tick));
     recorder_let_go(input->recorder, tick);
     tape_wake(&input->recorder->tape, tick);
     if (renderer->winding_down) {
@@ -166,48 +167,48 @@ void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick)
 
 void renderer_end_input(Renderer *renderer, size_t index, int64_t tick)
 {
-    move_to(renderer, line_at(&renderer->inputs[index].arrival, tick));
+    move_to(renderer, time_map_at(&renderer->inputs[index].arrival, tick));
     end_input(renderer, &renderer->inputs[index], tick);
 }
 
 int64_t renderer_arrival(const Renderer *renderer, size_t input, int64_t tick)
 {
-    return line_at(&renderer->inputs[input].arrival, tick);
+    return time_map_at(&renderer->inputs[input].arrival, tick);
 }
 
 void renderer_advance(Renderer *renderer, int64_t until)
 {
     run_until(renderer, until);
-    mixer_flush(renderer->deck.mixer);
-    renderer->store.losses.counts[LOST_THE_REST] = work_is_spent(renderer->store.work);
+    mixer_flush(renderer->scheduler.mixer);
+    renderer->pools.losses.counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
 }
 
 int64_t renderer_deadline(const Renderer *renderer)
 {
     // What was played on arrival is still to be sent.
-    if (renderer->deck.mixer->count > 0) {
-        return renderer->deck.now;
+    if (renderer->scheduler.mixer->count > 0) {
+        return renderer->scheduler.now;
     }
-    return renderer_finished(renderer) ? TIME_FAR : deck_deadline(&renderer->deck);
+    return renderer_finished(renderer) ? TIME_FAR : scheduler_deadline(&renderer->scheduler);
 }
 
 bool renderer_finished(const Renderer *renderer)
 {
-    return renderer->deck.busy == 0;
+    return renderer->scheduler.busy == 0;
 }
 
 bool renderer_refused(const Renderer *renderer)
 {
-    return renderer->deck.mixer->refused || work_is_spent(renderer->store.work);
+    return renderer->scheduler.mixer->refused || work_is_spent(renderer->pools.work);
 }
 
 void renderer_stop(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
-    deck_clear(&renderer->deck);
-    renderer->store.losses.counts[LOST_THE_REST] = work_is_spent(renderer->store.work);
-    renderer->deck.stages = (List){0};
-    mixer_flush(renderer->deck.mixer);
+    scheduler_clear(&renderer->scheduler);
+    renderer->pools.losses.counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
+    renderer->scheduler.stages = (List){0};
+    mixer_flush(renderer->scheduler.mixer);
     for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
         renderer->inputs[i].ended = true;
         renderer->inputs[i].open_tick = NO_TICK;
@@ -218,10 +219,10 @@ void renderer_stop(Renderer *renderer, int64_t now)
 static int64_t tick_now(const Renderer *renderer, size_t input)
 {
     const Ratio steps =
-        ratio_mul(renderer->grain.steps, renderer->compiled->catalogue.inputs[input].tick);
+        ratio_mul(renderer->resolution.steps, renderer->compiled->catalogue.inputs[input].tick);
     const Recorder *recorder = renderer->inputs[input].recorder;
     const Chunk *last = recorder ? recorder->tape.last : NULL;
-    return time_max(time_held((Wide)renderer->deck.now * steps.den / steps.num),
+    return time_max(time_held((Wide)renderer->scheduler.now * steps.den / steps.num),
                     last && last->end > last->begin ? last->end[-1].time : 0);
 }
 
@@ -234,8 +235,8 @@ void renderer_hush(Renderer *renderer, int64_t now)
     FOR_EACH_STAGE (renderer) {
         stage_pool_panic(feed->stages, fine_now(renderer));
     }
-    deck_silence(&renderer->deck);
-    mixer_flush(renderer->deck.mixer);
+    scheduler_silence(&renderer->scheduler);
+    mixer_flush(renderer->scheduler.mixer);
 }
 
 void renderer_panic(Renderer *renderer, int64_t now)
@@ -264,7 +265,7 @@ void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor)
     FOR_EACH_STAGE (renderer) {
         stage_pool_wind_down(feed->stages, fine_now(renderer));
     }
-    deck_wind_down(&renderer->deck, now);
+    scheduler_wind_down(&renderer->scheduler, now);
 }
 
 void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
@@ -281,7 +282,7 @@ int renderer_scene(const Renderer *renderer)
 
 const Losses *renderer_losses(const Renderer *renderer)
 {
-    return &renderer->store.losses;
+    return &renderer->pools.losses;
 }
 
 PluginCounts renderer_stage_counts(const Renderer *renderer, size_t index)
@@ -291,8 +292,8 @@ PluginCounts renderer_stage_counts(const Renderer *renderer, size_t index)
 
 size_t renderer_peak_memory(const Renderer *renderer)
 {
-    const Store *store = &renderer->store;
-    return pool_peak(&store->history.chunks) + pool_peak(&store->voices) +
-           pool_peak(&store->pendings) + pool_peak(&store->holds) + pool_peak(&store->grips) +
-           pool_peak(&store->open_notes);
+    const Pools *pools = &renderer->pools;
+    return pool_peak(&pools->history.chunks) + pool_peak(&pools->voices) +
+           pool_peak(&pools->pendings) + pool_peak(&pools->holds) + pool_peak(&pools->grips) +
+           pool_peak(&pools->open_notes);
 }

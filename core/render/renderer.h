@@ -3,16 +3,16 @@
 // It does no I/O and reads no clock. Once made, it neither allocates nor locks: all but
 // renderer_new() and renderer_free() is [real-time]. Files, ports and tests all drive this one.
 //
-// Its times count steps of a grain from the start. The times that it is given never go back, and
-// all input up to a time is given before it is advanced to that time.
+// Its times count steps of a resolution from the start. The times that it is given never go back,
+// and all input up to a time is given before it is advanced to that time.
 #ifndef TUILE_CORE_RENDER_RENDERER_H
 #define TUILE_CORE_RENDER_RENDERER_H
 
 #include "core/compile/compile.h"
 #include "core/compile/walk.h"
-#include "core/plugin/run.h"
-#include "core/render/line.h"
 #include "core/render/mixer.h"
+#include "core/render/time_map.h"
+#include "core/transform/run.h"
 
 typedef struct Renderer Renderer;
 
@@ -29,13 +29,13 @@ typedef struct {
 } RenderLimits;
 
 typedef struct {
-    Grain grain;
-    int64_t blur; // See MixerOptions, for both.
+    Resolution resolution;
+    int64_t merge_window; // See MixerOptions, for both.
     uint32_t file_tempo;
     bool one_bus;      // Files' port events are not told apart, as on a port.
     bool stops_cues;   // What cues have started is stopped when the input ends.
     bool counts_beats; // The time base.
-    bool no_short_cut; // For tests: no habits, and every voice takes its turn.
+    bool no_short_cut; // For tests: no route caches, and every voice takes its turn.
     PluginTempo tempo;
     RenderLimits limits;
     Work *work; // If set, it is shared with others and has the limit.

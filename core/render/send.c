@@ -1,23 +1,24 @@
 // What a voice makes of one record: whether it takes it, and where it sends it.
-#include "core/render/habit.h"
+#include "core/render/route_cache.h"
 
 // The record's message on the output's track, bus and port.
 static inline Word routed(const Voice *voice, const Record *record)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     return (record->word & (WORD_CHANNEL | WORD_DATA1 | WORD_DEED)) |
            (Word)(uint16_t)(command->source->first_track + record->track) << AT_TRACK |
-           (Word)mixer_bus(voice->deck->mixer, record->bus) << AT_BUS |
+           (Word)mixer_bus(voice->scheduler->mixer, record->bus) << AT_BUS |
            (Word)command_port(command, record->port) << AT_PORT;
 }
 
 static void play_key(Voice *voice, const Record *record)
 {
-    Mixer *mixer = voice->deck->mixer;
-    const Part *part = voice->part;
-    const Lane *lane = &part->command->lanes[record->status & 0x0F];
+    Mixer *mixer = voice->scheduler->mixer;
+    const BoundCommand *bound = voice->bound;
+    const Lane *lane = &bound->command->lanes[record->status & 0x0F];
     const int pitch = lane_pitch(lane, record->data1);
-    if (!lane->kept || record->data1 < lane->low || record->data1 > lane->high || part->gain == 0) {
+    if (!lane->kept || record->data1 < lane->low || record->data1 > lane->high ||
+        bound->gain == 0) {
         return;
     }
     if (pitch < 0 || pitch >= MIDI_KEYS) {
@@ -33,22 +34,22 @@ static void play_key(Voice *voice, const Record *record)
         mixer_follow(mixer, &voice->holder, &record->note.serial, message);
         return;
     }
-    const NoteName name = note_name(voice, record, part->command->mirrored);
+    const NoteName name = note_name(voice, record, bound->command->mirrored);
     if (record->kind == RECORD_STRAY) {
         mixer_stray(mixer, name.path, message);
         return;
     }
-    if (!part->command->mirrored) {
-        habit_learn(voice, record, lane, message);
+    if (!bound->command->mirrored) {
+        route_cache_fill(voice, record, lane, message);
     }
     mixer->options.losses->counts[MOVED_DRUMS] |= lane->moves_drums;
     mixer_strike(mixer, &voice->holder, name, mixer_channel_of(mixer, message),
-                 word_with_value(message, gain_velocity(part->gain, record->data2)));
+                 word_with_value(message, gain_velocity(bound->gain, record->data2)));
 }
 
 static void play_control(Voice *voice, const Record *record)
 {
-    const Lane *lane = &voice->part->command->lanes[record->status & 0x0F];
+    const Lane *lane = &voice->bound->command->lanes[record->status & 0x0F];
     if (!lane->kept) {
         return;
     }
@@ -56,7 +57,8 @@ static void play_control(Voice *voice, const Record *record)
     if (record->type == TYPE_CONTROL && record->data1 == CC_PORTAMENTO_KEY) {
         message = word_with_value(message, lane_nearest_key(lane, record->data2));
     }
-    if ((voice->stage || voice->deck->mixer->has_zones) && record->change.slot != SETTING_NONE) {
+    if ((voice->stage || voice->scheduler->mixer->has_zones) &&
+        record->change.slot != SETTING_NONE) {
         const Setting own = voice->tape->settings->names[record->change.slot];
         Setting setting = setting_on(message, own.what);
         // Each pass's stage is told the state afresh, which the output need not be.
@@ -69,17 +71,17 @@ static void play_control(Voice *voice, const Record *record)
         }
         message = word_on_channel(message, setting.channel);
     }
-    mixer_control(voice->deck->mixer, &voice->holder, record->status & 0x0F, message,
+    mixer_control(voice->scheduler->mixer, &voice->holder, record->status & 0x0F, message,
                   record->change.selection);
 }
 
 static void play_bytes(Voice *voice, const Record *record)
 {
-    Mixer *mixer = voice->deck->mixer;
+    Mixer *mixer = voice->scheduler->mixer;
     MidiEvent event = {0, record->data.bytes, record->data.size, .word = routed(voice, record)};
     if (record->kind == RECORD_COPIED) {
-        event.bytes = voice->deck->store->bytes;
-        head_copy(voice->head, voice->deck->store->bytes, event.size);
+        event.bytes = voice->scheduler->pools->bytes;
+        head_copy(voice->head, voice->scheduler->pools->bytes, event.size);
     }
     if (record->type <= TYPE_KEY) {
         const uint32_t value = midi_conductor_value(&event);
@@ -98,7 +100,7 @@ static void play_bytes(Voice *voice, const Record *record)
 
 void voice_play(Voice *voice, const Record *record)
 {
-    if (!command_takes(voice->part->command, record->type, record->track)) {
+    if (!command_takes(voice->bound->command, record->type, record->track)) {
         return;
     }
     if (record->kind <= RECORD_STRAY) {
@@ -112,13 +114,13 @@ void voice_play(Voice *voice, const Record *record)
 
 void voice_follow_pedal(Voice *voice, const Record *record)
 {
-    const Command *command = voice->part->command;
+    const Command *command = voice->bound->command;
     if (record->change.slot == SETTING_NONE || !command_takes(command, TYPE_PEDAL, record->track)) {
         return;
     }
     const uint8_t origin = record->status & 0x0F;
     const Word message = word_on_channel(routed(voice, record), command->lanes[origin].channel);
-    mixer_ease(voice->deck->mixer, &voice->holder, origin,
+    mixer_ease(voice->scheduler->mixer, &voice->holder, origin,
                setting_on(message, voice->tape->settings->names[record->change.slot].what),
                (SettingValue){record->change.after, word_track(message)});
 }

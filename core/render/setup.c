@@ -39,7 +39,7 @@ static size_t sweep(void *context)
     if (!renderer->started) {
         return 0;
     }
-    size_t readers = deck_keep(&renderer->deck);
+    size_t readers = scheduler_keep(&renderer->scheduler);
     for (const Feed *feed = renderer->feeds; feed < end; feed++) {
         readers += feed->stages ? stage_pool_mark(feed->stages) : 1;
     }
@@ -51,10 +51,10 @@ static size_t sweep(void *context)
         }
     }
     for (size_t i = 0; i < catalogue->switch_count; i++) {
-        tape_sweep(&renderer->store.cue_tapes[i]);
+        tape_sweep(&renderer->pools.cue_tapes[i]);
     }
-    const History *history = &renderer->store.history;
-    renderer->store.work->done += WORK_LOOK * (readers + history->capacity - history->chunks.left);
+    const History *history = &renderer->pools.history;
+    renderer->pools.work->done += WORK_LOOK * (readers + history->capacity - history->chunks.left);
     return readers;
 }
 
@@ -63,7 +63,7 @@ static bool reserve(Renderer *renderer)
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     const RenderLimits *limits = &renderer->limits;
     Arena *arena = &renderer->arena;
-    Store *store = &renderer->store;
+    Pools *pools = &renderer->pools;
     size_t tapes = catalogue->switch_count;
     bool copies = false;
     for (size_t i = 0; i < catalogue->source_count; i++) {
@@ -71,19 +71,19 @@ static bool reserve(Renderer *renderer)
         tapes += source->plan ? stage_instances(source->plan) : source->kind != SOURCE_PHRASE;
         copies |= !source->file && source->kind != SOURCE_PHRASE;
     }
-    store->history.sweep = sweep;
-    store->history.context = renderer;
-    store->passes_left = limits->passes;
-    store->bytes = arena_array(arena, copies ? MIDI_SYSEX_LIMIT : 0, 1);
-    return store->bytes &&
-           history_init(&store->history, arena, limits->history, limits->notes, tapes) &&
-           pool_init(&store->voices, arena, limits->voices + catalogue->command_count,
+    pools->history.sweep = sweep;
+    pools->history.context = renderer;
+    pools->passes_left = limits->passes;
+    pools->bytes = arena_array(arena, copies ? MIDI_SYSEX_LIMIT : 0, 1);
+    return pools->bytes &&
+           history_init(&pools->history, arena, limits->history, limits->notes, tapes) &&
+           pool_init(&pools->voices, arena, limits->voices + catalogue->command_count,
                      sizeof(Voice)) &&
-           pool_init(&store->pendings, arena, catalogue->mirrors ? limits->pending : 0,
+           pool_init(&pools->pendings, arena, catalogue->mirrors ? limits->pending : 0,
                      sizeof(Pending)) &&
-           pool_init(&store->holds, arena, limits->notes, sizeof(Hold)) &&
-           pool_init(&store->grips, arena, limits->notes, sizeof(Grip)) &&
-           pool_init(&store->open_notes, arena, tapes ? limits->notes : 0, sizeof(OpenNote));
+           pool_init(&pools->holds, arena, limits->notes, sizeof(Hold)) &&
+           pool_init(&pools->grips, arena, limits->notes, sizeof(Grip)) &&
+           pool_init(&pools->open_notes, arena, tapes ? limits->notes : 0, sizeof(OpenNote));
 }
 
 static bool is_thru(const Compiled *compiled)
@@ -96,9 +96,9 @@ static bool is_thru(const Compiled *compiled)
 static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
 {
     const Source *source = feed->source;
-    Store *store = &renderer->store;
-    Recorder *recorder = recorder_new(&renderer->arena, &store->history, &store->open_notes,
-                                      &store->losses, store->work);
+    Pools *pools = &renderer->pools;
+    Recorder *recorder = recorder_new(&renderer->arena, &pools->history, &pools->open_notes,
+                                      &pools->losses, pools->work);
     if (!recorder) {
         return false;
     }
@@ -109,7 +109,7 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     if (source->live) {
         Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
         input->recorder = recorder;
-        input->thru = !store->no_short_cut && is_thru(renderer->compiled);
+        input->thru = !pools->no_short_cut && is_thru(renderer->compiled);
         return true;
     }
     recorder->tape.fill = fill_from_file;
@@ -127,7 +127,7 @@ static bool open_feeds(Renderer *renderer, const StageOptions *options, Supply *
         Supply *supply = &supplies[i];
         *feed = (Feed){source, .renderer = renderer};
         if (source->kind == SOURCE_PHRASE) {
-            renderer->store.work->done += 2 * source->phrase.count * WORK_TASK;
+            renderer->pools.work->done += 2 * source->phrase.count * WORK_TASK;
             supply->tape = ARENA_NEW(&renderer->arena, Tape, 1);
             if (!supply->tape ||
                 !tape_init_phrase(supply->tape, &renderer->arena, &source->phrase)) {
@@ -154,11 +154,12 @@ static bool time_inputs(Renderer *renderer)
         const Ratio tick = catalogue->inputs[i].tick;
         Rate own;
         Rate fine;
-        if (!rate_of(renderer->grain, tick.den, &own) || !rate_of(FINE_GRAIN, tick.den, &fine)) {
+        if (!rate_of(renderer->resolution, tick.den, &own) ||
+            !rate_of(FINE_RESOLUTION, tick.den, &fine)) {
             return false;
         }
-        renderer->inputs[i].arrival = line_of(own, 0, 0, tick.num);
-        renderer->inputs[i].fine = line_of(fine, 0, 0, tick.num);
+        renderer->inputs[i].arrival = time_map_of(own, 0, 0, tick.num);
+        renderer->inputs[i].fine = time_map_of(fine, 0, 0, tick.num);
         renderer->inputs[i].open_tick = NO_TICK;
         renderer->inputs_open += catalogue->inputs[i].live;
     }
@@ -172,14 +173,14 @@ static bool open_cues(Renderer *renderer)
     if (catalogue->switch_count == 0) {
         return true;
     }
-    renderer->cues = cues_new(&renderer->arena, catalogue, &renderer->store);
+    renderer->cues = cues_new(&renderer->arena, catalogue, &renderer->pools);
     if (!renderer->cues || renderer->inputs_open > 0) {
         return renderer->cues != NULL;
     }
     Playback *playback = playback_new(catalogue->inputs, catalogue->input_count);
     for (const MidiEvent *event = NULL; playback && (event = playback_next(playback));) {
         cues_hear(renderer->cues, event->port, event,
-                  line_at(&renderer->inputs[event->port].fine, event->time));
+                  time_map_at(&renderer->inputs[event->port].fine, event->time));
     }
     playback_free(playback);
     cues_end(renderer->cues, renderer->stops_cues);
@@ -212,23 +213,23 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     const CommandList *list = &renderer->compiled->list;
     Arena *arena = &renderer->arena;
-    Store *store = &renderer->store;
-    store->no_short_cut = options->no_short_cut;
+    Pools *pools = &renderer->pools;
+    pools->no_short_cut = options->no_short_cut;
     const size_t buses = count_buses(renderer->compiled, options);
     const MixerOptions mixing = {.ports = list->output_count,
                                  .buses = buses,
                                  .plain = list->plain && !options->one_bus,
-                                 .no_habits = options->no_short_cut,
-                                 .blur = options->blur,
-                                 .holds = &store->holds,
-                                 .grips = &store->grips,
-                                 .losses = &store->losses,
-                                 .work = store->work,
+                                 .no_route_cache = options->no_short_cut,
+                                 .merge_window = options->merge_window,
+                                 .holds = &pools->holds,
+                                 .grips = &pools->grips,
+                                 .losses = &pools->losses,
+                                 .work = pools->work,
                                  .sink = options->sink,
                                  .tempo = options->file_tempo};
     Supply *supplies = ARENA_NEW(arena, Supply, catalogue->source_count);
     const StageOptions staging = {
-        arena, store, catalogue, supplies, buses, options->tempo, options->counts_beats};
+        arena, pools, catalogue, supplies, buses, options->tempo, options->counts_beats};
     Mixer *mixer = mixer_new(arena, &mixing);
     renderer->feeds = ARENA_NEW(arena, Feed, catalogue->source_count);
     renderer->inputs = ARENA_NEW(arena, Input, catalogue->input_count);
@@ -239,9 +240,10 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     if (*overflow || !open_feeds(renderer, &staging, supplies, overflow) || !open_cues(renderer)) {
         return false;
     }
-    const Part *parts = parts_new(arena, list, supplies, options->grain, overflow);
-    deck_init(&renderer->deck, store, parts, list->count, mixer, options->grain);
-    return parts != NULL;
+    const BoundCommand *commands =
+        bind_commands(arena, list, supplies, options->resolution, overflow);
+    scheduler_init(&renderer->scheduler, pools, commands, list->count, mixer, options->resolution);
+    return commands != NULL;
 }
 
 Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, const Report *report)
@@ -265,9 +267,9 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
     if (renderer) {
         renderer->compiled = compiled;
         renderer->limits = options->limits;
-        renderer->grain = options->grain;
+        renderer->resolution = options->resolution;
         renderer->work.limit = options->limits.passes_renew ? 0 : options->limits.work;
-        renderer->store.work = options->work ? options->work : &renderer->work;
+        renderer->pools.work = options->work ? options->work : &renderer->work;
         renderer->stops_cues = options->stops_cues;
         if (set_up(renderer, options, &overflow)) {
             return renderer;

@@ -13,12 +13,13 @@ static bool is_cued(const Walk *walk)
 }
 
 // When the walk must go on. False if it has nothing more to read.
-static bool due_of(const Deck *deck, const Part *part, const Walk *walk, int64_t *due)
+static bool due_of(const Scheduler *scheduler, const BoundCommand *bound, const Walk *walk,
+                   int64_t *due)
 {
-    const Command *command = part->command;
-    const Tape *tape = part->supply.tape;
-    deck->store->work->done += WORK_LEVEL * (uint64_t)(1 + command->level_count - walk->level);
-    *due = rate_time(part->rate, walk_earliest(walk));
+    const Command *command = bound->command;
+    const Tape *tape = bound->supply.tape;
+    scheduler->pools->work->done += WORK_LEVEL * (uint64_t)(1 + command->level_count - walk->level);
+    *due = rate_time(bound->rate, walk_earliest(walk));
     if (!command->source->live && !command->source->plan && !command->cued) {
         return true;
     }
@@ -29,32 +30,33 @@ static bool due_of(const Deck *deck, const Part *part, const Walk *walk, int64_t
     }
     if (!tape) {
         return !command->source->live ||
-               stage_pool_has_input(part->supply.stages, &walk->passes, passes);
+               stage_pool_has_input(bound->supply.stages, &walk->passes, passes);
     }
     if (tape->known == TICK_ENDLESS && ticks.low > tape->end) {
         return false;
     }
     if (command->source->live) {
-        *due = time_max(*due, part_arrival(part, deck, tape, (int64_t)ticks.low));
+        *due = time_max(*due, bound_arrival(bound, scheduler, tape, (int64_t)ticks.low));
     }
     return true;
 }
 
-Voice *spawner_new(Deck *deck, const Part *part, const Walk *walk)
+Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *walk)
 {
     int64_t due = 0;
-    if (!due_of(deck, part, walk, &due)) {
+    if (!due_of(scheduler, bound, walk, &due)) {
         return NULL;
     }
-    Voice *spawner = pool_take(&deck->store->voices);
+    Voice *spawner = pool_take(&scheduler->pools->voices);
     if (!spawner) {
-        deck->store->losses.counts[LOST_VOICES]++;
+        scheduler->pools->losses.counts[LOST_VOICES]++;
         return NULL;
     }
-    *spawner = (Voice){{.kind = TASK_SPAWNER, .order = part->order}, deck, part, .walk = *walk};
-    holder_init(&spawner->holder, deck->store->voices_opened + part->order);
-    list_append(&deck->voices, &spawner->in_deck);
-    deck->busy += !part->command->knob;
+    *spawner =
+        (Voice){{.kind = TASK_SPAWNER, .order = bound->order}, scheduler, bound, .walk = *walk};
+    holder_init(&spawner->holder, scheduler->pools->voices_opened + bound->order);
+    list_append(&scheduler->voices, &spawner->in_scheduler);
+    scheduler->busy += !bound->command->knob;
     voice_sleep(spawner, due);
     return spawner;
 }
@@ -62,34 +64,35 @@ Voice *spawner_new(Deck *deck, const Part *part, const Walk *walk)
 // A pass that is due begins at once, so that passes keep their order.
 static void begin_pass(const Voice *spawner, const Walk *pass)
 {
-    Deck *deck = spawner->deck;
-    Voice *begun = spawner_new(deck, spawner->part, pass);
-    if (begun && begun->task.due <= deck->now) {
-        agenda_remove(&deck->agenda, &begun->task);
+    Scheduler *scheduler = spawner->scheduler;
+    Voice *begun = spawner_new(scheduler, spawner->bound, pass);
+    if (begun && begun->task.due <= scheduler->now) {
+        agenda_remove(&scheduler->agenda, &begun->task);
         spawner_run(begun);
     }
 }
 
-static bool may_pass(Store *store)
+static bool may_pass(Pools *pools)
 {
-    if (store->passes_left == 0) {
-        store->losses.counts[LOST_REPEATS]++;
+    if (pools->passes_left == 0) {
+        pools->losses.counts[LOST_REPEATS]++;
         return false;
     }
-    store->passes_left--;
+    pools->passes_left--;
     return true;
 }
 
 static void run_repeat(Voice *spawner)
 {
-    Deck *deck = spawner->deck;
+    Scheduler *scheduler = spawner->scheduler;
     int64_t due = 0;
-    while (!walk_is_spent(&spawner->walk) && due_of(deck, spawner->part, &spawner->walk, &due)) {
-        if (due > deck->now) {
+    while (!walk_is_spent(&spawner->walk) &&
+           due_of(scheduler, spawner->bound, &spawner->walk, &due)) {
+        if (due > scheduler->now) {
             voice_sleep(spawner, due);
             return;
         }
-        if (work_is_spent(deck->store->work) || !may_pass(deck->store)) {
+        if (work_is_spent(scheduler->pools->work) || !may_pass(scheduler->pools)) {
             break;
         }
         Walk pass;
@@ -103,12 +106,12 @@ static void run_repeat(Voice *spawner)
 void voice_narrow(Voice *voice)
 {
     const bool holds = walk_narrow(&voice->walk);
-    Deck *deck = voice->deck;
+    Scheduler *scheduler = voice->scheduler;
     if (voice->task.kind == TASK_SPAWNER) {
         if (!holds) {
             voice_retire(voice);
         } else if (!walk_at_window(&voice->walk)) {
-            agenda_hasten(&deck->agenda, &voice->task, deck->now);
+            agenda_hasten(&scheduler->agenda, &voice->task, scheduler->now);
         }
         return;
     }
@@ -116,19 +119,19 @@ void voice_narrow(Voice *voice)
     voice_aim(voice, &window);
     if (!holds) {
         voice->last = voice->first - 1;
-        voice->closes = deck->now;
+        voice->closes = scheduler->now;
     }
     if (voice->task.kind == TASK_MIRROR) {
         voice->mirror.stops = voice->closes - 1;
     } else {
-        agenda_hasten(&deck->agenda, &voice->task, deck->now);
+        agenda_hasten(&scheduler->agenda, &voice->task, scheduler->now);
     }
 }
 
 void voice_stop_pass(Voice *voice, int cue_depth, int64_t stop)
 {
     if (voice->stage) {
-        deck_stop_pass(stage_deck(voice->stage), cue_depth, stop);
+        scheduler_stop_pass(stage_scheduler(voice->stage), cue_depth, stop);
     }
     voice->walk.passes.stops[cue_depth] = stop;
     voice_narrow(voice);
@@ -139,12 +142,12 @@ static void stop_passes(const Voice *spawner, int64_t stop)
 {
     const Walk *repeat = &spawner->walk;
     const Level *level = level_of(repeat);
-    for (Link *link = spawner->deck->voices.first; link;) {
-        Voice *voice = OWNER_OF(link, Voice, in_deck);
+    for (Link *link = spawner->scheduler->voices.first; link;) {
+        Voice *voice = OWNER_OF(link, Voice, in_scheduler);
         const Walk *walk = &voice->walk;
         link = link->next;
-        spawner->deck->store->work->done += WORK_LOOK;
-        bool own = voice->part == spawner->part && walk->level > repeat->level &&
+        spawner->scheduler->pools->work->done += WORK_LOOK;
+        bool own = voice->bound == spawner->bound && walk->level > repeat->level &&
                    walk->passes.stops[level->cue_depth] == NO_STOP;
         for (int i = 0; own && i < level->repeat; i++) {
             own = walk->passes.of[i] == repeat->passes.of[i];
@@ -170,10 +173,10 @@ static void find_stop(Voice *spawner)
 // Its head is at the next start to play, and it knows the stop after that if there is one yet.
 static void run_cues(Voice *spawner)
 {
-    Deck *deck = spawner->deck;
+    Scheduler *scheduler = spawner->scheduler;
     Walk *walk = &spawner->walk;
     const Level *level = level_of(walk);
-    Tape *tape = &deck->store->cue_tapes[level->switch_index];
+    Tape *tape = &scheduler->pools->cue_tapes[level->switch_index];
     if (!spawner->head.chunk) {
         spawner->cues.ahead = spawner->head = cues_seek(tape, level->cues, walk->passes.cued_at);
         spawner->cues.stop = NO_STOP;
@@ -183,15 +186,15 @@ static void run_cues(Voice *spawner)
          spawner->head.at++) {
         const int64_t tick = time_max(record->time - walk->passes.cued_at, 0);
         Walk pass;
-        deck->store->work->done += WORK_RECORD;
-        if (record->data1 != level->scene || work_is_spent(deck->store->work)) {
+        scheduler->pools->work->done += WORK_RECORD;
+        if (record->data1 != level->scene || work_is_spent(scheduler->pools->work)) {
             continue;
         }
         if (record->data2 == CUE_STOP) {
             spawner->cues.stop = NO_STOP;
         } else if (walk_take_cued(walk, tick, spawner->cues.stop, &pass)) {
-            const int64_t earliest = rate_time(spawner->part->rate, walk_earliest(&pass));
-            if (earliest > deck->now) {
+            const int64_t earliest = rate_time(spawner->bound->rate, walk_earliest(&pass));
+            if (earliest > scheduler->now) {
                 due = earliest;
                 break;
             }
@@ -199,7 +202,7 @@ static void run_cues(Voice *spawner)
         }
     }
     int64_t unused = 0;
-    if (!due_of(deck, spawner->part, walk, &unused) ||
+    if (!due_of(scheduler, spawner->bound, walk, &unused) ||
         (due == TIME_FAR && tape->known == TICK_ENDLESS)) {
         voice_retire(spawner);
     } else {
@@ -218,33 +221,33 @@ void spawner_run(Voice *spawner)
     }
 }
 
-void part_keep(Store *store, const Part *part, int level, Range ticks, const Passes *outside,
-               const Range passes[REPEAT_DEPTH_LIMIT])
+void bound_keep(Pools *pools, const BoundCommand *bound, int level, Range ticks,
+                const Passes *outside, const Range passes[REPEAT_DEPTH_LIMIT])
 {
-    store->work->done += WORK_LEVEL * (uint64_t)part->command->level_count;
-    if (range_is_empty(ticks) || work_is_spent(store->work)) {
+    pools->work->done += WORK_LEVEL * (uint64_t)bound->command->level_count;
+    if (range_is_empty(ticks) || work_is_spent(pools->work)) {
         return;
     }
-    for (const Command *command = part->command; level < command->level_count; level++) {
+    for (const Command *command = bound->command; level < command->level_count; level++) {
         if (command->levels[level].cues) {
-            tape_keep(&store->cue_tapes[command->levels[level].switch_index], 0, TICK_ENDLESS);
+            tape_keep(&pools->cue_tapes[command->levels[level].switch_index], 0, TICK_ENDLESS);
         }
     }
-    if (part->supply.tape) {
-        tape_keep(part->supply.tape, (int64_t)ticks.low, (int64_t)ticks.high);
+    if (bound->supply.tape) {
+        tape_keep(bound->supply.tape, (int64_t)ticks.low, (int64_t)ticks.high);
     } else {
-        stage_pool_keep(part->supply.stages, outside, passes);
+        stage_pool_keep(bound->supply.stages, outside, passes);
     }
 }
 
 void spawner_keep(Voice *spawner)
 {
-    Store *store = spawner->deck->store;
+    Pools *pools = spawner->scheduler->pools;
     Walk *walk = &spawner->walk;
     const bool listens = spawner->head.chunk != NULL;
     if (listens) {
         // No pass can begin before the next cue, and none can come before the present.
-        const Tape *tape = &store->cue_tapes[level_of(walk)->switch_index];
+        const Tape *tape = &pools->cue_tapes[level_of(walk)->switch_index];
         Head head = spawner->head;
         const Record *next = head_peek(&head);
         const int64_t tick = next ? next->time : time_min(tape->known, TIME_FAR);
@@ -253,5 +256,5 @@ void spawner_keep(Voice *spawner)
     }
     Range passes[REPEAT_DEPTH_LIMIT];
     const Range ticks = walk_ahead(walk, passes);
-    part_keep(store, spawner->part, walk->level + listens, ticks, &walk->passes, passes);
+    bound_keep(pools, spawner->bound, walk->level + listens, ticks, &walk->passes, passes);
 }

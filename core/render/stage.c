@@ -8,7 +8,7 @@ enum { STEPS_A_FILL = 64 };
 static bool feed(void *context, const MidiEvent *events, size_t count)
 {
     const StageRun *run = context;
-    run->deck.store->work->done += WORK_PLUGIN * count;
+    run->scheduler.pools->work->done += WORK_PLUGIN * count;
     for (const MidiEvent *event = events; event < events + count; event++) {
         if (event->port == run->pool->knob_port) {
             plugin_run_knob(run->plugin, event);
@@ -23,11 +23,11 @@ static void record(void *context, const MidiEvent *event)
 {
     StageRun *run = context;
     const bool known =
-        event->port < run->deck.mixer->options.ports && event->port != run->pool->knob_port;
+        event->port < run->scheduler.mixer->options.ports && event->port != run->pool->knob_port;
     run->recorded = time_max(event->time - run->pool->source->plan->start, run->recorded);
     const MidiEvent copy = {run->recorded, event->bytes, event->size,
                             .word = known ? event->word : event->word & ~WORD_PORT};
-    run->deck.store->work->done += WORK_PLUGIN;
+    run->scheduler.pools->work->done += WORK_PLUGIN;
     recorder_add(run->recorder, &copy);
     tape_wake(&run->recorder->tape, copy.time);
 }
@@ -49,19 +49,19 @@ bool run_init(StageRun *run, StagePool *pool)
 {
     const StageOptions *options = &pool->options;
     const StagePlan *plan = pool->source->plan;
-    Store *store = options->store;
+    Pools *pools = options->pools;
     const MixerOptions mixing = {.ports = plan->list.output_count,
                                  .buses = options->buses,
-                                 .no_habits = store->no_short_cut,
-                                 .holds = &store->holds,
-                                 .grips = &store->grips,
-                                 .losses = &store->losses,
-                                 .work = store->work,
+                                 .no_route_cache = pools->no_short_cut,
+                                 .holds = &pools->holds,
+                                 .grips = &pools->grips,
+                                 .losses = &pools->losses,
+                                 .work = pools->work,
                                  .sink = {feed, run}};
     Mixer *mixer = mixer_new(options->arena, &mixing);
     run->pool = pool;
-    run->recorder = recorder_new(options->arena, &store->history, &store->open_notes,
-                                 &store->losses, store->work);
+    run->recorder = recorder_new(options->arena, &pools->history, &pools->open_notes,
+                                 &pools->losses, pools->work);
     run->latency = pool->source->live ? 0 : plan->stage->latency;
     run->plugin =
         plugin_run_new(plan->stage, options->tempo, pool->source->live ? PLUGIN_LIVE : PLUGIN_AHEAD,
@@ -75,14 +75,15 @@ bool run_init(StageRun *run, StagePool *pool)
             (uint16_t)(first->source->first_track + (first->track > 0 ? first->track : 0));
     }
     run->recorder->copies = true;
-    deck_init(&run->deck, store, pool->parts, plan->list.count, mixer, FINE_GRAIN);
+    scheduler_init(&run->scheduler, pools, pool->commands, plan->list.count, mixer,
+                   FINE_RESOLUTION);
     list_append(&pool->idle, &run->in_pool);
     return true;
 }
 
 int64_t run_deadline(const StageRun *run)
 {
-    Work *work = run->deck.store->work;
+    Work *work = run->scheduler.pools->work;
     work->done += WORK_RECORD;
     if (run->recorder->tape.known == TICK_ENDLESS || work_is_spent(work)) {
         return TIME_FAR;
@@ -91,8 +92,9 @@ int64_t run_deadline(const StageRun *run)
     if (run->flushed) {
         return plugin;
     }
-    const int64_t flush = time_max(run->pool->source->plan->dur, run->deck.now);
-    return time_min(time_min(plugin, deck_deadline(&run->deck)), run->deck.busy ? TIME_FAR : flush);
+    const int64_t flush = time_max(run->pool->source->plan->dur, run->scheduler.now);
+    return time_min(time_min(plugin, scheduler_deadline(&run->scheduler)),
+                    run->scheduler.busy ? TIME_FAR : flush);
 }
 
 PluginTempo tempo_changed(PluginTempo tempo, bool counts_beats, double seconds_a_beat)
@@ -134,14 +136,14 @@ static void step(StageRun *run, int64_t time)
     const StagePlan *plan = run->pool->source->plan;
     if (!run->flushed) {
         follow_tempo(run, time);
-        deck_advance(&run->deck, time);
-        run->deck.now = time_max(run->deck.now, time);
-        mixer_flush(run->deck.mixer);
+        scheduler_advance(&run->scheduler, time);
+        run->scheduler.now = time_max(run->scheduler.now, time);
+        mixer_flush(run->scheduler.mixer);
     }
     plugin_run_advance(run->plugin, time);
-    if (!run->flushed && run->deck.busy == 0 && time >= plan->dur) {
+    if (!run->flushed && run->scheduler.busy == 0 && time >= plan->dur) {
         run->flushed = true;
-        deck_clear(&run->deck);
+        scheduler_clear(&run->scheduler);
         plugin_run_flush(run->plugin, time);
         plugin_run_count_late(run->plugin,
                               time_held((Wide)plan->start + run->pool->source->length));
@@ -169,35 +171,38 @@ static void fill(void *context)
     }
 }
 
-static int64_t deadline_in(const Deck *deck, const StageRun *run, int64_t *own)
+static int64_t deadline_in(const Scheduler *scheduler, const StageRun *run, int64_t *own)
 {
     *own = run_deadline(run);
-    return *own == TIME_FAR ? TIME_FAR
-                            : line_at(&deck->fine, time_max(*own + run->deck.lag, 0)) - deck->lag;
+    return *own == TIME_FAR
+               ? TIME_FAR
+               : time_map_at(&scheduler->fine, time_max(*own + run->scheduler.lag, 0)) -
+                     scheduler->lag;
 }
 
-int64_t stages_deadline(const Deck *deck)
+int64_t stages_deadline(const Scheduler *scheduler)
 {
     int64_t earliest = TIME_FAR;
     int64_t own = 0;
-    for (const Link *link = deck->stages.first; link; link = link->next) {
-        earliest = time_min(earliest, deadline_in(deck, OWNER_OF(link, StageRun, in_deck), &own));
+    for (const Link *link = scheduler->stages.first; link; link = link->next) {
+        earliest = time_min(earliest,
+                            deadline_in(scheduler, OWNER_OF(link, StageRun, in_scheduler), &own));
     }
     return earliest;
 }
 
-void stages_advance(Deck *deck)
+void stages_advance(Scheduler *scheduler)
 {
     int64_t own = 0;
-    for (Link *link = deck->stages.first; link; link = link->next) {
-        StageRun *run = OWNER_OF(link, StageRun, in_deck);
-        while (deadline_in(deck, run, &own) <= deck->now) {
+    for (Link *link = scheduler->stages.first; link; link = link->next) {
+        StageRun *run = OWNER_OF(link, StageRun, in_scheduler);
+        while (deadline_in(scheduler, run, &own) <= scheduler->now) {
             step(run, own);
         }
     }
 }
 
-void run_start(StageRun *run, Deck *parent, const Passes *passes)
+void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
     const StagePlan *plan = pool->source->plan;
@@ -209,24 +214,25 @@ void run_start(StageRun *run, Deck *parent, const Passes *passes)
     // With no live window to go by, it keeps to the time of the piece.
     const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->options.catalogue));
     int64_t lag = -TIME_FAR;
-    for (const Part *part = pool->parts; part < pool->parts + plan->list.count; part++) {
-        const bool keeps_time = part->command->cued || !part->supply.tape;
-        lag = time_max(time_max(lag, part_lag(part, passes)), keeps_time ? in_time : -TIME_FAR);
+    for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
+         bound++) {
+        const bool keeps_time = bound->command->cued || !bound->supply.tape;
+        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? in_time : -TIME_FAR);
     }
-    run->deck.store->work->done += WORK_INSTANCE;
+    run->scheduler.pools->work->done += WORK_INSTANCE;
     list_remove(&pool->idle, &run->in_pool);
     list_append(&pool->working, &run->in_pool);
     run->parent = pool->source->live ? parent : NULL;
     run->origin = (int64_t)origin;
     run->recorded = 0;
     run->flushed = false;
-    run->deck.lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
-    tape->lag = run->deck.lag + plan->start;
+    run->scheduler.lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
+    tape->lag = run->scheduler.lag + plan->start;
     tape->fill = run->parent ? NULL : fill;
     tape->context = run;
     if (run->parent) {
-        list_append(&parent->stages, &run->in_deck);
+        list_append(&parent->stages, &run->in_scheduler);
     }
     plugin_run_reset(run->plugin, run->origin, &run->home);
-    deck_start(&run->deck, passes, plan->start, false);
+    scheduler_start(&run->scheduler, passes, plan->start, false);
 }

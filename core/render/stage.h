@@ -1,17 +1,17 @@
-// A stage at work: a deck plays into a plugin, and what that makes is recorded on a tape.
+// A stage at work: a scheduler plays into a plugin, and what that makes is recorded on a tape.
 //
 // One that needs no live input is run when its tape is read, as a file is. A live one runs on a
-// clock of its own, as far behind real time as its commands read ahead, and a deck keeps it in
+// clock of its own, as far behind real time as its commands read ahead, and a scheduler keeps it in
 // step. All but set-up is [real-time].
 #ifndef TUILE_CORE_RENDER_STAGE_H
 #define TUILE_CORE_RENDER_STAGE_H
 
-#include "core/plugin/run.h"
-#include "core/render/deck.h"
+#include "core/render/scheduler.h"
+#include "core/transform/run.h"
 
 typedef struct {
     Arena *arena;
-    Store *store;
+    Pools *pools;
     const Catalogue *catalogue;
     const Supply *supplies;
     size_t buses;
@@ -31,12 +31,12 @@ void stage_pool_free(StagePool *pool);
 
 // For a stage that follows no repeat: its one tape, and its start, after those that feed it.
 Tape *stage_pool_tape(StagePool *pool);
-void stage_pool_start(StagePool *pool, Deck *deck);
+void stage_pool_start(StagePool *pool, Scheduler *scheduler);
 
 // For any other: starts an instance in the voice's passes. False if all are in use.
 bool stage_borrow(StagePool *pool, Voice *voice);
 void stage_give_back(StageRun *run);
-Deck *stage_deck(StageRun *run);
+Scheduler *stage_scheduler(StageRun *run);
 
 // What instances started in these passes would read.
 bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
@@ -52,8 +52,8 @@ void stage_pool_panic(StagePool *pool, int64_t now);
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now);
 PluginCounts stage_pool_counts(const StagePool *pool);
 
-// For the live stages of a deck, in the deck's time.
-int64_t stages_deadline(const Deck *deck);
-void stages_advance(Deck *deck);
+// For the live stages of a scheduler, in the scheduler's time.
+int64_t stages_deadline(const Scheduler *scheduler);
+void stages_advance(Scheduler *scheduler);
 
 #endif

@@ -28,13 +28,13 @@ StagePool *stage_pool_new(const Source *source, const StageOptions *options, boo
     const size_t count = stage_instances(plan);
     StagePool *pool = ARENA_NEW(options->arena, StagePool, 1);
     StageRun *runs = ARENA_NEW(options->arena, StageRun, count);
-    const Part *parts =
-        parts_new(options->arena, &plan->list, options->supplies, FINE_GRAIN, overflow);
-    if (!pool || !runs || !parts) {
+    const BoundCommand *commands =
+        bind_commands(options->arena, &plan->list, options->supplies, FINE_RESOLUTION, overflow);
+    if (!pool || !runs || !commands) {
         return NULL;
     }
     const size_t knob_port = plan->stage->knob_count > 0 ? plan->list.output_count - 1 : PORT_LIMIT;
-    *pool = (StagePool){source, *options, parts, (uint8_t)knob_port, runs, .count = count};
+    *pool = (StagePool){source, *options, commands, (uint8_t)knob_port, runs, .count = count};
     for (size_t i = 0; i < count; i++) {
         if (!run_init(&runs[i], pool)) {
             stage_pool_free(pool);
@@ -56,9 +56,9 @@ Tape *stage_pool_tape(StagePool *pool)
     return &pool->runs->recorder->tape;
 }
 
-void stage_pool_start(StagePool *pool, Deck *deck)
+void stage_pool_start(StagePool *pool, Scheduler *scheduler)
 {
-    run_start(pool->runs, deck, NULL);
+    run_start(pool->runs, scheduler, NULL);
 }
 
 bool stage_borrow(StagePool *pool, Voice *voice)
@@ -68,43 +68,43 @@ bool stage_borrow(StagePool *pool, Voice *voice)
     }
     voice->stage = OWNER_OF(pool->idle.last, StageRun, in_pool);
     voice->tape = &voice->stage->recorder->tape;
-    run_start(voice->stage, voice->deck, &voice->walk.passes);
+    run_start(voice->stage, voice->scheduler, &voice->walk.passes);
     return true;
 }
 
 void stage_give_back(StageRun *run)
 {
-    // What the deck still sends is of no use to anyone.
-    run->deck.mixer->refused = true;
-    deck_clear(&run->deck);
-    mixer_clear(run->deck.mixer);
+    // What the scheduler still sends is of no use to anyone.
+    run->scheduler.mixer->refused = true;
+    scheduler_clear(&run->scheduler);
+    mixer_clear(run->scheduler.mixer);
     recorder_clear(run->recorder);
     if (run->parent) {
-        list_remove(&run->parent->stages, &run->in_deck);
+        list_remove(&run->parent->stages, &run->in_scheduler);
     }
     list_remove(&run->pool->working, &run->in_pool);
     list_append(&run->pool->idle, &run->in_pool);
 }
 
-Deck *stage_deck(StageRun *run)
+Scheduler *stage_scheduler(StageRun *run)
 {
-    return &run->deck;
+    return &run->scheduler;
 }
 
 bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT])
 {
-    Work *work = pool->options.store->work;
+    Work *work = pool->options.pools->work;
     for (size_t i = 0; i < pool->source->plan->list.count && !work_is_spent(work); i++) {
-        const Part *part = &pool->parts[i];
-        work->done += WORK_LEVEL * (uint64_t)part->command->level_count;
-        const Tape *tape = part->supply.tape;
+        const BoundCommand *bound = &pool->commands[i];
+        work->done += WORK_LEVEL * (uint64_t)bound->command->level_count;
+        const Tape *tape = bound->supply.tape;
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
-        const Range ticks = command_ticks(part->command, outside, own);
-        if (!part->command->knob && !range_is_empty(ticks) &&
+        const Range ticks = command_ticks(bound->command, outside, own);
+        if (!bound->command->knob && !range_is_empty(ticks) &&
             (tape ? tape->known != TICK_ENDLESS || ticks.low <= tape->end
-                  : stage_pool_has_input(part->supply.stages, outside, own))) {
+                  : stage_pool_has_input(bound->supply.stages, outside, own))) {
             return true;
         }
     }
@@ -117,8 +117,8 @@ void stage_pool_keep(const StagePool *pool, const Passes *outside,
     for (size_t i = 0; i < pool->source->plan->list.count; i++) {
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
-        const Range ticks = command_ticks(pool->parts[i].command, outside, own);
-        part_keep(pool->options.store, &pool->parts[i], 0, ticks, outside, own);
+        const Range ticks = command_ticks(pool->commands[i].command, outside, own);
+        bound_keep(pool->options.pools, &pool->commands[i], 0, ticks, outside, own);
     }
 }
 
@@ -131,7 +131,7 @@ size_t stage_pool_mark(StagePool *pool)
 {
     size_t readers = 0;
     FOR_EACH_WORKING (pool) {
-        readers += deck_keep(&run->deck);
+        readers += scheduler_keep(&run->scheduler);
     }
     return readers;
 }
@@ -146,14 +146,14 @@ void stage_pool_sweep(StagePool *pool)
 // The run's own time at `now`.
 static int64_t own_time(const StageRun *run, int64_t now)
 {
-    return time_max(now - run->deck.lag, run->deck.now);
+    return time_max(now - run->scheduler.lag, run->scheduler.now);
 }
 
 void stage_pool_wind_down(StagePool *pool, int64_t now)
 {
     FOR_EACH_WORKING (pool) {
         if (run->parent) {
-            deck_wind_down(&run->deck, own_time(run, now));
+            scheduler_wind_down(&run->scheduler, own_time(run, now));
         }
     }
 }
@@ -162,8 +162,8 @@ void stage_pool_panic(StagePool *pool, int64_t now)
 {
     FOR_EACH_WORKING (pool) {
         if (run->parent && !run->flushed) {
-            deck_silence(&run->deck);
-            mixer_flush(run->deck.mixer);
+            scheduler_silence(&run->scheduler);
+            mixer_flush(run->scheduler.mixer);
             plugin_run_restart(run->plugin, own_time(run, now));
             run->recorded = time_max(own_time(run, now) - pool->source->plan->start, run->recorded);
             recorder_let_go(run->recorder, run->recorded);
@@ -174,9 +174,10 @@ void stage_pool_panic(StagePool *pool, int64_t now)
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now)
 {
     for (StageRun *run = pool->runs; run < pool->runs + pool->count; run++) {
-        plugin_run_tempo(
-            run->plugin,
-            run->parent ? time_min(own_time(run, now), run_deadline(run)) : run->deck.now, tempo);
+        plugin_run_tempo(run->plugin,
+                         run->parent ? time_min(own_time(run, now), run_deadline(run))
+                                     : run->scheduler.now,
+                         tempo);
     }
 }
 

@@ -7,10 +7,10 @@
 
 struct StageRun {
     Link in_pool;
-    Link in_deck;
+    Link in_scheduler;
     StagePool *pool;
-    Deck *parent; // Keeps it in step, if it is live.
-    Deck deck;
+    Scheduler *parent; // Keeps it in step, if it is live.
+    Scheduler scheduler;
     PluginRun *plugin;
     Recorder *recorder;
     MidiEvent home;
@@ -24,7 +24,7 @@ struct StageRun {
 struct StagePool {
     const Source *source;
     StageOptions options;
-    const Part *parts;
+    const BoundCommand *commands;
     uint8_t knob_port;
     StageRun *runs;
     size_t count;
@@ -36,12 +36,12 @@ struct StagePool {
 bool run_init(StageRun *run, StagePool *pool);
 
 // `passes` is NULL for a stage that follows no repeat.
-void run_start(StageRun *run, Deck *parent, const Passes *passes);
+void run_start(StageRun *run, Scheduler *parent, const Passes *passes);
 
 // In its own time, or TIME_FAR.
 int64_t run_deadline(const StageRun *run);
 
 // The least lag with which the first windows of a part are played on time, or -TIME_FAR for any.
-int64_t part_lag(const Part *part, const Passes *passes);
+int64_t bound_lag(const BoundCommand *bound, const Passes *passes);
 
 #endif

@@ -21,8 +21,8 @@ typedef struct {
 
 typedef struct {
     Recorder *recorder; // NULL if no command reads it.
-    Line arrival;
-    Line fine;         // To fine ticks.
+    TimeMap arrival;
+    TimeMap fine;      // To fine ticks.
     int64_t open_tick; // More events of this tick need only be recorded.
     bool thru; // Its one voice is all that plays, and on arrival: so it need not take turns.
     bool ended;
@@ -32,8 +32,8 @@ struct Renderer {
     Arena arena;
     const Compiled *compiled;
     RenderLimits limits;
-    Grain grain;
-    Deck deck;
+    Resolution resolution;
+    Scheduler scheduler;
     Feed *feeds;
     Input *inputs;
     size_t inputs_open;
@@ -42,7 +42,7 @@ struct Renderer {
     bool started;
     bool winding_down;
     Work work; // Unless it shares another's.
-    Store store;
+    Pools pools;
 };
 
 #endif

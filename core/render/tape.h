@@ -7,8 +7,8 @@
 #ifndef TUILE_CORE_RENDER_TAPE_H
 #define TUILE_CORE_RENDER_TAPE_H
 
-#include "core/base/list.h"
-#include "core/base/pool.h"
+#include "base/list.h"
+#include "base/pool.h"
 #include "core/compile/source.h"
 #include "core/render/settings.h"
 

@@ -17,13 +17,13 @@ int64_t window_tick(const Command *command, const Window *window, Wide position)
 // Live, an edge cannot be passed before the source has come to it.
 static int64_t time_of_edge(const Voice *voice, const Window *window, Wide position)
 {
-    const Part *part = voice->part;
-    const int64_t time = rate_time(part->rate, position);
-    if (voice->tape->fill || !part->command->source->live || part->command->mirrored) {
+    const BoundCommand *bound = voice->bound;
+    const int64_t time = rate_time(bound->rate, position);
+    if (voice->tape->fill || !bound->command->source->live || bound->command->mirrored) {
         return time;
     }
-    const int64_t tick = window_tick(part->command, window, position);
-    return time_max(time, part_arrival(part, voice->deck, voice->tape, tick));
+    const int64_t tick = window_tick(bound->command, window, position);
+    return time_max(time, bound_arrival(bound, voice->scheduler, voice->tape, tick));
 }
 
 void voice_aim(Voice *voice, const Window *window)
@@ -38,19 +38,19 @@ void voice_aim(Voice *voice, const Window *window)
 // comes out of the stage like any event: a new pass must take the pedal before the last lets go.
 static uint64_t order_of(const Voice *voice)
 {
-    const uint64_t age = ++voice->deck->store->voices_opened;
-    return voice->part->command->knob
+    const uint64_t age = ++voice->scheduler->pools->voices_opened;
+    return voice->bound->command->knob
                ? 1
                : ORDER_VOICE | (voice->stage ? ~age : age) << ORDER_AGE_SHIFT;
 }
 
 void voice_open(Voice *voice)
 {
-    Deck *deck = voice->deck;
-    const Part *part = voice->part;
-    const Command *command = part->command;
+    Scheduler *scheduler = voice->scheduler;
+    const BoundCommand *bound = voice->bound;
+    const Command *command = bound->command;
     Window window = walk_window(&voice->walk);
-    voice->tape = part->supply.tape;
+    voice->tape = bound->supply.tape;
     if (voice->tape && voice->tape->forgotten > 0 && !command->loops) {
         window.first = time_max(window.first, voice->tape->forgotten);
         if (window.first > window.last) {
@@ -58,19 +58,19 @@ void voice_open(Voice *voice)
             return;
         }
     }
-    if (!voice->tape && !stage_borrow(part->supply.stages, voice)) {
-        deck->store->losses.counts[LOST_VOICES]++;
+    if (!voice->tape && !stage_borrow(bound->supply.stages, voice)) {
+        scheduler->pools->losses.counts[LOST_VOICES]++;
         voice_retire(voice);
         return;
     }
     voice->task.kind = TASK_VOICE;
     voice->task.order = order_of(voice);
     voice->first = window.first;
-    voice->path = voice_path(part, window.offset);
-    voice->holder.echoes = deck->now > 0;
+    voice->path = voice_path(bound, window.offset);
+    voice->holder.echoes = scheduler->now > 0;
     voice_aim(voice, &window);
     if (voice->stage) {
-        stages_advance(deck);
+        stages_advance(scheduler);
     }
     voice->head = tape_seek(voice->tape, window.first);
     if (voice->tape->known == TICK_ENDLESS && window.first > voice->tape->end) {
@@ -82,28 +82,28 @@ void voice_open(Voice *voice)
         return;
     }
     const Wide start = far_add(window.offset, far_times(command->scale, window.first));
-    voice->line = line_of(part->rate, window.first, start, command->scale);
-    memset(voice->habits, 0, sizeof voice->habits);
+    voice->time_map = time_map_of(bound->rate, window.first, start, command->scale);
+    memset(voice->route_caches, 0, sizeof voice->route_caches);
     voice_chase(voice, voice->head, window.first);
-    voice_sleep(voice, deck->now);
+    voice_sleep(voice, scheduler->now);
 }
 
 void voice_retire(Voice *voice)
 {
-    Deck *deck = voice->deck;
-    mixer_end_notes(deck->mixer, &voice->holder);
-    mixer_let_go(deck->mixer, &voice->holder);
+    Scheduler *scheduler = voice->scheduler;
+    mixer_end_notes(scheduler->mixer, &voice->holder);
+    mixer_let_go(scheduler->mixer, &voice->holder);
     voice_stop_waiting(voice);
     if (voice->task.queued) {
-        agenda_remove(&deck->agenda, &voice->task);
+        agenda_remove(&scheduler->agenda, &voice->task);
     }
     if (voice->task.kind == TASK_MIRROR) {
         mirror_drop(voice);
     }
-    list_remove(&deck->voices, &voice->in_deck);
-    deck->busy -= !voice->part->command->knob;
+    list_remove(&scheduler->voices, &voice->in_scheduler);
+    scheduler->busy -= !voice->bound->command->knob;
     if (voice->stage) {
         stage_give_back(voice->stage);
     }
-    pool_return(&deck->store->voices, voice);
+    pool_return(&scheduler->pools->voices, voice);
 }

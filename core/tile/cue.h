@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_TILE_CUE_H
 #define TUILE_CORE_TILE_CUE_H
 
-#include "core/base/ratio.h"
+#include "base/ratio.h"
 #include "midi/event.h"
 
 // In one unit of the time base: the grain of cues and of stages.

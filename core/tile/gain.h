@@ -5,7 +5,7 @@
 #ifndef TUILE_CORE_TILE_GAIN_H
 #define TUILE_CORE_TILE_GAIN_H
 
-#include "core/base/ratio.h"
+#include "base/ratio.h"
 
 typedef struct {
     Ratio exact;

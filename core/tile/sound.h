@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_TILE_SOUND_H
 #define TUILE_CORE_TILE_SOUND_H
 
-#include "core/base/text.h"
+#include "base/text.h"
 #include "core/tile/tile.h"
 
 typedef enum {

@@ -6,7 +6,7 @@
 #ifndef TUILE_CORE_TILE_TILE_H
 #define TUILE_CORE_TILE_TILE_H
 
-#include "core/base/arena.h"
+#include "base/arena.h"
 #include "core/tile/cue.h"
 #include "core/tile/gain.h"
 

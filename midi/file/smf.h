@@ -5,7 +5,7 @@
 #ifndef TUILE_MIDI_FILE_SMF_H
 #define TUILE_MIDI_FILE_SMF_H
 
-#include "midi/error.h"
+#include "base/error.h"
 #include "midi/event.h"
 
 #define SMF_SIZE_LIMIT ((size_t)256 << 20) // Bytes, read or written.

@@ -1,6 +1,6 @@
 #include "midi/file/spool.h"
 
-#include "midi/pages.h"
+#include "base/system/pages.h"
 
 #include <stdlib.h>
 

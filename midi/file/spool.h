@@ -3,7 +3,7 @@
 #ifndef TUILE_MIDI_FILE_SPOOL_H
 #define TUILE_MIDI_FILE_SPOOL_H
 
-#include "midi/bytes.h"
+#include "base/bytes.h"
 
 typedef struct SpoolBlock SpoolBlock;
 

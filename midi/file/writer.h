@@ -2,7 +2,7 @@
 #ifndef TUILE_MIDI_FILE_WRITER_H
 #define TUILE_MIDI_FILE_WRITER_H
 
-#include "midi/bytes.h"
+#include "base/bytes.h"
 #include "midi/file/smf.h"
 #include "midi/file/spool.h"
 

@@ -1,13 +1,8 @@
-find_package(Threads REQUIRED)
 find_package(PkgConfig)
 
-string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)
-option(TUILE_TIMERFD "Keep deadlines with Linux's timerfd, not with POSIX calls alone" ${on_linux})
-
 add_library(tuile_ports STATIC ports.c player.c outlet.c loop.c watcher.c wiring.c survey.c match.c
-  ring.c raw/raw.c raw/bytes.c system/system.c
-  system/alarm_$<IF:$<BOOL:${TUILE_TIMERFD}>,linux,posix>.c)
-target_link_libraries(tuile_ports PUBLIC tuile_midi Threads::Threads)
+  ring.c raw/raw.c raw/bytes.c)
+target_link_libraries(tuile_ports PUBLIC tuile_midi)
 
 # tuile_backend(NAME MODULE source...) makes the option TUILE_NAME. The back end is built if that is
 # on and pkg-config finds MODULE, which sets HAVE_NAME. Only the headers are used: the library

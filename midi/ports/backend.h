@@ -9,9 +9,9 @@
 #ifndef TUILE_MIDI_PORTS_BACKEND_H
 #define TUILE_MIDI_PORTS_BACKEND_H
 
+#include "base/system/system.h"
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
-#include "midi/ports/system/system.h"
 #include "midi/stream.h"
 
 enum {

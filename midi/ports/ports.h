@@ -9,7 +9,7 @@
 #ifndef TUILE_MIDI_PORTS_PORTS_H
 #define TUILE_MIDI_PORTS_PORTS_H
 
-#include "midi/error.h"
+#include "base/error.h"
 #include "midi/event.h"
 
 enum {

@@ -9,7 +9,7 @@ target_link_libraries(ear PUBLIC tuile_api PkgConfig::CMOCKA m)
 tuile_test(test_sound_tiles LIBS ear)
 tuile_test(test_sound_effects LIBS ear)
 tuile_test(test_sound_band LIBS ear)
-tuile_test(test_sound_random SOURCES ${PROJECT_SOURCE_DIR}/tools/trial/allocations.c LIBS ear)
+tuile_test(test_sound_random SOURCES ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c LIBS ear)
 add_dependencies(test_sound_band bundled)
 set_tests_properties(test_sound_band PROPERTIES
   ENVIRONMENT TUILE_PLUGIN_PATH=${PROJECT_BINARY_DIR}/tuile-plugins)

@@ -1,6 +1,6 @@
 #include "tests/audio/ear.h"
 
-#include "core/tuile.h"
+#include "api/tuile.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef TUILE_TESTS_AUDIO_EAR_H
 #define TUILE_TESTS_AUDIO_EAR_H
 
-#include "core/base/arena.h"
+#include "base/arena.h"
 #include "tests/support/test.h"
 
 #include <math.h>

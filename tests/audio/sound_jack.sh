@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # tuile live --audio on a real JACK server: in freewheel it equals --as-live, sample for sample.
-# shellcheck source=tests/ports/live.sh
-source "$(dirname "$0")/../ports/live.sh"
+# shellcheck source=tests/midi/ports/live.sh
+source "$(dirname "$0")/../midi/ports/live.sh"
 # shellcheck source=tests/audio/sounds.sh
 source "$ROOT/tests/audio/sounds.sh"
 

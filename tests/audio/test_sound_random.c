@@ -1,9 +1,9 @@
 // Random programs: against a model that works on whole arrays, and live against files.
+#include "api/engine.h"
 #include "audio/render/studio.h"
-#include "core/api/engine.h"
 #include "core/lang/words.h"
 #include "tests/audio/ear.h"
-#include "tools/trial/allocations.h"
+#include "tools/plugin_check/allocations.h"
 
 #include <stdio.h>
 #include <stdlib.h>

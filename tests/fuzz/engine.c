@@ -3,9 +3,9 @@
 // Each four bytes of a performance are a wait, a gesture and two values. It is made into a file
 // and rendered, or played into a live renderer, where some gestures are the live calls.
 // Either way time must not go back, and in the end no note or pedal may be down.
-#include "core/notation/join.h"
 #include "core/program/loading.h"
 #include "midi/file/reader.h"
+#include "midi/text/join.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>
@@ -255,7 +255,7 @@ static void play_live(const Text *text, const uint8_t setup[2], Bytes steps, Lis
     Work work = {.limit = fuzz_limits.work};
     render.work = &work;
     render.one_bus = true;
-    render.blur = setup[0] & ODD_PPQ ? FINE_TICKS / 500 : 0;
+    render.merge_window = setup[0] & ODD_PPQ ? FINE_TICKS / 500 : 0;
     render.sink = (Sink){hear, listener};
     Renderer *renderer = renderer_new(&program->compiled, &render, &fuzz_report);
     if (renderer) {

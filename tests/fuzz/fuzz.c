@@ -1,7 +1,7 @@
 // What the targets share.
 #include "tests/fuzz/fuzz.h"
 
-#include "core/plugin/registry.h"
+#include "core/transform/registry.h"
 
 #include <stdio.h>
 #include <stdlib.h>

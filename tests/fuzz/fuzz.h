@@ -2,7 +2,7 @@
 #ifndef TUILE_TESTS_FUZZ_FUZZ_H
 #define TUILE_TESTS_FUZZ_FUZZ_H
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "core/program/render.h"
 
 typedef struct {

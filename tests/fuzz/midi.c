@@ -1,9 +1,9 @@
 // MIDI files, and the bytes of a cable.
 #include "core/draw/svg.h"
-#include "core/notation/dump.h"
-#include "core/notation/load.h"
 #include "midi/file/reader.h"
 #include "midi/stream.h"
+#include "midi/text/dump.h"
+#include "midi/text/load.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

@@ -1,9 +1,9 @@
 // Scores: read, drawn, moved and played. What is no score is imported, as MusicXML or MIDI.
-#include "core/score/band/record.h"
-#include "core/score/draw.h"
-#include "core/score/import/import.h"
-#include "core/score/move.h"
-#include "core/score/packet.h"
+#include "score/band/record.h"
+#include "score/draw.h"
+#include "score/import/import.h"
+#include "score/move.h"
+#include "score/packet.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

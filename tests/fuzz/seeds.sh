@@ -36,7 +36,7 @@ seed_language() {
 
 seed_text() {
     "$TUILE" dump "$ROOT/examples/recording.mid" | sed -n 1,40p >dumped
-    awk '/^case:/ { close(file); file = "case" NR } file { print > file }' "$ROOT"/tests/golden/*.case
+    awk '/^case:/ { close(file); file = "case" NR } file { print > file }' "$ROOT"/tests/core/golden/*.case
     fences text fence
 }
 
@@ -77,8 +77,8 @@ dictionary() {
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
     language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled) ;;
-    text) sources=("$ROOT"/core/notation "$ROOT"/core/cases) ;;
-    score) sources=("$ROOT"/core/score) && printf '"%s"\n' '<!DOCTYPE a [' '<!ENTITY a' '&a;' ']>' ;;
+    text) sources=("$ROOT"/midi/text "$ROOT"/tools/cases) ;;
+    score) sources=("$ROOT"/score) && printf '"%s"\n' '<!DOCTYPE a [' '<!ENTITY a' '&a;' ']>' ;;
     esac
     [ ${#sources[@]} = 0 ] || grep -rhoE '"[-a-zA-Z_]{2,24}"' "${sources[@]}" | sort -u
     printf '"%s"\n' 2147483647 4294967296 9223372036854775807 1/4611686018427387904 0.000000001

@@ -1,7 +1,7 @@
 // The language, event text and test cases.
-#include "core/cases/judge.h"
-#include "core/notation/load.h"
+#include "midi/text/load.h"
 #include "tests/fuzz/fuzz.h"
+#include "tools/cases/judge.h"
 
 #include <string.h>
 

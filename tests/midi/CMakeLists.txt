@@ -1,5 +1,5 @@
 add_library(test_files STATIC files.c)
-target_link_libraries(test_files PUBLIC tuile_notation PkgConfig::CMOCKA)
+target_link_libraries(test_files PUBLIC tuile_event_text PkgConfig::CMOCKA)
 foreach(name test_smf test_writer test_notation test_mutation)
   tuile_test(${name} LIBS test_files)
 endforeach()

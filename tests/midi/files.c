@@ -1,10 +1,10 @@
 #include "tests/midi/files.h"
 
-#include "core/notation/describe.h"
-#include "core/notation/dump.h"
-#include "core/notation/join.h"
-#include "core/notation/load.h"
 #include "midi/file/reader.h"
+#include "midi/text/describe.h"
+#include "midi/text/dump.h"
+#include "midi/text/join.h"
+#include "midi/text/load.h"
 #include "tests/support/test.h"
 
 #include <stdio.h>

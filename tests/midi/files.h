@@ -2,7 +2,7 @@
 #ifndef TUILE_TESTS_MIDI_FILES_H
 #define TUILE_TESTS_MIDI_FILES_H
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "midi/file/writer.h"
 
 // The bytes of a string literal, without its NUL.

@@ -1,6 +1,6 @@
 // Reads a MIDI file or event text from standard input, and writes it to standard output as a MIDI
 // file, for another program to judge.
-#include "core/notation/load.h"
+#include "midi/text/load.h"
 #include "tests/midi/files.h"
 
 #include <stdio.h>

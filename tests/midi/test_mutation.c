@@ -1,5 +1,5 @@
 // Damaged files and texts are either refused with a message, or read as something that survives.
-#include "core/notation/load.h"
+#include "midi/text/load.h"
 #include "tests/midi/files.h"
 #include "tests/support/test.h"
 

@@ -1,8 +1,8 @@
 // Event text as a person writes it, and events in words.
-#include "core/notation/describe.h"
-#include "core/notation/position.h"
-#include "core/notation/read.h"
-#include "core/notation/vocabulary.h"
+#include "midi/text/describe.h"
+#include "midi/text/position.h"
+#include "midi/text/read.h"
+#include "midi/text/vocabulary.h"
 #include "tests/midi/files.h"
 #include "tests/support/test.h"
 

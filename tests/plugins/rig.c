@@ -206,7 +206,7 @@ const char *take_write(const Take *take)
 const Tile *rig_tile(Rig *rig, const char *program)
 {
     rig->error[0] = '\0';
-    return audition_tile(&rig->arena, &rig->registry, program, &rig->tempo, &(Report){say, rig});
+    return test_input_tile(&rig->arena, &rig->registry, program, &rig->tempo, &(Report){say, rig});
 }
 
 Take rig_play(Rig *rig, const Tile *tile, Take input, int64_t end, PluginMode mode)
@@ -220,7 +220,7 @@ Take rig_play(Rig *rig, const Tile *tile, Take input, int64_t end, PluginMode mo
     Take output = {.arena = input.arena};
     PluginRun *run = plugin_run_new(tile->stage, rig->tempo, mode, take_sink(&output));
     assert_non_null(run);
-    audition_play(run, input.events, input.count, end);
+    test_input_play(run, input.events, input.count, end);
     const PluginCounts counts = plugin_run_counts(run);
     plugin_run_free(run);
     rig->counts.invalid += counts.invalid;

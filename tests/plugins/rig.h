@@ -8,7 +8,7 @@
 #define TUILE_TESTS_PLUGINS_RIG_H
 
 #include "tests/support/test.h"
-#include "tools/trial/audition.h"
+#include "tools/plugin_check/test_input.h"
 
 // Grows as a sink adds to it. SysEx bytes are copied into the arena.
 typedef struct {

@@ -62,9 +62,9 @@ static void no_folder_is_searched_until_a_name_needs_it(void **state)
 {
     Rig *rig = *state;
     Registry registry = {0};
-    assert_non_null(audition_tile(&rig->arena, &registry,
-                                  "input.from(type: bend).transpose(cc(1, 0, 1))", &rig->tempo,
-                                  &(Report){0}));
+    assert_non_null(test_input_tile(&rig->arena, &registry,
+                                    "input.from(type: bend).transpose(cc(1, 0, 1))", &rig->tempo,
+                                    &(Report){0}));
     assert_false(registry.searched);
 }
 

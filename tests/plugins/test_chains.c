@@ -1,6 +1,6 @@
 // Random chains of the bundled transforms, with random arguments and knobs, on random playing.
 #include "core/lang/words.h"
-#include "core/plugin/literal.h"
+#include "core/transform/literal.h"
 #include "tests/plugins/rig.h"
 
 #include <string.h>
@@ -102,7 +102,7 @@ static void nothing_sticks(void **state)
                      program);
         }
         MidiEvent events[EVENTS];
-        audition_compose(chain, events, EVENTS);
+        test_input_compose(chain, events, EVENTS);
         const Take output =
             rig_play(rig, rig_tile(rig, program), (Take){&rig->arena, events, EVENTS},
                      events[EVENTS - 1].time, random_below(&seed, 2) ? PLUGIN_LIVE : PLUGIN_AHEAD);

@@ -72,7 +72,7 @@ static void the_short_cut_for_unchanged_notes_changes_nothing(void **state)
     Rig *rig = *state;
     for (uint64_t seed = 0; seed < 200; seed++) {
         MidiEvent events[60];
-        audition_compose(seed, events, 60);
+        test_input_compose(seed, events, 60);
         TuileTransform transform = {.state_size = sizeof(int), .process = part_ways};
         const Take quick = play(rig, transform, (Take){&rig->arena, events, 60}, 0, 0);
         transform.reset = end_nothing;

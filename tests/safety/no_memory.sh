@@ -53,7 +53,7 @@ starve out "$TUILE" check --json -e 'input.reader(1beat, 1/2, cursor(1))'
 starve out "$TUILE" dump cut.mid
 starve out.svg "$TUILE" draw -e 'input.echo(1beat)' -i tune.txt -o out.svg
 starve out "$TUILE" plugins
-starve out "$BUILD/tests/install/embed" 'input.echo(250ms)'
+starve out "$BUILD/tests/packaging/embed" 'input.echo(250ms)'
 
 printf '%s\n' 'program: input' 'input: tune.txt' 'expect:' >earlier
 starve a.case "$TUILE" test --update a.case

@@ -1,5 +1,5 @@
 // Which messages are which cues, and which hosts are this one. Nothing here opens a socket.
-#include "core/score/osc.h"
+#include "score/osc.h"
 #include "tests/support/test.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # On JACK, a cue times the boxes to the frame.
-# shellcheck source=tests/ports/live.sh
-source "$(dirname "$0")/../ports/live.sh"
+# shellcheck source=tests/midi/ports/live.sh
+source "$(dirname "$0")/../midi/ports/live.sh"
 
 cat >s.xml <<'END'
 <score>

@@ -1,7 +1,7 @@
 // No note or pedal sticks, whatever the score, the cues and the playing.
-#include "core/notation/join.h"
-#include "core/score/band/record.h"
 #include "midi/file/reader.h"
+#include "midi/text/join.h"
+#include "score/band/record.h"
 #include "tests/score/invent.h"
 #include "tests/support/test.h"
 

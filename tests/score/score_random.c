@@ -1,5 +1,5 @@
 // What must hold of every score, whatever the performer or the composer does with it.
-#include "core/score/move.h"
+#include "score/move.h"
 #include "tests/score/invent.h"
 #include "tests/support/test.h"
 

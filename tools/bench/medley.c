@@ -1,5 +1,5 @@
 // medley EVENTS OUTPUT SONG...: real songs end to end in 16 tracks, up to so many events.
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "midi/file/reader.h"
 #include "midi/file/writer.h"
 #include "tools/cli/cli.h"

@@ -1,8 +1,8 @@
 // renderer SONG: the renderer alone, fed from memory as from a port. Prints lines NAME VALUE.
 // TUILE_PLUGIN_PATH must lead to the transform `passes` of the tests.
-#include "core/api/engine.h"
-#include "core/notation/load.h"
+#include "api/engine.h"
 #include "midi/file/reader.h"
+#include "midi/text/load.h"
 #include "tools/bench/stopwatch.h"
 #include "tools/cli/cli.h"
 

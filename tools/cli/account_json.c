@@ -1,7 +1,7 @@
 // The account as JSON. Times are numbers in the time base, and null where they are endless.
 #include "tools/cli/account.h"
 
-#include "core/base/text.h"
+#include "base/text.h"
 #include "core/compile/summary.h"
 
 #include <stdio.h>

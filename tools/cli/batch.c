@@ -1,6 +1,6 @@
 #include "tools/cli/batch.h"
 
-#include "core/api/engine.h"
+#include "api/engine.h"
 #include "tools/cli/request.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 // `tuile check`: what a program compiles to, and what it needs.
-#include "core/api/engine.h"
+#include "api/engine.h"
 #include "tools/cli/account.h"
 #include "tools/cli/request.h"
 

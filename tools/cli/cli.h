@@ -2,7 +2,7 @@
 #ifndef TUILE_TOOLS_CLI_CLI_H
 #define TUILE_TOOLS_CLI_CLI_H
 
-#include "core/base/report.h"
+#include "base/report.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // `tuile draw`: a picture of a program.
-#include "core/api/engine.h"
+#include "api/engine.h"
 #include "core/draw/picture.h"
 #include "tools/cli/request.h"
 

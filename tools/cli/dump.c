@@ -1,6 +1,6 @@
 // `tuile dump`: a MIDI file as text.
-#include "core/notation/dump.h"
-#include "core/notation/load.h"
+#include "midi/text/dump.h"
+#include "midi/text/load.h"
 #include "tools/cli/arguments.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 // tuile help: the subcommands and the functions, or one of them in full.
-#include "core/lang/plugged.h"
+#include "core/lang/plugin_builtins.h"
 #include "core/lang/reference.h"
 #include "core/lang/words.h"
 #include "tools/cli/cli.h"
@@ -79,7 +79,8 @@ static void print_entry(const Entry *entry)
 {
     print_safely("", entry->signature);
     print_safely("\n\n  ", entry->help);
-    const TuileTransform *transform = entry->builtin ? plugged_transform(entry->builtin) : NULL;
+    const TuileTransform *transform =
+        entry->builtin ? plugin_builtin_transform(entry->builtin) : NULL;
     fputs(transform && transform->param_count ? "\n\n" : "\n", stdout);
     for (size_t i = 0; transform && i < transform->param_count; i++) {
         print_param(&transform->params[i]);
@@ -121,12 +122,12 @@ static int explain(const Reference *reference, const char *name)
 }
 
 // A plugin that fails to load is reported, and takes no help away but the plugins'.
-static bool add_plugged(Arena *arena, Registry *registry, Reference *reference)
+static bool add_plugin_builtin(Arena *arena, Registry *registry, Reference *reference)
 {
-    Plugged plugged = {0};
+    PluginBuiltins plugged = {0};
     bool done = true;
     if (registry_search(registry, &terminal)) {
-        plugged_functions(arena, registry, &plugged, &terminal);
+        plugin_builtins(arena, registry, &plugged, &terminal);
     }
     for (size_t i = 0; done && i < plugged.count; i++) {
         done = reference_add(arena, reference, "From plugins", &plugged.functions[i]);
@@ -143,10 +144,10 @@ static int help(const Arguments *arguments)
     Arena arena = {0};
     Registry registry = {0};
     Reference reference = {0};
-    const bool ready =
-        load_named_plugins(&registry, arguments) &&
-        ((reference_add_known(&arena, &reference) && add_plugged(&arena, &registry, &reference)) ||
-         report_no_memory(&terminal));
+    const bool ready = load_named_plugins(&registry, arguments) &&
+                       ((reference_add_known(&arena, &reference) &&
+                         add_plugin_builtin(&arena, &registry, &reference)) ||
+                        report_no_memory(&terminal));
     int status = ready ? EXIT_DONE : EXIT_BAD_INPUT;
     if (ready && name) {
         status = explain(&reference, name);

@@ -1,7 +1,7 @@
 // tuile plugins: lists the transforms that programs can call, or hands on to `new` or `check`.
 #include "tools/cli/plugins.h"
 
-#include "core/lang/plugged.h"
+#include "core/lang/plugin_builtins.h"
 #include "tools/cli/cli.h"
 
 #include <string.h>
@@ -39,10 +39,10 @@ static int list(const Arguments *arguments)
 {
     Registry registry = {0};
     const char *own = registry_user_folder(&registry.arena);
-    const bool loaded = (registry.arena.failures == 0 || report_no_memory(&terminal)) &&
-                        load_named_plugins(&registry, arguments) &&
-                        registry_search(&registry, &terminal) &&
-                        plugged_functions(&registry.arena, &registry, &(Plugged){0}, &terminal);
+    const bool loaded =
+        (registry.arena.failures == 0 || report_no_memory(&terminal)) &&
+        load_named_plugins(&registry, arguments) && registry_search(&registry, &terminal) &&
+        plugin_builtins(&registry.arena, &registry, &(PluginBuiltins){0}, &terminal);
     if (loaded) {
         for (size_t i = 0; i < registry.count; i++) {
             print_library(&registry.libraries[i]);

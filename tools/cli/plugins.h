@@ -2,7 +2,7 @@
 #ifndef TUILE_TOOLS_CLI_PLUGINS_H
 #define TUILE_TOOLS_CLI_PLUGINS_H
 
-#include "core/plugin/registry.h"
+#include "core/transform/registry.h"
 #include "tools/cli/arguments.h"
 
 // Just --plugin.

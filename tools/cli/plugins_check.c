@@ -1,8 +1,8 @@
 // tuile plugins check: tries each transform in a child, which may crash or hang without harm.
-#include "core/plugin/registry.h"
+#include "core/transform/registry.h"
 #include "tools/cli/cli.h"
 #include "tools/cli/plugins.h"
-#include "tools/trial/protocol.h"
+#include "tools/plugin_check/protocol.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
 // tuile plugins new: writes plugins/template under a new name, with a copy of the header.
-#include "core/base/disk.h"
-#include "core/lang/plugged.h"
+#include "base/system/disk.h"
+#include "core/lang/plugin_builtins.h"
 #include "tools/cli/cli.h"
 #include "tools/cli/plugins.h"
 
@@ -67,7 +67,7 @@ static bool is_free(Registry *registry, const char *name)
     if (!registry_search(registry, &terminal)) {
         return false;
     }
-    return !(plugged_name_is_taken(name) || registry_find(registry, name)) ||
+    return !(plugin_name_is_taken(name) || registry_find(registry, name)) ||
            report_error(&terminal, NOWHERE, "there is already a function %s: choose another name",
                         name);
 }

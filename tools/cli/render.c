@@ -1,5 +1,5 @@
 // `tuile render`: a program over files, into a file.
-#include "core/api/engine.h"
+#include "api/engine.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/request.h"

@@ -3,7 +3,7 @@
 #ifndef TUILE_TOOLS_CLI_REQUEST_H
 #define TUILE_TOOLS_CLI_REQUEST_H
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "tools/cli/arguments.h"
 
 // clang-format off

@@ -1,5 +1,5 @@
 // `tuile test`: finds files of cases, and says how each case went.
-#include "core/cases/judge.h"
+#include "tools/cases/judge.h"
 #include "tools/cli/arguments.h"
 
 #include <dirent.h>

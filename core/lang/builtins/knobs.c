@@ -1,5 +1,5 @@
 // Knobs: arguments that a controller moves while the music plays.
-#include "core/lang/plugged.h"
+#include "core/lang/plugin_builtins.h"
 
 const Kind kind_knob = {"a knob"};
 const Type a_knob = {.kind = &kind_knob};

@@ -1,7 +1,7 @@
 // Pitch, level and route.
 #include "core/lang/builtins/sound.h"
-#include "core/lang/plugged.h"
-#include "core/plugin/turned.h"
+#include "core/lang/plugin_builtins.h"
+#include "core/transform/knob_transforms.h"
 
 #include <string.h>
 
@@ -48,7 +48,7 @@ static const Type a_live_gain = {&kind_number, "a gain", .sign = SIGN_NOT_NEGATI
 static bool run_transpose(Call *call)
 {
     if (call->arguments[1].value.kind == &kind_knob) {
-        return give_stage(call, &turned_transpose);
+        return give_stage(call, &knob_transpose);
     }
     if (tile_at(call, 0)->medium == MEDIUM_SOUND) {
         const double semitones = ratio_double(number_at(call, 1));
@@ -63,7 +63,7 @@ static bool run_transpose(Call *call)
 static bool run_gain(Call *call)
 {
     if (call->arguments[1].value.kind == &kind_knob) {
-        return give_stage(call, &turned_gain);
+        return give_stage(call, &knob_gain);
     }
     return give_tile(call, tile_gain(call->arena, tile_at(call, 0), gain_of(number_at(call, 1))));
 }

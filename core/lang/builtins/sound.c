@@ -1,7 +1,7 @@
 // The functions that make sound of notes, and those that only sound has.
 #include "core/lang/builtins/sound.h"
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "core/lang/builtins/shapes.h"
 
 static const char *const curves[] = {"linear", "sine", NULL};

@@ -3,7 +3,7 @@
 #ifndef TUILE_MIDI_PORTS_ALSA_ALSA_H
 #define TUILE_MIDI_PORTS_ALSA_ALSA_H
 
-#include "midi/library.h"
+#include "base/system/library.h"
 #include "midi/ports/alsa/room.h"
 #include "midi/ports/wiring.h"
 

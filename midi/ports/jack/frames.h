@@ -3,7 +3,7 @@
 #ifndef TUILE_MIDI_PORTS_JACK_FRAMES_H
 #define TUILE_MIDI_PORTS_JACK_FRAMES_H
 
-#include "midi/ports/system/system.h"
+#include "base/system/system.h"
 
 // The origin moves only when the rate changes.
 typedef struct {

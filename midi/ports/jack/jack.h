@@ -3,7 +3,7 @@
 #ifndef TUILE_MIDI_PORTS_JACK_JACK_H
 #define TUILE_MIDI_PORTS_JACK_JACK_H
 
-#include "midi/library.h"
+#include "base/system/library.h"
 #include "midi/ports/jack/frames.h"
 #include "midi/ports/wiring.h"
 

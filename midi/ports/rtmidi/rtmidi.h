@@ -7,7 +7,7 @@
 #ifndef TUILE_MIDI_PORTS_RTMIDI_RTMIDI_H
 #define TUILE_MIDI_PORTS_RTMIDI_RTMIDI_H
 
-#include "midi/library.h"
+#include "base/system/library.h"
 #include "midi/ports/wiring.h"
 
 #include <rtmidi_c.h>

@@ -3,7 +3,7 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_BOOTH_H
 #define TUILE_TOOLS_CLI_LIVE_BOOTH_H
 
-#include "core/live/player.h"
+#include "core/engine/player.h"
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
 

@@ -1,7 +1,7 @@
 #include "tools/cli/live/console.h"
 
+#include "base/system/system.h"
 #include "midi/ports/ring.h"
-#include "midi/ports/system/system.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 // What --monitor shows, and the warnings of losses that are given with or without it.
 #include "core/lang/words.h"
-#include "core/notation/describe.h"
+#include "midi/text/describe.h"
 #include "tools/cli/live/session.h"
 
 #include <inttypes.h>

@@ -2,8 +2,8 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_RECORDING_H
 #define TUILE_TOOLS_CLI_LIVE_RECORDING_H
 
-#include "core/base/report.h"
-#include "core/live/pace.h"
+#include "base/report.h"
+#include "core/engine/pace.h"
 #include "midi/file/writer.h"
 
 #include <sys/types.h>

@@ -3,8 +3,8 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_SESSION_H
 #define TUILE_TOOLS_CLI_LIVE_SESSION_H
 
-#include "core/api/engine.h"
-#include "midi/ports/system/system.h"
+#include "api/engine.h"
+#include "base/system/system.h"
 #include "tools/cli/live/booth.h"
 #include "tools/cli/live/console.h"
 #include "tools/cli/live/recording.h"

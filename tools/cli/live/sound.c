@@ -2,9 +2,9 @@
 
 #ifdef TUILE_LIVE_SOUND
 
+#include "api/engine.h"
 #include "audio/live/client.h"
-#include "core/api/engine.h"
-#include "midi/ports/system/system.h"
+#include "base/system/system.h"
 #include "tools/cli/port_options.h"
 
 #include <signal.h>

@@ -3,7 +3,7 @@
 // given one by name.
 #include "tools/cli/live/watch.h"
 
-#include "core/base/disk.h"
+#include "base/system/disk.h"
 #include "core/lang/lexer.h"
 #include "core/lang/limits.h"
 

@@ -3,7 +3,7 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_WATCH_H
 #define TUILE_TOOLS_CLI_LIVE_WATCH_H
 
-#include "midi/bytes.h"
+#include "base/bytes.h"
 
 #include <stdbool.h>
 #include <stddef.h>

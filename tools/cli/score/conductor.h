@@ -3,10 +3,10 @@
 #ifndef TUILE_TOOLS_CLI_SCORE_CONDUCTOR_H
 #define TUILE_TOOLS_CLI_SCORE_CONDUCTOR_H
 
-#include "core/score/band/band.h"
-#include "core/score/performance.h"
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
+#include "score/band/band.h"
+#include "score/performance.h"
 
 typedef struct {
     const Score *score;

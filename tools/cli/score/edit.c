@@ -1,6 +1,6 @@
 // `tuile score check`, `move` and `draw`: what a composer does between performances.
-#include "core/score/draw.h"
-#include "core/score/move.h"
+#include "score/draw.h"
+#include "score/move.h"
 #include "tools/cli/score/score.h"
 
 #include <inttypes.h>

@@ -1,5 +1,5 @@
 // `tuile score import`: writes the score, and for MusicXML the MIDI file that its boxes play.
-#include "core/score/import/import.h"
+#include "score/import/import.h"
 #include "tools/cli/score/score.h"
 
 #include <errno.h>

@@ -45,7 +45,7 @@ static bool start(const Call *call, const Repertoire *repertoire, Conductor *con
     const BandOptions options = {.sink = conductor_sink(conductor),
                                  .limits = call->engine->rendering.limits,
                                  .live = true,
-                                 .blur = MILLISECOND};
+                                 .merge_window = MILLISECOND};
     const PortsClient client = conductor_client(conductor);
     MidiError error;
     conductor->band = band_new(call->arena, repertoire, options, &terminal);

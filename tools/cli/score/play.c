@@ -1,6 +1,6 @@
 // A live performance, as the main thread sees it: OSC in and out, and the terminal.
-#include "core/score/osc.h"
-#include "midi/ports/system/system.h"
+#include "base/system/system.h"
+#include "score/osc.h"
 #include "tools/cli/score/midi.h"
 #include "tools/cli/score/status.h"
 

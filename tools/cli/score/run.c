@@ -1,6 +1,6 @@
 // `tuile score run` and `render`: performances whose cues are known in advance.
 #include "core/program/sound.h"
-#include "core/score/band/record.h"
+#include "score/band/record.h"
 #include "tools/cli/request.h"
 #include "tools/cli/score/score.h"
 

@@ -2,9 +2,9 @@
 #ifndef TUILE_TOOLS_CLI_SCORE_SCORE_H
 #define TUILE_TOOLS_CLI_SCORE_SCORE_H
 
-#include "core/api/engine.h"
-#include "core/score/band/repertoire.h"
-#include "core/score/rehearsal.h"
+#include "api/engine.h"
+#include "score/band/repertoire.h"
+#include "score/rehearsal.h"
 #include "tools/cli/arguments.h"
 
 typedef struct {

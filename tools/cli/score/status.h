@@ -2,8 +2,8 @@
 #ifndef TUILE_TOOLS_CLI_SCORE_STATUS_H
 #define TUILE_TOOLS_CLI_SCORE_STATUS_H
 
-#include "core/base/list.h"
-#include "core/score/performance.h"
+#include "base/list.h"
+#include "score/performance.h"
 
 typedef struct {
     const Score *score;

@@ -1,0 +1,32 @@
+// Errors and warnings. The engine never prints: it hands each message to its caller.
+#ifndef TUILE_BASE_REPORT_H
+#define TUILE_BASE_REPORT_H
+
+#include "api/tuile.h"
+#include "base/text.h"
+
+#include <stdbool.h>
+
+// Messages go to the library's users as they are.
+typedef TuileNotice Message;
+typedef TuileSeverity Severity;
+#define SEVERITY_ERROR TUILE_ERROR
+#define SEVERITY_WARNING TUILE_WARNING
+#define SEVERITY_HINT TUILE_HINT
+
+typedef struct {
+    void (*say)(void *context, const Message *message);
+    void *context;
+} Report;
+
+// The errors are always false, so that a failing function can return them.
+__attribute__((format(printf, 3, 4))) bool report_error(const Report *report, Place place,
+                                                        const char *format, ...);
+bool report_no_memory(const Report *report);
+__attribute__((format(printf, 4, 5))) void report_say(const Report *report, Severity severity,
+                                                      Place place, const char *format, ...);
+
+// A listener for what nobody is to hear.
+void report_ignore(void *context, const Message *message);
+
+#endif

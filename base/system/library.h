@@ -1,0 +1,26 @@
+// A system library that is loaded only when it is used. Its functions are listed once, in a macro:
+//
+//     #define SOME_FUNCTIONS(F) F(some_open) F(some_close)
+//     typedef struct { SOME_FUNCTIONS(LIBRARY_POINTER) } SomeLibrary;
+//     library_load(&some, LIBRARY_FILE("some", 1), SOME_FUNCTIONS(LIBRARY_NAME), "some", error);
+#ifndef TUILE_BASE_SYSTEM_LIBRARY_H
+#define TUILE_BASE_SYSTEM_LIBRARY_H
+
+#include "base/error.h"
+
+#ifdef __APPLE__
+#define LIBRARY_FILE(name, version) "lib" name ".dylib"
+#else
+#define LIBRARY_FILE(name, version) "lib" name ".so." LIBRARY_QUOTE(version)
+#endif
+#define LIBRARY_QUOTE(version) #version
+
+#define LIBRARY_POINTER(name) __typeof__(name) *(name);
+#define LIBRARY_NAME(name) #name "\0"
+
+// Fills a struct of function pointers. The library stays loaded, since it may have left threads or
+// exit handlers behind. `package` is what to install if it is missing.
+bool library_load(void *pointers, const char *file, const char *names, const char *package,
+                  MidiError *error);
+
+#endif

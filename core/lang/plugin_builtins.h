@@ -1,0 +1,44 @@
+// Transforms from plugins as functions of the language, and the knobs that turn their arguments.
+#ifndef TUILE_CORE_LANG_PLUGIN_BUILTINS_H
+#define TUILE_CORE_LANG_PLUGIN_BUILTINS_H
+
+#include "core/lang/builtin.h"
+#include "core/transform/registry.h"
+
+enum {
+    PLUGIN_LIST_LIMIT = 4096,
+    PLUGIN_DURATION_LIMIT = 100000, // Units of the time base.
+};
+
+typedef struct {
+    const Builtin *functions; // In the order of the registry.
+    size_t count;
+} PluginBuiltins;
+
+// Makes a function of each transform loaded so far. Fails if the language already has its name.
+bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plugin_functions,
+                     const Report *report);
+
+// Whether a built-in or a part of the library is called this.
+bool plugin_name_is_taken(const char *name);
+
+// The transform behind a function, or NULL for any other function. It sees to its own defaults, so
+// that one in seconds does not change a program's time base.
+const TuileTransform *plugin_builtin_transform(const Builtin *builtin);
+
+// Gives the stage of a call whose parameters are a tile and then those of `transform`.
+bool give_stage(Call *call, const TuileTransform *transform);
+
+// What `cc` gives.
+typedef struct {
+    uint8_t controller;
+    uint16_t channels;
+    Argument low;
+    Argument high;
+    Argument start;
+} KnobValue;
+
+extern const Kind kind_knob;
+extern const Type a_knob;
+
+#endif

@@ -1,0 +1,270 @@
+// A scheduler plays one list of commands into one mixer: the program's own, or a stage's.
+//
+// Each command starts as a spawner, which stands at a repeat and makes a new one for each pass
+// when that falls due. A spawner that stands at a window turns into a voice, which reads a tape.
+// All of them sleep in one agenda, so a command that is not playing costs nothing.
+//
+// A task is due at the date of its next event, or when that event arrives if that is later.
+// All but set-up is [real-time].
+#ifndef TUILE_CORE_RENDER_SCHEDULER_H
+#define TUILE_CORE_RENDER_SCHEDULER_H
+
+#include "core/compile/walk.h"
+#include "core/render/agenda.h"
+#include "core/render/keys.h"
+#include "core/render/tape.h"
+#include "core/render/time_map.h"
+
+typedef struct StageRun StageRun;
+typedef struct StagePool StagePool;
+
+// What all the schedulers of a renderer draw on.
+typedef struct {
+    History history;
+    Pool voices;
+    Pool pendings;
+    Pool holds;
+    Pool grips;
+    Pool open_notes;
+    Losses losses;
+    Work *work;
+    uint64_t passes_left;
+    uint64_t voices_opened;
+    bool no_short_cut;
+    Tape *cue_tapes; // One for each switch of the catalogue.
+    uint8_t *bytes;  // Room for one SysEx.
+    SettingValue settings[SETTING_LIMIT];
+} Pools;
+
+// Where the records of a source are found. One of the two is set.
+typedef struct {
+    Tape *tape;
+    StagePool *stages; // Lends a stage to each voice.
+} Supply;
+
+// A command, made ready for one resolution.
+typedef struct {
+    const Command *command;
+    Supply supply;
+    Rate rate;
+    TimeMap arrival; // From the source's ticks to real time.
+    uint64_t gain;
+    uint64_t path;
+    uint64_t order;
+    uint32_t origin; // Which of track, bus and port decide where a note goes.
+} BoundCommand;
+
+typedef struct {
+    Pools *pools;
+    const BoundCommand *commands;
+    size_t command_count;
+    Mixer *mixer;
+    Agenda agenda;
+    int64_t now;
+    int64_t lag;  // Its time t is real time t + lag.
+    TimeMap fine; // From fine ticks to its own resolution.
+    List voices;  // Spawners too.
+    size_t busy;  // How many of them do more than turn knobs.
+    List stages;  // The live ones that it keeps in step.
+} Scheduler;
+
+// How a voice sends the notes of one channel: see route_cache.h. Zeroed, it holds for none.
+typedef struct {
+    Word shift;       // From a record's word to the event's.
+    uint32_t origin;  // See BoundCommand.
+    uint16_t channel; // Among all the mixer's.
+    uint8_t low;      // It holds for `keys` keys from this one.
+    uint8_t keys;
+} RouteCache;
+
+typedef struct {
+    Task task;
+    Scheduler *scheduler;
+    const BoundCommand *bound;
+    Tape *tape;
+    Head head;
+    int64_t first; // The ticks at which its notes may begin, ends included.
+    int64_t last;
+    int64_t closes; // When it ends, if it has no note down by then.
+    int64_t cut;    // When it ends in any case.
+    TimeMap time_map;
+    uint64_t path;
+    Holder holder;
+    Link waiting;
+    Tape *awaited;
+    Link in_scheduler;
+    StageRun *stage; // Lent to it.
+    union {
+        RouteCache route_caches[MIDI_CHANNELS];
+        struct {
+            Window window;
+            int64_t edge;  // Notes that end after this tick are all cut alike.
+            List open;     // Notes whose end it has not read yet.
+            int64_t ends;  // When its last event is due.
+            int64_t stops; // No note begins after this time.
+            uint32_t count;
+            bool gathered;
+        } mirror;
+        struct {
+            Head ahead;   // Looks for the next stop.
+            int64_t stop; // Its tick, once found.
+        } cues;
+    };
+    Walk walk;
+} Voice;
+
+// An event that a mirrored voice has read and not yet played.
+typedef struct {
+    Task task;
+    Link open;
+    Voice *voice;
+    Record record;
+    int64_t ends; // For a note.
+    uint8_t off_status;
+    uint8_t off_velocity;
+    bool late;
+} Pending;
+
+// Tasks of one instant run spawners first, in the order of their commands, then voices by age.
+// The bits below the age order one voice's pending events.
+enum { ORDER_AGE_SHIFT = 22 };
+#define ORDER_VOICE ((uint64_t)1 << 63)
+
+// scheduler.c
+
+// NULL when memory runs out, or with `*overflow` set when a command is too fine for the resolution.
+BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply *supplies,
+                            Resolution resolution, bool *overflow);
+void scheduler_init(Scheduler *scheduler, Pools *pools, const BoundCommand *commands, size_t count,
+                    Mixer *mixer, Resolution resolution);
+
+// With `skips`, what is dated before `now` is left out. Else it is played then.
+void scheduler_start(Scheduler *scheduler, const Passes *outside, int64_t now, bool skips);
+int64_t scheduler_deadline(const Scheduler *scheduler);
+
+// Runs all that is due up to and at `until`. The mixer may keep some of it in its batch.
+void scheduler_advance(Scheduler *scheduler, int64_t until);
+
+// Releases everything, and drops every task.
+void scheduler_clear(Scheduler *scheduler);
+
+// Releases everything, and skips what its voices have heard and not yet played.
+void scheduler_silence(Scheduler *scheduler);
+
+// From `now`, nothing begins but what comes from a live source, once.
+void scheduler_wind_down(Scheduler *scheduler, int64_t now);
+
+// Stops the cued pass that a stage's scheduler was started in.
+void scheduler_stop_pass(Scheduler *scheduler, int cue_depth, int64_t stop);
+
+uint64_t voice_path(const BoundCommand *bound, Wide offset);
+
+// Marks what its voices will read, and returns their number.
+size_t scheduler_keep(Scheduler *scheduler);
+
+static inline int64_t bound_arrival(const BoundCommand *bound, const Scheduler *scheduler,
+                                    const Tape *tape, int64_t tick)
+{
+    return time_map_at(&bound->arrival, time_max(time_min(tick, TIME_FAR - 1) + tape->lag, 0)) -
+           scheduler->lag;
+}
+
+// spawner.c
+
+// Puts a spawner in the agenda. NULL if it has nothing to play, or there is no room for it.
+Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *walk);
+void spawner_run(Voice *spawner);
+
+// Applies what has changed in its walk. It may be retired.
+void voice_narrow(Voice *voice);
+void voice_stop_pass(Voice *voice, int cue_depth, int64_t stop);
+
+// Marks the ticks that a spawner's passes will read.
+void spawner_keep(Voice *spawner);
+void bound_keep(Pools *pools, const BoundCommand *bound, int level, Range ticks,
+                const Passes *outside, const Range passes[REPEAT_DEPTH_LIMIT]);
+
+// voice.c
+void voice_open(Voice *voice);
+void voice_aim(Voice *voice, const Window *window);
+void voice_retire(Voice *voice);
+
+// The last tick that lands at or before `position`; when it plays backwards, at or after.
+int64_t window_tick(const Command *command, const Window *window, Wide position);
+
+// play.c
+void voice_run(Voice *voice);
+
+// Plays all that its live tape has, as if it were due.
+void voice_catch_up(Voice *voice);
+
+// send.c
+
+// The voice's head is just past the record, if that is on its tape.
+void voice_play(Voice *voice, const Record *record);
+
+// Past its window, a voice follows a pedal only on its way up.
+void voice_follow_pedal(Voice *voice, const Record *record);
+
+// chase.c
+void voice_chase(Voice *voice, Head head, int64_t tick);
+void voice_restore(Voice *voice, Setting setting, SettingValue value);
+void voice_send_conductor(Voice *voice, MidiType type, int64_t tick);
+void mixer_conduct(Mixer *mixer, const Command *command, MidiType type, SmfChange change);
+
+// mpe.c, for a mixer that has zones
+
+// The channel for a note's message: the member that it has borrowed.
+uint8_t voice_place_key(Voice *voice, const Record *record, Word message);
+
+// The same for a setting. False if it must wait for its note.
+bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting);
+
+// mirror.c
+void mirror_open(Voice *voice, const Window *window);
+void mirror_run(Voice *voice);
+void mirror_drop(Voice *voice);
+void pending_run(Pending *pending);
+
+static inline void voice_sleep(Voice *voice, int64_t due)
+{
+    agenda_add(&voice->scheduler->agenda, &voice->task, due);
+}
+
+// Sleeps until a live tape has more, or until `due`.
+static inline void voice_await(Voice *voice, Tape *tape, int64_t due)
+{
+    voice->awaited = tape;
+    list_append(&tape->waiting, &voice->waiting);
+    if (due < TIME_FAR) {
+        voice_sleep(voice, due);
+    }
+}
+
+static inline void voice_stop_waiting(Voice *voice)
+{
+    if (voice->awaited) {
+        list_remove(&voice->awaited->waiting, &voice->waiting);
+        voice->awaited = NULL;
+    }
+}
+
+// The tape has news of `tick`.
+static inline void tape_wake(Tape *tape, int64_t tick)
+{
+    for (Link *link = tape->waiting.first; link; link = link->next) {
+        Voice *voice = OWNER_OF(link, Voice, waiting);
+        Scheduler *scheduler = voice->scheduler;
+        const int64_t arrival = bound_arrival(voice->bound, scheduler, tape, tick);
+        voice->awaited = NULL;
+        agenda_hasten(&scheduler->agenda, &voice->task, time_max(arrival, scheduler->now));
+    }
+    tape->waiting = (List){0};
+}
+
+static inline uint8_t command_port(const Command *command, uint8_t own)
+{
+    return command->ports ? command->ports[own] : command->port;
+}
+
+#endif

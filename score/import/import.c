@@ -1,0 +1,140 @@
+#include "score/import/import.h"
+
+#include "midi/text/load.h"
+#include "score/allen.h"
+#include "score/import/musicxml.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+    RECEIVING_PORT = 1999, // The paper's.
+    // Notes that serve as cues are played all through a section. Only one that is nearly on time,
+    // by this many milliseconds, can be the first of the next.
+    NOTE_LEEWAY = 80,
+};
+
+static bool begins_with(Bytes file, const char *magic)
+{
+    return file.size >= strlen(magic) && memcmp(file.bytes, magic, strlen(magic)) == 0;
+}
+
+// In any encoding, a `<` comes within the first few bytes that are not white space.
+static bool looks_like_xml(Bytes file)
+{
+    size_t at = 0;
+    while (at < file.size && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", file.bytes[at])) {
+        at++;
+    }
+    return (at < file.size && file.bytes[at] == '<') || begins_with(file, "\x4C\x6F\xA7\x94");
+}
+
+static bool read_midi(Arena *arena, const char *name, Bytes file, int bars, Sections *sections,
+                      const Report *report)
+{
+    Smf *smf = notation_load(arena, name, file, NOWHERE, report);
+    const bool cut = smf && sections_cut(arena, smf, name, bars, sections, report);
+    smf_free(smf);
+    return cut;
+}
+
+bool import_read(Arena *arena, const char *name, Bytes file, int bars, Import *import,
+                 const Report *report)
+{
+    *import = (Import){0};
+    if (begins_with(file, "PK") && !mxl_unpack(arena, name, file, &file, report)) {
+        return false;
+    }
+    if (!looks_like_xml(file)) {
+        return read_midi(arena, name, file, bars, &import->sections, report);
+    }
+    Document document;
+    Manuscript manuscript;
+    if (!xml_read(arena, name, file, &document, report) ||
+        !manuscript_read(arena, document.root, &manuscript, report) ||
+        !manuscript_play(arena, &manuscript, bars, &import->midi, report)) {
+        return false;
+    }
+    import->title = *manuscript.title ? manuscript.title : NULL;
+    // A piece too short for a second marker is one section.
+    return read_midi(arena, name, import->midi, manuscript.mark_count > 1 ? 0 : INT32_MAX,
+                     &import->sections, report);
+}
+
+static void write_box(Markup *xml, const Section *section, size_t number, const char *path,
+                      const ScoreCue *cue)
+{
+    const char quote = strchr(path, '"') ? '\'' : '"';
+    markup_add(xml, "    <box id=\"s%zu\" name=\"", number);
+    markup_text(xml, section->name);
+    markup_add(xml,
+               "\" start-date=\"%" PRId64 "\" duration=\"%" PRId64 "\">\n"
+               "      <start-message>/section/%zu/start</start-message>\n"
+               "      <end-message>/section/%zu/stop</end-message>\n"
+               "      <expression>file(%c",
+               section->start, section->end - section->start, number, number, quote);
+    markup_text(xml, path);
+    markup_add(xml,
+               "%c).drop(%" PRId64 "ms).take(%" PRId64 "ms)</expression>\n"
+               "      <interaction-points>\n"
+               "        <interaction-point event=\"0\"",
+               quote, section->start, section->cut - section->start);
+    if (cue->kind == CUE_NOTE && section->start > NOTE_LEEWAY) {
+        markup_add(xml, " earliest=\"%" PRId64 "\"", section->start - NOTE_LEEWAY);
+    }
+    const char *element = cue->kind == CUE_OSC ? "control-message" : "midi-cue";
+    markup_add(xml, ">\n          <control-message>/cue/%zu</control-message>\n          <%s>",
+               number, element);
+    markup_text(xml, cue->text);
+    markup_add(xml,
+               "</%s>\n        </interaction-point>\n      </interaction-points>\n    </box>\n",
+               element);
+}
+
+// Any two boxes are in exactly one of the relations, one way round or the other.
+static void write_relation(Markup *xml, const Section *sections, size_t first)
+{
+    for (size_t turn = 0; turn < 2; turn++) {
+        const size_t mother = first + turn;
+        const size_t child = first + 1 - turn;
+        for (Allen type = 0; type < ALLEN_COUNT; type++) {
+            if (allen_holds(type, (int64_t[]){sections[mother].start, sections[mother].end},
+                            (int64_t[]){sections[child].start, sections[child].end})) {
+                markup_add(xml,
+                           "    <allen-relation type=\"%s\"><motherbox>s%zu</motherbox>"
+                           "<childbox>s%zu</childbox></allen-relation>\n",
+                           allen_name(type), mother + 1, child + 1);
+            }
+        }
+    }
+}
+
+bool import_can_name(const char *path)
+{
+    uint32_t character = ' ';
+    for (size_t at = 0, size = strlen(path), length = 0; at < size; at += length) {
+        length = text_next(path + at, size - at, &character);
+        if (length == 0 || character < ' ') {
+            return false;
+        }
+    }
+    return !strchr(path, '"') || !strchr(path, '\'');
+}
+
+void import_write(const Import *import, const char *midi_path, const ScoreCue *cue, Markup *xml)
+{
+    const Sections *sections = &import->sections;
+    markup_add(xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<score>\n  <title>");
+    markup_text(xml, import->title ? import->title : "");
+    markup_add(xml, "</title>\n  <boxes>\n");
+    for (size_t i = 0; i < sections->count; i++) {
+        write_box(xml, &sections->items[i], i + 1, midi_path, cue);
+    }
+    markup_add(xml, "  </boxes>\n  <allen-relations>\n");
+    for (size_t i = 0; i + 1 < sections->count; i++) {
+        write_relation(xml, sections->items, i);
+    }
+    markup_add(xml,
+               "  </allen-relations>\n  <osc-receiving-port>%d</osc-receiving-port>\n</score>\n",
+               RECEIVING_PORT);
+}

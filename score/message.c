@@ -1,0 +1,186 @@
+#include "score/message.h"
+
+#include "core/tile/cue.h"
+
+#include <ctype.h>
+#include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SPACE " \t\r\n"
+
+// Reads the quoted string at `*at` in place, and moves past it. False if it never ends.
+static bool unquote(char **at)
+{
+    char *out = *at;
+    char *in = *at + 1;
+    while (*in && *in != '"') {
+        in += in[0] == '\\' && (in[1] == '"' || in[1] == '\\');
+        *out++ = *in++;
+    }
+    const bool closed = *in == '"';
+    *out = '\0';
+    *at = in + closed;
+    return closed;
+}
+
+// Ends the word at `*at` with a NUL, and moves past it.
+static char *cut_word(char **at)
+{
+    char *word = *at;
+    *at += strcspn(word, SPACE);
+    if (**at) {
+        *(*at)++ = '\0';
+    }
+    return word;
+}
+
+// False for a number that OSC's 32 bits cannot hold.
+static bool read_word(const char *word, OscArgument *argument)
+{
+    char *end = NULL;
+    const double number = strtod(word, &end);
+    if (*end || word[strspn(word, "+-.0123456789eE")]) {
+        return true;
+    }
+    const bool whole = !strpbrk(word, ".eE");
+    if (whole ? number < INT32_MIN || number > INT32_MAX : number < -FLT_MAX || number > FLT_MAX) {
+        return false;
+    }
+    *argument = (OscArgument){whole ? 'i' : 'f', whole ? number : (float)number, NULL};
+    return true;
+}
+
+bool osc_message_parse(Arena *arena, const char *text, Place place, OscMessage *message,
+                       const Report *report)
+{
+    if (strlen(text) > MESSAGE_SIZE_LIMIT) {
+        return report_error(report, place, "this message is longer than the limit of %d bytes",
+                            MESSAGE_SIZE_LIMIT);
+    }
+    if (text[0] != '/') {
+        return report_error(report, place, "an OSC address begins with a slash: write /%s", text);
+    }
+    char *at = arena_string(arena, text, strlen(text));
+    if (!at) {
+        return report_no_memory(report);
+    }
+    OscArgument *arguments = NULL;
+    *message = (OscMessage){.address = cut_word(&at)};
+    while (*(at += strspn(at, SPACE))) {
+        if (!(arguments = arena_grow(arena, arguments, message->count, sizeof *arguments))) {
+            return report_no_memory(report);
+        }
+        OscArgument *argument = &arguments[message->count++];
+        *argument = (OscArgument){.type = 's', .string = at};
+        if (*at == '"') {
+            if (!unquote(&at)) {
+                return report_error(report, place, "a string in %s never ends: add a \"", text);
+            }
+        } else if (!read_word(cut_word(&at), argument)) {
+            return report_error(report, place, "%s is too large for OSC: quote it to send text",
+                                argument->string);
+        }
+    }
+    message->arguments = arguments;
+    return true;
+}
+
+static bool read_number(const char *word, int least, int most, int *number)
+{
+    char *end = NULL;
+    const long value = strtol(word, &end, 10);
+    *number = (int)value;
+    return isdigit((unsigned char)*word) && !*end && value >= least && value <= most;
+}
+
+static bool read_midi_number(const char *word, ScoreCue *cue)
+{
+    if (strcmp(word, "any") == 0) {
+        return true;
+    }
+    if (cue->kind == CUE_NOTE && midi_parse_pitch(word, strlen(word), &cue->number)) {
+        return cue->number >= 0 && cue->number < MIDI_KEYS;
+    }
+    return read_number(word, 0, MIDI_KEYS - 1, &cue->number);
+}
+
+static bool read_midi_cue(const char *text, ScoreCue *cue)
+{
+    static const char *const kinds[] = {"", "note", "control", "program"};
+    char words[5][16];
+    const int count =
+        sscanf(text, "%15s %15s %15s %15s %15s", words[0], words[1], words[2], words[3], words[4]);
+    if (count != 2 && count != 4) {
+        return false;
+    }
+    for (CueKind kind = CUE_NOTE; kind <= CUE_PROGRAM; kind++) {
+        cue->kind = strcmp(words[0], kinds[kind]) == 0 ? kind : cue->kind;
+    }
+    if (count == 4) {
+        if (strcmp(words[2], "channel") != 0 ||
+            !read_number(words[3], 1, MIDI_CHANNELS, &cue->channel)) {
+            return false;
+        }
+        cue->channel--;
+    }
+    return cue->kind != CUE_OSC && read_midi_number(words[1], cue);
+}
+
+bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const Report *report)
+{
+    *cue = (ScoreCue){.text = text, .number = CUE_ANY, .channel = CUE_ANY};
+    if (text[0] == '/') {
+        return osc_message_parse(arena, text, place, &cue->osc, report);
+    }
+    return read_midi_cue(text, cue) ||
+           report_error(report, place,
+                        "\"%s\" is not a cue: write an OSC address such as /go, or note c4, note "
+                        "any, control 64 or program 5 (0 to 127), then perhaps channel 1 to 16",
+                        text);
+}
+
+static int compare_arguments(const OscArgument *a, const OscArgument *b)
+{
+    if (a->type == 's' && b->type == 's') {
+        return strcmp(a->string, b->string);
+    }
+    if (a->type == 's' || b->type == 's') {
+        return a->type == 's' ? 1 : -1;
+    }
+    return (a->number > b->number) - (a->number < b->number);
+}
+
+int cue_compare(const ScoreCue *a, const ScoreCue *b)
+{
+    if (a->kind != b->kind) {
+        return (int)a->kind - (int)b->kind;
+    }
+    if (a->kind != CUE_OSC) {
+        return a->number != b->number ? a->number - b->number : a->channel - b->channel;
+    }
+    int order = strcmp(a->osc.address, b->osc.address);
+    for (size_t i = 0; order == 0 && i < a->osc.count && i < b->osc.count; i++) {
+        order = compare_arguments(&a->osc.arguments[i], &b->osc.arguments[i]);
+    }
+    return order ? order : (a->osc.count > b->osc.count) - (a->osc.count < b->osc.count);
+}
+
+bool cue_from_midi(Switches *switches, const MidiEvent *event, ScoreCue *cue)
+{
+    *cue = (ScoreCue){.text = "", .number = event->data1 & 0x7F, .channel = event->status & 0x0F};
+    switch (event->status & 0xF0) {
+    case MIDI_NOTE_ON:
+        cue->kind = CUE_NOTE;
+        return midi_is_note_on(event);
+    case MIDI_PROGRAM:
+        cue->kind = CUE_PROGRAM;
+        return true;
+    case MIDI_CONTROL:
+        cue->kind = CUE_CONTROL;
+        return cue_is_pressed(&switches->values[cue->channel][cue->number], event->data2);
+    default:
+        return false;
+    }
+}

@@ -1,0 +1,249 @@
+#include "score/performance.h"
+
+typedef struct {
+    int missing;     // Tokens.
+    int64_t due;     // When the ripest of them says that it should fire.
+    int64_t soonest; // When its relations first allow it to.
+    int awaited;     // How many of its cues may still come.
+    bool cued;
+    bool spoiled; // The last cue for it came too soon.
+} Marking;
+
+// A use is one cue of one point.
+typedef struct {
+    int point;
+    int cue;
+} Use;
+
+struct Performance {
+    const Net *net;
+    Audience audience;
+    Marking *markings; // For each transition.
+    Timetable timetable;
+    Use *uses;
+    int *first_use; // For each point; its others follow.
+    Groups to_come; // Uses for each cue, by date. Those that have fired leave from the front.
+    Groups enabled; // Uses for each cue.
+    int *refused;   // For each cue: the transition for which it last came too soon, or NONE.
+    int unfired;
+    int64_t now;
+    bool begun;
+};
+
+static void tell(const Performance *self, NoticeKind kind, int point, int cue)
+{
+    self->audience.notice(self->audience.context, &(Notice){kind, point, cue, self->now});
+}
+
+static int64_t later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static int transition_of_use(const Performance *self, int use)
+{
+    return self->net->transition_of[self->uses[use].point];
+}
+
+// Sets when an enabled transition fires if no cue comes.
+static void schedule(Performance *self, int index)
+{
+    const Transition *transition = &self->net->transitions[index];
+    const Marking *marking = &self->markings[index];
+    const bool waits = marking->awaited > 0 || (marking->spoiled && transition->late != NO_DATE);
+    if (!waits || transition->late != NO_DATE) {
+        const int64_t due = marking->due + (waits ? transition->late * MILLISECOND : 0);
+        timetable_offer(&self->timetable, index, later(due, self->now));
+    }
+}
+
+static void enable(Performance *self, int transition)
+{
+    EACH_IN_GROUP (point, self->net->points, transition) {
+        for (int use = self->first_use[point]; use < self->first_use[point + 1]; use++) {
+            groups_push(&self->enabled, self->uses[use].cue, use);
+        }
+        if (self->first_use[point] < self->first_use[point + 1]) {
+            tell(self, NOTICE_AWAITED, point, NONE);
+        }
+    }
+    schedule(self, transition);
+}
+
+static void fire(Performance *self, int index)
+{
+    const Net *net = self->net;
+    const Transition *transition = &net->transitions[index];
+    const Marking *marking = &self->markings[index];
+    if (!marking->cued && transition->late != NO_DATE && (marking->awaited || marking->spoiled)) {
+        tell(self, NOTICE_MISSED, transition->cued, NONE);
+    }
+    EACH_IN_GROUP (point, net->points, index) {
+        tell(self, NOTICE_FIRED, point, NONE);
+    }
+    self->unfired--;
+    EACH_IN_GROUP (i, net->outputs, index) {
+        const NetPlace *place = &net->places[i];
+        const int64_t least = place->bond->kind == BOND_BEFORE ? MILLISECOND : 0;
+        Marking *next = &self->markings[place->to];
+        next->due = later(next->due, self->now + place->gap * MILLISECOND);
+        next->soonest = later(next->soonest, self->now + least);
+        if (--next->missing == 0) {
+            enable(self, place->to);
+        }
+    }
+}
+
+int64_t performance_advance(Performance *self, int64_t now)
+{
+    for (int i = 0; !self->begun && i < self->net->transition_count; i++) {
+        if (self->markings[i].missing == 0) {
+            enable(self, i);
+        }
+    }
+    self->begun = true;
+    while (self->timetable.count > 0 && timetable_next(&self->timetable) <= now) {
+        self->now = timetable_next(&self->timetable);
+        fire(self, timetable_take(&self->timetable));
+    }
+    self->now = later(self->now, now);
+    return timetable_next(&self->timetable);
+}
+
+static bool is_settled(const Performance *self, int transition)
+{
+    return self->markings[transition].cued || timetable_taken(&self->timetable, transition);
+}
+
+// Takes the cue for each enabled point whose window is open. `early` gets one whose window is not.
+static bool take_cue(Performance *self, int cue, int *early)
+{
+    bool taken = false;
+    for (int *use = &self->enabled.first[cue]; *use != NONE;) {
+        const int index = transition_of_use(self, *use);
+        const int64_t window = self->net->transitions[index].early;
+        Marking *marking = &self->markings[index];
+        if (is_settled(self, index)) {
+            *use = self->enabled.next[*use];
+        } else if (window != NO_DATE && self->now < marking->due - window * MILLISECOND) {
+            *early = *use;
+            use = &self->enabled.next[*use];
+        } else {
+            marking->cued = taken = true;
+            timetable_offer(&self->timetable, index, later(self->now, marking->soonest));
+        }
+    }
+    return taken;
+}
+
+// The first use of a cue whose point has yet to be cued, or NONE.
+static int next_use(const Performance *self, int cue)
+{
+    int *use = &self->to_come.first[cue];
+    while (*use != NONE && is_settled(self, transition_of_use(self, *use))) {
+        *use = self->to_come.next[*use];
+    }
+    return *use;
+}
+
+bool performance_cue(Performance *self, const int *cues, size_t count, int64_t now)
+{
+    performance_advance(self, now);
+    int early = NONE;
+    bool taken = false;
+    for (size_t i = 0; i < count; i++) {
+        taken |= take_cue(self, cues[i], &early);
+        self->refused[cues[i]] = NONE;
+    }
+    int meant = early;
+    for (size_t i = 0; meant == NONE && i < count; i++) {
+        meant = next_use(self, cues[i]);
+    }
+    if (!taken && meant != NONE) {
+        const Use *use = &self->uses[meant];
+        self->refused[use->cue] = transition_of_use(self, meant);
+        tell(self, early != NONE ? NOTICE_EARLY : NOTICE_TOO_SOON, use->point, use->cue);
+    } else if (!taken && count > 0) {
+        tell(self, NOTICE_SPENT, NONE, cues[0]);
+    }
+    performance_advance(self, now);
+    return taken;
+}
+
+void performance_assume(Performance *self, int cue)
+{
+    if (self->refused[cue] != NONE) {
+        self->markings[self->refused[cue]].spoiled = true;
+    }
+    EACH_IN_GROUP (use, self->to_come, cue) {
+        const int transition = transition_of_use(self, use);
+        Marking *marking = &self->markings[transition];
+        marking->awaited--;
+        if (self->begun && marking->missing == 0 && !marking->cued) {
+            schedule(self, transition);
+        }
+    }
+}
+
+bool performance_is_over(const Performance *self)
+{
+    return self->unfired == 0;
+}
+
+static bool list_uses(Arena *arena, Performance *self)
+{
+    const Score *score = self->net->score;
+    const int point_count = 2 * score->box_count;
+    for (int point = 0; point < point_count; point++) {
+        self->first_use[point + 1] =
+            self->first_use[point] + (int)point_at(score, point)->cue_count;
+    }
+    const int count = self->first_use[point_count];
+    Timetable latest_first;
+    if (!(self->uses = ARENA_NEW(arena, Use, (size_t)count)) ||
+        !groups_init(arena, &self->to_come, score->cue_count, count) ||
+        !groups_init(arena, &self->enabled, score->cue_count, count) ||
+        !timetable_init(arena, &latest_first, count)) {
+        return false;
+    }
+    for (int point = 0, use = 0; point < point_count; point++) {
+        for (size_t i = 0; i < point_at(score, point)->cue_count; i++, use++) {
+            self->uses[use] = (Use){point, point_at(score, point)->cues[i]};
+            self->markings[transition_of_use(self, use)].awaited++;
+            timetable_offer(&latest_first, use, -point_at(score, point)->date);
+        }
+    }
+    while (latest_first.count > 0) {
+        const int use = timetable_take(&latest_first);
+        groups_push(&self->to_come, self->uses[use].cue, use);
+    }
+    return true;
+}
+
+Performance *performance_new(Arena *arena, const Net *net, Audience audience)
+{
+    Performance *self = ARENA_NEW(arena, Performance, 1);
+    if (!self) {
+        return NULL;
+    }
+    *self = (Performance){
+        .net = net,
+        .audience = audience,
+        .markings = ARENA_NEW(arena, Marking, (size_t)net->transition_count),
+        .first_use = ARENA_NEW(arena, int, 2 * (size_t)net->score->box_count + 1),
+        .refused = ARENA_NEW(arena, int, (size_t)net->score->cue_count),
+        .unfired = net->transition_count,
+    };
+    if (!self->markings || !self->first_use || !self->refused ||
+        !timetable_init(arena, &self->timetable, net->transition_count)) {
+        return NULL;
+    }
+    for (int i = 0; i < net->transition_count; i++) {
+        self->markings[i].missing = net->transitions[i].inputs;
+        self->markings[i].due = net->transitions[i].opening * MILLISECOND;
+    }
+    for (int cue = 0; cue < net->score->cue_count; cue++) {
+        self->refused[cue] = NONE;
+    }
+    return list_uses(arena, self) ? self : NULL;
+}

@@ -1,0 +1,60 @@
+// One performance of a score: the marking of its net, moved on by time and by cues.
+//
+// It reads no clock and does no I/O. Each place and point is handled once, so a performance costs
+// in all what its score has in boxes and relations, times the logarithm of what is due at once.
+// Times are nanoseconds from the start, and never go back from one call to the next.
+#ifndef TUILE_SCORE_PERFORMANCE_H
+#define TUILE_SCORE_PERFORMANCE_H
+
+#include "score/net.h"
+#include "score/timetable.h"
+
+#define MILLISECOND INT64_C(1000000)
+
+typedef struct Performance Performance;
+
+typedef enum {
+    NOTICE_FIRED,    // The point fired.
+    NOTICE_AWAITED,  // Its cue will now be taken, within its window.
+    NOTICE_MISSED,   // No cue came, and it is about to fire at its latest time.
+    NOTICE_TOO_SOON, // Its cue was ignored: a point that precedes it has not fired.
+    NOTICE_EARLY,    // Its cue was ignored: it came before the earliest time.
+    NOTICE_SPENT,    // A cue was ignored: every point that it could fire has fired.
+} NoticeKind;
+
+typedef struct {
+    NoticeKind kind;
+    int point; // NONE for a spent cue.
+    int cue;   // For a cue that was ignored; else NONE.
+    int64_t time;
+} Notice;
+
+typedef struct {
+    void (*notice)(void *context, const Notice *notice); // [real-time]
+    void *context;
+} Audience;
+
+// NULL when memory runs out. It lasts as long as the arena.
+Performance *performance_new(Arena *arena, const Net *net, Audience audience);
+
+// The rest is [real-time].
+
+// Fires what is due up to `now`, each point at its own time. Returns the next deadline, or NEVER.
+int64_t performance_advance(Performance *self, int64_t now);
+
+// Gives the cues that one message answers, as score_match() finds them. They fire the points
+// that were waiting when they came, and not those that this enables. False if they fired none.
+bool performance_cue(Performance *self, const int *cues, size_t count, int64_t now);
+
+// For rehearsals: this cue will not come again, so its points are to fire when they are due.
+// If it was last given too soon, the next of them is missed instead, if it has a latest time.
+void performance_assume(Performance *self, int cue);
+
+bool performance_is_over(const Performance *self);
+
+static inline int64_t milliseconds(int64_t time)
+{
+    return (time + MILLISECOND / 2) / MILLISECOND;
+}
+
+#endif

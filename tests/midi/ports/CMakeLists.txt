@@ -1,0 +1,32 @@
+tuile_test(test_stream LIBS tuile_midi)
+tuile_test(test_wiring LIBS tuile_ports)
+tuile_test(test_match LIBS tuile_ports)
+tuile_test(test_ring LIBS tuile_ports)
+tuile_test(test_outlet LIBS tuile_ports)
+# Its own copy of the alarm stands in for the library's.
+tuile_test(test_time SOURCES ${PROJECT_SOURCE_DIR}/base/system/alarm_posix.c LIBS tuile_ports)
+
+add_executable(relay relay.c)
+target_link_libraries(relay PRIVATE tuile_ports)
+add_dependencies(test_tools relay)
+
+# The clients at the far end. They are not under test, and start faster with no sanitizer.
+pkg_check_modules(OUTSIDE IMPORTED_TARGET alsa jack)
+if(OUTSIDE_FOUND)
+  add_executable(outsider outsider/main.c outsider/clock.c outsider/alsa.c outsider/jack.c
+    outsider/raw.c)
+  add_executable(forwarder forwarder.c)
+  add_executable(timebase timebase.c)
+  foreach(client outsider forwarder timebase)
+    target_compile_options(${client} PRIVATE -O2 -fno-sanitize=all)
+    target_link_options(${client} PRIVATE -fno-sanitize=all)
+    target_link_libraries(${client} PRIVATE PkgConfig::OUTSIDE)
+    add_dependencies(test_tools ${client})
+  endforeach()
+endif()
+
+foreach(backend raw jack alsa)
+  tuile_script_test(ports_${backend})
+endforeach()
+set_tests_properties(test_ring ports_raw ports_jack ports_alsa PROPERTIES LABELS threads)
+set_tests_properties(ports_alsa PROPERTIES COST 60) # Long, so it should start first.

@@ -1,0 +1,89 @@
+# shellcheck shell=bash
+# Sourced, in place of tests/support/script.sh, by the script tests that need live ports. Whatever
+# they leave in the background is ended with them.
+SCRIPT=$(readlink -f "$0")
+# shellcheck source=tests/support/script.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../../support/script.sh"
+
+OUTSIDER=$BUILD/tests/midi/ports/outsider
+FORWARDER=$BUILD/tests/midi/ports/forwarder
+export OUTSIDER FORWARDER
+[ -x "$OUTSIDER" ] || skip "the outside clients need the headers of ALSA and JACK"
+
+# The newest goes first, so that a server outlives its clients.
+end_jobs() {
+    local job
+    for job in $(jobs -p | tac); do
+        { kill "$job" && kill -CONT "$job" && wait "$job"; } 2>/dev/null || true
+    done
+}
+trap 'end_jobs; rm -rf "$WORK"' EXIT
+
+# in_alsa_machine [OPTION]...: the rest of the script runs in the guest of alsa-machine.
+in_alsa_machine() {
+    if [ -z "${ALSA_MACHINE-}" ]; then
+        "$ROOT/tests/midi/ports/alsa-machine" "$@" "$SCRIPT"
+        exit
+    fi
+}
+
+# eventually COMMAND...: tries it for half a minute.
+eventually() {
+    local limit=$((SECONDS + 30))
+    until "$@"; do
+        [ $SECONDS -lt $limit ] || return 1
+        sleep 0.05
+    done
+}
+
+holds() {
+    [ -e "$1" ] && [[ $(<"$1") == *"$2"* ]]
+}
+
+# await FILE [TEXT]: waits until the file exists and holds the text.
+await() {
+    eventually holds "$1" "${2-}" || fail "\"${2-}\" never came in $1:"$'\n'"$(head -c 2000 "$1")"
+}
+
+jack_answers() {
+    jack_lsp >/dev/null 2>&1
+}
+
+# JACK has eight places for servers, and one that ends badly holds its place until its name is used
+# again. So all tests share four names, each locked for as long as a script has it.
+take_jack_name() {
+    local number lock
+    for number in 1 2 3 4; do
+        exec {lock}>>"/tmp/tuile-test-$UID-$number.lock"
+        if flock --nonblock "$lock"; then
+            JACK_NAME=tuile-test-$number
+            return
+        fi
+        exec {lock}>&-
+    done
+    return 1
+}
+
+# start_jack [OPTION]...: a private server with no sound card, in step with its clients. Its process
+# is $JACKD. The options go to the driver, after 48 kHz and 256 frames.
+start_jack() {
+    type jackd jack_lsp >/dev/null 2>&1 || skip "jackd is not installed"
+    [ -n "${JACK_NAME-}" ] || eventually take_jack_name || fail "four JACK tests are running already"
+    export JACK_DEFAULT_SERVER=$JACK_NAME JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
+    jackd --name "$JACK_DEFAULT_SERVER" --sync --timeout 500 -d dummy -r 48000 -p 256 "$@" \
+        >jackd.log 2>&1 &
+    export JACKD=$!
+    eventually jack_answers || fail "jackd did not start: $(cat jackd.log)"
+}
+
+# messages LOG [PORT]: the bytes of the outsider's lines, one message a line.
+messages() {
+    awk -v port="${2-}" 'port == "" || $2 == port { print $3 }' "$1"
+}
+
+# delays LOG FROM TO: for each note, the microseconds from the one port to the other.
+delays() {
+    awk -v from="$2" -v to="$3" '$3 !~ /^[89]/ { next }
+        $2 == from { sent[++a] = $1 } $2 == to { heard[++b] = $1 }
+        END { for (i = 1; i <= b; i++) print heard[i] - sent[i] }' "$1"
+}

@@ -1,0 +1,10 @@
+# Built here too, so that the checks see it.
+add_executable(embed ${PROJECT_SOURCE_DIR}/examples/embed.c)
+target_include_directories(embed PRIVATE ${PROJECT_SOURCE_DIR}/api)
+target_link_libraries(embed PRIVATE tuile_api)
+
+# These make builds of their own, so they run once, and first.
+foreach(name installed bare_build)
+  tuile_script_test(${name})
+  set_tests_properties(${name} PROPERTIES LABELS release COST 90)
+endforeach()

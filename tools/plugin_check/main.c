@@ -1,0 +1,208 @@
+// tuile-trial: plays to one transform of a plugin, and tells `tuile plugins check` how it went.
+#include "core/lang/plugin_builtins.h"
+#include "core/lang/words.h"
+#include "core/transform/literal.h"
+#include "tools/cli/cli.h"
+#include "tools/plugin_check/allocations.h"
+#include "tools/plugin_check/protocol.h"
+#include "tools/plugin_check/test_input.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PERFORMANCES = 8, EVENTS = 500, PROGRAM_SIZE = 8192 };
+
+typedef struct {
+    Stage stage;
+    PluginTempo tempo;
+    uint64_t digest; // Of the output since it was last zeroed.
+    size_t allocations;
+    bool varies;
+    MidiEvent events[EVENTS];
+} Trial;
+
+__attribute__((format(printf, 2, 3))) static void tell(char sort, const char *format, ...)
+{
+    char text[TRIAL_LINE_SIZE - 2];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    dprintf(TRIAL_CHANNEL, "%c%s\n", sort, text);
+}
+
+static void mix(uint64_t *digest, uint64_t value)
+{
+    *digest = (*digest ^ value) * 0x100000001B3U;
+    *digest ^= *digest >> 29;
+}
+
+static void hear(void *context, const MidiEvent *event)
+{
+    uint64_t *digest = &((Trial *)context)->digest;
+    const uint64_t fields[] = {(uint64_t)event->time, event->track, event->bus,  event->port,
+                               event->status,         event->data1, event->data2};
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
+        mix(digest, fields[i]);
+    }
+    for (size_t i = 0; i < event->size; i++) {
+        mix(digest, event->bytes[i]);
+    }
+}
+
+static uint64_t play(Trial *trial, PluginRun *run)
+{
+    const size_t before = allocations_so_far();
+    trial->digest = 0;
+    plugin_run_reset(run, 0, NULL);
+    test_input_play(run, trial->events, EVENTS, trial->events[EVENTS - 1].time + TUILE_TICKS);
+    trial->allocations += allocations_so_far() - before;
+    return trial->digest;
+}
+
+static PluginRun *make_run(Trial *trial)
+{
+    tell(TRIAL_DOING, "making an instance");
+    PluginRun *run =
+        plugin_run_new(&trial->stage, trial->tempo, PLUGIN_AHEAD, (PluginSink){hear, hear, trial});
+    if (!run) {
+        tell(TRIAL_FAULT, "gives no instance: create returned NULL");
+    }
+    return run;
+}
+
+static void tell_faults(const Trial *trial, PluginCounts counts)
+{
+    if (counts.forgotten) {
+        tell(TRIAL_FAULT, "leaves stuck notes or pedals: emit an off for each on, with its id, in "
+                          "flush at the latest");
+    }
+    if (counts.invalid) {
+        tell(TRIAL_FAULT, "emits invalid messages: check the type, the channel (0 to 15), the data "
+                          "(0 to 127) and the time");
+    }
+    if (counts.flooded) {
+        tell(TRIAL_FAULT, "floods the host: emit less, or set the alarm further off");
+    }
+    if (trial->allocations) {
+        tell(TRIAL_FAULT, "allocates or frees memory while processing: do that in create and "
+                          "destroy");
+    }
+    if (trial->varies) {
+        tell(TRIAL_FAULT, "gives results that do not repeat: clear all state in reset, keep none "
+                          "in globals, and take randomness from a seed");
+    }
+}
+
+// One instance plays every performance, and each must come out as from an instance that is new.
+static uint64_t try_stage(Trial *trial)
+{
+    uint64_t digest = 0;
+    PluginRun *veteran = make_run(trial);
+    PluginRun *fresh = NULL;
+    for (unsigned i = 0; veteran && i < PERFORMANCES && (fresh = make_run(trial)); i++) {
+        test_input_compose(i, trial->events, EVENTS);
+        tell(TRIAL_DOING, "processing");
+        const uint64_t result = play(trial, veteran);
+        trial->varies |= play(trial, fresh) != result;
+        mix(&digest, result);
+        tell(TRIAL_DOING, "destroying an instance");
+        plugin_run_free(fresh);
+    }
+    if (veteran) {
+        tell_faults(trial, plugin_run_counts(veteran));
+    }
+    plugin_run_free(veteran);
+    return digest;
+}
+
+static const char *sample_argument(const TuileParam *param)
+{
+    if (param->type == TUILE_SWITCH || param->type == TUILE_TEXT) {
+        return param->type == TUILE_SWITCH ? "true" : "\"1\"";
+    }
+    if (param->high || param->low) {
+        return param->high ? param->high : param->low;
+    }
+    return param->type == TUILE_DURATION ? "1beat" : param->type == TUILE_PITCH ? "c4" : "1";
+}
+
+// For a transform that gives no example.
+static const char *plain_call(const TuileTransform *transform, char text[PROGRAM_SIZE])
+{
+    snprintf(text, PROGRAM_SIZE, "%s(input", transform->name);
+    for (size_t i = 0; i < transform->param_count; i++) {
+        const TuileParam *param = &transform->params[i];
+        if (!param->fallback && param->type == TUILE_CHOICE) {
+            append(text, PROGRAM_SIZE, ", %s: \"%s\"", param->name, param->names[0]);
+        } else if (!param->fallback) {
+            append(text, PROGRAM_SIZE, ", %s: %s", param->name, sample_argument(param));
+        }
+    }
+    append(text, PROGRAM_SIZE, ")");
+    return text;
+}
+
+static const Stage *find_stage(const Tile *tile, const TuileTransform *transform, int *patience)
+{
+    for (; tile && --*patience > 0; tile = tile->inner) {
+        if (tile->kind == TILE_STAGE && tile->stage->transform == transform) {
+            return tile->stage;
+        }
+        const Stage *stage =
+            tile->kind == TILE_BOTH ? find_stage(tile->both.other, transform, patience) : NULL;
+        if (stage) {
+            return stage;
+        }
+    }
+    return NULL;
+}
+
+static void try_transform(Arena *arena, Registry *registry, const TuileTransform *transform)
+{
+    char text[PROGRAM_SIZE];
+    Trial trial = {0};
+    tell(TRIAL_NAME, "%s", transform->name);
+    tell(TRIAL_DOING, "checking its arguments");
+    const char *program = transform->example ? transform->example : plain_call(transform, text);
+    const Tile *tile = test_input_tile(arena, registry, program, &trial.tempo, &terminal);
+    const Stage *stage = find_stage(tile, transform, &(int){10000});
+    if (stage) {
+        trial.stage = *stage;
+        trial.stage.knob_count = 0; // A reset leaves knobs where they are.
+    } else {
+        tell(TRIAL_FAULT, "cannot be tried: give it an example that calls it and has no error");
+    }
+    if (allocations_so_far() == 0) {
+        tell(TRIAL_UNCHECKED, "allocation cannot be watched on this system");
+    }
+    tell(TRIAL_END, "%" PRIx64, stage ? try_stage(&trial) : 0);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) {
+        fputs("This program is run by: tuile plugins check FILE\n", stderr);
+        return EXIT_WRONG_CALL;
+    }
+    Arena arena = {0};
+    PluginBuiltins plugged = {0};
+    // No folder is searched: another copy of the plugin may be installed there.
+    Registry registry = {.searched = true};
+    tell(TRIAL_DOING, "loading");
+    const bool loaded = registry_add(&registry, argv[1], &terminal) &&
+                        plugin_builtins(&arena, &registry, &plugged, &terminal);
+    const size_t index = strtoul(argv[2], NULL, 10);
+    tell(TRIAL_COUNT, "%zu", plugged.count);
+    if (index < plugged.count) {
+        try_transform(&arena, &registry, plugin_builtin_transform(&plugged.functions[index]));
+    } else {
+        tell(TRIAL_END, "0");
+    }
+    tell(TRIAL_DOING, "unloading");
+    arena_free(&arena);
+    registry_free(&registry);
+    return loaded ? EXIT_DONE : EXIT_BAD_INPUT;
+}
