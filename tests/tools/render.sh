@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The options, files and errors of `tuile render`. What the music should be is in tests/golden.
+# The options, files and errors of `tuile render`. What the music should be is in tests/core/golden.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/../support/script.sh"
 
