@@ -213,6 +213,41 @@ typedef struct TuileLoss {
     void (*count)(const TuileHost *host, uint32_t events); // [real-time]
 } TuileLoss;
 
+// Of a transform that needs no state and no time. Its `process` emits, for a note-on, that note
+// with another key or velocity, or nothing. It passes every other event on at once, changing at
+// most the key of an off or of key pressure. The host may then call `process` for note-ons alone,
+// with no instance and a NULL state, in any order, or beforehand to make a table.
+#define TUILE_EXT_MAP "tuile.map/1"
+enum {
+    TUILE_NO_MAP,          // Not with these arguments.
+    TUILE_MAPS_KEYS,       // Keeps the velocity. Reads the key, the channel and TuileDrums.
+    TUILE_MAPS_VELOCITIES, // Keeps the key. Reads the velocity alone.
+    TUILE_MAPS_NOTES,      // May read and change both.
+};
+typedef struct TuileMap {
+    // [set-up] One of the above. It is not asked while an argument follows a knob.
+    uint32_t (*kind)(const TuileValue *args);
+} TuileMap;
+
+// Of the host: memory for a transform whose need depends on its input, such as a list of the notes
+// that are held. The host takes it all back before each `reset`, and at `destroy`.
+#define TUILE_EXT_MEMORY "tuile.memory/1"
+typedef struct TuileMemory {
+    // [real-time] A block that is not zeroed, aligned for any type; or NULL, which the host
+    // reports.
+    void *(*take)(const TuileHost *host, size_t size);
+    // [real-time] NULL is ignored.
+    void (*give_back)(const TuileHost *host, void *block);
+} TuileMemory;
+
+// Of the host: which notes are drums, whose keys are not pitches.
+#define TUILE_EXT_DRUMS "tuile.drums/1"
+typedef struct TuileDrums {
+    // [real-time] For the note-on that `process` was given: whether it is on channel 10, or on a
+    // part that a GS or XG message has made drums.
+    bool (*is_drum)(const TuileHost *host, const TuileEvent *on);
+} TuileDrums;
+
 // ---- The library ----
 
 // What the plugin was compiled with. Always TUILE_ABI.
