@@ -29,7 +29,7 @@ static void locate(Message *message, Place place)
 __attribute__((format(printf, 4, 0))) static void
 say(const Report *report, Severity severity, Place place, const char *format, va_list arguments)
 {
-    char text[2048];
+    char text[REPORT_TEXT_SIZE];
     vsnprintf(text, sizeof text, format, arguments);
     Message message = {.severity = severity, .text = text};
     if (place.text) {
@@ -64,4 +64,19 @@ void report_ignore(void *context, const Message *message)
 {
     (void)context;
     (void)message;
+}
+
+static void keep(void *context, const Message *message)
+{
+    KeptError *kept = context;
+    if (message->severity == SEVERITY_ERROR) {
+        snprintf(kept->text, sizeof kept->text, "%s", message->text);
+    }
+}
+
+const Report *keep_error(KeptError *kept)
+{
+    kept->report = (Report){keep, kept};
+    kept->text[0] = '\0';
+    return &kept->report;
 }

@@ -14,6 +14,8 @@ typedef TuileSeverity Severity;
 #define SEVERITY_WARNING TUILE_WARNING
 #define SEVERITY_HINT TUILE_HINT
 
+enum { REPORT_TEXT_SIZE = 2048 }; // A longer message is cut.
+
 typedef struct {
     void (*say)(void *context, const Message *message);
     void *context;
@@ -26,7 +28,16 @@ bool report_no_memory(const Report *report);
 __attribute__((format(printf, 4, 5))) void report_say(const Report *report, Severity severity,
                                                       Place place, const char *format, ...);
 
-// A listener for what nobody is to hear.
+// A listener that discards every message.
 void report_ignore(void *context, const Message *message);
+
+// Holds the last error of a call, for a caller that will reword it or say it later.
+typedef struct {
+    Report report;
+    char text[REPORT_TEXT_SIZE];
+} KeptError;
+
+// Empties `kept`, and returns the report that fills it. That report discards warnings and hints.
+const Report *keep_error(KeptError *kept);
 
 #endif

@@ -1,6 +1,6 @@
 #include "score/packet.h"
 
-#include "base/system/need.h"
+#include "base/system/library.h"
 
 #include <float.h>
 #include <lo/lo.h>
@@ -30,7 +30,7 @@ const Codec *codec_load(Arena *arena, const Report *report)
 {
     Codec *codec = ARENA_NEW(arena, Codec, 1);
     const bool loaded =
-        codec ? library_need(codec, OSC_LIBRARY, FUNCTIONS(LIBRARY_NAME), "liblo", NOWHERE, report)
+        codec ? library_load(codec, OSC_LIBRARY, FUNCTIONS(LIBRARY_NAME), "liblo", NOWHERE, report)
               : report_no_memory(report);
     return loaded ? codec : NULL;
 }

@@ -4,7 +4,7 @@
 // it, and it has no handler for an external DTD.
 #include "score/xml.h"
 
-#include "base/system/need.h"
+#include "base/system/library.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/parserInternals.h>
@@ -292,7 +292,7 @@ static bool parse(Builder *builder, Bytes source)
 bool xml_read(Arena *arena, const char *name, Bytes file, Document *document, const Report *report)
 {
     Builder builder = {.arena = arena, .report = report};
-    if (!library_need(&builder.lib, XML_LIBRARY, FUNCTIONS(LIBRARY_NAME), "libxml2", NOWHERE,
+    if (!library_load(&builder.lib, XML_LIBRARY, FUNCTIONS(LIBRARY_NAME), "libxml2", NOWHERE,
                       report) ||
         !encoding_read(arena, name, file, &document->encoding, &document->source, report)) {
         return false;

@@ -1,6 +1,6 @@
 // Plays a SoundFont, with FluidSynth. Its own reverb and chorus are off: those are functions here.
 #include "audio/band/player.h"
-#include "base/system/need.h"
+#include "base/system/library.h"
 
 #ifdef TUILE_FLUIDSYNTH
 
@@ -74,7 +74,7 @@ static bool open_font(Font *font, const Feed *feed)
         return report_error(report, effect->place,
                             "a SoundFont has envelopes of its own: leave that argument out");
     }
-    if (!library_need(&font->fluid, LIBRARY_FILE("fluidsynth", FLUID_SOVERSION),
+    if (!library_load(&font->fluid, LIBRARY_FILE("fluidsynth", FLUID_SOVERSION),
                       FLUID_FUNCTIONS(LIBRARY_NAME), "libfluidsynth3", effect->place, report)) {
         return false;
     }

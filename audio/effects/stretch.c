@@ -83,9 +83,9 @@ static bool prepare(Feed *feed)
                             STRETCH_CHANNEL_LIMIT);
     }
     SoundTouch *library = feed->shared = studio_allocate(studio, 1, sizeof *library);
-    MidiError error;
+    KeptError error;
     if (library && !library_load(library, LIBRARY_FILE("SoundTouchDll", 1), function_names,
-                                 "libsoundtouch1", &error)) {
+                                 "libsoundtouch1", NOWHERE, keep_error(&error))) {
         return report_error(studio->report, feed->effect->place,
                             "sound cannot be stretched or transposed: %s", error.text);
     }

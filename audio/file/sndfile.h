@@ -2,7 +2,7 @@
 #ifndef TUILE_AUDIO_FILE_SNDFILE_H
 #define TUILE_AUDIO_FILE_SNDFILE_H
 
-#include "base/system/need.h"
+#include "base/system/library.h"
 #include "core/compile/sound.h"
 
 #include <sndfile.h>
@@ -19,7 +19,7 @@ typedef struct {
 
 static inline bool sndfile_load(Sndfile *library, Place place, const Report *report)
 {
-    return library_need(library, LIBRARY_FILE("sndfile", 1), SNDFILE_FUNCTIONS(LIBRARY_NAME),
+    return library_load(library, LIBRARY_FILE("sndfile", 1), SNDFILE_FUNCTIONS(LIBRARY_NAME),
                         "libsndfile1", place, report);
 }
 

@@ -4,7 +4,7 @@
 
 #include "audio/live/client.h"
 #include "audio/render/studio.h"
-#include "base/system/need.h"
+#include "base/system/library.h"
 
 #include <jack/jack.h>
 #include <jack/midiport.h>

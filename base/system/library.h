@@ -2,11 +2,11 @@
 //
 //     #define SOME_FUNCTIONS(F) F(some_open) F(some_close)
 //     typedef struct { SOME_FUNCTIONS(LIBRARY_POINTER) } SomeLibrary;
-//     library_load(&some, LIBRARY_FILE("some", 1), SOME_FUNCTIONS(LIBRARY_NAME), "some", error);
+//     library_load(&some, LIBRARY_FILE("some", 1), SOME_FUNCTIONS(LIBRARY_NAME), "some", ...);
 #ifndef TUILE_BASE_SYSTEM_LIBRARY_H
 #define TUILE_BASE_SYSTEM_LIBRARY_H
 
-#include "base/error.h"
+#include "base/report.h"
 
 #ifdef __APPLE__
 #define LIBRARY_FILE(name, version) "lib" name ".dylib"
@@ -21,6 +21,6 @@
 // Fills a struct of function pointers. The library stays loaded, since it may have left threads or
 // exit handlers behind. `package` is what to install if it is missing.
 bool library_load(void *pointers, const char *file, const char *names, const char *package,
-                  MidiError *error);
+                  Place place, const Report *report);
 
 #endif

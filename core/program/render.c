@@ -242,7 +242,7 @@ Smf *rendering_load(Rendering *rendering, const Report *report)
 {
     Bytes file;
     return join_pieces(&rendering->arena, rendering->file, &file, report)
-               ? load_joined(file, report)
+               ? smf_load(file.bytes, file.size, report)
                : NULL;
 }
 

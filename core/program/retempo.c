@@ -50,5 +50,5 @@ Smf *smf_at_tempo(Arena *arena, const Smf *smf, uint32_t tempo, const Report *re
     Bytes file;
     const bool written = join_written(arena, writer, smf->format, smf->division, &file, report);
     smf_writer_free(writer);
-    return written ? load_joined(file, report) : NULL;
+    return written ? smf_load(file.bytes, file.size, report) : NULL;
 }

@@ -199,8 +199,6 @@ bool smf_output_finish(SmfOutput *smf_output, Arena *arena, int64_t end, SmfPiec
     if (!tracks) {
         return report_no_memory(report);
     }
-    MidiError error;
     return smf_writer_finish_some(smf_output->writer, tracks, list_tracks(smf_output, tracks),
-                                  smf_output->format, program->division, file, &error) ||
-           report_error(report, NOWHERE, "%s", error.text);
+                                  smf_output->format, program->division, file, report);
 }

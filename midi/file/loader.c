@@ -1,5 +1,6 @@
 #include "midi/file/loader.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static const char *const repairs[REPAIR_KINDS] = {
@@ -19,16 +20,22 @@ static const char *const repairs[REPAIR_KINDS] = {
     [REPAIR_DATA_RANGE] = "values above 127 were taken as 127",
 };
 
-static bool locate(const Loader *loader, const uint8_t *at, const char *text, MidiError *message)
+static void locate(const Loader *loader, const uint8_t *at, const char *cause, char *text,
+                   size_t size)
 {
     const size_t byte = (size_t)(at - loader->file);
-    return loader->track ? midi_fail(message, "track %zu, byte %zu: %s", loader->track, byte, text)
-                         : midi_fail(message, "byte %zu: %s", byte, text);
+    if (loader->track) {
+        snprintf(text, size, "track %zu, byte %zu: %s", loader->track, byte, cause);
+    } else {
+        snprintf(text, size, "byte %zu: %s", byte, cause);
+    }
 }
 
 bool loader_refuse(Loader *loader, const uint8_t *at, const char *cause)
 {
-    return locate(loader, at, cause, loader->error);
+    char text[REPORT_TEXT_SIZE];
+    locate(loader, at, cause, text, sizeof text);
+    return report_error(loader->report, NOWHERE, "%s", text);
 }
 
 bool loader_note(Loader *loader, Repair repair, const uint8_t *at)
@@ -37,13 +44,13 @@ bool loader_note(Loader *loader, Repair repair, const uint8_t *at)
     if (loader->repaired & 1U << repair) {
         return true;
     }
-    MidiError *notes = loader_grow(loader, smf->repairs, smf->repair_count, sizeof *notes);
+    SmfRepair *notes = loader_grow(loader, smf->repairs, smf->repair_count, sizeof *notes);
     if (!notes) {
         return false;
     }
     smf->repairs = notes;
     loader->repaired |= 1U << repair;
-    locate(loader, at, repairs[repair], &notes[smf->repair_count++]);
+    locate(loader, at, repairs[repair], notes[smf->repair_count++].text, sizeof notes->text);
     return true;
 }
 
@@ -52,7 +59,7 @@ void *loader_grow(Loader *loader, void *items, size_t count, size_t size)
     const bool full = (count & (count - 1)) == 0;
     void *grown = full ? realloc(items, (count ? 2 * count : 1) * size) : items;
     if (!grown) {
-        midi_fail(loader->error, "out of memory");
+        report_no_memory(loader->report);
     }
     return grown;
 }

@@ -28,7 +28,7 @@ typedef struct {
     const uint8_t *file; // Messages count bytes from here.
     size_t track;        // For messages: the track being read, from 1; 0 outside any.
     uint32_t repaired;   // A bit for each Repair that has been noted.
-    MidiError *error;
+    const Report *report;
 } Loader;
 
 // Both are false when loading must stop, and the error is then set.

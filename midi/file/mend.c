@@ -110,15 +110,15 @@ static bool mend(Mender *mender, SmfWriter *writer, SmfTrack *track)
 {
     Loader *loader = mender->loader;
     SmfPieces file;
-    MidiError failure;
+    KeptError failure;
     if (!rewrite(mender, writer)) {
         return false;
     }
-    if (!smf_writer_finish(writer, 0, loader->smf->division, &file, &failure)) {
+    if (!smf_writer_finish(writer, 0, loader->smf->division, &file, keep_error(&failure))) {
         return loader_refuse(loader, mender->at, failure.text);
     }
     if (!(track->mended = malloc(file.size))) {
-        return midi_fail(loader->error, "out of memory");
+        return report_no_memory(loader->report);
     }
     smf_join(file, track->mended);
     track->begin = track->mended + SMF_HEADER_SIZE + SMF_CHUNK_HEADER_SIZE;
@@ -130,8 +130,7 @@ const uint8_t *smf_mend_track(Loader *loader, SmfTrack *track)
 {
     Mender mender = {.loader = loader, .at = track->begin, .end = track->end};
     SmfWriter *writer = smf_writer_new(1);
-    const bool done =
-        writer ? mend(&mender, writer, track) : midi_fail(loader->error, "out of memory");
+    const bool done = writer ? mend(&mender, writer, track) : report_no_memory(loader->report);
     smf_writer_free(writer);
     return done ? mender.at : NULL;
 }

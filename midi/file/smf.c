@@ -194,7 +194,8 @@ static bool read_file(Loader *loader, const uint8_t *begin, const uint8_t *end)
 {
     const uint8_t *header = unwrap(&begin, &end) ? begin : find_header(begin, end);
     if (!header) {
-        return midi_fail(loader->error, "not a MIDI file: it does not begin with MThd");
+        return report_error(loader->report, NOWHERE,
+                            "not a MIDI file: it does not begin with MThd");
     }
     if (header > begin && !loader_note(loader, REPAIR_LEADING_BYTES, header)) {
         return false;
@@ -211,12 +212,13 @@ static bool read_file(Loader *loader, const uint8_t *begin, const uint8_t *end)
     return at && mend_header(loader, header);
 }
 
-static bool load(Smf *smf, const uint8_t *bytes, size_t size, MidiError *error)
+static bool load(Smf *smf, const uint8_t *bytes, size_t size, const Report *report)
 {
-    Loader loader = {.smf = smf, .file = bytes, .error = error};
+    Loader loader = {.smf = smf, .file = bytes, .report = report};
     if (size == 0 || size > SMF_SIZE_LIMIT) {
-        return midi_fail(error, size ? "the file is larger than the limit of 256 MiB"
-                                     : "not a MIDI file: it is empty");
+        return report_error(report, NOWHERE,
+                            size ? "the file is larger than the limit of 256 MiB"
+                                 : "not a MIDI file: it is empty");
     }
     smf->bus_count = 1;
     for (int type = 0; type < TYPE_NOTE; type++) {
@@ -227,16 +229,16 @@ static bool load(Smf *smf, const uint8_t *bytes, size_t size, MidiError *error)
     }
     for (int type = 0; type < CONDUCTOR_TYPES; type++) {
         if (!smf_sort_changes(&smf->changes[type])) {
-            return midi_fail(error, "out of memory");
+            return report_no_memory(report);
         }
     }
     return true;
 }
 
-Smf *smf_load(const uint8_t *bytes, size_t size, MidiError *error)
+Smf *smf_load(const uint8_t *bytes, size_t size, const Report *report)
 {
     Smf *smf = calloc(1, sizeof *smf);
-    if (smf ? load(smf, bytes, size, error) : midi_fail(error, "out of memory")) {
+    if (smf ? load(smf, bytes, size, report) : report_no_memory(report)) {
         return smf;
     }
     smf_free(smf);

@@ -5,7 +5,7 @@
 #ifndef TUILE_MIDI_FILE_SMF_H
 #define TUILE_MIDI_FILE_SMF_H
 
-#include "base/error.h"
+#include "base/report.h"
 #include "midi/event.h"
 
 #define SMF_SIZE_LIMIT ((size_t)256 << 20) // Bytes, read or written.
@@ -39,6 +39,10 @@ typedef struct {
 } SmfChanges;
 
 typedef struct {
+    char text[256]; // A sentence, with where the repair was first needed.
+} SmfRepair;
+
+typedef struct {
     int format;        // 0, 1 or 2. Format 0 has exactly one track.
     uint16_t division; // As in the header: ticks a beat, or SMPTE when the top bit is set.
     SmfTrack *tracks;  // At least one.
@@ -50,13 +54,13 @@ typedef struct {
     // The ticks of the first and last event of each type before TYPE_NOTE; -1 if there is none.
     int64_t first[TYPE_NOTE];
     int64_t last[TYPE_NOTE];
-    MidiError *repairs; // One sentence for each kind of repair, with where it was first needed.
+    SmfRepair *repairs; // One for each kind of repair.
     size_t repair_count;
 } Smf;
 
 // Reads formats 0 to 2, bare or in a RIFF wrapper. `bytes` must outlive the result.
 // NULL if the file is refused; the error gives the cause, with the track and byte.
-Smf *smf_load(const uint8_t *bytes, size_t size, MidiError *error);
+Smf *smf_load(const uint8_t *bytes, size_t size, const Report *report);
 void smf_free(Smf *smf);
 
 // Whether the bytes begin as a MIDI file does, however broken the rest.

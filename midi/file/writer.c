@@ -197,7 +197,7 @@ static void list_track(const SmfChunk *chunk, Bytes *pieces, SmfPieces *file)
 }
 
 bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t count, int format,
-                            uint16_t division, SmfPieces *file, MidiError *error)
+                            uint16_t division, SmfPieces *file, const Report *report)
 {
     for (size_t i = 0; i < count && !writer->failure; i++) {
         end_track(writer, &writer->chunks[tracks ? tracks[i] : i]);
@@ -206,7 +206,7 @@ bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t co
     Bytes *pieces =
         writer->failure ? NULL : spool_take(&writer->spool, list_size + SMF_HEADER_SIZE);
     if (!pieces) {
-        return midi_fail(error, "%s", writer->failure ? writer->failure : no_memory);
+        return report_error(report, NOWHERE, "%s", writer->failure ? writer->failure : no_memory);
     }
     uint8_t *header = (uint8_t *)pieces + list_size;
     set_chunk_header(header, "MThd", SMF_HEADER_SIZE);
@@ -222,9 +222,10 @@ bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t co
 }
 
 bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, SmfPieces *file,
-                       MidiError *error)
+                       const Report *report)
 {
-    return smf_writer_finish_some(writer, NULL, writer->track_count, format, division, file, error);
+    return smf_writer_finish_some(writer, NULL, writer->track_count, format, division, file,
+                                  report);
 }
 
 void smf_join(SmfPieces file, uint8_t *bytes)

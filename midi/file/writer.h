@@ -83,11 +83,11 @@ static inline bool smf_write(SmfWriter *writer, size_t track, int64_t tick, cons
 
 // Ends every track; call it once. Format 0 with several tracks is written as format 1.
 bool smf_writer_finish(SmfWriter *writer, int format, uint16_t division, SmfPieces *file,
-                       MidiError *error);
+                       const Report *report);
 
 // The same for a file of only these tracks, in this order.
 bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t count, int format,
-                            uint16_t division, SmfPieces *file, MidiError *error);
+                            uint16_t division, SmfPieces *file, const Report *report);
 
 // Copies the file's `size` bytes.
 void smf_join(SmfPieces file, uint8_t *bytes);

@@ -43,8 +43,8 @@ typedef struct {
     const struct Graph *graph; // See wiring.h. May be NULL.
 
     // [main] `open` leaves its own data in `state`. `close` follows it even if it fails.
-    bool (*list)(PortList *list, MidiError *error);
-    bool (*open)(Ports *ports, MidiError *error);
+    bool (*list)(PortList *list, const Report *report);
+    bool (*open)(Ports *ports, const Report *report);
     void (*close)(Ports *ports);
 
     // [main] For a back end that brings its own real-time thread: returns when the run has ended.
@@ -179,9 +179,9 @@ static inline const char *direction_name(PortDirection direction)
     return direction == PORT_INPUT ? "input" : "output";
 }
 
-static inline bool ports_no_memory(MidiError *error)
+static inline bool ports_no_memory(const Report *report)
 {
-    midi_fail(error, "out of memory for the ports");
+    report_error(report, NOWHERE, "out of memory for the ports");
     return false;
 }
 

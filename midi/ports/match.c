@@ -158,45 +158,50 @@ Match port_seek(const PortList *list, PortDirection direction, const char *patte
     return best;
 }
 
-// Adds the ports of one rank to the error. With no match, that is all that could have served.
+enum { LISTING_SIZE = 1024 };
+
+// Appends the ports of one rank to `text`. With no match, that is all that could have served.
 static void list_candidates(const PortList *list, PortDirection direction, const char *pattern,
-                            Rank wanted, MidiError *error)
+                            Rank wanted, char text[LISTING_SIZE])
 {
     size_t shown = 0;
     size_t hidden = 0;
-    size_t at = strlen(error->text);
+    size_t at = strlen(text);
     for (size_t i = 0; i < list->count; i++) {
         const OutsidePort *port = &list->items[i];
         if (!port_serves(port, direction) || rank(port, pattern) != wanted) {
             continue;
         }
         const PortLabel label = port_label(port);
-        if (at + strlen(label.text) + ROOM_FOR_THE_REST > sizeof error->text * 7 / 8) {
+        if (at + strlen(label.text) + ROOM_FOR_THE_REST > LISTING_SIZE * 7 / 8) {
             hidden++;
         } else {
-            at += (size_t)sprintf(error->text + at, "%s %s", shown++ ? "," : "", label.text);
+            at += (size_t)sprintf(text + at, "%s %s", shown++ ? "," : "", label.text);
         }
     }
     if (hidden > 0) {
-        sprintf(error->text + at, " and %zu more", hidden);
+        sprintf(text + at, " and %zu more", hidden);
     } else if (shown == 0) {
-        sprintf(error->text + at, " none");
+        sprintf(text + at, " none");
     }
 }
 
 const OutsidePort *port_match(const PortList *list, PortDirection direction, const char *pattern,
-                              MidiError *error)
+                              const Report *report)
 {
     const Match match = port_seek(list, direction, pattern);
     if (match.count == 1) {
         return match.port;
     }
+    char text[LISTING_SIZE];
     if (match.count > 1) {
-        midi_fail(error, "\"%.200s\" matches %zu ports: choose among", pattern, match.count);
+        snprintf(text, sizeof text, "\"%.200s\" matches %zu ports: choose among", pattern,
+                 match.count);
     } else {
-        midi_fail(error, "no port matches \"%.200s\"; those that %s are", pattern,
-                  direction == PORT_INPUT ? "send" : "listen");
+        snprintf(text, sizeof text, "no port matches \"%.200s\"; those that %s are", pattern,
+                 direction == PORT_INPUT ? "send" : "listen");
     }
-    list_candidates(list, direction, pattern, match.rank, error);
+    list_candidates(list, direction, pattern, match.rank, text);
+    report_error(report, NOWHERE, "%s", text);
     return NULL;
 }

@@ -22,7 +22,7 @@ static const Backend *const backends[] = {
     &raw_backend,    NULL,
 };
 
-static const Backend *find_backend(const char *name, MidiError *error)
+static const Backend *find_backend(const char *name, const Report *report)
 {
     char built[64] = "";
     for (const Backend *const *each = backends; *each; each++) {
@@ -32,21 +32,22 @@ static const Backend *find_backend(const char *name, MidiError *error)
         const size_t at = strlen(built);
         snprintf(built + at, sizeof built - at, "%s%s", at ? ", " : "", (*each)->name);
     }
-    midi_fail(error, "this build has no back end \"%.64s\": choose among %s", name, built);
+    report_error(report, NOWHERE, "this build has no back end \"%.64s\": choose among %s", name,
+                 built);
     return NULL;
 }
 
-bool ports_has_backend(const char *backend, MidiError *error)
+bool ports_has_backend(const char *backend, const Report *report)
 {
-    return find_backend(backend, error) != NULL;
+    return find_backend(backend, report) != NULL;
 }
 
-bool ports_list(const char *backend, PortList *list, MidiError *error)
+bool ports_list(const char *backend, PortList *list, const Report *report)
 {
     *list = (PortList){0};
-    const Backend *found = find_backend(backend, error);
+    const Backend *found = find_backend(backend, report);
     const sigset_t signals = system_hold_signals();
-    const bool listed = found && found->list(list, error);
+    const bool listed = found && found->list(list, report);
     system_release_signals(&signals);
     if (!listed) {
         port_list_free(list);
@@ -54,37 +55,38 @@ bool ports_list(const char *backend, PortList *list, MidiError *error)
     return listed;
 }
 
-static bool copy_side(Ports *ports, PortDirection direction, const PortSide *side, MidiError *error)
+static bool copy_side(Ports *ports, PortDirection direction, const PortSide *side,
+                      const Report *report)
 {
     const char *word = direction_name(direction);
     if (side->count > PORTS_LIMIT || side->binding_count > PORTS_LIMIT) {
-        return midi_fail(error, "too many %ss: the limit is %d", word, PORTS_LIMIT);
+        return report_error(report, NOWHERE, "too many %ss: the limit is %d", word, PORTS_LIMIT);
     }
     ports->counts[direction] = side->count;
     for (size_t port = 0; port < side->count; port++) {
         ports->names[direction][port] = strdup(side->names[port]);
         if (!ports->names[direction][port]) {
-            return ports_no_memory(error);
+            return ports_no_memory(report);
         }
     }
     for (size_t i = 0; i < side->binding_count; i++) {
         const PortBinding *given = &side->bindings[i];
         if (given->port >= side->count || !given->pattern[0]) {
-            return midi_fail(error, "an %s is bound to nothing: name a port", word);
+            return report_error(report, NOWHERE, "an %s is bound to nothing: name a port", word);
         }
         char *pattern = strdup(given->pattern);
         if (!pattern) {
-            return ports_no_memory(error);
+            return ports_no_memory(report);
         }
         ports->bindings[ports->binding_count++] = (Binding){direction, given->port, pattern};
     }
     return true;
 }
 
-static bool prepare(Ports *ports, const PortsConfig *config, MidiError *error)
+static bool prepare(Ports *ports, const PortsConfig *config, const Report *report)
 {
-    if (!copy_side(ports, PORT_INPUT, &config->inputs, error) ||
-        !copy_side(ports, PORT_OUTPUT, &config->outputs, error)) {
+    if (!copy_side(ports, PORT_INPUT, &config->inputs, report) ||
+        !copy_side(ports, PORT_OUTPUT, &config->outputs, report)) {
         return false;
     }
     ports->deadline = PORTS_NO_DEADLINE;
@@ -94,26 +96,26 @@ static bool prepare(Ports *ports, const PortsConfig *config, MidiError *error)
         allocated = ring_init(&ports->outlets[port].backlog, LONG_RING_SIZE);
     }
     if (!allocated || (ports->backend->graph && !(ports->wiring = wiring_new(ports)))) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
     if (!bell_open(&ports->main_bell) || !bell_open(&ports->player_bell) ||
         !bell_open(&ports->watcher_bell) || !alarm_open(&ports->alarm)) {
-        return midi_fail(error, "cannot open the ports: %s", strerror(errno));
+        return report_error(report, NOWHERE, "cannot open the ports: %s", strerror(errno));
     }
     return true;
 }
 
-Ports *ports_open(const PortsConfig *config, MidiError *error)
+Ports *ports_open(const PortsConfig *config, const Report *report)
 {
     Ports *ports = calloc(1, sizeof *ports);
     if (!ports) {
-        ports_no_memory(error);
+        ports_no_memory(report);
         return NULL;
     }
-    ports->backend = find_backend(config->backend, error);
+    ports->backend = find_backend(config->backend, report);
     const sigset_t signals = system_hold_signals();
     const bool opened =
-        ports->backend && prepare(ports, config, error) && ports->backend->open(ports, error);
+        ports->backend && prepare(ports, config, report) && ports->backend->open(ports, report);
     system_release_signals(&signals);
     if (!opened) {
         ports_close(ports);
@@ -122,14 +124,14 @@ Ports *ports_open(const PortsConfig *config, MidiError *error)
     return ports;
 }
 
-bool ports_start(Ports *ports, const PortsClient *client, MidiError *error)
+bool ports_start(Ports *ports, const PortsClient *client, const Report *report)
 {
     const bool needs_player = ports->backend->read != NULL;
     ports->client = *client;
     ports->has_watcher = system_start_thread(&ports->watcher, watcher_run, ports, false);
     ports->has_player = needs_player && system_start_thread(&ports->player, loop_run, ports, true);
     if (!ports->has_watcher || ports->has_player != needs_player) {
-        return midi_fail(error, "cannot start a thread: see the limits in ulimit -a");
+        return report_error(report, NOWHERE, "cannot start a thread: see the limits in ulimit -a");
     }
     system_lock_memory(); // After the threads, for their stacks; before the music, for it is slow.
     ports->started = true;
@@ -159,7 +161,7 @@ bool ports_notice(Ports *ports, PortsNotice *notice)
     return record != NULL;
 }
 
-bool ports_stop(Ports *ports, MidiError *error)
+bool ports_stop(Ports *ports, const Report *report)
 {
     ports->stopping = true;
     if (ports->has_player) {
@@ -175,7 +177,7 @@ bool ports_stop(Ports *ports, MidiError *error)
     }
     ports->has_player = ports->has_watcher = false;
     const char *failure = ports->failure;
-    return !failure || midi_fail(error, "%s", failure);
+    return !failure || report_error(report, NOWHERE, "%s", failure);
 }
 
 void ports_close(Ports *ports)
@@ -183,8 +185,7 @@ void ports_close(Ports *ports)
     if (!ports) {
         return;
     }
-    MidiError ignored;
-    ports_stop(ports, &ignored);
+    ports_stop(ports, &(Report){report_ignore, NULL});
     if (ports->abandoned) {
         return;
     }

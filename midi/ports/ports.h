@@ -9,7 +9,7 @@
 #ifndef TUILE_MIDI_PORTS_PORTS_H
 #define TUILE_MIDI_PORTS_PORTS_H
 
-#include "base/error.h"
+#include "base/report.h"
 #include "midi/event.h"
 
 enum {
@@ -93,15 +93,15 @@ typedef struct {
 } PortsTransport;
 
 // Whether this build has the back end. If not, the error lists those that it has.
-bool ports_has_backend(const char *backend, MidiError *error);
+bool ports_has_backend(const char *backend, const Report *report);
 
 // Makes the ports and connects those that are bound. A device that is absent is waited for, with
 // a notice; a tie is an error. NULL on failure.
-Ports *ports_open(const PortsConfig *config, MidiError *error);
+Ports *ports_open(const PortsConfig *config, const Report *report);
 
 // Starts the real-time thread, once. It takes no signals. `client` is copied. Where the system
 // allows, this locks the process's present memory: set the client up first.
-bool ports_start(Ports *ports, const PortsClient *client, MidiError *error);
+bool ports_start(Ports *ports, const PortsClient *client, const Report *report);
 
 // Becomes readable when the real-time thread has ended or has called ports_notify(), and when
 // there is a notice.
@@ -116,7 +116,7 @@ bool ports_notice(Ports *ports, PortsNotice *notice);
 
 // Ends the run if it has not ended, and returns when `finish` has been called and the output has
 // drained. False if it was the back end that ended the run, by failing.
-bool ports_stop(Ports *ports, MidiError *error);
+bool ports_stop(Ports *ports, const Report *report);
 
 // Stops first if need be. Accepts NULL.
 void ports_close(Ports *ports);
@@ -157,7 +157,7 @@ typedef struct {
     size_t count;
 } PortList;
 
-bool ports_list(const char *backend, PortList *list, MidiError *error);
+bool ports_list(const char *backend, PortList *list, const Report *report);
 void port_list_free(PortList *list);
 
 typedef enum { PORT_INPUT, PORT_OUTPUT } PortDirection;
@@ -166,6 +166,6 @@ typedef enum { PORT_INPUT, PORT_OUTPUT } PortDirection;
 // ours: by exact name, by `client:port` in numbers or names, or by a unique part of a name in any
 // case. With a tie or no match it is NULL, and the error lists the candidates.
 const OutsidePort *port_match(const PortList *list, PortDirection direction, const char *pattern,
-                              MidiError *error);
+                              const Report *report);
 
 #endif

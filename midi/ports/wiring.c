@@ -150,8 +150,8 @@ static void choose(Wiring *wiring, Plug *plug, const Binding *binding, const Por
     if (match.count == 1) {
         *plug = (Plug){.state = PLUG_CHOSEN, .peer = *match.port, .rank = match.rank};
     } else if (match.count > 1 && match.count != plug->matches) {
-        MidiError tie;
-        port_match(list, binding->direction, binding->pattern, &tie);
+        KeptError tie;
+        port_match(list, binding->direction, binding->pattern, keep_error(&tie));
         watcher_say(wiring->ports, true, binding->direction, binding->port, "waits: %s", tie.text);
     }
     plug->matches = match.count;
@@ -217,16 +217,18 @@ int wiring_tend(Ports *ports)
     return retry ? RETRY_MILLISECONDS : TEND_ON_CALL;
 }
 
-bool wiring_begin(Wiring *wiring, MidiError *error)
+bool wiring_begin(Wiring *wiring, const Report *report)
 {
     Ports *ports = wiring->ports;
     PortList outside = {0};
-    bool clear = wiring->graph->list(ports, &outside) || ports_no_memory(error);
+    bool clear = wiring->graph->list(ports, &outside) || ports_no_memory(report);
     for (size_t i = 0; clear && i < ports->binding_count; i++) {
         const Binding *binding = &ports->bindings[i];
-        if (!port_match(&outside, binding->direction, binding->pattern, error)) {
-            clear = port_seek(&outside, binding->direction, binding->pattern).count == 0;
-            watcher_say(ports, true, binding->direction, binding->port, "waits: %s", error->text);
+        KeptError miss;
+        if (!port_match(&outside, binding->direction, binding->pattern, keep_error(&miss))) {
+            clear = port_seek(&outside, binding->direction, binding->pattern).count == 0 ||
+                    report_error(report, NOWHERE, "%s", miss.text);
+            watcher_say(ports, true, binding->direction, binding->port, "waits: %s", miss.text);
         }
     }
     port_list_free(&outside);

@@ -40,7 +40,7 @@ Wiring *wiring_new(Ports *ports);
 void wiring_free(Wiring *wiring);
 
 // Connects what is there at the start. False for a tie.
-bool wiring_begin(Wiring *wiring, MidiError *error);
+bool wiring_begin(Wiring *wiring, const Report *report);
 
 // As Backend's `tend`.
 int wiring_tend(Ports *ports);

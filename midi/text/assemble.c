@@ -42,8 +42,8 @@ static bool write_entries(const Draft *draft, SmfWriter *writer, SmfPieces *file
             break;
         }
     }
-    MidiError error;
-    return smf_writer_finish(writer, draft->format, draft->division, file, &error) ||
+    KeptError error;
+    return smf_writer_finish(writer, draft->format, draft->division, file, keep_error(&error)) ||
            report_error(report, NOWHERE, "%s: %s", draft->text->name, error.text);
 }
 
@@ -58,5 +58,5 @@ Smf *draft_assemble(Arena *arena, Draft *draft, const Report *report)
         (writer ? write_entries(draft, writer, &pieces, report) : report_no_memory(report)) &&
         join_pieces(arena, pieces, &file, report);
     smf_writer_free(writer);
-    return written ? load_joined(file, report) : NULL;
+    return written ? smf_load(file.bytes, file.size, report) : NULL;
 }

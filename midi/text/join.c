@@ -15,18 +15,6 @@ bool join_written(Arena *arena, SmfWriter *writer, int format, uint16_t division
                   const Report *report)
 {
     SmfPieces pieces;
-    MidiError error;
-    return smf_writer_finish(writer, format, division, &pieces, &error)
-               ? join_pieces(arena, pieces, file, report)
-               : report_error(report, NOWHERE, "%s", error.text);
-}
-
-Smf *load_joined(Bytes file, const Report *report)
-{
-    MidiError error;
-    Smf *smf = smf_load(file.bytes, file.size, &error);
-    if (!smf) {
-        report_error(report, NOWHERE, "%s", error.text);
-    }
-    return smf;
+    return smf_writer_finish(writer, format, division, &pieces, report) &&
+           join_pieces(arena, pieces, file, report);
 }

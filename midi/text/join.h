@@ -11,7 +11,4 @@ bool join_pieces(Arena *arena, SmfPieces pieces, Bytes *file, const Report *repo
 bool join_written(Arena *arena, SmfWriter *writer, int format, uint16_t division, Bytes *file,
                   const Report *report);
 
-// For smf_free(). NULL after an error.
-Smf *load_joined(Bytes file, const Report *report);
-
 #endif

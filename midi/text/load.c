@@ -4,8 +4,8 @@
 
 static Smf *load_midi(const char *name, Bytes content, Place place, const Report *report)
 {
-    MidiError error;
-    Smf *smf = smf_load(content.bytes, content.size, &error);
+    KeptError error;
+    Smf *smf = smf_load(content.bytes, content.size, keep_error(&error));
     if (!smf) {
         report_error(report, place, "%s: %s", name, error.text);
     }

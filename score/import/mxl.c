@@ -3,7 +3,7 @@
 
 #ifdef ZIP_LIBRARY
 
-#include "base/system/need.h"
+#include "base/system/library.h"
 
 #include <zip.h>
 
@@ -74,7 +74,7 @@ static bool extract_main_file(const Archive *archive, Bytes *file)
 bool mxl_unpack(Arena *arena, const char *name, Bytes zipped, Bytes *file, const Report *report)
 {
     Archive archive = {.arena = arena, .name = name, .report = report};
-    if (!library_need(&archive.lib, ZIP_LIBRARY, FUNCTIONS(LIBRARY_NAME), "libzip", NOWHERE,
+    if (!library_load(&archive.lib, ZIP_LIBRARY, FUNCTIONS(LIBRARY_NAME), "libzip", NOWHERE,
                       report)) {
         return false;
     }

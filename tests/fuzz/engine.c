@@ -131,7 +131,7 @@ static Smf *file_of(Arena *arena, Bytes steps)
     }
     Bytes file;
     REQUIRE(join_written(arena, writer, 1, PPQ, &file, &fuzz_report));
-    Smf *smf = load_joined(file, &fuzz_report);
+    Smf *smf = smf_load(file.bytes, file.size, &fuzz_report);
     smf_writer_free(writer);
     REQUIRE(smf);
     return smf;

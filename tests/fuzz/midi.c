@@ -76,8 +76,8 @@ void fuzz_file(Bytes input)
 {
     static const char *const programs[] = {"input", "input.transpose(3)", "input.reverse()",
                                            "input.drop(1beat) + input.delay(100ms)"};
-    MidiError error;
-    Smf *smf = smf_load(input.bytes, input.size, &error);
+    KeptError error;
+    Smf *smf = smf_load(input.bytes, input.size, keep_error(&error));
     if (!smf) {
         REQUIRE(strlen(error.text) > 0);
         return;

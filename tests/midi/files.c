@@ -32,8 +32,8 @@ Report listener(Heard *heard)
 
 Smf *load(Bytes file)
 {
-    MidiError error;
-    Smf *smf = smf_load(file.bytes, file.size, &error);
+    KeptError error;
+    Smf *smf = smf_load(file.bytes, file.size, keep_error(&error));
     if (!smf) {
         fail_msg("refused: %s", error.text);
         abort();

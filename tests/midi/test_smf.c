@@ -106,8 +106,8 @@ static void odd_meta_events_are_kept(void **state)
 
 static void check_refusal(Bytes file, const char *expected)
 {
-    MidiError error;
-    assert_null(smf_load(file.bytes, file.size, &error));
+    KeptError error;
+    assert_null(smf_load(file.bytes, file.size, keep_error(&error)));
     assert_string_equal(error.text, expected);
 }
 

@@ -48,11 +48,11 @@ static void a_gap_too_long_for_one_delta_is_bridged(void **state)
 
 static void check_failure(int64_t tick, const MidiEvent *event, const char *cause)
 {
-    MidiError error;
+    KeptError error;
     SmfWriter *writer = smf_writer_new(1);
     assert_true(smf_write(writer, 0, 5, &on));
     assert_false(smf_write(writer, 0, tick, event));
-    assert_false(smf_writer_finish(writer, 0, 96, &(SmfPieces){0}, &error));
+    assert_false(smf_writer_finish(writer, 0, 96, &(SmfPieces){0}, keep_error(&error)));
     assert_non_null(strstr(error.text, cause));
     smf_writer_free(writer);
 }

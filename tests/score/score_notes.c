@@ -35,7 +35,7 @@ static Smf *improvise(Arena *arena, uint64_t *seed)
     Bytes file;
     assert_true(join_written(arena, writer, 0, PPQ, &file, &strict_report));
     smf_writer_free(writer);
-    return smf_load(file.bytes, file.size, &(MidiError){""});
+    return smf_load(file.bytes, file.size, &(Report){report_ignore, NULL});
 }
 
 typedef struct {
@@ -105,7 +105,7 @@ static void nothing_sounds_outside_the_boxes(void **state)
         Recording take;
         assert_true(
             score_record(&arena, invention.net, &sheet, &options, &limits, &take, &strict_report));
-        Smf *heard = smf_load(take.file.bytes, take.file.size, &(MidiError){""});
+        Smf *heard = smf_load(take.file.bytes, take.file.size, &(Report){report_ignore, NULL});
         assert_non_null(heard);
         notes += assert_released(heard, &spans);
         smf_free(heard);

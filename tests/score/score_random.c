@@ -142,11 +142,6 @@ static void a_point_follows_its_predecessors_within_its_window(void **state)
     }
 }
 
-static void keep_error(void *text, const Message *message)
-{
-    strncpy(text, message->text, 255);
-}
-
 static bool holds(const Invention *invention, int outer, int box)
 {
     const int parent = invention->parents[box];
@@ -183,13 +178,13 @@ static void a_move_keeps_relations_and_lengths(void **state)
         invent_score(&arena, &seed, (Style){.nested = true}, &invention);
         const int box = random_below(&seed, invention.count);
         const int64_t date = random_below(&seed, 15 * GRID);
-        char error[256] = "";
+        KeptError error;
         Score moved;
-        if (score_move(&arena, invention.score, box, date, &moved, &(Report){keep_error, error})) {
+        if (score_move(&arena, invention.score, box, date, &moved, keep_error(&error))) {
             assert_moved(&arena, &invention, &moved, box, date);
             done++;
-        } else if (!strstr(error, "cannot move")) {
-            fail_msg("%s", error);
+        } else if (!strstr(error.text, "cannot move")) {
+            fail_msg("%s", error.text);
         }
         arena_free(&arena);
     }

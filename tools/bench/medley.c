@@ -44,9 +44,8 @@ static bool add_song(Medley *medley, const char *path)
 {
     Arena arena = {0};
     Bytes content;
-    MidiError error;
     Smf *song = disk_read(&arena, path, SMF_SIZE_LIMIT, &content, &terminal)
-                    ? smf_load(content.bytes, content.size, &error)
+                    ? smf_load(content.bytes, content.size, &terminal)
                     : NULL;
     SmfMerge *merge = song ? smf_merge_new(song) : NULL;
     for (MidiEvent event; merge && smf_merge_read(merge, &event, 1) == 1;) {
@@ -77,9 +76,8 @@ int main(int argc, char **argv)
     for (int i = 0; done && medley.left > 0; i++) {
         done = add_song(&medley, argv[3 + i % (argc - 3)]);
     }
-    MidiError error;
     SmfPieces file;
-    done = done && smf_writer_finish(medley.writer, 1, PPQ, &file, &error) &&
+    done = done && smf_writer_finish(medley.writer, 1, PPQ, &file, &terminal) &&
            disk_write(argv[2], file.pieces, file.count, &terminal);
     smf_writer_free(medley.writer);
     return done ? EXIT_DONE : EXIT_BAD_INPUT;

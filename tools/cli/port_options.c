@@ -56,9 +56,9 @@ static int bind_port(PortOptions *options, PortDirection direction, const char *
 
 int port_options_read(PortOptions *options, const Arguments *arguments)
 {
-    MidiError error;
+    KeptError error;
     options->arguments = arguments;
-    if (!ports_has_backend(argument(arguments, "backend", 0), &error)) {
+    if (!ports_has_backend(argument(arguments, "backend", 0), keep_error(&error))) {
         return wrong_call(arguments->subcommand, "%s", error.text);
     }
     int status = EXIT_DONE;
@@ -131,13 +131,8 @@ int port_options_open(PortOptions *options, Ports **ports)
     const PortsConfig config = {argument(options->arguments, "backend", 0), name ? name : "tuile",
                                 side_of(&options->sides[PORT_INPUT]),
                                 side_of(&options->sides[PORT_OUTPUT])};
-    MidiError error;
-    *ports = ports_open(&config, &error);
-    if (!*ports) {
-        report_error(&terminal, NOWHERE, "%s", error.text);
-        return EXIT_BAD_INPUT;
-    }
-    return EXIT_DONE;
+    *ports = ports_open(&config, &terminal);
+    return *ports ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 void ports_report_notices(Ports *ports, const Report *report)

@@ -40,12 +40,11 @@ static int list_ports(const Arguments *arguments)
                           argument(arguments, WORD, 0));
     }
     PortList list;
-    MidiError error;
-    if (!ports_has_backend(backend, &error)) {
+    KeptError error;
+    if (!ports_has_backend(backend, keep_error(&error))) {
         return wrong_call("ports", "%s", error.text);
     }
-    if (!ports_list(backend, &list, &error)) {
-        report_error(&terminal, NOWHERE, "%s", error.text);
+    if (!ports_list(backend, &list, &terminal)) {
         return EXIT_BAD_INPUT;
     }
     print_side(&list, PORT_INPUT);

@@ -13,11 +13,11 @@ static void say_nothing(const char *file, int line, const char *function, int co
     (void)file, (void)line, (void)function, (void)code, (void)format, (void)arguments;
 }
 
-static bool open_sequencer(Alsa *alsa, MidiError *error)
+static bool open_sequencer(Alsa *alsa, const Report *report)
 {
     const AlsaLibrary *call = &alsa->call;
     if (!library_load(&alsa->call, LIBRARY_FILE("asound", 2), ALSA_FUNCTIONS(LIBRARY_NAME),
-                      "libasound2", error)) {
+                      "libasound2", NOWHERE, report)) {
         return false;
     }
     const snd_local_error_handler_t before = call->snd_lib_error_set_local(say_nothing);
@@ -26,12 +26,13 @@ static bool open_sequencer(Alsa *alsa, MidiError *error)
     call->snd_lib_error_set_local(before);
     if (code < 0) {
         alsa->sequencer = NULL;
-        return midi_fail(error, "cannot open the ALSA sequencer, /dev/snd/seq (%s): %s",
-                         call->snd_strerror(code),
-                         code == -EACCES || code == -EPERM
-                             ? "join the group audio (sudo adduser $USER audio) and log in again"
-                             : "load it with sudo modprobe snd-seq, pass /dev/snd into the "
-                               "container, or use --backend jack or raw");
+        return report_error(report, NOWHERE,
+                            "cannot open the ALSA sequencer, /dev/snd/seq (%s): %s",
+                            call->snd_strerror(code),
+                            code == -EACCES || code == -EPERM
+                                ? "join the group audio (sudo adduser $USER audio) and log in again"
+                                : "load it with sudo modprobe snd-seq, pass /dev/snd into the "
+                                  "container, or use --backend jack or raw");
     }
     struct pollfd watched = {.fd = -1};
     call->snd_seq_poll_descriptors(alsa->sequencer, &watched, 1, POLLIN);
@@ -40,29 +41,29 @@ static bool open_sequencer(Alsa *alsa, MidiError *error)
     return true;
 }
 
-static bool list(PortList *outside, MidiError *error)
+static bool list(PortList *outside, const Report *report)
 {
     Alsa alsa = {0};
-    if (!open_sequencer(&alsa, error)) {
+    if (!open_sequencer(&alsa, report)) {
         return false;
     }
-    const bool listed = alsa_list_ports(&alsa, outside) || ports_no_memory(error);
+    const bool listed = alsa_list_ports(&alsa, outside) || ports_no_memory(report);
     alsa.call.snd_seq_close(alsa.sequencer);
     return listed;
 }
 
-static bool make_port(Alsa *alsa, const char *name, unsigned abilities, MidiError *error)
+static bool make_port(Alsa *alsa, const char *name, unsigned abilities, const Report *report)
 {
     const unsigned type =
         SND_SEQ_PORT_TYPE_MIDI_GENERIC | SND_SEQ_PORT_TYPE_SOFTWARE | SND_SEQ_PORT_TYPE_APPLICATION;
     const bool hidden = abilities & SND_SEQ_PORT_CAP_NO_EXPORT;
     const int code =
         alsa->call.snd_seq_create_simple_port(alsa->sequencer, name, abilities, hidden ? 0 : type);
-    return code >= 0 || midi_fail(error, "cannot make the ALSA port \"%.64s\": %s", name,
-                                  alsa->call.snd_strerror(code));
+    return code >= 0 || report_error(report, NOWHERE, "cannot make the ALSA port \"%.64s\": %s",
+                                     name, alsa->call.snd_strerror(code));
 }
 
-static bool make_ports(Ports *ports, Alsa *alsa, MidiError *error)
+static bool make_ports(Ports *ports, Alsa *alsa, const Report *report)
 {
     static const unsigned abilities[] = {
         [PORT_INPUT] = SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE,
@@ -70,12 +71,12 @@ static bool make_ports(Ports *ports, Alsa *alsa, MidiError *error)
     };
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         for (size_t port = 0; port < ports->counts[direction]; port++) {
-            if (!make_port(alsa, ports->names[direction][port], abilities[direction], error)) {
+            if (!make_port(alsa, ports->names[direction][port], abilities[direction], report)) {
                 return false;
             }
         }
     }
-    return make_port(alsa, "news", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT, error);
+    return make_port(alsa, "news", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_NO_EXPORT, report);
 }
 
 static bool allocate(Ports *ports, Alsa *alsa)
@@ -93,29 +94,29 @@ static bool allocate(Ports *ports, Alsa *alsa)
            call->snd_seq_set_client_pool_input(alsa->sequencer, INPUT_CELLS) == 0;
 }
 
-static bool open_ports(Ports *ports, MidiError *error)
+static bool open_ports(Ports *ports, const Report *report)
 {
     Alsa *alsa = ports->state = calloc(1, sizeof *alsa);
     if (!alsa) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
-    if (!open_sequencer(alsa, error)) {
+    if (!open_sequencer(alsa, report)) {
         return false;
     }
     if (!allocate(ports, alsa)) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
     alsa->call.snd_midi_event_no_status(alsa->coder, 1);
     alsa->call.snd_seq_set_client_name(alsa->sequencer, ports->name);
-    if (!make_ports(ports, alsa, error) || !wiring_begin(ports->wiring, error)) {
+    if (!make_ports(ports, alsa, report) || !wiring_begin(ports->wiring, report)) {
         return false;
     }
     // Only now, so that the first connections are not taken for returns.
     const int code =
         alsa->call.snd_seq_connect_from(alsa->sequencer, alsa_news_port(ports),
                                         SND_SEQ_CLIENT_SYSTEM, SND_SEQ_PORT_SYSTEM_ANNOUNCE);
-    return code >= 0 ||
-           midi_fail(error, "cannot follow ALSA's devices: %s", alsa->call.snd_strerror(code));
+    return code >= 0 || report_error(report, NOWHERE, "cannot follow ALSA's devices: %s",
+                                     alsa->call.snd_strerror(code));
 }
 
 static void close_ports(Ports *ports)

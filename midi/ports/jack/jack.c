@@ -12,11 +12,11 @@ static void say_nothing(const char *text)
     (void)text;
 }
 
-static bool open_client(Jack *jack, const char *name, MidiError *error)
+static bool open_client(Jack *jack, const char *name, const Report *report)
 {
     const JackLibrary *call = &jack->call;
     if (!library_load(&jack->call, LIBRARY_FILE("jack", 0), JACK_FUNCTIONS(LIBRARY_NAME),
-                      "jackd2 or pipewire-jack", error)) {
+                      "jackd2 or pipewire-jack", NOWHERE, report)) {
         return false;
     }
     call->jack_set_error_function(say_nothing);
@@ -24,26 +24,27 @@ static bool open_client(Jack *jack, const char *name, MidiError *error)
     jack_status_t status = 0;
     jack->client = call->jack_client_open(name, JackNoStartServer, &status);
     if (!jack->client && (status & JackServerFailed)) {
-        return midi_fail(error, "no JACK server is running: start jackd or, under PipeWire, put "
-                                "pw-jack before the command");
+        return report_error(report, NOWHERE,
+                            "no JACK server is running: start jackd or, under PipeWire, put "
+                            "pw-jack before the command");
     }
     return jack->client ||
-           midi_fail(error, "the JACK server refused the client \"%.100s\": try a shorter name",
-                     name);
+           report_error(report, NOWHERE,
+                        "the JACK server refused the client \"%.100s\": try a shorter name", name);
 }
 
-static bool list(PortList *outside, MidiError *error)
+static bool list(PortList *outside, const Report *report)
 {
     Jack jack = {0};
-    if (!open_client(&jack, "tuile-ports", error)) {
+    if (!open_client(&jack, "tuile-ports", report)) {
         return false;
     }
-    const bool listed = jack_list_ports(&jack, outside) || ports_no_memory(error);
+    const bool listed = jack_list_ports(&jack, outside) || ports_no_memory(report);
     jack.call.jack_client_close(jack.client);
     return listed;
 }
 
-static bool make_ports(Ports *ports, Jack *jack, PortDirection direction, MidiError *error)
+static bool make_ports(Ports *ports, Jack *jack, PortDirection direction, const Report *report)
 {
     const bool is_input = direction == PORT_INPUT;
     for (size_t port = 0; port < ports->counts[direction]; port++) {
@@ -52,13 +53,13 @@ static bool make_ports(Ports *ports, Jack *jack, PortDirection direction, MidiEr
             jack->call.jack_port_register(jack->client, name, JACK_DEFAULT_MIDI_TYPE,
                                           is_input ? JackPortIsInput : JackPortIsOutput, 0);
         if (!jack->ports[direction][port]) {
-            return midi_fail(error,
-                             "cannot make the JACK port \"%.64s\": give each input and output "
-                             "a short name of its own",
-                             name);
+            return report_error(report, NOWHERE,
+                                "cannot make the JACK port \"%.64s\": give each input and output "
+                                "a short name of its own",
+                                name);
         }
         if (is_input && !midi_stream_init(&jack->inputs[port].stream, MIDI_SYSEX_LIMIT)) {
-            return ports_no_memory(error);
+            return ports_no_memory(report);
         }
     }
     return true;
@@ -70,15 +71,15 @@ static void server_died(void *argument)
 }
 
 // JACK connects only a client that is active, so periods run idle from here until the start.
-static bool open_ports(Ports *ports, MidiError *error)
+static bool open_ports(Ports *ports, const Report *report)
 {
     Jack *jack = ports->state = calloc(1, sizeof *jack);
     if (!jack) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
     atomic_flag_clear(&jack->taken);
-    if (!open_client(jack, ports->name, error) || !make_ports(ports, jack, PORT_INPUT, error) ||
-        !make_ports(ports, jack, PORT_OUTPUT, error)) {
+    if (!open_client(jack, ports->name, report) || !make_ports(ports, jack, PORT_INPUT, report) ||
+        !make_ports(ports, jack, PORT_OUTPUT, report)) {
         return false;
     }
     const JackLibrary *call = &jack->call;
@@ -86,9 +87,10 @@ static bool open_ports(Ports *ports, MidiError *error)
     call->jack_on_shutdown(jack->client, server_died, ports);
     if (call->jack_set_process_callback(jack->client, jack_play_period, ports) != 0 ||
         !jack_follow_graph(ports) || call->jack_activate(jack->client) != 0) {
-        return midi_fail(error, "the JACK server will not run our client: see its log");
+        return report_error(report, NOWHERE,
+                            "the JACK server will not run our client: see its log");
     }
-    jack->opened = wiring_begin(ports->wiring, error);
+    jack->opened = wiring_begin(ports->wiring, report);
     return jack->opened;
 }
 

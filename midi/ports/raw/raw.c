@@ -13,7 +13,7 @@
 
 enum { LOOK_MILLISECONDS = 100 };
 
-static bool list(PortList *outside, MidiError *error)
+static bool list(PortList *outside, const Report *report)
 {
     static const char *const patterns[] = {"/dev/snd/midiC*D*", "/dev/midi*", "/dev/rmidi*",
                                            "/dev/umidi*"};
@@ -28,7 +28,7 @@ static bool list(PortList *outside, MidiError *error)
         }
         globfree(&found);
     }
-    return complete || ports_no_memory(error);
+    return complete || ports_no_memory(report);
 }
 
 // A serial line must pass every byte as it is. Its speed stays as the user set it.
@@ -121,14 +121,16 @@ static bool share_cable(Raw *raw, Cable *output)
     return false;
 }
 
-static bool plug_first(Ports *ports, Cable *cable, MidiError *error)
+static bool plug_first(Ports *ports, Cable *cable, const Report *report)
 {
     if (cable->direction == PORT_OUTPUT && cable_is_standard(cable) && isatty(STDOUT_FILENO)) {
-        return midi_fail(error, "raw MIDI would garble the terminal: name an output, or pipe it");
+        return report_error(report, NOWHERE,
+                            "raw MIDI would garble the terminal: name an output, or pipe it");
     }
     if (cable->direction == PORT_OUTPUT && is_also_input(ports->state, cable)) {
-        return midi_fail(error, "%s is both an input and an output: write to another file",
-                         cable->path);
+        return report_error(report, NOWHERE,
+                            "%s is both an input and an output: write to another file",
+                            cable->path);
     }
     if (cable->direction == PORT_OUTPUT && share_cable(ports->state, cable)) {
         return true;
@@ -144,8 +146,8 @@ static bool plug_first(Ports *ports, Cable *cable, MidiError *error)
         watcher_say(ports, true, cable->direction, cable->port, "waits for %s: %s", cable->path,
                     strerror(code));
     } else if (code != 0 && !S_ISFIFO(kind)) {
-        return midi_fail(error, "cannot open %s as an %s: %s", cable->path,
-                         direction_name(cable->direction), strerror(code));
+        return report_error(report, NOWHERE, "cannot open %s as an %s: %s", cable->path,
+                            direction_name(cable->direction), strerror(code));
     }
     if (code == 0 && cable->is_device) {
         watcher_say(ports, false, cable->direction, cable->port, "is connected to %s", cable->path);
@@ -168,7 +170,7 @@ static bool add_cable(Raw *raw, PortDirection direction, size_t port, const char
 }
 
 // A side's only port, if it is not bound, is the standard stream.
-static bool add_cables(Ports *ports, PortDirection direction, size_t port, MidiError *error)
+static bool add_cables(Ports *ports, PortDirection direction, size_t port, const Report *report)
 {
     Raw *raw = ports->state;
     const char *name = ports->names[direction][port];
@@ -177,30 +179,32 @@ static bool add_cables(Ports *ports, PortDirection direction, size_t port, MidiE
         const Binding *binding = &ports->bindings[i];
         if (binding->direction == direction && binding->port == port &&
             !add_cable(raw, direction, port, binding->pattern)) {
-            return ports_no_memory(error);
+            return ports_no_memory(report);
         }
     }
     if (direction == PORT_OUTPUT && raw->count > before + 1) {
-        return midi_fail(error, "the raw output \"%.64s\" has several files: give it one", name);
+        return report_error(report, NOWHERE,
+                            "the raw output \"%.64s\" has several files: give it one", name);
     }
     if (raw->count == before && ports->counts[direction] > 1) {
-        return midi_fail(error, "the raw %s \"%.64s\" has no file: give -%c %.64s=PATH",
-                         direction_name(direction), name, direction_name(direction)[0], name);
+        return report_error(report, NOWHERE,
+                            "the raw %s \"%.64s\" has no file: give -%c %.64s=PATH",
+                            direction_name(direction), name, direction_name(direction)[0], name);
     }
-    return raw->count > before || add_cable(raw, direction, port, "-") || ports_no_memory(error);
+    return raw->count > before || add_cable(raw, direction, port, "-") || ports_no_memory(report);
 }
 
-static bool open_ports(Ports *ports, MidiError *error)
+static bool open_ports(Ports *ports, const Report *report)
 {
     Raw *raw = ports->state = calloc(1, sizeof *raw);
-    bool opened = raw || ports_no_memory(error);
+    bool opened = raw || ports_no_memory(report);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         for (size_t port = 0; opened && port < ports->counts[direction]; port++) {
-            opened = add_cables(ports, direction, port, error);
+            opened = add_cables(ports, direction, port, report);
         }
     }
     for (size_t i = 0; opened && i < raw->count; i++) {
-        opened = plug_first(ports, &raw->cables[i], error);
+        opened = plug_first(ports, &raw->cables[i], report);
     }
     ports->input_ended = ports->counts[PORT_INPUT] == 0;
     return opened;

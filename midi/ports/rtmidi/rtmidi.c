@@ -12,10 +12,10 @@ enum {
 };
 
 // The API is named, since RtMidi left to itself takes whichever has a port at the moment.
-static bool load(RtMidi *rtmidi, const char *name, MidiError *error)
+static bool load(RtMidi *rtmidi, const char *name, const Report *report)
 {
     if (!library_load(&rtmidi->call, LIBRARY_FILE("rtmidi", RTMIDI_SOVERSION),
-                      RTMIDI_FUNCTIONS(LIBRARY_NAME), "RtMidi", error)) {
+                      RTMIDI_FUNCTIONS(LIBRARY_NAME), "RtMidi", NOWHERE, report)) {
         return false;
     }
     rtmidi->name = name;
@@ -23,8 +23,9 @@ static bool load(RtMidi *rtmidi, const char *name, MidiError *error)
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         rtmidi->scouts[direction] = rtmidi_new_handle(rtmidi, direction);
         if (!rtmidi->scouts[direction]) {
-            return midi_fail(error, "RtMidi cannot reach the system's MIDI: on Linux, load the "
-                                    "ALSA sequencer with sudo modprobe snd-seq");
+            return report_error(report, NOWHERE,
+                                "RtMidi cannot reach the system's MIDI: on Linux, load the "
+                                "ALSA sequencer with sudo modprobe snd-seq");
         }
     }
     return true;
@@ -37,66 +38,67 @@ static void unload(RtMidi *rtmidi)
     free(rtmidi);
 }
 
-static bool list(PortList *outside, MidiError *error)
+static bool list(PortList *outside, const Report *report)
 {
     RtMidi *rtmidi = calloc(1, sizeof *rtmidi);
     if (!rtmidi) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
-    const bool listed = load(rtmidi, "tuile-ports", error) &&
-                        (rtmidi_list_ports(rtmidi, outside) || ports_no_memory(error));
+    const bool listed = load(rtmidi, "tuile-ports", report) &&
+                        (rtmidi_list_ports(rtmidi, outside) || ports_no_memory(report));
     unload(rtmidi);
     return listed;
 }
 
-static Socket *add_socket(Ports *ports, PortDirection direction, size_t port, MidiError *error)
+static Socket *add_socket(Ports *ports, PortDirection direction, size_t port, const Report *report)
 {
     RtMidi *rtmidi = ports->state;
     Socket *socket = &rtmidi->sockets[rtmidi->socket_count++];
     *socket = (Socket){.ports = ports, .direction = direction, .port = port};
     if (direction == PORT_INPUT && (!ring_init(&socket->inbox, LONG_RING_SIZE) ||
                                     !midi_stream_init(&socket->stream, MIDI_SYSEX_LIMIT))) {
-        ports_no_memory(error);
+        ports_no_memory(report);
         return NULL;
     }
     return socket;
 }
 
 static bool add_virtual_ports(Ports *ports, PortDirection direction, PortSet bound,
-                              MidiError *error)
+                              const Report *report)
 {
     for (size_t port = 0; port < ports->counts[direction]; port++) {
         if (bound & PORT_BIT(port)) {
             continue;
         }
-        Socket *socket = add_socket(ports, direction, port, error);
+        Socket *socket = add_socket(ports, direction, port, report);
         if (!socket) {
             return false;
         }
         if (!rtmidi_plug(socket, NULL)) {
-            return midi_fail(error, "RtMidi cannot make the port \"%.64s\": bind it to a device",
-                             ports->names[direction][port]);
+            return report_error(report, NOWHERE,
+                                "RtMidi cannot make the port \"%.64s\": bind it to a device",
+                                ports->names[direction][port]);
         }
     }
     return true;
 }
 
-static bool open_ports(Ports *ports, MidiError *error)
+static bool open_ports(Ports *ports, const Report *report)
 {
     RtMidi *rtmidi = ports->state = calloc(1, sizeof *rtmidi);
     if (!rtmidi) {
-        return ports_no_memory(error);
+        return ports_no_memory(report);
     }
     PortSet bound[2] = {0, 0};
-    bool going = load(rtmidi, ports->name, error);
+    bool going = load(rtmidi, ports->name, report);
     for (size_t i = 0; going && i < ports->binding_count; i++) {
         const Binding *binding = &ports->bindings[i];
         bound[binding->direction] |= PORT_BIT(binding->port);
-        going = add_socket(ports, binding->direction, binding->port, error) != NULL;
+        going = add_socket(ports, binding->direction, binding->port, report) != NULL;
     }
-    rtmidi->opened = going && add_virtual_ports(ports, PORT_INPUT, bound[PORT_INPUT], error) &&
-                     add_virtual_ports(ports, PORT_OUTPUT, bound[PORT_OUTPUT], error) &&
-                     wiring_begin(ports->wiring, error);
+    rtmidi->opened = going && add_virtual_ports(ports, PORT_INPUT, bound[PORT_INPUT], report) &&
+                     add_virtual_ports(ports, PORT_OUTPUT, bound[PORT_OUTPUT], report) &&
+                     wiring_begin(ports->wiring, report);
     return rtmidi->opened;
 }
 

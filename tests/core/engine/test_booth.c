@@ -45,9 +45,10 @@ static void rig_open(Rig *rig)
                                 "tuile",
                                 {inputs, 1, &(PortBinding){0, paths[0]}, 1},
                                 {outputs, 1, &(PortBinding){0, paths[1]}, 1}};
-    MidiError error;
+    KeptError error;
     Booth *booth = &rig->booth;
-    *booth = (Booth){ports_open(&config, &error), .tells = {true, true}, .tells_status = true};
+    *booth = (Booth){ports_open(&config, keep_error(&error)), .tells = {true, true},
+                     .tells_status = true};
     assert_non_null(booth->ports);
     assert_true(booth_open(booth));
     const PlayerOptions options = {2, 1, {120, 1}, .host = booth_host(booth)};
@@ -55,7 +56,7 @@ static void rig_open(Rig *rig)
     PortsClient client = booth_client(booth);
     client.advance = advance;
     client.finish = finish;
-    assert_true(ports_start(booth->ports, &client, &error));
+    assert_true(ports_start(booth->ports, &client, keep_error(&error)));
 }
 
 // Plays some bytes, then a Tune Request, and counts the note-ons up to its return.

@@ -173,13 +173,13 @@ static void print_notices(Ports *ports)
     }
 }
 
-static bool run(Relay *relay, MidiError *error)
+static bool run(Relay *relay, const Report *report)
 {
     Ports *ports = relay->ports;
     const PortsClient client = {relay, receive, advance, finish, input_lost, output_returned};
     running = ports;
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = interrupt}, NULL);
-    if (!ports_start(ports, &client, error)) {
+    if (!ports_start(ports, &client, report)) {
         return false;
     }
     print_notices(ports);
@@ -188,13 +188,13 @@ static bool run(Relay *relay, MidiError *error)
         print_notices(ports);
         poll(&(struct pollfd){.fd = ports_descriptor(ports), .events = POLLIN}, 1, -1);
     }
-    const bool stopped = ports_stop(ports, error);
+    const bool stopped = ports_stop(ports, report);
     const PortsCounters counters = ports_counters(ports);
     print_notices(ports);
     fprintf(stderr, "%s: %d overruns, %d broken, %d failed, %u allocations\n",
             relay->finished ? "finished" : "unfinished", (int)counters.overruns,
             (int)counters.broken_sysex, (int)counters.failed_sends, allocations);
-    return stopped && (!relay->went_back || midi_fail(error, "time went back"));
+    return stopped && (!relay->went_back || report_error(report, NOWHERE, "time went back"));
 }
 
 int main(int argc, char **argv)
@@ -219,9 +219,9 @@ int main(int argc, char **argv)
     if (__sanitizer_install_malloc_and_free_hooks) {
         __sanitizer_install_malloc_and_free_hooks(count_allocation, ignore_free);
     }
-    MidiError error;
-    relay.ports = ports_open(&config, &error);
-    const bool done = relay.ports && run(&relay, &error);
+    KeptError error;
+    relay.ports = ports_open(&config, keep_error(&error));
+    const bool done = relay.ports && run(&relay, keep_error(&error));
     signal(SIGTERM, SIG_IGN);
     ports_close(relay.ports);
     if (!done) {

@@ -18,14 +18,14 @@ static const PortList list = {studio, sizeof studio / sizeof *studio};
 
 static void expect(PortDirection direction, const char *pattern, size_t index)
 {
-    MidiError error;
-    assert_ptr_equal(port_match(&list, direction, pattern, &error), &studio[index]);
+    KeptError error;
+    assert_ptr_equal(port_match(&list, direction, pattern, keep_error(&error)), &studio[index]);
 }
 
 static void expect_error(PortDirection direction, const char *pattern, const char *text)
 {
-    MidiError error;
-    assert_null(port_match(&list, direction, pattern, &error));
+    KeptError error;
+    assert_null(port_match(&list, direction, pattern, keep_error(&error)));
     if (!strstr(error.text, text)) {
         fail_msg("no %s in: %s", text, error.text);
     }
@@ -88,10 +88,10 @@ static void a_long_list_is_cut_between_names(void **state)
         many[i] = (OutsidePort){"Rack", "", 20, i, true, true};
         memset(many[i].name, 'x', PORT_NAME_SIZE - 1);
     }
-    MidiError error;
-    assert_null(port_match(&(PortList){many, 100}, PORT_INPUT, "x", &error));
+    KeptError error;
+    assert_null(port_match(&(PortList){many, 100}, PORT_INPUT, "x", keep_error(&error)));
     assert_non_null(strstr(error.text, "(20:2) and 97 more"));
-    assert_null(port_match(&(PortList){NULL, 0}, PORT_INPUT, "x", &error));
+    assert_null(port_match(&(PortList){NULL, 0}, PORT_INPUT, "x", keep_error(&error)));
     assert_non_null(strstr(error.text, "are none"));
 }
 

@@ -89,14 +89,15 @@ void recording_flush(Recording *recording)
         return;
     }
     SmfPieces file;
-    MidiError error = {"out of memory"};
-    uint8_t *bytes =
-        smf_writer_finish(recording->batch, 0, DIVISION, &file, &error) ? malloc(file.size) : NULL;
+    KeptError error;
+    uint8_t *bytes = smf_writer_finish(recording->batch, 0, DIVISION, &file, keep_error(&error))
+                         ? malloc(file.size)
+                         : NULL;
     if (bytes) {
         smf_join(file, bytes);
         write_batch(recording, (Bytes){bytes, file.size});
     } else {
-        give_up(recording, error.text);
+        give_up(recording, *error.text ? error.text : "out of memory");
     }
     free(bytes);
     smf_writer_free(recording->batch);

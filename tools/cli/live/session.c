@@ -174,17 +174,17 @@ static bool perform(Session *session)
 {
     Ports *ports = session->booth.ports;
     const PortsClient client = booth_client(&session->booth);
-    MidiError error;
+    KeptError error;
     session->console = console_open();
     if (!session->console || !signals_listen(session)) {
         return report_error(&session->report, NOWHERE,
                             "cannot start a thread: close some programs");
     }
-    if (!ports_start(ports, &client, &error)) {
-        return report_error(&session->report, NOWHERE, "%s", error.text);
+    if (!ports_start(ports, &client, &session->report)) {
+        return false;
     }
     attend(session);
-    const bool sound = ports_stop(ports, &error);
+    const bool sound = ports_stop(ports, keep_error(&error));
     while (read_news(session)) {
     }
     ports_report_notices(ports, &(Report){say_notice, session});

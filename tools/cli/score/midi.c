@@ -47,11 +47,9 @@ static bool start(const Call *call, const Repertoire *repertoire, Conductor *con
                                  .live = true,
                                  .merge_window = MILLISECOND};
     const PortsClient client = conductor_client(conductor);
-    MidiError error;
     conductor->band = band_new(call->arena, repertoire, options, &terminal);
     return conductor->band && hire(repertoire, conductor->band, SMALL_BAND) &&
-           (ports_start(conductor->ports, &client, &error) ||
-            report_error(&terminal, NOWHERE, "%s", error.text)) &&
+           ports_start(conductor->ports, &client, &terminal) &&
            hire(repertoire, conductor->band, SIZE_MAX);
 }
 
@@ -76,11 +74,9 @@ int midi_begin(const Call *call, Midi *midi, Conductor *conductor)
 
 bool midi_end(Midi *midi, Conductor *conductor)
 {
-    MidiError error;
     bool stopped = true;
     if (conductor->ports) {
-        stopped = ports_stop(conductor->ports, &error) ||
-                  report_error(&terminal, NOWHERE, "%s", error.text);
+        stopped = ports_stop(conductor->ports, &terminal);
         ports_report_notices(conductor->ports, &terminal);
         const PortsCounters counters = ports_counters(conductor->ports);
         warn_of(counters.overruns, "times that MIDI input came too fast, and some was lost");
