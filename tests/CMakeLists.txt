@@ -21,8 +21,9 @@ endfunction()
 # The programs that script tests run beside `tuile`: add_dependencies(test_tools NAME).
 add_custom_target(test_tools)
 
-foreach(folder audio midi midi/ports plugins core/lang core/render core/engine core/golden tools
-        packaging fuzz safety released)
+# A folder for each folder of the source, then those that test the product as a whole.
+foreach(folder base midi midi/ports plugins core/lang core/render core/engine core/golden audio api
+        tools packaging fuzz safety released)
   add_subdirectory(${folder})
 endforeach()
 if(TARGET tuile_score)

@@ -1,4 +1,3 @@
-tuile_test(test_stream LIBS tuile_midi)
 tuile_test(test_wiring LIBS tuile_ports)
 tuile_test(test_match LIBS tuile_ports)
 tuile_test(test_ring LIBS tuile_ports)

@@ -1,0 +1,1 @@
+tuile_test(test_memory LIBS tuile_base)
