@@ -1,7 +1,10 @@
 // The public API: making an engine, giving it inputs and a program, and rendering.
 #include "api/engine.h"
 
+#include "api/system/disk_files.h"
+#include "api/system/plugin_files.h"
 #include "audio/audio.h"
+#include "base/system/disk.h"
 #include "midi/text/load.h"
 
 #include <stdlib.h>
@@ -17,7 +20,10 @@ Tuile *tuile_new(TuileListener listener, void *context)
     Tuile *tuile = calloc(1, sizeof *tuile);
     if (tuile) {
         tuile->report = (Report){listener ? listener : report_ignore, context};
-        tuile->options = (ProgramOptions){.inputs = tuile->inputs, .plugins = &tuile->plugins};
+        tuile->options = (ProgramOptions){
+            .inputs = tuile->inputs, .plugins = &tuile->plugins, .files = &disk_files};
+        tuile->plugins = INSTALLED_PLUGINS;
+        tuile->options.sound.is_sound = is_sound_file;
         tuile->options.sound.probe = sound_probe;
     }
     return tuile;

@@ -1,5 +1,6 @@
 // The public API: options, as the command line writes them.
 #include "api/engine.h"
+#include "api/system/plugin_files.h"
 
 #include <string.h>
 
@@ -127,7 +128,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
                             option);
     }
     if (strcmp(option, "plugin") == 0) {
-        return registry_add(&tuile->plugins, value, report);
+        return plugin_files_add(&tuile->plugins, value, report);
     }
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
         if (strcmp(option, options[i].name) == 0) {

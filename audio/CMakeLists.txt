@@ -9,7 +9,7 @@ if(TUILE_AUDIO AND PKG_CONFIG_FOUND)
 endif()
 
 if(NOT TUILE_AUDIO OR NOT AUDIO_FOUND)
-  add_library(tuile_audio STATIC absent.c)
+  add_library(tuile_audio STATIC absent.c file/signature.c)
   target_link_libraries(tuile_audio PUBLIC tuile_program)
   return()
 endif()
@@ -23,7 +23,7 @@ add_library(tuile_audio STATIC render.c signal.c
   band/band.c band/envelope.c band/gestures.c band/performer.c band/samples.c band/soundfont.c
   band/voices.c band/waves.c
   effects/chorus.c effects/level.c effects/reverb.c effects/stretch.c
-  file/probe.c file/reader.c file/writer.c
+  file/probe.c file/reader.c file/signature.c file/writer.c
   render/desk.c render/forecast.c render/head.c render/reel.c render/setup.c render/sinc.c
   render/studio.c render/supply.c render/take.c render/taper.c)
 target_include_directories(tuile_audio SYSTEM PRIVATE ${AUDIO_INCLUDE_DIRS})

@@ -4,6 +4,9 @@
 
 #include "core/program/render.h"
 
+// Whether `path` is a regular file that begins as sound does.
+bool is_sound_file(const char *path);
+
 // A SoundProbe. It warns of a file that is cut short, and counts what can be read.
 bool sound_probe(Sound *sound, Place place, const Report *report);
 

@@ -12,9 +12,15 @@ endfunction()
 list(APPEND BUNDLED controls.c filters.c holding.c kit.c library.c map_control.c mpe.c patterns.c
   pitch.c sending.c timing.c velocity.c voices.c)
 list(TRANSFORM BUNDLED PREPEND bundled/)
+add_library(tuile_bundled STATIC ${BUNDLED})
+target_include_directories(tuile_bundled PRIVATE include)
+target_compile_definitions(tuile_bundled PRIVATE
+  TUILE_VERSION="${PROJECT_VERSION}" tuile_plugin=bundled_library)
+target_link_libraries(tuile_bundled PRIVATE m)
+
+# They are linked in. As a file they are for `tuile plugins check`, and are not installed.
 tuile_add_plugin(bundled ${PROJECT_BINARY_DIR}/tuile-plugins ${BUNDLED})
 target_compile_definitions(bundled PRIVATE TUILE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bundled PRIVATE m)
 
-install(TARGETS bundled LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/tuile/plugins)
 install(FILES include/tuile/plugin.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tuile)

@@ -87,18 +87,6 @@ bool disk_read_named(Arena *arena, const char *path, size_t limit, Bytes *conten
     return read_file(arena, path, limit, content, place, report);
 }
 
-const char *disk_path_beside(Arena *arena, const char *beside, const char *path)
-{
-    const char *slash = strrchr(beside, '/');
-    const size_t folder = slash && path[0] != '/' ? (size_t)(slash - beside) + 1 : 0;
-    const size_t size = folder + strlen(path) + 1;
-    char *joined = arena_array(arena, size, 1);
-    if (joined) {
-        snprintf(joined, size, "%.*s%s", (int)folder, beside, path);
-    }
-    return joined;
-}
-
 bool disk_is_one_file(const char *one, const char *other)
 {
     struct stat a;

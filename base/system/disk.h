@@ -2,8 +2,7 @@
 #ifndef TUILE_BASE_SYSTEM_DISK_H
 #define TUILE_BASE_SYSTEM_DISK_H
 
-#include "base/bytes.h"
-#include "base/report.h"
+#include "base/files.h"
 
 // Reads a file that the user named; "-" is standard input. More than `limit` bytes is an error.
 bool disk_read(Arena *arena, const char *path, size_t limit, Bytes *content, const Report *report);
@@ -12,9 +11,6 @@ bool disk_read(Arena *arena, const char *path, size_t limit, Bytes *content, con
 // could block for ever.
 bool disk_read_named(Arena *arena, const char *path, size_t limit, Bytes *content, Place place,
                      const Report *report);
-
-// `path` as seen from the folder of the file `beside`. NULL when memory runs out.
-const char *disk_path_beside(Arena *arena, const char *beside, const char *path);
 
 // Whether both paths lead to one file that exists.
 bool disk_is_one_file(const char *one, const char *other);

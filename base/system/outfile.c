@@ -35,7 +35,7 @@ static const char *follow_links(Arena *arena, const char *path)
             break;
         }
         target[size] = '\0';
-        path = disk_path_beside(arena, path, target);
+        path = path_beside(arena, path, target);
     }
     return path;
 }
@@ -56,8 +56,8 @@ static bool open_draft(Outfile *out, const char *file)
 {
     char name[NAME_SIZE];
     snprintf(name, sizeof name, ".tuile-%ld-%p", (long)getpid(), (void *)out);
-    out->draft = file ? disk_path_beside(&out->arena, file, name) : NULL;
-    const char *folder = out->draft ? disk_path_beside(&out->arena, file, ".") : NULL;
+    out->draft = file ? path_beside(&out->arena, file, name) : NULL;
+    const char *folder = out->draft ? path_beside(&out->arena, file, ".") : NULL;
     if (!folder) {
         errno = ENOMEM;
         return false;

@@ -5,7 +5,8 @@
 #ifndef TUILE_CORE_COMPILE_SOUND_H
 #define TUILE_CORE_COMPILE_SOUND_H
 
-#include "base/system/disk.h"
+#include "base/bytes.h"
+#include "base/report.h"
 #include "core/compile/compile.h"
 #include "core/tile/sound.h"
 

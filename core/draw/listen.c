@@ -1,5 +1,6 @@
 // Fills the two rolls. The program is played once, with each voice sent to an output of its own:
 // that tells its notes from the others', and keeps them whole where two voices meet on a key.
+#include "base/memory.h"
 #include "core/draw/sketch.h"
 #include "core/render/playback.h"
 #include "midi/file/reader.h"
@@ -29,7 +30,7 @@ static bool add_note(Ear *ear, SketchNote note)
     if (roll->count == roll->capacity) {
         const size_t capacity = roll->capacity ? 2 * roll->capacity : 256;
         SketchNote *notes =
-            capacity <= NOTE_LIMIT ? realloc(roll->notes, capacity * sizeof *notes) : NULL;
+            capacity <= NOTE_LIMIT ? memory_resize(roll->notes, capacity * sizeof *notes) : NULL;
         if (!notes) {
             ear->out_of_memory |= capacity <= NOTE_LIMIT;
             return false;

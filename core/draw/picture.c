@@ -146,24 +146,22 @@ static void draw_page(Page *page)
     }
 }
 
-bool picture_save(const Program *program, const FileOptions *options, const char *path,
+bool picture_draw(const Program *program, const FileOptions *options, Markup *svg,
                   const Report *report)
 {
     Sketch sketch;
     Page page = {.sketch = &sketch, .y = PAGE_MARGIN - 4};
-    Markup whole = {0};
     bool done = sketch_make(&sketch, program, options, report);
     if (done) {
         // Its height is known only once it is drawn.
         draw_page(&page);
-        svg_begin(&whole, PAGE_WIDTH, page.y + PAGE_MARGIN - 4,
+        svg_begin(svg, PAGE_WIDTH, page.y + PAGE_MARGIN - 4,
                   "What a Tuile program reads, above, and what it plays, below", style);
-        whole.failed |= page.svg.failed;
-        markup_add(&whole, "%s", page.svg.failed ? "" : page.svg.chars);
-        svg_end(&whole);
-        done = markup_save(&whole, path, report);
+        svg->failed |= page.svg.failed;
+        markup_add(svg, "%s", page.svg.failed ? "" : page.svg.chars);
+        svg_end(svg);
+        done = !svg->failed || report_no_memory(report);
     }
-    markup_free(&whole);
     markup_free(&page.svg);
     sketch_free(&sketch);
     return done;

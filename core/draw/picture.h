@@ -3,10 +3,11 @@
 #ifndef TUILE_CORE_DRAW_PICTURE_H
 #define TUILE_CORE_DRAW_PICTURE_H
 
+#include "core/draw/svg.h"
 #include "core/program/render.h"
 
-// Writes an SVG file, as disk_write() does.
-bool picture_save(const Program *program, const FileOptions *options, const char *path,
+// Adds it to `svg`, which is empty. Free that whether this succeeds or not.
+bool picture_draw(const Program *program, const FileOptions *options, Markup *svg,
                   const Report *report);
 
 #endif

@@ -1,6 +1,7 @@
 // Chooses the stretch of time that a picture shows.
 #include "core/draw/sketch.h"
 
+#include "base/memory.h"
 #include "core/compile/summary.h"
 
 #include <math.h>
@@ -114,7 +115,7 @@ bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *opti
 
 void sketch_free(Sketch *sketch)
 {
-    free(sketch->source.notes);
-    free(sketch->output.notes);
+    memory_free(sketch->source.notes);
+    memory_free(sketch->output.notes);
     arena_free(&sketch->arena);
 }

@@ -16,7 +16,7 @@ typedef struct {
 } SketchNote;
 
 typedef struct {
-    SketchNote *notes; // From malloc().
+    SketchNote *notes; // From memory_resize().
     size_t count;
     size_t capacity;
 } Roll;

@@ -1,5 +1,7 @@
 #include "core/draw/svg.h"
 
+#include "base/memory.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +12,7 @@ static bool reserve(Markup *markup, size_t size)
 {
     if (!markup->failed && markup->size + size >= markup->capacity) {
         const size_t capacity = 2 * (markup->size + size) + 1;
-        char *larger = realloc(markup->chars, capacity);
+        char *larger = memory_resize(markup->chars, capacity);
         markup->failed = !larger;
         if (larger) {
             markup->chars = larger;
@@ -83,15 +85,15 @@ void markup_text(Markup *markup, const char *text)
     markup_clipped(markup, text, SIZE_MAX);
 }
 
-bool markup_save(const Markup *markup, const char *path, const Report *report)
+bool markup_bytes(const Markup *markup, Bytes *content, const Report *report)
 {
-    const Bytes content = {(const uint8_t *)markup->chars, markup->size};
-    return markup->failed ? report_no_memory(report) : disk_write(path, &content, 1, report);
+    *content = (Bytes){(const uint8_t *)markup->chars, markup->size};
+    return !markup->failed || report_no_memory(report);
 }
 
 void markup_free(Markup *markup)
 {
-    free(markup->chars);
+    memory_free(markup->chars);
     *markup = (Markup){0};
 }
 

@@ -2,9 +2,10 @@
 #ifndef TUILE_CORE_DRAW_SVG_H
 #define TUILE_CORE_DRAW_SVG_H
 
-#include "base/system/disk.h"
+#include "base/bytes.h"
+#include "base/report.h"
 
-// Ready for use when zeroed. A lack of memory is remembered, and markup_save() reports it.
+// Ready for use when zeroed. A lack of memory is remembered, and markup_bytes() reports it.
 typedef struct {
     char *chars;
     size_t size;
@@ -21,8 +22,8 @@ void markup_text(Markup *markup, const char *text);
 // The same in at most `characters`, the last of them an ellipsis if it had to be cut.
 void markup_clipped(Markup *markup, const char *text, size_t characters);
 
-// Writes the file as disk_write() does.
-bool markup_save(const Markup *markup, const char *path, const Report *report);
+// What has been written, until more is.
+bool markup_bytes(const Markup *markup, Bytes *content, const Report *report);
 void markup_free(Markup *markup);
 
 // Opens a picture on white, with a title and a style sheet of ours. Sizes are in pixels.

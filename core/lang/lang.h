@@ -2,7 +2,7 @@
 #ifndef TUILE_CORE_LANG_LANG_H
 #define TUILE_CORE_LANG_LANG_H
 
-#include "base/report.h"
+#include "base/files.h"
 #include "core/tile/tile.h"
 
 typedef struct Syntax Syntax;
@@ -63,9 +63,9 @@ typedef enum {
     EVALUATION_NEEDS_SECONDS, // The program names seconds: evaluate it again in that base.
 } EvaluationStatus;
 
-// Also reads the files that the text uses, relative to its name.
+// Also reads the files that the text uses, relative to its name. `files` may be NULL.
 // NULL after an error. Results live in `arena`, and `text` must last as long.
-const Syntax *lang_parse(Arena *arena, const Text *text, const Report *report);
+const Syntax *lang_parse(Arena *arena, const Text *text, const Files *files, const Report *report);
 EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *world,
                                Evaluation *result, const Report *report);
 

@@ -16,6 +16,7 @@ typedef struct {
     Scope *library;
     Module *modules;
     size_t terms;
+    const Files *files;
 } Reading;
 
 // One text of it.

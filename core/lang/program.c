@@ -1,15 +1,11 @@
 // The grammar of a whole text, and the files that it uses.
-#include "base/system/disk.h"
 #include "core/lang/limits.h"
 #include "core/lang/parser.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
-// A file is known by its inode, whatever path leads to it.
 struct Module {
-    dev_t device;
-    ino_t inode;
+    const char *identity; // The same whatever path leads to the file.
     Scope scope;
     bool is_open; // Still being read, so to use it now is a cycle.
     Module *older;
@@ -72,15 +68,17 @@ Definition *parse_let(Parser *parser)
 // Finds the module of a file, or adds one that is not yet read. NULL when memory runs out.
 static Module *module_of(Reading *reading, const char *path, bool *is_new)
 {
-    struct stat status = {0};
-    const bool exists = stat(path, &status) == 0;
-    Module *module = exists ? reading->modules : NULL;
-    while (module && (module->device != status.st_dev || module->inode != status.st_ino)) {
+    const char *identity = files_identify(reading->files, reading->arena, path);
+    if (!identity) {
+        return NULL;
+    }
+    Module *module = reading->modules;
+    while (module && strcmp(module->identity, identity) != 0) {
         module = module->older;
     }
     *is_new = !module;
     if (!module && (module = ARENA_NEW(reading->arena, Module, 1))) {
-        *module = (Module){status.st_dev, status.st_ino, .older = reading->modules};
+        *module = (Module){identity, .older = reading->modules};
         reading->modules = module;
     }
     return module;
@@ -95,7 +93,8 @@ static bool read_module(Reading *reading, Module *module, const char *path, Plac
                             USED_FILE_LIMIT);
     }
     Bytes content;
-    if (!disk_read_named(reading->arena, path, TEXT_SIZE_LIMIT, &content, place, reading->report)) {
+    if (!files_read(reading->files, reading->arena, path, TEXT_SIZE_LIMIT, &content, place,
+                    reading->report)) {
         return false;
     }
     const Text *text = text_decode(reading->arena, path, content.bytes, content.size);
@@ -141,7 +140,7 @@ static bool parse_use(Parser *parser)
         return unexpected(parser, "a file's name in quotes, as in use \"parts.tuile\"");
     }
     const char *path = arena_string(reading->arena, name.chars, name.size);
-    path = path ? disk_path_beside(reading->arena, name.place.text->name, path) : NULL;
+    path = path ? path_beside(reading->arena, name.place.text->name, path) : NULL;
     bool is_new = false;
     Module *module = path ? module_of(reading, path, &is_new) : NULL;
     if (!module) {
@@ -216,10 +215,10 @@ static void mark_needed(Syntax *syntax)
     }
 }
 
-const Syntax *lang_parse(Arena *arena, const Text *text, const Report *report)
+const Syntax *lang_parse(Arena *arena, const Text *text, const Files *files, const Report *report)
 {
     Reading reading = {arena, report, ARENA_NEW(arena, Syntax, 1),
-                       .library = ARENA_NEW(arena, Scope, 1)};
+                       .library = ARENA_NEW(arena, Scope, 1), .files = files};
     bool is_new = false;
     Module *module = module_of(&reading, text->name, &is_new);
     if (!reading.syntax || !reading.library || !module) {

@@ -156,7 +156,8 @@ static const Source *load_file(Program *program, const char *path, Place place)
         report_no_memory(program->report);
         return NULL;
     }
-    if (!disk_read_named(arena, path, SMF_SIZE_LIMIT, &content, place, program->report)) {
+    if (!files_read(program->options.files, arena, path, SMF_SIZE_LIMIT, &content, place,
+                    program->report)) {
         return NULL;
     }
     if ((program->media_size += content.size) > (size_t)FILES_MIB_LIMIT << 20) {
@@ -176,8 +177,9 @@ static const Source *load_file(Program *program, const char *path, Place place)
 const Tile *media_open_file(void *context, const char *written, Place place)
 {
     Program *program = context;
-    const char *path = disk_path_beside(&program->arena, place.text->name, written);
-    if (path && is_sound_file(path)) {
+    const char *path = path_beside(&program->arena, place.text->name, written);
+    const SoundOptions *sound = &program->options.sound;
+    if (path && sound->is_sound && sound->is_sound(path)) {
         return sounds_open_file(program, path, place);
     }
     const Source *source = NULL;

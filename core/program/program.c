@@ -1,3 +1,4 @@
+#include "base/memory.h"
 #include "core/program/loading.h"
 
 #include <math.h>
@@ -188,7 +189,8 @@ static void check_tempo(const Program *program)
 
 static bool load(Program *program, const Text *text)
 {
-    const Syntax *syntax = lang_parse(&program->arena, text, program->report);
+    const Syntax *syntax =
+        lang_parse(&program->arena, text, program->options.files, program->report);
     if (!syntax || !media_open_inputs(program) || !evaluate(program, syntax) ||
         !compile_with(program, RATIO_ZERO)) {
         return false;
@@ -204,7 +206,7 @@ static bool load(Program *program, const Text *text)
 
 Program *program_load(const Text *text, const ProgramOptions *options, const Report *report)
 {
-    Program *program = calloc(1, sizeof *program);
+    Program *program = memory_new(sizeof *program);
     if (!program) {
         report_no_memory(report);
         return NULL;
@@ -229,6 +231,6 @@ void program_free(Program *program)
     if (program) {
         media_free(program);
         arena_free(&program->arena);
-        free(program);
+        memory_free(program);
     }
 }

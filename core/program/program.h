@@ -30,7 +30,8 @@ typedef struct {
     uint16_t ppq;      // Of a file to be written, or 0.
     Registry *plugins; // May be NULL.
     SoundOptions sound;
-    size_t work; // The limit on finding first notes, or 0 for the default.
+    size_t work;        // The limit on finding first notes, or 0 for the default.
+    const Files *files; // Those that it may name, or NULL.
 } ProgramOptions;
 
 // A MIDI file that the program reads.

@@ -5,7 +5,8 @@
 #ifndef TUILE_CORE_PROGRAM_SMF_OUTPUT_H
 #define TUILE_CORE_PROGRAM_SMF_OUTPUT_H
 
-#include "base/system/disk.h"
+#include "base/bytes.h"
+#include "base/report.h"
 #include "core/program/program.h"
 #include "midi/file/writer.h"
 

@@ -1,12 +1,9 @@
 // Makes sources of a program's sounds, and settles the format of its output.
 #include "core/program/loading.h"
 
-#include <fcntl.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static const SoundFormat usual_format = {48000, 2, SAMPLES_16};
 
@@ -45,20 +42,6 @@ bool looks_like_sound(Bytes start)
         }
     }
     return false;
-}
-
-bool is_sound_file(const char *path)
-{
-    struct stat status;
-    const bool regular = stat(path, &status) == 0 && S_ISREG(status.st_mode);
-    const int file = regular ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    if (file < 0) {
-        return false;
-    }
-    uint8_t start[SOUND_SIGNATURE_SIZE];
-    const ssize_t size = read(file, start, sizeof start);
-    close(file);
-    return size > 0 && looks_like_sound((Bytes){start, (size_t)size});
 }
 
 static void fill_format(SoundFormat *format, SoundFormat from)
@@ -130,10 +113,7 @@ const Tile *sounds_open_file(Program *program, const char *path, Place place)
         }
         sound->path = path;
         *source = (Source){SOURCE_FILE, path, .sound = sound};
-        const SoundProbe probe = program->options.sound.probe;
-        if (!(probe
-                  ? probe(sound, place, program->report)
-                  : report_error(program->report, place, "%s is sound: give a MIDI file", path))) {
+        if (!program->options.sound.probe(sound, place, program->report)) {
             return NULL;
         }
         all->files = files;

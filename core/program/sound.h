@@ -17,6 +17,8 @@ typedef bool (*SoundProbe)(Sound *sound, Place place, const Report *report);
 typedef struct {
     SoundFormat format; // Of the output, as far as it is given.
     bool ports;         // Inputs that are ports carry sound.
+    // Both, or neither where a program can name no file of sound.
+    bool (*is_sound)(const char *path);
     SoundProbe probe;
 } SoundOptions;
 
@@ -39,8 +41,5 @@ SoundKind sound_kind_of(const char *path);
 
 // Whether a file that begins with these bytes is sound.
 bool looks_like_sound(Bytes start);
-
-// The same for a regular file, and false for anything else.
-bool is_sound_file(const char *path);
 
 #endif

@@ -3,11 +3,7 @@
 #include "core/transform/literal.h"
 #include "midi/event.h"
 
-#include <dlfcn.h>
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 // The size of a struct up to the end of the last member that it had in version 1.0.
 #define FIRST_SIZE(type, last) (offsetof(type, last) + sizeof(void *))
@@ -159,16 +155,10 @@ static bool check_abi(const Loading *loading)
            ill_made(loading, "tuile_plugin", "does not begin with TUILE_ABI");
 }
 
-static bool adopt_library(Loading *loading, PluginLibrary *library)
+bool plugin_library_adopt(Arena *arena, const TuileLibrary *entry, PluginLibrary *library,
+                          const Report *report)
 {
-    const TuileLibrary *entry = dlsym(library->handle, "tuile_plugin");
-    if (!entry) {
-        return report_error(loading->report, NOWHERE,
-                            "%s has no entry point, so it is not a Tuile plugin: it must export "
-                            "tuile_plugin, as <tuile/plugin.h> declares it",
-                            loading->path);
-    }
-    loading->abi = entry->abi;
+    const Loading *loading = &(Loading){arena, library->path, report, entry->abi};
     if (!check_abi(loading)) {
         return false;
     }
@@ -192,47 +182,6 @@ static bool adopt_library(Loading *loading, PluginLibrary *library)
     library->version = entry->version ? entry->version : "";
     library->transforms = transforms;
     library->count = count;
+    library->entry = entry;
     return true;
-}
-
-// The full path keeps dlopen from searching the system's folders for a bare name.
-static void *open_file(const char *path, const Report *report)
-{
-    struct stat status;
-    char *full = realpath(path, NULL);
-    void *handle = NULL;
-    if (!full || stat(full, &status) != 0) {
-        report_error(report, NOWHERE, "cannot open the plugin %s: %s", path, strerror(errno));
-    } else if (!S_ISREG(status.st_mode)) {
-        report_error(report, NOWHERE,
-                     "the plugin %s is not a file: name a .so file, or put its folder in "
-                     "TUILE_PLUGIN_PATH",
-                     path);
-    } else if (!(handle = dlopen(full, RTLD_NOW | RTLD_LOCAL))) {
-        report_error(report, NOWHERE,
-                     "cannot load the plugin %s (%s): it must be a shared object, built for this "
-                     "system with -shared -fPIC",
-                     path, dlerror());
-    }
-    free(full);
-    return handle;
-}
-
-bool plugin_library_open(Arena *arena, const char *path, PluginLibrary *library,
-                         const Report *report)
-{
-    Loading loading = {arena, path, .report = report};
-    *library = (PluginLibrary){.path = path, .handle = open_file(path, report)};
-    if (library->handle && !adopt_library(&loading, library)) {
-        plugin_library_close(library);
-    }
-    return library->handle != NULL;
-}
-
-void plugin_library_close(PluginLibrary *library)
-{
-    if (library->handle) {
-        dlclose(library->handle);
-        library->handle = NULL;
-    }
 }

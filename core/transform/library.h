@@ -1,4 +1,4 @@
-// One plugin file: opened, checked, and copied into this version's structs.
+// One plugin: checked, and copied into this version's structs.
 #ifndef TUILE_CORE_TRANSFORM_LIBRARY_H
 #define TUILE_CORE_TRANSFORM_LIBRARY_H
 
@@ -19,13 +19,14 @@ typedef struct {
     const char *version;
     const TuileTransform *transforms;
     size_t count;
+    const TuileLibrary *entry;
+    void (*unload)(void *handle); // NULL unless it came from a file.
     void *handle;
 } PluginLibrary;
 
-// This runs the file's code. `path` must last as long as the library.
-bool plugin_library_open(Arena *arena, const char *path, PluginLibrary *library,
-                         const Report *report);
-void plugin_library_close(PluginLibrary *library);
+// Fills in a library that has only its path, and perhaps its handle.
+bool plugin_library_adopt(Arena *arena, const TuileLibrary *entry, PluginLibrary *library,
+                          const Report *report);
 
 // Whether a transform or a parameter may be called this.
 bool plugin_is_name(const char *name);

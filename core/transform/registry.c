@@ -1,16 +1,9 @@
-#define _GNU_SOURCE // For dladdr().
 #include "core/transform/registry.h"
 
-#include "base/system/disk.h"
-
-#include <dirent.h>
-#include <dlfcn.h>
-#include <errno.h>
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+
+// The bundled plugins' `tuile_plugin`, under the name that it has when it is linked in.
+extern const TuileLibrary bundled_library;
 
 static const TuileTransform *find_in(const PluginLibrary *library, size_t count, const char *name)
 {
@@ -51,137 +44,62 @@ static bool check_names(const Registry *registry, const PluginLibrary *library,
     return true;
 }
 
-static bool is_loaded(const Registry *registry, const PluginLibrary *library)
+static void unload(const PluginLibrary *library)
+{
+    if (library->unload) {
+        library->unload(library->handle);
+    }
+}
+
+bool registry_add(Registry *registry, const TuileLibrary *entry, PluginLibrary library,
+                  const Report *report)
 {
     for (size_t i = 0; i < registry->count; i++) {
-        if (registry->libraries[i].handle == library->handle) {
+        if (registry->libraries[i].entry == entry) {
+            unload(&library);
             return true;
         }
     }
-    return false;
-}
-
-bool registry_add(Registry *registry, const char *path, const Report *report)
-{
     Arena *arena = &registry->arena;
     PluginLibrary *grown = arena_grow(arena, registry->libraries, registry->count, sizeof *grown);
-    if (!grown || !(path = arena_string(arena, path, strlen(path)))) {
+    registry->libraries = grown ? grown : registry->libraries;
+    library.path = arena_string(arena, library.path, strlen(library.path));
+    if (!grown || !library.path) {
+        unload(&library);
         return report_no_memory(report);
     }
-    registry->libraries = grown;
-    PluginLibrary *library = &grown[registry->count];
-    if (!plugin_library_open(arena, path, library, report)) {
+    if (!plugin_library_adopt(arena, entry, &library, report) ||
+        !check_names(registry, &library, report)) {
+        unload(&library);
         return false;
     }
-    const bool known = is_loaded(registry, library);
-    if (known || !check_names(registry, library, report)) {
-        plugin_library_close(library);
-        return known;
-    }
-    registry->count++;
+    grown[registry->count++] = library;
     return true;
 }
 
-static const char *join(Arena *arena, const char *folder, const char *name)
+// Another build of them, given as a plugin, takes their place.
+static bool add_bundled(Registry *registry, const Report *report)
 {
-    const size_t size = strlen(folder) + strlen(name) + 2;
-    char *path = ARENA_NEW(arena, char, size);
-    if (path) {
-        snprintf(path, size, "%s/%s", folder, name);
-    }
-    return path;
-}
-
-static int looks_like_plugin(const struct dirent *entry)
-{
-    const char *ending = strrchr(entry->d_name, '.');
-    return entry->d_name[0] != '.' && ending && strcmp(ending, ".so") == 0;
-}
-
-// A folder that is not there has no plugins.
-static bool add_folder(Registry *registry, const char *folder, const Report *report)
-{
-    struct dirent **entries = NULL;
-    const int count = scandir(folder, &entries, looks_like_plugin, alphasort);
-    if (count < 0 && errno != ENOENT) {
-        report_say(report, SEVERITY_WARNING, NOWHERE, "cannot look for plugins in %s: %s", folder,
-                   strerror(errno));
-    }
-    bool done = true;
-    for (int i = 0; i < count; i++) {
-        const char *path = join(&registry->arena, folder, entries[i]->d_name);
-        done = done && (path ? registry_add(registry, path, report) : report_no_memory(report));
-        free(entries[i]);
-    }
-    free(entries);
-    return done;
-}
-
-// An empty entry does not mean the current folder, as it would in PATH.
-static bool add_folders(Registry *registry, const char *list, const Report *report)
-{
-    while (list && *(list += strspn(list, ":"))) {
-        const size_t size = strcspn(list, ":");
-        const char *folder = arena_string(&registry->arena, list, size);
-        if (folder ? !add_folder(registry, folder, report) : !report_no_memory(report)) {
-            return false;
+    for (size_t i = 0; i < registry->count; i++) {
+        if (strcmp(registry->libraries[i].name, bundled_library.name) == 0) {
+            return true;
         }
-        list += size;
     }
-    return true;
-}
-
-const char *registry_user_folder(Arena *arena)
-{
-    const char *data = getenv("XDG_DATA_HOME");
-    const char *home = getenv("HOME");
-    if (data && *data == '/') {
-        return join(arena, data, "tuile/plugins");
-    }
-    return home && *home == '/' ? join(arena, home, ".local/share/tuile/plugins") : NULL;
-}
-
-static const char *folder_beside(Arena *arena, const char *file, const char *path)
-{
-    const char *folder = disk_path_beside(arena, file, path);
-    return folder && access(folder, F_OK) == 0 ? folder : NULL;
-}
-
-// Beside the shared library, or the program in a build folder, or where it would be installed with
-// the program; and failing those, under the prefix that the build was given.
-const char *registry_bundled_folder(Arena *arena)
-{
-    static const char installed[] = TUILE_INSTALLED_PLUGINS;
-    const char *folder = NULL;
-    char program[PATH_MAX] = "";
-    Dl_info self;
-    if (dladdr(installed, &self) && self.dli_fname && strstr(self.dli_fname, "/libtuile.so")) {
-        folder = folder_beside(arena, self.dli_fname, "tuile/plugins");
-    } else if (readlink("/proc/self/exe", program, sizeof program - 1) > 0) {
-        folder = folder_beside(arena, program, TUILE_BUILT_PLUGINS);
-        folder = folder ? folder : folder_beside(arena, program, TUILE_PLUGINS_FROM_PROGRAM);
-    }
-    return folder ? folder : installed;
+    return registry_add(registry, &bundled_library, (PluginLibrary){.path = "built in"}, report);
 }
 
 bool registry_search(Registry *registry, const Report *report)
 {
-    if (!registry->searched) {
-        const size_t failures = registry->arena.failures;
-        const char *own = registry_user_folder(&registry->arena);
-        const char *bundled = registry_bundled_folder(&registry->arena);
-        registry->searched = (registry->arena.failures == failures || report_no_memory(report)) &&
-                             add_folders(registry, getenv("TUILE_PLUGIN_PATH"), report) &&
-                             (!own || add_folder(registry, own, report)) &&
-                             add_folder(registry, bundled, report);
-    }
+    registry->searched =
+        registry->searched || ((!registry->find_more || registry->find_more(registry, report)) &&
+                               add_bundled(registry, report));
     return registry->searched;
 }
 
 void registry_free(Registry *registry)
 {
     for (size_t i = 0; i < registry->count; i++) {
-        plugin_library_close(&registry->libraries[i]);
+        unload(&registry->libraries[i]);
     }
     arena_free(&registry->arena);
     *registry = (Registry){0};

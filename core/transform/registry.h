@@ -1,35 +1,31 @@
-// The plugins that a program may call.
-//
-// They come from the files that the user names, then from the folders of TUILE_PLUGIN_PATH, the
-// user's data folder and the bundled folder; never from a place that a program chooses. No folder
-// is opened until registry_search(), which the language calls for the first name that it lacks.
+// The plugins that a program may call: those that are added, those that the environment finds, and
+// the bundled ones. Nothing is looked for until the language meets a name that it lacks.
 #ifndef TUILE_CORE_TRANSFORM_REGISTRY_H
 #define TUILE_CORE_TRANSFORM_REGISTRY_H
 
 #include "core/transform/library.h"
 
+typedef struct Registry Registry;
+
 // Ready for use when zeroed. It must outlive every stage and run made from it.
-typedef struct Registry {
+struct Registry {
     Arena arena;
     PluginLibrary *libraries;
     size_t count;
     bool searched;
-} Registry;
+    bool (*find_more)(Registry *registry, const Report *report); // May be NULL.
+};
 
-// Loads one file now, as for --plugin. A file that is already loaded is no clash.
-bool registry_add(Registry *registry, const char *path, const Report *report);
+// Of `library`, give the path, and the handle if there is one: that is taken over whatever
+// happens. To add one entry twice is no clash.
+bool registry_add(Registry *registry, const TuileLibrary *entry, PluginLibrary library,
+                  const Report *report);
 
-// Loads every plugin in the folders, unless that is done. After a failure it tries again.
+// Adds what `find_more` finds and the bundled plugins, once. After a failure it tries again.
 bool registry_search(Registry *registry, const Report *report);
 
 // NULL if no library that is loaded has it.
 const TuileTransform *registry_find(const Registry *registry, const char *name);
-
-// Where the user's own plugins go, or NULL if there is no such place.
-const char *registry_user_folder(Arena *arena);
-
-// Where the bundled plugins are. Never NULL.
-const char *registry_bundled_folder(Arena *arena);
 
 void registry_free(Registry *registry);
 

@@ -2,7 +2,8 @@
 #ifndef TUILE_MIDI_TEXT_LOAD_H
 #define TUILE_MIDI_TEXT_LOAD_H
 
-#include "base/system/disk.h"
+#include "base/bytes.h"
+#include "base/report.h"
 #include "midi/file/smf.h"
 
 // Repairs are reported as warnings. Messages give `name`, and point at `place`, where the file was

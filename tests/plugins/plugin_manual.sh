@@ -31,12 +31,14 @@ done
 DESTDIR=$WORK/staged cmake --install "$BUILD" --prefix /opt >installed
 mv staged/opt moved
 TUILE=$WORK/moved/bin/tuile
-exits 0 plugins
-contains out "($WORK/moved/"
 # shellcheck disable=SC2016
 sed -n '/^```c$/,/^```$/p' "$ROOT/docs/plugins.md" | grep -v '^```' >roll.c
 cc -Wall -Wextra -Werror -I moved/include -shared -fPIC -o roll.so roll.c
 exits 0 plugins check roll.so
+cp roll.so moved/lib*/tuile/plugins
+exits 0 plugins
+contains out "($WORK/moved/"
+rm moved/lib*/tuile/plugins/roll.so
 exits 0 render --plugin roll.so -e 'note(c4, 1beat).roll(1/2 beat).chord([0, 7])' -o roll.mid
 same "the roll" "0 60,0 67,480 60,480 67" \
     "$(midicsv roll.mid | awk -F ', ' '/Note_on/ && $6 {print $2, $5}' | paste -sd ,)"

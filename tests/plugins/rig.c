@@ -1,5 +1,6 @@
 #include "tests/plugins/rig.h"
 
+#include "api/system/plugin_files.h"
 #include "core/lang/words.h"
 
 #include <stdio.h>
@@ -22,7 +23,7 @@ int rig_set_up(void **state)
         return 1;
     }
     rig->registry.searched = true;
-    return !registry_add(&rig->registry, BUNDLED_PLUGIN, &(Report){say, rig});
+    return !plugin_files_add(&rig->registry, BUNDLED_PLUGIN, &(Report){say, rig});
 }
 
 int rig_tear_down(void **state)

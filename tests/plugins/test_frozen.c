@@ -1,4 +1,5 @@
 // A plugin built from the first header still works.
+#include "api/system/plugin_files.h"
 #include "tests/plugins/rig.h"
 
 // clang-format off
@@ -13,7 +14,7 @@ CASES(it_finds_everything_in_its_place, PLUGIN_AHEAD,
 static int set_up(void **state)
 {
     return rig_set_up(state) ||
-           !registry_add(&((Rig *)*state)->registry, FROZEN_PLUGIN, &(Report){0});
+           !plugin_files_add(&((Rig *)*state)->registry, FROZEN_PLUGIN, &(Report){0});
 }
 
 int main(void)

@@ -28,7 +28,7 @@ const Part *case_part(const Case *self, const char *word, const Part *previous)
 
 const char *case_path(Arena *arena, const Part *part, const char *path)
 {
-    return disk_path_beside(arena, part->place.text->name, path);
+    return path_beside(arena, part->place.text->name, path);
 }
 
 static size_t indent_of(Place place)

@@ -1,6 +1,7 @@
 #include "tools/cli/batch.h"
 
 #include "api/engine.h"
+#include "api/system/disk_files.h"
 #include "tools/cli/request.h"
 
 #include <errno.h>
@@ -243,7 +244,7 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
     if (batch->count > 1 && names_standard_input(batch->arguments)) {
         return wrong_call("render", "standard input can be read only once, and not for each file");
     }
-    if (!lang_parse(arena, text, &terminal)) {
+    if (!lang_parse(arena, text, &disk_files, &terminal)) {
         return EXIT_BAD_INPUT;
     }
     struct stat there;

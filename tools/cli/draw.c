@@ -28,10 +28,14 @@ static int draw(const Arguments *arguments)
             "the program makes sound, and only notes are drawn: draw what comes before synth");
         status = EXIT_BAD_INPUT;
     }
+    Markup svg = {0};
+    Bytes file;
     if (tuile && status == EXIT_DONE &&
-        !picture_save(tuile->program, &tuile->rendering, output, &terminal)) {
+        !(picture_draw(tuile->program, &tuile->rendering, &svg, &terminal) &&
+          markup_bytes(&svg, &file, &terminal) && disk_write(output, &file, 1, &terminal))) {
         status = EXIT_BAD_INPUT;
     }
+    markup_free(&svg);
     tuile_free(tuile);
     return status;
 }

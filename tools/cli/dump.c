@@ -1,5 +1,6 @@
 // `tuile dump`: a MIDI file as text.
 #include "midi/text/dump.h"
+#include "base/system/disk.h"
 #include "midi/text/load.h"
 #include "tools/cli/arguments.h"
 

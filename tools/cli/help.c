@@ -1,4 +1,5 @@
 // tuile help: the subcommands and the functions, or one of them in full.
+#include "api/system/plugin_files.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/lang/reference.h"
 #include "core/lang/words.h"
@@ -142,7 +143,7 @@ static int help(const Arguments *arguments)
     }
     const char *name = argument(arguments, WORD, 0);
     Arena arena = {0};
-    Registry registry = {0};
+    Registry registry = INSTALLED_PLUGINS;
     Reference reference = {0};
     const bool ready = load_named_plugins(&registry, arguments) &&
                        ((reference_add_known(&arena, &reference) &&

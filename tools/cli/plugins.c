@@ -1,6 +1,7 @@
 // tuile plugins: lists the transforms that programs can call, or hands on to `new` or `check`.
 #include "tools/cli/plugins.h"
 
+#include "api/system/plugin_files.h"
 #include "core/lang/plugin_builtins.h"
 #include "tools/cli/cli.h"
 
@@ -30,15 +31,15 @@ bool load_named_plugins(Registry *registry, const Arguments *arguments)
 {
     bool loaded = true;
     for (size_t i = 0; loaded && i < argument_count(arguments, "plugin"); i++) {
-        loaded = registry_add(registry, argument(arguments, "plugin", i), &terminal);
+        loaded = plugin_files_add(registry, argument(arguments, "plugin", i), &terminal);
     }
     return loaded;
 }
 
 static int list(const Arguments *arguments)
 {
-    Registry registry = {0};
-    const char *own = registry_user_folder(&registry.arena);
+    Registry registry = INSTALLED_PLUGINS;
+    const char *own = plugin_files_user_folder(&registry.arena);
     const bool loaded =
         (registry.arena.failures == 0 || report_no_memory(&terminal)) &&
         load_named_plugins(&registry, arguments) && registry_search(&registry, &terminal) &&
@@ -47,8 +48,7 @@ static int list(const Arguments *arguments)
         for (size_t i = 0; i < registry.count; i++) {
             print_library(&registry.libraries[i]);
         }
-        puts(registry.count ? "tuile help NAME shows the parameters of each."
-                            : "No plugins were found, not even the bundled ones.");
+        puts("tuile help NAME shows the parameters of each.");
         fputs("Your own go in ", stdout);
         print_then(own ? own : "a folder of TUILE_PLUGIN_PATH", "\n");
     }

@@ -1,4 +1,5 @@
 // tuile plugins check: tries each transform in a child, which may crash or hang without harm.
+#include "api/system/plugin_files.h"
 #include "core/transform/registry.h"
 #include "tools/cli/cli.h"
 #include "tools/cli/plugins.h"
@@ -172,7 +173,7 @@ int plugins_check(const char *path)
 {
     Arena arena = {0};
     char program[PATH_MAX];
-    snprintf(program, sizeof program, "%s/" TRIAL_PROGRAM, registry_bundled_folder(&arena));
+    snprintf(program, sizeof program, "%s/" TRIAL_PROGRAM, plugin_files_installed_folder(&arena));
     arena_free(&arena);
     bool passed = true;
     for (size_t index = 0, count = 1; index < count; index++) {

@@ -1,4 +1,5 @@
 // tuile plugins new: writes plugins/template under a new name, with a copy of the header.
+#include "api/system/plugin_files.h"
 #include "base/system/disk.h"
 #include "core/lang/plugin_builtins.h"
 #include "tools/cli/cli.h"
@@ -30,7 +31,7 @@ static bool write_file(Arena *arena, const char *folder, size_t index, const cha
         text = at + strlen(mark);
     }
     pieces[count++] = (Bytes){(const uint8_t *)text, strlen(text)};
-    const char *path = disk_path_beside(arena, folder, template[index].path);
+    const char *path = path_beside(arena, folder, template[index].path);
     return path ? disk_write(path, pieces, count, &terminal) : report_no_memory(&terminal);
 }
 
@@ -38,7 +39,7 @@ static bool write_project(Arena *arena, const char *folder, const char *name)
 {
     static const char *const folders[] = {"", "include", "include/tuile"};
     for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
-        const char *path = disk_path_beside(arena, folder, folders[i]);
+        const char *path = path_beside(arena, folder, folders[i]);
         if (!path) {
             return report_no_memory(&terminal);
         }
@@ -88,7 +89,7 @@ static char *function_name(Arena *arena, const char *path, size_t size)
 
 int plugins_new(const char *folder)
 {
-    Registry registry = {0};
+    Registry registry = INSTALLED_PLUGINS;
     Arena *arena = &registry.arena;
     size_t size = strlen(folder);
     size -= size > 1 && folder[size - 1] == '/';

@@ -3,7 +3,7 @@ target_link_libraries(tuile_test_input PUBLIC tuile_lang)
 
 # It lives with the bundled plugins, where `tuile plugins check` finds it.
 add_executable(tuile-trial allocations.c main.c ../cli/terminal.c)
-target_link_libraries(tuile-trial PRIVATE tuile_test_input)
+target_link_libraries(tuile-trial PRIVATE tuile_test_input tuile_default_environment)
 set_target_properties(tuile-trial PROPERTIES
   ENABLE_EXPORTS ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tuile-plugins)
 install(TARGETS tuile-trial RUNTIME DESTINATION ${CMAKE_INSTALL_LIBDIR}/tuile/plugins)

@@ -1,4 +1,5 @@
 // tuile-trial: plays to one transform of a plugin, and tells `tuile plugins check` how it went.
+#include "api/system/plugin_files.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/lang/words.h"
 #include "core/transform/literal.h"
@@ -192,7 +193,7 @@ int main(int argc, char **argv)
     // No folder is searched: another copy of the plugin may be installed there.
     Registry registry = {.searched = true};
     tell(TRIAL_DOING, "loading");
-    const bool loaded = registry_add(&registry, argv[1], &terminal) &&
+    const bool loaded = plugin_files_add(&registry, argv[1], &terminal) &&
                         plugin_builtins(&arena, &registry, &plugged, &terminal);
     const size_t index = strtoul(argv[2], NULL, 10);
     tell(TRIAL_COUNT, "%zu", plugged.count);

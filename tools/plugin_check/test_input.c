@@ -111,7 +111,7 @@ const Tile *test_input_tile(Arena *arena, Registry *registry, const char *progra
         report_no_memory(report);
         return NULL;
     }
-    const Syntax *syntax = lang_parse(arena, text, report);
+    const Syntax *syntax = lang_parse(arena, text, NULL, report);
     EvaluationStatus status = syntax ? EVALUATION_NEEDS_SECONDS : EVALUATION_FAILED;
     Evaluation evaluation = {0};
     for (int beats = 1; beats <= 2 && status == EVALUATION_NEEDS_SECONDS; beats++) {

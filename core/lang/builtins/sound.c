@@ -1,7 +1,7 @@
 // The functions that make sound of notes, and those that only sound has.
 #include "core/lang/builtins/sound.h"
 
-#include "base/system/disk.h"
+#include "base/files.h"
 #include "core/lang/builtins/shapes.h"
 
 static const char *const curves[] = {"linear", "sine", NULL};
@@ -143,7 +143,7 @@ static bool run_instrument(Call *call)
 {
     const Value written = call->arguments[1].value;
     const char *path =
-        disk_path_beside(call->arena, written.string.place.text->name, written.string.chars);
+        path_beside(call->arena, written.string.place.text->name, written.string.chars);
     const Effect instrument = {EFFECT_INSTRUMENT, .tail = BAND_TAIL, .band = {.path = path}};
     return path ? give_band(call, instrument, &call->arguments[2]) : call_no_memory(call);
 }

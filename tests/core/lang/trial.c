@@ -1,5 +1,6 @@
 #include "tests/core/lang/trial.h"
 
+#include "api/system/disk_files.h"
 #include "core/lang/words.h"
 
 #include <stdio.h>
@@ -159,7 +160,7 @@ bool trial_run(Trial *trial, const char *program)
     trial->error[0] = '\0';
     const Text *text =
         text_decode(&trial->arena, trial->name, (const uint8_t *)program, strlen(program));
-    const Syntax *syntax = lang_parse(&trial->arena, text, &report);
+    const Syntax *syntax = lang_parse(&trial->arena, text, &disk_files, &report);
     EvaluationStatus status = syntax ? EVALUATION_NEEDS_SECONDS : EVALUATION_FAILED;
     for (int per_unit = 1; status == EVALUATION_NEEDS_SECONDS && per_unit <= 2; per_unit++) {
         trial->base = per_unit == 1 ? BASE_BEATS : BASE_SECONDS;

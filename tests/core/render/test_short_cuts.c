@@ -1,5 +1,6 @@
 // The short cuts against the general way, on what test_agreement's evaluator cannot follow: tracks
 // that share channels, buses, keys at the ends of the range, stray offs, MPE and real songs.
+#include "base/system/disk.h"
 #include "tests/core/render/rig.h"
 #include "tests/support/test.h"
 

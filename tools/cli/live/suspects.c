@@ -46,7 +46,7 @@ static void search_text(Search *search, const char *name, Bytes content)
         }
         const bool is_string = token.kind == TOKEN_STRING && token.size > 0;
         const char *path = is_string ? arena_string(arena, token.chars, token.size) : NULL;
-        path = path ? disk_path_beside(arena, name, path) : NULL;
+        path = path ? path_beside(arena, name, path) : NULL;
         if (path) {
             search->strings++;
             watch_suspect(search->watch, path);

@@ -76,7 +76,9 @@ int score_draw_action(const Call *call)
     }
     Markup svg = {0};
     score_draw(score, &svg);
-    const bool saved = markup_save(&svg, call_output(call), &terminal);
+    Bytes file;
+    const bool saved =
+        markup_bytes(&svg, &file, &terminal) && disk_write(call_output(call), &file, 1, &terminal);
     markup_free(&svg);
     return exit_status(saved);
 }

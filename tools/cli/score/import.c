@@ -30,7 +30,7 @@ static const char *save_midi(Arena *arena, const char *output, const char *stem,
     for (int attempt = 1; attempt < NAME_ATTEMPTS; attempt++) {
         char name[NAME_MAX + 1];
         snprintf(name, sizeof name, attempt > 1 ? "%.200s-%d.mid" : "%.200s.mid", stem, attempt);
-        const char *path = disk_path_beside(arena, output, name);
+        const char *path = path_beside(arena, output, name);
         struct stat status;
         Bytes old;
         if (!path) {
@@ -56,7 +56,7 @@ static const char *path_from(Arena *arena, const char *output, const char *path)
 {
     char whole[PATH_MAX];
     char folder[PATH_MAX];
-    const char *beside = disk_path_beside(arena, output, ".");
+    const char *beside = path_beside(arena, output, ".");
     if (!beside) {
         report_no_memory(&terminal);
         return NULL;
@@ -104,7 +104,9 @@ static bool import_file(const Call *call, int bars, const ScoreCue *cue)
     }
     Markup xml = {0};
     import_write(&import, named, cue, &xml);
-    const bool saved = markup_save(&xml, output, &terminal);
+    Bytes written;
+    const bool saved =
+        markup_bytes(&xml, &written, &terminal) && disk_write(output, &written, 1, &terminal);
     markup_free(&xml);
     if (saved && midi != input) {
         report_say(&terminal, SEVERITY_HINT, NOWHERE, "the notes are in %s: keep it with the score",
