@@ -2,7 +2,7 @@
 #include "audio/audio.h"
 #include "audio/file/reader.h"
 #include "audio/file/writer.h"
-#include "audio/render/studio.h"
+#include "audio/render/renderer.h"
 
 #include <stdlib.h>
 
@@ -12,7 +12,7 @@ typedef struct {
     const Program *program;
     const FileOptions *options;
     const Report *report;
-    Studio *studio;
+    AudioRenderer *audio;
     SoundWriter *writer;
     SoundReader *recordings[PORT_LIMIT]; // Those that stand in for ports.
     Plane *block;
@@ -20,11 +20,11 @@ typedef struct {
     int64_t most;  // ...and no longer than this.
     int64_t written;
     double gain;
-} Session;
+} SoundRender;
 
-static bool has_recordings(const Session *session)
+static bool has_recordings(const SoundRender *render)
 {
-    return session->program->sound.has_recordings;
+    return render->program->sound.has_recordings;
 }
 
 // When the last note or frame can begin, in the time base.
@@ -33,43 +33,43 @@ static double last_of(const Program *program)
     return program->sound.has_recordings ? program->sound.heard : program->needs.last;
 }
 
-// A band that follows a tempo map knows best where its beats fall.
-static void choose_ends(Session *session)
+// An instrument follows the tempo map itself, so it decides where the file ends.
+static void choose_ends(SoundRender *render)
 {
-    const Program *program = session->program;
-    const Duration *length = session->options->length;
-    const bool by_band = program->base == BASE_BEATS;
+    const Program *program = render->program;
+    const Duration *length = render->options->length;
+    const bool by_instrument = program->base == BASE_BEATS;
     const Ratio post = program_post(program);
-    const int64_t latency = studio_latency(session->studio);
-    session->most = TIME_FAR;
-    if (length && (!by_band || length->unit == UNIT_SECONDS)) {
-        session->most = program_frames(program, ratio_double(program_duration(program, *length)));
+    const int64_t latency = audio_renderer_latency(render->audio);
+    render->most = TIME_FAR;
+    if (length && (!by_instrument || length->unit == UNIT_SECONDS)) {
+        render->most = program_frames(program, ratio_double(program_duration(program, *length)));
     }
-    if (has_recordings(session)) {
-        session->most =
-            time_min(session->most, program_frames(program, program->sound.heard) + latency);
+    if (has_recordings(render)) {
+        render->most =
+            time_min(render->most, program_frames(program, program->sound.heard) + latency);
     }
-    if (ratio_is_finite(post) && !by_band) {
-        session->least = program_frames(program, ratio_double(post)) + latency;
-    } else if (has_recordings(session)) {
-        session->least =
+    if (ratio_is_finite(post) && !by_instrument) {
+        render->least = program_frames(program, ratio_double(post)) + latency;
+    } else if (has_recordings(render)) {
+        render->least =
             program_frames(program, lesser(program->sound.recorded, program->sound.heard)) +
             latency;
     }
-    if (has_recordings(session) && !length) {
-        session->most = time_max(session->most, session->least);
+    if (has_recordings(render) && !length) {
+        render->most = time_max(render->most, render->least);
     }
-    if (length && isinf(last_of(program)) && session->most < TIME_FAR) {
-        session->least = session->most;
+    if (length && isinf(last_of(program)) && render->most < TIME_FAR) {
+        render->least = render->most;
     }
-    session->least = time_min(session->least, session->most);
+    render->least = time_min(render->least, render->most);
 }
 
 // About how many frames there will be.
-static int64_t expected_frames(const Session *session)
+static int64_t expected_frames(const SoundRender *render)
 {
-    const Program *program = session->program;
-    const Duration *length = session->options->length;
+    const Program *program = render->program;
+    const Duration *length = render->options->length;
     const Ratio dur = program->evaluation.tile->dur;
     double end = greater(last_of(program), ratio_is_finite(dur) ? ratio_double(dur) : 0);
     if (length) {
@@ -78,61 +78,61 @@ static int64_t expected_frames(const Session *session)
     return program_frames(program, end);
 }
 
-static bool is_playable(const Session *session)
+static bool is_playable(const SoundRender *render)
 {
-    const Program *program = session->program;
-    const Report *report = session->report;
+    const Program *program = render->program;
+    const Report *report = render->report;
     const Place place = program->evaluation.place;
     if (program->compiled.reads_input && !program->inputs[0].file &&
         !(program->inputs[0].sound && program->inputs[0].sound->path)) {
         return report_error(report, place,
                             "the program reads input, and there is none: give -i FILE");
     }
-    if (!session->options->length && isinf(last_of(program)) && last_of(program) > 0) {
+    if (!render->options->length && isinf(last_of(program)) && last_of(program) > 0) {
         return report_error(report, place,
                             "the program never ends: give --length, as in --length 30s");
     }
-    return expected_frames(session) / program->sound.format.rate / 3600 < HOUR_LIMIT ||
+    return expected_frames(render) / program->sound.format.rate / 3600 < HOUR_LIMIT ||
            report_error(report, place,
                         "the sound would last longer than the limit of %d hours: give a shorter "
                         "--length",
                         HOUR_LIMIT);
 }
 
-static bool open_recordings(Session *session)
+static bool open_recordings(SoundRender *render)
 {
-    const Program *program = session->program;
-    for (size_t i = 0; has_recordings(session) && i < program->input_count; i++) {
+    const Program *program = render->program;
+    for (size_t i = 0; has_recordings(render) && i < program->input_count; i++) {
         const Sound *sound = program->inputs[i].sound;
-        if (sound && !(session->recordings[i] = sound_reader_new(sound, program->sound.format,
-                                                                 NOWHERE, session->report))) {
+        if (sound && !(render->recordings[i] = sound_reader_new(sound, program->sound.format,
+                                                                NOWHERE, render->report))) {
             return false;
         }
     }
     return true;
 }
 
-static bool write_silence(Session *session, int64_t until)
+static bool write_silence(SoundRender *render, int64_t until)
 {
-    for (size_t count = 0; (count = frames_before(until, session->written, BLOCK)) > 0;) {
-        if (!sound_write(session->writer, NULL, count)) {
+    for (size_t count = 0; (count = frames_before(until, render->written, BLOCK)) > 0;) {
+        if (!sound_write(render->writer, NULL, count)) {
             return false;
         }
-        session->written += (int64_t)count;
+        render->written += (int64_t)count;
     }
     return true;
 }
 
-// A recording is followed by silence for ever, so only what is heard shows where its music ends.
-static size_t frames_heard(const Session *session, int64_t now, size_t count)
+// A recorded input never ends, so the file ends with the last sound that is not silence.
+static size_t frames_heard(const SoundRender *render, int64_t now, size_t count)
 {
-    if (!has_recordings(session)) {
-        return frames_before(studio_played(session->studio), now, count);
+    if (!has_recordings(render)) {
+        return frames_before(audio_renderer_played(render->audio), now, count);
     }
     size_t heard = 0;
-    for (int c = 0; c < session->program->sound.format.channels; c++) {
+    for (int c = 0; c < render->program->sound.format.channels; c++) {
         size_t own = count;
-        while (own > heard && session->block[c][own - 1] == 0) {
+        while (own > heard && render->block[c][own - 1] == 0) {
             own--;
         }
         heard = own;
@@ -140,100 +140,100 @@ static size_t frames_heard(const Session *session, int64_t now, size_t count)
     return heard;
 }
 
-static bool play_block(Session *session, int64_t now, size_t count)
+static bool play_block(SoundRender *render, int64_t now, size_t count)
 {
-    for (size_t i = 0; i < session->program->input_count; i++) {
-        if (session->recordings[i]) {
-            sound_read(session->recordings[i], now, session->block, count);
-            studio_record(session->studio, i, session->block);
+    for (size_t i = 0; i < render->program->input_count; i++) {
+        if (render->recordings[i]) {
+            sound_read(render->recordings[i], now, render->block, count);
+            audio_renderer_record(render->audio, i, render->block);
         }
     }
-    if (!studio_play(session->studio, session->block, count)) {
+    if (!audio_renderer_play(render->audio, render->block, count)) {
         return false;
     }
-    for (int c = 0; session->gain != 1 && c < session->program->sound.format.channels; c++) {
-        samples_scale(session->block[c], count, session->gain);
+    for (int c = 0; render->gain != 1 && c < render->program->sound.format.channels; c++) {
+        samples_scale(render->block[c], count, render->gain);
     }
     // Silence is held back until something follows it.
-    const size_t heard = frames_heard(session, now, frames_before(session->most, now, count));
+    const size_t heard = frames_heard(render, now, frames_before(render->most, now, count));
     if (heard == 0) {
         return true;
     }
     const bool done =
-        write_silence(session, now) && sound_write(session->writer, session->block, heard);
-    session->written += (int64_t)heard;
+        write_silence(render, now) && sound_write(render->writer, render->block, heard);
+    render->written += (int64_t)heard;
     return done;
 }
 
-static bool play(Session *session)
+static bool play(SoundRender *render)
 {
-    const size_t step = session->program->options.live ? QUANTUM : BLOCK;
-    const int64_t expected = expected_frames(session);
+    const size_t step = render->program->options.live ? QUANTUM : BLOCK;
+    const int64_t expected = expected_frames(render);
     bool done = true;
-    for (int64_t now = 0; done && now < session->most && !studio_finished(session->studio);
+    for (int64_t now = 0; done && now < render->most && !audio_renderer_finished(render->audio);
          now += (int64_t)step) {
-        done = play_block(session, now, step);
-        studio_show(session->studio, "rendering", now, expected);
+        done = play_block(render, now, step);
+        audio_show_progress(render->audio, "rendering", now, expected);
     }
-    const bool cut = !studio_finished(session->studio) && !has_recordings(session);
-    done = done && write_silence(session, cut ? session->most : session->least);
-    studio_show(session->studio, NULL, 0, 0);
+    const bool cut = !audio_renderer_finished(render->audio) && !has_recordings(render);
+    done = done && write_silence(render, cut ? render->most : render->least);
+    audio_show_progress(render->audio, NULL, 0, 0);
     return done;
 }
 
-static bool open_session(Session *session, const char *path)
+static bool open_session(SoundRender *render, const char *path)
 {
-    const Program *program = session->program;
+    const Program *program = render->program;
     const SoundFormat format = program->sound.format;
-    const Report *report = session->report;
+    const Report *report = render->report;
     const bool insists = program->options.sound.format.samples != SAMPLES_UNSAID;
-    if (!(session->block = calloc((size_t)format.channels, sizeof(Plane)))) {
+    if (!(render->block = calloc((size_t)format.channels, sizeof(Plane)))) {
         return report_no_memory(report);
     }
-    session->writer = sound_writer_new(path, format, insists, expected_frames(session), report);
-    session->studio = session->writer ? studio_new(program, session->options, report) : NULL;
-    if (!session->studio || !open_recordings(session)) {
+    render->writer = sound_writer_new(path, format, insists, expected_frames(render), report);
+    render->audio = render->writer ? audio_renderer_new(program, render->options, report) : NULL;
+    if (!render->audio || !open_recordings(render)) {
         return false;
     }
-    choose_ends(session);
-    if (studio_latency(session->studio) > 0) {
+    choose_ends(render);
+    if (audio_renderer_latency(render->audio) > 0) {
         report_say(report, SEVERITY_HINT, NOWHERE,
                    "live, the program is heard %lld frames late, and so it is in this file",
-                   (long long)studio_latency(session->studio));
+                   (long long)audio_renderer_latency(render->audio));
     }
     return true;
 }
 
-static void close_session(const Session *session)
+static void close_session(const SoundRender *render)
 {
-    for (size_t i = 0; i < session->program->input_count; i++) {
-        if (session->recordings[i]) {
-            sound_reader_report(session->recordings[i]);
-            sound_reader_free(session->recordings[i]);
+    for (size_t i = 0; i < render->program->input_count; i++) {
+        if (render->recordings[i]) {
+            sound_reader_report(render->recordings[i]);
+            sound_reader_free(render->recordings[i]);
         }
     }
-    sound_writer_free(session->writer);
-    studio_free(session->studio);
-    free(session->block);
+    sound_writer_free(render->writer);
+    audio_renderer_free(render->audio);
+    free(render->block);
 }
 
 bool render_sound(const Program *program, const FileOptions *options, const char *path,
                   const Report *report)
 {
-    Session session = {program, options, report, .gain = 1};
-    bool done = is_playable(&session) && open_session(&session, path) && play(&session);
-    // Who only asks to hear notes has chosen no level, so a loud piece is played again, softer.
-    const double peak = done ? sound_writer_peak(session.writer) : 0;
+    SoundRender render = {program, options, report, .gain = 1};
+    bool done = is_playable(&render) && open_session(&render, path) && play(&render);
+    // A program of notes has chosen no level, so if it clips it is rendered again, softer.
+    const double peak = done ? sound_writer_peak(render.writer) : 0;
     if (peak > 1 && program->evaluation.tile->medium != MEDIUM_SOUND && !program->options.live) {
-        close_session(&session);
-        session = (Session){program, options, report, .gain = SAFE_PEAK / peak};
-        done = open_session(&session, path) && play(&session);
+        close_session(&render);
+        render = (SoundRender){program, options, report, .gain = SAFE_PEAK / peak};
+        done = open_session(&render, path) && play(&render);
         report_say(report, SEVERITY_HINT, NOWHERE,
                    "the notes would have clipped, so they are %.1f dB softer: to set the level "
                    "yourself, write synth(x).gain(%.2g)",
-                   -20 * log10(session.gain), session.gain);
+                   -20 * log10(render.gain), render.gain);
     }
-    done = done && studio_report(session.studio) && sound_writer_finish(session.writer);
-    close_session(&session);
+    done = done && audio_renderer_report(render.audio) && sound_writer_finish(render.writer);
+    close_session(&render);
     return done;
 }

@@ -10,26 +10,27 @@ typedef struct {
     Sample lines[];
 } Chorus;
 
-static bool create(Take *take)
+static bool create(EffectInstance *instance)
 {
-    Studio *studio = take->feed->studio;
+    AudioRenderer *audio = instance->supply->audio;
     size_t size = 8;
-    while ((double)size < take->feed->effect->tail * studio->rate + 4) {
+    while ((double)size < instance->supply->effect->tail * audio->rate + 4) {
         size *= 2;
     }
-    Chorus *chorus = studio_allocate(
-        studio, 1, sizeof *chorus + size * (size_t)studio->channels * sizeof(Sample));
+    Chorus *chorus =
+        audio_allocate(audio, 1, sizeof *chorus + size * (size_t)audio->channels * sizeof(Sample));
     if (chorus) {
         chorus->size = size;
     }
-    take->state = chorus;
+    instance->state = chorus;
     return chorus != NULL;
 }
 
-static bool start(Take *take)
+static bool start(EffectInstance *instance)
 {
-    Chorus *chorus = take->state;
-    memset(chorus->lines, 0, chorus->size * (size_t)take->feed->studio->channels * sizeof(Sample));
+    Chorus *chorus = instance->state;
+    memset(chorus->lines, 0,
+           chorus->size * (size_t)instance->supply->audio->channels * sizeof(Sample));
     return true;
 }
 
@@ -52,25 +53,25 @@ static Sample delayed(const Sample *line, size_t mask, size_t now, double delay)
     return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
-static size_t make(Take *take, Plane *out, size_t count)
+static size_t make(EffectInstance *instance, Plane *out, size_t count)
 {
-    const Studio *studio = take->feed->studio;
-    const Effect *effect = take->feed->effect;
-    Chorus *chorus = take->state;
-    const size_t made = take_input(take, out, count);
+    const AudioRenderer *audio = instance->supply->audio;
+    const Effect *effect = instance->supply->effect;
+    Chorus *chorus = instance->state;
+    const size_t made = instance_input(instance, out, count);
     const size_t mask = chorus->size - 1;
-    const double turn = 1 / greater(effect->chorus.period * studio->rate, 2);
+    const double turn = 1 / greater(effect->chorus.period * audio->rate, 2);
     const double mix = effect->chorus.mix;
-    for (int c = 0; c < studio->channels; c++) {
+    for (int c = 0; c < audio->channels; c++) {
         Sample *line = chorus->lines + (size_t)c * chorus->size;
         for (size_t i = 0; i < made; i++) {
-            const int64_t now = take->reel.made + (int64_t)i;
+            const int64_t now = instance->tape.made + (int64_t)i;
             Sample wet = 0;
             line[(size_t)now & mask] = out[c][i];
             for (int k = 0; k < COPIES; k++) {
                 const double phase = (double)now * turn + (double)k / COPIES + 0.25 * c;
                 const double delay = shortest_delays[k] + effect->chorus.depth * (1 + swing(phase));
-                wet += delayed(line, mask, (size_t)now, delay * studio->rate);
+                wet += delayed(line, mask, (size_t)now, delay * audio->rate);
             }
             out[c][i] = (1 - mix) * out[c][i] + mix / COPIES * wet;
         }
@@ -78,4 +79,4 @@ static size_t make(Take *take, Plane *out, size_t count)
     return made;
 }
 
-const Machine chorus_machine = {.create = create, .start = start, .make = make};
+const EffectOps chorus_effect = {.create = create, .start = start, .make = make};

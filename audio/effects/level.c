@@ -1,12 +1,12 @@
 // clip and normalize.
 #include "audio/render/state.h"
 
-static size_t clip(Take *take, Plane *out, size_t count)
+static size_t clip(EffectInstance *instance, Plane *out, size_t count)
 {
-    const double low = take->feed->effect->clip.low;
-    const double high = take->feed->effect->clip.high;
-    const size_t made = take_input(take, out, count);
-    for (int c = 0; c < take->feed->studio->channels; c++) {
+    const double low = instance->supply->effect->clip.low;
+    const double high = instance->supply->effect->clip.high;
+    const size_t made = instance_input(instance, out, count);
+    for (int c = 0; c < instance->supply->audio->channels; c++) {
         for (size_t i = 0; i < made; i++) {
             out[c][i] = lesser(greater(out[c][i], low), high);
         }
@@ -14,62 +14,63 @@ static size_t clip(Take *take, Plane *out, size_t count)
     return made;
 }
 
-const Machine clip_machine = {.make = clip};
+const EffectOps clip_effect = {.make = clip};
 
-// What is known in advance is played twice, and so need not be kept. A portion, or live input, is
-// heard through by a scout when its first frame is asked for.
-static bool prepare_normalize(Feed *feed)
+// A file is played twice, once for its peak, and so need not be kept. A portion, or live input, is
+// measured by the instance's preview when its first frame is asked for.
+static bool prepare_normalize(AudioSupply *supply)
 {
-    const Source *source = feed->source;
+    const Source *source = supply->source;
     if (source->length == TICK_ENDLESS) {
-        return report_error(feed->studio->report, feed->effect->place,
+        return report_error(supply->audio->report, supply->effect->place,
                             "normalize needs all of a sound, and this is endless: shorten it with "
                             "take, or use gain");
     }
-    if (!feed_can_reach(feed, source->length)) {
+    if (!supply_can_reach(supply, source->length)) {
         return false;
     }
     if (source->live || source->plan->follows) {
-        feed->lookahead = (double)source->length;
+        supply->lookahead = (double)source->length;
         return true;
     }
-    feed->shared = studio_allocate(feed->studio, 1, sizeof(double));
-    return feed->shared && studio_rehearse(feed->studio, feed, feed->shared);
+    supply->shared = audio_allocate(supply->audio, 1, sizeof(double));
+    return supply->shared && audio_measure_peak(supply->audio, supply, supply->shared);
 }
 
-static bool create_normalize(Take *take)
+static bool create_normalize(EffectInstance *instance)
 {
-    take->state = studio_allocate(take->feed->studio, 1, sizeof(double));
-    return take->state != NULL;
+    instance->state = audio_allocate(instance->supply->audio, 1, sizeof(double));
+    return instance->state != NULL;
 }
 
-static double find_peak(Take *take, Plane *block)
+static double find_peak(EffectInstance *instance, Plane *block)
 {
-    if (take->feed->shared) {
-        return *(double *)take->feed->shared;
+    if (instance->supply->shared) {
+        return *(double *)instance->supply->shared;
     }
     double peak = 0;
-    take_start_desk(take, &take->scout);
-    const int64_t end = take->scout.now + take->feed->source->length;
-    while (!desk_is_done(&take->scout) && take->scout.now < end) {
-        peak = desk_peak(&take->scout, block, frames_before(end, take->scout.now, BLOCK), peak);
+    instance_start_scheduler(instance, &instance->preview);
+    const int64_t end = instance->preview.now + instance->supply->source->length;
+    while (!audio_scheduler_is_done(&instance->preview) && instance->preview.now < end) {
+        peak = audio_scheduler_peak(&instance->preview, block,
+                                    frames_before(end, instance->preview.now, BLOCK), peak);
     }
-    desk_clear(&take->scout);
+    audio_scheduler_clear(&instance->preview);
     return peak;
 }
 
-static size_t normalize(Take *take, Plane *out, size_t count)
+static size_t normalize(EffectInstance *instance, Plane *out, size_t count)
 {
-    double *gain = take->state;
-    if (take->reel.made == 0) {
-        const double peak = find_peak(take, out);
-        *gain = peak > 0 ? take->feed->effect->peak / peak : 1;
+    double *gain = instance->state;
+    if (instance->tape.made == 0) {
+        const double peak = find_peak(instance, out);
+        *gain = peak > 0 ? instance->supply->effect->peak / peak : 1;
     }
-    const size_t made = take_input(take, out, count);
-    for (int c = 0; c < take->feed->studio->channels; c++) {
+    const size_t made = instance_input(instance, out, count);
+    for (int c = 0; c < instance->supply->audio->channels; c++) {
         samples_scale(out[c], made, *gain);
     }
     return made;
 }
 
-const Machine normalize_machine = {prepare_normalize, create_normalize, .make = normalize};
+const EffectOps normalize_effect = {prepare_normalize, create_normalize, .make = normalize};

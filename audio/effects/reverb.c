@@ -24,18 +24,18 @@ typedef struct {
     double level; // Gives the reverberation about the power of what goes in.
 } Room;
 
-static bool create(Take *take)
+static bool create(EffectInstance *instance)
 {
-    Studio *studio = take->feed->studio;
-    const Effect *effect = take->feed->effect;
-    Room *room = take->state = studio_allocate(studio, 1, sizeof *room);
+    AudioRenderer *audio = instance->supply->audio;
+    const Effect *effect = instance->supply->effect;
+    Room *room = instance->state = audio_allocate(audio, 1, sizeof *room);
     if (!room) {
         return false;
     }
     for (int i = 0; i < DELAYS; i++) {
         Delay *delay = &room->delays[i];
-        delay->size = (size_t)(lengths[i] * studio->rate) | 1;
-        if (!(delay->frames = studio_allocate(studio, delay->size, sizeof(Sample)))) {
+        delay->size = (size_t)(lengths[i] * audio->rate) | 1;
+        if (!(delay->frames = audio_allocate(audio, delay->size, sizeof(Sample)))) {
             return false;
         }
     }
@@ -44,14 +44,14 @@ static bool create(Take *take)
         room->losses[i] = pow(10, -3 * lengths[i] / effect->reverb.decay);
         kept += room->losses[i] * room->losses[i] / LINES;
     }
-    room->damping = pow(0.8 * effect->reverb.damping, 48000.0 / studio->rate);
+    room->damping = pow(0.8 * effect->reverb.damping, 48000.0 / audio->rate);
     room->level = sqrt((1 - kept) / LINES);
     return true;
 }
 
-static bool start(Take *take)
+static bool start(EffectInstance *instance)
 {
-    Room *room = take->state;
+    Room *room = instance->state;
     for (Delay *delay = room->delays; delay < room->delays + DELAYS; delay++) {
         memset(delay->frames, 0, delay->size * sizeof(Sample));
         delay->at = 0;
@@ -110,12 +110,12 @@ static void reverberate(Room *room, Sample input, Sample outputs[LINES])
     }
 }
 
-static size_t make(Take *take, Plane *out, size_t count)
+static size_t make(EffectInstance *instance, Plane *out, size_t count)
 {
-    const int channels = take->feed->studio->channels;
-    const double mix = take->feed->effect->reverb.mix;
-    Room *room = take->state;
-    const size_t made = take_input(take, out, count);
+    const int channels = instance->supply->audio->channels;
+    const double mix = instance->supply->effect->reverb.mix;
+    Room *room = instance->state;
+    const size_t made = instance_input(instance, out, count);
     for (size_t i = 0; i < made; i++) {
         Sample sum = 0;
         Sample wet[LINES];
@@ -130,4 +130,4 @@ static size_t make(Take *take, Plane *out, size_t count)
     return made;
 }
 
-const Machine reverb_machine = {.create = create, .start = start, .make = make};
+const EffectOps reverb_effect = {.create = create, .start = start, .make = make};

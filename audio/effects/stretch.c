@@ -6,7 +6,7 @@
 #include "base/system/library.h"
 
 enum {
-    HELPING = 256, // Frames given at once.
+    BATCH_FRAMES = 256, // Frames given at once.
     WARM_UP_BATCHES = 8,
     // Its own limits and settings.
     OVERLAPS_A_SECOND = 125,
@@ -45,108 +45,108 @@ typedef struct {
 } Stretcher;
 
 // NULL after an error.
-static void *open_handle(const Feed *feed)
+static void *open_handle(const AudioSupply *supply)
 {
-    const SoundTouch *library = feed->shared;
-    const Studio *studio = feed->studio;
+    const SoundTouch *library = supply->shared;
+    const AudioRenderer *audio = supply->audio;
     void *handle = library->createInstance();
     if (!handle) {
-        report_no_memory(studio->report);
+        report_no_memory(audio->report);
         return NULL;
     }
     // The rate only sets the size of its pieces.
-    const double rate = lesser(greater(studio->rate, STRETCH_LOWEST_RATE), STRETCH_RATE_LIMIT);
+    const double rate = lesser(greater(audio->rate, STRETCH_LOWEST_RATE), STRETCH_RATE_LIMIT);
     library->setSampleRate(handle, (unsigned)rate);
-    library->setChannels(handle, (unsigned)studio->channels);
-    // It is for resampling, which is not asked of it, and it aborts at 16 channels.
+    library->setChannels(handle, (unsigned)audio->channels);
+    // The filter serves only resampling, which is not used here, and aborts at 16 channels.
     library->setSetting(handle, SETTING_USE_AA_FILTER, 0);
-    library->setTempo(handle, (float)(1 / feed_density(feed)));
+    library->setTempo(handle, (float)(1 / supply_density(supply)));
     return handle;
 }
 
-// It puts the start of each piece in the right place, so when it slows down the middle comes early.
-// So many frames of silence before the sound make up for that.
-static int lead_of(const Feed *feed, void *handle)
+// SoundTouch aligns the start of each piece, so when it slows down the middle comes early. Returns
+// the frames of silence before the sound that make up for that.
+static int lead_of(const AudioSupply *supply, void *handle)
 {
-    const SoundTouch *library = feed->shared;
+    const SoundTouch *library = supply->shared;
     const double piece = library->getSetting(handle, SETTING_NOMINAL_OUTPUT_SEQUENCE) +
-                         (double)feed->studio->rate / OVERLAPS_A_SECOND;
-    return (int)(greater(1 - 1 / feed_density(feed), 0) * piece / 2);
+                         (double)supply->audio->rate / OVERLAPS_A_SECOND;
+    return (int)(greater(1 - 1 / supply_density(supply), 0) * piece / 2);
 }
 
-static bool prepare(Feed *feed)
+static bool prepare(AudioSupply *supply)
 {
-    Studio *studio = feed->studio;
-    if (studio->channels > STRETCH_CHANNEL_LIMIT) {
-        return report_error(studio->report, feed->effect->place,
+    AudioRenderer *audio = supply->audio;
+    if (audio->channels > STRETCH_CHANNEL_LIMIT) {
+        return report_error(audio->report, supply->effect->place,
                             "stretch and transpose take %d channels at most: use grains or speed",
                             STRETCH_CHANNEL_LIMIT);
     }
-    SoundTouch *library = feed->shared = studio_allocate(studio, 1, sizeof *library);
+    SoundTouch *library = supply->shared = audio_allocate(audio, 1, sizeof *library);
     KeptError error;
     if (library && !library_load(library, LIBRARY_FILE("SoundTouchDll", 1), function_names,
                                  "libsoundtouch1", NOWHERE, keep_error(&error))) {
-        return report_error(studio->report, feed->effect->place,
+        return report_error(audio->report, supply->effect->place,
                             "sound cannot be stretched or transposed: %s", error.text);
     }
-    void *handle = library ? open_handle(feed) : NULL;
+    void *handle = library ? open_handle(supply) : NULL;
     if (handle) {
-        feed->lookahead = library->getSetting(handle, SETTING_INITIAL_LATENCY) + 2 * HELPING -
-                          lead_of(feed, handle);
+        supply->lookahead = library->getSetting(handle, SETTING_INITIAL_LATENCY) +
+                            2 * BATCH_FRAMES - lead_of(supply, handle);
         library->destroyInstance(handle);
     }
     return handle != NULL;
 }
 
-static bool create(Take *take)
+static bool create(EffectInstance *instance)
 {
-    const Feed *feed = take->feed;
-    const SoundTouch *library = feed->shared;
-    const size_t size = BLOCK * (size_t)feed->studio->channels * sizeof(float);
-    Stretcher *own = take->state = studio_allocate(feed->studio, 1, sizeof *own + size);
-    if (!own || !(own->handle = open_handle(feed))) {
+    const AudioSupply *supply = instance->supply;
+    const SoundTouch *library = supply->shared;
+    const size_t size = BLOCK * (size_t)supply->audio->channels * sizeof(float);
+    Stretcher *own = instance->state = audio_allocate(supply->audio, 1, sizeof *own + size);
+    if (!own || !(own->handle = open_handle(supply))) {
         return false;
     }
     // Live, its queues must grow now.
     const int batch = library->getSetting(own->handle, SETTING_NOMINAL_OUTPUT_SEQUENCE);
-    while (feed->studio->live && (int)library->numSamples(own->handle) < WARM_UP_BATCHES * batch) {
+    while (supply->audio->live && (int)library->numSamples(own->handle) < WARM_UP_BATCHES * batch) {
         library->putSamples(own->handle, own->frames, BLOCK);
     }
     return true;
 }
 
-static bool start(Take *take)
+static bool start(EffectInstance *instance)
 {
-    const SoundTouch *library = take->feed->shared;
-    const Stretcher *own = take->state;
+    const SoundTouch *library = instance->supply->shared;
+    const Stretcher *own = instance->state;
     library->clear(own->handle);
-    take->desk.now -= lead_of(take->feed, own->handle);
+    instance->scheduler.now -= lead_of(instance->supply, own->handle);
     return true;
 }
 
-static void destroy(Take *take)
+static void destroy(EffectInstance *instance)
 {
-    const SoundTouch *library = take->feed->shared;
-    const Stretcher *own = take->state;
+    const SoundTouch *library = instance->supply->shared;
+    const Stretcher *own = instance->state;
     if (own && own->handle) {
         library->destroyInstance(own->handle);
     }
 }
 
-static size_t make(Take *take, Plane *out, size_t count)
+static size_t make(EffectInstance *instance, Plane *out, size_t count)
 {
-    const SoundTouch *library = take->feed->shared;
-    const size_t channels = (size_t)take->feed->studio->channels;
-    Stretcher *own = take->state;
+    const SoundTouch *library = instance->supply->shared;
+    const size_t channels = (size_t)instance->supply->audio->channels;
+    Stretcher *own = instance->state;
     while (library->numSamples(own->handle) < count) {
-        desk_play(&take->desk, out, HELPING);
+        audio_scheduler_play(&instance->scheduler, out, BATCH_FRAMES);
         for (size_t c = 0; c < channels; c++) {
-            samples_mend(out[c], HELPING);
-            for (size_t i = 0; i < HELPING; i++) {
+            samples_mend(out[c], BATCH_FRAMES);
+            for (size_t i = 0; i < BATCH_FRAMES; i++) {
                 own->frames[i * channels + c] = (float)out[c][i];
             }
         }
-        library->putSamples(own->handle, own->frames, HELPING);
+        library->putSamples(own->handle, own->frames, BATCH_FRAMES);
     }
     library->receiveSamples(own->handle, own->frames, (unsigned)count);
     for (size_t c = 0; c < channels; c++) {
@@ -154,10 +154,12 @@ static size_t make(Take *take, Plane *out, size_t count)
             out[c][i] = own->frames[i * channels + c];
         }
     }
-    const double played = (double)(take->desk.played - feed_plan(take->feed)->sound->start);
-    return desk_is_done(&take->desk)
-               ? frames_before(llround(played * feed_density(take->feed)), take->reel.made, count)
+    const double played =
+        (double)(instance->scheduler.played - supply_plan(instance->supply)->sound->start);
+    return audio_scheduler_is_done(&instance->scheduler)
+               ? frames_before(llround(played * supply_density(instance->supply)),
+                               instance->tape.made, count)
                : count;
 }
 
-const Machine stretch_machine = {prepare, create, start, make, .destroy = destroy};
+const EffectOps stretch_effect = {prepare, create, start, make, .destroy = destroy};

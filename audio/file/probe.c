@@ -12,7 +12,7 @@
 enum {
     LOG_SIZE = 8192,
     PROBE_SAMPLES = 4096,
-    UNKNOWN_SIZE = 0x7F000000, // What writes to a pipe claims about so much in its header.
+    UNKNOWN_SIZE = 0x7F000000, // A header written to a pipe claims about this size.
 };
 
 static sf_count_t content_size(void *context)
@@ -63,7 +63,7 @@ bool sound_open(OpenSound *own, const Sound *sound, Place place, const Report *r
     } else if ((descriptor = open(sound->path, O_RDONLY | O_CLOEXEC)) < 0) {
         return report_error(report, place, "cannot read %s: %s", sound->path, strerror(errno));
     } else {
-        // It closes the descriptor when it fails, whatever it is told, so it is given it for good.
+        // libsndfile closes the descriptor when it fails, whatever it is told, so it must own it.
         own->file = own->library.sf_open_fd(descriptor, SFM_READ, &own->info, SF_TRUE);
     }
     return own->file || report_error(report, place, "cannot read %s as sound: %s", sound->path,

@@ -6,7 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-// The resampler has forgotten how it began after so many frames of the lower rate.
+// After this many frames of the lower rate, the resampler's output no longer depends on where it
+// began.
 enum { RUN_UP = 1024 };
 
 #define SOXR_FUNCTIONS(F) F(soxr_create) F(soxr_process) F(soxr_delete) F(soxr_io_spec)

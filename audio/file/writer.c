@@ -119,7 +119,7 @@ static bool open_file(SoundWriter *writer, const char *path, bool insists, int64
     if (!writer->file) {
         return fail(writer);
     }
-    // That chunk holds the time of day, and one program should always give the same bytes.
+    // The PEAK chunk holds the time of day, and a program should always give the same bytes.
     writer->library.sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
     if ((format & SF_FORMAT_TYPEMASK) == SF_FORMAT_RF64) {
         writer->library.sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);

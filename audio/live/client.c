@@ -57,7 +57,7 @@ void sound_client_free(SoundClient *client)
 {
     if (client) {
         leave_server(client);
-        studio_free(client->studio);
+        audio_renderer_free(client->audio);
         arena_free(&client->arena);
         free(client);
     }
@@ -68,21 +68,21 @@ int sound_client_rate(const SoundClient *client)
     return (int)client->call.jack_get_sample_rate(client->jack);
 }
 
-static bool make_socket(SoundClient *client, Socket *socket, const char *name, bool takes_notes)
+static bool make_group(SoundClient *client, PortGroup *group, const char *name, bool takes_notes)
 {
-    const bool is_output = socket == &client->output;
-    socket->takes_notes = takes_notes;
-    socket->count = takes_notes ? 1 : client->program->sound.format.channels;
-    if (!(socket->quantum = ARENA_NEW(&client->arena, Plane, (size_t)socket->count))) {
+    const bool is_output = group == &client->output;
+    group->takes_notes = takes_notes;
+    group->count = takes_notes ? 1 : client->program->sound.format.channels;
+    if (!(group->quantum = ARENA_NEW(&client->arena, Plane, (size_t)group->count))) {
         return report_no_memory(client->report);
     }
-    for (int c = 0; c < socket->count; c++) {
+    for (int c = 0; c < group->count; c++) {
         char own[PORT_NAME_SIZE];
         snprintf(own, sizeof own, takes_notes ? "%.100s" : "%.100s_%d", name, c + 1);
-        socket->ports[c] = client->call.jack_port_register(
+        group->ports[c] = client->call.jack_port_register(
             client->jack, own, takes_notes ? JACK_DEFAULT_MIDI_TYPE : JACK_DEFAULT_AUDIO_TYPE,
             is_output ? JackPortIsOutput : JackPortIsInput, 0);
-        if (!socket->ports[c]) {
+        if (!group->ports[c]) {
             return report_error(client->report, NOWHERE,
                                 "cannot make the JACK port \"%s\": give each input a short name of "
                                 "its own, or use fewer --channels",
@@ -105,20 +105,20 @@ static void choose_ends(SoundClient *client, const Duration *length)
                        ? program_frames(program, ratio_double(program_duration(program, *length)))
                        : TIME_FAR;
     client->least = ratio_is_finite(post) ? program_frames(program, ratio_double(post)) +
-                                                studio_latency(client->studio)
+                                                audio_renderer_latency(client->audio)
                                           : 0;
 }
 
 bool sound_client_load(SoundClient *client, const Program *program, const FileOptions *options)
 {
     client->program = program;
-    client->inputs = ARENA_NEW(&client->arena, Socket, program->input_count);
+    client->inputs = ARENA_NEW(&client->arena, PortGroup, program->input_count);
     bool done = (client->inputs || report_no_memory(client->report)) &&
-                (client->studio = studio_new(program, options, client->report)) &&
-                make_socket(client, &client->output, DEFAULT_OUTPUT, false);
+                (client->audio = audio_renderer_new(program, options, client->report)) &&
+                make_group(client, &client->output, DEFAULT_OUTPUT, false);
     for (size_t i = 0; done && i < program->input_count; i++) {
         const Source *input = &program->inputs[client->input_count++];
-        done = make_socket(client, &client->inputs[i], input->name, !input->sound);
+        done = make_group(client, &client->inputs[i], input->name, !input->sound);
     }
     if (!done) {
         return false;
@@ -135,13 +135,13 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
                         "the JACK server will not run our client: see its log");
 }
 
-// The ports that one socket is connected to.
+// The ports that one group is connected to.
 typedef struct {
     const char *names[CHANNEL_LIMIT];
     int count;
 } Peers;
 
-// A whole name comes alone. A part takes no more ports than there are channels.
+// A whole name matches one port. Part of a name matches at most one port for each channel.
 static void add_peers(const SoundClient *client, const char **all, const char *pattern,
                       int channels, Peers *peers)
 {
@@ -160,11 +160,11 @@ static void add_peers(const SoundClient *client, const char **all, const char *p
 }
 
 // The shorter side goes round again, so one microphone feeds both channels.
-static bool connect_peers(const SoundClient *client, const Socket *socket, const Peers *peers)
+static bool connect_peers(const SoundClient *client, const PortGroup *group, const Peers *peers)
 {
-    const bool is_output = socket == &client->output;
-    for (int i = 0; peers->count > 0 && (i < peers->count || i < socket->count); i++) {
-        const char *own = client->call.jack_port_name(socket->ports[i % socket->count]);
+    const bool is_output = group == &client->output;
+    for (int i = 0; peers->count > 0 && (i < peers->count || i < group->count); i++) {
+        const char *own = client->call.jack_port_name(group->ports[i % group->count]);
         const char *peer = peers->names[i % peers->count];
         const int error =
             client->call.jack_connect(client->jack, is_output ? own : peer, is_output ? peer : own);
@@ -179,23 +179,23 @@ static bool connect_peers(const SoundClient *client, const Socket *socket, const
 bool sound_client_connect(SoundClient *client, const Source *input, const char *const *patterns,
                           size_t count)
 {
-    const Socket *socket =
+    const PortGroup *group =
         input ? &client->inputs[input - client->program->inputs] : &client->output;
     const char **all = client->call.jack_get_ports(
-        client->jack, NULL, socket->takes_notes ? JACK_DEFAULT_MIDI_TYPE : JACK_DEFAULT_AUDIO_TYPE,
+        client->jack, NULL, group->takes_notes ? JACK_DEFAULT_MIDI_TYPE : JACK_DEFAULT_AUDIO_TYPE,
         input ? JackPortIsOutput : JackPortIsInput);
     Peers peers = {0};
     bool done = true;
     for (size_t i = 0; done && i < count; i++) {
         const int before = peers.count;
-        add_peers(client, all, patterns[i], socket->count, &peers);
+        add_peers(client, all, patterns[i], group->count, &peers);
         done = peers.count > before ||
                report_error(client->report, NOWHERE,
                             "no JACK port that %s %s is named \"%s\": jack_lsp lists them",
-                            input ? "gives" : "takes", socket->takes_notes ? "MIDI" : "sound",
+                            input ? "gives" : "takes", group->takes_notes ? "MIDI" : "sound",
                             patterns[i]);
     }
-    done = done && connect_peers(client, socket, &peers);
+    done = done && connect_peers(client, group, &peers);
     if (all) {
         client->call.jack_free((void *)all);
     }
@@ -220,7 +220,7 @@ bool sound_client_tend(SoundClient *client)
 bool sound_client_stop(SoundClient *client)
 {
     leave_server(client);
-    studio_report(client->studio);
+    audio_renderer_report(client->audio);
     if (client->clipped > 0) {
         report_say(client->report, SEVERITY_WARNING, NOWHERE,
                    "%" PRIu64 " samples were over full scale, and a sound card clips those: lower "

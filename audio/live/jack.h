@@ -3,7 +3,7 @@
 #define TUILE_AUDIO_LIVE_JACK_H
 
 #include "audio/live/client.h"
-#include "audio/render/studio.h"
+#include "audio/render/renderer.h"
 #include "base/system/library.h"
 
 #include <jack/jack.h>
@@ -29,7 +29,7 @@ typedef struct {
     bool takes_notes;
     uint32_t notes_taken; // In this period.
     Plane *quantum;
-} Socket;
+} PortGroup;
 
 typedef enum { CLIENT_IDLE, CLIENT_WAITING, CLIENT_PLAYING, CLIENT_ENDED } ClientPhase;
 
@@ -41,10 +41,10 @@ struct SoundClient {
     const Report *report;
     const Program *program;
     Arena arena;
-    Studio *studio;
-    Socket *inputs;
+    AudioRenderer *audio;
+    PortGroup *inputs;
     size_t input_count;
-    Socket output;
+    PortGroup output;
     int64_t least; // It plays so many frames, if only silence...
     int64_t most;  // ...and no more than these.
     bool told_buffered;

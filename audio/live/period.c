@@ -1,7 +1,7 @@
-// What runs in the server's threads: each period is cut into quanta for the studio.
+// What runs in the server's threads: each period is cut into quanta for the renderer.
 #include "audio/live/jack.h"
 
-#define THRESHOLD 0.01 // What a start that waits takes for the first sound: -40 dB.
+#define THRESHOLD 0.01 // The level that ends the wait for a first sound: -40 dB.
 
 static void begin(SoundClient *client)
 {
@@ -12,7 +12,7 @@ static void begin(SoundClient *client)
 static void begin_if_heard(SoundClient *client, size_t frames)
 {
     for (size_t i = 0; client->phase == CLIENT_WAITING && i < client->input_count; i++) {
-        const Socket *input = &client->inputs[i];
+        const PortGroup *input = &client->inputs[i];
         for (int c = 0; !input->takes_notes && c < input->count; c++) {
             if (samples_peak(input->quantum[c], frames, 0) >= THRESHOLD) {
                 begin(client);
@@ -21,10 +21,10 @@ static void begin_if_heard(SoundClient *client, size_t frames)
     }
 }
 
-// Those before frame `end` of the period. Frame `at` of it is the next of the quantum.
+// Passes on the notes before frame `end` of the period. Frame `at` is the next of the quantum.
 static void take_notes(SoundClient *client, size_t index, size_t at, size_t end)
 {
-    Socket *input = &client->inputs[index];
+    PortGroup *input = &client->inputs[index];
     const uint32_t count = client->call.jack_midi_get_event_count(input->buffers[0]);
     for (jack_midi_event_t got; input->notes_taken < count; input->notes_taken++) {
         if (client->call.jack_midi_event_get(&got, input->buffers[0], input->notes_taken) != 0) {
@@ -49,15 +49,15 @@ static void take_notes(SoundClient *client, size_t index, size_t at, size_t end)
             begin(client);
         }
         if (client->phase == CLIENT_PLAYING) {
-            studio_hear(client->studio, &event);
+            audio_renderer_push(client->audio, &event);
         }
     }
 }
 
-static void take_input(SoundClient *client, size_t at, size_t count)
+static void instance_input(SoundClient *client, size_t at, size_t count)
 {
     for (size_t i = 0; i < client->input_count; i++) {
-        const Socket *input = &client->inputs[i];
+        const PortGroup *input = &client->inputs[i];
         if (input->takes_notes) {
             take_notes(client, i, at, at + count);
         }
@@ -72,19 +72,20 @@ static void take_input(SoundClient *client, size_t at, size_t count)
 
 static void play_quantum(SoundClient *client)
 {
-    const Socket *output = &client->output;
+    const PortGroup *output = &client->output;
     begin_if_heard(client, QUANTUM);
     size_t heard = 0;
     if (client->phase == CLIENT_PLAYING) {
         for (size_t i = 0; i < client->input_count; i++) {
             if (!client->inputs[i].takes_notes) {
-                studio_record(client->studio, i, client->inputs[i].quantum);
+                audio_renderer_record(client->audio, i, client->inputs[i].quantum);
             }
         }
-        studio_play(client->studio, output->quantum, QUANTUM);
+        audio_renderer_play(client->audio, output->quantum, QUANTUM);
         heard = frames_before(client->most, client->now, QUANTUM);
         client->now += QUANTUM;
-        const bool finished = studio_finished(client->studio) && client->now >= client->least;
+        const bool finished =
+            audio_renderer_finished(client->audio) && client->now >= client->least;
         if (finished || client->now >= client->most) {
             client->phase = CLIENT_ENDED;
         }
@@ -94,7 +95,7 @@ static void play_quantum(SoundClient *client)
 
 static void give_output(SoundClient *client, size_t from, size_t at, size_t count)
 {
-    const Socket *output = &client->output;
+    const PortGroup *output = &client->output;
     for (int c = 0; c < output->count; c++) {
         float *to = output->buffers[c];
         for (size_t k = 0; k < count; k++) {
@@ -104,11 +105,11 @@ static void give_output(SoundClient *client, size_t from, size_t at, size_t coun
     }
 }
 
-static void find_buffers(const SoundClient *client, Socket *socket, jack_nframes_t length)
+static void find_buffers(const SoundClient *client, PortGroup *group, jack_nframes_t length)
 {
-    socket->notes_taken = 0;
-    for (int c = 0; c < socket->count; c++) {
-        socket->buffers[c] = client->call.jack_port_get_buffer(socket->ports[c], length);
+    group->notes_taken = 0;
+    for (int c = 0; c < group->count; c++) {
+        group->buffers[c] = client->call.jack_port_get_buffer(group->ports[c], length);
     }
 }
 
@@ -128,7 +129,7 @@ int client_play_period(jack_nframes_t length, void *argument)
     client->filled = client->phase < CLIENT_PLAYING ? 0 : client->filled;
     for (size_t at = 0, count = 0; at < length; at += count) {
         count = fewer(length - at, QUANTUM - client->filled);
-        take_input(client, at, count);
+        instance_input(client, at, count);
         if (buffered) {
             give_output(client, client->filled, at, count);
         }
@@ -143,12 +144,12 @@ int client_play_period(jack_nframes_t length, void *argument)
     return 0;
 }
 
-static void widen(const SoundClient *client, const Socket *socket,
+static void widen(const SoundClient *client, const PortGroup *group,
                   jack_latency_callback_mode_t mode, jack_latency_range_t *all)
 {
-    for (int c = 0; c < socket->count; c++) {
+    for (int c = 0; c < group->count; c++) {
         jack_latency_range_t own;
-        client->call.jack_port_get_latency_range(socket->ports[c], mode, &own);
+        client->call.jack_port_get_latency_range(group->ports[c], mode, &own);
         all->min = own.min < all->min ? own.min : all->min;
         all->max = own.max > all->max ? own.max : all->max;
     }
@@ -158,14 +159,14 @@ void client_tell_latency(jack_latency_callback_mode_t mode, void *argument)
 {
     const SoundClient *client = argument;
     const bool forwards = mode == JackCaptureLatency;
-    const Socket *from = forwards ? client->inputs : &client->output;
-    const Socket *to = forwards ? &client->output : client->inputs;
+    const PortGroup *from = forwards ? client->inputs : &client->output;
+    const PortGroup *to = forwards ? &client->output : client->inputs;
     jack_latency_range_t range = {UINT32_MAX, 0};
     for (size_t i = 0; i < (forwards ? client->input_count : 1); i++) {
         widen(client, &from[i], mode, &range);
     }
     const jack_nframes_t own =
-        (jack_nframes_t)studio_latency(client->studio) + (client->buffered ? QUANTUM : 0);
+        (jack_nframes_t)audio_renderer_latency(client->audio) + (client->buffered ? QUANTUM : 0);
     range = (jack_latency_range_t){(range.min < range.max ? range.min : range.max) + own,
                                    range.max + own};
     for (size_t i = 0; i < (forwards ? 1 : client->input_count); i++) {

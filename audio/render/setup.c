@@ -1,201 +1,206 @@
-// Sets a studio up.
+// Makes and frees an audio renderer.
 #include "audio/render/state.h"
 
 #include <stdlib.h>
 
 enum {
-    LIVE_HEADS = 8192,
-    FILE_HEADS = 1 << 17,
+    LIVE_VOICES = 8192,
+    FILE_VOICES = 1 << 17,
     FILE_SECONDS = 7200, // Of sound kept at once.
 };
 
-static const Machine *const machines[] = {
-    [EFFECT_SYNTH] = &band_machine,      [EFFECT_INSTRUMENT] = &band_machine,
-    [EFFECT_CLIP] = &clip_machine,       [EFFECT_CHORUS] = &chorus_machine,
-    [EFFECT_REVERB] = &reverb_machine,   [EFFECT_NORMALIZE] = &normalize_machine,
-    [EFFECT_STRETCH] = &stretch_machine,
+static const EffectOps *const effect_ops[] = {
+    [EFFECT_SYNTH] = &instrument_effect, [EFFECT_INSTRUMENT] = &instrument_effect,
+    [EFFECT_CLIP] = &clip_effect,        [EFFECT_CHORUS] = &chorus_effect,
+    [EFFECT_REVERB] = &reverb_effect,    [EFFECT_NORMALIZE] = &normalize_effect,
+    [EFFECT_STRETCH] = &stretch_effect,
 };
 
 static const Passes no_passes = {.stops = {NO_STOP, NO_STOP, NO_STOP, NO_STOP}};
 
-void *studio_allocate(Studio *studio, size_t count, size_t size)
+void *audio_allocate(AudioRenderer *audio, size_t count, size_t size)
 {
-    void *items = arena_array(&studio->arena, count, size);
+    void *items = arena_array(&audio->arena, count, size);
     if (!items) {
-        report_no_memory(studio->report);
+        report_no_memory(audio->report);
     }
     return items;
 }
 
-static bool make_track(Studio *studio, const Command *command, Track *track)
+static bool bind_command(AudioRenderer *audio, const Command *command, AudioBoundCommand *bound)
 {
-    const Ratio frame = studio->program->sound.frame;
+    const Ratio frame = audio->program->sound.frame;
     const bool exact =
         ratio_equal(ratio(wide_max(command->scale, -command->scale), command->den), frame);
     const double pace = exact ? (command->scale < 0 ? -1 : 1) : command_pace(command, frame);
-    *track = (Track){command, &studio->feeds[command->source_index], .pace = pace,
-                     .step = llround(pace * POINT_ONE)};
-    if (!rate_of((Resolution){ratio_div(RATIO_ONE, frame), false}, command->den, &track->rate)) {
-        return report_error(studio->report, studio->program->evaluation.place,
+    *bound = (AudioBoundCommand){command, &audio->supplies[command->source_index], .pace = pace,
+                                 .step = llround(pace * POINT_ONE)};
+    if (!rate_of((Resolution){ratio_div(RATIO_ONE, frame), false}, command->den, &bound->rate)) {
+        return report_error(audio->report, audio->program->evaluation.place,
                             "overflow: the times of this program are too fine to be held exactly; "
                             "use simpler fractions");
     }
-    return exact || (track->kernel = kernel_for(&studio->kernels, &studio->arena, pace)) ||
-           report_no_memory(studio->report);
+    return exact || (bound->kernel = kernel_for(&audio->kernels, &audio->arena, pace)) ||
+           report_no_memory(audio->report);
 }
 
-static const Track *make_tracks(Studio *studio, const CommandList *list)
+static const AudioBoundCommand *bind_commands(AudioRenderer *audio, const CommandList *list)
 {
-    Track *tracks = studio_allocate(studio, list->count, sizeof *tracks);
-    for (size_t i = 0; tracks && i < list->count; i++) {
-        if (!make_track(studio, &list->commands[i], &tracks[i])) {
+    AudioBoundCommand *commands = audio_allocate(audio, list->count, sizeof *commands);
+    for (size_t i = 0; commands && i < list->count; i++) {
+        if (!bind_command(audio, &list->commands[i], &commands[i])) {
             return NULL;
         }
     }
-    return tracks;
+    return commands;
 }
 
-static bool make_feed(Studio *studio, const Source *source)
+static bool make_supply(AudioRenderer *audio, const Source *source)
 {
-    Feed *feed = &studio->feeds[studio->feed_count++];
-    *feed = (Feed){studio, source, .reel = reel_blank()};
+    AudioSupply *supply = &audio->supplies[audio->supply_count++];
+    *supply = (AudioSupply){audio, source, .tape = audio_tape_blank()};
     if (source->plan) {
-        feed->effect = source->plan->sound->effect;
-        feed->machine = machines[feed->effect->kind];
-        feed->tracks = make_tracks(studio, &source->plan->list);
-        return feed->tracks && (!feed->machine->prepare || feed->machine->prepare(feed));
+        supply->effect = source->plan->sound->effect;
+        supply->ops = effect_ops[supply->effect->kind];
+        supply->commands = bind_commands(audio, &source->plan->list);
+        return supply->commands && (!supply->ops->prepare || supply->ops->prepare(supply));
     }
     if (source->live) {
-        studio->inputs[source - studio->program->inputs] = feed;
+        audio->inputs[source - audio->program->inputs] = supply;
         return true;
     }
-    feed->reel.made = feed->reel.end = source->length;
-    feed->reader =
-        sound_reader_new(source->sound, studio->program->sound.format, NOWHERE, studio->report);
-    return feed->reader != NULL;
+    supply->tape.made = supply->tape.end = source->length;
+    supply->reader =
+        sound_reader_new(source->sound, audio->program->sound.format, NOWHERE, audio->report);
+    return supply->reader != NULL;
 }
 
-// Effects that follow no repeat are all there from the start. Live, files are then read for good.
-static bool start(Studio *studio, const Track *tracks, size_t count, int64_t now)
+// An effect with only one instance gets it now. Live, so that no file is read later, every chunk
+// that will be played is loaded.
+static bool start(AudioRenderer *audio, const AudioBoundCommand *commands, size_t count,
+                  int64_t now)
 {
-    desk_start(&studio->desk, studio, tracks, count, NULL, now);
-    EACH_FEED (studio) {
-        if (feed->machine && !feed_plan(feed)->follows && !take_for(feed, &no_passes)) {
+    audio_scheduler_start(&audio->scheduler, audio, commands, count, NULL, now);
+    EACH_SUPPLY(audio)
+    {
+        if (supply->ops && !supply_plan(supply)->follows && !instance_for(supply, &no_passes)) {
             return false;
         }
     }
-    return !studio->live || studio_load_files(studio);
+    return !audio->live || audio_load_files(audio);
 }
 
-void studio_retire_all(Studio *studio)
+void audio_retire_all(AudioRenderer *audio)
 {
-    desk_clear(&studio->desk);
-    EACH_FEED (studio) {
-        while (feed_take(feed)) {
-            take_retire(feed_take(feed));
+    audio_scheduler_clear(&audio->scheduler);
+    EACH_SUPPLY(audio)
+    {
+        while (supply_instance(supply)) {
+            instance_retire(supply_instance(supply));
         }
     }
 }
 
-bool studio_rehearse(Studio *studio, const Feed *feed, double *peak)
+bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *supply, double *peak)
 {
-    const StagePlan *plan = feed_plan(feed);
-    Plane *block = studio_allocate(studio, (size_t)studio->channels, sizeof(Plane));
-    const bool live = studio->live;
-    studio->live = false;
-    studio->feed_count--;
-    studio->failed = !block || !start(studio, feed->tracks, plan->list.count, plan->sound->start);
-    while (!studio->failed && !desk_is_done(&studio->desk)) {
-        *peak = desk_peak(&studio->desk, block, BLOCK, *peak);
-        studio_tidy(studio);
-        studio_show(studio, "measuring", studio->desk.now - plan->sound->start, 0);
+    const StagePlan *plan = supply_plan(supply);
+    Plane *block = audio_allocate(audio, (size_t)audio->channels, sizeof(Plane));
+    const bool live = audio->live;
+    audio->live = false;
+    audio->supply_count--;
+    audio->failed = !block || !start(audio, supply->commands, plan->list.count, plan->sound->start);
+    while (!audio->failed && !audio_scheduler_is_done(&audio->scheduler)) {
+        *peak = audio_scheduler_peak(&audio->scheduler, block, BLOCK, *peak);
+        audio_sweep_if_due(audio);
+        audio_show_progress(audio, "measuring", audio->scheduler.now - plan->sound->start, 0);
     }
-    studio_retire_all(studio);
-    studio_sweep(studio);
-    studio->feed_count++;
-    studio->live = live;
-    return !studio->failed;
+    audio_retire_all(audio);
+    audio_sweep(audio);
+    audio->supply_count++;
+    audio->live = live;
+    return !audio->failed;
 }
 
-static bool reserve(Studio *studio)
+static bool reserve(AudioRenderer *audio)
 {
-    const Catalogue *catalogue = &studio->compiled.catalogue;
-    const size_t channels = (size_t)studio->channels;
-    const size_t voices = studio->options->limits.voices;
-    const size_t seconds = studio->options->seconds_kept;
-    studio->voice_limit = voices ? voices : studio->live ? LIVE_HEADS : FILE_HEADS;
-    studio->seconds_kept = seconds ? (double)seconds : FILE_SECONDS;
-    studio->shelf.arena = &studio->arena;
-    studio->shelf.channels = studio->channels;
-    studio->shelf.room =
-        (size_t)(studio->seconds_kept * studio->rate / BLOCK) + 2 * (size_t)PAGES_A_SWEEP;
-    studio->feeds = ARENA_NEW(&studio->arena, Feed, catalogue->source_count);
-    studio->gathered = ARENA_NEW(&studio->arena, float, channels *GATHER_FRAMES);
-    studio->block = ARENA_NEW(&studio->arena, Plane, channels);
-    studio->levellings = ARENA_NEW(&studio->arena, Levelling, LEVELLINGS);
-    return (studio->feeds && studio->gathered && studio->block && studio->levellings &&
-            pool_init(&studio->heads, &studio->arena,
-                      studio->voice_limit + catalogue->command_count, sizeof(Head))) ||
-           report_no_memory(studio->report);
+    const Catalogue *catalogue = &audio->compiled.catalogue;
+    const size_t channels = (size_t)audio->channels;
+    const size_t voices = audio->options->limits.voices;
+    const size_t seconds = audio->options->seconds_kept;
+    audio->voice_limit = voices ? voices : audio->live ? LIVE_VOICES : FILE_VOICES;
+    audio->seconds_kept = seconds ? (double)seconds : FILE_SECONDS;
+    audio->history.arena = &audio->arena;
+    audio->history.channels = audio->channels;
+    audio->history.room =
+        (size_t)(audio->seconds_kept * audio->rate / BLOCK) + 2 * (size_t)CHUNKS_PER_SWEEP;
+    audio->supplies = ARENA_NEW(&audio->arena, AudioSupply, catalogue->source_count);
+    audio->gathered = ARENA_NEW(&audio->arena, float, channels *GATHER_FRAMES);
+    audio->block = ARENA_NEW(&audio->arena, Plane, channels);
+    audio->levellings = ARENA_NEW(&audio->arena, Levelling, LEVELLINGS);
+    return (audio->supplies && audio->gathered && audio->block && audio->levellings &&
+            pool_init(&audio->voices, &audio->arena, audio->voice_limit + catalogue->command_count,
+                      sizeof(AudioVoice))) ||
+           report_no_memory(audio->report);
 }
 
-static bool set_up(Studio *studio)
+static bool set_up(AudioRenderer *audio)
 {
-    const Compiled *compiled = &studio->compiled;
-    if (!program_compile_heard(studio->program, &studio->arena, &studio->compiled,
-                               studio->report) ||
-        !reserve(studio)) {
+    const Compiled *compiled = &audio->compiled;
+    if (!program_compile_heard(audio->program, &audio->arena, &audio->compiled, audio->report) ||
+        !reserve(audio)) {
         return false;
     }
     for (size_t i = 0; i < compiled->catalogue.source_count; i++) {
-        if (!make_feed(studio, compiled->catalogue.sources[i])) {
+        if (!make_supply(audio, compiled->catalogue.sources[i])) {
             return false;
         }
     }
-    studio->tracks = make_tracks(studio, &compiled->list);
-    size_t pages = 0;
-    if (!studio->tracks || (studio->live && !studio_forecast(studio, &pages)) ||
-        !start(studio, studio->tracks, compiled->list.count, -studio->latency)) {
+    audio->commands = bind_commands(audio, &compiled->list);
+    size_t chunks = 0;
+    if (!audio->commands || (audio->live && !audio_forecast(audio, &chunks)) ||
+        !start(audio, audio->commands, compiled->list.count, -audio->latency)) {
         return false;
     }
-    studio->running = true;
-    studio->shelf.room = studio->live ? 0 : studio->shelf.room;
-    return shelf_stock(&studio->shelf, pages) || report_no_memory(studio->report);
+    audio->running = true;
+    audio->history.room = audio->live ? 0 : audio->history.room;
+    return audio_history_stock(&audio->history, chunks) || report_no_memory(audio->report);
 }
 
-Studio *studio_new(const Program *program, const FileOptions *options, const Report *report)
+AudioRenderer *audio_renderer_new(const Program *program, const FileOptions *options,
+                                  const Report *report)
 {
-    Studio *studio = calloc(1, sizeof *studio);
-    if (!studio) {
+    AudioRenderer *audio = calloc(1, sizeof *audio);
+    if (!audio) {
         report_no_memory(report);
         return NULL;
     }
-    studio->program = program;
-    studio->options = options;
-    studio->report = report;
-    studio->channels = program->sound.format.channels;
-    studio->rate = program->sound.format.rate;
-    studio->live = program->options.live;
-    if (!set_up(studio)) {
-        studio_free(studio);
+    audio->program = program;
+    audio->options = options;
+    audio->report = report;
+    audio->channels = program->sound.format.channels;
+    audio->rate = program->sound.format.rate;
+    audio->live = program->options.live;
+    if (!set_up(audio)) {
+        audio_renderer_free(audio);
         return NULL;
     }
-    return studio;
+    return audio;
 }
 
-void studio_free(Studio *studio)
+void audio_renderer_free(AudioRenderer *audio)
 {
-    if (!studio) {
+    if (!audio) {
         return;
     }
-    studio_retire_all(studio);
-    EACH_FEED (studio) {
-        for (Link *link = feed->spare_takes.first; link && feed->machine->destroy;
+    audio_retire_all(audio);
+    EACH_SUPPLY(audio)
+    {
+        for (Link *link = supply->spare_instances.first; link && supply->ops->destroy;
              link = link->next) {
-            feed->machine->destroy(OWNER_OF(link, Take, link));
+            supply->ops->destroy(OWNER_OF(link, EffectInstance, link));
         }
-        sound_reader_free(feed->reader);
+        sound_reader_free(supply->reader);
     }
-    arena_free(&studio->arena);
-    free(studio);
+    arena_free(&audio->arena);
+    free(audio);
 }

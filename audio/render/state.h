@@ -1,96 +1,98 @@
-// What a studio is made of.
+// The inside of the audio renderer, in the words of the one for MIDI (core/render/).
 //
-// A desk plays a list of commands, with a head for each window. Heads read reels. The reel of an
-// effect is filled on demand by a take, which is a machine with a desk of its own.
+// A scheduler plays a list of commands, with a voice for each window. Voices read tapes. The tape
+// of an effect is filled on demand by an instance of that effect, whose input comes from a
+// scheduler of its own.
 #ifndef TUILE_AUDIO_RENDER_STATE_H
 #define TUILE_AUDIO_RENDER_STATE_H
 
 #include "audio/file/reader.h"
-#include "audio/render/reel.h"
+#include "audio/render/renderer.h"
 #include "audio/render/sinc.h"
-#include "audio/render/studio.h"
+#include "audio/render/tape.h"
 #include "base/pool.h"
 
-typedef struct Feed Feed;
-typedef struct Take Take;
+typedef struct AudioSupply AudioSupply;
+typedef struct EffectInstance EffectInstance;
 
-// A command, ready to be played.
+// A command, made ready for one sample rate.
 typedef struct {
     const Command *command;
-    Feed *feed;
+    AudioSupply *supply;
     Rate rate;            // From its positions to frames.
     double pace;          // See command_pace().
     int64_t step;         // The same in fixed point.
     const Kernel *kernel; // NULL if it reads whole frames, one for one.
-} Track;
+} AudioBoundCommand;
 
 // A window that is playing, or a walk that waits for its time.
 typedef struct {
     Link link;
-    const Track *track;
+    const AudioBoundCommand *bound;
     Walk walk;
-    int64_t opens; // In the desk's frames.
+    int64_t opens; // In the scheduler's frames.
     int64_t closes;
     Range frames;   // While it waits: all that it will read.
     int64_t anchor; // The frame nearest to where the source begins...
     double slip;    // ...and how much later that really is.
-    Take *take;
-} Head;
+    EffectInstance *instance;
+} AudioVoice;
 
 typedef struct {
-    Studio *studio;
+    AudioRenderer *audio;
     List waiting;
     List playing;
     int64_t now;
     int64_t due;    // When the first of those that wait opens.
-    int64_t played; // The frame after the last that a head has written.
-} Desk;
+    int64_t played; // The frame after the last that a voice has written.
+} AudioScheduler;
 
-// What an effect does. Only `make` is required. Live that is [real-time], and so is `start` in a
-// take that follows a repeat.
+// What one kind of effect does. Only `make` is required. Live, `make` is [real-time], and so is
+// `start` for an effect that has an instance for each pass of a repeat.
 typedef struct {
-    bool (*prepare)(Feed *feed); // Once. Like `create` and `start`, it reports its own errors.
-    bool (*create)(Take *take);  // Sets its state.
-    bool (*start)(Take *take);   // Afresh; the desk is ready.
-    size_t (*make)(Take *take, Plane *out, size_t count); // Fewer than `count` at the end.
-    bool (*report)(const Feed *feed);                     // Once all is played. False for an error.
-    void (*destroy)(Take *take);
-} Machine;
+    bool (*prepare)(AudioSupply *supply);     // Once. It reports its errors, as the next two do.
+    bool (*create)(EffectInstance *instance); // Sets the instance's state.
+    bool (*start)(EffectInstance *instance);  // Afresh; the scheduler is ready.
+    size_t (*make)(EffectInstance *instance, Plane *out,
+                   size_t count);              // Fewer than `count` at the end.
+    bool (*report)(const AudioSupply *supply); // Once all is played. False for an error.
+    void (*destroy)(EffectInstance *instance);
+} EffectOps;
 
-struct Take {
+struct EffectInstance {
     Link link;
-    Feed *feed;
+    AudioSupply *supply;
     Passes passes;
-    Reel reel;
-    Desk desk;
-    Desk scout;        // For a machine that must hear its input before it begins.
-    uint64_t heard_at; // The last sweep that found a head playing it.
-    bool wanted;       // Since the last sweep.
-    bool idle;         // All that will ever be read of it is made.
+    AudioTape tape;
+    AudioScheduler scheduler;
+    AudioScheduler preview; // For an effect that must measure its input first.
+    uint64_t heard_at;      // The last sweep that found a voice playing it.
+    bool wanted;            // Since the last sweep.
+    bool idle;              // All that will ever be read of it is made.
     void *state;
     Plane *block;
 };
 
-// One source of the catalogue.
-struct Feed {
-    Studio *studio;
+// One source of the catalogue, and where its frames are found.
+struct AudioSupply {
+    AudioRenderer *audio;
     const Source *source;
-    Reel reel;           // Of an input or a file.
-    SoundReader *reader; // Unless it is recorded as it arrives.
+    AudioTape tape;      // Of an input or a file.
+    SoundReader *reader; // NULL for live input.
     // For an effect.
     const Effect *effect;
-    const Machine *machine;
-    const Track *tracks;
-    List takes;
-    List spare_takes;
-    void *shared;     // The machine's own.
+    const EffectOps *ops;
+    const AudioBoundCommand *commands;
+    List instances;
+    List spare_instances;
+    void *shared;     // The effect's own.
     double lookahead; // How many frames of input it needs beyond its output.
     double lag;       // Live: its frame 0 can be had at this frame of the input.
 };
 
-enum { PAGES_A_SWEEP = 32, LEVELLINGS = 16, OPEN_FILE_LIMIT = 64, GATHER_FRAMES = 16384 };
+enum { CHUNKS_PER_SWEEP = 32, LEVELLINGS = 16, OPEN_FILE_LIMIT = 64, GATHER_FRAMES = 16384 };
 
-// What the grains of one repeat add up to in one block, upside down.
+// For each frame of one block, 1 / the sum of the windows of a repeat's grains.
 typedef struct {
     const PlacedTaper *taper;
     Wide shift;
@@ -99,7 +101,7 @@ typedef struct {
     Plane inverse;
 } Levelling;
 
-struct Studio {
+struct AudioRenderer {
     Arena arena;
     const Program *program;
     const FileOptions *options;
@@ -116,14 +118,14 @@ struct Studio {
     size_t voice_limit;
     double seconds_kept; // At most.
 
-    Feed *feeds;
-    size_t feed_count;
-    Feed *inputs[PORT_LIMIT]; // NULL for one that is not read.
-    const Track *tracks;
-    Desk desk;
-    Pool heads;
-    size_t heads_playing;
-    Shelf shelf;
+    AudioSupply *supplies;
+    size_t supply_count;
+    AudioSupply *inputs[PORT_LIMIT]; // NULL for one that is not read.
+    const AudioBoundCommand *commands;
+    AudioScheduler scheduler;
+    Pool voices;
+    size_t voices_playing;
+    AudioHistory history;
     uint64_t sweeps;
     SoundReader *open_files[OPEN_FILE_LIMIT];
     size_t files_opened;
@@ -139,93 +141,101 @@ struct Studio {
     uint64_t mended;
 };
 
-// Names each `feed`.
-#define EACH_FEED(studio)                                                                          \
-    for (Feed *feed = (studio)->feeds; feed < (studio)->feeds + (studio)->feed_count; feed++)
+// A loop whose variable is `supply`.
+#define EACH_SUPPLY(audio)                                                                         \
+    for (AudioSupply *supply = (audio)->supplies;                                                  \
+         supply < (audio)->supplies + (audio)->supply_count; supply++)
 
-static inline const StagePlan *feed_plan(const Feed *feed)
+static inline const StagePlan *supply_plan(const AudioSupply *supply)
 {
-    return feed->source->plan;
+    return supply->source->plan;
 }
 
-// The oldest, which is the only one unless the effect follows a repeat. NULL if it has none.
-static inline Take *feed_take(const Feed *feed)
+// The oldest instance, or NULL. Only an effect on each pass of a repeat has several.
+static inline EffectInstance *supply_instance(const AudioSupply *supply)
 {
-    return feed->takes.first ? OWNER_OF(feed->takes.first, Take, link) : NULL;
+    return supply->instances.first ? OWNER_OF(supply->instances.first, EffectInstance, link) : NULL;
 }
 
-// Its frames in one of the output's.
-static inline double feed_density(const Feed *feed)
+// How many of the supply's frames stand for one frame of the output.
+static inline double supply_density(const AudioSupply *supply)
 {
-    return feed->effect && feed->effect->kind == EFFECT_STRETCH
-               ? ratio_double(feed->effect->stretch.factor)
+    return supply->effect && supply->effect->kind == EFFECT_STRETCH
+               ? ratio_double(supply->effect->stretch.factor)
                : 1;
 }
 
 // The frames that are read for those ticks, with those around them.
-static inline Range track_frames(const Track *track, Range ticks)
+static inline Range bound_frames(const AudioBoundCommand *bound, Range ticks)
 {
-    const Wide margin = 2 + (track->kernel ? track->kernel->reach + (int)fabs(track->pace) : 0);
+    const Wide margin = 2 + (bound->kernel ? bound->kernel->reach + (int)fabs(bound->pace) : 0);
     return range_add(ticks, (Range){-margin, margin});
 }
 
-// desk.c
-void desk_start(Desk *desk, Studio *studio, const Track *tracks, size_t count,
-                const Passes *outside, int64_t now);
-void desk_play(Desk *desk, Plane *out, size_t count);
-double desk_peak(Desk *desk, Plane *block, size_t count, double peak); // Plays, and measures.
-void desk_clear(Desk *desk);
-void desk_want(const Desk *desk);
+// scheduler.c
+void audio_scheduler_start(AudioScheduler *scheduler, AudioRenderer *audio,
+                           const AudioBoundCommand *commands, size_t count, const Passes *outside,
+                           int64_t now);
+void audio_scheduler_play(AudioScheduler *scheduler, Plane *out, size_t count);
+double audio_scheduler_peak(AudioScheduler *scheduler, Plane *block, size_t count,
+                            double peak); // Plays, and measures.
+void audio_scheduler_clear(AudioScheduler *scheduler);
+void audio_scheduler_want(const AudioScheduler *scheduler);
 
-static inline bool desk_is_done(const Desk *desk)
+static inline bool audio_scheduler_is_done(const AudioScheduler *scheduler)
 {
-    return !desk->waiting.first && !desk->playing.first;
+    return !scheduler->waiting.first && !scheduler->playing.first;
 }
 
-// head.c
-void head_open(Head *head);
-bool head_play(Head *head, Desk *desk, Plane *out, size_t count); // False once it has closed.
-Range head_frames(const Head *head, int64_t from, int64_t to);    // What it reads between those.
+// voice.c
+void audio_voice_open(AudioVoice *voice);
+bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out,
+                      size_t count); // False once it has closed.
+Range audio_voice_frames(const AudioVoice *voice, int64_t from,
+                         int64_t to); // What it reads between those.
 
-// taper.c: the product of the head's tapers in `count` frames from `at` into the desk's block.
-void taper_gains(const Head *head, const Desk *desk, size_t block, size_t at, size_t count,
-                 double *gains);
+// taper.c: the product of the voice's tapers in `count` frames from `at` into the scheduler's
+// block.
+void taper_gains(const AudioVoice *voice, const AudioScheduler *scheduler, size_t block, size_t at,
+                 size_t count, double *gains);
 
-// take.c
-bool take_add_spare(Feed *feed);
-Take *take_for(Feed *feed, const Passes *passes); // NULL if none can be had.
-void take_retire(Take *take);
-void take_make(Take *take, int64_t end);              // Fills its reel up to there.
-bool feed_can_reach(const Feed *feed, int64_t frame); // Else the studio has failed.
-void take_start_desk(Take *take, Desk *desk);
+// instance.c
+bool instance_add_spare(AudioSupply *supply);
+EffectInstance *instance_for(AudioSupply *supply, const Passes *passes); // NULL if none can be had.
+void instance_retire(EffectInstance *instance);
+void instance_make(EffectInstance *instance, int64_t end);       // Fills its tape up to there.
+bool supply_can_reach(const AudioSupply *supply, int64_t frame); // False after an error.
+void instance_start_scheduler(EffectInstance *instance, AudioScheduler *scheduler);
 
-// Plays the desk, and returns how many of the frames lie before its end plus the effect's tail.
-size_t take_input(Take *take, Plane *out, size_t count);
+// Plays the scheduler, and returns how many of the frames lie before its end plus the effect's
+// tail.
+size_t instance_input(EffectInstance *instance, Plane *out, size_t count);
 
 // supply.c
-const Page *feed_page(Feed *feed, Reel *reel, int64_t index); // NULL for silence.
-void studio_keep(Studio *studio, Reel *reel, Plane *planes, size_t count);
-void head_want(const Head *head);
-void studio_sweep(Studio *studio);
-void studio_tidy(Studio *studio); // Sweeps if it is time to.
-bool studio_load_files(Studio *studio);
+const AudioChunk *audio_supply_chunk(AudioSupply *supply, AudioTape *tape,
+                                     int64_t index); // NULL for silence.
+void audio_store(AudioRenderer *audio, AudioTape *tape, Plane *planes, size_t count);
+void audio_voice_want(const AudioVoice *voice);
+void audio_sweep(AudioRenderer *audio);
+void audio_sweep_if_due(AudioRenderer *audio); // Sweeps if it is time to.
+bool audio_load_files(AudioRenderer *audio);
 
-// forecast.c: finds the latency of a live program, and reserves its takes.
-bool studio_forecast(Studio *studio, size_t *pages);
+// forecast.c: finds the latency of a live program, and reserves its instances.
+bool audio_forecast(AudioRenderer *audio, size_t *chunks);
 
-// audio/effects and audio/band
-extern const Machine band_machine, clip_machine, chorus_machine, reverb_machine, normalize_machine,
-    stretch_machine;
+// audio/effects and audio/instrument
+extern const EffectOps instrument_effect, clip_effect, chorus_effect, reverb_effect,
+    normalize_effect, stretch_effect;
 
-void band_receive(const Take *take, const MidiEvent *event);
+void instrument_receive(const EffectInstance *instance, const MidiEvent *event);
 
 // setup.c
-void studio_retire_all(Studio *studio);
+void audio_retire_all(AudioRenderer *audio);
 
-// Zeroed, from the studio's arena. NULL after an error.
-void *studio_allocate(Studio *studio, size_t count, size_t size);
+// Zeroed, from the renderer's arena. NULL after an error.
+void *audio_allocate(AudioRenderer *audio, size_t count, size_t size);
 
 // Finds the peak of an effect's whole input by playing it through beforehand. Not real-time.
-bool studio_rehearse(Studio *studio, const Feed *feed, double *peak);
+bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *supply, double *peak);
 
 #endif

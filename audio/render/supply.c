@@ -1,233 +1,236 @@
-// Where pages come from, and when they are taken back.
+// Loads chunks from files, stores those that are recorded, and sweeps up those that are not needed.
 //
-// A file can be read again, so unless the program is live its pages are only a cache.
+// A file can be read again, so unless the program is live its chunks are only a cache.
 #include "audio/render/state.h"
 
 enum {
-    PAGES_A_READ = 16,
-    CACHED_PAGES = 512, // Of all files, and some more for each head that is playing.
-    SAFE_PAGES = 64,    // The newest of a reel, which an overload does not take.
+    CHUNKS_PER_READ = 16,
+    CACHED_CHUNKS = 512, // Of all files, and some more for each voice that is playing.
+    SAFE_CHUNKS = 64,    // The newest of a tape, which an overload does not take.
 };
 
-static bool is_cache(const Feed *feed)
+static bool is_cache(const AudioSupply *supply)
 {
-    return feed->reader && !feed->studio->live;
+    return supply->reader && !supply->audio->live;
 }
 
-static void out_of_room(Studio *studio)
+static void out_of_room(AudioRenderer *audio)
 {
-    if (!studio->failed && studio->shelf.room > 0) {
-        report_no_memory(studio->report);
-    } else if (!studio->failed) {
-        report_error(studio->report, studio->program->evaluation.place,
+    if (!audio->failed && audio->history.room > 0) {
+        report_no_memory(audio->report);
+    } else if (!audio->failed) {
+        report_error(audio->report, audio->program->evaluation.place,
                      "the program keeps more sound at once than the limit of %.0f seconds: render "
                      "a part of it to a file first, or raise that with --limit seconds=N",
-                     studio->seconds_kept);
+                     audio->seconds_kept);
     }
-    studio->failed = true;
+    audio->failed = true;
 }
 
-static void note_open(Studio *studio, SoundReader *reader)
+static void note_open(AudioRenderer *audio, SoundReader *reader)
 {
     for (size_t i = 0; i < OPEN_FILE_LIMIT; i++) {
-        if (studio->open_files[i] == reader) {
+        if (audio->open_files[i] == reader) {
             return;
         }
     }
-    SoundReader **slot = &studio->open_files[studio->files_opened++ % OPEN_FILE_LIMIT];
+    SoundReader **slot = &audio->open_files[audio->files_opened++ % OPEN_FILE_LIMIT];
     if (*slot) {
         sound_reader_rest(*slot);
     }
     *slot = reader;
 }
 
-static bool load_pages(Feed *feed, int64_t first, int64_t last)
+static bool load_chunks(AudioSupply *supply, int64_t first, int64_t last)
 {
-    Studio *studio = feed->studio;
-    Reel *reel = &feed->reel;
-    note_open(studio, feed->reader);
-    for (int64_t index = first; index <= last && index * BLOCK < reel->end; index++) {
-        Page *page = reel_page(&studio->shelf, reel, index);
-        page = page ? page : reel_add_page(&studio->shelf, reel, index);
-        if (!page) {
-            out_of_room(studio);
+    AudioRenderer *audio = supply->audio;
+    AudioTape *tape = &supply->tape;
+    note_open(audio, supply->reader);
+    for (int64_t index = first; index <= last && index * BLOCK < tape->end; index++) {
+        AudioChunk *chunk = audio_tape_chunk(&audio->history, tape, index);
+        chunk = chunk ? chunk : audio_tape_add_chunk(&audio->history, tape, index);
+        if (!chunk) {
+            out_of_room(audio);
             return false;
         }
-        sound_read(feed->reader, index * BLOCK, page->planes, BLOCK);
+        sound_read(supply->reader, index * BLOCK, chunk->planes, BLOCK);
     }
     return true;
 }
 
-const Page *feed_page(Feed *feed, Reel *reel, int64_t index)
+const AudioChunk *audio_supply_chunk(AudioSupply *supply, AudioTape *tape, int64_t index)
 {
-    Shelf *shelf = &feed->studio->shelf;
-    Page *page = reel_page(shelf, reel, index);
-    if (!is_cache(feed)) {
-        return page;
+    AudioHistory *history = &supply->audio->history;
+    AudioChunk *chunk = audio_tape_chunk(history, tape, index);
+    if (!is_cache(supply)) {
+        return chunk;
     }
-    if (page) {
-        list_remove(&reel->pages, &page->link);
-        list_append(&reel->pages, &page->link);
-        return page;
+    if (chunk) {
+        list_remove(&tape->chunks, &chunk->link);
+        list_append(&tape->chunks, &chunk->link);
+        return chunk;
     }
-    while (reel->page_count > CACHED_PAGES + feed->studio->heads_playing * 2 * PAGES_A_READ) {
-        reel_drop_page(shelf, reel, OWNER_OF(reel->pages.first, Page, link));
+    while (tape->chunk_count >
+           CACHED_CHUNKS + supply->audio->voices_playing * 2 * CHUNKS_PER_READ) {
+        audio_tape_drop_chunk(history, tape, OWNER_OF(tape->chunks.first, AudioChunk, link));
     }
-    const int64_t first = index - index % PAGES_A_READ;
-    load_pages(feed, first, first + PAGES_A_READ - 1);
-    return reel_page(shelf, reel, index);
+    const int64_t first = index - index % CHUNKS_PER_READ;
+    load_chunks(supply, first, first + CHUNKS_PER_READ - 1);
+    return audio_tape_chunk(history, tape, index);
 }
 
-// Makes room by leaving a gap in the longest recording, behind all that reads it promptly.
-static void give_up_a_page(Studio *studio)
+// Makes room by leaving a gap in the longest recording, just before its newest chunks.
+static void give_up_a_chunk(AudioRenderer *audio)
 {
-    Reel *longest = NULL;
-    EACH_FEED (studio) {
-        Reel *reel = feed_take(feed) ? &feed_take(feed)->reel : &feed->reel;
-        if (!feed->reader && reel->page_count > (longest ? longest->page_count : SAFE_PAGES)) {
-            longest = reel;
+    AudioTape *longest = NULL;
+    EACH_SUPPLY(audio)
+    {
+        AudioTape *tape = supply_instance(supply) ? &supply_instance(supply)->tape : &supply->tape;
+        if (!supply->reader && tape->chunk_count > (longest ? longest->chunk_count : SAFE_CHUNKS)) {
+            longest = tape;
         }
     }
     if (longest) {
-        Link *link = longest->pages.last;
-        for (int i = 0; i < SAFE_PAGES; i++) {
+        Link *link = longest->chunks.last;
+        for (int i = 0; i < SAFE_CHUNKS; i++) {
             link = link->previous;
         }
-        reel_drop_page(&studio->shelf, longest, OWNER_OF(link, Page, link));
-        studio->lost_frames += BLOCK;
+        audio_tape_drop_chunk(&audio->history, longest, OWNER_OF(link, AudioChunk, link));
+        audio->lost_frames += BLOCK;
     }
 }
 
-void studio_keep(Studio *studio, Reel *reel, Plane *planes, size_t count)
+void audio_store(AudioRenderer *audio, AudioTape *tape, Plane *planes, size_t count)
 {
-    const bool turns_page = (reel->made + BLOCK - 1) % BLOCK + (int64_t)count >= BLOCK;
-    const bool overloads = studio->live && studio->running;
-    if (overloads && turns_page && !studio->shelf.spare) {
-        give_up_a_page(studio);
+    const bool needs_chunk = (tape->made + BLOCK - 1) % BLOCK + (int64_t)count >= BLOCK;
+    const bool overloads = audio->live && audio->running;
+    if (overloads && needs_chunk && !audio->history.spare) {
+        give_up_a_chunk(audio);
     }
-    if (reel_record(&studio->shelf, reel, planes, count)) {
+    if (audio_tape_record(&audio->history, tape, planes, count)) {
         return;
     }
     if (overloads) {
-        studio->lost_frames += count;
+        audio->lost_frames += count;
     } else {
-        out_of_room(studio);
+        out_of_room(audio);
     }
 }
 
-static bool is_among(const Take *take, const Range passes[REPEAT_DEPTH_LIMIT])
+static bool is_among(const EffectInstance *instance, const Range passes[REPEAT_DEPTH_LIMIT])
 {
-    const uint32_t follows = feed_plan(take->feed)->follows;
+    const uint32_t follows = supply_plan(instance->supply)->follows;
     for (int i = 0; follows >> i; i++) {
-        if (follows >> i & 1 && !range_holds(passes[i], take->passes.of[i])) {
+        if (follows >> i & 1 && !range_holds(passes[i], instance->passes.of[i])) {
             return false;
         }
     }
     return true;
 }
 
-// Takes that are still to be made will want their own input.
-static void want(Feed *feed, Range frames, const Passes *outside,
+// Marks the frames as wanted. For an instance that does not exist yet, marks its input.
+static void want(AudioSupply *supply, Range frames, const Passes *outside,
                  const Range passes[REPEAT_DEPTH_LIMIT])
 {
-    const Shelf *shelf = &feed->studio->shelf;
-    if (!feed->machine) {
-        reel_want(shelf, &feed->reel, frames);
+    const AudioHistory *history = &supply->audio->history;
+    if (!supply->ops) {
+        audio_tape_want(history, &supply->tape, frames);
         return;
     }
-    for (Link *link = feed->takes.first; link; link = link->next) {
-        Take *take = OWNER_OF(link, Take, link);
-        if (is_among(take, passes)) {
-            take->wanted = true;
-            reel_want(shelf, &take->reel, frames);
+    for (Link *link = supply->instances.first; link; link = link->next) {
+        EffectInstance *instance = OWNER_OF(link, EffectInstance, link);
+        if (is_among(instance, passes)) {
+            instance->wanted = true;
+            audio_tape_want(history, &instance->tape, frames);
         }
     }
-    const StagePlan *plan = feed_plan(feed);
+    const StagePlan *plan = supply_plan(supply);
     for (size_t i = 0; plan->follows && i < plan->list.count; i++) {
-        const Track *track = &feed->tracks[i];
+        const AudioBoundCommand *bound = &supply->commands[i];
         Range inner[REPEAT_DEPTH_LIMIT];
         memcpy(inner, passes, sizeof inner);
-        const Range ticks = command_ticks(track->command, outside, inner);
+        const Range ticks = command_ticks(bound->command, outside, inner);
         if (!range_is_empty(ticks)) {
-            want(track->feed, track_frames(track, ticks), outside, inner);
+            want(bound->supply, bound_frames(bound, ticks), outside, inner);
         }
     }
 }
 
-void head_want(const Head *head)
+void audio_voice_want(const AudioVoice *voice)
 {
-    Feed *feed = head->track->feed;
-    if (head->take) {
-        head->take->wanted = true;
-        head->take->heard_at = feed->studio->sweeps;
-        reel_want(&feed->studio->shelf, &head->take->reel, head->frames);
+    AudioSupply *supply = voice->bound->supply;
+    if (voice->instance) {
+        voice->instance->wanted = true;
+        voice->instance->heard_at = supply->audio->sweeps;
+        audio_tape_want(&supply->audio->history, &voice->instance->tape, voice->frames);
         return;
     }
     Range passes[REPEAT_DEPTH_LIMIT] = {0};
-    if (feed->machine && feed_plan(feed)->follows) {
-        walk_ahead(&head->walk, passes);
+    if (supply->ops && supply_plan(supply)->follows) {
+        walk_ahead(&voice->walk, passes);
     }
-    want(feed, head->frames, &head->walk.passes, passes);
+    want(supply, voice->frames, &voice->walk.passes, passes);
 }
 
-// Readers come later in the catalogue than what they read, so all have spoken by a feed's turn.
-static void sweep_takes(Feed *feed)
+// A source comes before its readers in the catalogue, and the sweep runs backwards. So all that is
+// wanted of this supply has been marked by now.
+static void sweep_instances(AudioSupply *supply)
 {
-    for (Link *link = feed->takes.first; link;) {
-        Take *take = OWNER_OF(link, Take, link);
+    for (Link *link = supply->instances.first; link;) {
+        EffectInstance *instance = OWNER_OF(link, EffectInstance, link);
         link = link->next;
-        if (!take->wanted) {
-            take_retire(take);
+        if (!instance->wanted) {
+            instance_retire(instance);
             continue;
         }
-        if (take->reel.wanted.high < take->reel.made && take->reel.end == NO_END) {
-            take->idle = true;
-            desk_clear(&take->desk);
+        if (instance->tape.wanted.high < instance->tape.made && instance->tape.end == NO_END) {
+            instance->idle = true;
+            audio_scheduler_clear(&instance->scheduler);
         }
-        desk_want(&take->desk);
-        desk_want(&take->scout);
-        take->wanted = false;
-        reel_sweep(&feed->studio->shelf, &take->reel, true);
+        audio_scheduler_want(&instance->scheduler);
+        audio_scheduler_want(&instance->preview);
+        instance->wanted = false;
+        audio_tape_sweep(&supply->audio->history, &instance->tape, true);
     }
 }
 
-static void sweep_effects(Studio *studio)
+static void sweep_effects(AudioRenderer *audio)
 {
-    studio->sweeps++;
-    desk_want(&studio->desk);
-    for (size_t i = studio->feed_count; i-- > 0;) {
-        sweep_takes(&studio->feeds[i]);
+    audio->sweeps++;
+    audio_scheduler_want(&audio->scheduler);
+    for (size_t i = audio->supply_count; i-- > 0;) {
+        sweep_instances(&audio->supplies[i]);
     }
 }
 
-void studio_sweep(Studio *studio)
+void audio_sweep(AudioRenderer *audio)
 {
-    sweep_effects(studio);
-    for (size_t i = 0; i < studio->feed_count; i++) {
-        Feed *feed = &studio->feeds[i];
-        reel_sweep(&studio->shelf, &feed->reel, !is_cache(feed));
+    sweep_effects(audio);
+    for (size_t i = 0; i < audio->supply_count; i++) {
+        AudioSupply *supply = &audio->supplies[i];
+        audio_tape_sweep(&audio->history, &supply->tape, !is_cache(supply));
     }
-    studio->shelf.taken = 0;
+    audio->history.taken = 0;
 }
 
-void studio_tidy(Studio *studio)
+void audio_sweep_if_due(AudioRenderer *audio)
 {
-    if (studio->shelf.taken >= PAGES_A_SWEEP) {
-        studio_sweep(studio);
+    if (audio->history.taken >= CHUNKS_PER_SWEEP) {
+        audio_sweep(audio);
     }
 }
 
-bool studio_load_files(Studio *studio)
+bool audio_load_files(AudioRenderer *audio)
 {
-    sweep_effects(studio);
-    for (size_t i = 0; i < studio->feed_count; i++) {
-        Feed *feed = &studio->feeds[i];
-        const Range wanted = feed->reel.wanted;
-        if (feed->reader && !range_is_empty(wanted)) {
-            if (!load_pages(feed, (int64_t)wanted.low / BLOCK, (int64_t)wanted.high / BLOCK)) {
+    sweep_effects(audio);
+    for (size_t i = 0; i < audio->supply_count; i++) {
+        AudioSupply *supply = &audio->supplies[i];
+        const Range wanted = supply->tape.wanted;
+        if (supply->reader && !range_is_empty(wanted)) {
+            if (!load_chunks(supply, (int64_t)wanted.low / BLOCK, (int64_t)wanted.high / BLOCK)) {
                 return false;
             }
-            sound_reader_rest(feed->reader);
+            sound_reader_rest(supply->reader);
         }
     }
     return true;

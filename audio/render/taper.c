@@ -98,15 +98,15 @@ typedef struct {
     int64_t pass;
 } Grains;
 
-static Grains grains_of(const Head *head, const PlacedTaper *taper)
+static Grains grains_of(const AudioVoice *voice, const PlacedTaper *taper)
 {
-    const Command *command = head->track->command;
-    const double frame = ratio_double(head->track->feed->studio->program->sound.frame);
+    const Command *command = voice->bound->command;
+    const double frame = ratio_double(voice->bound->supply->audio->program->sound.frame);
     const double position = frame * (double)command->den;
     Grains grains = {taper, .length = (taper->to - taper->from) / frame};
     for (const Level *level = command->levels + 1; level <= command->levels + taper->level;
          level++) {
-        const int64_t pass = head->walk.passes.of[level->repeat];
+        const int64_t pass = voice->walk.passes.of[level->repeat];
         if (taper->levelled && level == command->levels + taper->level) {
             grains.hop = (double)level->step / position;
             grains.pass = pass;
@@ -146,18 +146,19 @@ static void add_up(const Grains *grains, int64_t from, size_t count, double *sum
 }
 
 // All the grains that sound in a block need the same, so the first works it out for the others.
-static const double *levelling_for(const Grains *grains, const Desk *desk, size_t count)
+static const double *levelling_for(const Grains *grains, const AudioScheduler *scheduler,
+                                   size_t count)
 {
     const uint64_t hash =
         ((uintptr_t)grains->taper + (uint64_t)grains->shift) * 0x9E3779B97F4A7C15U;
-    Levelling *known = &desk->studio->levellings[(hash >> 40) % LEVELLINGS];
+    Levelling *known = &scheduler->audio->levellings[(hash >> 40) % LEVELLINGS];
     if (known->taper != grains->taper || known->shift != grains->shift ||
-        known->from != desk->now || known->count != count) {
+        known->from != scheduler->now || known->count != count) {
         known->taper = grains->taper;
         known->shift = grains->shift;
-        known->from = desk->now;
+        known->from = scheduler->now;
         known->count = count;
-        add_up(grains, desk->now, count, known->inverse);
+        add_up(grains, scheduler->now, count, known->inverse);
         for (size_t i = 0; i < count; i++) {
             known->inverse[i] = 1 / greater(known->inverse[i], 1e-300);
         }
@@ -165,19 +166,19 @@ static const double *levelling_for(const Grains *grains, const Desk *desk, size_
     return known->inverse;
 }
 
-void taper_gains(const Head *head, const Desk *desk, size_t block, size_t at, size_t count,
-                 double *gains)
+void taper_gains(const AudioVoice *voice, const AudioScheduler *scheduler, size_t block, size_t at,
+                 size_t count, double *gains)
 {
-    const Command *command = head->track->command;
+    const Command *command = voice->bound->command;
     for (size_t k = 0; k < command->taper_count; k++) {
-        const Grains grains = grains_of(head, &command->tapers[k]);
-        Curve curve = curve_of(&grains, grains.pass, desk->now);
+        const Grains grains = grains_of(voice, &command->tapers[k]);
+        Curve curve = curve_of(&grains, grains.pass, scheduler->now);
         Plane own;
         double *values = k == 0 ? gains : own;
         curve.first += (double)at;
         trace(&curve, values, (int)count);
         if (grains.taper->levelled) {
-            const double *inverse = levelling_for(&grains, desk, block) + at;
+            const double *inverse = levelling_for(&grains, scheduler, block) + at;
             for (size_t i = 0; i < count; i++) {
                 values[i] = lesser(values[i] * inverse[i], 1);
             }

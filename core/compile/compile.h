@@ -16,7 +16,7 @@ typedef struct {
     Place place;        // For errors.
     Ratio frame;        // Of sound, in the time base.
     bool counts_beats;  // The time base.
-    Surround *surround; // For the notes of a band: the repeats around it. Else NULL.
+    Surround *surround; // For the notes of an instrument: the repeats around it. Else NULL.
 } CompileOptions;
 
 typedef struct {

@@ -109,7 +109,7 @@ static bool compile_feed(Compiler *compiler, CompiledEffect *stage, const Tile *
     return done;
 }
 
-// A band's tail is for its longest sample, and is nearly always silence: it does not count.
+// An instrument's tail is for its longest sample, and is nearly always silence: it does not count.
 static Range heard_ticks(const CompiledEffect *stage, double tail)
 {
     const double factor = ratio_double(stage->stretch.factor);

@@ -52,8 +52,8 @@ struct PlacedTaper {
 struct SoundPlan {
     const Effect *effect;
     int64_t start; // The frame of its input at which its output begins.
-    // For a band, whose stage has no commands: its notes, as a program of their own, and the time
-    // in that program until which it lasts at least.
+    // For an instrument, whose stage has no commands: its notes, as a program of their own, and the
+    // time in that program until which it lasts at least.
     const Compiled *notes;
     Ratio post;
 };

@@ -162,14 +162,16 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live)
 }
 
 // A pickup of notes is then searched for, so all that the stage might make can count: its tail, or
-// something from nothing. One of sound is taken on trust, so in a band only the stage's input does.
-static Range heard_ticks(const CompiledStage *stage, bool in_band)
+// something from nothing. One of sound is taken on trust, so in an instrument only the stage's
+// input does.
+static Range heard_ticks(const CompiledStage *stage, bool in_instrument)
 {
     const StagePlan *plan = &stage->plan;
     const Range fed = range_add(stage_heard(&plan->list, TYPES_ALL, 1.0 / FINE_TICKS),
                                 (Range){-plan->start, -plan->start});
-    return in_band ? fed
-                   : (Range){plan->list.count > 0 ? fed.low : -plan->start, stage->source.length};
+    return in_instrument
+               ? fed
+               : (Range){plan->list.count > 0 ? fed.low : -plan->start, stage->source.length};
 }
 
 static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *tile)

@@ -31,7 +31,7 @@ size_t repeat_summaries(const Command *command, RepeatSummary repeats[REPEAT_DEP
 
 RouteSummary route_summary(const Command *command);
 
-// What feeds a stage: for a band, its notes.
+// What feeds a stage: for an instrument, its notes.
 const CommandList *stage_feed(const StagePlan *plan);
 
 // "input", "file", "notes" or "stage".

@@ -148,7 +148,8 @@ TileMedium sounds_input_medium(void *context, const char *name)
 bool sounds_need_seconds(const Program *program)
 {
     const Tile *tile = program->evaluation.tile;
-    return program->base == BASE_BEATS && tile->medium == MEDIUM_SOUND && !tile_is_one_band(tile);
+    return program->base == BASE_BEATS && tile->medium == MEDIUM_SOUND &&
+           !tile_is_one_instrument(tile);
 }
 
 Ratio sounds_pickup(const Program *program, const CommandList *list)

@@ -48,7 +48,7 @@ const Tile *tile_effect(Arena *arena, const Tile *x, Effect effect)
     return tile;
 }
 
-bool tile_is_one_band(const Tile *x)
+bool tile_is_one_instrument(const Tile *x)
 {
     while (x->kind == TILE_GAIN || (x->kind == TILE_EFFECT && !effect_plays_notes(x->effect))) {
         x = x->inner;

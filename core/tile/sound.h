@@ -71,7 +71,7 @@ struct Effect {
             Envelope envelope;
             Waveform wave;
             const char *path;
-        } band;
+        } instrument;
         struct {
             double low;
             double high;
@@ -91,11 +91,12 @@ struct Effect {
     };
 };
 
-enum { BAND_TAIL = 60 }; // Seconds. Drums and samples ring on after their notes.
+enum { INSTRUMENT_TAIL = 60 }; // Seconds. Drums and samples ring on after their notes.
 
 // The built-in synthesizer, as it is with no arguments.
 #define PLAIN_SYNTH                                                                                \
-    ((Effect){EFFECT_SYNTH, "synth", .tail = BAND_TAIL, .band = {.wave = WAVE_TRIANGLE}})
+    ((Effect){EFFECT_SYNTH, "synth", .tail = INSTRUMENT_TAIL,                                      \
+              .instrument = {.wave = WAVE_TRIANGLE}})
 
 static inline bool effect_plays_notes(const Effect *effect)
 {
@@ -112,8 +113,8 @@ const Tile *tile_taper(Arena *arena, const Tile *x, Ratio from, Ratio to, Taper 
 
 const Tile *tile_effect(Arena *arena, const Tile *x, Effect effect);
 
-// Whether it is one band, heard through nothing that has times of its own. Its notes can then
+// Whether it is one instrument, heard through nothing that has times of its own. Its notes can then
 // follow a change of tempo, which sound as a rule cannot.
-bool tile_is_one_band(const Tile *x);
+bool tile_is_one_instrument(const Tile *x);
 
 #endif

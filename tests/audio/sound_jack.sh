@@ -33,7 +33,7 @@ agree() {
     [ "$2" = in.wav ] || played=-
     begin "$1" --start first-note
     eventually reports tuile:out_1 capture $latency || fail "$1: $(jack_lsp -l tuile)"
-    "$BUILD/tests/audio/tape_deck" tuile $played live.raw $FRAMES
+    "$BUILD/tests/audio/jack_client" tuile $played live.raw $FRAMES
     finish
     size=$((8 * $(soxi -V1 -s file.wav)))
     cat <(head -c $((8 * $3)) /dev/zero) <(tail -c $size file.wav) <(head -c $BYTES /dev/zero) >file.raw

@@ -1,5 +1,5 @@
 // Fades, levels, chorus and reverb.
-#include "tests/audio/ear.h"
+#include "tests/audio/measure.h"
 
 #include <string.h>
 

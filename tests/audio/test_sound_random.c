@@ -1,8 +1,8 @@
 // Random programs: against a model that works on whole arrays, and live against files.
 #include "api/engine.h"
-#include "audio/render/studio.h"
+#include "audio/render/renderer.h"
 #include "core/lang/words.h"
-#include "tests/audio/ear.h"
+#include "tests/audio/measure.h"
 #include "tools/plugin_check/allocations.h"
 
 #include <stdio.h>
@@ -242,21 +242,21 @@ static void live_play_allocates_nothing(void **state)
     assert_true(tuile_set(tuile, "live", "true") && tuile_set(tuile, "channels", "1") &&
                 tuile_set(tuile, "rate", "22050") &&
                 tuile_compile(tuile, "-e", text, strlen(text)));
-    Studio *studio = studio_new(tuile->program, &tuile->rendering, &tuile->report);
-    assert_non_null(studio);
+    AudioRenderer *audio = audio_renderer_new(tuile->program, &tuile->rendering, &tuile->report);
+    assert_non_null(audio);
     const Clip in = noise(6 * 22050, 4);
     const size_t before = allocations_so_far();
     double loudest = 0;
     for (int now = 0; now + QUANTUM <= in.count; now += QUANTUM) {
         Plane block;
         memcpy(block, in.at + now, QUANTUM * sizeof *block);
-        studio_record(studio, 0, &block);
-        studio_play(studio, &block, QUANTUM);
+        audio_renderer_record(audio, 0, &block);
+        audio_renderer_play(audio, &block, QUANTUM);
         loudest = samples_peak(block, QUANTUM, loudest);
     }
     assert_int_equal(allocations_so_far(), before);
-    assert_true(before > at_first && loudest > 0.1 && studio_report(studio));
-    studio_free(studio);
+    assert_true(before > at_first && loudest > 0.1 && audio_renderer_report(audio));
+    audio_renderer_free(audio);
     tuile_free(tuile);
 }
 

@@ -1,5 +1,5 @@
 // Time, pitch, grains and readers on sound.
-#include "tests/audio/ear.h"
+#include "tests/audio/measure.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -124,28 +124,35 @@ static bool run_normalize(Call *call)
     return give_effect(call, (Effect){EFFECT_NORMALIZE, .peak = real_at(call, 1)});
 }
 
-static bool give_band(Call *call, Effect band, const Argument *envelope)
+static bool give_instrument(Call *call, Effect effect, const Argument *envelope)
 {
     if (envelope->given) {
-        band.band.envelope = *(const Envelope *)envelope->value.data;
+        effect.instrument.envelope = *(const Envelope *)envelope->value.data;
     }
-    return give_effect(call, band);
+    return give_effect(call, effect);
 }
 
 static bool run_synth(Call *call)
 {
     Effect synth = PLAIN_SYNTH;
-    synth.band.wave = (Waveform)choice_of(&call->arguments[2], waves);
-    return give_band(call, synth, &call->arguments[1]);
+    synth.instrument.wave = (Waveform)choice_of(&call->arguments[2], waves);
+    return give_instrument(call, synth, &call->arguments[1]);
 }
 
 static bool run_instrument(Call *call)
 {
     const Value written = call->arguments[1].value;
     const char *path =
+<<<<<<< Updated upstream
         path_beside(call->arena, written.string.place.text->name, written.string.chars);
     const Effect instrument = {EFFECT_INSTRUMENT, .tail = BAND_TAIL, .band = {.path = path}};
     return path ? give_band(call, instrument, &call->arguments[2]) : call_no_memory(call);
+=======
+        disk_path_beside(call->arena, written.string.place.text->name, written.string.chars);
+    const Effect instrument = {EFFECT_INSTRUMENT, .tail = INSTRUMENT_TAIL,
+                               .instrument = {.path = path}};
+    return path ? give_instrument(call, instrument, &call->arguments[2]) : call_no_memory(call);
+>>>>>>> Stashed changes
 }
 
 static bool give_envelope(Call *call, Envelope value)

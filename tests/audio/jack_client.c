@@ -1,6 +1,6 @@
-// tape_deck CLIENT IN OUT FRAMES: in freewheel, plays the raw stereo floats of IN into the client's
-// inputs, and records so many frames of its outputs to OUT. With - for IN it strikes a4 at frame
-// 0 instead, and releases it at frame 24000.
+// jack_client CLIENT IN OUT FRAMES: in freewheel, plays the raw stereo floats of IN into the
+// client's inputs, and records so many frames of its outputs to OUT. With - for IN it strikes a4 at
+// frame 0 instead, and releases it at frame 24000.
 //
 // The player and the recorder are two clients, so the server runs all three in order in each
 // period.
@@ -30,7 +30,7 @@ static atomic_int periods_rolling = -1;
 static void need(bool done, const char *what)
 {
     if (!done) {
-        fprintf(stderr, "tape_deck: cannot %s\n", what);
+        fprintf(stderr, "jack_client: cannot %s\n", what);
         exit(1);
     }
 }

@@ -1,7 +1,7 @@
 // Renders programs to sound and measures it. sox writes the inputs and reads the outputs, so that
 // no sample is judged by the code that made it.
-#ifndef TUILE_TESTS_AUDIO_EAR_H
-#define TUILE_TESTS_AUDIO_EAR_H
+#ifndef TUILE_TESTS_AUDIO_MEASURE_H
+#define TUILE_TESTS_AUDIO_MEASURE_H
 
 #include "base/arena.h"
 #include "tests/support/test.h"
@@ -20,9 +20,9 @@ typedef struct {
 } Clip;
 
 // Each test has a scratch folder as its working one. They skip if there is no sox.
-int ear_set_up(void **state);
-int ear_tear_down(void **state);
-#define SOUND_TEST(test) cmocka_unit_test_setup_teardown(test, ear_set_up, ear_tear_down)
+int measure_set_up(void **state);
+int measure_tear_down(void **state);
+#define SOUND_TEST(test) cmocka_unit_test_setup_teardown(test, measure_set_up, measure_tear_down)
 
 Clip silent(int count);
 Clip tone(double hertz, double seconds, int rate); // At half of full scale.

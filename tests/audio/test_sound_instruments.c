@@ -1,5 +1,5 @@
 // Notes as sound: the synthesizer, its envelopes, samples and SoundFonts.
-#include "tests/audio/ear.h"
+#include "tests/audio/measure.h"
 
 #include <stdio.h>
 #include <string.h>

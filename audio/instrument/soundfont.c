@@ -1,5 +1,5 @@
 // Plays a SoundFont, with FluidSynth. Its own reverb and chorus are off: those are functions here.
-#include "audio/band/player.h"
+#include "audio/instrument/synth.h"
 #include "base/system/library.h"
 
 #ifdef TUILE_FLUIDSYNTH
@@ -31,9 +31,9 @@ typedef struct {
     float sides[2][BLOCK];
 } Font;
 
-static void destroy(void *player)
+static void destroy(void *state)
 {
-    const Font *font = player;
+    const Font *font = state;
     if (font->synth) {
         font->fluid.delete_fluid_synth(font->synth);
     }
@@ -66,11 +66,11 @@ static bool make_synth(Font *font, int rate)
            (font->synth = font->fluid.new_fluid_synth(font->settings));
 }
 
-static bool open_font(Font *font, const Feed *feed)
+static bool open_font(Font *font, const AudioSupply *supply)
 {
-    const Effect *effect = feed->effect;
-    const Report *report = feed->studio->report;
-    if (effect->band.envelope.shape != ENVELOPE_OWN) {
+    const Effect *effect = supply->effect;
+    const Report *report = supply->audio->report;
+    if (effect->instrument.envelope.shape != ENVELOPE_OWN) {
         return report_error(report, effect->place,
                             "a SoundFont has envelopes of its own: leave that argument out");
     }
@@ -78,36 +78,37 @@ static bool open_font(Font *font, const Feed *feed)
                       FLUID_FUNCTIONS(LIBRARY_NAME), "libfluidsynth3", effect->place, report)) {
         return false;
     }
-    if (!make_synth(font, feed->studio->rate)) {
+    if (!make_synth(font, supply->audio->rate)) {
         return report_error(report, effect->place,
                             "FluidSynth cannot play at %d Hz: give a --rate from 8000 to 96000",
-                            feed->studio->rate);
+                            supply->audio->rate);
     }
-    return (font->fluid.fluid_is_soundfont(effect->band.path) &&
-            font->fluid.fluid_synth_sfload(font->synth, effect->band.path, 1) != FLUID_FAILED) ||
+    return (font->fluid.fluid_is_soundfont(effect->instrument.path) &&
+            font->fluid.fluid_synth_sfload(font->synth, effect->instrument.path, 1) !=
+                FLUID_FAILED) ||
            report_error(report, effect->place,
                         "%s is not a whole SoundFont: give an .sf2 or .sf3 file, or a folder of "
                         "samples named by pitch",
-                        effect->band.path);
+                        effect->instrument.path);
 }
 
-static void *create(const Feed *feed, const void *shared)
+static void *create(const AudioSupply *supply, const void *shared)
 {
     (void)shared;
-    Font *font = studio_allocate(feed->studio, 1, sizeof *font);
-    if (font && !open_font(font, feed)) {
+    Font *font = audio_allocate(supply->audio, 1, sizeof *font);
+    if (font && !open_font(font, supply)) {
         destroy(font);
         return NULL;
     }
     if (font) {
-        font->channels = feed->studio->channels;
+        font->channels = supply->audio->channels;
     }
     return font;
 }
 
-static void reset(void *player)
+static void reset(void *state)
 {
-    const Font *font = player;
+    const Font *font = state;
     font->fluid.fluid_synth_system_reset(font->synth);
     for (int part = MIDI_DRUM_CHANNEL; part < PARTS; part += MIDI_CHANNELS) {
         font->fluid.fluid_synth_set_channel_type(font->synth, part, CHANNEL_TYPE_DRUM);
@@ -116,39 +117,39 @@ static void reset(void *player)
     }
 }
 
-static void hear(void *player, const Gesture *gesture)
+static void hear(void *state, const SynthEvent *event)
 {
-    const Font *font = player;
+    const Font *font = state;
     fluid_synth_t *synth = font->synth;
-    const int part = gesture->part;
-    switch (gesture->kind) {
+    const int part = event->part;
+    switch (event->kind) {
     case MIDI_NOTE_ON:
-        font->fluid.fluid_synth_noteon(synth, part, gesture->data1, gesture->data2);
+        font->fluid.fluid_synth_noteon(synth, part, event->data1, event->data2);
         break;
     case MIDI_NOTE_OFF:
-        font->fluid.fluid_synth_noteoff(synth, part, gesture->data1);
+        font->fluid.fluid_synth_noteoff(synth, part, event->data1);
         break;
     case MIDI_KEY_PRESSURE:
-        font->fluid.fluid_synth_key_pressure(synth, part, gesture->data1, gesture->data2);
+        font->fluid.fluid_synth_key_pressure(synth, part, event->data1, event->data2);
         break;
     case MIDI_CONTROL:
-        font->fluid.fluid_synth_cc(synth, part, gesture->data1, gesture->data2);
+        font->fluid.fluid_synth_cc(synth, part, event->data1, event->data2);
         break;
     case MIDI_PROGRAM:
-        font->fluid.fluid_synth_program_change(synth, part, gesture->data1);
+        font->fluid.fluid_synth_program_change(synth, part, event->data1);
         break;
     case MIDI_PRESSURE:
-        font->fluid.fluid_synth_channel_pressure(synth, part, gesture->data1);
+        font->fluid.fluid_synth_channel_pressure(synth, part, event->data1);
         break;
     default:
-        font->fluid.fluid_synth_pitch_bend(synth, part, gesture->data2 << 7 | gesture->data1);
+        font->fluid.fluid_synth_pitch_bend(synth, part, event->data2 << 7 | event->data1);
     }
 }
 
-static size_t play(void *player, int64_t now, Plane *out, size_t at, size_t count)
+static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count)
 {
     (void)now;
-    Font *font = player;
+    Font *font = state;
     const bool sounds = font->fluid.fluid_synth_get_active_voice_count(font->synth) > 0;
     font->fluid.fluid_synth_write_float(font->synth, (int)count, font->sides[0], 0, 1,
                                         font->sides[1], 0, 1);
@@ -162,19 +163,19 @@ static size_t play(void *player, int64_t now, Plane *out, size_t at, size_t coun
     return sounds ? count : 0;
 }
 
-const Player soundfont_player = {create, reset, hear, play, destroy};
+const SynthOps soundfont_synth = {create, reset, hear, play, destroy};
 
 #else
 
-static void *create(const Feed *feed, const void *shared)
+static void *create(const AudioSupply *supply, const void *shared)
 {
     (void)shared;
-    report_error(feed->studio->report, feed->effect->place,
+    report_error(supply->audio->report, supply->effect->place,
                  "this build of Tuile cannot play a SoundFont: install libfluidsynth-dev, and "
                  "build it again");
     return NULL;
 }
 
-const Player soundfont_player = {.create = create};
+const SynthOps soundfont_synth = {.create = create};
 
 #endif

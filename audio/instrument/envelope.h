@@ -2,8 +2,8 @@
 //
 // An envelope lies within its note: it is back at 0 when the note ends. A note whose end comes as a
 // surprise, as it does live, is released from then on instead.
-#ifndef TUILE_AUDIO_BAND_ENVELOPE_H
-#define TUILE_AUDIO_BAND_ENVELOPE_H
+#ifndef TUILE_AUDIO_INSTRUMENT_ENVELOPE_H
+#define TUILE_AUDIO_INSTRUMENT_ENVELOPE_H
 
 #include "audio/signal.h"
 #include "core/tile/sound.h"

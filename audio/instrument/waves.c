@@ -1,4 +1,4 @@
-#include "audio/band/waves.h"
+#include "audio/instrument/waves.h"
 
 // From their Fourier series. The square and the saw are softer, to sound about as loud.
 static double partial_of(Waveform form, int n)

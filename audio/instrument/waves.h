@@ -1,6 +1,6 @@
 // The synthesizer's own sounds: waves with no partial past half the rate, and a drum kit.
-#ifndef TUILE_AUDIO_BAND_WAVES_H
-#define TUILE_AUDIO_BAND_WAVES_H
+#ifndef TUILE_AUDIO_INSTRUMENT_WAVES_H
+#define TUILE_AUDIO_INSTRUMENT_WAVES_H
 
 #include "audio/signal.h"
 #include "core/tile/sound.h"

@@ -1,4 +1,4 @@
-#include "audio/band/envelope.h"
+#include "audio/instrument/envelope.h"
 
 // A struck string, roughly, and a sample that is only kept from clicking as it is cut off.
 static const Envelope struck = {ENVELOPE_OWN, 0.004, 0.4, 0.35, 0.03};

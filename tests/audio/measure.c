@@ -1,4 +1,4 @@
-#include "tests/audio/ear.h"
+#include "tests/audio/measure.h"
 
 #include "api/tuile.h"
 
@@ -12,28 +12,28 @@ static struct {
     Arena arena;
     char folder[32];
     char said[4096];
-} ear;
+} measure;
 
-int ear_set_up(void **state)
+int measure_set_up(void **state)
 {
     (void)state;
-    snprintf(ear.folder, sizeof ear.folder, "/tmp/tuile-sound-XXXXXX");
-    return mkdtemp(ear.folder) && chdir(ear.folder) == 0 ? 0 : -1;
+    snprintf(measure.folder, sizeof measure.folder, "/tmp/tuile-sound-XXXXXX");
+    return mkdtemp(measure.folder) && chdir(measure.folder) == 0 ? 0 : -1;
 }
 
-int ear_tear_down(void **state)
+int measure_tear_down(void **state)
 {
     (void)state;
     char command[64];
-    snprintf(command, sizeof command, "rm -r %s", ear.folder);
-    arena_free(&ear.arena);
-    ear.arena = (Arena){0};
+    snprintf(command, sizeof command, "rm -r %s", measure.folder);
+    arena_free(&measure.arena);
+    measure.arena = (Arena){0};
     return chdir("/") == 0 ? system(command) : -1;
 }
 
 Clip silent(int count)
 {
-    const Clip clip = {ARENA_NEW(&ear.arena, double, (size_t)count + 1), count};
+    const Clip clip = {ARENA_NEW(&measure.arena, double, (size_t)count + 1), count};
     assert_non_null(clip.at);
     return clip;
 }
@@ -104,18 +104,18 @@ Clip load(const char *path, int channel)
 static void note(void *context, const TuileNotice *notice)
 {
     (void)context;
-    const size_t size = strlen(ear.said);
-    snprintf(ear.said + size, sizeof ear.said - size, "%s\n", notice->text);
+    const size_t size = strlen(measure.said);
+    snprintf(measure.said + size, sizeof measure.said - size, "%s\n", notice->text);
 }
 
 const char *said(void)
 {
-    return ear.said;
+    return measure.said;
 }
 
 Clip hear(const char *program, const char *input, const char *options)
 {
-    ear.said[0] = '\0';
+    measure.said[0] = '\0';
     Tuile *tuile = tuile_new(note, NULL);
     bool done = tuile && tuile_set(tuile, "bits", "32");
     char name[32];
@@ -128,7 +128,7 @@ Clip hear(const char *program, const char *input, const char *options)
            tuile_compile(tuile, "-e", program, strlen(program)) && tuile_render(tuile, "out.wav");
     tuile_free(tuile);
     if (!done) {
-        fail_msg("%s\nfails: %s", program, ear.said);
+        fail_msg("%s\nfails: %s", program, measure.said);
     }
     return load("out.wav", 0);
 }

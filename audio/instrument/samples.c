@@ -1,4 +1,4 @@
-#include "audio/band/samples.h"
+#include "audio/instrument/samples.h"
 
 #include "audio/audio.h"
 
@@ -48,32 +48,31 @@ static int pitch_in(const char *name)
     return found;
 }
 
-static bool read_frames(const Feed *feed, const Sound *sound, Recording *recording)
+static bool read_frames(const AudioSupply *supply, const Sound *sound, PitchedSample *recording)
 {
-    Studio *studio = feed->studio;
-    const Place place = feed->effect->place;
+    AudioRenderer *audio = supply->audio;
+    const Place place = supply->effect->place;
     if (sound->frames / sound->format.rate >= SAMPLE_SECONDS_LIMIT) {
-        return report_error(studio->report, place,
+        return report_error(audio->report, place,
                             "%s is longer than the limit of %d seconds for a sample: shorten it",
                             sound->path, SAMPLE_SECONDS_LIMIT);
     }
-    recording->length = sound->frames * studio->rate / sound->format.rate;
+    recording->length = sound->frames * audio->rate / sound->format.rate;
     recording->stride = (size_t)recording->length + 2 * (size_t)MARGIN;
     float *frames =
-        studio_allocate(studio, recording->stride * (size_t)studio->channels, sizeof(float));
+        audio_allocate(audio, recording->stride * (size_t)audio->channels, sizeof(float));
     SoundReader *reader =
-        frames ? sound_reader_new(sound, studio->program->sound.format, place, studio->report)
-               : NULL;
+        frames ? sound_reader_new(sound, audio->program->sound.format, place, audio->report) : NULL;
     if (!reader) {
         return false;
     }
     recording->frames = frames += MARGIN;
     for (int64_t at = 0; at < recording->length; at += BLOCK) {
         const size_t count = frames_before(recording->length, at, BLOCK);
-        sound_read(reader, at, studio->block, count);
-        for (size_t c = 0; c < (size_t)studio->channels; c++) {
+        sound_read(reader, at, audio->block, count);
+        for (size_t c = 0; c < (size_t)audio->channels; c++) {
             for (size_t i = 0; i < count; i++) {
-                frames[c * recording->stride + (size_t)at + i] = (float)studio->block[c][i];
+                frames[c * recording->stride + (size_t)at + i] = (float)audio->block[c][i];
             }
         }
     }
@@ -83,12 +82,13 @@ static bool read_frames(const Feed *feed, const Sound *sound, Recording *recordi
 }
 
 // Files that are no sounds, or whose pitch is taken, are passed over. False after an error.
-static bool add_file(const Feed *feed, const char *name, Recording recordings[MIDI_KEYS])
+static bool add_file(const AudioSupply *supply, const char *name,
+                     PitchedSample recordings[MIDI_KEYS])
 {
-    Studio *studio = feed->studio;
-    const char *folder = feed->effect->band.path;
+    AudioRenderer *audio = supply->audio;
+    const char *folder = supply->effect->instrument.path;
     const size_t size = strlen(folder) + strlen(name) + sizeof "/";
-    char *path = studio_allocate(studio, size, 1);
+    char *path = audio_allocate(audio, size, 1);
     if (!path) {
         return false;
     }
@@ -98,7 +98,7 @@ static bool add_file(const Feed *feed, const char *name, Recording recordings[MI
     }
     const int pitch = pitch_in(name);
     if (pitch < 0 || recordings[pitch].frames) {
-        report_say(studio->report, SEVERITY_WARNING, feed->effect->place, "%s is left out: %s",
+        report_say(audio->report, SEVERITY_WARNING, supply->effect->place, "%s is left out: %s",
                    path,
                    pitch < 0 ? "name it by its pitch, as in c4.wav or 60.wav"
                              : "another sample has its pitch");
@@ -106,69 +106,69 @@ static bool add_file(const Feed *feed, const char *name, Recording recordings[MI
     }
     Sound sound = {.path = path};
     recordings[pitch].pitch = pitch;
-    return sound_probe(&sound, feed->effect->place, studio->report) &&
-           read_frames(feed, &sound, &recordings[pitch]);
+    return sound_probe(&sound, supply->effect->place, audio->report) &&
+           read_frames(supply, &sound, &recordings[pitch]);
 }
 
-static bool add_files(const Feed *feed, Recording recordings[MIDI_KEYS])
+static bool add_files(const AudioSupply *supply, PitchedSample recordings[MIDI_KEYS])
 {
-    const char *folder = feed->effect->band.path;
+    const char *folder = supply->effect->instrument.path;
     struct dirent **entries = NULL;
     const int count = scandir(folder, &entries, NULL, alphasort);
-    bool done = count >= 0 || report_error(feed->studio->report, feed->effect->place,
+    bool done = count >= 0 || report_error(supply->audio->report, supply->effect->place,
                                            "cannot read %s: %s", folder, strerror(errno));
     for (int i = 0; i < count; i++) {
-        done = done && add_file(feed, entries[i]->d_name, recordings);
+        done = done && add_file(supply, entries[i]->d_name, recordings);
         free(entries[i]);
     }
     free(entries);
     return done;
 }
 
-const SampleSet *samples_load(const Feed *feed)
+const SampleSet *samples_load(const AudioSupply *supply)
 {
-    Studio *studio = feed->studio;
-    Recording *recordings = studio_allocate(studio, MIDI_KEYS, sizeof *recordings);
-    SampleSet *set = recordings ? studio_allocate(studio, 1, sizeof *set) : NULL;
-    if (!set || !add_files(feed, recordings)) {
+    AudioRenderer *audio = supply->audio;
+    PitchedSample *recordings = audio_allocate(audio, MIDI_KEYS, sizeof *recordings);
+    SampleSet *set = recordings ? audio_allocate(audio, 1, sizeof *set) : NULL;
+    if (!set || !add_files(supply, recordings)) {
         return NULL;
     }
     // Of two that are as near the higher wins, since slowing down loses nothing.
     for (int key = 0; key < MIDI_KEYS; key++) {
-        for (const Recording *each = recordings; each < recordings + MIDI_KEYS; each++) {
-            const Recording *best = set->nearest[key];
+        for (const PitchedSample *each = recordings; each < recordings + MIDI_KEYS; each++) {
+            const PitchedSample *best = set->nearest[key];
             if (each->frames && (!best || abs(each->pitch - key) <= abs(best->pitch - key))) {
                 set->nearest[key] = each;
             }
         }
     }
     if (!set->nearest[0]) {
-        report_error(studio->report, feed->effect->place,
+        report_error(audio->report, supply->effect->place,
                      "%s has no samples: name each by its pitch, as in c4.wav or 60.wav",
-                     feed->effect->band.path);
+                     supply->effect->instrument.path);
         return NULL;
     }
     for (int i = 0; exp2((double)i / KERNELS_AN_OCTAVE) <= FASTEST_FILTERED; i++) {
-        if (!kernel_for(&studio->kernels, &studio->arena, exp2((double)i / KERNELS_AN_OCTAVE))) {
-            report_no_memory(studio->report);
+        if (!kernel_for(&audio->kernels, &audio->arena, exp2((double)i / KERNELS_AN_OCTAVE))) {
+            report_no_memory(audio->report);
             return NULL;
         }
     }
     return set;
 }
 
-size_t recording_play(const Recording *recording, Studio *studio, Wide *position, double pace,
-                      Plane *out, size_t count)
+size_t pitched_sample_play(const PitchedSample *recording, AudioRenderer *audio, Wide *position,
+                           double pace, Plane *out, size_t count)
 {
     const int64_t step = llround(lesser(greater(pace, 1.0 / TAPE_LIMIT), TAPE_LIMIT) * POINT_ONE);
     const Wide left = wide_ceil((Wide)recording->length * POINT_ONE - *position, step);
     count = frames_before((int64_t)left, 0, count);
     if (count > 0) {
         const Reading reading = {
-            kernel_for(&studio->kernels, &studio->arena, lesser(pace, FASTEST_FILTERED)),
+            kernel_for(&audio->kernels, &audio->arena, lesser(pace, FASTEST_FILTERED)),
             recording->frames + (int64_t)(*position >> POINT_BITS),
             recording->stride,
-            studio->channels,
+            audio->channels,
             (int64_t)(*position & (POINT_ONE - 1)),
             step};
         sinc_read(&reading, out, count);

@@ -1,0 +1,253 @@
+// The built-in synth, which plays waves or samples: each note under the volume, pan and bend of its
+// channel.
+#include "audio/instrument/envelope.h"
+#include "audio/instrument/samples.h"
+#include "audio/instrument/synth.h"
+#include "audio/instrument/waves.h"
+
+enum {
+    VOICE_LIMIT = 512, // Past it, the oldest gives way.
+    CC_VOLUME = 7,
+    CC_PAN = 10,
+    USUAL_VOLUME = 100,
+    PAN_CENTRE = 64,
+    NO_PARAMETER = 0x3FFF,
+    A4 = 69,
+    GLIDE_FRAMES = 256, // A change of volume or pan takes this long, to avoid a click.
+};
+
+#define SYNTH_LEVEL 0.16 // Of one note at full velocity, which leaves headroom for chords.
+
+typedef struct {
+    uint8_t volume;
+    uint8_t expression;
+    uint8_t pan;
+    uint16_t parameter; // The registered one that is selected.
+    double bend;        // From -1 to 1.
+    double bend_range;  // Semitones.
+    int64_t changed;    // When its gains last changed...
+    double from[2];     // ...from these, for the left and the right...
+    double to[2];       // ...to these.
+} SynthPart;
+
+typedef struct {
+    uint8_t part;
+    uint8_t key;
+    bool is_drum;
+    int64_t start;
+    double level;
+    Contour contour;
+    union {
+        uint64_t phase;
+        Wide position;
+        Drum drum;
+    };
+} Note;
+
+typedef struct {
+    const AudioSupply *supply;
+    const SampleSet *samples;
+    Plane *block;
+    SynthPart strips[PARTS];
+    size_t count;
+    Note notes[VOICE_LIMIT];
+    Waves waves;
+} BuiltinSynth;
+
+static void *create(const AudioSupply *supply, const void *samples)
+{
+    AudioRenderer *audio = supply->audio;
+    BuiltinSynth *synth = audio_allocate(audio, 1, sizeof *synth);
+    if (!synth || !(synth->block = audio_allocate(audio, (size_t)audio->channels, sizeof(Plane)))) {
+        return NULL;
+    }
+    synth->supply = supply;
+    synth->samples = samples;
+    if (!samples) {
+        waves_init(&synth->waves, supply->effect->instrument.wave);
+    }
+    return synth;
+}
+
+static void reset(void *state)
+{
+    BuiltinSynth *synth = state;
+    synth->count = 0;
+    for (SynthPart *strip = synth->strips; strip < synth->strips + PARTS; strip++) {
+        *strip = (SynthPart){USUAL_VOLUME,  127,    PAN_CENTRE, NO_PARAMETER, 0, 2,
+                             -GLIDE_FRAMES, {1, 1}, {1, 1}};
+    }
+}
+
+static double gain_at(const SynthPart *strip, int side, int64_t frame)
+{
+    const double way = lesser((double)(frame - strip->changed) / GLIDE_FRAMES, 1);
+    return strip->from[side] + way * (strip->to[side] - strip->from[side]);
+}
+
+// General MIDI's curves: a level is the square of its value, and panning keeps the power.
+static void set_gains(const BuiltinSynth *synth, uint8_t part, SynthPart *strip, int64_t frame)
+{
+    bool heard = false;
+    for (const Note *note = synth->notes; note < synth->notes + synth->count; note++) {
+        heard |= note->part == part && note->start < frame;
+    }
+    const double level = (double)strip->volume / USUAL_VOLUME * strip->expression / 127;
+    const bool pans = synth->supply->audio->channels > 1;
+    const double angle = PI / 4 * (1 + (pans ? greater((strip->pan - PAN_CENTRE) / 63.0, -1) : 0));
+    for (int side = 0; side < 2; side++) {
+        const double to = level * level * sqrt(2) * (side ? sin(angle) : cos(angle));
+        strip->from[side] = heard ? gain_at(strip, side, frame) : to;
+        strip->to[side] = to;
+    }
+    strip->changed = frame;
+}
+
+static void control(BuiltinSynth *synth, const SynthEvent *event)
+{
+    SynthPart *strip = &synth->strips[event->part];
+    const uint8_t value = event->data2;
+    switch (event->data1) {
+    case CC_VOLUME:
+        strip->volume = value;
+        break;
+    case CC_EXPRESSION:
+        strip->expression = value;
+        break;
+    case CC_PAN:
+        strip->pan = value;
+        break;
+    case CC_RESET:
+        strip->expression = 127;
+        strip->bend = 0;
+        strip->parameter = NO_PARAMETER;
+        break;
+    case CC_RPN:
+        strip->parameter = (uint16_t)((strip->parameter & 0x7F) | value << 7);
+        return;
+    case CC_RPN_FINE:
+        strip->parameter = (uint16_t)((strip->parameter & ~0x7F) | value);
+        return;
+    case CC_NRPN:
+    case CC_NRPN_FINE:
+        strip->parameter = NO_PARAMETER;
+        return;
+    case CC_DATA:
+        strip->bend_range = strip->parameter == 0 ? value : strip->bend_range;
+        return;
+    case CC_DATA_FINE:
+        strip->bend_range =
+            strip->parameter == 0 ? floor(strip->bend_range) + value / 100.0 : strip->bend_range;
+        return;
+    default:
+        return;
+    }
+    set_gains(synth, event->part, strip, event->frame);
+}
+
+// A drum rings for as long as it does, however short its note.
+static void strike(BuiltinSynth *synth, const SynthEvent *on)
+{
+    const AudioSupply *supply = synth->supply;
+    if (synth->count == VOICE_LIMIT) {
+        memmove(synth->notes, synth->notes + 1, --synth->count * sizeof(Note));
+    }
+    const double velocity = on->data2 / 127.0;
+    const double length = on->end == NO_END ? INFINITY : (double)(on->end - on->frame);
+    Note *note = &synth->notes[synth->count++];
+    *note = (Note){on->part,
+                   on->data1,
+                   part_is_drums(on->part),
+                   on->frame,
+                   velocity * velocity * (synth->samples ? 1 : SYNTH_LEVEL),
+                   contour_of(supply->effect->instrument.envelope, synth->samples,
+                              supply->audio->rate, length),
+                   .position = 0};
+    if (note->is_drum && !synth->samples) {
+        note->drum = drum_of(on->data1, supply->audio->rate);
+        note->contour.length = (double)note->drum.length;
+    } else if (note->is_drum) {
+        note->contour.length = (double)INSTRUMENT_TAIL * supply->audio->rate;
+    }
+}
+
+static void hear(void *state, const SynthEvent *event)
+{
+    BuiltinSynth *synth = state;
+    if (event->kind == MIDI_NOTE_ON) {
+        strike(synth, event);
+    } else if (event->kind == MIDI_CONTROL) {
+        control(synth, event);
+    } else if (event->kind == MIDI_BEND) {
+        synth->strips[event->part].bend =
+            (double)((event->data2 << 7 | event->data1) - MIDI_BEND_CENTRE) / MIDI_BEND_CENTRE;
+    }
+    for (size_t i = 0; event->kind == MIDI_NOTE_OFF && i < synth->count; i++) {
+        Note *note = &synth->notes[i];
+        if (note->part == event->part && note->key == event->data1) {
+            contour_release(&note->contour, (double)(event->frame - note->start));
+        }
+    }
+}
+
+// Into the block: a plane for each channel from a sample, else one. Returns how many frames.
+static size_t sound_note(BuiltinSynth *synth, Note *note, size_t count)
+{
+    AudioRenderer *audio = synth->supply->audio;
+    const SynthPart *strip = &synth->strips[note->part];
+    const double key = note->key + strip->bend * strip->bend_range;
+    if (synth->samples) {
+        const PitchedSample *recording = synth->samples->nearest[note->key];
+        return pitched_sample_play(recording, audio, &note->position,
+                                   exp2((key - recording->pitch) / 12), synth->block, count);
+    }
+    if (note->is_drum) {
+        drum_play(&note->drum, &synth->waves, synth->block[0], count);
+    } else {
+        waves_play(&synth->waves, &note->phase, 440 * exp2((key - A4) / 12) / audio->rate,
+                   synth->block[0], count);
+    }
+    return count;
+}
+
+static size_t play_note(BuiltinSynth *synth, Note *note, int64_t now, Plane *out, size_t at,
+                        size_t count)
+{
+    const SynthPart *strip = &synth->strips[note->part];
+    const double age = (double)(now - note->start);
+    count = sound_note(synth, note,
+                       (size_t)greater(lesser(note->contour.length - age, (double)count), 0));
+    const size_t gliding = frames_before(strip->changed + GLIDE_FRAMES, now, count);
+    Plane levels;
+    if (!note->is_drum) {
+        contour_trace(&note->contour, age, levels, count);
+    }
+    for (int c = 0; c < synth->supply->audio->channels; c++) {
+        const Sample *from = synth->block[synth->samples ? c : 0];
+        for (size_t i = 0; i < gliding; i++) {
+            const double gain = note->level * gain_at(strip, c % 2, now + (int64_t)i);
+            out[c][at + i] += from[i] * gain * (note->is_drum ? 1 : levels[i]);
+        }
+        samples_add(out[c] + at + gliding, from + gliding, count - gliding,
+                    note->level * strip->to[c % 2], note->is_drum ? NULL : levels + gliding);
+    }
+    return count;
+}
+
+static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count)
+{
+    BuiltinSynth *synth = state;
+    size_t longest = 0;
+    size_t kept = 0;
+    for (Note *note = synth->notes; note < synth->notes + synth->count; note++) {
+        const size_t played = play_note(synth, note, now, out, at, count);
+        longest = played > longest ? played : longest;
+        if (played == count) {
+            synth->notes[kept++] = *note;
+        }
+    }
+    synth->count = kept;
+    return longest;
+}
+
+const SynthOps builtin_synth = {create, reset, hear, play, NULL};
