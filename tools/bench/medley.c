@@ -1,4 +1,5 @@
 // medley EVENTS OUTPUT SONG...: real songs end to end in 16 tracks, up to so many events.
+// They are taken as they come, with their stray offs and the pedals that they leave down.
 #include "base/system/disk.h"
 #include "midi/file/reader.h"
 #include "midi/file/writer.h"
@@ -6,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { TRACKS = 16, PPQ = 480, ROOM_ABOVE = 12 };
+enum { TRACKS = 16, PPQ = 480 };
 
 typedef struct {
     SmfWriter *writer;
@@ -15,29 +16,22 @@ typedef struct {
     int open[TRACKS][MIDI_CHANNELS][MIDI_KEYS];
 } Medley;
 
-// Peers are to give the same events, so no note is left open and none can be transposed away.
+// The last song is cut short: past the count, only the offs of its open notes are kept.
 static bool keeps(Medley *medley, const MidiEvent *event, size_t track)
 {
     if (midi_type(event) != TYPE_NOTE) {
-        return medley->left > 0 || midi_type(event) == TYPE_PEDAL;
+        return medley->left > 0;
     }
     int *open = &medley->open[track][event->status & 0x0F][event->data1];
     const bool on = midi_is_note_on(event);
-    const bool kept = on ? medley->left > 0 && event->data1 < MIDI_KEYS - ROOM_ABOVE : *open > 0;
-    *open += !kept ? 0 : on ? 1 : -1;
+    const bool kept = medley->left > 0 || (!on && *open > 0);
+    *open += on ? kept : -(*open > 0);
     return kept;
 }
 
-static void close_notes(Medley *medley)
+static int64_t tick_of(const Medley *medley, const Smf *song, int64_t tick)
 {
-    for (size_t i = 0; i < (size_t)TRACKS * MIDI_CHANNELS * MIDI_KEYS; i++) {
-        const size_t track = i / MIDI_KEYS / MIDI_CHANNELS;
-        const MidiEvent off = {.status = (uint8_t)(MIDI_NOTE_OFF | i / MIDI_KEYS % MIDI_CHANNELS),
-                               .data1 = i % MIDI_KEYS};
-        while (keeps(medley, &off, track)) {
-            smf_write(medley->writer, track, medley->start, &off);
-        }
-    }
+    return medley->start + (tick * PPQ + song->division / 2) / song->division;
 }
 
 static bool add_song(Medley *medley, const char *path)
@@ -50,12 +44,12 @@ static bool add_song(Medley *medley, const char *path)
     SmfMerge *merge = song ? smf_merge_new(song) : NULL;
     for (MidiEvent event; merge && smf_merge_read(merge, &event, 1) == 1;) {
         if (keeps(medley, &event, event.track % TRACKS)) {
-            smf_write(medley->writer, event.track % TRACKS, medley->start + event.time, &event);
+            smf_write(medley->writer, event.track % TRACKS, tick_of(medley, song, event.time),
+                      &event);
             medley->left -= midi_type(&event) != TYPE_END;
         }
     }
-    medley->start += song ? song->length : 0;
-    close_notes(medley);
+    medley->start = song ? tick_of(medley, song, song->length) : medley->start;
     const bool done = merge || report_error(&terminal, NOWHERE, "%s is not a song", path);
     smf_merge_free(merge);
     smf_free(song);
