@@ -21,17 +21,11 @@ target_link_libraries(tuile_audio_absent PRIVATE tuile_program)
 set(HAVE_AUDIO ON CACHE INTERNAL "")
 add_library(tuile_audio STATIC render.c signal.c
   effects/chorus.c effects/level.c effects/reverb.c effects/stretch.c
-<<<<<<< Updated upstream
   file/probe.c file/reader.c file/signature.c file/writer.c
-  render/desk.c render/forecast.c render/head.c render/reel.c render/setup.c render/sinc.c
-  render/studio.c render/supply.c render/take.c render/taper.c)
-=======
-  file/probe.c file/reader.c file/writer.c
   instrument/builtin.c instrument/envelope.c instrument/instrument.c instrument/note_feed.c
   instrument/queue.c instrument/samples.c instrument/soundfont.c instrument/waves.c
   render/forecast.c render/instance.c render/renderer.c render/scheduler.c render/setup.c
   render/sinc.c render/supply.c render/tape.c render/taper.c render/voice.c)
->>>>>>> Stashed changes
 target_include_directories(tuile_audio SYSTEM PRIVATE ${AUDIO_INCLUDE_DIRS})
 target_link_libraries(tuile_audio PUBLIC tuile_program PRIVATE m)
 # Both let the inner loops be vectorised. Nothing here reads the floating-point flags.

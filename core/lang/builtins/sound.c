@@ -143,16 +143,10 @@ static bool run_instrument(Call *call)
 {
     const Value written = call->arguments[1].value;
     const char *path =
-<<<<<<< Updated upstream
         path_beside(call->arena, written.string.place.text->name, written.string.chars);
-    const Effect instrument = {EFFECT_INSTRUMENT, .tail = BAND_TAIL, .band = {.path = path}};
-    return path ? give_band(call, instrument, &call->arguments[2]) : call_no_memory(call);
-=======
-        disk_path_beside(call->arena, written.string.place.text->name, written.string.chars);
     const Effect instrument = {EFFECT_INSTRUMENT, .tail = INSTRUMENT_TAIL,
                                .instrument = {.path = path}};
     return path ? give_instrument(call, instrument, &call->arguments[2]) : call_no_memory(call);
->>>>>>> Stashed changes
 }
 
 static bool give_envelope(Call *call, Envelope value)
