@@ -82,6 +82,7 @@ PluginRun *plugin_run_new(const Stage *stage, PluginTempo tempo, PluginMode mode
     run->process = transform->process;
     run->sink = sink;
     *(mode == PLUGIN_LIVE ? &run->hasten : &run->backdate) = stage->latency;
+    run->host.lookahead = run->backdate;
     forget(run);
     run->state = transform->create ? transform->create(&run->host)
                                    : malloc((size_t)transform->state_size + 1);

@@ -69,7 +69,7 @@ exits 1 plugins check absent.so
 contains err "cannot open the plugin absent.so"
 
 # A plugin from a later minor version, whose structs have grown, still loads.
-sed 's/^} Tuile\(Param\|Transform\);/int64_t more[3]; &/; s/MINOR 0/MINOR 7/' \
+sed 's/^} Tuile\(Param\|Transform\);/int64_t more[3]; &/; s/MINOR [0-9]/MINOR 7/' \
     "$ROOT/plugins/include/tuile/plugin.h" >my-answer/include/tuile/plugin.h
 make -s -B -C my-answer CFLAGS=
 exits 0 plugins check my-answer/my_answer.so

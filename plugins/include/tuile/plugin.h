@@ -30,7 +30,7 @@ extern "C" {
 #endif
 
 #define TUILE_ABI_MAJOR 1
-#define TUILE_ABI_MINOR 0
+#define TUILE_ABI_MINOR 1
 
 // ---- Events ----
 
@@ -151,6 +151,10 @@ struct TuileHost {
 
     // The host's extension of that name, or NULL. Also for use inside `create`.
     const void *(*extension)(const TuileHost *host, const char *name);
+
+    // Since ABI 1.1. How long the transform can hold an event back and still have it played on
+    // time: its latency (TUILE_EXT_LATENCY) when the input is known ahead, and 0 live.
+    int64_t lookahead;
 };
 
 // ---- Transforms ----
