@@ -104,7 +104,7 @@ bool tuile_add_file(Tuile *tuile, const char *name, const char *path)
     if (looks_like_sound(content)) {
         return add_sound(tuile, name, path, content);
     }
-    Smf *file = notation_load(&tuile->arena, path, content, NOWHERE, &tuile->report);
+    Smf *file = load_midi_or_text(&tuile->arena, path, content, NOWHERE, &tuile->report);
     return file && engine_add_input(tuile, name, file);
 }
 

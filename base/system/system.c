@@ -81,7 +81,7 @@ void system_release_signals(const sigset_t *before)
     pthread_sigmask(SIG_SETMASK, before, NULL);
 }
 
-bool bell_open(Bell *bell)
+bool wakeup_open(Wakeup *wakeup)
 {
     int ends[2];
     if (pipe(ends) != 0) {
@@ -91,36 +91,36 @@ bool bell_open(Bell *bell)
         fcntl(ends[i], F_SETFL, O_NONBLOCK);
         fcntl(ends[i], F_SETFD, FD_CLOEXEC);
     }
-    *bell = (Bell){.descriptor = ends[0], .rope = ends[1], .open = true};
+    *wakeup = (Wakeup){.descriptor = ends[0], .write_end = ends[1], .open = true};
     return true;
 }
 
-void bell_close(Bell *bell)
+void wakeup_close(Wakeup *wakeup)
 {
-    if (bell->open) {
-        close(bell->descriptor);
-        close(bell->rope);
+    if (wakeup->open) {
+        close(wakeup->descriptor);
+        close(wakeup->write_end);
     }
-    bell->open = false;
+    wakeup->open = false;
 }
 
-void bell_ring(const Bell *bell)
+void wakeup_send(const Wakeup *wakeup)
 {
     const int before = errno;
-    if (write(bell->rope, "", 1) < 0) {
-        errno = before; // A full pipe is ringing already.
+    if (write(wakeup->write_end, "", 1) < 0) {
+        errno = before; // A full pipe is readable already.
     }
 }
 
-void bell_silence(const Bell *bell)
+void wakeup_clear(const Wakeup *wakeup)
 {
     char rings[256];
-    while (read(bell->descriptor, rings, sizeof rings) == sizeof rings) {
+    while (read(wakeup->descriptor, rings, sizeof rings) == sizeof rings) {
     }
 }
 
-void bell_wait(const Bell *bell, int milliseconds)
+void wakeup_wait(const Wakeup *wakeup, int milliseconds)
 {
-    poll(&(struct pollfd){.fd = bell->descriptor, .events = POLLIN}, 1, milliseconds);
-    bell_silence(bell);
+    poll(&(struct pollfd){.fd = wakeup->descriptor, .events = POLLIN}, 1, milliseconds);
+    wakeup_clear(wakeup);
 }

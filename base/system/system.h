@@ -32,18 +32,18 @@ void system_release_signals(const sigset_t *before);
 
 // Wakes a thread that sleeps in poll().
 typedef struct {
-    int descriptor; // Readable from a ring to the next silence.
-    int rope;
+    int descriptor; // Readable from a send until the next clear.
+    int write_end;
     bool open;
-} Bell;
+} Wakeup;
 
-bool bell_open(Bell *bell);
-void bell_close(Bell *bell);
-void bell_ring(const Bell *bell);    // [real-time] Also from a signal handler.
-void bell_silence(const Bell *bell); // [real-time]
+bool wakeup_open(Wakeup *wakeup);
+void wakeup_close(Wakeup *wakeup);
+void wakeup_send(const Wakeup *wakeup);  // [real-time] Also from a signal handler.
+void wakeup_clear(const Wakeup *wakeup); // [real-time]
 
-// Sleeps until a ring or for so long, for ever if negative, and silences the bell.
-void bell_wait(const Bell *bell, int milliseconds);
+// Sleeps until a send, or for so long, or for ever if that is negative. Then clears it.
+void wakeup_wait(const Wakeup *wakeup, int milliseconds);
 
 // A poll() that ends at an absolute time.
 typedef struct {

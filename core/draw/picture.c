@@ -47,7 +47,7 @@ static const char *after(const char *line)
     return next_code(line + strcspn(line, "\n"));
 }
 
-// The end of a long program says most about it.
+// Of a long program only the end is shown, since that is what plays.
 static void draw_text(Page *page, const Text *text)
 {
     size_t left = 0;

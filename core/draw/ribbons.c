@@ -1,129 +1,117 @@
-// Finds each command's windows. Those of a transform are followed back to what feeds it.
-#include "core/compile/summary.h"
-#include "core/draw/sketch.h"
+// Draws the space between the two rolls. Each voice has a rail at the top, which shows what it
+// reads, and one at the bottom, which shows where that lands. Ribbons join the two.
+#include "core/draw/page.h"
 
-#include <math.h>
-
-enum {
-    RIBBON_LIMIT = 160,  // Of one voice.
-    RIBBONS_ACROSS = 72, // Passes that lie closer than this many would are thinned out.
-    VISIT_LIMIT = 200000,
-};
-
-// From the time of a list of commands to that of the picture, and the part of it that is seen.
-typedef struct {
-    double scale;
-    double offset;
-    double low;
-    double high;
-} View;
+enum { RAIL_PITCH = 5, BAND_HEIGHT = 64, STRAND_LIMIT = 80, FEW_WINDOWS = 12 };
 
 typedef struct {
-    Sketch *sketch;
-    SketchVoice *voice;
-    int visits;
-} Search;
+    Page *page;
+    double top; // The middle of each rail.
+    double bottom;
+} Rails;
 
-static void search_command(Search *search, const Command *command, const Passes *outside,
-                           View view);
-
-static double time_of(const Command *command, Wide position)
+// What lies far off the page is drawn to just beyond it, and is clipped there.
+static double x_of(const Rails *rails, double time)
 {
-    return is_far(position) ? (position > 0 ? INFINITY : -INFINITY)
-                            : (double)position / (double)command->den;
+    return most(-PAGE_WIDTH, least(page_x(rails->page, time), 4 * PAGE_WIDTH));
 }
 
-static bool is_full(Search *search)
+static void draw_rail(const Rails *rails, const double ends[2], double y)
 {
-    const bool full = search->voice->ribbon_count == RIBBON_LIMIT || search->visits >= VISIT_LIMIT;
-    search->voice->thinned |= full;
-    return full;
+    const double left = x_of(rails, least(ends[0], ends[1]));
+    const double width = x_of(rails, most(ends[0], ends[1])) - left;
+    markup_add(&rails->page->svg, "M%.1f %.1fh%.1f", left + 0.75, y, most(width - 1.5, 0.5));
 }
 
-static void search_window(Search *search, const Walk *walk, View view)
+// `how` is M to begin a shape, and L to go on with one.
+static void draw_curve(const Rails *rails, char how, double from, double to, bool upwards)
 {
-    const Command *command = walk->command;
-    const Source *source = command->source;
-    const Window window = walk_window(walk);
-    const double stretch = ratio_double(command->stretch);
-    const double offset = time_of(command, window.offset);
-    const double opens = most(time_of(command, window.opens), view.low);
-    const Wide last = wide_min(window.closes, far_add(window.gate.keep.starts.high, 1));
-    const double closes = least(time_of(command, last), view.high);
-    if (!(closes - opens > (view.high - view.low) * 1e-9)) {
-        return;
-    }
-    const double start = source->plan ? (double)source->plan->start / (double)FINE_TICKS : 0;
-    const double ends[] = {start + (opens - offset) / stretch, start + (closes - offset) / stretch};
-    const View inner = {view.scale * stretch, view.offset + view.scale * (offset - start * stretch),
-                        least(ends[0], ends[1]), most(ends[0], ends[1])};
-    for (size_t i = 0; source->plan && i < source->plan->list.count; i++) {
-        search_command(search, &source->plan->list.commands[i], &walk->passes, inner);
-    }
-    const double lands = view.offset + view.scale * (view.scale > 0 ? opens : closes);
-    if (!source->plan && lands < search->sketch->end) {
-        const double origin = sketch_origin(search->sketch, source);
-        search->voice->ribbons[search->voice->ribbon_count++] = (Ribbon){
-            {origin + inner.low, origin + inner.high},
-            {inner.offset + inner.scale * inner.low, inner.offset + inner.scale * inner.high},
-            sketch_shows(search->sketch, source)};
-    }
+    const double y[] = {upwards ? rails->bottom : rails->top, upwards ? rails->top : rails->bottom};
+    const double x[] = {x_of(rails, from), x_of(rails, to)};
+    const double middle = (y[0] + y[1]) / 2;
+    markup_add(&rails->page->svg, "%c%.1f %.0fC%.1f %.0f %.1f %.0f %.1f %.0f", how, x[0], y[0],
+               x[0], middle, x[1], middle, x[1], y[1]);
 }
 
-static void search_walk(Search *search, Walk *walk, View view)
+// Its two edges, and a strand for each bar line that it carries.
+static void draw_strands(const Rails *rails, const Ribbon *ribbon, bool with_bars)
 {
-    if (walk_at_window(walk)) {
-        search_window(search, walk, view);
-        return;
+    const Page *page = rails->page;
+    const double length = ribbon->from[1] - ribbon->from[0];
+    const double first = whole_below((ribbon->from[0] - page->sketch->pre) / page->unit + 1e-6) + 1;
+    for (int i = 0; i < 2; i++) {
+        draw_curve(rails, 'M', ribbon->from[i], ribbon->to[i], false);
     }
-    const Command *command = walk->command;
-    const Level *repeat = &command->levels[walk->level];
-    const double room = (search->sketch->end - search->sketch->begin) / RIBBONS_ACROSS;
-    const double step = fabs(time_of(command, repeat->step) * view.scale);
-    const int64_t skipped = step > 0 ? (int64_t)least(room / step, 1e15) : 0;
-    const double end = view.scale > 0
-                           ? least(view.high, (search->sketch->end - view.offset) / view.scale)
-                           : view.high;
-    while (!walk_is_spent(walk) && time_of(command, walk_earliest(walk)) < end &&
-           !is_full(search)) {
-        Walk pass;
-        search->visits++;
-        if (walk_take(walk, &pass)) {
-            search_walk(search, &pass, view);
-        }
-        search->voice->thinned |= skipped > 0 && !walk_is_spent(walk);
-        if (walk_is_spent(walk) || (Wide)walk->last - walk->first < skipped) {
-            break;
-        }
-        *(repeat->step < 0 ? &walk->last : &walk->first) += repeat->step < 0 ? -skipped : skipped;
-    }
-}
-
-// Where a cued command lands is up to the player.
-static void search_command(Search *search, const Command *command, const Passes *outside, View view)
-{
-    Walk walk;
-    search->visits++;
-    if (command->types & TYPE_BIT(TYPE_NOTE) && !command->cued && !command->knob &&
-        !is_full(search) && walk_begin(command, outside, RANGE_ALL, &walk)) {
-        search_walk(search, &walk, view);
-    }
-}
-
-bool sketch_find_ribbons(Sketch *sketch)
-{
-    // A window that goes on is seen to leave the page.
-    const View view = {1, 0, sketch->begin, 2 * sketch->end - sketch->begin};
-    for (SketchVoice *voice = sketch->voices; voice < sketch->voices + sketch->voice_count;
-         voice++) {
-        Search search = {sketch, voice, 0};
-        voice->ribbons = ARENA_NEW(&sketch->arena, Ribbon, RIBBON_LIMIT);
-        if (!voice->ribbons) {
-            return false;
-        }
-        for (const Command *command = voice->first; command <= voice->last; command++) {
-            search_command(&search, command, NULL, view);
+    for (int i = 0; with_bars && i < STRAND_LIMIT; i++) {
+        const double from = page->sketch->pre + (first + i) * page->unit;
+        const double share = (from - ribbon->from[0]) / length;
+        if (share < 1 - 1e-6) {
+            draw_curve(rails, 'M', from, ribbon->to[0] + share * (ribbon->to[1] - ribbon->to[0]),
+                       false);
         }
     }
-    return true;
+}
+
+// Tints that lie over one another turn grey, so a long window has only its first bar tinted.
+static void draw_tint(const Rails *rails, Ribbon ribbon, const char *colour, double opacity)
+{
+    const Sketch *sketch = rails->page->sketch;
+    const double length = ribbon.from[1] - ribbon.from[0];
+    if (sketch->voice_count > 1 && length > (sketch->end - sketch->begin) / 3) {
+        const double share = least(1, rails->page->unit / length);
+        ribbon.from[1] = ribbon.from[0] + share * length;
+        ribbon.to[1] = ribbon.to[0] + share * (ribbon.to[1] - ribbon.to[0]);
+    }
+    markup_add(&rails->page->svg, "<path class='ribbon' fill='%s' opacity='%.2f' d='", colour,
+               opacity);
+    draw_curve(rails, 'M', ribbon.from[0], ribbon.to[0], false);
+    draw_curve(rails, 'L', ribbon.to[1], ribbon.from[1], true);
+    markup_add(&rails->page->svg, "'/>\n");
+}
+
+// The first window stands out, for the eye to follow.
+static void draw_voice(const Rails *rails, const SketchVoice *voice, const char *colour)
+{
+    Markup *svg = &rails->page->svg;
+    const Ribbon *end = voice->ribbons + voice->ribbon_count;
+    const bool few = voice->ribbon_count <= FEW_WINDOWS && voice->last - voice->first < 2;
+    const double tint = least(0.2, 0.4 / (double)rails->page->sketch->voice_count);
+    markup_add(svg, "<g stroke='%s' fill='none'>\n", colour);
+    for (const Ribbon *ribbon = voice->ribbons; ribbon < end; ribbon++) {
+        if (ribbon->joined && (few || ribbon == voice->ribbons)) {
+            draw_tint(rails, *ribbon, colour, ribbon == voice->ribbons ? tint : tint / 3);
+        }
+    }
+    markup_add(svg, "<path stroke-opacity='%g' d='M0 0", few ? 0.55 : 0.25);
+    for (const Ribbon *ribbon = voice->ribbons; ribbon < end; ribbon++) {
+        if (ribbon->joined) {
+            draw_strands(rails, ribbon, voice->ribbon_count == 1);
+        }
+    }
+    markup_add(svg, "'/>\n<path stroke-width='3' d='M0 0");
+    for (const Ribbon *ribbon = voice->ribbons; ribbon < end; ribbon++) {
+        if (ribbon->joined) {
+            draw_rail(rails, ribbon->from, rails->top);
+        }
+        draw_rail(rails, ribbon->to, rails->bottom);
+    }
+    markup_add(svg, "'/>\n</g>\n");
+}
+
+void page_ribbons(Page *page)
+{
+    const Sketch *sketch = page->sketch;
+    const double rails_height = (double)(sketch->voice_count * RAIL_PITCH);
+    const double height = 2 * rails_height + BAND_HEIGHT;
+    markup_add(&page->svg,
+               "<clipPath id='band'><rect x='%d' y='%.1f' width='%d' height='%.1f'/></clipPath>\n"
+               "<g clip-path='url(#band)'>\n",
+               PLOT_LEFT - 1, page->y, PLOT_WIDTH + 2, height);
+    for (size_t i = sketch->voice_count; i-- > 0;) {
+        const double down = (double)(i * RAIL_PITCH);
+        const Rails rails = {page, page->y + down + 4, page->y + height - rails_height + down + 1};
+        draw_voice(&rails, &sketch->voices[i], voice_colour(i));
+    }
+    markup_add(&page->svg, "</g>\n");
+    page->y += height;
 }

@@ -17,18 +17,18 @@ typedef struct {
     int low;
     int high;
     bool used[MIDI_KEYS];
-} Compass;
+} KeyRange;
 
-static Compass compass_of(const Roll *roll)
+static KeyRange key_range_of(const Roll *roll)
 {
-    Compass compass = {.low = MIDI_KEYS, .high = -1};
+    KeyRange range = {.low = MIDI_KEYS, .high = -1};
     for (size_t i = 0; i < roll->count; i++) {
         const int pitch = roll->notes[i].pitch;
-        compass.low = pitch < compass.low ? pitch : compass.low;
-        compass.high = pitch > compass.high ? pitch : compass.high;
-        compass.used[pitch] = true;
+        range.low = pitch < range.low ? pitch : range.low;
+        range.high = pitch > range.high ? pitch : range.high;
+        range.used[pitch] = true;
     }
-    return compass;
+    return range;
 }
 
 double round_step(double at_least)
@@ -39,8 +39,8 @@ double round_step(double at_least)
 void page_measure(Page *page)
 {
     const Sketch *sketch = page->sketch;
-    const Compass source = compass_of(&sketch->source);
-    const Compass output = compass_of(&sketch->output);
+    const KeyRange source = key_range_of(&sketch->source);
+    const KeyRange output = key_range_of(&sketch->output);
     const double rows = most(most(source.high - source.low, output.high - output.low) + 3, 1);
     const double pixel = (sketch->end - sketch->begin) / PLOT_WIDTH;
     page->row = most(1.5, least(6, whole_below(2 * ROLL_HEIGHT / rows) / 2));
@@ -96,18 +96,18 @@ static void draw_lines(Page *page, double step, double height, const char *colou
 }
 
 // `top` is the middle of the highest row. Every pitch that is used has a name, if there is room.
-static void draw_keys(Page *page, const Compass *compass, double top)
+static void draw_keys(Page *page, const KeyRange *range, double top)
 {
     bool names_all = true;
-    for (int pitch = compass->low, last = -MIDI_KEYS; pitch <= compass->high; pitch++) {
-        names_all &= !compass->used[pitch] || (pitch - last) * page->row >= 11;
-        last = compass->used[pitch] ? pitch : last;
+    for (int pitch = range->low, last = -MIDI_KEYS; pitch <= range->high; pitch++) {
+        names_all &= !range->used[pitch] || (pitch - last) * page->row >= 11;
+        last = range->used[pitch] ? pitch : last;
     }
-    const bool has_c = compass->high / 12 * 12 >= compass->low;
-    for (int pitch = compass->low; pitch <= compass->high; pitch++) {
-        const double y = top + (compass->high - pitch) * page->row;
+    const bool has_c = range->high / 12 * 12 >= range->low;
+    for (int pitch = range->low; pitch <= range->high; pitch++) {
+        const double y = top + (range->high - pitch) * page->row;
         char name[8];
-        if (names_all ? compass->used[pitch] : has_c ? pitch % 12 == 0 : pitch == compass->low) {
+        if (names_all ? range->used[pitch] : has_c ? pitch % 12 == 0 : pitch == range->low) {
             markup_add(&page->svg,
                        "<path stroke='#e5e7eb' d='M%d %.1fh%d'/>"
                        "<text class='small' text-anchor='end' x='%d' y='%.1f'>%s</text>\n",
@@ -199,8 +199,8 @@ static void draw_voices(Page *page, const Roll *roll, double zero)
 
 void page_roll(Page *page, const Roll *roll, const char *name)
 {
-    const Compass compass = compass_of(roll);
-    const double used = most(compass.high - compass.low, 0) * page->row;
+    const KeyRange range = key_range_of(roll);
+    const double used = most(range.high - range.low, 0) * page->row;
     const double height = whole_above(most(used + 20, 52));
     const double top = page->y + (height - used) / 2;
     markup_add(&page->svg,
@@ -209,12 +209,12 @@ void page_roll(Page *page, const Roll *roll, const char *name)
                "%s</text>\n",
                PLOT_LEFT, page->y, PLOT_WIDTH, height, PAGE_MARGIN + 10, page->y + height / 2,
                name);
-    draw_keys(page, &compass, top);
+    draw_keys(page, &range, top);
     if (page->grid < page->unit) {
         draw_lines(page, page->grid, height, "#e9ebef");
     }
     draw_lines(page, page->unit, height, "#c9ced6");
-    draw_voices(page, roll, top + compass.high * page->row);
+    draw_voices(page, roll, top + range.high * page->row);
     const Program *program = page->sketch->program;
     if (roll == &page->sketch->source && program->compiled.reads_input &&
         !program->inputs[0].file) {

@@ -14,8 +14,8 @@ enum {
     PASSES_SHOWN = 500000, // A repeat that has more is drawn as an endless one is.
 };
 
-// By then the command has shown what it does.
-static double telling_end(const Program *program, const Command *command)
+// A time by which the picture has shown what the command does.
+static double revealing_end(const Program *program, const Command *command)
 {
     Window window;
     RepeatSummary repeats[REPEAT_DEPTH_LIMIT];
@@ -56,7 +56,7 @@ static double end_of_endless(const Sketch *sketch)
     const CommandList *list = &program->compiled.list;
     double end = inputs_end(sketch);
     for (size_t i = 0; i < list->count; i++) {
-        end = most(end, telling_end(program, &list->commands[i]));
+        end = most(end, revealing_end(program, &list->commands[i]));
     }
     return end > 0 && isfinite(end) ? end : BARS_SHOWN * ratio_double(program->bar);
 }
@@ -100,7 +100,7 @@ bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *opti
         return report_error(report, NOWHERE, "overflow: --length is too long");
     }
     sketch_find_voices(sketch);
-    if (!sketch_listen(sketch, &options->limits, report)) {
+    if (!sketch_find_notes(sketch, &options->limits, report)) {
         return false;
     }
     sketch->end = isfinite(sketch->end) ? sketch->end : end_of_whole(sketch);

@@ -61,7 +61,7 @@ void sketch_free(Sketch *sketch);
 void sketch_find_voices(Sketch *sketch);
 
 // Fills both rolls up to `end`, which may be infinite. Brings it forward if there is too much.
-bool sketch_listen(Sketch *sketch, const RenderLimits *limits, const Report *report);
+bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report);
 
 // False when memory runs out.
 bool sketch_find_ribbons(Sketch *sketch);
@@ -78,7 +78,7 @@ static inline double sketch_origin(const Sketch *sketch, const Source *source)
     return source->live ? 0 : sketch->pre;
 }
 
-// These spare every run of the program the maths library.
+// As fmin, fmax, floor and ceil, but inline.
 static inline double least(double a, double b)
 {
     return a < b ? a : b;

@@ -124,7 +124,7 @@ static void say_route(char *caption, const Program *program, const Command *comm
 }
 
 // A cursor that starts within its span is two commands: the way to its first wrap, and the rest.
-static bool carries_on(const Command *before, const Command *command)
+static bool continues(const Command *before, const Command *command)
 {
     RepeatSummary repeats[REPEAT_DEPTH_LIMIT];
     Window windows[2];
@@ -150,7 +150,7 @@ static size_t share_out(Sketch *sketch, size_t total, size_t sizes[VOICE_COLOURS
         if (!(command->types & TYPE_BIT(TYPE_NOTE))) {
             continue;
         }
-        const bool begins = !before || !carries_on(before, command);
+        const bool begins = !before || !continues(before, command);
         count += begins;
         before = command;
         // The first voice keeps a colour to itself.

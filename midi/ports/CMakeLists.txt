@@ -1,7 +1,7 @@
 find_package(PkgConfig)
 
-add_library(tuile_ports STATIC ports.c player.c outlet.c loop.c watcher.c wiring.c survey.c match.c
-  ring.c raw/raw.c raw/bytes.c)
+add_library(tuile_ports STATIC ports.c realtime.c backlog.c loop.c watcher.c wiring.c snapshot.c
+  match.c ring.c raw/raw.c raw/bytes.c)
 target_link_libraries(tuile_ports PUBLIC tuile_midi)
 
 # tuile_backend(NAME MODULE source...) makes the option TUILE_NAME. The back end is built if that is

@@ -1,8 +1,8 @@
 // The inside of Ports: what a back end provides, and what the back ends share.
 //
 //   ports.c     the main thread's calls
-//   player.c    the real-time thread's calls to the client
-//   outlet.c    each output's backlog
+//   realtime.c  the real-time thread's calls to the client
+//   backlog.c   each output's backlog
 //   loop.c      a real-time thread, for the back ends that bring none
 //   watcher.c   the thread that looks after devices, and puts what happens into words
 //   wiring.c    which outside port each binding is connected to
@@ -18,7 +18,7 @@ enum {
     BINDINGS_LIMIT = 2 * PORTS_LIMIT,
     LONG_RING_SIZE = 9 * MIDI_SYSEX_LIMIT / 4, // For a ring that must take any message.
     RUN_LENGTH = 32, // Messages in or out, before loop.c looks at its deadline again.
-    TEND_ON_CALL = -1,
+    REFRESH_ON_CALL = -1,
 };
 
 // A record in a ring.
@@ -27,14 +27,14 @@ typedef struct {
     uint8_t bytes[];
 } TimedBytes;
 
-// A message on its way out, as bytes for the wire.
+// A message on its way out, as bytes for the wire. `begun` if some of it has gone.
 typedef struct {
     size_t port;
     int64_t time;
     const uint8_t *bytes; // What is left of it.
     size_t size;
     bool begun;
-} Parcel;
+} Outgoing;
 
 typedef struct {
     const char *name;
@@ -50,18 +50,18 @@ typedef struct {
     // [main] For a back end that brings its own real-time thread: returns when the run has ended.
     void (*stop)(Ports *ports);
 
-    // [watcher] Looks after the devices. Returns milliseconds to the next look, or TEND_ON_CALL.
-    int (*tend)(Ports *ports);
+    // [watcher] Looks after the devices. Returns milliseconds to the next look, or REFRESH_ON_CALL.
+    int (*refresh)(Ports *ports);
 
     // [real-time] How many bytes it took, be they sent or counted as lost; 0 to be asked again.
-    size_t (*write)(Ports *ports, const Parcel *parcel);
+    size_t (*write)(Ports *ports, const Outgoing *outgoing);
 
     // [real-time] For a back end that runs in loop.c. `watch` names up to BINDINGS_LIMIT
     // descriptors to sleep on, and may be NULL. `read` gives the client a short run of input, and
-    // is true if more is waiting. While `deaf` the client gets nothing, and input must not keep
+    // is true if more is waiting. While `paused` the client gets nothing, and input must not keep
     // the thread awake.
-    size_t (*watch)(Ports *ports, struct pollfd *watched, bool deaf);
-    bool (*read)(Ports *ports, const struct pollfd *watched, bool deaf);
+    size_t (*watch)(Ports *ports, struct pollfd *watched, bool paused);
+    bool (*read)(Ports *ports, const struct pollfd *watched, bool paused);
 
     // [real-time] May be NULL.
     void (*transport)(const Ports *ports, PortsTransport *transport);
@@ -76,23 +76,23 @@ typedef struct {
 } Binding;
 
 typedef struct {
-    Ring backlog;
+    Ring ring;
     size_t waiting; // Messages.
     size_t sent;    // Bytes of the oldest.
 
     // What the messages that got in leave down: how often each key, and how far each pedal.
     uint8_t keys[MIDI_CHANNELS][MIDI_KEYS];
     uint8_t pedals[MIDI_CHANNELS][CC_HOLD - CC_SUSTAIN + 1];
-} Outlet;
+} Backlog;
 
-// What the real-time thread cannot put into words itself.
+// What the real-time thread counts, and the watcher puts into words.
 typedef enum {
-    TROUBLE_OVERRUN,
-    TROUBLE_BROKEN_SYSEX,
-    TROUBLE_LONG_SYSEX,
-    TROUBLE_FAILED_SEND,
-    TROUBLE_COUNT,
-} Trouble;
+    PORT_LOSS_OVERRUN,
+    PORT_LOSS_BROKEN_SYSEX,
+    PORT_LOSS_LONG_SYSEX,
+    PORT_LOSS_FAILED_SEND,
+    PORT_LOSS_KINDS,
+} PortLoss;
 
 typedef uint64_t PortSet; // A bit for each input, or each output.
 #define PORT_BIT(port) ((PortSet)1 << (port))
@@ -107,56 +107,57 @@ struct Ports {
     size_t counts[2];
     Binding bindings[BINDINGS_LIMIT];
     size_t binding_count;
-    Bell main_bell, player_bell, watcher_bell;
+    Wakeup main_wakeup, realtime_wakeup, watcher_wakeup;
 
     // The main thread's.
-    pthread_t player, watcher;
-    bool has_player, has_watcher;
-    bool abandoned; // To a frozen server: closing would hang, and it may yet wake and call us.
+    pthread_t realtime, watcher;
+    bool has_realtime, has_watcher;
+    bool abandoned; // The server froze. Closing would hang, and it may yet call us.
 
     // The real-time thread's.
     PortsClient client;
     Alarm alarm;
     int64_t now;
     int64_t deadline;
-    int64_t stop_time; // When the draining outlets first saw `stopping`.
-    bool hurried;      // Only releases are still sent.
+    int64_t stop_time;  // When the draining backlogs first saw `stopping`.
+    bool releases_only; // The time to drain is up.
     bool input_ended;
-    Outlet outlets[PORTS_LIMIT];
+    Backlog backlogs[PORTS_LIMIT];
 
     // Shared.
     atomic_bool started, stopping, ended, watcher_stopping;
     _Atomic(const char *) failure; // Why the back end ended the run.
     _Atomic PortSet lost_inputs, returned_outputs;
-    _Atomic uint64_t troubles[TROUBLE_COUNT], late;
+    _Atomic uint64_t losses[PORT_LOSS_KINDS], late;
     Ring notices;
 };
 
-// player.c. All are [real-time].
+// realtime.c. All are [real-time].
 
 // Gives the client the messages in these bytes.
-void player_receive(Ports *ports, size_t port, MidiStream *stream, const uint8_t *bytes,
-                    size_t size, int64_t time);
-void player_advance(Ports *ports, int64_t now);
-void player_tell_changes(Ports *ports, PortSet lost_inputs, PortSet returned_outputs, int64_t now);
-bool player_should_finish(const Ports *ports);
-void player_finish(Ports *ports, int64_t now);
-void player_end(Ports *ports);
+void realtime_receive(Ports *ports, size_t port, MidiStream *stream, const uint8_t *bytes,
+                      size_t size, int64_t time);
+void realtime_advance(Ports *ports, int64_t now);
+void realtime_tell_changes(Ports *ports, PortSet lost_inputs, PortSet returned_outputs,
+                           int64_t now);
+bool realtime_should_finish(const Ports *ports);
+void realtime_finish(Ports *ports, int64_t now);
+void realtime_end(Ports *ports);
 
 // Counts a SysEx that was under way as broken.
-void player_reset_stream(Ports *ports, MidiStream *stream);
+void realtime_reset_stream(Ports *ports, MidiStream *stream);
 
 // From any thread. The reason is a string that lasts.
-void player_fail(Ports *ports, const char *reason);
+void realtime_fail(Ports *ports, const char *reason);
 
-// outlet.c. All are [real-time].
+// backlog.c. All are [real-time].
 
 // Sends a run of what the back end has room for. True if anything went.
-bool outlets_flush(Ports *ports);
-bool outlets_waiting(const Ports *ports);
+bool backlogs_flush(Ports *ports);
+bool backlogs_waiting(const Ports *ports);
 
 // After `finish`: true when nothing more will be sent. Asked to stop, it waits only so long.
-bool outlets_drained(Ports *ports, int64_t now);
+bool backlogs_drained(Ports *ports, int64_t now);
 
 // loop.c
 
@@ -167,7 +168,7 @@ void *loop_run(void *argument);
 void *watcher_run(void *argument);
 
 // [real-time] Counts it. The user is told the first time.
-void watcher_trouble(Ports *ports, Trouble trouble);
+void watcher_count_loss(Ports *ports, PortLoss loss);
 
 // From the watcher, or the main thread while it opens the ports. The text follows the port's name.
 __attribute__((format(printf, 5, 6))) void watcher_say(Ports *ports, bool warning,

@@ -1,26 +1,26 @@
-// The real-time thread of the back ends that bring none: it sleeps until input, a deadline or a
-// call, and turns once.
+// The real-time thread of the back ends that bring none. Each turn, it sleeps until input, a
+// deadline or a wakeup, and then calls the client.
 //
 // An output wired back into an input would never let it sleep, and with real-time priority nothing
 // else would run on its processor, not even the thread that stops it. So when it has hardly slept
-// for a while, it goes deaf for a moment, and keeps only its deadlines.
+// for a while, it pauses its input for a moment, and keeps only its deadlines.
 #include "midi/ports/backend.h"
 
-#define SHIFT (100 * MILLISECOND)
+#define BUSY_SPAN (100 * MILLISECOND)
 #define REST (10 * MILLISECOND)
-#define FIRST_RETRY (250 * MICROSECOND) // Of a backlog; later, the longer it has not moved.
+#define FIRST_RETRY (250 * MICROSECOND) // Of a backlog. The wait grows while it is stuck.
 #define SLOWEST_RETRY (20 * MILLISECOND)
 
-typedef enum { PLAYING, RESTING, DRAINING } Mood;
+typedef enum { PLAYING, RESTING, DRAINING } LoopState;
 
 typedef struct {
     Ports *ports;
     bool more_input, more_output;
     int64_t stuck_since; // When the backlog first failed to move, or 0.
-    int64_t shift_began;
+    int64_t span_began;
     int64_t thread_time; // When it began.
     int64_t rest_ends;
-    struct pollfd watched[1 + BINDINGS_LIMIT + 1]; // The bell, the back end's, the alarm.
+    struct pollfd watched[1 + BINDINGS_LIMIT + 1]; // The wakeup, the back end's, the alarm.
 } Loop;
 
 static int64_t earlier(int64_t a, int64_t b)
@@ -30,64 +30,64 @@ static int64_t earlier(int64_t a, int64_t b)
 
 static bool is_resting(Loop *loop, int64_t now)
 {
-    if (now - loop->shift_began >= SHIFT) {
+    if (now - loop->span_began >= BUSY_SPAN) {
         const int64_t thread_time = system_thread_time();
-        if (thread_time - loop->thread_time > (now - loop->shift_began) / 10 * 8) {
+        if (thread_time - loop->thread_time > (now - loop->span_began) / 10 * 8) {
             loop->rest_ends = now + REST;
         }
-        loop->shift_began = now;
+        loop->span_began = now;
         loop->thread_time = thread_time;
     }
     return now < loop->rest_ends;
 }
 
 // When there will be work other than the client's.
-static int64_t next_chore(const Loop *loop, int64_t now, Mood mood)
+static int64_t next_own_work(const Loop *loop, int64_t now, LoopState state)
 {
-    if (mood == RESTING) {
+    if (state == RESTING) {
         return loop->rest_ends;
     }
-    if (loop->more_input && mood == PLAYING) {
+    if (loop->more_input && state == PLAYING) {
         return 0;
     }
-    if (!outlets_waiting(loop->ports)) {
+    if (!backlogs_waiting(loop->ports)) {
         return PORTS_NO_DEADLINE;
     }
     const int64_t pause = earlier(FIRST_RETRY + (now - loop->stuck_since) / 4, SLOWEST_RETRY);
     return loop->more_output ? 0 : now + pause;
 }
 
-static void turn(Loop *loop, int64_t now, int64_t deadline, Mood mood)
+static void turn(Loop *loop, int64_t now, int64_t deadline, LoopState state)
 {
     Ports *ports = loop->ports;
     const Backend *backend = ports->backend;
-    const bool deaf = mood != PLAYING;
-    const size_t count = backend->watch ? backend->watch(ports, loop->watched + 1, deaf) : 0;
+    const bool paused = state != PLAYING;
+    const size_t count = backend->watch ? backend->watch(ports, loop->watched + 1, paused) : 0;
     alarm_wait(&ports->alarm, loop->watched, 1 + count,
-               earlier(deadline, next_chore(loop, now, mood)));
+               earlier(deadline, next_own_work(loop, now, state)));
     if (loop->watched[0].revents) {
-        bell_silence(&ports->player_bell);
+        wakeup_clear(&ports->realtime_wakeup);
     }
-    loop->more_output = !outlets_waiting(ports) || (mood != RESTING && outlets_flush(ports));
+    loop->more_output = !backlogs_waiting(ports) || (state != RESTING && backlogs_flush(ports));
     if (loop->more_output || loop->stuck_since == 0) {
         loop->stuck_since = loop->more_output ? 0 : now;
     }
-    loop->more_input = backend->read(ports, loop->watched + 1, deaf);
+    loop->more_input = backend->read(ports, loop->watched + 1, paused);
 }
 
 static void play(Loop *loop)
 {
     Ports *ports = loop->ports;
-    player_advance(ports, system_now());
-    while (!player_should_finish(ports)) {
+    realtime_advance(ports, system_now());
+    while (!realtime_should_finish(ports)) {
         turn(loop, ports->now, ports->deadline, is_resting(loop, ports->now) ? RESTING : PLAYING);
         const int64_t now = system_now();
-        player_tell_changes(ports, atomic_exchange(&ports->lost_inputs, 0),
-                            atomic_exchange(&ports->returned_outputs, 0), now);
-        player_advance(ports, now);
+        realtime_tell_changes(ports, atomic_exchange(&ports->lost_inputs, 0),
+                              atomic_exchange(&ports->returned_outputs, 0), now);
+        realtime_advance(ports, now);
     }
-    player_finish(ports, system_now());
-    for (int64_t now = ports->now; !outlets_drained(ports, now); now = system_now()) {
+    realtime_finish(ports, system_now());
+    for (int64_t now = ports->now; !backlogs_drained(ports, now); now = system_now()) {
         turn(loop, now, PORTS_NO_DEADLINE, DRAINING);
     }
 }
@@ -96,13 +96,14 @@ void *loop_run(void *argument)
 {
     Ports *ports = argument;
     while (!ports->started && !ports->stopping) {
-        bell_wait(&ports->player_bell, -1);
+        wakeup_wait(&ports->realtime_wakeup, -1);
     }
     if (ports->started) {
         Loop loop = {.ports = ports, .more_input = true, .more_output = true};
-        loop.watched[0] = (struct pollfd){.fd = ports->player_bell.descriptor, .events = POLLIN};
+        loop.watched[0] =
+            (struct pollfd){.fd = ports->realtime_wakeup.descriptor, .events = POLLIN};
         play(&loop);
     }
-    player_end(ports);
+    realtime_end(ports);
     return NULL;
 }

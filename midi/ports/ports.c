@@ -93,13 +93,13 @@ static bool prepare(Ports *ports, const PortsConfig *config, const Report *repor
     ports->name = strdup(config->name ? config->name : "tuile");
     bool allocated = ports->name && ring_init(&ports->notices, NOTICES_SIZE);
     for (size_t port = 0; allocated && port < config->outputs.count; port++) {
-        allocated = ring_init(&ports->outlets[port].backlog, LONG_RING_SIZE);
+        allocated = ring_init(&ports->backlogs[port].ring, LONG_RING_SIZE);
     }
     if (!allocated || (ports->backend->graph && !(ports->wiring = wiring_new(ports)))) {
         return ports_no_memory(report);
     }
-    if (!bell_open(&ports->main_bell) || !bell_open(&ports->player_bell) ||
-        !bell_open(&ports->watcher_bell) || !alarm_open(&ports->alarm)) {
+    if (!wakeup_open(&ports->main_wakeup) || !wakeup_open(&ports->realtime_wakeup) ||
+        !wakeup_open(&ports->watcher_wakeup) || !alarm_open(&ports->alarm)) {
         return report_error(report, NOWHERE, "cannot open the ports: %s", strerror(errno));
     }
     return true;
@@ -126,14 +126,15 @@ Ports *ports_open(const PortsConfig *config, const Report *report)
 
 bool ports_start(Ports *ports, const PortsClient *client, const Report *report)
 {
-    const bool needs_player = ports->backend->read != NULL;
+    const bool needs_realtime = ports->backend->read != NULL;
     ports->client = *client;
     ports->has_watcher = system_start_thread(&ports->watcher, watcher_run, ports, false);
-    ports->has_player = needs_player && system_start_thread(&ports->player, loop_run, ports, true);
-    if (!ports->has_watcher || ports->has_player != needs_player) {
+    ports->has_realtime =
+        needs_realtime && system_start_thread(&ports->realtime, loop_run, ports, true);
+    if (!ports->has_watcher || ports->has_realtime != needs_realtime) {
         return report_error(report, NOWHERE, "cannot start a thread: see the limits in ulimit -a");
     }
-    system_lock_memory(); // After the threads, for their stacks; before the music, for it is slow.
+    system_lock_memory(); // After the threads' stacks exist, and before playing: it is slow.
     ports->started = true;
     ports_wake(ports);
     return true;
@@ -141,12 +142,12 @@ bool ports_start(Ports *ports, const PortsClient *client, const Report *report)
 
 int ports_descriptor(const Ports *ports)
 {
-    return ports->main_bell.descriptor;
+    return ports->main_wakeup.descriptor;
 }
 
 bool ports_running(Ports *ports)
 {
-    bell_silence(&ports->main_bell);
+    wakeup_clear(&ports->main_wakeup);
     return !ports->ended && !ports->failure;
 }
 
@@ -164,18 +165,18 @@ bool ports_notice(Ports *ports, PortsNotice *notice)
 bool ports_stop(Ports *ports, const Report *report)
 {
     ports->stopping = true;
-    if (ports->has_player) {
+    if (ports->has_realtime) {
         ports_wake(ports);
-        pthread_join(ports->player, NULL);
+        pthread_join(ports->realtime, NULL);
     } else if (ports->started && ports->backend->stop) {
         ports->backend->stop(ports);
     }
     if (ports->has_watcher) {
         ports->watcher_stopping = true;
-        bell_ring(&ports->watcher_bell);
+        wakeup_send(&ports->watcher_wakeup);
         pthread_join(ports->watcher, NULL);
     }
-    ports->has_player = ports->has_watcher = false;
+    ports->has_realtime = ports->has_watcher = false;
     const char *failure = ports->failure;
     return !failure || report_error(report, NOWHERE, "%s", failure);
 }
@@ -197,14 +198,14 @@ void ports_close(Ports *ports)
     for (size_t port = 0; port < PORTS_LIMIT; port++) {
         free(ports->names[PORT_INPUT][port]);
         free(ports->names[PORT_OUTPUT][port]);
-        ring_free(&ports->outlets[port].backlog);
+        ring_free(&ports->backlogs[port].ring);
     }
     for (size_t i = 0; i < ports->binding_count; i++) {
         free(ports->bindings[i].pattern);
     }
-    bell_close(&ports->main_bell);
-    bell_close(&ports->player_bell);
-    bell_close(&ports->watcher_bell);
+    wakeup_close(&ports->main_wakeup);
+    wakeup_close(&ports->realtime_wakeup);
+    wakeup_close(&ports->watcher_wakeup);
     alarm_close(&ports->alarm);
     wiring_free(ports->wiring);
     ring_free(&ports->notices);
@@ -214,15 +215,15 @@ void ports_close(Ports *ports)
 
 void ports_wake(Ports *ports)
 {
-    bell_ring(&ports->player_bell);
+    wakeup_send(&ports->realtime_wakeup);
 }
 
 PortsCounters ports_counters(const Ports *ports)
 {
     return (PortsCounters){
-        .overruns = ports->troubles[TROUBLE_OVERRUN],
-        .broken_sysex = ports->troubles[TROUBLE_BROKEN_SYSEX],
-        .failed_sends = ports->troubles[TROUBLE_FAILED_SEND] + ports->troubles[TROUBLE_LONG_SYSEX],
+        .overruns = ports->losses[PORT_LOSS_OVERRUN],
+        .broken_sysex = ports->losses[PORT_LOSS_BROKEN_SYSEX],
+        .failed_sends = ports->losses[PORT_LOSS_FAILED_SEND] + ports->losses[PORT_LOSS_LONG_SYSEX],
         .late = ports->late,
     };
 }

@@ -26,29 +26,31 @@ void watcher_say(Ports *ports, bool warning, PortDirection direction, size_t por
     post(ports, &notice);
 }
 
-void watcher_trouble(Ports *ports, Trouble trouble)
+void watcher_count_loss(Ports *ports, PortLoss loss)
 {
-    if (ports->troubles[trouble]++ == 0) {
-        bell_ring(&ports->watcher_bell);
+    if (ports->losses[loss]++ == 0) {
+        wakeup_send(&ports->watcher_wakeup);
     }
 }
 
-static void tell_trouble(Ports *ports, Trouble trouble)
+static void tell_loss(Ports *ports, PortLoss loss)
 {
-    static const char *const texts[TROUBLE_COUNT] = {
-        [TROUBLE_OVERRUN] = "input came faster than it could be read, and some was lost",
-        [TROUBLE_BROKEN_SYSEX] = "an incoming SysEx was dropped: it never ended, or was over 1 MiB",
-        [TROUBLE_FAILED_SEND] = "output was lost: a listener is slower than the music, or is stuck",
-        [TROUBLE_LONG_SYSEX] = "a SysEx was not sent: it is over 1 MiB",
+    static const char *const texts[PORT_LOSS_KINDS] = {
+        [PORT_LOSS_OVERRUN] = "input came faster than it could be read, and some was lost",
+        [PORT_LOSS_BROKEN_SYSEX] =
+            "an incoming SysEx was dropped: it never ended, or was over 1 MiB",
+        [PORT_LOSS_FAILED_SEND] =
+            "output was lost: a listener is slower than the music, or is stuck",
+        [PORT_LOSS_LONG_SYSEX] = "a SysEx was not sent: it is over 1 MiB",
     };
     const Backend *backend = ports->backend;
     PortsNotice notice = {.warning = true};
-    if (trouble == TROUBLE_LONG_SYSEX && backend->sysex_limit > 0) {
+    if (loss == PORT_LOSS_LONG_SYSEX && backend->sysex_limit > 0) {
         snprintf(notice.text, sizeof notice.text,
                  "a SysEx was not sent: %s carries at most %u bytes, so use another back end",
                  backend->name, (unsigned)backend->sysex_limit);
     } else {
-        snprintf(notice.text, sizeof notice.text, "%s", texts[trouble]);
+        snprintf(notice.text, sizeof notice.text, "%s", texts[loss]);
     }
     post(ports, &notice);
 }
@@ -56,19 +58,20 @@ static void tell_trouble(Ports *ports, Trouble trouble)
 void *watcher_run(void *argument)
 {
     Ports *ports = argument;
-    bool told[TROUBLE_COUNT] = {false};
+    bool told[PORT_LOSS_KINDS] = {false};
     for (;;) {
         const bool last = ports->watcher_stopping;
-        for (Trouble trouble = 0; trouble < TROUBLE_COUNT; trouble++) {
-            if (ports->troubles[trouble] > 0 && !told[trouble]) {
-                tell_trouble(ports, trouble);
-                told[trouble] = true;
+        for (PortLoss loss = 0; loss < PORT_LOSS_KINDS; loss++) {
+            if (ports->losses[loss] > 0 && !told[loss]) {
+                tell_loss(ports, loss);
+                told[loss] = true;
             }
         }
         if (last) {
             return NULL;
         }
         const bool over = ports->failure || ports->ended;
-        bell_wait(&ports->watcher_bell, over ? TEND_ON_CALL : ports->backend->tend(ports));
+        wakeup_wait(&ports->watcher_wakeup,
+                    over ? REFRESH_ON_CALL : ports->backend->refresh(ports));
     }
 }

@@ -6,26 +6,31 @@
 
 enum { ARRIVALS_SIZE = 1 << 17, RETRY_MILLISECONDS = 500 };
 
-typedef enum { PLUG_WAITING, PLUG_CHOSEN, PLUG_REFUSED, PLUG_IN } PlugState;
+typedef enum {
+    ATTACHMENT_WAITING,
+    ATTACHMENT_CHOSEN,
+    ATTACHMENT_REFUSED,
+    ATTACHMENT_IN
+} AttachmentState;
 
 typedef struct {
-    PlugState state;
+    AttachmentState state;
     OutsidePort peer; // The last one chosen,
     Rank rank;        // and how well the pattern named it: RANK_NONE if there was none yet.
-    size_t matches;   // In the last survey, so that a tie is told once.
-} Plug;
+    size_t matches;   // In the last snapshot, so that a tie is told once.
+} Attachment;
 
 struct Wiring {
     Ports *ports;
     const Graph *graph;
-    Survey survey;
+    Snapshot snapshot;
     Ring arrivals;
-    Plug plugs[];
+    Attachment attachments[];
 };
 
 Wiring *wiring_new(Ports *ports)
 {
-    Wiring *wiring = calloc(1, sizeof *wiring + ports->binding_count * sizeof(Plug));
+    Wiring *wiring = calloc(1, sizeof *wiring + ports->binding_count * sizeof(Attachment));
     if (!wiring || !ring_init(&wiring->arrivals, ARRIVALS_SIZE)) {
         free(wiring);
         return NULL;
@@ -33,7 +38,7 @@ Wiring *wiring_new(Ports *ports)
     wiring->ports = ports;
     wiring->graph = ports->backend->graph;
     for (size_t i = 0; i < ports->binding_count; i++) {
-        wiring->plugs[i].rank = RANK_NONE;
+        wiring->attachments[i].rank = RANK_NONE;
     }
     return wiring;
 }
@@ -41,7 +46,7 @@ Wiring *wiring_new(Ports *ports)
 void wiring_free(Wiring *wiring)
 {
     if (wiring) {
-        survey_free(&wiring->survey);
+        snapshot_free(&wiring->snapshot);
         ring_free(&wiring->arrivals);
         free(wiring);
     }
@@ -52,10 +57,10 @@ void wiring_appeared(Wiring *wiring, const OutsidePort *port)
     ring_push(&wiring->arrivals, port, sizeof *port);
 }
 
-// Takes out of the last survey the ports that have been made anew, so that they count as new.
-static void take_arrivals(Wiring *wiring)
+// Takes out of the last snapshot the ports that have been made anew, so that they count as new.
+static void forget_remade_ports(Wiring *wiring)
 {
-    PortList *known = &wiring->survey.outside;
+    PortList *known = &wiring->snapshot.outside;
     size_t size = 0;
     for (const OutsidePort *arrival; (arrival = ring_peek(&wiring->arrivals, &size));
          ring_drop(&wiring->arrivals)) {
@@ -69,47 +74,48 @@ static void take_arrivals(Wiring *wiring)
     }
 }
 
-// Adds to `fresh` the ports that the last survey lacked.
-static bool resurvey(Wiring *wiring, PortList *fresh)
+// Adds to `fresh` the ports that the last snapshot lacked.
+static bool renew_snapshot(Wiring *wiring, PortList *fresh)
 {
-    Survey survey;
-    bool complete = survey_take(&survey, wiring->ports, wiring->graph);
-    for (size_t i = 0; complete && i < survey.outside.count; i++) {
-        const OutsidePort *port = &survey.outside.items[i];
-        const OutsidePort *known = port_list_find(&wiring->survey.outside, port);
+    Snapshot snapshot;
+    bool complete = snapshot_make(&snapshot, wiring->ports, wiring->graph);
+    for (size_t i = 0; complete && i < snapshot.outside.count; i++) {
+        const OutsidePort *port = &snapshot.outside.items[i];
+        const OutsidePort *known = port_list_find(&wiring->snapshot.outside, port);
         if (!known || known->readable != port->readable || known->writable != port->writable) {
             complete = port_list_add(fresh, port);
         }
     }
     if (!complete) {
-        survey_free(&survey);
+        snapshot_free(&snapshot);
         return false;
     }
-    survey_tell_changes(wiring->ports, &wiring->survey, &survey);
-    survey_free(&wiring->survey);
-    wiring->survey = survey;
+    snapshot_tell_changes(wiring->ports, &wiring->snapshot, &snapshot);
+    snapshot_free(&wiring->snapshot);
+    wiring->snapshot = snapshot;
     return true;
 }
 
 static bool is_remembered(const Wiring *wiring, const OutsidePort *port)
 {
     for (size_t i = 0; i < wiring->ports->binding_count; i++) {
-        if (port_same(&wiring->plugs[i].peer, port)) {
+        if (port_same(&wiring->attachments[i].peer, port)) {
             return true;
         }
     }
     return false;
 }
 
-// Of devices with one name, the one with the plug's own numbers, or else one that is nobody's.
-static const OutsidePort *find_namesake(const Wiring *wiring, const Plug *plug,
+// Among devices with one name: the one that has the binding's numbers, or else one that no other
+// binding has.
+static const OutsidePort *find_namesake(const Wiring *wiring, const Attachment *attachment,
                                         PortDirection direction, const PortList *fresh)
 {
     const OutsidePort *found = NULL;
     for (size_t i = 0; i < fresh->count; i++) {
         const OutsidePort *port = &fresh->items[i];
-        if (port_same_names(port, &plug->peer) && port_serves(port, direction) &&
-            (port_same(port, &plug->peer) || (!found && !is_remembered(wiring, port)))) {
+        if (port_same_names(port, &attachment->peer) && port_serves(port, direction) &&
+            (port_same(port, &attachment->peer) || (!found && !is_remembered(wiring, port)))) {
             found = port;
         }
     }
@@ -120,69 +126,73 @@ static const OutsidePort *find_namesake(const Wiring *wiring, const Plug *plug,
 static void renumber(Wiring *wiring, OutsidePort was, const OutsidePort *now)
 {
     for (size_t i = 0; i < wiring->ports->binding_count; i++) {
-        if (port_same(&wiring->plugs[i].peer, &was)) {
-            wiring->plugs[i].peer = *now;
+        if (port_same(&wiring->attachments[i].peer, &was)) {
+            wiring->attachments[i].peer = *now;
         }
     }
 }
 
 // A device that returns may have other numbers, or a name with another process number in it. But
 // neither a stranger that takes its numbers nor "Port 10" may stand in for "Port 1".
-static Match seek_again(Wiring *wiring, const Plug *plug, const Binding *binding,
+static Match seek_again(Wiring *wiring, const Attachment *attachment, const Binding *binding,
                         const PortList *fresh)
 {
-    const OutsidePort *namesake = find_namesake(wiring, plug, binding->direction, fresh);
+    const OutsidePort *namesake = find_namesake(wiring, attachment, binding->direction, fresh);
     if (namesake) {
-        renumber(wiring, plug->peer, namesake);
-        return (Match){namesake, 1, plug->rank};
+        renumber(wiring, attachment->peer, namesake);
+        return (Match){namesake, 1, attachment->rank};
     }
     const Match match = port_seek(fresh, binding->direction, binding->pattern);
-    const bool is_twin = match.count == 1 && port_same_names(match.port, &plug->peer);
-    return match.rank <= plug->rank && match.rank != RANK_NUMBERS && !is_twin ? match : (Match){0};
+    const bool is_twin = match.count == 1 && port_same_names(match.port, &attachment->peer);
+    return match.rank <= attachment->rank && match.rank != RANK_NUMBERS && !is_twin ? match
+                                                                                    : (Match){0};
 }
 
-static void choose(Wiring *wiring, Plug *plug, const Binding *binding, const PortList *fresh)
+static void choose(Wiring *wiring, Attachment *attachment, const Binding *binding,
+                   const PortList *fresh)
 {
-    const bool first = plug->rank == RANK_NONE;
-    const PortList *list = first ? &wiring->survey.outside : fresh;
+    const bool first = attachment->rank == RANK_NONE;
+    const PortList *list = first ? &wiring->snapshot.outside : fresh;
     const Match match = first ? port_seek(list, binding->direction, binding->pattern)
-                              : seek_again(wiring, plug, binding, fresh);
+                              : seek_again(wiring, attachment, binding, fresh);
     if (match.count == 1) {
-        *plug = (Plug){.state = PLUG_CHOSEN, .peer = *match.port, .rank = match.rank};
-    } else if (match.count > 1 && match.count != plug->matches) {
+        *attachment =
+            (Attachment){.state = ATTACHMENT_CHOSEN, .peer = *match.port, .rank = match.rank};
+    } else if (match.count > 1 && match.count != attachment->matches) {
         KeptError tie;
         port_match(list, binding->direction, binding->pattern, keep_error(&tie));
         watcher_say(wiring->ports, true, binding->direction, binding->port, "waits: %s", tie.text);
     }
-    plug->matches = match.count;
+    attachment->matches = match.count;
 }
 
 // True if it made a connection.
-static bool plug_in(Wiring *wiring, size_t index)
+static bool attach(Wiring *wiring, size_t index)
 {
-    Plug *plug = &wiring->plugs[index];
+    Attachment *attachment = &wiring->attachments[index];
     const Binding *binding = &wiring->ports->bindings[index];
-    const Link link = {binding->direction, binding->port, plug->peer, false};
-    const bool linked = survey_has_link(&wiring->survey, &link);
-    const char *refusal = linked ? NULL : wiring->graph->connect(wiring->ports, index, &plug->peer);
-    if (refusal && plug->state != PLUG_REFUSED) {
-        const PortLabel label = port_label(&plug->peer);
+    const Connection connection = {binding->direction, binding->port, attachment->peer, false};
+    const bool linked = snapshot_has_connection(&wiring->snapshot, &connection);
+    const char *refusal =
+        linked ? NULL : wiring->graph->connect(wiring->ports, index, &attachment->peer);
+    if (refusal && attachment->state != ATTACHMENT_REFUSED) {
+        const PortLabel label = port_label(&attachment->peer);
         watcher_say(wiring->ports, true, binding->direction, binding->port,
                     "cannot connect to %s, and keeps trying: %s", label.text, refusal);
     }
-    plug->state = refusal ? PLUG_REFUSED : PLUG_IN;
+    attachment->state = refusal ? ATTACHMENT_REFUSED : ATTACHMENT_IN;
     return !linked && !refusal;
 }
 
-static bool tend_plug(Wiring *wiring, size_t index, const PortList *fresh)
+static bool refresh_attachment(Wiring *wiring, size_t index, const PortList *fresh)
 {
-    Plug *plug = &wiring->plugs[index];
+    Attachment *attachment = &wiring->attachments[index];
     const Binding *binding = &wiring->ports->bindings[index];
-    const OutsidePort *peer = port_list_find(&wiring->survey.outside, &plug->peer);
-    if (plug->state != PLUG_WAITING && (!peer || port_list_find(fresh, peer))) {
-        plug->state = PLUG_WAITING;
+    const OutsidePort *peer = port_list_find(&wiring->snapshot.outside, &attachment->peer);
+    if (attachment->state != ATTACHMENT_WAITING && (!peer || port_list_find(fresh, peer))) {
+        attachment->state = ATTACHMENT_WAITING;
         if (!peer) {
-            const PortLabel label = port_label(&plug->peer);
+            const PortLabel label = port_label(&attachment->peer);
             watcher_say(wiring->ports, true, binding->direction, binding->port,
                         "has lost %s, and waits for it", label.text);
         }
@@ -190,31 +200,32 @@ static bool tend_plug(Wiring *wiring, size_t index, const PortList *fresh)
             wiring->graph->forget(wiring->ports, index);
         }
     }
-    if (plug->state == PLUG_WAITING) {
-        choose(wiring, plug, binding, fresh);
+    if (attachment->state == ATTACHMENT_WAITING) {
+        choose(wiring, attachment, binding, fresh);
     }
-    return (plug->state == PLUG_CHOSEN || plug->state == PLUG_REFUSED) && plug_in(wiring, index);
+    return (attachment->state == ATTACHMENT_CHOSEN || attachment->state == ATTACHMENT_REFUSED) &&
+           attach(wiring, index);
 }
 
-// Surveys again after each round that connects, which also tells the user of it.
-int wiring_tend(Ports *ports)
+// A new snapshot follows each round that connects, which also tells the user of the connection.
+int wiring_refresh(Ports *ports)
 {
     Wiring *wiring = ports->wiring;
     bool connected = true;
     bool retry = false;
     while (connected) {
         PortList fresh = {0};
-        take_arrivals(wiring);
-        const bool surveyed = resurvey(wiring, &fresh);
+        forget_remade_ports(wiring);
+        const bool surveyed = renew_snapshot(wiring, &fresh);
         connected = false;
         retry = !surveyed;
         for (size_t i = 0; surveyed && i < ports->binding_count; i++) {
-            connected |= tend_plug(wiring, i, &fresh);
-            retry |= wiring->plugs[i].state == PLUG_REFUSED;
+            connected |= refresh_attachment(wiring, i, &fresh);
+            retry |= wiring->attachments[i].state == ATTACHMENT_REFUSED;
         }
         port_list_free(&fresh);
     }
-    return retry ? RETRY_MILLISECONDS : TEND_ON_CALL;
+    return retry ? RETRY_MILLISECONDS : REFRESH_ON_CALL;
 }
 
 bool wiring_begin(Wiring *wiring, const Report *report)
@@ -233,7 +244,7 @@ bool wiring_begin(Wiring *wiring, const Report *report)
     }
     port_list_free(&outside);
     if (clear) {
-        wiring_tend(ports);
+        wiring_refresh(ports);
     }
     return clear;
 }

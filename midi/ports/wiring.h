@@ -1,5 +1,5 @@
 // Keeps each binding connected, on the back ends whose ports form a graph. Whenever the graph may
-// have changed, the watcher surveys it afresh and compares it with the last survey.
+// have changed, the watcher makes a snapshot of it and compares that with the last.
 #ifndef TUILE_MIDI_PORTS_WIRING_H
 #define TUILE_MIDI_PORTS_WIRING_H
 
@@ -12,19 +12,20 @@ typedef struct {
     size_t port;
     OutsidePort peer;
     bool peer_is_ours;
-} Link;
+} Connection;
 
 typedef struct {
     PortList outside;
-    Link *links;
-    size_t link_count;
-} Survey;
+    Connection *connections;
+    size_t connection_count;
+} Snapshot;
 
 // These run on the watcher, or on the main thread while it opens the ports.
 typedef struct Graph {
-    // False if there is no memory. `link` names one of our ports, and the list is already made.
+    // False if there is no memory. `connection` names one of our ports, and the list is already
+    // made.
     bool (*list)(Ports *ports, PortList *list);
-    bool (*add_links)(Ports *ports, Link link, Survey *survey);
+    bool (*add_connections)(Ports *ports, Connection connection, Snapshot *snapshot);
 
     // NULL, or why it could not be done.
     const char *(*connect)(Ports *ports, size_t binding, const OutsidePort *peer);
@@ -39,23 +40,23 @@ typedef struct Wiring Wiring;
 Wiring *wiring_new(Ports *ports);
 void wiring_free(Wiring *wiring);
 
-// Connects what is there at the start. False for a tie.
+// Connects the devices that are present. False if a pattern matches several.
 bool wiring_begin(Wiring *wiring, const Report *report);
 
-// As Backend's `tend`.
-int wiring_tend(Ports *ports);
+// As Backend's `refresh`.
+int wiring_refresh(Ports *ports);
 
-// [real-time] From one thread. A port has been made: if it looks like one in the last survey, its
+// [real-time] From one thread. A port has been made: if it looks like one in the last snapshot, its
 // device has gone and come back since. Its numbers identify it or, if it has none, its names.
 void wiring_appeared(Wiring *wiring, const OutsidePort *port);
 
 // False if there is no memory.
-bool survey_take(Survey *survey, Ports *ports, const Graph *graph);
-bool survey_add_link(Survey *survey, const Link *link);
-bool survey_has_link(const Survey *survey, const Link *link);
-void survey_free(Survey *survey);
+bool snapshot_make(Snapshot *snapshot, Ports *ports, const Graph *graph);
+bool snapshot_add_connection(Snapshot *snapshot, const Connection *connection);
+bool snapshot_has_connection(const Snapshot *snapshot, const Connection *connection);
+void snapshot_free(Snapshot *snapshot);
 
-// Tells the user of links made and broken, and of new ones that close a loop.
-void survey_tell_changes(Ports *ports, const Survey *before, const Survey *after);
+// Tells the user of connections made and broken, and of new ones that close a loop.
+void snapshot_tell_changes(Ports *ports, const Snapshot *before, const Snapshot *after);
 
 #endif

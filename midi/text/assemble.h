@@ -9,17 +9,17 @@ typedef struct {
     MidiEvent event;
     uint32_t offset; // Of its line in the text.
     bool goes_first; // The end of a `note` precedes whatever else is written for its tick.
-} DraftEntry;
+} ListedEvent;
 
 typedef struct {
     const Text *text;
     int format;
     uint16_t division;
-    DraftEntry *entries;
+    ListedEvent *entries;
     size_t count;
-} Draft;
+} EventList;
 
 // Sorts the entries. The file's bytes are in the arena. NULL after an error.
-Smf *draft_assemble(Arena *arena, Draft *draft, const Report *report);
+Smf *event_list_assemble(Arena *arena, EventList *list, const Report *report);
 
 #endif

@@ -14,28 +14,28 @@ typedef struct {
     char *at;
     size_t room; // Not counting what is kept for the ellipsis.
     bool full;
-} Pen;
+} WordBuffer;
 
 // Writes one short piece, whole or not at all.
-__attribute__((format(printf, 2, 3))) static void put(Pen *pen, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void put(WordBuffer *buffer, const char *format, ...)
 {
-    char piece[NOTATION_WORDS_SIZE];
+    char piece[EVENT_WORDS_SIZE];
     va_list arguments;
     va_start(arguments, format);
     const size_t size = (size_t)vsnprintf(piece, sizeof piece, format, arguments);
     va_end(arguments);
-    pen->full = pen->full || size > pen->room;
-    if (!pen->full) {
-        memcpy(pen->at, piece, size);
-        pen->at += size;
-        pen->room -= size;
+    buffer->full = buffer->full || size > buffer->room;
+    if (!buffer->full) {
+        memcpy(buffer->at, piece, size);
+        buffer->at += size;
+        buffer->room -= size;
     }
 }
 
-static void put_hex(Pen *pen, const uint8_t *bytes, size_t size)
+static void put_hex(WordBuffer *buffer, const uint8_t *bytes, size_t size)
 {
-    for (size_t i = 0; i < size && !pen->full; i++) {
-        put(pen, " %02x", bytes[i]);
+    for (size_t i = 0; i < size && !buffer->full; i++) {
+        put(buffer, " %02x", bytes[i]);
     }
 }
 
@@ -48,36 +48,36 @@ static bool is_invisible(uint32_t character)
            (character >= 0x2060 && character <= 0x2069);
 }
 
-static void put_string(Pen *pen, const char *chars, size_t size)
+static void put_string(WordBuffer *buffer, const char *chars, size_t size)
 {
     static const char escaped[] = "\"\\\n\r\t";
-    put(pen, " \"");
-    for (size_t at = 0; at < size && !pen->full;) {
+    put(buffer, " \"");
+    for (size_t at = 0; at < size && !buffer->full;) {
         uint32_t character = 0;
         const size_t length = text_next(chars + at, size - at, &character);
         const char *escape = memchr(escaped, chars[at], sizeof escaped - 1);
         if (escape) {
-            put(pen, "\\%c", "\"\\nrt"[escape - escaped]);
+            put(buffer, "\\%c", "\"\\nrt"[escape - escaped]);
             at++;
         } else if (length == 0 || is_invisible(character)) {
-            put(pen, "\\x%02x", (uint8_t)chars[at++]);
+            put(buffer, "\\x%02x", (uint8_t)chars[at++]);
         } else {
-            put(pen, "%.*s", (int)length, chars + at);
+            put(buffer, "%.*s", (int)length, chars + at);
             at += length;
         }
     }
-    put(pen, "\"");
+    put(buffer, "\"");
 }
 
 // Beats a minute, with the fewest decimals that read back as the same microseconds.
-static void put_tempo(Pen *pen, int64_t tempo)
+static void put_tempo(WordBuffer *buffer, int64_t tempo)
 {
     int64_t scale = 1;
     for (int decimals = 0;; decimals++, scale *= 10) {
         const Wide minute = (Wide)MICROSECONDS_A_MINUTE * scale;
         const long long scaled = ratio_round(ratio(minute, tempo));
         if (ratio_round(ratio(minute, scaled)) == tempo) {
-            put(pen, " %lld%s%.*lld", scaled / scale, decimals ? "." : "", decimals,
+            put(buffer, " %lld%s%.*lld", scaled / scale, decimals ? "." : "", decimals,
                 scaled % scale);
             return;
         }
@@ -117,55 +117,55 @@ static bool says(const EventWord *word, const MidiEvent *event)
     return word->status == (midi_has_channel(event->status) ? event->status & 0xF0 : event->status);
 }
 
-static void put_values(Pen *pen, Shape shape, const MidiEvent *event)
+static void put_values(WordBuffer *buffer, Shape shape, const MidiEvent *event)
 {
     const uint8_t *bytes = event->bytes;
     char pitch[8];
     switch (shape) {
     case SHAPE_KEY_VALUE:
-        put(pen, " %s %d", midi_pitch_name(event->data1, pitch), event->data2);
+        put(buffer, " %s %d", midi_pitch_name(event->data1, pitch), event->data2);
         break;
     case SHAPE_CONTROL:
-        put(pen, " %d %d", event->data1, event->data2);
+        put(buffer, " %d %d", event->data1, event->data2);
         break;
     case SHAPE_VALUE:
-        put(pen, " %d", event->data1);
+        put(buffer, " %d", event->data1);
         break;
     case SHAPE_BEND:
-        put(pen, " %d", (event->data2 << 7 | event->data1) - MIDI_BEND_CENTRE);
+        put(buffer, " %d", (event->data2 << 7 | event->data1) - MIDI_BEND_CENTRE);
         break;
     case SHAPE_TEMPO:
-        put_tempo(pen, midi_conductor_value(event));
+        put_tempo(buffer, midi_conductor_value(event));
         break;
     case SHAPE_METRE:
-        put(pen, " %d/%d", bytes[0], 1 << bytes[1]);
+        put(buffer, " %d/%d", bytes[0], 1 << bytes[1]);
         if (bytes[2] != METRE_CLOCKS || bytes[3] != METRE_THIRTY_SECONDS) {
-            put(pen, " %d %d", bytes[2], bytes[3]);
+            put(buffer, " %d %d", bytes[2], bytes[3]);
         }
         break;
     case SHAPE_KEY:
-        put(pen, " %s %s", key_tonic((int8_t)bytes[0], bytes[1]), bytes[1] ? "minor" : "major");
+        put(buffer, " %s %s", key_tonic((int8_t)bytes[0], bytes[1]), bytes[1] ? "minor" : "major");
         break;
     case SHAPE_TEXT:
-        put_string(pen, (const char *)bytes, event->size);
+        put_string(buffer, (const char *)bytes, event->size);
         break;
     case SHAPE_PORT:
-        put(pen, " %d", bytes[0]);
+        put(buffer, " %d", bytes[0]);
         break;
     case SHAPE_SYSEX:
     case SHAPE_META:
-        put_hex(pen, shape == SHAPE_META ? &event->data1 : &event->status, 1);
-        put_hex(pen, bytes, event->size);
+        put_hex(buffer, shape == SHAPE_META ? &event->data1 : &event->status, 1);
+        put_hex(buffer, bytes, event->size);
         break;
     case SHAPE_ESCAPE:
-        put_hex(pen, bytes, event->size);
+        put_hex(buffer, bytes, event->size);
         break;
     default:
         break;
     }
 }
 
-const char *notation_describe(const MidiEvent *event, char *text, size_t size)
+const char *event_describe(const MidiEvent *event, char *text, size_t size)
 {
     // A port's system message reads as a file would hold it: in an escape.
     const uint8_t wire[4] = {event->status, event->data1, event->data2};
@@ -178,12 +178,12 @@ const char *notation_describe(const MidiEvent *event, char *text, size_t size)
     while (!says(word, event)) {
         word++;
     }
-    Pen pen = {.at = text, .room = size - sizeof ellipsis};
-    put(&pen, "%s", word->name);
-    put_values(&pen, word->shape, event);
+    WordBuffer buffer = {.at = text, .room = size - sizeof ellipsis};
+    put(&buffer, "%s", word->name);
+    put_values(&buffer, word->shape, event);
     if (midi_has_channel(event->status) && (event->status & 0x0F) > 0) {
-        put(&pen, " channel %d", (event->status & 0x0F) + 1);
+        put(&buffer, " channel %d", (event->status & 0x0F) + 1);
     }
-    snprintf(pen.at, sizeof ellipsis, "%s", pen.full ? ellipsis : "");
+    snprintf(buffer.at, sizeof ellipsis, "%s", buffer.full ? ellipsis : "");
     return text;
 }

@@ -34,7 +34,7 @@ static bool put_header(const Dump *dump)
 {
     const uint16_t division = dump->smf->division;
     char lines[3][32];
-    snprintf(lines[0], sizeof *lines, "tuile events %d\n", NOTATION_VERSION);
+    snprintf(lines[0], sizeof *lines, "tuile events %d\n", EVENT_TEXT_VERSION);
     snprintf(lines[1], sizeof *lines, "format %d\n", dump->smf->format);
     if (smf_is_smpte(division)) {
         snprintf(lines[2], sizeof *lines, "smpte %d %d\n", 256 - (division >> 8), division & 0xFF);
@@ -61,7 +61,7 @@ static bool make_room(Dump *dump, size_t size)
 
 static bool put_event(Dump *dump, const MidiEvent *event)
 {
-    const size_t words_size = NOTATION_WORDS_SIZE + 4 * (size_t)event->size;
+    const size_t words_size = EVENT_WORDS_SIZE + 4 * (size_t)event->size;
     if (!make_room(dump, words_size + MARGINS_SIZE)) {
         return false;
     }
@@ -70,18 +70,18 @@ static bool put_event(Dump *dump, const MidiEvent *event)
     if (dump->smf->track_count > 1) {
         at += sprintf(at, "track %-*d  ", dump->track_width, event->track + 1);
     }
-    const size_t size = strlen(notation_describe(event, at, words_size));
+    const size_t size = strlen(event_describe(event, at, words_size));
     at += size;
-    char position[NOTATION_POSITION_SIZE];
+    char position[POSITION_TEXT_SIZE];
     const bool is_control = (event->status & 0xF0) == MIDI_CONTROL;
     const char *remark = is_control ? controller_name(event->data1) : NULL;
     at += sprintf(at, "%*s  # %s%s%s\n", size < WORDS_WIDTH ? WORDS_WIDTH - (int)size : 0, "",
-                  notation_position(&dump->bars, event->time, position), remark ? " " : "",
+                  describe_position(&dump->bars, event->time, position), remark ? " " : "",
                   remark ? remark : "");
     return dump->sink(dump->context, dump->line, (size_t)(at - dump->line));
 }
 
-bool notation_dump(const Smf *smf, LineSink sink, void *context)
+bool event_text_dump(const Smf *smf, LineSink sink, void *context)
 {
     Dump dump = {.smf = smf,
                  .sink = sink,

@@ -8,6 +8,6 @@
 typedef bool (*LineSink)(void *context, const char *line, size_t size);
 
 // False if memory ran out, or the sink stopped it.
-bool notation_dump(const Smf *smf, LineSink sink, void *context);
+bool event_text_dump(const Smf *smf, LineSink sink, void *context);
 
 #endif

@@ -15,7 +15,8 @@ static Smf *load_midi(const char *name, Bytes content, Place place, const Report
     return smf;
 }
 
-Smf *notation_load(Arena *arena, const char *name, Bytes content, Place place, const Report *report)
+Smf *load_midi_or_text(Arena *arena, const char *name, Bytes content, Place place,
+                       const Report *report)
 {
     if (content.size == 0 || smf_recognise(content.bytes, content.size)) {
         return load_midi(name, content, place, report);
@@ -26,8 +27,8 @@ Smf *notation_load(Arena *arena, const char *name, Bytes content, Place place, c
     Smf *smf = NULL;
     if (!text) {
         report_no_memory(report);
-    } else if (notation_recognise(text)) {
-        smf = notation_read(arena, text, 0, text->size, report);
+    } else if (event_text_recognise(text)) {
+        smf = event_text_read(arena, text, 0, text->size, report);
     } else {
         report_error(report, place,
                      "%s: not a MIDI file: it begins neither with MThd nor with event text such as "

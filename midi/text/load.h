@@ -9,7 +9,7 @@
 // Repairs are reported as warnings. Messages give `name`, and point at `place`, where the file was
 // named, unless they have a place of their own. NULL after an error.
 // `content` and the arena must outlive the result, which the caller frees with smf_free().
-Smf *notation_load(Arena *arena, const char *name, Bytes content, Place place,
-                   const Report *report);
+Smf *load_midi_or_text(Arena *arena, const char *name, Bytes content, Place place,
+                       const Report *report);
 
 #endif

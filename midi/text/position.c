@@ -44,14 +44,14 @@ static void put_decimal(char *text, size_t size, int64_t num, int64_t den, const
              fraction, unit);
 }
 
-const char *notation_position(BarCounter *counter, int64_t tick, char text[NOTATION_POSITION_SIZE])
+const char *describe_position(BarCounter *counter, int64_t tick, char text[POSITION_TEXT_SIZE])
 {
     const uint16_t division = counter->smf->division;
     if (smf_is_smpte(division)) {
         int64_t num = 0;
         int64_t den = 1;
         smpte_tick_seconds(division, &num, &den);
-        put_decimal(text, NOTATION_POSITION_SIZE, tick * num, den, "s");
+        put_decimal(text, POSITION_TEXT_SIZE, tick * num, den, "s");
         return text;
     }
     move_to(counter, tick);
@@ -59,7 +59,7 @@ const char *notation_position(BarCounter *counter, int64_t tick, char text[NOTAT
     const int64_t bar = metre_bar_length(counter->metre) * division;
     const int64_t elapsed = (tick - counter->tick) * BEAT_LENGTH;
     const long long number = counter->bars + elapsed / bar + 1;
-    const size_t size = (size_t)snprintf(text, NOTATION_POSITION_SIZE, "%lld:", number);
-    put_decimal(text + size, NOTATION_POSITION_SIZE - size, elapsed % bar + beat, beat, "");
+    const size_t size = (size_t)snprintf(text, POSITION_TEXT_SIZE, "%lld:", number);
+    put_decimal(text + size, POSITION_TEXT_SIZE - size, elapsed % bar + beat, beat, "");
     return text;
 }

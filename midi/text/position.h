@@ -13,11 +13,11 @@ typedef struct {
     uint32_t metre; // and the metre itself; 0 before the first.
 } BarCounter;
 
-enum { NOTATION_POSITION_SIZE = 48 };
+enum { POSITION_TEXT_SIZE = 48 };
 
 // Writes `3:2.5` for bar 3, half-way through its second quarter note, or `1.25s` if the division
 // is SMPTE. A change of metre begins a bar. Returns `text`.
-const char *notation_position(BarCounter *counter, int64_t tick, char text[NOTATION_POSITION_SIZE]);
+const char *describe_position(BarCounter *counter, int64_t tick, char text[POSITION_TEXT_SIZE]);
 
 // The bar of a metre (see midi_conductor_value) in 128th notes; 4/4 for one that makes no sense.
 int64_t metre_bar_length(uint32_t metre);

@@ -1,6 +1,5 @@
-// The text is read twice. The survey checks it, counts its events and learns what a time means:
-// the division, the first metre and the tempos. The second reading can then give each event its
-// tick.
+// The text is read twice. The first pass checks it, counts its events and learns what a time means:
+// the division, the first metre and the tempos. The second can then give each event its tick.
 #include "midi/text/read.h"
 
 #include "midi/text/assemble.h"
@@ -10,13 +9,13 @@
 typedef struct {
     Scanner scanner;
     Timing timing;
-    Draft draft;    // Has no entries during the survey, which only counts them.
+    EventList list; // Has no entries in the first pass, which only counts them.
     uint8_t *bytes; // Room for those of every event.
     bool has_format;
 } Reader;
 
 // Two texts pasted together may repeat a setting, but not change it.
-static bool settle(Reader *reader, Place place, bool is_set, int old, int value)
+static bool set_once(Reader *reader, Place place, bool is_set, int old, int value)
 {
     return !is_set || old == value ||
            report_error(reader->scanner.report, place,
@@ -28,25 +27,25 @@ static bool read_version(Scanner *scanner)
 {
     int version = 0;
     if (!scanner_take(scanner, "events")) {
-        return scanner_expected(scanner, "tuile events %d", NOTATION_VERSION);
+        return scanner_expected(scanner, "tuile events %d", EVENT_TEXT_VERSION);
     }
     const Place place = scanner_place(scanner);
     return scanner_integer(scanner, "a version", 1, 9999, &version) &&
-           (version <= NOTATION_VERSION ||
+           (version <= EVENT_TEXT_VERSION ||
             report_error(
                 scanner->report, place,
                 "this text is of version %d, and Tuile reads version %d: use a newer Tuile",
-                version, NOTATION_VERSION));
+                version, EVENT_TEXT_VERSION));
 }
 
 static bool read_format(Reader *reader)
 {
     const Place place = scanner_place(&reader->scanner);
-    const int old = reader->draft.format;
+    const int old = reader->list.format;
     const bool was_set = reader->has_format;
     reader->has_format = true;
-    return scanner_integer(&reader->scanner, "a format", 0, 2, &reader->draft.format) &&
-           settle(reader, place, was_set, old, reader->draft.format);
+    return scanner_integer(&reader->scanner, "a format", 0, 2, &reader->list.format) &&
+           set_once(reader, place, was_set, old, reader->list.format);
 }
 
 // division: "division" TICKS | "smpte" FRAMES TICKS
@@ -63,7 +62,7 @@ static bool read_division(Reader *reader, bool smpte)
         return false;
     }
     reader->timing.division = (uint16_t)((256 - frames) << 8 | ticks);
-    return settle(reader, place, old != 0, old, reader->timing.division);
+    return set_once(reader, place, old != 0, old, reader->timing.division);
 }
 
 static bool is_setting(Token token)
@@ -97,11 +96,11 @@ static bool read_setting(Reader *reader, Address *address)
     return sound && (scanner->token.size == 0 || scanner_expected(scanner, "the end of the line"));
 }
 
-static bool survey_event(Reader *reader, const EventLine *line)
+static bool count_event(Reader *reader, const EventLine *line)
 {
     Timing *timing = &reader->timing;
     const MidiType type = midi_type(&line->event);
-    reader->draft.count += line->is_note ? 2 : 1;
+    reader->list.count += line->is_note ? 2 : 1;
     if (type == TYPE_METRE && timing->metre == 0) {
         timing->metre = midi_conductor_value(&line->event);
     }
@@ -120,9 +119,9 @@ static bool survey_event(Reader *reader, const EventLine *line)
 
 static bool place_event(Reader *reader, const EventLine *line)
 {
-    Draft *draft = &reader->draft;
-    DraftEntry *entry = &draft->entries[draft->count++];
-    *entry = (DraftEntry){.event = line->event, .offset = (uint32_t)line->time.place.offset};
+    EventList *list = &reader->list;
+    ListedEvent *entry = &list->entries[list->count++];
+    *entry = (ListedEvent){.event = line->event, .offset = (uint32_t)line->time.place.offset};
     reader->bytes += line->event.size;
     if (!timing_tick(&reader->timing, &line->time, NULL, &entry->event.time)) {
         return false;
@@ -130,7 +129,7 @@ static bool place_event(Reader *reader, const EventLine *line)
     if (!line->is_note) {
         return true;
     }
-    DraftEntry *off = &draft->entries[draft->count++];
+    ListedEvent *off = &list->entries[list->count++];
     *off = *entry;
     off->event.status = MIDI_NOTE_OFF | (entry->event.status & 0x0F);
     off->event.data2 = MIDI_RELEASE_VELOCITY;
@@ -153,47 +152,48 @@ static bool read_lines(Reader *reader, bool (*take)(Reader *, const EventLine *)
     return sound;
 }
 
-static bool read_draft(Reader *reader, Arena *scratch)
+static bool read_list(Reader *reader, Arena *scratch)
 {
     const Scanner start = reader->scanner;
-    Draft *draft = &reader->draft;
+    EventList *list = &reader->list;
     reader->bytes = arena_array(scratch, (size_t)(start.end - start.token.chars) + 1, 1);
     if (!reader->bytes) {
         return report_no_memory(start.report);
     }
-    if (!read_lines(reader, survey_event)) {
+    if (!read_lines(reader, count_event)) {
         return false;
     }
-    draft->entries = ARENA_NEW(scratch, DraftEntry, draft->count + 1);
-    if (!draft->entries) {
+    list->entries = ARENA_NEW(scratch, ListedEvent, list->count + 1);
+    if (!list->entries) {
         return report_no_memory(start.report);
     }
-    draft->count = 0;
-    draft->division = reader->timing.division ? reader->timing.division : NOTATION_DIVISION;
-    reader->timing.division = draft->division;
+    list->count = 0;
+    list->division = reader->timing.division ? reader->timing.division : EVENT_TEXT_DIVISION;
+    reader->timing.division = list->division;
     reader->scanner = start;
     return read_lines(reader, place_event);
 }
 
-Smf *notation_read(Arena *arena, const Text *text, size_t begin, size_t end, const Report *report)
+Smf *event_text_read(Arena *arena, const Text *text, size_t begin, size_t end, const Report *report)
 {
     Arena scratch = {0};
     Reader reader = {.scanner = scanner_open(text, begin, end, report),
                      .timing = {.arena = &scratch, .report = report},
-                     .draft = {.text = text}};
-    Smf *smf = read_draft(&reader, &scratch) ? draft_assemble(arena, &reader.draft, report) : NULL;
+                     .list = {.text = text}};
+    Smf *smf =
+        read_list(&reader, &scratch) ? event_list_assemble(arena, &reader.list, report) : NULL;
     timing_free(&reader.timing);
     arena_free(&scratch);
     return smf;
 }
 
-bool notation_recognise(const Text *text)
+bool event_text_recognise(const Text *text)
 {
     Scanner scanner = scanner_open(text, 0, text->size, NULL);
     if (!scanner_find_line(&scanner)) {
         return false;
     }
-    // An event that lacks its time deserves the error that says so.
+    // So that an event with no time gets the error that says so.
     const EventWord *word = event_words;
     while (word->name && !token_is(scanner.token, word->name)) {
         word++;

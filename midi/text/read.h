@@ -5,13 +5,14 @@
 #include "base/report.h"
 #include "midi/file/smf.h"
 
-enum { NOTATION_DIVISION = 960 }; // Ticks a beat, where the text does not say.
+enum { EVENT_TEXT_DIVISION = 960 }; // Ticks a beat, where the text does not say.
 
 // Reads the lines from byte `begin` of the text to byte `end`; no lines give one empty track.
 // NULL after an error. The arena must outlive the result, which the caller frees with smf_free().
-Smf *notation_read(Arena *arena, const Text *text, size_t begin, size_t end, const Report *report);
+Smf *event_text_read(Arena *arena, const Text *text, size_t begin, size_t end,
+                     const Report *report);
 
 // Whether the first word of a text, comments apart, could begin event text.
-bool notation_recognise(const Text *text);
+bool event_text_recognise(const Text *text);
 
 #endif

@@ -5,7 +5,7 @@
 #include "midi/event.h"
 
 enum {
-    NOTATION_VERSION = 1,
+    EVENT_TEXT_VERSION = 1,
     MICROSECONDS_A_MINUTE = 60000000,
     METRE_CLOCKS = 24,        // What a metre's last two bytes usually are: MIDI clocks in a click,
     METRE_THIRTY_SECONDS = 8, // and thirty-second notes in a beat.

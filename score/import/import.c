@@ -32,7 +32,7 @@ static bool looks_like_xml(Bytes file)
 static bool read_midi(Arena *arena, const char *name, Bytes file, int bars, Sections *sections,
                       const Report *report)
 {
-    Smf *smf = notation_load(arena, name, file, NOWHERE, report);
+    Smf *smf = load_midi_or_text(arena, name, file, NOWHERE, report);
     const bool cut = smf && sections_cut(arena, smf, name, bars, sections, report);
     smf_free(smf);
     return cut;

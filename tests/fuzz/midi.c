@@ -40,9 +40,9 @@ void require_round_trip(const Smf *smf)
 {
     Arena arena = {0};
     Markup dump = {0};
-    REQUIRE(notation_dump(smf, add_line, &dump));
+    REQUIRE(event_text_dump(smf, add_line, &dump));
     const Bytes text = {(const uint8_t *)dump.chars, dump.size};
-    Smf *again = notation_load(&arena, "dump", text, NOWHERE, &fuzz_report);
+    Smf *again = load_midi_or_text(&arena, "dump", text, NOWHERE, &fuzz_report);
     REQUIRE(again && again->repair_count == 0 && again->track_count == smf->track_count);
     REQUIRE(again->format == smf->format && again->division == smf->division);
     size_t count = 0;

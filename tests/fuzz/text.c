@@ -65,7 +65,7 @@ static void judge_cases(Arena *arena, Bytes input)
 void fuzz_text(Bytes input)
 {
     Arena arena = {0};
-    Smf *smf = notation_load(&arena, "events", input, NOWHERE, &fuzz_report);
+    Smf *smf = load_midi_or_text(&arena, "events", input, NOWHERE, &fuzz_report);
     if (smf) {
         require_round_trip(smf);
     } else {

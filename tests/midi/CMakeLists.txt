@@ -2,7 +2,7 @@ tuile_test(test_stream LIBS tuile_midi)
 
 add_library(test_files STATIC files.c)
 target_link_libraries(test_files PUBLIC tuile_event_text PkgConfig::CMOCKA)
-foreach(name test_smf test_writer test_notation test_mutation)
+foreach(name test_smf test_writer test_event_text test_mutation)
   tuile_test(${name} LIBS test_files)
 endforeach()
 

@@ -106,7 +106,7 @@ Bytes dumped(Arena *arena, const Smf *smf)
 {
     Gathering text;
     begin_gathering(&text);
-    assert_true(notation_dump(smf, put_line, text.stream));
+    assert_true(event_text_dump(smf, put_line, text.stream));
     return gathered(arena, &text);
 }
 
@@ -123,7 +123,7 @@ void assert_events(const Smf *smf, const char *expected)
         if (event.track > 0) {
             fprintf(text.stream, "/%d", event.track + 1);
         }
-        fprintf(text.stream, " %s", notation_describe(&event, words, sizeof words));
+        fprintf(text.stream, " %s", event_describe(&event, words, sizeof words));
     }
     smf_merge_free(merge);
     assert_string_equal((const char *)gathered(&arena, &text).bytes, expected);
@@ -165,7 +165,7 @@ void assert_round_trips(const Smf *smf)
     for (int i = 0; i < 2; i++) {
         Heard heard;
         const Report report = listener(&heard);
-        Smf *again = notation_load(&arena, "again", forms[i], NOWHERE, &report);
+        Smf *again = load_midi_or_text(&arena, "again", forms[i], NOWHERE, &report);
         assert_string_equal(heard.text, "");
         assert_same_music(smf, again);
         smf_free(again);

@@ -12,7 +12,7 @@ int main(void)
     const Report report = listener(&heard);
     Bytes file;
     Smf *smf = disk_read(&arena, "-", SMF_SIZE_LIMIT, &file, &report)
-                   ? notation_load(&arena, "<stdin>", file, NOWHERE, &report)
+                   ? load_midi_or_text(&arena, "<stdin>", file, NOWHERE, &report)
                    : NULL;
     if (smf) {
         file = rewritten(&arena, smf);

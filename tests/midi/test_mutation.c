@@ -43,7 +43,7 @@ static bool is_read(Bytes input)
     Heard heard;
     const Report report = listener(&heard);
     uint8_t *copy = exact_copy(input);
-    Smf *smf = notation_load(&arena, "damaged", (Bytes){copy, input.size}, NOWHERE, &report);
+    Smf *smf = load_midi_or_text(&arena, "damaged", (Bytes){copy, input.size}, NOWHERE, &report);
     const bool read = smf != NULL;
     assert_int_equal(heard.errors, read ? 0 : 1);
     if (read) {
@@ -77,7 +77,7 @@ static void damaged_files(void **state)
     Arena arena = {0};
     Heard heard;
     const Report report = listener(&heard);
-    Smf *smf = notation_load(&arena, "sample", BYTES(sample), NOWHERE, &report);
+    Smf *smf = load_midi_or_text(&arena, "sample", BYTES(sample), NOWHERE, &report);
     assert_non_null(smf);
     damage(rewritten(&arena, smf), BYTES("\0\1\2\x2F\x51\x58\x7F\x80\x90\xC0\xF0\xF2\xF7\xF8\xFF"));
     smf_free(smf);

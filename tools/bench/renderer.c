@@ -68,7 +68,7 @@ static Song load_song(Arena *arena, const char *path)
 {
     Bytes content;
     need(disk_read(arena, path, SMF_SIZE_LIMIT, &content, &terminal), "no song");
-    Smf *file = notation_load(arena, path, content, NOWHERE, &terminal);
+    Smf *file = load_midi_or_text(arena, path, content, NOWHERE, &terminal);
     SmfMerge *merge = file ? smf_merge_new(file) : NULL;
     Song song = {merge ? ARENA_NEW(arena, MidiEvent, file->event_count) : NULL, 0};
     need(song.events, "no song");

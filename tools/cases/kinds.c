@@ -63,7 +63,7 @@ CasePlay *case_player(const Case *self, const Report *report)
 Smf *part_events(Arena *arena, const Part *part, const Report *report)
 {
     if (!*part->value) {
-        return notation_read(arena, part->place.text, part->body, part->end, report);
+        return event_text_read(arena, part->place.text, part->body, part->end, report);
     }
     const char *path = case_path(arena, part, part->value);
     Bytes content;
@@ -72,12 +72,12 @@ Smf *part_events(Arena *arena, const Part *part, const Report *report)
         return NULL;
     }
     return disk_read_named(arena, path, SMF_SIZE_LIMIT, &content, part->value_place, report)
-               ? notation_load(arena, path, content, part->value_place, report)
+               ? load_midi_or_text(arena, path, content, part->value_place, report)
                : NULL;
 }
 
 bool played_load(Arena *arena, Played *played, const Report *report)
 {
-    played->file = notation_load(arena, "the output", played->bytes, NOWHERE, report);
+    played->file = load_midi_or_text(arena, "the output", played->bytes, NOWHERE, report);
     return played->file != NULL;
 }

@@ -81,9 +81,9 @@ static void put_comments(const Pen *pen, const Text *text, size_t begin, size_t 
 
 static bool put_event(const Pen *pen, const MidiEvent *event, bool by_track, BarCounter *bars)
 {
-    const size_t size = NOTATION_WORDS_SIZE + 4 * (size_t)event->size;
+    const size_t size = EVENT_WORDS_SIZE + 4 * (size_t)event->size;
     char *words = malloc(size);
-    char position[NOTATION_POSITION_SIZE];
+    char position[POSITION_TEXT_SIZE];
     if (!words) {
         return false;
     }
@@ -92,8 +92,8 @@ static bool put_event(const Pen *pen, const MidiEvent *event, bool by_track, Bar
     if (by_track) {
         markup_add(pen->lines, "track %d  ", event->track + 1);
     }
-    markup_add(pen->lines, "%-24s # %s\n", notation_describe(event, words, size),
-               notation_position(bars, event->time, position));
+    markup_add(pen->lines, "%-24s # %s\n", event_describe(event, words, size),
+               describe_position(bars, event->time, position));
     free(words);
     return true;
 }
@@ -105,7 +105,7 @@ static bool put_events(const Pen *pen, const Played *played, bool by_track)
     if (smf_is_smpte(file->division)) {
         begin_line(pen);
         markup_add(pen->lines, "smpte %d %d\n", 256 - (file->division >> 8), file->division & 0xFF);
-    } else if (file->division != NOTATION_DIVISION) {
+    } else if (file->division != EVENT_TEXT_DIVISION) {
         begin_line(pen);
         markup_add(pen->lines, "division %d\n", file->division);
     }

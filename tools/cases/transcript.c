@@ -113,10 +113,10 @@ LaneEntry *transcript_lanes(Arena *arena, const Transcript *transcript)
 const char *heard_text(const Transcript *transcript, const Heard *heard, char text[HEARD_TEXT_SIZE])
 {
     const MidiEvent *event = &heard->event;
-    char words[2 * NOTATION_WORDS_SIZE];
-    char position[NOTATION_POSITION_SIZE];
-    notation_describe(event, words, sizeof words);
-    notation_position(&(BarCounter){.smf = transcript->file}, event->time, position);
+    char words[2 * EVENT_WORDS_SIZE];
+    char position[POSITION_TEXT_SIZE];
+    event_describe(event, words, sizeof words);
+    describe_position(&(BarCounter){.smf = transcript->file}, event->time, position);
     const int bar = (int)strcspn(position, ":");
     int size = midi_is_note_off(event)
                    ? sprintf(text, "off %s", midi_pitch_name(event->data1, (char[8]){0}))

@@ -18,11 +18,11 @@ static bool dump_file(Arena *arena, const char *path)
         return false;
     }
     const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;
-    Smf *smf = notation_load(arena, name, content, NOWHERE, &terminal);
+    Smf *smf = load_midi_or_text(arena, name, content, NOWHERE, &terminal);
     if (!smf) {
         return false;
     }
-    const bool dumped = notation_dump(smf, print_line, stdout);
+    const bool dumped = event_text_dump(smf, print_line, stdout);
     smf_free(smf);
     // main() reports a failed write.
     return dumped || (!ferror(stdout) && report_no_memory(&terminal));

@@ -82,9 +82,9 @@ static bool make_ports(Ports *ports, Alsa *alsa, const Report *report)
 static bool allocate(Ports *ports, Alsa *alsa)
 {
     const AlsaLibrary *call = &alsa->call;
-    alsa->dump_count = ports->counts[PORT_INPUT] + ALSA_SPARE_DUMPS;
-    for (size_t i = 0; i < alsa->dump_count; i++) {
-        if (!midi_stream_init(&alsa->dumps[i].stream, MIDI_SYSEX_LIMIT)) {
+    alsa->sysex_count = ports->counts[PORT_INPUT] + ALSA_SPARE_SYSEXES;
+    for (size_t i = 0; i < alsa->sysex_count; i++) {
+        if (!midi_stream_init(&alsa->sysexes[i].stream, MIDI_SYSEX_LIMIT)) {
             return false;
         }
     }
@@ -111,9 +111,9 @@ static bool open_ports(Ports *ports, const Report *report)
     if (!make_ports(ports, alsa, report) || !wiring_begin(ports->wiring, report)) {
         return false;
     }
-    // Only now, so that the first connections are not taken for returns.
+    // Only now, so that the first connections do not count as devices that have returned.
     const int code =
-        alsa->call.snd_seq_connect_from(alsa->sequencer, alsa_news_port(ports),
+        alsa->call.snd_seq_connect_from(alsa->sequencer, alsa_announce_port(ports),
                                         SND_SEQ_CLIENT_SYSTEM, SND_SEQ_PORT_SYSTEM_ANNOUNCE);
     return code >= 0 || report_error(report, NOWHERE, "cannot follow ALSA's devices: %s",
                                      alsa->call.snd_strerror(code));
@@ -128,8 +128,8 @@ static void close_ports(Ports *ports)
     if (alsa->coder) {
         alsa->call.snd_midi_event_free(alsa->coder);
     }
-    for (size_t i = 0; i < alsa->dump_count; i++) {
-        midi_stream_free(&alsa->dumps[i].stream);
+    for (size_t i = 0; i < alsa->sysex_count; i++) {
+        midi_stream_free(&alsa->sysexes[i].stream);
     }
     ring_free(&alsa->inbox);
     free(alsa);
@@ -141,7 +141,7 @@ const Backend alsa_backend = {
     .list = list,
     .open = open_ports,
     .close = close_ports,
-    .tend = wiring_tend,
+    .refresh = wiring_refresh,
     .write = alsa_write,
     .watch = alsa_watch,
     .read = alsa_read,

@@ -29,7 +29,7 @@
 
 enum {
     ALSA_READ_SIZE = 1 << 17, // More than the kernel can hold for us, so any event fits.
-    ALSA_SPARE_DUMPS = 2,     // Beyond one for each input.
+    ALSA_SPARE_SYSEXES = 2,   // Beyond one for each input.
 };
 
 typedef struct {
@@ -41,7 +41,7 @@ typedef struct {
     MidiStream stream;
     snd_seq_addr_t source;
     size_t port;
-} AlsaDump;
+} AlsaSysex;
 
 typedef struct {
     uint64_t good_until; // The count of `cells_sent` up to which its listeners have room.
@@ -59,8 +59,8 @@ typedef struct {
     // The real-time thread's.
     snd_midi_event_t *coder;
     Ring inbox;
-    AlsaDump dumps[PORTS_LIMIT + ALSA_SPARE_DUMPS];
-    size_t dump_count;
+    AlsaSysex sysexes[PORTS_LIMIT + ALSA_SPARE_SYSEXES];
+    size_t sysex_count;
     AlsaOutput outputs[PORTS_LIMIT];
     uint64_t cells_sent;
 } Alsa;
@@ -70,7 +70,7 @@ static inline int alsa_port_number(const Ports *ports, PortDirection direction, 
     return (int)(port + (direction == PORT_OUTPUT ? ports->counts[PORT_INPUT] : 0));
 }
 
-static inline int alsa_news_port(const Ports *ports)
+static inline int alsa_announce_port(const Ports *ports)
 {
     return alsa_port_number(ports, PORT_OUTPUT, ports->counts[PORT_OUTPUT]);
 }
@@ -80,8 +80,8 @@ extern const Graph alsa_graph;
 bool alsa_list_ports(const Alsa *alsa, PortList *list); // False if there is no memory.
 
 // input.c and output.c, as in Backend.
-size_t alsa_watch(Ports *ports, struct pollfd *watched, bool deaf);
-bool alsa_read(Ports *ports, const struct pollfd *watched, bool deaf);
-size_t alsa_write(Ports *ports, const Parcel *parcel);
+size_t alsa_watch(Ports *ports, struct pollfd *watched, bool paused);
+bool alsa_read(Ports *ports, const struct pollfd *watched, bool paused);
+size_t alsa_write(Ports *ports, const Outgoing *outgoing);
 
 #endif

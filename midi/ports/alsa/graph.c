@@ -83,19 +83,20 @@ static bool look_up(Query *query, AlsaAddress address)
                                                 query->port) >= 0;
 }
 
-static bool add_links(Ports *ports, Link link, Survey *survey)
+static bool add_connections(Ports *ports, Connection connection, Snapshot *snapshot)
 {
     const Alsa *alsa = ports->state;
-    const AlsaAddress ours = {alsa->client, alsa_port_number(ports, link.direction, link.port)};
-    const bool listeners = link.direction == PORT_OUTPUT;
+    const AlsaAddress ours = {alsa->client,
+                              alsa_port_number(ports, connection.direction, connection.port)};
+    const bool listeners = connection.direction == PORT_OUTPUT;
     AlsaAddress peer;
     Query query;
     bool complete = query_init(&query, alsa);
     for (int i = 0; complete && alsa_peer(alsa->descriptor, ours, listeners, i, &peer); i++) {
         if (look_up(&query, peer)) {
-            link.peer = describe(&query);
-            link.peer_is_ours = peer.client == alsa->client;
-            complete = survey_add_link(survey, &link);
+            connection.peer = describe(&query);
+            connection.peer_is_ours = peer.client == alsa->client;
+            complete = snapshot_add_connection(snapshot, &connection);
         }
     }
     query_free(&query);
@@ -116,4 +117,5 @@ static const char *connect_binding(Ports *ports, size_t index, const OutsidePort
     return code < 0 ? alsa->call.snd_strerror(code) : NULL;
 }
 
-const Graph alsa_graph = {.list = list_outside, .add_links = add_links, .connect = connect_binding};
+const Graph alsa_graph = {
+    .list = list_outside, .add_connections = add_connections, .connect = connect_binding};

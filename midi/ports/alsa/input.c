@@ -27,7 +27,7 @@ static void collect(Ports *ports, Alsa *alsa)
             arrival ? alsa->call.snd_seq_event_input(alsa->sequencer, &event) : -EAGAIN;
         if (code < 0 && code != -ENOSPC) {
             if (code != -EAGAIN && code != -EINTR) {
-                player_fail(ports, "the ALSA sequencer can no longer be read");
+                realtime_fail(ports, "the ALSA sequencer can no longer be read");
             }
             return;
         }
@@ -41,59 +41,60 @@ static void collect(Ports *ports, Alsa *alsa)
     } while (alsa->call.snd_seq_event_input_pending(alsa->sequencer, 0) > 0);
 }
 
-static bool comes_from(const AlsaDump *dump, snd_seq_addr_t source, size_t port)
+static bool comes_from(const AlsaSysex *sysex, snd_seq_addr_t source, size_t port)
 {
-    return dump->source.client == source.client && dump->source.port == source.port &&
-           dump->port == port;
+    return sysex->source.client == source.client && sysex->source.port == source.port &&
+           sysex->port == port;
 }
 
-// The sender's own if it has one under way, else an idle one, else the last is given up.
-static MidiStream *find_dump(Ports *ports, Alsa *alsa, const snd_seq_event_t *event)
+// The sender's SysEx if one is under way, or else an idle slot, or else the last slot, whose SysEx
+// is given up.
+static MidiStream *find_sysex(Ports *ports, Alsa *alsa, const snd_seq_event_t *event)
 {
-    AlsaDump *spare = &alsa->dumps[alsa->dump_count - 1];
-    for (size_t i = alsa->dump_count; i-- > 0;) {
-        AlsaDump *dump = &alsa->dumps[i];
-        if (!midi_stream_in_sysex(&dump->stream)) {
-            spare = dump;
-        } else if (comes_from(dump, event->source, event->dest.port)) {
-            return &dump->stream;
+    AlsaSysex *spare = &alsa->sysexes[alsa->sysex_count - 1];
+    for (size_t i = alsa->sysex_count; i-- > 0;) {
+        AlsaSysex *sysex = &alsa->sysexes[i];
+        if (!midi_stream_in_sysex(&sysex->stream)) {
+            spare = sysex;
+        } else if (comes_from(sysex, event->source, event->dest.port)) {
+            return &sysex->stream;
         }
     }
-    player_reset_stream(ports, &spare->stream);
+    realtime_reset_stream(ports, &spare->stream);
     spare->source = event->source;
     spare->port = event->dest.port;
     return &spare->stream;
 }
 
-static void take_message(Ports *ports, Alsa *alsa, const Arrival *arrival, size_t size)
+static void handle_message(Ports *ports, Alsa *alsa, const Arrival *arrival, size_t size)
 {
     const snd_seq_event_t *event = &arrival->event;
     if (event->type == SND_SEQ_EVENT_SYSEX) {
-        player_receive(ports, event->dest.port, find_dump(ports, alsa, event), arrival->bytes, size,
-                       arrival->time);
+        realtime_receive(ports, event->dest.port, find_sysex(ports, alsa, event), arrival->bytes,
+                         size, arrival->time);
         return;
     }
     uint8_t bytes[DECODED_SIZE];
     const long length = alsa->call.snd_midi_event_decode(alsa->coder, bytes, sizeof bytes, event);
     if (length > 0) {
-        player_receive(ports, event->dest.port, &(MidiStream){0}, bytes, (size_t)length,
-                       arrival->time);
+        realtime_receive(ports, event->dest.port, &(MidiStream){0}, bytes, (size_t)length,
+                         arrival->time);
     }
 }
 
 // The kernel tells this to the input itself, after the last event of that source.
-static void take_departure(Ports *ports, Alsa *alsa, const Arrival *arrival)
+static void handle_departure(Ports *ports, Alsa *alsa, const Arrival *arrival)
 {
     const size_t port = arrival->event.dest.port;
-    for (size_t i = 0; i < alsa->dump_count; i++) {
-        if (comes_from(&alsa->dumps[i], arrival->event.data.connect.sender, port)) {
-            player_reset_stream(ports, &alsa->dumps[i].stream);
+    for (size_t i = 0; i < alsa->sysex_count; i++) {
+        if (comes_from(&alsa->sysexes[i], arrival->event.data.connect.sender, port)) {
+            realtime_reset_stream(ports, &alsa->sysexes[i].stream);
         }
     }
-    player_tell_changes(ports, PORT_BIT(port), 0, arrival->time);
+    realtime_tell_changes(ports, PORT_BIT(port), 0, arrival->time);
 }
 
-static void take_news(Ports *ports, Alsa *alsa, const Arrival *arrival)
+static void handle_announcement(Ports *ports, Alsa *alsa, const Arrival *arrival)
 {
     const snd_seq_event_t *event = &arrival->event;
     const snd_seq_addr_t sender = event->data.connect.sender;
@@ -106,58 +107,58 @@ static void take_news(Ports *ports, Alsa *alsa, const Arrival *arrival)
             alsa->outputs[port].good_until = 0;
         }
         if (sender.client == alsa->client && output < ports->counts[PORT_OUTPUT]) {
-            player_tell_changes(ports, 0, PORT_BIT(output), arrival->time);
+            realtime_tell_changes(ports, 0, PORT_BIT(output), arrival->time);
         }
     }
-    bell_ring(&ports->watcher_bell);
+    wakeup_send(&ports->watcher_wakeup);
 }
 
-static void take_overrun(Ports *ports, Alsa *alsa, int64_t time)
+static void handle_overrun(Ports *ports, Alsa *alsa, int64_t time)
 {
     const size_t count = ports->counts[PORT_INPUT];
-    for (size_t i = 0; i < alsa->dump_count; i++) {
-        player_reset_stream(ports, &alsa->dumps[i].stream);
+    for (size_t i = 0; i < alsa->sysex_count; i++) {
+        realtime_reset_stream(ports, &alsa->sysexes[i].stream);
     }
-    watcher_trouble(ports, TROUBLE_OVERRUN);
-    player_tell_changes(ports, count > 0 ? ~(PortSet)0 >> (PORTS_LIMIT - count) : 0, 0, time);
-    bell_ring(&ports->watcher_bell); // News may have been lost too.
+    watcher_count_loss(ports, PORT_LOSS_OVERRUN);
+    realtime_tell_changes(ports, count > 0 ? ~(PortSet)0 >> (PORTS_LIMIT - count) : 0, 0, time);
+    wakeup_send(&ports->watcher_wakeup); // Announcements may have been lost too.
 }
 
-static void take(Ports *ports, Alsa *alsa, const Arrival *arrival, size_t size)
+static void handle_arrival(Ports *ports, Alsa *alsa, const Arrival *arrival, size_t size)
 {
     const snd_seq_event_t *event = &arrival->event;
     if (event->type == SND_SEQ_EVENT_NONE) {
-        take_overrun(ports, alsa, arrival->time);
+        handle_overrun(ports, alsa, arrival->time);
     } else if (event->dest.port >= ports->counts[PORT_INPUT]) {
-        take_news(ports, alsa, arrival);
+        handle_announcement(ports, alsa, arrival);
     } else if (event->type == SND_SEQ_EVENT_PORT_UNSUBSCRIBED) {
-        take_departure(ports, alsa, arrival);
+        handle_departure(ports, alsa, arrival);
     } else {
-        take_message(ports, alsa, arrival, size - sizeof *arrival);
+        handle_message(ports, alsa, arrival, size - sizeof *arrival);
     }
 }
 
-size_t alsa_watch(Ports *ports, struct pollfd *watched, bool deaf)
+size_t alsa_watch(Ports *ports, struct pollfd *watched, bool paused)
 {
-    (void)deaf;
+    (void)paused;
     Alsa *alsa = ports->state;
     *watched = (struct pollfd){.fd = inbox_room(alsa) ? alsa->descriptor : -1, .events = POLLIN};
     return 1;
 }
 
-bool alsa_read(Ports *ports, const struct pollfd *watched, bool deaf)
+bool alsa_read(Ports *ports, const struct pollfd *watched, bool paused)
 {
     Alsa *alsa = ports->state;
     if (watched->revents || alsa->call.snd_seq_event_input_pending(alsa->sequencer, 0) > 0) {
         collect(ports, alsa);
     }
     size_t size = 0;
-    for (int run = 0; !deaf && run < RUN_LENGTH; run++) {
+    for (int run = 0; !paused && run < RUN_LENGTH; run++) {
         const Arrival *arrival = ring_peek(&alsa->inbox, &size);
         if (!arrival) {
             break;
         }
-        take(ports, alsa, arrival, size);
+        handle_arrival(ports, alsa, arrival, size);
         ring_drop(&alsa->inbox);
     }
     return ring_peek(&alsa->inbox, &size) != NULL;

@@ -11,19 +11,19 @@ enum {
 #define STUCK (500 * MILLISECOND) // A listener full for so long no longer holds the others back.
 
 // False for SysEx, and for whatever else is not one short message.
-static bool encode(Alsa *alsa, const Parcel *parcel, snd_seq_event_t *event)
+static bool encode(Alsa *alsa, const Outgoing *outgoing, snd_seq_event_t *event)
 {
-    const uint8_t status = parcel->bytes[0];
-    if (parcel->begun || status < MIDI_NOTE_OFF || status == MIDI_SYSEX ||
-        parcel->size != 1 + (size_t)midi_data_size(status)) {
+    const uint8_t status = outgoing->bytes[0];
+    if (outgoing->begun || status < MIDI_NOTE_OFF || status == MIDI_SYSEX ||
+        outgoing->size != 1 + (size_t)midi_data_size(status)) {
         return false;
     }
     alsa->call.snd_midi_event_reset_encode(alsa->coder);
-    alsa->call.snd_midi_event_encode(alsa->coder, parcel->bytes, (long)parcel->size, event);
+    alsa->call.snd_midi_event_encode(alsa->coder, outgoing->bytes, (long)outgoing->size, event);
     return event->type != SND_SEQ_EVENT_NONE;
 }
 
-static bool cable_takes(AlsaOutput *output, size_t size, int64_t now)
+static bool cable_has_room(AlsaOutput *output, size_t size, int64_t now)
 {
     const int64_t start = output->cable_free > now ? output->cable_free : now;
     if (start - now > DEVICE_BUFFER * BYTE_TIME) {
@@ -50,7 +50,7 @@ static bool has_room(Alsa *alsa, AlsaOutput *output, int port, int cells, size_t
     if (output->full_since > 0 && now - output->full_since < STUCK) {
         return false;
     }
-    return !room.has_cable || sysex_size == 0 || cable_takes(output, sysex_size, now);
+    return !room.has_cable || sysex_size == 0 || cable_has_room(output, sysex_size, now);
 }
 
 // snd_seq_event_output_direct() would allocate for SysEx. A listener that is leaving loses nothing.
@@ -62,24 +62,24 @@ static void send_event(Ports *ports, const Alsa *alsa, snd_seq_event_t *event)
         alsa->call.snd_seq_drop_output_buffer(alsa->sequencer);
     }
     if (code != 0 && code != -ENOENT && code != -ENODEV) {
-        watcher_trouble(ports, TROUBLE_FAILED_SEND);
+        watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
     }
 }
 
-size_t alsa_write(Ports *ports, const Parcel *parcel)
+size_t alsa_write(Ports *ports, const Outgoing *outgoing)
 {
     Alsa *alsa = ports->state;
-    const int port = alsa_port_number(ports, PORT_OUTPUT, parcel->port);
+    const int port = alsa_port_number(ports, PORT_OUTPUT, outgoing->port);
     snd_seq_event_t event = {0};
     size_t piece = 0;
-    if (!encode(alsa, parcel, &event)) {
-        piece = parcel->size < PIECE_SIZE ? parcel->size : PIECE_SIZE;
+    if (!encode(alsa, outgoing, &event)) {
+        piece = outgoing->size < PIECE_SIZE ? outgoing->size : PIECE_SIZE;
         event.type = SND_SEQ_EVENT_SYSEX;
         event.flags = SND_SEQ_EVENT_LENGTH_VARIABLE;
-        event.data.ext = (snd_seq_ev_ext_t){(unsigned)piece, (void *)parcel->bytes};
+        event.data.ext = (snd_seq_ev_ext_t){(unsigned)piece, (void *)outgoing->bytes};
     }
     const int cells = 1 + (int)((piece + sizeof event - 1) / sizeof event);
-    if (!has_room(alsa, &alsa->outputs[parcel->port], port, cells, piece)) {
+    if (!has_room(alsa, &alsa->outputs[outgoing->port], port, cells, piece)) {
         return 0;
     }
     alsa->cells_sent += (uint64_t)cells;
@@ -87,5 +87,5 @@ size_t alsa_write(Ports *ports, const Parcel *parcel)
     snd_seq_ev_set_subs(&event);
     snd_seq_ev_set_direct(&event);
     send_event(ports, alsa, &event);
-    return piece > 0 ? piece : parcel->size;
+    return piece > 0 ? piece : outgoing->size;
 }

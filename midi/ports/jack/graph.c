@@ -12,7 +12,7 @@ static bool is_ours(const Jack *jack, const char *full_name)
     return port && jack->call.jack_port_is_mine(jack->client, port);
 }
 
-// Only what is not NULL may be given back.
+// jack_free() does not accept NULL.
 static void free_names(const Jack *jack, const char **names)
 {
     if (names) {
@@ -38,16 +38,16 @@ bool jack_list_ports(const Jack *jack, PortList *list)
     return complete;
 }
 
-static bool add_links(Ports *ports, Link link, Survey *survey)
+static bool add_connections(Ports *ports, Connection connection, Snapshot *snapshot)
 {
     const Jack *jack = ports->state;
     const char **names =
-        jack->call.jack_port_get_connections(jack->ports[link.direction][link.port]);
+        jack->call.jack_port_get_connections(jack->ports[connection.direction][connection.port]);
     bool complete = true;
     for (const char **name = names; complete && name && *name; name++) {
-        link.peer = port_from_full_name(*name);
-        link.peer_is_ours = is_ours(jack, *name);
-        complete = survey_add_link(survey, &link);
+        connection.peer = port_from_full_name(*name);
+        connection.peer_is_ours = is_ours(jack, *name);
+        complete = snapshot_add_connection(snapshot, &connection);
     }
     free_names(jack, names);
     return complete;
@@ -74,7 +74,8 @@ static const char *connect_binding(Ports *ports, size_t index, const OutsidePort
     return code == 0 || code == EEXIST ? NULL : "its program is not yet active";
 }
 
-const Graph jack_graph = {.list = list_outside, .add_links = add_links, .connect = connect_binding};
+const Graph jack_graph = {
+    .list = list_outside, .add_connections = add_connections, .connect = connect_binding};
 
 static const char *name_of(const Jack *jack, jack_port_id_t id)
 {
@@ -99,7 +100,7 @@ static size_t find_ours(const Ports *ports, PortDirection direction, jack_port_i
 static int graph_changed(void *argument)
 {
     Ports *ports = argument;
-    bell_ring(&ports->watcher_bell);
+    wakeup_send(&ports->watcher_wakeup);
     return 0;
 }
 
@@ -114,8 +115,8 @@ static void port_changed(jack_port_id_t id, int made, void *argument)
     graph_changed(argument);
 }
 
-static void link_changed(jack_port_id_t source, jack_port_id_t destination, int made,
-                         void *argument)
+static void connection_changed(jack_port_id_t source, jack_port_id_t destination, int made,
+                               void *argument)
 {
     Ports *ports = argument;
     Jack *jack = ports->state;
@@ -139,5 +140,5 @@ bool jack_follow_graph(Ports *ports)
     const JackLibrary *call = &jack->call;
     return call->jack_set_graph_order_callback(jack->client, graph_changed, ports) == 0 &&
            call->jack_set_port_registration_callback(jack->client, port_changed, ports) == 0 &&
-           call->jack_set_port_connect_callback(jack->client, link_changed, ports) == 0;
+           call->jack_set_port_connect_callback(jack->client, connection_changed, ports) == 0;
 }

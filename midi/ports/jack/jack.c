@@ -5,7 +5,7 @@
 
 enum { STOP_STEP_MILLISECONDS = 2 };
 
-#define STOP_LIMIT (5 * SECOND) // More than the outlets take to give up.
+#define STOP_LIMIT (5 * SECOND) // More than the backlogs take to give up.
 
 static void say_nothing(const char *text)
 {
@@ -67,7 +67,7 @@ static bool make_ports(Ports *ports, Jack *jack, PortDirection direction, const 
 
 static void server_died(void *argument)
 {
-    player_fail(argument, "the JACK server has stopped: start it, then this command, again");
+    realtime_fail(argument, "the JACK server has stopped: start it, then this command, again");
 }
 
 // JACK connects only a client that is active, so periods run idle from here until the start.
@@ -103,7 +103,7 @@ static void stop(Ports *ports)
     if (!ports->ended) {
         Jack *jack = ports->state;
         ports->abandoned = !ports->failure;
-        player_fail(ports, "the JACK server does not answer: restart it");
+        realtime_fail(ports, "the JACK server does not answer: restart it");
         while (atomic_flag_test_and_set(&jack->taken)) {
             poll(NULL, 0, STOP_STEP_MILLISECONDS);
         }
@@ -136,7 +136,7 @@ const Backend jack_backend = {
     .open = open_ports,
     .close = close_ports,
     .stop = stop,
-    .tend = wiring_tend,
+    .refresh = wiring_refresh,
     .write = jack_write,
     .transport = transport,
 };

@@ -57,8 +57,8 @@ typedef struct {
     jack_client_t *client;
     jack_port_t *ports[2][PORTS_LIMIT]; // By PortDirection.
     bool opened;
-    atomic_int
-        first_connections[PORTS_LIMIT]; // Of each output, not yet heard of. None is a return.
+    atomic_int first_connections[PORTS_LIMIT]; // Of each output: those that we made, which are not
+                                               // returns.
 
     // The rest belongs to whoever has set `taken`: the server's thread for a period, or the main
     // thread for good.
@@ -80,7 +80,7 @@ bool jack_follow_graph(Ports *ports);
 
 // period.c
 int jack_play_period(jack_nframes_t length, void *argument);
-size_t jack_write(Ports *ports, const Parcel *parcel);
+size_t jack_write(Ports *ports, const Outgoing *outgoing);
 void jack_finish_alone(Ports *ports); // [main] When no period will come to do it.
 
 #endif

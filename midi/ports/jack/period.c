@@ -1,5 +1,5 @@
-// One period: the client lives through it in order, input by input and deadline by deadline, and
-// what it sends goes to its own frame of this same period.
+// Plays one period. The client gets its inputs and deadlines in the order of their frames, and what
+// it sends goes to the right frame of this same period.
 #include "midi/ports/jack/jack.h"
 
 enum { SMALLEST_PIECE = 64 }; // Of a SysEx that is too long for any one period.
@@ -10,24 +10,24 @@ static int64_t time_of(const Jack *jack, jack_nframes_t offset)
 }
 
 // A message that does not fit waits whole for the next period, if it can ever fit in one.
-size_t jack_write(Ports *ports, const Parcel *parcel)
+size_t jack_write(Ports *ports, const Outgoing *outgoing)
 {
     Jack *jack = ports->state;
-    JackOutput *output = &jack->outputs[parcel->port];
+    JackOutput *output = &jack->outputs[outgoing->port];
     if (!output->buffer) {
-        return parcel->size;
+        return outgoing->size;
     }
     const size_t room = jack->call.jack_midi_max_event_size(output->buffer);
-    if (parcel->size > room && (parcel->size <= output->capacity || room < SMALLEST_PIECE)) {
+    if (outgoing->size > room && (outgoing->size <= output->capacity || room < SMALLEST_PIECE)) {
         return 0;
     }
-    const int64_t offset = frame_at(&jack->clock, parcel->time) - jack->frame;
+    const int64_t offset = frame_at(&jack->clock, outgoing->time) - jack->frame;
     if (offset > output->offset) {
         output->offset = offset < jack->length ? (jack_nframes_t)offset : jack->length - 1;
     }
-    const size_t size = parcel->size < room ? parcel->size : room;
-    return jack->call.jack_midi_event_write(output->buffer, output->offset, parcel->bytes, size) ==
-                   0
+    const size_t size = outgoing->size < room ? outgoing->size : room;
+    return jack->call.jack_midi_event_write(output->buffer, output->offset, outgoing->bytes,
+                                            size) == 0
                ? size
                : 0;
 }
@@ -72,7 +72,7 @@ static void open_inputs(Ports *ports, Jack *jack)
         input->taken = 0;
         fetch(jack, input);
         if (jack->call.jack_midi_get_lost_event_count(input->buffer) > 0) {
-            watcher_trouble(ports, TROUBLE_OVERRUN);
+            watcher_count_loss(ports, PORT_LOSS_OVERRUN);
             ports->lost_inputs |= PORT_BIT(port);
         }
     }
@@ -82,10 +82,10 @@ static void tell_changes(Ports *ports, Jack *jack)
 {
     for (size_t port = 0; port < ports->counts[PORT_INPUT]; port++) {
         if (jack->lost_inputs & PORT_BIT(port)) {
-            player_reset_stream(ports, &jack->inputs[port].stream);
+            realtime_reset_stream(ports, &jack->inputs[port].stream);
         }
     }
-    player_tell_changes(ports, jack->lost_inputs, jack->returned_outputs, time_of(jack, 0));
+    realtime_tell_changes(ports, jack->lost_inputs, jack->returned_outputs, time_of(jack, 0));
     jack->lost_inputs = atomic_exchange(&ports->lost_inputs, 0);
     jack->returned_outputs = atomic_exchange(&ports->returned_outputs, 0);
 }
@@ -107,10 +107,11 @@ static void receive_at(Ports *ports, Jack *jack, jack_nframes_t offset)
     for (size_t port = 0; port < ports->counts[PORT_INPUT]; port++) {
         for (JackInput *input = &jack->inputs[port]; input->has_next && input->next.time == offset;
              fetch(jack, input)) {
-            player_receive(ports, port, &input->stream, input->next.buffer, input->next.size, time);
+            realtime_receive(ports, port, &input->stream, input->next.buffer, input->next.size,
+                             time);
         }
     }
-    player_advance(ports, time);
+    realtime_advance(ports, time);
 }
 
 // A deadline that has already passed is met a frame later, so that time always moves on.
@@ -123,7 +124,7 @@ static void advance_before(Ports *ports, const Jack *jack, jack_nframes_t offset
         if (frame_at(&jack->clock, next) >= jack->frame + offset) {
             return;
         }
-        player_advance(ports, next);
+        realtime_advance(ports, next);
     }
 }
 
@@ -132,7 +133,7 @@ static void play(Ports *ports, Jack *jack)
     read_transport(jack);
     open_inputs(ports, jack);
     tell_changes(ports, jack);
-    player_advance(ports, time_of(jack, 0));
+    realtime_advance(ports, time_of(jack, 0));
     for (;;) {
         const jack_nframes_t offset = next_offset(ports, jack);
         advance_before(ports, jack, offset);
@@ -141,8 +142,8 @@ static void play(Ports *ports, Jack *jack)
         }
         receive_at(ports, jack, offset);
     }
-    if (player_should_finish(ports)) {
-        player_finish(ports, ports->now);
+    if (realtime_should_finish(ports)) {
+        realtime_finish(ports, ports->now);
         jack->phase = JACK_DRAINING;
     }
 }
@@ -162,11 +163,11 @@ static void run_phase(Ports *ports, Jack *jack)
         play(ports, jack);
         break;
     case JACK_DRAINING:
-        jack->phase = outlets_drained(ports, system_now()) ? JACK_DRAINED : JACK_DRAINING;
+        jack->phase = backlogs_drained(ports, system_now()) ? JACK_DRAINED : JACK_DRAINING;
         break;
     case JACK_DRAINED:
         jack->phase = JACK_ENDED;
-        player_end(ports);
+        realtime_end(ports);
         break;
     case JACK_ENDED:
         break;
@@ -197,7 +198,7 @@ int jack_play_period(jack_nframes_t length, void *argument)
     if (ours) {
         jack->length = length;
         follow_rate(jack);
-        outlets_flush(ports);
+        backlogs_flush(ports);
         run_phase(ports, jack);
         jack->frame += length;
         atomic_flag_clear(&jack->taken);
@@ -212,10 +213,10 @@ void jack_finish_alone(Ports *ports)
         jack->outputs[port].buffer = NULL;
     }
     if (jack->phase < JACK_PLAYING) {
-        player_advance(ports, ports->now);
+        realtime_advance(ports, ports->now);
     }
     if (jack->phase < JACK_DRAINING) {
-        player_finish(ports, ports->now);
+        realtime_finish(ports, ports->now);
     }
-    player_end(ports);
+    realtime_end(ports);
 }

@@ -10,75 +10,75 @@ enum {
     BACKLOG_HIGH = 4096, // Messages. Past it, pipes and files wait to be read.
 };
 
-static void unplug(Ports *ports, Cable *cable)
+static void mark_broken(Ports *ports, RawFile *file)
 {
-    cable->state = CABLE_BROKEN;
-    bell_ring(&ports->watcher_bell);
+    file->state = RAW_BROKEN;
+    wakeup_send(&ports->watcher_wakeup);
 }
 
-static void break_output(Ports *ports, Cable *cable, int code)
+static void break_output(Ports *ports, RawFile *file, int code)
 {
-    if (code != ENOSPC && code != EFBIG && !cable_is_standard(cable)) {
-        unplug(ports, cable);
+    if (code != ENOSPC && code != EFBIG && !file_is_standard(file)) {
+        mark_broken(ports, file);
         return;
     }
-    cable->state = CABLE_FINISHED;
-    player_fail(ports, code == EPIPE ? "the program that read the raw output has ended"
-                                     : "cannot write the raw output: the disk may be full");
+    file->state = RAW_FINISHED;
+    realtime_fail(ports, code == EPIPE ? "the program that read the raw output has ended"
+                                       : "cannot write the raw output: the disk may be full");
 }
 
 // Whether one of these outputs has a message waiting, or with `begun` one that is partly written.
 static bool any_waits(const Ports *ports, PortSet outputs, bool begun)
 {
-    for (const Outlet *outlet = ports->outlets; outputs; outlet++, outputs >>= 1) {
-        if (outputs & 1 && (begun ? outlet->sent : outlet->waiting) > 0) {
+    for (const Backlog *backlog = ports->backlogs; outputs; backlog++, outputs >>= 1) {
+        if (outputs & 1 && (begun ? backlog->sent : backlog->waiting) > 0) {
             return true;
         }
     }
     return false;
 }
 
-size_t raw_write(Ports *ports, const Parcel *parcel)
+size_t raw_write(Ports *ports, const Outgoing *outgoing)
 {
     const Raw *raw = ports->state;
-    Cable *cable = raw->outputs[parcel->port];
-    const CableState state = cable->state;
-    if (state != CABLE_OPEN) {
-        return state == CABLE_UNHEARD ? 0 : parcel->size;
+    RawFile *file = raw->outputs[outgoing->port];
+    const RawFileState state = file->state;
+    if (state != RAW_OPEN) {
+        return state == RAW_NO_READER ? 0 : outgoing->size;
     }
-    if (any_waits(ports, cable->outputs & ~PORT_BIT(parcel->port), true) ||
-        poll(&(struct pollfd){.fd = cable->descriptor, .events = POLLOUT}, 1, 0) <= 0) {
+    if (any_waits(ports, file->outputs & ~PORT_BIT(outgoing->port), true) ||
+        poll(&(struct pollfd){.fd = file->descriptor, .events = POLLOUT}, 1, 0) <= 0) {
         return 0;
     }
-    const ssize_t written = write(cable->descriptor, parcel->bytes,
-                                  parcel->size < WRITE_SIZE ? parcel->size : WRITE_SIZE);
+    const ssize_t written = write(file->descriptor, outgoing->bytes,
+                                  outgoing->size < WRITE_SIZE ? outgoing->size : WRITE_SIZE);
     if (written >= 0 || errno == EAGAIN || errno == EINTR) {
         return written > 0 ? (size_t)written : 0;
     }
-    break_output(ports, cable, errno);
-    return parcel->size;
+    break_output(ports, file, errno);
+    return outgoing->size;
 }
 
-static bool is_swamped(const Ports *ports)
+static bool is_backed_up(const Ports *ports)
 {
     bool swamped = false;
     for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
-        swamped |= ports->outlets[port].waiting > BACKLOG_HIGH;
+        swamped |= ports->backlogs[port].waiting > BACKLOG_HIGH;
     }
     return swamped;
 }
 
 // An output with nothing to send is still watched, for its far end's going.
-size_t raw_watch(Ports *ports, struct pollfd *watched, bool deaf)
+size_t raw_watch(Ports *ports, struct pollfd *watched, bool paused)
 {
     const Raw *raw = ports->state;
-    const bool swamped = is_swamped(ports);
+    const bool swamped = is_backed_up(ports);
     for (size_t i = 0; i < raw->count; i++) {
-        const Cable *cable = &raw->cables[i];
-        watched[i] = (struct pollfd){.fd = cable->state == CABLE_OPEN ? cable->descriptor : -1};
-        if (cable->direction == PORT_OUTPUT) {
-            watched[i].events = !deaf && any_waits(ports, cable->outputs, false) ? POLLOUT : 0;
-        } else if (deaf || (swamped && !cable->is_device)) {
+        const RawFile *file = &raw->files[i];
+        watched[i] = (struct pollfd){.fd = file->state == RAW_OPEN ? file->descriptor : -1};
+        if (file->direction == PORT_OUTPUT) {
+            watched[i].events = !paused && any_waits(ports, file->outputs, false) ? POLLOUT : 0;
+        } else if (paused || (swamped && !file->is_device)) {
             watched[i].fd = -1;
         } else {
             watched[i].events = POLLIN;
@@ -88,39 +88,39 @@ size_t raw_watch(Ports *ports, struct pollfd *watched, bool deaf)
 }
 
 // A device that ends may come back. A pipe or a file has ended for good.
-static void read_cable(Ports *ports, Cable *cable)
+static void read_file(Ports *ports, RawFile *file)
 {
     Raw *raw = ports->state;
     uint8_t bytes[READ_SIZE];
     const int64_t now = system_now();
-    const ssize_t size = read(cable->descriptor, bytes, sizeof bytes);
+    const ssize_t size = read(file->descriptor, bytes, sizeof bytes);
     if (size > 0) {
-        player_receive(ports, cable->port, &cable->stream, bytes, (size_t)size, now);
+        realtime_receive(ports, file->port, &file->stream, bytes, (size_t)size, now);
     } else if (size == 0 || (errno != EAGAIN && errno != EINTR)) {
-        player_reset_stream(ports, &cable->stream);
-        if (cable->is_device) {
-            unplug(ports, cable);
+        realtime_reset_stream(ports, &file->stream);
+        if (file->is_device) {
+            mark_broken(ports, file);
         } else {
-            cable->state = CABLE_FINISHED;
+            file->state = RAW_FINISHED;
             ports->input_ended = --raw->unfinished_inputs == 0;
         }
-        player_tell_changes(ports, PORT_BIT(cable->port), 0, now);
+        realtime_tell_changes(ports, PORT_BIT(file->port), 0, now);
     }
 }
 
-bool raw_read(Ports *ports, const struct pollfd *watched, bool deaf)
+bool raw_read(Ports *ports, const struct pollfd *watched, bool paused)
 {
-    (void)deaf;
+    (void)paused;
     Raw *raw = ports->state;
     for (size_t i = 0; i < raw->count; i++) {
-        Cable *cable = &raw->cables[i];
-        if (!watched[i].revents || cable->state != CABLE_OPEN) {
+        RawFile *file = &raw->files[i];
+        if (!watched[i].revents || file->state != RAW_OPEN) {
             continue;
         }
-        if (cable->direction == PORT_INPUT) {
-            read_cable(ports, cable);
+        if (file->direction == PORT_INPUT) {
+            read_file(ports, file);
         } else if (watched[i].revents != POLLOUT) {
-            break_output(ports, cable, EPIPE);
+            break_output(ports, file, EPIPE);
         }
     }
     return false;

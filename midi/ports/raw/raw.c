@@ -45,75 +45,75 @@ static void make_transparent(int descriptor)
 }
 
 // Returns 0 or an errno. The standard streams are shared with others, so their flags are left.
-static int plug(Cable *cable, int flags)
+static int open_file(RawFile *file, int flags)
 {
-    const bool is_input = cable->direction == PORT_INPUT;
+    const bool is_input = file->direction == PORT_INPUT;
     flags |= (is_input ? O_RDONLY : O_WRONLY) | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
-    cable->descriptor = cable_is_standard(cable)
-                            ? fcntl(is_input ? STDIN_FILENO : STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                            : open(cable->path, flags, 0666);
-    struct stat file;
-    if (cable->descriptor < 0 || fstat(cable->descriptor, &file) != 0) {
+    file->descriptor = file_is_standard(file)
+                           ? fcntl(is_input ? STDIN_FILENO : STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                           : open(file->path, flags, 0666);
+    struct stat status;
+    if (file->descriptor < 0 || fstat(file->descriptor, &status) != 0) {
         return errno;
     }
-    if (S_ISDIR(file.st_mode)) {
-        close(cable->descriptor);
-        cable->descriptor = -1;
+    if (S_ISDIR(status.st_mode)) {
+        close(file->descriptor);
+        file->descriptor = -1;
         return EISDIR;
     }
-    cable->is_device =
-        S_ISCHR(file.st_mode) && !cable_is_standard(cable) && strcmp(cable->path, "/dev/null") != 0;
-    if (cable->is_device) {
-        make_transparent(cable->descriptor);
+    file->is_device =
+        S_ISCHR(status.st_mode) && !file_is_standard(file) && strcmp(file->path, "/dev/null") != 0;
+    if (file->is_device) {
+        make_transparent(file->descriptor);
     }
     return 0;
 }
 
 // An output may be a new file, but not where a device is only absent, nor at the end of a link.
-static int creation_flags(const Cable *cable)
+static int creation_flags(const RawFile *file)
 {
-    struct stat file;
-    if (cable->direction == PORT_INPUT) {
+    struct stat status;
+    if (file->direction == PORT_INPUT) {
         return 0;
     }
     const bool in_dev =
-        strncmp(cable->path, "/dev/", 5) == 0 && strncmp(cable->path, "/dev/shm/", 9) != 0;
-    return in_dev || lstat(cable->path, &file) == 0 ? O_TRUNC : O_CREAT;
+        strncmp(file->path, "/dev/", 5) == 0 && strncmp(file->path, "/dev/shm/", 9) != 0;
+    return in_dev || lstat(file->path, &status) == 0 ? O_TRUNC : O_CREAT;
 }
 
-static bool has_open(const Cable *cable, const struct stat *file)
+static bool has_open(const RawFile *file, const struct stat *status)
 {
     struct stat other;
-    return fstat(cable->descriptor, &other) == 0 && other.st_dev == file->st_dev &&
-           other.st_ino == file->st_ino;
+    return fstat(file->descriptor, &other) == 0 && other.st_dev == status->st_dev &&
+           other.st_ino == status->st_ino;
 }
 
 // Opening such an output would empty the file, or feed the pipe for ever. Inputs are opened first.
-static bool is_also_input(const Raw *raw, const Cable *output)
+static bool is_also_input(const Raw *raw, const RawFile *output)
 {
-    struct stat file;
-    if (cable_is_standard(output) || stat(output->path, &file) != 0 || S_ISCHR(file.st_mode)) {
+    struct stat status;
+    if (file_is_standard(output) || stat(output->path, &status) != 0 || S_ISCHR(status.st_mode)) {
         return false;
     }
-    for (const Cable *input = raw->cables; input->direction == PORT_INPUT; input++) {
-        if (has_open(input, &file)) {
+    for (const RawFile *input = raw->files; input->direction == PORT_INPUT; input++) {
+        if (has_open(input, &status)) {
             return true;
         }
     }
     return false;
 }
 
-// Outputs to one file share the first one's cable. Opened twice, a file would be written over, and
+// Outputs to one file share one descriptor. Opened twice, a file would be written over, and
 // a device might be busy.
-static bool share_cable(Raw *raw, Cable *output)
+static bool share_file(Raw *raw, RawFile *output)
 {
-    struct stat file;
-    const bool exists = !cable_is_standard(output) && stat(output->path, &file) == 0;
-    for (Cable *other = raw->cables; other < output; other++) {
+    struct stat status;
+    const bool exists = !file_is_standard(output) && stat(output->path, &status) == 0;
+    for (RawFile *other = raw->files; other < output; other++) {
         if (other->direction == PORT_OUTPUT &&
-            (strcmp(other->path, output->path) == 0 || (exists && has_open(other, &file)))) {
+            (strcmp(other->path, output->path) == 0 || (exists && has_open(other, &status)))) {
             raw->outputs[output->port] = raw->outputs[other->port];
-            output->state = CABLE_FINISHED;
+            output->state = RAW_FINISHED;
             raw->outputs[output->port]->outputs |= PORT_BIT(output->port);
             return true;
         }
@@ -121,56 +121,55 @@ static bool share_cable(Raw *raw, Cable *output)
     return false;
 }
 
-static bool plug_first(Ports *ports, Cable *cable, const Report *report)
+static bool open_first(Ports *ports, RawFile *file, const Report *report)
 {
-    if (cable->direction == PORT_OUTPUT && cable_is_standard(cable) && isatty(STDOUT_FILENO)) {
+    if (file->direction == PORT_OUTPUT && file_is_standard(file) && isatty(STDOUT_FILENO)) {
         return report_error(report, NOWHERE,
                             "raw MIDI would garble the terminal: name an output, or pipe it");
     }
-    if (cable->direction == PORT_OUTPUT && is_also_input(ports->state, cable)) {
+    if (file->direction == PORT_OUTPUT && is_also_input(ports->state, file)) {
         return report_error(report, NOWHERE,
-                            "%s is both an input and an output: write to another file",
-                            cable->path);
+                            "%s is both an input and an output: write to another file", file->path);
     }
-    if (cable->direction == PORT_OUTPUT && share_cable(ports->state, cable)) {
+    if (file->direction == PORT_OUTPUT && share_file(ports->state, file)) {
         return true;
     }
-    const int flags = creation_flags(cable);
-    const int code = plug(cable, flags);
+    const int flags = creation_flags(file);
+    const int code = open_file(file, flags);
     // ENXIO is a named pipe with no reader, a device's file with nothing behind it, or a socket.
-    struct stat file;
-    const mode_t kind = code == ENXIO && stat(cable->path, &file) == 0 ? file.st_mode : 0;
+    struct stat status;
+    const mode_t kind = code == ENXIO && stat(file->path, &status) == 0 ? status.st_mode : 0;
     const bool absent =
         (code == ENOENT && flags != O_CREAT) || code == ENODEV || code == EBUSY || S_ISCHR(kind);
     if (absent) {
-        watcher_say(ports, true, cable->direction, cable->port, "waits for %s: %s", cable->path,
+        watcher_say(ports, true, file->direction, file->port, "waits for %s: %s", file->path,
                     strerror(code));
     } else if (code != 0 && !S_ISFIFO(kind)) {
-        return report_error(report, NOWHERE, "cannot open %s as an %s: %s", cable->path,
-                            direction_name(cable->direction), strerror(code));
+        return report_error(report, NOWHERE, "cannot open %s as an %s: %s", file->path,
+                            direction_name(file->direction), strerror(code));
     }
-    if (code == 0 && cable->is_device) {
-        watcher_say(ports, false, cable->direction, cable->port, "is connected to %s", cable->path);
+    if (code == 0 && file->is_device) {
+        watcher_say(ports, false, file->direction, file->port, "is connected to %s", file->path);
     }
-    cable->state = code == 0 ? CABLE_OPEN : absent ? CABLE_ABSENT : CABLE_UNHEARD;
+    file->state = code == 0 ? RAW_OPEN : absent ? RAW_ABSENT : RAW_NO_READER;
     return true;
 }
 
-static bool add_cable(Raw *raw, PortDirection direction, size_t port, const char *path)
+static bool add_file(Raw *raw, PortDirection direction, size_t port, const char *path)
 {
-    Cable *cable = &raw->cables[raw->count++];
-    *cable = (Cable){.direction = direction, .port = port, .path = path, .descriptor = -1};
+    RawFile *file = &raw->files[raw->count++];
+    *file = (RawFile){.direction = direction, .port = port, .path = path, .descriptor = -1};
     if (direction == PORT_OUTPUT) {
-        raw->outputs[port] = cable;
-        cable->outputs = PORT_BIT(port);
+        raw->outputs[port] = file;
+        file->outputs = PORT_BIT(port);
         return true;
     }
     raw->unfinished_inputs++;
-    return midi_stream_init(&cable->stream, MIDI_SYSEX_LIMIT);
+    return midi_stream_init(&file->stream, MIDI_SYSEX_LIMIT);
 }
 
 // A side's only port, if it is not bound, is the standard stream.
-static bool add_cables(Ports *ports, PortDirection direction, size_t port, const Report *report)
+static bool add_files(Ports *ports, PortDirection direction, size_t port, const Report *report)
 {
     Raw *raw = ports->state;
     const char *name = ports->names[direction][port];
@@ -178,7 +177,7 @@ static bool add_cables(Ports *ports, PortDirection direction, size_t port, const
     for (size_t i = 0; i < ports->binding_count; i++) {
         const Binding *binding = &ports->bindings[i];
         if (binding->direction == direction && binding->port == port &&
-            !add_cable(raw, direction, port, binding->pattern)) {
+            !add_file(raw, direction, port, binding->pattern)) {
             return ports_no_memory(report);
         }
     }
@@ -191,7 +190,7 @@ static bool add_cables(Ports *ports, PortDirection direction, size_t port, const
                             "the raw %s \"%.64s\" has no file: give -%c %.64s=PATH",
                             direction_name(direction), name, direction_name(direction)[0], name);
     }
-    return raw->count > before || add_cable(raw, direction, port, "-") || ports_no_memory(report);
+    return raw->count > before || add_file(raw, direction, port, "-") || ports_no_memory(report);
 }
 
 static bool open_ports(Ports *ports, const Report *report)
@@ -200,11 +199,11 @@ static bool open_ports(Ports *ports, const Report *report)
     bool opened = raw || ports_no_memory(report);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         for (size_t port = 0; opened && port < ports->counts[direction]; port++) {
-            opened = add_cables(ports, direction, port, report);
+            opened = add_files(ports, direction, port, report);
         }
     }
     for (size_t i = 0; opened && i < raw->count; i++) {
-        opened = plug_first(ports, &raw->cables[i], report);
+        opened = open_first(ports, &raw->files[i], report);
     }
     ports->input_ended = ports->counts[PORT_INPUT] == 0;
     return opened;
@@ -214,49 +213,49 @@ static void close_ports(Ports *ports)
 {
     Raw *raw = ports->state;
     for (size_t i = 0; i < raw->count; i++) {
-        if (raw->cables[i].descriptor >= 0) {
-            close(raw->cables[i].descriptor);
+        if (raw->files[i].descriptor >= 0) {
+            close(raw->files[i].descriptor);
         }
-        midi_stream_free(&raw->cables[i].stream);
+        midi_stream_free(&raw->files[i].stream);
     }
     free(raw);
 }
 
 // True while it must be looked for.
-static bool tend_cable(Ports *ports, Cable *cable)
+static bool refresh_file(Ports *ports, RawFile *file)
 {
-    const CableState state = cable->state;
-    if (state == CABLE_BROKEN) {
-        close(cable->descriptor);
-        cable->descriptor = -1;
-        cable->state = CABLE_ABSENT;
-        watcher_say(ports, true, cable->direction, cable->port, "has lost %s, and waits for it",
-                    cable->path);
+    const RawFileState state = file->state;
+    if (state == RAW_BROKEN) {
+        close(file->descriptor);
+        file->descriptor = -1;
+        file->state = RAW_ABSENT;
+        watcher_say(ports, true, file->direction, file->port, "has lost %s, and waits for it",
+                    file->path);
         return true;
     }
-    if (state != CABLE_ABSENT && state != CABLE_UNHEARD) {
+    if (state != RAW_ABSENT && state != RAW_NO_READER) {
         return false;
     }
-    if (plug(cable, 0) != 0) {
+    if (open_file(file, 0) != 0) {
         return true;
     }
-    cable->state = CABLE_OPEN;
-    if (state == CABLE_ABSENT) {
-        ports->returned_outputs |= cable->outputs;
-        watcher_say(ports, false, cable->direction, cable->port, "is connected to %s", cable->path);
+    file->state = RAW_OPEN;
+    if (state == RAW_ABSENT) {
+        ports->returned_outputs |= file->outputs;
+        watcher_say(ports, false, file->direction, file->port, "is connected to %s", file->path);
     }
     ports_wake(ports);
     return false;
 }
 
-static int tend(Ports *ports)
+static int refresh(Ports *ports)
 {
     Raw *raw = ports->state;
     bool looking = false;
     for (size_t i = 0; i < raw->count; i++) {
-        looking |= tend_cable(ports, &raw->cables[i]);
+        looking |= refresh_file(ports, &raw->files[i]);
     }
-    return looking ? LOOK_MILLISECONDS : TEND_ON_CALL;
+    return looking ? LOOK_MILLISECONDS : REFRESH_ON_CALL;
 }
 
 const Backend raw_backend = {
@@ -264,7 +263,7 @@ const Backend raw_backend = {
     .list = list,
     .open = open_ports,
     .close = close_ports,
-    .tend = tend,
+    .refresh = refresh,
     .write = raw_write,
     .watch = raw_watch,
     .read = raw_read,

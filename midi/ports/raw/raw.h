@@ -1,7 +1,7 @@
 // The back end on plain MIDI bytes: a device, a serial line, a pipe, a file or a standard stream.
 //
 // The watcher opens and closes the files, and the real-time thread reads and writes them. A
-// cable's state says whose turn it is.
+// file's state says whose turn it is.
 #ifndef TUILE_MIDI_PORTS_RAW_RAW_H
 #define TUILE_MIDI_PORTS_RAW_RAW_H
 
@@ -10,12 +10,12 @@
 #include <string.h>
 
 typedef enum {
-    CABLE_ABSENT,   // The watcher tries to open it.
-    CABLE_UNHEARD,  // The same, for a named pipe before its first reader: its output waits.
-    CABLE_OPEN,     // The real-time thread's.
-    CABLE_BROKEN,   // The watcher is to close it.
-    CABLE_FINISHED, // For good.
-} CableState;
+    RAW_ABSENT,    // The watcher tries to open it.
+    RAW_NO_READER, // The same, for a named pipe before its first reader: its output waits.
+    RAW_OPEN,      // The real-time thread's.
+    RAW_BROKEN,    // The watcher is to close it.
+    RAW_FINISHED,  // For good.
+} RawFileState;
 
 typedef struct {
     PortDirection direction;
@@ -24,25 +24,25 @@ typedef struct {
     const char *path;
     int descriptor;
     bool is_device;
-    _Atomic CableState state;
+    _Atomic RawFileState state;
     MidiStream stream;
-} Cable;
+} RawFile;
 
 typedef struct {
-    Cable cables[BINDINGS_LIMIT];
+    RawFile files[BINDINGS_LIMIT];
     size_t count;
-    Cable *outputs[PORTS_LIMIT];
+    RawFile *outputs[PORTS_LIMIT];
     size_t unfinished_inputs;
 } Raw;
 
-static inline bool cable_is_standard(const Cable *cable)
+static inline bool file_is_standard(const RawFile *file)
 {
-    return strcmp(cable->path, "-") == 0;
+    return strcmp(file->path, "-") == 0;
 }
 
 // bytes.c, as in Backend.
-size_t raw_write(Ports *ports, const Parcel *parcel);
-size_t raw_watch(Ports *ports, struct pollfd *watched, bool deaf);
-bool raw_read(Ports *ports, const struct pollfd *watched, bool deaf);
+size_t raw_write(Ports *ports, const Outgoing *outgoing);
+size_t raw_watch(Ports *ports, struct pollfd *watched, bool paused);
+bool raw_read(Ports *ports, const struct pollfd *watched, bool paused);
 
 #endif

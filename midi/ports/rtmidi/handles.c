@@ -61,9 +61,9 @@ static OutsidePort describe(const RtMidi *rtmidi, RtMidiPtr handle, unsigned ind
 // Only their client's name tells our own ports from the rest.
 static bool list_side(const RtMidi *rtmidi, PortDirection direction, PortList *list)
 {
-    const unsigned count = count_ports(rtmidi, rtmidi->scouts[direction]);
+    const unsigned count = count_ports(rtmidi, rtmidi->listers[direction]);
     for (unsigned index = 0; index < count; index++) {
-        const OutsidePort port = describe(rtmidi, rtmidi->scouts[direction], index);
+        const OutsidePort port = describe(rtmidi, rtmidi->listers[direction], index);
         if (!port.name[0] || strcmp(port.client, rtmidi->name) == 0) {
             continue;
         }
@@ -95,44 +95,44 @@ static bool open_peer(const RtMidi *rtmidi, RtMidiPtr handle, const OutsidePort 
     return false;
 }
 
-bool rtmidi_plug(Socket *socket, const OutsidePort *peer)
+bool rtmidi_connect(Endpoint *endpoint, const OutsidePort *peer)
 {
-    const RtMidi *rtmidi = socket->ports->state;
-    const char *name = socket->ports->names[socket->direction][socket->port];
-    RtMidiPtr handle = rtmidi_new_handle(rtmidi, socket->direction);
+    const RtMidi *rtmidi = endpoint->ports->state;
+    const char *name = endpoint->ports->names[endpoint->direction][endpoint->port];
+    RtMidiPtr handle = rtmidi_new_handle(rtmidi, endpoint->direction);
     if (!handle) {
         return false;
     }
-    if (socket->direction == PORT_INPUT) {
-        socket->needs_priority = rtmidi->api == RTMIDI_API_LINUX_ALSA;
-        rtmidi->call.rtmidi_in_set_callback(handle, rtmidi_arrive, socket);
+    if (endpoint->direction == PORT_INPUT) {
+        endpoint->needs_priority = rtmidi->api == RTMIDI_API_LINUX_ALSA;
+        rtmidi->call.rtmidi_in_set_callback(handle, rtmidi_receive, endpoint);
         rtmidi->call.rtmidi_in_ignore_types(handle, false, false, false);
     }
     if (!peer) {
         rtmidi->call.rtmidi_open_virtual_port(handle, name);
     }
     if ((peer && !open_peer(rtmidi, handle, peer, name)) || !handle->ok) {
-        rtmidi_free_handle(rtmidi, socket->direction, handle);
+        rtmidi_free_handle(rtmidi, endpoint->direction, handle);
         return false;
     }
-    socket->handle = handle;
+    endpoint->handle = handle;
     return true;
 }
 
-static void wait_for_quiet(const Socket *socket)
+static void wait_for_quiet(const Endpoint *endpoint)
 {
-    while (socket->busy) {
+    while (endpoint->busy) {
         poll(NULL, 0, 1);
     }
 }
 
-void rtmidi_unplug(Socket *socket)
+void rtmidi_disconnect(Endpoint *endpoint)
 {
-    RtMidiPtr handle = atomic_exchange(&socket->handle, NULL);
-    wait_for_quiet(socket);
-    rtmidi_free_handle(socket->ports->state, socket->direction, handle);
-    wait_for_quiet(socket); // RtMidi does not always join its thread.
-    socket->lost = handle && socket->direction == PORT_INPUT;
+    RtMidiPtr handle = atomic_exchange(&endpoint->handle, NULL);
+    wait_for_quiet(endpoint);
+    rtmidi_free_handle(endpoint->ports->state, endpoint->direction, handle);
+    wait_for_quiet(endpoint); // RtMidi does not always join its thread.
+    endpoint->lost = handle && endpoint->direction == PORT_INPUT;
 }
 
 static bool list_outside(Ports *ports, PortList *list)
@@ -141,14 +141,16 @@ static bool list_outside(Ports *ports, PortList *list)
 }
 
 // RtMidi shows no connections, so ours stand for as long as their peers are listed.
-static bool add_links(Ports *ports, Link link, Survey *survey)
+static bool add_connections(Ports *ports, Connection connection, Snapshot *snapshot)
 {
     const RtMidi *rtmidi = ports->state;
     for (size_t i = 0; i < ports->binding_count; i++) {
-        const Socket *socket = &rtmidi->sockets[i];
-        link.peer = socket->peer;
-        if (socket->handle && socket->direction == link.direction && socket->port == link.port &&
-            port_list_find(&survey->outside, &link.peer) && !survey_add_link(survey, &link)) {
+        const Endpoint *endpoint = &rtmidi->endpoints[i];
+        connection.peer = endpoint->peer;
+        if (endpoint->handle && endpoint->direction == connection.direction &&
+            endpoint->port == connection.port &&
+            port_list_find(&snapshot->outside, &connection.peer) &&
+            !snapshot_add_connection(snapshot, &connection)) {
             return false;
         }
     }
@@ -158,13 +160,13 @@ static bool add_links(Ports *ports, Link link, Survey *survey)
 static const char *connect_binding(Ports *ports, size_t index, const OutsidePort *peer)
 {
     RtMidi *rtmidi = ports->state;
-    Socket *socket = &rtmidi->sockets[index];
-    socket->peer = *peer;
-    if (!rtmidi_plug(socket, peer)) {
+    Endpoint *endpoint = &rtmidi->endpoints[index];
+    endpoint->peer = *peer;
+    if (!rtmidi_connect(endpoint, peer)) {
         return "another program may hold it";
     }
-    if (rtmidi->opened && socket->direction == PORT_OUTPUT) {
-        ports->returned_outputs |= PORT_BIT(socket->port);
+    if (rtmidi->opened && endpoint->direction == PORT_OUTPUT) {
+        ports->returned_outputs |= PORT_BIT(endpoint->port);
         ports_wake(ports);
     }
     return NULL;
@@ -173,8 +175,8 @@ static const char *connect_binding(Ports *ports, size_t index, const OutsidePort
 static void forget(Ports *ports, size_t index)
 {
     RtMidi *rtmidi = ports->state;
-    rtmidi_unplug(&rtmidi->sockets[index]);
+    rtmidi_disconnect(&rtmidi->endpoints[index]);
     ports_wake(ports);
 }
 
-const Graph rtmidi_graph = {list_outside, add_links, connect_binding, forget};
+const Graph rtmidi_graph = {list_outside, add_connections, connect_binding, forget};

@@ -13,64 +13,64 @@ enum {
 #define CELL_TIME (20 * MICROSECOND)
 
 // RtMidi's own stamps are differences, whose errors would add up.
-void rtmidi_arrive(double delta, const unsigned char *bytes, size_t size, void *argument)
+void rtmidi_receive(double delta, const unsigned char *bytes, size_t size, void *argument)
 {
     (void)delta;
-    Socket *socket = argument;
-    socket->busy = true;
-    TimedBytes *arrival = ring_reserve(&socket->inbox, sizeof *arrival + size);
+    Endpoint *endpoint = argument;
+    endpoint->busy = true;
+    TimedBytes *arrival = ring_reserve(&endpoint->inbox, sizeof *arrival + size);
     if (arrival) {
         arrival->time = system_now();
         memcpy(arrival->bytes, bytes, size);
-        ring_commit(&socket->inbox, sizeof *arrival + size);
+        ring_commit(&endpoint->inbox, sizeof *arrival + size);
     } else {
-        socket->overrun = true;
+        endpoint->overrun = true;
     }
-    ports_wake(socket->ports);
-    if (socket->needs_priority) {
-        socket->needs_priority = false;
+    ports_wake(endpoint->ports);
+    if (endpoint->needs_priority) {
+        endpoint->needs_priority = false;
         system_raise_priority(pthread_self());
     }
-    socket->busy = false;
+    endpoint->busy = false;
 }
 
 // True if more is waiting. The flags are read first, so that all that came before them is seen.
-static bool read_socket(Ports *ports, Socket *socket)
+static bool read_endpoint(Ports *ports, Endpoint *endpoint)
 {
-    const bool lost = socket->lost;
-    const bool overrun = socket->overrun;
+    const bool lost = endpoint->lost;
+    const bool overrun = endpoint->overrun;
     size_t size = 0;
     const TimedBytes *arrival = NULL;
-    for (int run = 0; (arrival = ring_peek(&socket->inbox, &size)); run++) {
+    for (int run = 0; (arrival = ring_peek(&endpoint->inbox, &size)); run++) {
         if (run == RUN_LENGTH) {
             return true;
         }
-        player_receive(ports, socket->port, &socket->stream, arrival->bytes, size - sizeof *arrival,
-                       arrival->time);
-        ring_drop(&socket->inbox);
+        realtime_receive(ports, endpoint->port, &endpoint->stream, arrival->bytes,
+                         size - sizeof *arrival, arrival->time);
+        ring_drop(&endpoint->inbox);
     }
     if (overrun) {
-        socket->overrun = false;
-        watcher_trouble(ports, TROUBLE_OVERRUN);
+        endpoint->overrun = false;
+        watcher_count_loss(ports, PORT_LOSS_OVERRUN);
     }
     if (lost) {
-        socket->lost = false;
+        endpoint->lost = false;
     }
     if (lost || overrun) {
-        player_reset_stream(ports, &socket->stream);
-        player_tell_changes(ports, PORT_BIT(socket->port), 0, system_now());
+        realtime_reset_stream(ports, &endpoint->stream);
+        realtime_tell_changes(ports, PORT_BIT(endpoint->port), 0, system_now());
     }
     return false;
 }
 
-bool rtmidi_read(Ports *ports, const struct pollfd *watched, bool deaf)
+bool rtmidi_read(Ports *ports, const struct pollfd *watched, bool paused)
 {
     (void)watched;
     RtMidi *rtmidi = ports->state;
-    bool more = deaf;
-    for (size_t i = 0; !deaf && i < rtmidi->socket_count; i++) {
-        if (rtmidi->sockets[i].direction == PORT_INPUT) {
-            more |= read_socket(ports, &rtmidi->sockets[i]);
+    bool more = paused;
+    for (size_t i = 0; !paused && i < rtmidi->endpoint_count; i++) {
+        if (rtmidi->endpoints[i].direction == PORT_INPUT) {
+            more |= read_endpoint(ports, &rtmidi->endpoints[i]);
         }
     }
     return more;
@@ -88,24 +88,24 @@ static bool keeps_pace(RtMidi *rtmidi, size_t size)
     return true;
 }
 
-size_t rtmidi_write(Ports *ports, const Parcel *parcel)
+size_t rtmidi_write(Ports *ports, const Outgoing *outgoing)
 {
     RtMidi *rtmidi = ports->state;
-    if (!keeps_pace(rtmidi, parcel->size)) {
+    if (!keeps_pace(rtmidi, outgoing->size)) {
         return 0;
     }
-    for (size_t i = 0; i < rtmidi->socket_count; i++) {
-        Socket *socket = &rtmidi->sockets[i];
-        if (socket->direction != PORT_OUTPUT || socket->port != parcel->port) {
+    for (size_t i = 0; i < rtmidi->endpoint_count; i++) {
+        Endpoint *endpoint = &rtmidi->endpoints[i];
+        if (endpoint->direction != PORT_OUTPUT || endpoint->port != outgoing->port) {
             continue;
         }
-        socket->busy = true;
-        RtMidiPtr handle = socket->handle;
-        if (handle &&
-            rtmidi->call.rtmidi_out_send_message(handle, parcel->bytes, (int)parcel->size) != 0) {
-            watcher_trouble(ports, TROUBLE_FAILED_SEND);
+        endpoint->busy = true;
+        RtMidiPtr handle = endpoint->handle;
+        if (handle && rtmidi->call.rtmidi_out_send_message(handle, outgoing->bytes,
+                                                           (int)outgoing->size) != 0) {
+            watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
         }
-        socket->busy = false;
+        endpoint->busy = false;
     }
-    return parcel->size;
+    return outgoing->size;
 }

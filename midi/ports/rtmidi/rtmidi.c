@@ -21,8 +21,8 @@ static bool load(RtMidi *rtmidi, const char *name, const Report *report)
     rtmidi->name = name;
     rtmidi->call.rtmidi_get_compiled_api(&rtmidi->api, 1);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
-        rtmidi->scouts[direction] = rtmidi_new_handle(rtmidi, direction);
-        if (!rtmidi->scouts[direction]) {
+        rtmidi->listers[direction] = rtmidi_new_handle(rtmidi, direction);
+        if (!rtmidi->listers[direction]) {
             return report_error(report, NOWHERE,
                                 "RtMidi cannot reach the system's MIDI: on Linux, load the "
                                 "ALSA sequencer with sudo modprobe snd-seq");
@@ -33,8 +33,8 @@ static bool load(RtMidi *rtmidi, const char *name, const Report *report)
 
 static void unload(RtMidi *rtmidi)
 {
-    rtmidi_free_handle(rtmidi, PORT_INPUT, rtmidi->scouts[PORT_INPUT]);
-    rtmidi_free_handle(rtmidi, PORT_OUTPUT, rtmidi->scouts[PORT_OUTPUT]);
+    rtmidi_free_handle(rtmidi, PORT_INPUT, rtmidi->listers[PORT_INPUT]);
+    rtmidi_free_handle(rtmidi, PORT_OUTPUT, rtmidi->listers[PORT_OUTPUT]);
     free(rtmidi);
 }
 
@@ -50,17 +50,18 @@ static bool list(PortList *outside, const Report *report)
     return listed;
 }
 
-static Socket *add_socket(Ports *ports, PortDirection direction, size_t port, const Report *report)
+static Endpoint *add_endpoint(Ports *ports, PortDirection direction, size_t port,
+                              const Report *report)
 {
     RtMidi *rtmidi = ports->state;
-    Socket *socket = &rtmidi->sockets[rtmidi->socket_count++];
-    *socket = (Socket){.ports = ports, .direction = direction, .port = port};
-    if (direction == PORT_INPUT && (!ring_init(&socket->inbox, LONG_RING_SIZE) ||
-                                    !midi_stream_init(&socket->stream, MIDI_SYSEX_LIMIT))) {
+    Endpoint *endpoint = &rtmidi->endpoints[rtmidi->endpoint_count++];
+    *endpoint = (Endpoint){.ports = ports, .direction = direction, .port = port};
+    if (direction == PORT_INPUT && (!ring_init(&endpoint->inbox, LONG_RING_SIZE) ||
+                                    !midi_stream_init(&endpoint->stream, MIDI_SYSEX_LIMIT))) {
         ports_no_memory(report);
         return NULL;
     }
-    return socket;
+    return endpoint;
 }
 
 static bool add_virtual_ports(Ports *ports, PortDirection direction, PortSet bound,
@@ -70,11 +71,11 @@ static bool add_virtual_ports(Ports *ports, PortDirection direction, PortSet bou
         if (bound & PORT_BIT(port)) {
             continue;
         }
-        Socket *socket = add_socket(ports, direction, port, report);
-        if (!socket) {
+        Endpoint *endpoint = add_endpoint(ports, direction, port, report);
+        if (!endpoint) {
             return false;
         }
-        if (!rtmidi_plug(socket, NULL)) {
+        if (!rtmidi_connect(endpoint, NULL)) {
             return report_error(report, NOWHERE,
                                 "RtMidi cannot make the port \"%.64s\": bind it to a device",
                                 ports->names[direction][port]);
@@ -94,7 +95,7 @@ static bool open_ports(Ports *ports, const Report *report)
     for (size_t i = 0; going && i < ports->binding_count; i++) {
         const Binding *binding = &ports->bindings[i];
         bound[binding->direction] |= PORT_BIT(binding->port);
-        going = add_socket(ports, binding->direction, binding->port, report) != NULL;
+        going = add_endpoint(ports, binding->direction, binding->port, report) != NULL;
     }
     rtmidi->opened = going && add_virtual_ports(ports, PORT_INPUT, bound[PORT_INPUT], report) &&
                      add_virtual_ports(ports, PORT_OUTPUT, bound[PORT_OUTPUT], report) &&
@@ -105,20 +106,20 @@ static bool open_ports(Ports *ports, const Report *report)
 static void close_ports(Ports *ports)
 {
     RtMidi *rtmidi = ports->state;
-    for (size_t i = 0; i < rtmidi->socket_count; i++) {
-        rtmidi_unplug(&rtmidi->sockets[i]);
-        ring_free(&rtmidi->sockets[i].inbox);
-        midi_stream_free(&rtmidi->sockets[i].stream);
+    for (size_t i = 0; i < rtmidi->endpoint_count; i++) {
+        rtmidi_disconnect(&rtmidi->endpoints[i]);
+        ring_free(&rtmidi->endpoints[i].inbox);
+        midi_stream_free(&rtmidi->endpoints[i].stream);
     }
     unload(rtmidi);
 }
 
-static int tend(Ports *ports)
+static int refresh(Ports *ports)
 {
     if (ports->binding_count == 0) {
-        return TEND_ON_CALL;
+        return REFRESH_ON_CALL;
     }
-    wiring_tend(ports);
+    wiring_refresh(ports);
     return LOOK_MILLISECONDS;
 }
 
@@ -129,7 +130,7 @@ const Backend rtmidi_backend = {
     .list = list,
     .open = open_ports,
     .close = close_ports,
-    .tend = tend,
+    .refresh = refresh,
     .write = rtmidi_write,
     .read = rtmidi_read,
 };

@@ -39,16 +39,16 @@ typedef struct {
     MidiStream stream;
     bool needs_priority;
     atomic_bool lost, overrun;
-} Socket;
+} Endpoint;
 
 typedef struct {
     RtMidiLibrary call;
     enum RtMidiApi api;
     const char *name;
-    RtMidiPtr scouts[2]; // By PortDirection. They only list.
+    RtMidiPtr listers[2]; // By PortDirection. They only list.
     bool opened;
-    Socket sockets[BINDINGS_LIMIT + 2 * PORTS_LIMIT]; // Those of the bindings come first.
-    size_t socket_count;
+    Endpoint endpoints[BINDINGS_LIMIT + 2 * PORTS_LIMIT]; // Those of the bindings come first.
+    size_t endpoint_count;
     int64_t busy_until; // When listeners can be trusted to have read all that was sent.
 } RtMidi;
 
@@ -56,13 +56,13 @@ typedef struct {
 extern const Graph rtmidi_graph;
 RtMidiPtr rtmidi_new_handle(const RtMidi *rtmidi, PortDirection direction);
 void rtmidi_free_handle(const RtMidi *rtmidi, PortDirection direction, RtMidiPtr handle);
-bool rtmidi_list_ports(const RtMidi *rtmidi, PortList *list); // False if there is no memory.
-bool rtmidi_plug(Socket *socket, const OutsidePort *peer);    // NULL for a virtual port.
-void rtmidi_unplug(Socket *socket);
+bool rtmidi_list_ports(const RtMidi *rtmidi, PortList *list);     // False if there is no memory.
+bool rtmidi_connect(Endpoint *endpoint, const OutsidePort *peer); // NULL for a virtual port.
+void rtmidi_disconnect(Endpoint *endpoint);
 
 // messages.c
-void rtmidi_arrive(double delta, const unsigned char *bytes, size_t size, void *argument);
-bool rtmidi_read(Ports *ports, const struct pollfd *watched, bool deaf);
-size_t rtmidi_write(Ports *ports, const Parcel *parcel);
+void rtmidi_receive(double delta, const unsigned char *bytes, size_t size, void *argument);
+bool rtmidi_read(Ports *ports, const struct pollfd *watched, bool paused);
+size_t rtmidi_write(Ports *ports, const Outgoing *outgoing);
 
 #endif

@@ -19,7 +19,7 @@ static void expect_complaint(const char *events, const char *complaint)
     const Report report = {keep, said};
     const Text text = {"events", events, strlen(events)};
     Arena arena = {0};
-    const Played played = {.file = notation_read(&arena, &text, 0, text.size, &report)};
+    const Played played = {.file = event_text_read(&arena, &text, 0, text.size, &report)};
     Transcript transcript;
     assert_non_null(played.file);
     assert_true(transcribe(&arena, played.file, &played, &transcript, &report));

@@ -23,7 +23,7 @@ void rig_render(Rig *rig, const char *program, Bytes input, const char *const *o
     for (; options && *options; options += 2) {
         assert_true(tuile_set(tuile, options[0], options[1]));
     }
-    Smf *file = notation_load(&tuile->arena, "input", input, NOWHERE, &tuile->report);
+    Smf *file = load_midi_or_text(&tuile->arena, "input", input, NOWHERE, &tuile->report);
     assert_non_null(file);
     assert_true(engine_add_input(tuile, NULL, file));
     tuile->rendering.no_short_cut = no_short_cut;

@@ -1,7 +1,7 @@
 tuile_test(test_wiring LIBS tuile_ports)
 tuile_test(test_match LIBS tuile_ports)
 tuile_test(test_ring LIBS tuile_ports)
-tuile_test(test_outlet LIBS tuile_ports)
+tuile_test(test_backlog LIBS tuile_ports)
 # Its own copy of the alarm stands in for the library's.
 tuile_test(test_time SOURCES ${PROJECT_SOURCE_DIR}/base/system/alarm_posix.c LIBS tuile_ports)
 

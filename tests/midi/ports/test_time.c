@@ -20,27 +20,27 @@ static void a_delay_is_the_same_number_of_frames_at_any_time(void **state)
     }
 }
 
-static void the_alarm_ends_at_a_deadline_or_a_bell(void **state)
+static void the_alarm_ends_at_a_deadline_or_a_wakeup(void **state)
 {
     (void)state;
     Alarm alarm;
-    Bell bell;
+    Wakeup wakeup;
     assert_true(alarm_open(&alarm));
-    assert_true(bell_open(&bell));
-    struct pollfd watched[2] = {{.fd = bell.descriptor, .events = POLLIN}};
+    assert_true(wakeup_open(&wakeup));
+    struct pollfd watched[2] = {{.fd = wakeup.descriptor, .events = POLLIN}};
     for (int64_t wait = 0; wait < 4 * MILLISECOND; wait += 700 * MICROSECOND) {
         const int64_t deadline = system_now() + wait;
         alarm_wait(&alarm, watched, 1, deadline);
         assert_true(system_now() >= deadline);
         assert_int_equal(watched[0].revents, 0);
     }
-    bell_ring(&bell);
+    wakeup_send(&wakeup);
     alarm_wait(&alarm, watched, 1, INT64_MAX);
     assert_int_equal(watched[0].revents, POLLIN);
-    bell_silence(&bell);
+    wakeup_clear(&wakeup);
     alarm_wait(&alarm, watched, 1, 0);
     assert_int_equal(watched[0].revents, 0);
-    bell_close(&bell);
+    wakeup_close(&wakeup);
     alarm_close(&alarm);
 }
 
@@ -48,7 +48,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_delay_is_the_same_number_of_frames_at_any_time),
-        cmocka_unit_test(the_alarm_ends_at_a_deadline_or_a_bell),
+        cmocka_unit_test(the_alarm_ends_at_a_deadline_or_a_wakeup),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,9 +17,9 @@ static bool list(Ports *ports, PortList *outside)
     return true;
 }
 
-static bool add_links(Ports *ports, Link link, Survey *survey)
+static bool add_connections(Ports *ports, Connection connection, Snapshot *snapshot)
 {
-    (void)ports, (void)link, (void)survey;
+    (void)ports, (void)connection, (void)snapshot;
     return true;
 }
 
@@ -39,7 +39,7 @@ static void forget(Ports *ports, size_t binding)
 static void twins_each_go_back_to_their_own(void **state)
 {
     (void)state;
-    static const Graph graph = {list, add_links, connect_binding, forget};
+    static const Graph graph = {list, add_connections, connect_binding, forget};
     static const Backend backend = {.graph = &graph};
     static const struct {
         int present[3];
@@ -59,15 +59,15 @@ static void twins_each_go_back_to_their_own(void **state)
         &backend, .names = {{"a", "b"}, {"out"}}, .counts = {2, 1},
         .bindings = {{PORT_INPUT, 0, "28:0"}, {PORT_INPUT, 1, "24:0"}, {PORT_OUTPUT, 0, "28:0"}},
         .binding_count = BINDINGS};
-    assert_true(ring_init(&ports.notices, 1 << 16) && bell_open(&ports.main_bell));
+    assert_true(ring_init(&ports.notices, 1 << 16) && wakeup_open(&ports.main_wakeup));
     assert_non_null(ports.wiring = wiring_new(&ports));
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
         present = steps[i].present;
-        wiring_tend(&ports);
+        wiring_refresh(&ports);
         assert_memory_equal(connected, steps[i].connected, sizeof connected);
     }
     wiring_free(ports.wiring);
-    bell_close(&ports.main_bell);
+    wakeup_close(&ports.main_wakeup);
     ring_free(&ports.notices);
 }
 

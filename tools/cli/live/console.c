@@ -19,8 +19,8 @@ typedef struct {
 
 struct Console {
     Ring queue;
-    Bell work;
-    Bell done;
+    Wakeup work;
+    Wakeup done;
     pthread_t thread;
     atomic_size_t waiting;
     atomic_bool closing;
@@ -65,7 +65,7 @@ static void *run(void *argument)
 {
     Console *console = argument;
     for (bool last = false; !last;) {
-        bell_wait(&console->work, -1);
+        wakeup_wait(&console->work, -1);
         last = console->closing;
         print_waiting(console);
     }
@@ -73,15 +73,15 @@ static void *run(void *argument)
         fputc('\n', stderr);
     }
     console->closed = true;
-    bell_ring(&console->done);
+    wakeup_send(&console->done);
     return NULL;
 }
 
 static void console_free(Console *console)
 {
     ring_free(&console->queue);
-    bell_close(&console->work);
-    bell_close(&console->done);
+    wakeup_close(&console->work);
+    wakeup_close(&console->done);
     free(console);
 }
 
@@ -93,8 +93,9 @@ Console *console_open(void)
     }
     const char *kind = getenv("TERM");
     console->pins_status = isatty(STDERR_FILENO) && kind && strcmp(kind, "dumb") != 0;
-    if (!ring_init(&console->queue, QUEUE_SIZE) || !bell_open(&console->work) ||
-        !bell_open(&console->done) || !system_start_thread(&console->thread, run, console, false)) {
+    if (!ring_init(&console->queue, QUEUE_SIZE) || !wakeup_open(&console->work) ||
+        !wakeup_open(&console->done) ||
+        !system_start_thread(&console->thread, run, console, false)) {
         console_free(console);
         return NULL;
     }
@@ -104,10 +105,10 @@ Console *console_open(void)
 bool console_close(Console *console)
 {
     console->closing = true;
-    bell_ring(&console->work);
+    wakeup_send(&console->work);
     for (size_t before = SIZE_MAX; !console->closed && console->waiting < before;) {
         before = console->waiting;
-        bell_wait(&console->done, PATIENCE_MS);
+        wakeup_wait(&console->done, PATIENCE_MS);
     }
     if (!console->closed) {
         return false;
@@ -136,7 +137,7 @@ static void post(Console *console, EntryKind kind, const Message *message)
     }
     console->waiting++;
     ring_commit(&console->queue, size);
-    bell_ring(&console->work);
+    wakeup_send(&console->work);
 }
 
 void console_say(Console *console, const Message *message)

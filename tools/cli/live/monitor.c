@@ -31,7 +31,7 @@ static void show_event(Session *session, const News *news)
            monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0,
            news->kind == NEWS_HEARD ? "<-" : "->",
            session->ports.sides[news->kind].names[event->port],
-           notation_describe(event, words, sizeof words));
+           event_describe(event, words, sizeof words));
     console_line(session->console, line);
 }
 

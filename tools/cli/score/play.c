@@ -16,12 +16,12 @@ typedef struct {
 } Show;
 
 // A signal handler can reach nothing but a static.
-static Bell interruption;
+static Wakeup interruption;
 
 static void interrupt(int signal)
 {
     (void)signal;
-    bell_ring(&interruption);
+    wakeup_send(&interruption);
 }
 
 static void take_message(void *context, const OscMessage *message)
@@ -134,7 +134,7 @@ int score_play(const Call *call, const Net *net)
     Show show = {0};
     const bool ready = conductor_init(call->arena, &show.conductor, net) &&
                        status_init(call->arena, &show.status, net->score) &&
-                       alarm_open(&show.alarm) && bell_open(&interruption);
+                       alarm_open(&show.alarm) && wakeup_open(&interruption);
     const int status = ready ? play(call, &show) : exit_status(report_no_memory(&terminal));
     osc_close(show.osc);
     alarm_close(&show.alarm);

@@ -9,8 +9,8 @@ enum {
     RELEASE_ROOM = 1 << 16,  // Bytes that other messages must leave free for them.
 };
 
-#define PATIENCE (2 * SECOND) // After a stop, before only releases are sent,
-#define LAST_CALL SECOND      // and how long those may take.
+#define DRAIN_TIME (2 * SECOND) // After a stop, all that waits is sent for this long,
+#define RELEASE_TIME SECOND     // and then only releases, for this long.
 
 static bool is_release(const uint8_t *bytes, size_t size)
 {
@@ -23,79 +23,82 @@ static bool is_release(const uint8_t *bytes, size_t size)
            ((event.status & 0xF0) == MIDI_CONTROL && (lifts || midi_ends_notes(event.data1)));
 }
 
-// In a hurry, a SysEx under way skips to its closing byte. True if nothing of it is to be sent.
-static bool cut_short(Ports *ports, Outlet *outlet, const TimedBytes *message, size_t size)
+// For when only releases are still sent: a SysEx under way skips to its closing byte. True if
+// nothing more of the message is to be sent.
+static bool cut_short(Ports *ports, Backlog *backlog, const TimedBytes *message, size_t size)
 {
     const bool is_sysex = message->bytes[0] == MIDI_SYSEX;
-    if (outlet->sent > 0 ? !is_sysex || outlet->sent == size - 1
-                         : is_release(message->bytes, size)) {
+    if (backlog->sent > 0 ? !is_sysex || backlog->sent == size - 1
+                          : is_release(message->bytes, size)) {
         return false;
     }
-    watcher_trouble(ports, TROUBLE_FAILED_SEND);
-    outlet->sent = outlet->sent > 0 ? size - 1 : size;
-    return outlet->sent == size;
+    watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
+    backlog->sent = backlog->sent > 0 ? size - 1 : size;
+    return backlog->sent == size;
 }
 
 static bool flush(Ports *ports, size_t port)
 {
-    const size_t most = ports->backend->read ? RUN_LENGTH : SIZE_MAX; // A period takes all it can.
-    Outlet *outlet = &ports->outlets[port];
+    const size_t most =
+        ports->backend->read ? RUN_LENGTH : SIZE_MAX; // JACK's period takes all that fits.
+    Backlog *backlog = &ports->backlogs[port];
     bool moved = false;
-    for (size_t run = 0; run < most && outlet->waiting > 0; run++) {
+    for (size_t run = 0; run < most && backlog->waiting > 0; run++) {
         size_t size = 0;
-        const TimedBytes *message = ring_peek(&outlet->backlog, &size);
+        const TimedBytes *message = ring_peek(&backlog->ring, &size);
         size -= sizeof *message;
-        if (!ports->hurried || !cut_short(ports, outlet, message, size)) {
-            const Parcel parcel = {port, message->time, message->bytes + outlet->sent,
-                                   size - outlet->sent, outlet->sent > 0};
-            const size_t taken = ports->backend->write(ports, &parcel);
+        if (!ports->releases_only || !cut_short(ports, backlog, message, size)) {
+            const Outgoing outgoing = {port, message->time, message->bytes + backlog->sent,
+                                       size - backlog->sent, backlog->sent > 0};
+            const size_t taken = ports->backend->write(ports, &outgoing);
             if (taken == 0) {
                 break;
             }
-            outlet->sent += taken;
+            backlog->sent += taken;
         }
         moved = true;
-        if (outlet->sent == size) {
-            ring_drop(&outlet->backlog);
-            outlet->waiting--;
-            outlet->sent = 0;
+        if (backlog->sent == size) {
+            ring_drop(&backlog->ring);
+            backlog->waiting--;
+            backlog->sent = 0;
         }
     }
     return moved;
 }
 
-// The releases of notes and pedals that never got in would fill the room kept for the others.
-static bool is_owed(const Outlet *outlet, const MidiEvent *release)
+// Whether the note or pedal that this releases got into the backlog. Other releases must not use up
+// the room that is kept for those.
+static bool is_owed(const Backlog *backlog, const MidiEvent *release)
 {
     const int channel = release->status & 0x0F;
     if (midi_is_note_off(release)) {
-        return outlet->keys[channel][release->data1] > 0;
+        return backlog->keys[channel][release->data1] > 0;
     }
     return !midi_is_pedal(release->data1) ||
-           release->data2 < outlet->pedals[channel][release->data1 - CC_SUSTAIN];
+           release->data2 < backlog->pedals[channel][release->data1 - CC_SUSTAIN];
 }
 
-static void note_debt(Outlet *outlet, const MidiEvent *event)
+static void track_held(Backlog *backlog, const MidiEvent *event)
 {
     const int channel = event->status & 0x0F;
     if ((event->status & 0xE0) == MIDI_NOTE_OFF) {
-        uint8_t *count = &outlet->keys[channel][event->data1];
+        uint8_t *count = &backlog->keys[channel][event->data1];
         *count = (uint8_t)(midi_is_note_on(event) ? *count + (*count < UINT8_MAX)
                                                   : *count - (*count > 0));
     } else if ((event->status & 0xF0) == MIDI_CONTROL && midi_is_pedal(event->data1)) {
-        outlet->pedals[channel][event->data1 - CC_SUSTAIN] = event->data2;
+        backlog->pedals[channel][event->data1 - CC_SUSTAIN] = event->data2;
     }
 }
 
-static bool post(Outlet *outlet, const MidiEvent *event, const uint8_t *head, size_t head_size,
+static bool post(Backlog *backlog, const MidiEvent *event, const uint8_t *head, size_t head_size,
                  size_t body_size)
 {
     const size_t size = sizeof(TimedBytes) + head_size + body_size;
-    const bool release = is_release(head, head_size) && is_owed(outlet, event);
-    if (outlet->waiting >= BACKLOG_LIMIT && !release) {
+    const bool release = is_release(head, head_size) && is_owed(backlog, event);
+    if (backlog->waiting >= BACKLOG_LIMIT && !release) {
         return false;
     }
-    TimedBytes *message = ring_reserve(&outlet->backlog, size + (release ? 0 : RELEASE_ROOM));
+    TimedBytes *message = ring_reserve(&backlog->ring, size + (release ? 0 : RELEASE_ROOM));
     if (!message) {
         return false;
     }
@@ -104,9 +107,9 @@ static bool post(Outlet *outlet, const MidiEvent *event, const uint8_t *head, si
     if (body_size > 0) {
         memcpy(message->bytes + head_size, event->bytes, body_size);
     }
-    ring_commit(&outlet->backlog, size);
-    outlet->waiting++;
-    note_debt(outlet, event);
+    ring_commit(&backlog->ring, size);
+    backlog->waiting++;
+    track_held(backlog, event);
     return true;
 }
 
@@ -121,22 +124,22 @@ bool ports_send(Ports *ports, const MidiEvent *event)
     }
     const uint32_t limit = ports->backend->sysex_limit;
     if (body_size > MIDI_SYSEX_LIMIT || (limit > 0 && head_size + body_size > limit)) {
-        watcher_trouble(ports, TROUBLE_LONG_SYSEX);
+        watcher_count_loss(ports, PORT_LOSS_LONG_SYSEX);
         return false;
     }
     if (event->port >= ports->counts[PORT_OUTPUT] ||
-        !post(&ports->outlets[event->port], event, head, head_size, body_size)) {
-        watcher_trouble(ports, TROUBLE_FAILED_SEND);
+        !post(&ports->backlogs[event->port], event, head, head_size, body_size)) {
+        watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
         return false;
     }
-    const uint64_t failures = ports->troubles[TROUBLE_FAILED_SEND];
-    if (ports->outlets[event->port].waiting == 1) {
+    const uint64_t failures = ports->losses[PORT_LOSS_FAILED_SEND];
+    if (ports->backlogs[event->port].waiting == 1) {
         flush(ports, event->port);
     }
-    return failures == ports->troubles[TROUBLE_FAILED_SEND];
+    return failures == ports->losses[PORT_LOSS_FAILED_SEND];
 }
 
-bool outlets_flush(Ports *ports)
+bool backlogs_flush(Ports *ports)
 {
     bool moved = false;
     for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
@@ -149,26 +152,26 @@ static size_t count_waiting(const Ports *ports)
 {
     size_t count = 0;
     for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
-        count += ports->outlets[port].waiting;
+        count += ports->backlogs[port].waiting;
     }
     return count;
 }
 
-bool outlets_waiting(const Ports *ports)
+bool backlogs_waiting(const Ports *ports)
 {
     return count_waiting(ports) > 0;
 }
 
-bool outlets_drained(Ports *ports, int64_t now)
+bool backlogs_drained(Ports *ports, int64_t now)
 {
     if (ports->stopping && ports->stop_time == 0) {
         ports->stop_time = now;
     }
     const int64_t waited = ports->stop_time > 0 ? now - ports->stop_time : 0;
-    ports->hurried = waited > PATIENCE;
-    if (waited > PATIENCE + LAST_CALL) {
-        ports->troubles[TROUBLE_FAILED_SEND] += count_waiting(ports);
+    ports->releases_only = waited > DRAIN_TIME;
+    if (waited > DRAIN_TIME + RELEASE_TIME) {
+        ports->losses[PORT_LOSS_FAILED_SEND] += count_waiting(ports);
         return true;
     }
-    return !outlets_waiting(ports);
+    return !backlogs_waiting(ports);
 }

@@ -7,8 +7,8 @@ static int64_t move_to(Ports *ports, int64_t time)
     return ports->now;
 }
 
-void player_receive(Ports *ports, size_t port, MidiStream *stream, const uint8_t *bytes,
-                    size_t size, int64_t time)
+void realtime_receive(Ports *ports, size_t port, MidiStream *stream, const uint8_t *bytes,
+                      size_t size, int64_t time)
 {
     for (const uint8_t *at = bytes; at < bytes + size;) {
         MidiEvent event;
@@ -18,12 +18,12 @@ void player_receive(Ports *ports, size_t port, MidiStream *stream, const uint8_t
             event.port = (uint8_t)port;
             ports->client.receive(ports->client.context, &event);
         } else if (result == STREAM_BROKEN_SYSEX) {
-            watcher_trouble(ports, TROUBLE_BROKEN_SYSEX);
+            watcher_count_loss(ports, PORT_LOSS_BROKEN_SYSEX);
         }
     }
 }
 
-void player_advance(Ports *ports, int64_t now)
+void realtime_advance(Ports *ports, int64_t now)
 {
     if (ports->deadline == PORTS_FINISHED) {
         return;
@@ -43,36 +43,36 @@ static void tell_each(Ports *ports, void (*call)(void *, size_t, int64_t), PortS
     }
 }
 
-void player_tell_changes(Ports *ports, PortSet lost_inputs, PortSet returned_outputs, int64_t now)
+void realtime_tell_changes(Ports *ports, PortSet lost_inputs, PortSet returned_outputs, int64_t now)
 {
     tell_each(ports, ports->client.input_lost, lost_inputs, now);
     tell_each(ports, ports->client.output_returned, returned_outputs, now);
 }
 
-void player_reset_stream(Ports *ports, MidiStream *stream)
+void realtime_reset_stream(Ports *ports, MidiStream *stream)
 {
     if (midi_stream_reset(stream)) {
-        watcher_trouble(ports, TROUBLE_BROKEN_SYSEX);
+        watcher_count_loss(ports, PORT_LOSS_BROKEN_SYSEX);
     }
 }
 
-bool player_should_finish(const Ports *ports)
+bool realtime_should_finish(const Ports *ports)
 {
     return ports->deadline == PORTS_FINISHED || ports->stopping || ports->failure;
 }
 
-void player_finish(Ports *ports, int64_t now)
+void realtime_finish(Ports *ports, int64_t now)
 {
     ports->client.finish(ports->client.context, move_to(ports, now));
 }
 
-void player_end(Ports *ports)
+void realtime_end(Ports *ports)
 {
     ports->ended = true;
     ports_notify(ports);
 }
 
-void player_fail(Ports *ports, const char *reason)
+void realtime_fail(Ports *ports, const char *reason)
 {
     const char *none = NULL;
     atomic_compare_exchange_strong(&ports->failure, &none, reason);
@@ -81,7 +81,7 @@ void player_fail(Ports *ports, const char *reason)
 
 void ports_notify(Ports *ports)
 {
-    bell_ring(&ports->main_bell);
+    wakeup_send(&ports->main_wakeup);
 }
 
 bool ports_input_ended(const Ports *ports)

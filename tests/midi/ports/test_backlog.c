@@ -5,15 +5,15 @@
 static bool has_room;
 static uint8_t last_values[UINT8_MAX + 1][MIDI_KEYS]; // By status, with an off as an on of 0.
 
-static size_t take(Ports *ports, const Parcel *parcel)
+static size_t take(Ports *ports, const Outgoing *outgoing)
 {
     (void)ports;
-    const uint8_t *bytes = parcel->bytes;
+    const uint8_t *bytes = outgoing->bytes;
     const bool off = (bytes[0] & 0xF0) == MIDI_NOTE_OFF;
     if (has_room) {
         last_values[off ? bytes[0] + 0x10 : bytes[0]][bytes[1]] = off ? 0 : bytes[2];
     }
-    return has_room ? parcel->size : 0;
+    return has_room ? outgoing->size : 0;
 }
 
 static bool put(Ports *ports, uint8_t status, uint8_t data1, uint8_t data2)
@@ -27,8 +27,8 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     static const uint8_t nothing[sizeof last_values];
     static const Backend backend = {.write = take};
     static Ports ports = {&backend, .counts = {0, 1}};
-    assert_true(ring_init(&ports.outlets[0].backlog, LONG_RING_SIZE) &&
-                bell_open(&ports.watcher_bell));
+    assert_true(ring_init(&ports.backlogs[0].ring, LONG_RING_SIZE) &&
+                wakeup_open(&ports.watcher_wakeup));
     assert_true(put(&ports, 0x91, 36, 100) && put(&ports, 0x91, 36, 100) &&
                 put(&ports, 0xB1, CC_SUSTAIN, 127));
     for (int i = 0; i < 150000; i++) {
@@ -41,11 +41,11 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     assert_true(put(&ports, 0xB1, CC_SUSTAIN, 30) && put(&ports, 0xB1, CC_SUSTAIN, 0));
     assert_true(put(&ports, 0xB1, CC_NOTES_OFF, 0));
     has_room = true;
-    outlets_flush(&ports);
-    assert_false(outlets_waiting(&ports));
+    backlogs_flush(&ports);
+    assert_false(backlogs_waiting(&ports));
     assert_memory_equal(last_values, nothing, sizeof nothing);
-    bell_close(&ports.watcher_bell);
-    ring_free(&ports.outlets[0].backlog);
+    wakeup_close(&ports.watcher_wakeup);
+    ring_free(&ports.backlogs[0].ring);
 }
 
 int main(void)

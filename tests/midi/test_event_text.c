@@ -13,7 +13,7 @@ static Smf *read_text(Arena *arena, const char *chars, Heard *heard)
 {
     const Report report = listener(heard);
     const Text *text = text_decode(arena, "events", (const uint8_t *)chars, strlen(chars));
-    return notation_read(arena, text, 0, text->size, &report);
+    return event_text_read(arena, text, 0, text->size, &report);
 }
 
 // `events` is NULL if only the round trips are to be checked.
@@ -140,9 +140,9 @@ static void part_of_a_text_reads_with_places_in_the_whole(void **state)
     const Report report = listener(&heard);
     const Bytes bytes = BYTES("input:\n5 on c4 12\nexpect:\n");
     const Text *text = text_decode(&arena, "case", bytes.bytes, bytes.size);
-    Smf *smf = notation_read(&arena, text, 7, 16, &report);
+    Smf *smf = event_text_read(&arena, text, 7, 16, &report);
     assert_events(smf, "5 on c4 1; 5 end");
-    assert_null(notation_read(&arena, text, 7, text->size, &report));
+    assert_null(event_text_read(&arena, text, 7, text->size, &report));
     assert_memory_equal(heard.text, "3:1: ", 5);
     smf_free(smf);
     arena_free(&arena);
@@ -152,10 +152,10 @@ static void words_fit_their_buffer(void **state)
 {
     (void)state;
     const uint8_t bytes[100] = {0};
-    char words[NOTATION_WORDS_SIZE];
+    char words[EVENT_WORDS_SIZE];
     const MidiEvent sysex = {.status = MIDI_SYSEX, .bytes = bytes, .size = sizeof bytes};
-    assert_string_equal(notation_describe(&sysex, words, sizeof words) + 53, " 00 00...");
-    assert_string_equal(notation_describe(&(MidiEvent){.status = MIDI_STOP}, words, sizeof words),
+    assert_string_equal(event_describe(&sysex, words, sizeof words) + 53, " 00 00...");
+    assert_string_equal(event_describe(&(MidiEvent){.status = MIDI_STOP}, words, sizeof words),
                         "stop");
 }
 
@@ -172,8 +172,8 @@ static void bars_follow_every_change_of_metre(void **state)
     Smf *smf = read_text(&arena, "division 100\n400 metre 3/4\n800 metre 5/8", &heard);
     BarCounter bars = {.smf = smf};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        char text[NOTATION_POSITION_SIZE];
-        assert_string_equal(notation_position(&bars, cases[i].tick, text), cases[i].position);
+        char text[POSITION_TEXT_SIZE];
+        assert_string_equal(describe_position(&bars, cases[i].tick, text), cases[i].position);
     }
     smf_free(smf);
     arena_free(&arena);

@@ -15,24 +15,24 @@ enum { NOTE_LIMIT = 1 << 22, HELD_LIMIT = 4 };
 typedef struct {
     uint32_t notes[HELD_LIMIT];
     uint32_t count;
-} Held;
+} KeyNotes;
 
 typedef struct {
     Sketch *sketch;
     Roll *roll;
     bool out_of_memory;
-    Held held[VOICE_COLOURS][MIDI_CHANNELS][MIDI_KEYS];
-} Ear;
+    KeyNotes held[VOICE_COLOURS][MIDI_CHANNELS][MIDI_KEYS];
+} NoteCollector;
 
-static bool add_note(Ear *ear, SketchNote note)
+static bool add_note(NoteCollector *collector, SketchNote note)
 {
-    Roll *roll = ear->roll;
+    Roll *roll = collector->roll;
     if (roll->count == roll->capacity) {
         const size_t capacity = roll->capacity ? 2 * roll->capacity : 256;
         SketchNote *notes =
             capacity <= NOTE_LIMIT ? memory_resize(roll->notes, capacity * sizeof *notes) : NULL;
         if (!notes) {
-            ear->out_of_memory |= capacity <= NOTE_LIMIT;
+            collector->out_of_memory |= capacity <= NOTE_LIMIT;
             return false;
         }
         *roll = (Roll){notes, roll->count, capacity};
@@ -41,39 +41,39 @@ static bool add_note(Ear *ear, SketchNote note)
     return true;
 }
 
-static void release(Ear *ear, Held *held, double time)
+static void release(NoteCollector *collector, KeyNotes *held, double time)
 {
-    ear->roll->notes[held->notes[0]].end = time;
+    collector->roll->notes[held->notes[0]].end = time;
     memmove(held->notes, held->notes + 1, --held->count * sizeof *held->notes);
 }
 
 // False when the roll is full.
-static bool hear(Ear *ear, const MidiEvent *event, double time)
+static bool collect(NoteCollector *collector, const MidiEvent *event, double time)
 {
     const bool on = midi_is_note_on(event);
     if (!on && !midi_is_note_off(event)) {
         return true;
     }
-    Held *held = &ear->held[event->port][event->status & 0x0F][event->data1];
+    KeyNotes *held = &collector->held[event->port][event->status & 0x0F][event->data1];
     if (on ? held->count == HELD_LIMIT : held->count > 0) {
-        release(ear, held, time);
+        release(collector, held, time);
     }
-    if (!on || time >= ear->sketch->end) {
+    if (!on || time >= collector->sketch->end) {
         return true;
     }
-    if (!add_note(ear, (SketchNote){time, time, event->data1, event->data2, event->port})) {
-        ear->sketch->end = time;
+    if (!add_note(collector, (SketchNote){time, time, event->data1, event->data2, event->port})) {
+        collector->sketch->end = time;
         return false;
     }
-    held->notes[held->count++] = (uint32_t)ear->roll->count - 1;
+    held->notes[held->count++] = (uint32_t)collector->roll->count - 1;
     return true;
 }
 
-static bool take(void *context, const MidiEvent *events, size_t count)
+static bool collect_run(void *context, const MidiEvent *events, size_t count)
 {
     bool room = true;
     for (size_t i = 0; room && i < count; i++) {
-        room = hear(context, &events[i], (double)events[i].time / (double)FINE_TICKS);
+        room = collect(context, &events[i], (double)events[i].time / (double)FINE_TICKS);
     }
     return room;
 }
@@ -89,24 +89,24 @@ static void colour_sources(const Sketch *sketch, uint8_t *voices)
     }
 }
 
-static void hear_source(Ear *ear, const Source *source, uint8_t voice)
+static void collect_source(NoteCollector *collector, const Source *source, uint8_t voice)
 {
-    const double origin = sketch_origin(ear->sketch, source);
+    const double origin = sketch_origin(collector->sketch, source);
     const double tick = ratio_double(source->tick);
     for (size_t i = 0; source->kind == SOURCE_PHRASE && i < source->phrase.count; i++) {
         const PhraseNote *note = &source->phrase.notes[i];
-        add_note(ear, (SketchNote){origin + (double)note->start * tick,
-                                   origin + (double)note->end * tick, note->pitch, note->velocity,
-                                   voice});
+        add_note(collector, (SketchNote){origin + (double)note->start * tick,
+                                         origin + (double)note->end * tick, note->pitch,
+                                         note->velocity, voice});
     }
     SmfMerge *merge = source->file ? smf_merge_new(source->file) : NULL;
-    ear->out_of_memory |= source->file && !merge;
+    collector->out_of_memory |= source->file && !merge;
     for (MidiEvent event; merge && smf_merge_read(merge, &event, 1);) {
         event.port = voice;
-        hear(ear, &event, origin + (double)source_tick(source, event.time) * tick);
+        collect(collector, &event, origin + (double)source_tick(source, event.time) * tick);
     }
     smf_merge_free(merge);
-    memset(ear->held[voice], 0, source->file ? sizeof ear->held[0] : 0);
+    memset(collector->held[voice], 0, source->file ? sizeof collector->held[0] : 0);
 }
 
 static bool separate_voices(Sketch *sketch, CommandList *list)
@@ -151,13 +151,13 @@ static bool feed(Renderer *renderer, const Program *program, int64_t end)
     return playback != NULL;
 }
 
-static bool play(Ear *ear, const RenderLimits *limits, const Report *report)
+static bool play(NoteCollector *collector, const RenderLimits *limits, const Report *report)
 {
-    Sketch *sketch = ear->sketch;
+    Sketch *sketch = collector->sketch;
     const Program *program = sketch->program;
     Compiled compiled = program->compiled;
     RenderOptions options = program_file_options(program, limits);
-    options.sink = (Sink){take, ear};
+    options.sink = (Sink){collect_run, collector};
     if (!separate_voices(sketch, &compiled.list)) {
         return report_no_memory(report);
     }
@@ -167,7 +167,7 @@ static bool play(Ear *ear, const RenderLimits *limits, const Report *report)
     }
     const int64_t end = (int64_t)least(sketch->end * (double)FINE_TICKS, (double)TIME_FAR);
     renderer_start(renderer, 0, false);
-    ear->out_of_memory |= program->options.live && !feed(renderer, program, end);
+    collector->out_of_memory |= program->options.live && !feed(renderer, program, end);
     renderer_advance(renderer, end - 1);
     if (!renderer_finished(renderer) && !renderer_refused(renderer)) {
         renderer_stop(renderer, end);
@@ -178,28 +178,28 @@ static bool play(Ear *ear, const RenderLimits *limits, const Report *report)
     return done;
 }
 
-bool sketch_listen(Sketch *sketch, const RenderLimits *limits, const Report *report)
+bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report)
 {
     const Catalogue *catalogue = &sketch->program->compiled.catalogue;
     const double end = sketch->end;
-    Ear *ear = ARENA_NEW(&sketch->arena, Ear, 1);
+    NoteCollector *collector = ARENA_NEW(&sketch->arena, NoteCollector, 1);
     uint8_t *voices = ARENA_NEW(&sketch->arena, uint8_t, catalogue->source_count);
-    if (!ear || !voices) {
+    if (!collector || !voices) {
         return report_no_memory(report);
     }
     colour_sources(sketch, voices);
-    ear->sketch = sketch;
-    ear->roll = &sketch->source;
+    collector->sketch = sketch;
+    collector->roll = &sketch->source;
     for (size_t i = 0; i < catalogue->source_count; i++) {
         if (sketch_shows(sketch, catalogue->sources[i])) {
-            hear_source(ear, catalogue->sources[i], voices[i]);
+            collect_source(collector, catalogue->sources[i], voices[i]);
         }
     }
-    ear->roll = &sketch->output;
-    if (!play(ear, limits, report)) {
+    collector->roll = &sketch->output;
+    if (!play(collector, limits, report)) {
         return false;
     }
-    if (ear->out_of_memory) {
+    if (collector->out_of_memory) {
         return report_no_memory(report);
     }
     if (sketch->end < end) {
