@@ -1,21 +1,41 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+# Labels choose where tools/test runs a test. With none, it runs under ASan and UBSan.
+#
+#   threads    also under TSan
+#   release    only optimised, with no sanitizer
+#   emulated   only in `tools/test all`, since it needs an emulator
+set(TUILE_PATIENCE 300 CACHE STRING "Seconds with no progress after which a test is stopped")
+
+# tuile_add_test(NAME command...) runs the command under support/watchdog.c. Status 77 means skipped.
+function(tuile_add_test name)
+  add_test(NAME ${name} COMMAND watchdog ${TUILE_PATIENCE} ${ARGN})
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+endfunction()
+
 # tuile_test(NAME [SOURCES file...] [LIBS target...]) builds NAME.c as a cmocka program.
 function(tuile_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBS" ${ARGN})
   add_executable(${name} ${name}.c ${ARG_SOURCES})
+  add_dependencies(${name} watchdog)
   target_link_libraries(${name} PRIVATE ${ARG_LIBS} PkgConfig::CMOCKA)
   target_compile_definitions(${name} PRIVATE PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
-  add_test(NAME ${name} COMMAND ${name})
+  tuile_add_test(${name} $<TARGET_FILE:${name}>)
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\\[  SKIPPED \\]")
 endfunction()
 
-# tuile_script_test(NAME) runs NAME.sh with the program in $TUILE. Status 77 means skipped.
+# tuile_script_test(NAME) runs NAME.sh with the program in $TUILE.
 function(tuile_script_test name)
-  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77
+  tuile_add_test(${name} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
+  set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "TUILE=${PROJECT_BINARY_DIR}/tuile;BUILD=${PROJECT_BINARY_DIR}")
+endfunction()
+
+# tuile_unsanitized(TARGET) is for a helper that is not under test, and starts faster so.
+function(tuile_unsanitized target)
+  target_compile_options(${target} PRIVATE -O2 -fno-sanitize=all)
+  target_link_options(${target} PRIVATE -fno-sanitize=all)
 endfunction()
 
 # The programs that script tests run beside `tuile`: add_dependencies(test_tools NAME).
@@ -23,7 +43,7 @@ add_custom_target(test_tools)
 
 # A folder for each folder of the source, then those that test the product as a whole.
 foreach(folder base midi midi/ports plugins core/lang core/render core/engine core/golden audio api
-        tools packaging fuzz safety released)
+        tools packaging fuzz safety released support)
   add_subdirectory(${folder})
 endforeach()
 if(TARGET tuile_score)

@@ -22,10 +22,9 @@ tuile_script_test(sound_memory)
 
 pkg_check_modules(CLIENT_JACK IMPORTED_TARGET jack)
 if(HAVE_JACK AND CLIENT_JACK_FOUND)
-  # The clients at the far end. They are not under test.
+  # The clients at the far end.
   add_executable(jack_client jack_client.c)
-  target_compile_options(jack_client PRIVATE -O2 -fno-sanitize=all)
-  target_link_options(jack_client PRIVATE -fno-sanitize=all)
+  tuile_unsanitized(jack_client)
   target_link_libraries(jack_client PRIVATE PkgConfig::CLIENT_JACK)
   add_dependencies(test_tools jack_client)
   tuile_script_test(sound_jack)

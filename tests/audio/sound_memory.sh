@@ -14,6 +14,7 @@ seq -f '%.0fs note c4 0.1s' 0 599 >long.txt
 
 # kib PROGRAM INPUT [OPTION]...
 kib() {
+    progress
     ASAN_OPTIONS=quarantine_size_mb=0 /usr/bin/time -f %M -o kib \
         "$TUILE" render -e "$1" -i "${@:2}" -o out.wav --channels 1 --rate 8000 2>err || fail "$1: $(cat err)"
     ! grep -q lost err || fail "$1: $(cat err)"
@@ -47,11 +48,9 @@ type script >/dev/null 2>&1 || exit 0
 mkdir killed
 script -qfec "echo \$\$ >pid; exec '$TUILE' render -e 'synth(march.loop()).reverb()' --length 36000s \
     --rate 8000 --channels 1 --bits 8 -o killed/out.flac" screen </dev/null >/dev/null &
-for ((i = 0; i < 300; i++)); do
-    ! grep -qE 'rendering [0-9]+:[0-9]{2} of 600:00, [0-9]+%' screen 2>/dev/null || break
-    sleep 0.1
-done
+shown=0
+eventually grep -qsE 'rendering [0-9]+:[0-9]{2} of 600:00, [0-9]+%' screen || shown=$?
 kill "$(cat pid)"
 wait || true
-((i < 300)) || fail "no progress in: $(cat screen)"
+((shown == 0)) || fail "no progress in: $(cat screen)"
 same "what is left" "" "$(ls -A killed)"

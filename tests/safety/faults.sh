@@ -18,6 +18,7 @@ has_sound() {
 
 # faulty COMMAND...: leaves its status in $status, and what it printed in `out` and `err`.
 faulty() {
+    progress
     status=0
     LD_PRELOAD=$BUILD/faults.so "$@" >out 2>err || status=$?
 }

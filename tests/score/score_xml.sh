@@ -43,10 +43,10 @@ contains err 'comes from the DOCTYPE'
 # Opening this pipe would never return.
 mkfifo outside
 doctype 'SYSTEM "outside"' "$(box a 1 2)"
-timeout 20 "$TUILE" score check s.xml >out
+"$TUILE" score check s.xml >out
 doctype '[<!ENTITY % p SYSTEM "outside"> %p;]' "$(box a 1 2)"
 status=0
-timeout 20 "$TUILE" score check s.xml >out 2>err || status=$?
+"$TUILE" score check s.xml >out 2>err || status=$?
 [ $status -le 1 ] || fail "a parameter entity was followed"
 echo secret >secret.txt
 doctype '[<!ENTITY x SYSTEM "secret.txt">]' '<title>&x;</title>'

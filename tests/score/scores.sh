@@ -45,12 +45,7 @@ refused() {
 
 # await WHAT COMMAND...: returns once the command succeeds.
 await() {
-    local tries
-    for ((tries = 0; tries < 1000; tries++)); do
-        "${@:2}" && return
-        sleep 0.02
-    done
-    fail "waited in vain for $1"
+    eventually "${@:2}" || fail "waited in vain for $1"
 }
 
 # song FILE EVENT...: at 100 ticks a beat, with each event as midicsv has it after its track.

@@ -9,6 +9,12 @@ export ROOT SONGS
 trap 'rm -rf "$WORK"' EXIT
 cd "$WORK"
 
+# Tells watchdog.c that the test is getting on. Every check below does so.
+exec {PROGRESS}>&2
+progress() {
+    [ -z "${WATCHDOG-}" ] || printf '\0' >&"$PROGRESS"
+}
+
 fail() {
     echo "FAILED: $*" >&2
     exit 1
@@ -21,18 +27,33 @@ skip() {
 
 # same WHAT EXPECTED ACTUAL
 same() {
+    progress
     [ "$2" = "$3" ] || fail "$1: expected"$'\n'"$2"$'\n'"but got"$'\n'"$3"
 }
 
 # contains FILE TEXT
 contains() {
+    progress
     grep -qF -- "$2" "$1" || fail "no \"$2\" in:"$'\n'"$(head -c 2000 "$1")"
 }
 
 # exits STATUS ARG...: runs tuile, and leaves what it printed in the files `out` and `err`.
 exits() {
+    progress
     local expected=$1 status=0
     shift
     "$TUILE" "$@" >out 2>err || status=$?
     [ "$status" = "$expected" ] || fail "tuile $* gave $status, not $expected: $(cat err)"
+}
+
+# eventually COMMAND...: tries it until it succeeds, for two minutes or more. Tries are counted and
+# not seconds, so a slow machine gets longer.
+eventually() {
+    local tries
+    progress
+    for ((tries = 0; tries < 2400; tries++)); do
+        ! "$@" || return 0
+        sleep 0.05
+    done
+    return 1
 }

@@ -13,4 +13,4 @@ foreach(backend raw jack alsa)
   tuile_script_test(live_${backend})
 endforeach()
 set_tests_properties(live_raw live_jack PROPERTIES LABELS threads)
-set_tests_properties(live_alsa PROPERTIES COST 60) # Long, so it should start first.
+set_tests_properties(live_alsa PROPERTIES LABELS emulated COST 60) # Long, so it should start first.

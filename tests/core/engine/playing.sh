@@ -140,11 +140,12 @@ doze() {
 
 # reload_as FILE COUNT
 reload_as() {
-    local text count limit=$((SECONDS + 30))
+    local text count tries
     read -rd '' text <"$1" || true
     echo "$text" >soak.tuile
     signal HUP
-    while [ $SECONDS -lt $limit ]; do
+    progress
+    for ((tries = 0; tries < 6000; tries++)); do
         doze 20000
         count=0
         while read -r text; do

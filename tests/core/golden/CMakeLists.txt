@@ -1,4 +1,4 @@
-add_test(NAME golden COMMAND tuile test ${CMAKE_CURRENT_SOURCE_DIR})
+tuile_add_test(golden $<TARGET_FILE:tuile> test ${CMAKE_CURRENT_SOURCE_DIR})
 tuile_test(test_stuck LIBS tuile_cases)
 
 # The sanitizers do not see a value that is used before it is set.

@@ -9,7 +9,7 @@ add_executable(relay relay.c)
 target_link_libraries(relay PRIVATE tuile_ports)
 add_dependencies(test_tools relay)
 
-# The clients at the far end. They are not under test, and start faster with no sanitizer.
+# The clients at the far end.
 pkg_check_modules(OUTSIDE IMPORTED_TARGET alsa jack)
 if(OUTSIDE_FOUND)
   add_executable(outsider outsider/main.c outsider/clock.c outsider/alsa.c outsider/jack.c
@@ -17,8 +17,7 @@ if(OUTSIDE_FOUND)
   add_executable(forwarder forwarder.c)
   add_executable(timebase timebase.c)
   foreach(client outsider forwarder timebase)
-    target_compile_options(${client} PRIVATE -O2 -fno-sanitize=all)
-    target_link_options(${client} PRIVATE -fno-sanitize=all)
+    tuile_unsanitized(${client})
     target_link_libraries(${client} PRIVATE PkgConfig::OUTSIDE)
     add_dependencies(test_tools ${client})
   endforeach()
@@ -27,5 +26,5 @@ endif()
 foreach(backend raw jack alsa)
   tuile_script_test(ports_${backend})
 endforeach()
-set_tests_properties(test_ring ports_raw ports_jack ports_alsa PROPERTIES LABELS threads)
-set_tests_properties(ports_alsa PROPERTIES COST 60) # Long, so it should start first.
+set_tests_properties(test_ring ports_raw ports_jack PROPERTIES LABELS threads)
+set_tests_properties(ports_alsa PROPERTIES LABELS "emulated;threads" COST 60) # Long, so it starts first.

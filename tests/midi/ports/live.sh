@@ -27,15 +27,6 @@ in_alsa_machine() {
     fi
 }
 
-# eventually COMMAND...: tries it for half a minute.
-eventually() {
-    local limit=$((SECONDS + 30))
-    until "$@"; do
-        [ $SECONDS -lt $limit ] || return 1
-        sleep 0.05
-    done
-}
-
 holds() {
     [ -e "$1" ] && [[ $(<"$1") == *"$2"* ]]
 }

@@ -60,7 +60,7 @@ same "an input named as the output" fa "$(hex <first)"
 refuses 'cannot open . as an input: Is a directory' -i in=. -o out=copy
 refuses 'cannot open nowhere/out as an output' -i in=first -o out=nowhere/out
 /usr/bin/python3 -c 'import socket; socket.socket(socket.AF_UNIX).bind("socket")'
-! timeout 10 "$RELAY" raw -i in=first -o out=socket 2>relay.log || fail "a socket was opened"
+! "$RELAY" raw -i in=first -o out=socket 2>relay.log || fail "a socket was opened"
 contains relay.log 'cannot open socket as an output'
 refuses 'the raw output "b" has no file: give -o b=PATH' -i in=first -o a=copy -o b
 

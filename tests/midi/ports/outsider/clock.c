@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #define MILLISECOND INT64_C(1000000)
-#define PATIENCE (30000 * MILLISECOND) // For a peer, or for the next of the counted messages.
+#define PATIENCE (120000 * MILLISECOND) // For a peer, or for the next of the counted messages.
 
 enum { RUN_LENGTH = 64 };
 
