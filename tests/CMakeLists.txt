@@ -41,8 +41,9 @@ endfunction()
 # The programs that script tests run beside `tuile`: add_dependencies(test_tools NAME).
 add_custom_target(test_tools)
 
-# A folder for each folder of the source, then those that test the product as a whole.
-foreach(folder base midi midi/ports plugins core/lang core/render core/engine core/golden audio api
+# The judge of what is heard, a folder for each folder of the source, then those that test the
+# product as a whole.
+foreach(folder heard base midi midi/ports plugins core/lang core/render core/engine core/golden audio api
         tools packaging fuzz safety released support)
   add_subdirectory(${folder})
 endforeach()

@@ -11,7 +11,7 @@ JOBS=$(getconf _NPROCESSORS_ONLN)
         libsndfile1-dev libsoxr-dev libsoundtouch1 libfluidsynth-dev
         libxml2-dev liblo-dev libzip-dev)
     LINT_PACKAGES=(git clang-format clang-tidy shellcheck)
-    TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx
+    TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx mma
         alsa-utils jackd2 qemu-system-x86 kmod xz-utils
         libxml2-utils liblo-tools zip sox soundstretch timgm6mb-soundfont time
         clang dpkg-dev file groff-base zsh valgrind)
