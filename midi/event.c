@@ -81,8 +81,9 @@ uint32_t midi_conductor_value(const MidiEvent *event)
 MidiEvent midi_conductor_event(MidiType type, uint32_t value, uint8_t bytes[4])
 {
     const uint8_t size = conductor[type].size;
-    for (int i = 0; i < size; i++) {
-        bytes[i] = (uint8_t)(value >> 8 * (size - 1 - i));
+    const uint32_t left_aligned = value << 8 * (4 - size);
+    for (int i = 0; i < 4; i++) {
+        bytes[i] = (uint8_t)(left_aligned >> (24 - 8 * i));
     }
     return (MidiEvent){
         .status = MIDI_META, .data1 = conductor[type].meta, .bytes = bytes, .size = size};

@@ -1,11 +1,12 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
-# Labels choose where tools/test runs a test. With none, it runs under ASan and UBSan.
+# Labels choose where tools/test runs a test. With none, it runs optimised in the quick suite, and
+# again under ASan and UBSan.
 #
 #   threads    also under TSan
-#   release    only optimised, with no sanitizer
-#   emulated   only in `tools/test all`, since it needs an emulator
+#   release    never under a sanitizer
+#   emulated   not in the quick suite, since it needs an emulator
 set(TUILE_PATIENCE 300 CACHE STRING "Seconds with no progress after which a test is stopped")
 
 # tuile_add_test(NAME command...) runs the command under support/watchdog.c. Status 77 means skipped.

@@ -14,6 +14,11 @@ ended_well() {
     if [ "$status" = 0 ] && cmp -s whole "$1"; then
         return
     fi
+    # The dynamic loader ends the process itself if it runs out as it links a C++ library.
+    if [ "$status" = 127 ] && [ "$(cat err)" = "out of memory" ]; then
+        cmp -s earlier "$1"
+        return
+    fi
     { [ "$2" = 1 ] || grep -qiE 'memory|malloc|shared object' err out; } &&
         if [ "$1" = out ]; then [ "$status" -le 1 ]; else [ "$status" = 1 ] && cmp -s earlier "$1"; fi
 }

@@ -57,3 +57,15 @@ eventually() {
     done
     return 1
 }
+
+# logged COMMAND...: it must succeed. What it prints goes to the file `log`, and counts as progress.
+logged() {
+    "$@" 2>&1 | tee log | while read -r _; do progress; done ||
+        fail "$*"$'\n'"$(grep -v '^\[[0-9]*/[0-9]*\] ' log | tail -n 30)"
+}
+
+# build_anew FOLDER TARGET CMAKE_OPTION...: another build of the source, with strict warnings.
+build_anew() {
+    logged cmake -S "$ROOT" -B "$1" -G Ninja -DTUILE_STRICT=ON "${@:3}"
+    logged cmake --build "$1" --target "$2"
+}

@@ -11,10 +11,13 @@ JOBS=$(getconf _NPROCESSORS_ONLN)
         libsndfile1-dev libsoxr-dev libsoundtouch1 libfluidsynth-dev
         libxml2-dev liblo-dev libzip-dev)
     LINT_PACKAGES=(git clang-format clang-tidy shellcheck)
-    TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx mma
-        alsa-utils jackd2 qemu-system-x86 kmod xz-utils
+    TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx
+        jackd2 mma fluidsynth procps
         libxml2-utils liblo-tools zip sox soundstretch timgm6mb-soundfont time
-        clang dpkg-dev file groff-base zsh valgrind)
+        clang dpkg-dev file groff-base zsh valgrind
+        git lld wasi-libc libclang-rt-dev-wasm32 nodejs)
+    EMULATOR_PACKAGES=(alsa-utils qemu-system-x86 kmod xz-utils
+        gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 }
 
 say() {

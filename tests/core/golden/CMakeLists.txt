@@ -4,3 +4,6 @@ tuile_test(test_stuck LIBS tuile_cases)
 # The sanitizers do not see a value that is used before it is set.
 tuile_script_test(unset_values)
 set_tests_properties(unset_values PROPERTIES LABELS release)
+
+tuile_script_test(arm64)
+set_tests_properties(arm64 PROPERTIES LABELS "emulated;release" COST 60)
