@@ -14,6 +14,12 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON) # The same objects go into libtuile.
 
+include(CheckTypeSize)
+check_type_size(__int128 WIDE_SIZE BUILTIN_TYPES_ONLY)
+if(NOT HAVE_WIDE_SIZE)
+  message(FATAL_ERROR "Tuile needs a 64-bit target, since its exact times use 128-bit integers.")
+endif()
+
 include_directories(${PROJECT_SOURCE_DIR})
 add_compile_definitions(_XOPEN_SOURCE=700)
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)

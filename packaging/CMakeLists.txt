@@ -27,8 +27,24 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-# These are loaded when first needed, so the program runs without them.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libasound2, libsndfile1, libsoxr0, libsoundtouch1, libxml2, liblo7")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libjack-jackd2-0 | libjack0, librtmidi6, libfluidsynth3, libzip4")
+
+# Optional libraries are loaded when first needed, so the program runs without them. The names of
+# their packages change with their versions, so dpkg is asked which hold those that the build found.
+function(name_packages result fixed)
+  foreach(name IN LISTS ARGN)
+    get_property(path GLOBAL PROPERTY ${name}_PATH)
+    if(path)
+      get_filename_component(file "${path}" NAME)
+      execute_process(COMMAND dpkg-query --search "*/${file}" OUTPUT_VARIABLE owner ERROR_QUIET)
+      if(owner MATCHES "^([a-z0-9.+-]+):")
+        string(APPEND fixed ", ${CMAKE_MATCH_1}")
+      endif()
+    endif()
+  endforeach()
+  set(${result} "${fixed}" PARENT_SCOPE)
+endfunction()
+name_packages(CPACK_DEBIAN_PACKAGE_RECOMMENDS libsoundtouch1 ALSA SNDFILE SOXR XML OSC)
+name_packages(CPACK_DEBIAN_PACKAGE_SUGGESTS "libjack-jackd2-0 | libjack0" RTMIDI FLUIDSYNTH ZIP)
+
 set(CPACK_OUTPUT_CONFIG_FILE ${PROJECT_BINARY_DIR}/CPackConfig.cmake)
 include(CPack)

@@ -11,8 +11,16 @@
 #include <stdio.h>
 #include <string.h>
 
+#if LIBXML_VERSION >= 21500
+#define VERSION_FUNCTIONS(F) F(xmlCtxtGetInputPosition) F(xmlCtxtSetMaxAmplification)
+#elif LIBXML_VERSION >= 21200
+#define VERSION_FUNCTIONS(F) F(xmlByteConsumed) F(xmlCtxtSetMaxAmplification)
+#else
+#define VERSION_FUNCTIONS(F) F(xmlByteConsumed)
+#endif
+
 #define FUNCTIONS(F)                                                                               \
-    F(xmlByteConsumed)                                                                             \
+    VERSION_FUNCTIONS(F)                                                                           \
     F(xmlCreateMemoryParserCtxt)                                                                   \
     F(xmlCtxtUseOptions)                                                                           \
     F(xmlFreeDoc)                                                                                  \
@@ -61,7 +69,12 @@ static Builder *builder_of(void *parser)
 
 static Place here(const Builder *builder)
 {
+#if LIBXML_VERSION >= 21500
+    unsigned long consumed = 0;
+    builder->lib.xmlCtxtGetInputPosition(builder->parser, 0, NULL, NULL, NULL, &consumed);
+#else
     const long consumed = builder->lib.xmlByteConsumed(builder->parser);
+#endif
     const size_t offset = builder->skipped + (consumed > 0 ? (size_t)consumed : 0);
     return (Place){builder->text, offset < builder->text->size ? offset : builder->text->size};
 }
@@ -267,6 +280,10 @@ static bool parse(Builder *builder, Bytes source)
     }
     builder->lib.xmlCtxtUseOptions(parser,
                                    XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
+#if LIBXML_VERSION >= 21200
+    // Its own limit would otherwise come before EXPANSION_LIMIT.
+    builder->lib.xmlCtxtSetMaxAmplification(parser, EXPANSION_LIMIT);
+#endif
     builder->parser = parser;
     parser->_private = builder;
     *parser->sax = (xmlSAXHandler){

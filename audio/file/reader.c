@@ -54,8 +54,8 @@ SoundReader *sound_reader_new(const Sound *sound, SoundFormat format, Place plac
                       .file_at = -1, .damaged_at = -1, .raw = room, .resampled = room + samples};
     KeptError error;
     if (resamples(reader) &&
-        !library_load(&reader->soxr, LIBRARY_FILE("soxr", 0), SOXR_FUNCTIONS(LIBRARY_NAME),
-                      "libsoxr0", NOWHERE, keep_error(&error))) {
+        !library_load(&reader->soxr, SOXR_LIBRARY, SOXR_FUNCTIONS(LIBRARY_NAME), "libsoxr0",
+                      NOWHERE, keep_error(&error))) {
         report_error(report, place, "%s needs another rate, but %s", sound->path, error.text);
         free(reader);
         return NULL;

@@ -19,8 +19,8 @@ typedef struct {
 
 static inline bool sndfile_load(Sndfile *library, Place place, const Report *report)
 {
-    return library_load(library, LIBRARY_FILE("sndfile", 1), SNDFILE_FUNCTIONS(LIBRARY_NAME),
-                        "libsndfile1", place, report);
+    return library_load(library, SNDFILE_LIBRARY, SNDFILE_FUNCTIONS(LIBRARY_NAME), "libsndfile1",
+                        place, report);
 }
 
 // A sound that is open for reading. It stays where it was opened.

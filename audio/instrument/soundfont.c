@@ -2,7 +2,7 @@
 #include "audio/instrument/synth.h"
 #include "base/system/library.h"
 
-#ifdef TUILE_FLUIDSYNTH
+#ifdef FLUIDSYNTH_LIBRARY
 
 #include <fluidsynth.h>
 
@@ -74,8 +74,8 @@ static bool open_font(Font *font, const AudioSupply *supply)
         return report_error(report, effect->place,
                             "a SoundFont has envelopes of its own: leave that argument out");
     }
-    if (!library_load(&font->fluid, LIBRARY_FILE("fluidsynth", FLUID_SOVERSION),
-                      FLUID_FUNCTIONS(LIBRARY_NAME), "libfluidsynth3", effect->place, report)) {
+    if (!library_load(&font->fluid, FLUIDSYNTH_LIBRARY, FLUID_FUNCTIONS(LIBRARY_NAME),
+                      "libfluidsynth3", effect->place, report)) {
         return false;
     }
     if (!make_synth(font, supply->audio->rate)) {

@@ -14,7 +14,7 @@ static void say_nothing(const char *text)
 
 static bool join_server(SoundClient *client, const char *name)
 {
-    if (!library_load(&client->call, LIBRARY_FILE("jack", 0), SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
+    if (!library_load(&client->call, JACK_LIBRARY, SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
                       "jackd2 or pipewire-jack", NOWHERE, client->report)) {
         return false;
     }

@@ -1,3 +1,4 @@
+include(optional.cmake)
 find_package(Threads REQUIRED)
 
 string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)

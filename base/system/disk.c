@@ -5,7 +5,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
@@ -91,8 +93,15 @@ bool disk_is_one_file(const char *one, const char *other)
 {
     struct stat a;
     struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
+    if (stat(one, &a) != 0 || stat(other, &b) != 0) {
+        return false;
+    }
+    if (a.st_ino != 0 || b.st_ino != 0) {
+        return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    }
+    // Windows and some network file systems give every file the number 0.
+    char real[2][PATH_MAX];
+    return realpath(one, real[0]) && realpath(other, real[1]) && strcmp(real[0], real[1]) == 0;
 }
 
 int disk_write_all(int file, const Bytes *pieces, size_t count)

@@ -2,18 +2,13 @@
 //
 //     #define SOME_FUNCTIONS(F) F(some_open) F(some_close)
 //     typedef struct { SOME_FUNCTIONS(LIBRARY_POINTER) } SomeLibrary;
-//     library_load(&some, LIBRARY_FILE("some", 1), SOME_FUNCTIONS(LIBRARY_NAME), "some", ...);
+//     library_load(&some, SOME_LIBRARY, SOME_FUNCTIONS(LIBRARY_NAME), "some", ...);
+//
+// optional.cmake defines SOME_LIBRARY as the name of its file on this system.
 #ifndef TUILE_BASE_SYSTEM_LIBRARY_H
 #define TUILE_BASE_SYSTEM_LIBRARY_H
 
 #include "base/report.h"
-
-#ifdef __APPLE__
-#define LIBRARY_FILE(name, version) "lib" name ".dylib"
-#else
-#define LIBRARY_FILE(name, version) "lib" name ".so." LIBRARY_QUOTE(version)
-#endif
-#define LIBRARY_QUOTE(version) #version
 
 #define LIBRARY_POINTER(name) __typeof__(name) *(name);
 #define LIBRARY_NAME(name) #name "\0"

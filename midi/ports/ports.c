@@ -10,13 +10,13 @@ enum { NOTICES_SIZE = 1 << 16 };
 
 // The first is the usual one.
 static const Backend *const backends[] = {
-#ifdef TUILE_ALSA
+#ifdef ALSA_LIBRARY
     &alsa_backend,
 #endif
-#ifdef TUILE_RTMIDI
+#ifdef RTMIDI_LIBRARY
     &rtmidi_backend,
 #endif
-#ifdef TUILE_JACK
+#ifdef JACK_LIBRARY
     &jack_backend,
 #endif
     &raw_backend,    NULL,

@@ -1,4 +1,4 @@
-if(NOT HAVE_AUDIO)
+if(NOT TARGET library_SNDFILE OR NOT TARGET library_SOXR)
   tuile_script_test(sound_absent)
   return()
 endif()
@@ -13,15 +13,13 @@ tuile_test(test_sound_random SOURCES ${PROJECT_SOURCE_DIR}/tools/plugin_check/al
 add_dependencies(test_sound_instruments bundled)
 set_tests_properties(test_sound_instruments PROPERTIES
   ENVIRONMENT TUILE_PLUGIN_PATH=${PROJECT_BINARY_DIR}/tuile-plugins)
-if(HAVE_FLUIDSYNTH)
-  target_compile_definitions(test_sound_instruments PRIVATE TUILE_FLUIDSYNTH)
-endif()
+target_link_libraries(test_sound_instruments PRIVATE $<TARGET_NAME_IF_EXISTS:library_FLUIDSYNTH>)
 tuile_script_test(sound_files)
 tuile_script_test(sound_errors)
 tuile_script_test(sound_memory)
 
 pkg_check_modules(CLIENT_JACK IMPORTED_TARGET jack)
-if(HAVE_JACK AND CLIENT_JACK_FOUND)
+if(TARGET library_JACK AND CLIENT_JACK_FOUND)
   # The clients at the far end.
   add_executable(jack_client jack_client.c)
   tuile_unsanitized(jack_client)

@@ -264,7 +264,7 @@ static void samples_are_played_from_the_nearest_pitch(void **state)
 static void a_soundfont_plays_its_programs(void **state)
 {
     (void)state;
-#ifdef TUILE_FLUIDSYNTH
+#ifdef FLUIDSYNTH_LIBRARY
     if (access(FONT, R_OK) != 0)
 #endif
     {

@@ -7,10 +7,6 @@ git -C "$ROOT" rev-parse HEAD >/dev/null 2>&1 || skip "this is not a git checkou
 unset TUILE_PLUGIN_PATH
 export HOME=$WORK XDG_DATA_HOME=
 
-logged() {
-    "$@" >log 2>&1 || fail "$*"$'\n'"$(tail -n 30 log)"
-}
-
 logged git -c safe.directory='*' clone "$ROOT" clone
 awk '/^```/ { keep = $0 == "```sh install"; next } keep' "$ROOT/README.md" "$ROOT/docs/installing.md" >steps
 logged env -C clone bash -e ../steps
@@ -106,3 +102,11 @@ for prefix in "$WORK/moved" "$WORK/unpacked/usr"; do
     contains <(zsh_offers render --) '--as-live'
 done
 contains <(dpkg-deb --field package.deb Depends) libc6
+
+# It names the packages that this system has, whatever their versions.
+optional=$(dpkg-deb --field package.deb Recommends Suggests | sed -e 's/^[A-Za-z]*: //' -e 's/ |[^,]*//' | tr -d ,)
+for library in asound sndfile soxr xml2 lo rtmidi fluidsynth zip; do
+    package=$(grep -oE "\\blib${library}[0-9-]+(t64)?" <<<"$optional" || grep -owE "lib$library" <<<"$optional") ||
+        fail "the package does not name lib$library: $optional"
+    same "the state of $package" installed "$(dpkg-query -Wf '${db:Status-Status}\n' "$package" | sort -u)"
+done

@@ -5,6 +5,7 @@
 //     FAULT_WRITE=N        the Nth write to a regular file gets half-way, and the process is killed
 //     FAULT_SHORT_WRITES=N a write to a file takes N bytes, or two of its pieces, and no more
 //     FAULT_NO_TMPFILE=1   files cannot be made without a name, as on NFS or FAT
+//     FAULT_NO_INODES=1    every file has the inode number 0, as on Windows
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -145,4 +146,13 @@ int open(const char *file, int oflag, ...)
         return -1;
     }
     return openat(AT_FDCWD, file, oflag, mode);
+}
+
+int stat(const char *restrict file, struct stat *restrict buf)
+{
+    const int result = fstatat(AT_FDCWD, file, buf, 0);
+    if (result == 0 && number_in("FAULT_NO_INODES")) {
+        buf->st_ino = 0;
+    }
+    return result;
 }

@@ -7,7 +7,7 @@ foreach(name dry_run xml check move draw import musicxml render cases ports jack
 endforeach()
 set_tests_properties(score_ports PROPERTIES LABELS threads)
 set_tests_properties(score_crowd PROPERTIES LABELS release)
-if(TUILE_OSC AND OSC_FOUND)
+if(TARGET library_OSC)
   tuile_script_test(score_osc)
   set_tests_properties(score_osc PROPERTIES LABELS threads)
 endif()

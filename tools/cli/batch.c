@@ -38,7 +38,7 @@ static void say(void *context, const Message *message)
     char text[TEXT_SIZE];
     Message named = *message;
     if (!strstr(message->text, job->input)) {
-        snprintf(text, sizeof text, "%s: %s", job->input, message->text);
+        snprintf(text, sizeof text, "%s: %.*s", job->input, REPORT_TEXT_SIZE, message->text);
         named.text = text;
     }
     flockfile(stderr);

@@ -16,8 +16,8 @@ static void say_nothing(const char *file, int line, const char *function, int co
 static bool open_sequencer(Alsa *alsa, const Report *report)
 {
     const AlsaLibrary *call = &alsa->call;
-    if (!library_load(&alsa->call, LIBRARY_FILE("asound", 2), ALSA_FUNCTIONS(LIBRARY_NAME),
-                      "libasound2", NOWHERE, report)) {
+    if (!library_load(&alsa->call, ALSA_LIBRARY, ALSA_FUNCTIONS(LIBRARY_NAME), "libasound2",
+                      NOWHERE, report)) {
         return false;
     }
     const snd_local_error_handler_t before = call->snd_lib_error_set_local(say_nothing);

@@ -15,7 +15,7 @@ static void say_nothing(const char *text)
 static bool open_client(Jack *jack, const char *name, const Report *report)
 {
     const JackLibrary *call = &jack->call;
-    if (!library_load(&jack->call, LIBRARY_FILE("jack", 0), JACK_FUNCTIONS(LIBRARY_NAME),
+    if (!library_load(&jack->call, JACK_LIBRARY, JACK_FUNCTIONS(LIBRARY_NAME),
                       "jackd2 or pipewire-jack", NOWHERE, report)) {
         return false;
     }

@@ -1,6 +1,8 @@
 // Opens the files, at the start and again when they return.
 #include "midi/ports/raw/raw.h"
 
+#include "base/system/disk.h"
+
 #include "midi/ports/match.h"
 
 #include <errno.h>
@@ -81,11 +83,11 @@ static int creation_flags(const RawFile *file)
     return in_dev || lstat(file->path, &status) == 0 ? O_TRUNC : O_CREAT;
 }
 
-static bool has_open(const RawFile *file, const struct stat *status)
+// The standard streams have a name too, under /dev.
+static bool has_open(const RawFile *file, const char *path)
 {
-    struct stat other;
-    return fstat(file->descriptor, &other) == 0 && other.st_dev == status->st_dev &&
-           other.st_ino == status->st_ino;
+    const char *standard = file->direction == PORT_INPUT ? "/dev/stdin" : "/dev/stdout";
+    return disk_is_one_file(file_is_standard(file) ? standard : file->path, path);
 }
 
 // Opening such an output would empty the file, or feed the pipe for ever. Inputs are opened first.
@@ -96,7 +98,7 @@ static bool is_also_input(const Raw *raw, const RawFile *output)
         return false;
     }
     for (const RawFile *input = raw->files; input->direction == PORT_INPUT; input++) {
-        if (has_open(input, &status)) {
+        if (has_open(input, output->path)) {
             return true;
         }
     }
@@ -107,11 +109,10 @@ static bool is_also_input(const Raw *raw, const RawFile *output)
 // a device might be busy.
 static bool share_file(Raw *raw, RawFile *output)
 {
-    struct stat status;
-    const bool exists = !file_is_standard(output) && stat(output->path, &status) == 0;
     for (RawFile *other = raw->files; other < output; other++) {
         if (other->direction == PORT_OUTPUT &&
-            (strcmp(other->path, output->path) == 0 || (exists && has_open(other, &status)))) {
+            (strcmp(other->path, output->path) == 0 ||
+             (!file_is_standard(output) && has_open(other, output->path)))) {
             raw->outputs[output->port] = raw->outputs[other->port];
             output->state = RAW_FINISHED;
             raw->outputs[output->port]->outputs |= PORT_BIT(output->port);

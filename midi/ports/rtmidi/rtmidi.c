@@ -14,8 +14,8 @@ enum {
 // The API is named, since RtMidi left to itself takes whichever has a port at the moment.
 static bool load(RtMidi *rtmidi, const char *name, const Report *report)
 {
-    if (!library_load(&rtmidi->call, LIBRARY_FILE("rtmidi", RTMIDI_SOVERSION),
-                      RTMIDI_FUNCTIONS(LIBRARY_NAME), "RtMidi", NOWHERE, report)) {
+    if (!library_load(&rtmidi->call, RTMIDI_LIBRARY, RTMIDI_FUNCTIONS(LIBRARY_NAME), "RtMidi",
+                      NOWHERE, report)) {
         return false;
     }
     rtmidi->name = name;
