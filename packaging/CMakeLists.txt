@@ -16,6 +16,11 @@ foreach(folder site-functions vendor-completions)
 endforeach()
 install(DIRECTORY ../docs ../examples DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ../README.md ../LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# What the pages link to.
+install(FILES ../api/tuile.h DESTINATION ${CMAKE_INSTALL_DOCDIR}/api)
+install(DIRECTORY ../plugins/include DESTINATION ${CMAKE_INSTALL_DOCDIR}/plugins)
+install(DIRECTORY ../tests/core/golden DESTINATION ${CMAKE_INSTALL_DOCDIR}/tests/core
+  FILES_MATCHING PATTERN *.case PATTERN *.tuile)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

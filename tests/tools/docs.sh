@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the examples: each program in examples/, and each `tuile` and `sh` fence of the manual.
 # A page's fences run in order in one folder. Those marked `sh live` are left to tests/core/engine, and
-# those marked `sh install` to tests/install.
+# those marked `sh install` to tests/packaging.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/../support/script.sh"
 
@@ -51,9 +51,5 @@ for page in "$ROOT/README.md" "$ROOT"/docs/*.md; do
         *.sh) bash -eo pipefail "$fence" >log 2>&1 </dev/null || lacks_sound log || fail "$place: $(tail log)" ;;
         esac
     done
-    # Links lead somewhere.
-    while read -r link; do
-        [ -e "$(dirname "$page")/$link" ] || fail "${page##*/} links to $link"
-    done < <(grep -oE '\]\([^)#:]+[)#]' "$page" | sed -e 's/^](//' -e 's/.$//')
 done
 [ "$count" -ge 15 ] || fail "only $count programs"
