@@ -69,7 +69,8 @@ static void read_declaration(Arena *arena, Bytes file, Encoding *encoding)
                           ? strstr(declaration, "encoding")
                           : NULL;
     Encoding named;
-    // Wide text is evident, so here its name is left over from an earlier save.
+    // Wide text would have been detected, so here the declared name is left over from an earlier
+    // save.
     if (key && sscanf(key, "encoding = %*['\"]%47[A-Za-z0-9._-]", named.name) == 1 &&
         strncasecmp(named.name, "UTF-16", 6) != 0 && strncasecmp(named.name, "UTF-32", 6) != 0) {
         *encoding = named;

@@ -6,7 +6,7 @@ enum {
     LEAST_WIDTH = 900,
     MOST_WIDTH = 24000,
     USUAL_BOX_WIDTH = 130,
-    ROWS_TRIED = 64, // For each box, so that a crowd does not take quadratic time.
+    ROWS_TRIED = 64, // For each box, so that many boxes do not take quadratic time.
 };
 
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     long posy;
     int64_t start;
     int row;
-} Seat;
+} Placing;
 
 typedef struct {
     int64_t busy_until;
@@ -25,8 +25,8 @@ typedef struct {
 // Siblings together, and children before their parents, whose heights depend on them.
 static int compare_seats(const void *left, const void *right)
 {
-    const Seat *a = left;
-    const Seat *b = right;
+    const Placing *a = left;
+    const Placing *b = right;
     if (a->parent != b->parent) {
         return b->parent - a->parent;
     }
@@ -37,7 +37,7 @@ static int compare_seats(const void *left, const void *right)
 }
 
 // Gives siblings their tops inside their parent, and returns the height that they take.
-static double seat_siblings(const Score *score, Seat *seats, int count, Row *rows, Frame *frames)
+static double seat_siblings(const Score *score, Placing *seats, int count, Row *rows, Frame *frames)
 {
     int row_count = 0;
     for (int i = 0, band = 0; i < count; i++) {
@@ -81,7 +81,7 @@ static double choose_scale(const Score *score)
 bool score_layout(Arena *arena, const Score *score, Layout *layout)
 {
     const size_t count = (size_t)score->box_count;
-    Seat *seats = ARENA_NEW(arena, Seat, count);
+    Placing *seats = ARENA_NEW(arena, Placing, count);
     Row *rows = ARENA_NEW(arena, Row, count);
     Frame *frames = ARENA_NEW(arena, Frame, count);
     if (!seats || !rows || !frames) {
@@ -90,8 +90,8 @@ bool score_layout(Arena *arena, const Score *score, Layout *layout)
     for (int i = 0; i < score->box_count; i++) {
         const Box *box = &score->boxes[i];
         const char *posy = xml_attribute(box->element, "posy");
-        seats[i] =
-            (Seat){i, box->parent, posy ? strtol(posy, NULL, 10) : 0, box->points[START].date, 0};
+        seats[i] = (Placing){i, box->parent, posy ? strtol(posy, NULL, 10) : 0,
+                             box->points[START].date, 0};
         frames[i].height = BOX_HEIGHT;
     }
     qsort(seats, count, sizeof *seats, compare_seats);

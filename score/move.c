@@ -1,5 +1,6 @@
-// A move is a push that each bond passes on, less the slack that it has. Taking the points in
-// order of how hard they are pushed settles each at its first turn, as in Dijkstra's search.
+// Moving one point moves those that are bound to it by the same distance, less each bond's slack.
+// Points are taken in order of distance, the greatest first, so each is settled once, as in
+// Dijkstra's search.
 #include "score/move.h"
 
 #include "score/net.h"

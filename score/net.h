@@ -1,8 +1,8 @@
 // A score as a timed Petri net.
 //
-// A transition is a set of points that fire together. A place lies between two transitions that
-// are linked: the first puts a token in it, which is ripe after the written gap. A transition with
-// a token in each of its places is enabled, and fires when the last is ripe, or on its cue.
+// A transition is a set of points that fire together. A place lies between two transitions that are
+// linked: the first puts a token in it, which is ready after the written gap. A transition with a
+// token in each of its places is enabled, and fires when the last is ready, or on its cue.
 #ifndef TUILE_SCORE_NET_H
 #define TUILE_SCORE_NET_H
 

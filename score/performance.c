@@ -2,7 +2,7 @@
 
 typedef struct {
     int missing;     // Tokens.
-    int64_t due;     // When the ripest of them says that it should fire.
+    int64_t due;     // When the last of them is ready.
     int64_t soonest; // When its relations first allow it to.
     int awaited;     // How many of its cues may still come.
     bool cued;

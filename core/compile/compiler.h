@@ -12,10 +12,10 @@ typedef struct {
     Placement placement;
     Route route;
     Yielded yielded;
-    size_t depth;      // Its steps are the first so many of the list's.
+    size_t depth;      // How many of the list's steps lie above it.
     bool follows;      // It is the right side of a `+`...
     size_t lead_first; // ...whose left side began with this path.
-    bool staged;       // Its tile is a stage, and what goes round that is done.
+    bool staged;       // Its tile is a stage, and the paths that bypass that are compiled.
 } Branch;
 
 typedef struct CompiledStage CompiledStage;
@@ -80,8 +80,8 @@ bool place_tapers(Lister *lister, const Branch *branch, Command *command);
 
 // stage.c
 
-// Any pass of a stage may still be playing, so each window over a repeat of stages would have to
-// run all its passes from the first. Under another repeat they are played once instead, into a
+// Any pass of a stage may still be sounding, so each window over a repeat of stages would have to
+// run every pass from the first. Under another repeat, this instead plays the passes once, into a
 // stage that only records them. False when memory runs out.
 bool record_passes(Lister *lister, Branch *branch);
 bool add_stage(Lister *lister, const Branch *branch);

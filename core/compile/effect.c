@@ -109,7 +109,8 @@ static bool compile_feed(Compiler *compiler, CompiledEffect *stage, const Tile *
     return done;
 }
 
-// An instrument's tail is for its longest sample, and is nearly always silence: it does not count.
+// An instrument's tail allows for its longest sample and is nearly always silence, so it is left
+// out.
 static Range heard_ticks(const CompiledEffect *stage, double tail)
 {
     const double factor = ratio_double(stage->stretch.factor);

@@ -118,7 +118,7 @@ static FoldStatus add_portion(Folding *folding, Level *level, const Tile *tile)
     level->stops = repeat->cues != NULL;
     if (level->step != 0) {
         folding->followed |= 1U << index;
-        // Only the end of the content stops a portion that moves on.
+        // A portion that moves through its source has passes until the source's content ends.
         repeat->last = repeat->cues ? repeat->last : REPEAT_ENDLESS;
     }
     return FOLD_DONE;
@@ -155,8 +155,8 @@ static void follow_stage(Folding *folding, const StagePlan *plan)
     }
 }
 
-// When a cued pass stops, what it has taken from its portion rings out. What would go on by itself
-// is stopped: whatever does not come from the portion, and any loop over it.
+// When a cued pass stops, what it has already read from its portion rings out. All else would go on
+// for ever, and so is stopped: what does not come from the portion, and any loop over it.
 static void choose_stops(Command *command, Folding *folding)
 {
     command->cued = folding->cue_depth > 0;
@@ -217,7 +217,7 @@ static Wide tick_position(const Command *command, Wide tick)
     return far_add(tick < 0 ? -distance : distance, command->offset);
 }
 
-// Of a stage that has an instance for each pass, the first stands for all.
+// Where a stage has an instance for each pass, the first instance's content stands for all.
 static Range heard_of(const Command *command, Folding *folding, int outside_count)
 {
     const StagePlan *plan = command->source->plan;

@@ -66,7 +66,7 @@ Extent gate_apply(const Gate *gate, Extent extent)
                     {wide_min(kept.ends.low, clip.high), wide_min(kept.ends.high, clip.high)}};
 }
 
-// The starts that lie in `wanted` once none is earlier than `clip`.
+// The starts that lie in `wanted` after those before `clip` have been moved up to it.
 static Range before_clip(Range wanted, Wide clip)
 {
     if (clip > wanted.high) {

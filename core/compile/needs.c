@@ -1,6 +1,6 @@
-// An event's delay is where it lands less when it came. Through any chain of levels the landing
-// is slope * position + something bounded, so the delay is bounded exactly when the source's
-// window is, or when output and source move at one speed.
+// An event's delay is its output time less its input time. Through any chain of levels, output time
+// is slope * input time + a bounded term. So the delay is bounded exactly when the source's window
+// is, or when the slope is 1.
 #include "core/compile/needs.h"
 
 #include "core/compile/sound.h"
@@ -44,7 +44,7 @@ static Span span_add(Span a, Span b)
     return (Span){a.low + b.low, a.high + b.high};
 }
 
-// The factors are differences of ratios of whole numbers: so small a one is rounding.
+// The factors are differences of ratios of whole numbers, so one this small is a rounding error.
 static Span span_times(Span span, double factor)
 {
     if (factor > -1e-13 && factor < 1e-13) {

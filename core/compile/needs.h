@@ -8,7 +8,7 @@
 typedef struct {
     double remembers;   // How much of the input it keeps.
     double reads_ahead; // How long before its arrival an event can be due.
-    bool each_cue;      // It keeps that much for each cue.
+    bool each_cue;      // `remembers` is needed again for each cue.
     bool piles_up;      // Endless voices begin for ever.
     double first;       // When the earliest note can start.
     double last;        // When the latest can.

@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-enum { PITCH_STEPS = 1 << 22 }; // An irrational pitch is rounded to so many in a power of two.
+// An irrational speed is rounded to this many steps in a power of two.
+enum { PITCH_STEPS = 1 << 22 };
 
 // The frames to read for each that is written. An overflow if that is out of all reach.
 static Ratio pitch_of(Tuning tuning)
@@ -61,7 +62,7 @@ static Ratio mirror_of(const Lister *lister, const Branch *branch, const Source 
     return ratio_is_finite(end) ? end : RATIO_ENDLESS;
 }
 
-// Turns the branch to read the copy. NULL after an error.
+// Makes the branch read the stretched copy. NULL after an error.
 static const Source *stretched_copy(Lister *lister, Branch *branch, const Source *source,
                                     Ratio factor)
 {

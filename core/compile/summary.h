@@ -15,7 +15,7 @@ typedef struct {
     Ratio count;   // Of passes.
     Ratio step_in; // How far each moves through the source, and through the output.
     Ratio step_out;
-    bool cued; // Its passes come on cues, and then the rest says nothing.
+    bool cued; // Cues start its passes, and the other fields are unset.
 } RepeatSummary;
 
 typedef struct {
@@ -37,7 +37,7 @@ const CommandList *stage_feed(const StagePlan *plan);
 // "input", "file", "notes" or "stage".
 const char *source_kind_name(const Source *source);
 
-// Whether it carries more than what goes round a stage, or a recording's own tempo.
+// False for a command that only bypasses a stage, or only carries a recording's tempo.
 bool command_is_heard(const Command *command);
 
 #endif

@@ -1,7 +1,8 @@
 // Lists the windows of a command, one repeat at a time.
 //
-// A walk stands either at a repeat, with passes still to come, or at a window. Taking a pass
-// gives a new walk one repeat further in. All of this is [real-time].
+// For example, the walk of `x.take(1bar).repeat(3)` begins at the repeat. walk_take() then gives
+// three walks in turn, each at a window on the first bar of `x`. With repeats inside one another, a
+// pass gives a walk that stands at the next repeat in. All of this is [real-time].
 #ifndef TUILE_CORE_COMPILE_WALK_H
 #define TUILE_CORE_COMPILE_WALK_H
 
@@ -46,7 +47,7 @@ bool walk_begin(const Command *command, const Passes *outside, Range starts, Wal
 bool walk_take(Walk *repeat, Walk *pass);
 bool walk_take_cued(const Walk *repeat, int64_t start, int64_t stop, Walk *pass);
 
-// Comes to the same place again, once the walk's stops or `starts` have been narrowed.
+// Makes the walk again at the same place, after its stops or `starts` have been narrowed.
 bool walk_narrow(Walk *walk);
 
 static inline bool walk_at_window(const Walk *walk)

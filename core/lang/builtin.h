@@ -1,8 +1,8 @@
 // Functions written in C.
 //
-// Each is declared once, in the table of its topic. That row serves evaluation, errors,
-// `tuile help` and the reference page. To add a topic, list it in builtin.c. A plugin's
-// transform is the same row, made at run time by plugged.c.
+// Each is declared once, in the table of its topic. That row serves evaluation, errors, `tuile
+// help` and the reference page. To add a topic, list it in builtin.c. A plugin's transform is the
+// same row, made at run time by plugin_builtins.c.
 #ifndef TUILE_CORE_LANG_BUILTIN_H
 #define TUILE_CORE_LANG_BUILTIN_H
 
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     Value value;
     Place place;
-    bool given; // Not a default.
+    bool given; // The program wrote it, so it is no default.
 } Argument;
 
 typedef struct Evaluator Evaluator;
@@ -44,7 +44,7 @@ typedef struct {
     const Builtin *builtin;
     Place place;
     Argument *arguments; // One for each parameter; empty for one that repeats.
-    Argument *repeated;  // At least one whole turn, if any parameter repeats.
+    Argument *repeated;  // If parameters repeat, one or more values for each of them.
     size_t repeated_count;
     Value result;
 } Call;

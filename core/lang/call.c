@@ -12,8 +12,8 @@ __attribute__((format(printf, 3, 0))) static void say(const Evaluator *evaluator
     char text[1024];
     vsnprintf(text, sizeof text, format, arguments);
     if (place.text == &library_text) {
-        const Entrance *entrance = &evaluator->entrance;
-        report_error(evaluator->report, entrance->place, "in %s, %s", entrance->name, text);
+        const LibraryCall *library_call = &evaluator->library_call;
+        report_error(evaluator->report, library_call->place, "in %s, %s", library_call->name, text);
     } else {
         report_error(evaluator->report, place, "%s", text);
     }
@@ -101,7 +101,7 @@ uint16_t channels_at(const Call *call, size_t index)
 
 Place call_user_place(const Call *call, Place place)
 {
-    return place.text == &library_text ? call->evaluator->entrance.place : place;
+    return place.text == &library_text ? call->evaluator->library_call.place : place;
 }
 
 bool call_function(Call *call, const Argument *function, Value argument, const Kind *due,

@@ -1,4 +1,4 @@
-// Arguments against the types of their parameters, with a message for each way to miss.
+// Checks arguments against the types of their parameters, with a message for each kind of mismatch.
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/lexer.h"

@@ -1,4 +1,4 @@
-// Syntax to values. Definitions are evaluated in order, so each finds ready those that it names.
+// Turns syntax into values. Definitions are evaluated in order, so those that one names are ready.
 #include "core/lang/evaluator.h"
 #include "core/lang/library.h"
 #include "core/lang/limits.h"
@@ -60,7 +60,8 @@ bool evaluate_as(Evaluator *evaluator, const Node *node, const Frame *frame, con
     return evaluate(evaluator, node, frame, value);
 }
 
-// A value that hides a built-in cannot be meant by a call: `(x, delay) => x.delay(delay)` works.
+// If the user's name is no function, a call means the built-in that it hides. So `(x, delay) =>
+// x.delay(delay)` works.
 static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value function,
                           const Invocation *invocation, Value *value)
 {
@@ -180,8 +181,8 @@ bool evaluate(Evaluator *evaluator, const Node *node, const Frame *frame, Value 
     return done;
 }
 
-// A slip is an error even in a function that is never called. A name that is a whole argument may
-// be a choice, which only the call can tell.
+// An unknown name is an error even in a function that is never called. But a name that is a whole
+// argument may be one of a parameter's choices, which only the call can tell.
 static bool check_free_names(Evaluator *evaluator, const Definition *definition)
 {
     for (size_t i = 0; i < definition->name_count; i++) {
@@ -219,7 +220,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
         return EVALUATION_NEEDS_SECONDS;
     }
     Evaluator evaluator = {arena, world, report, ARENA_NEW(arena, Value, syntax->definition_count),
-                           .entrance = {syntax->place, "the library"}};
+                           .library_call = {syntax->place, "the library"}};
     if (!evaluator.definitions) {
         report_no_memory(report);
         return EVALUATION_FAILED;

@@ -16,7 +16,7 @@ struct Frame {
 typedef struct {
     Place place;
     const char *name;
-} Entrance;
+} LibraryCall;
 
 struct Evaluator {
     Arena *arena;
@@ -28,7 +28,7 @@ struct Evaluator {
     size_t reader_count;
     bool names_beats;
     bool needs_seconds;
-    Entrance entrance;
+    LibraryCall library_call;
     int depth;
     size_t steps;
     size_t questions;

@@ -5,11 +5,11 @@
 typedef struct {
     Symbol *symbol;
     Binding hidden;
-} Hiding;
+} ShadowedName;
 
 typedef struct {
     Formal *formals;
-    Hiding *hidings;
+    ShadowedName *hidings;
     size_t count;
 } Signature;
 
@@ -34,12 +34,12 @@ static bool add_formal(Parser *parser, Signature *signature, Symbol *symbol, con
     Arena *arena = parser->reading->arena;
     const size_t index = signature->count;
     Formal *formals = arena_grow(arena, signature->formals, index, sizeof *formals);
-    Hiding *hidings = arena_grow(arena, signature->hidings, index, sizeof *hidings);
+    ShadowedName *hidings = arena_grow(arena, signature->hidings, index, sizeof *hidings);
     if (!formals || !hidings) {
         return report_no_memory(parser->reading->report);
     }
     formals[index] = (Formal){symbol->name, fallback};
-    hidings[index] = (Hiding){symbol, symbol->binding};
+    hidings[index] = (ShadowedName){symbol, symbol->binding};
     *signature = (Signature){formals, hidings, index + 1};
     symbol->binding = (Binding){parser->functions, index};
     symbol->was_parameter = true;

@@ -1,4 +1,4 @@
-// The parser's steps, and its words for a token that is out of place.
+// Moves from token to token, and reports one that is out of place.
 #include "core/lang/parser.h"
 
 #include "core/lang/limits.h"

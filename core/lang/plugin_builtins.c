@@ -26,7 +26,7 @@ static Ratio range_end(const char *text, int64_t open)
     return text && literal_next(&text, &end) ? end.value.amount : ratio_int(open);
 }
 
-// A duration's range waits for the call, which knows the tempo.
+// The range of a duration is checked in the call, where the tempo is known.
 static Type amount_type(const TuileParam *param)
 {
     if (param->type == TUILE_DURATION) {
@@ -69,7 +69,7 @@ static const Type *type_of(Arena *arena, const TuileParam *param)
     const Type *knob = param_takes_knob(param) ? &a_knob : NULL;
     types->named = (Type){&kind_string, "a word", .choices = words, .other = knob};
     types->amount = amount_type(param);
-    types->amount.choices = words; // So that they need no quotes.
+    types->amount.choices = words; // As choices, so that a program may write them with no quotes.
     types->list = (Type){&kind_list, .items = &types->amount};
     Type *type = param_is_list(param) ? &types->list : &types->amount;
     type->other = words ? &types->named : knob;

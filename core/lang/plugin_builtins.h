@@ -22,8 +22,8 @@ bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plu
 // Whether a built-in or a part of the library is called this.
 bool plugin_name_is_taken(const char *name);
 
-// The transform behind a function, or NULL for any other function. It sees to its own defaults, so
-// that one in seconds does not change a program's time base.
+// The transform behind a function, or NULL for any other function. A transform applies its own
+// defaults, so that one in seconds does not change a program's time base.
 const TuileTransform *plugin_builtin_transform(const Builtin *builtin);
 
 // Gives the stage of a call whose parameters are a tile and then those of `transform`.

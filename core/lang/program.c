@@ -202,7 +202,8 @@ static bool parse_text(Reading *reading, Module *module, const Text *text, bool 
     return parse_final_expression(&parser);
 }
 
-// Only these are evaluated, so an idle `80ms` in a used file does not change the time base.
+// Marks the definitions that the program needs. Only those are evaluated, so an unused `80ms` in a
+// used file does not change the time base.
 static void mark_needed(Syntax *syntax)
 {
     for (size_t i = syntax->definition_count; i-- > 0;) {

@@ -25,7 +25,7 @@ typedef enum {
     NODE_PARAMETER,
     NODE_DEFINITION,
     NODE_BUILTIN,
-    NODE_FREE, // A function found at run time, one of a parameter's choices, or a slip.
+    NODE_FREE, // A plugin's function, one of a parameter's choices, or a typo.
 
     // Links: what a chain does to its value so far.
     NODE_OPERATOR, // `sign`, with `first` on its right.

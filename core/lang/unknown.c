@@ -1,4 +1,4 @@
-// Names that the parser could not resolve: the transforms of plugins, and slips.
+// Names that the parser could not resolve: the transforms of plugins, and typos.
 #include "core/lang/evaluator.h"
 #include "core/lang/scope.h"
 #include "core/lang/words.h"

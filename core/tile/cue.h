@@ -27,7 +27,8 @@ static inline bool cue_concerns(const Cue *cue, const MidiEvent *event)
            cue->channels >> (event->status & 0x0F) & 1;
 }
 
-// A pedal sends many values on its way down, and some buttons only ever send one.
+// A pedal sends many values on its way down, so only a rise past 64 counts. A button that only ever
+// sends one value counts each time.
 static inline bool cue_is_pressed(uint8_t *last, uint8_t value)
 {
     const bool anew = *last < CUE_PRESSED || *last == value;

@@ -31,7 +31,7 @@ static int64_t date_of(const Cutter *cutter, int64_t tick)
     return tick * num * 1000 / den;
 }
 
-// A cut on the date of the last only names it.
+// A cut on the same date as the last one only gives that a name.
 static bool add_cut(const Cutter *cutter, int64_t tick, const char *name)
 {
     Sections *sections = cutter->sections;

@@ -55,7 +55,8 @@ static bool play_on_cues(Call *call, const Argument *pairs, Switch rules)
             !check_medium(call, body.tile, MEDIUM_MIDI, pairs[2 * i + 1].place)) {
             return false;
         }
-        // Unlike the sides of a `+`, scenes take turns, so each leads in its own.
+        // Scenes never play at once, so unlike the sides of a `+` each keeps its own tempo and
+        // lyrics.
         const Tile *scene = tile_on_cue(arena, portion, body.tile, cues, (uint8_t)i);
         all = tile_then(arena, tile_lasting(arena, all, RATIO_ZERO), scene);
     }

@@ -55,7 +55,7 @@ static bool read_pitch(const Tune *tune, const char *word, size_t size)
     return grid_strike(tune->call, tune->grid, (uint8_t)pitch.num);
 }
 
-// A tie only counts a step. The notes get their end here, once, when something else comes.
+// Sets the ends of the last notes. Doing so at each tie would take quadratic time.
 static void release(Tune *tune)
 {
     for (; tune->held < tune->grid->count; tune->held++) {

@@ -13,7 +13,7 @@ static bool transform(Call *call, const Argument *function, const Tile **portion
     return true;
 }
 
-// The function is called once, on a portion that stands for them all.
+// The function is called only once, on a portion whose window moves with each pass.
 static bool run_every(Call *call)
 {
     const Tile *x = tile_at(call, 0);

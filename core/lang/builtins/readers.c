@@ -7,7 +7,7 @@
 #include "core/lang/builtins/sound.h"
 
 enum {
-    WANDER_LEGS = 16,   // After so many the path comes round again.
+    WANDER_LEGS = 16,   // The path repeats after this many legs.
     WANDER_PLACES = 64, // The span is divided into so many.
 };
 
@@ -76,7 +76,7 @@ static const Tile *follow(Arena *arena, const Tile *x, const Reader *reader, con
     return tile_then(arena, tile_lasting(arena, first, RATIO_ZERO), runs);
 }
 
-// 12 log2 of the speed, rounded. Counting spares every run of the program the maths library.
+// 12 log2 of the speed, rounded. It is found by counting, to be the same on every machine.
 static int32_t semitones_of(Ratio speed)
 {
     const double semitone = 1.0594630943592953;

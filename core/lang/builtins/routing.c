@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-// The frame of a file stays, whatever else a filter takes out.
+// A file keeps these types of event, whatever a filter takes out.
 #define TYPES_FRAME (TYPE_BIT(TYPE_END) | TYPE_BIT(TYPE_LABEL))
 
 // Each word of `type:`, and what it keeps.

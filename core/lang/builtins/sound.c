@@ -66,7 +66,7 @@ static bool run_crossfade(Call *call)
                      tile_then(call->arena, first, faded(call, tile_at(call, 1), d, RATIO_ZERO)));
 }
 
-// A default in seconds would take the program out of beats, so it is given here.
+// The default is applied here: declared in seconds, it would change the program's time base.
 static double seconds_at(const Call *call, size_t index, double fallback)
 {
     const double second = call->world->second.den ? ratio_double(call->world->second) : 2;

@@ -1,4 +1,4 @@
-// What is not music: truths and lists.
+// Built-ins for truth values and lists.
 #include "core/lang/builtin.h"
 
 static const Type a_list = {.kind = &kind_list};

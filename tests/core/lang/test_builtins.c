@@ -1,6 +1,6 @@
 // What each built-in and each rhythm plays, and the laws of the algebra.
 #include "core/lang/words.h"
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include <stdio.h>
 
@@ -74,40 +74,42 @@ static void filters_hold_what_was_asked(void **state)
 {
     (void)state;
     const MidiTypes frame = TYPE_BIT(TYPE_END) | TYPE_BIT(TYPE_LABEL);
-    Trial trial = {0};
-    assert_true(trial_run(&trial, "input.from('keys', track: 1, type: [note, \"cc\"]).to('bass')"));
-    const Filter *filter = &trial.evaluation.tile->inner->filter;
-    assert_string_equal(trial.evaluation.tile->route.port, "bass");
-    assert_int_equal(trial.evaluation.tile->route.channel, -1);
+    TestProgram subject = {0};
+    assert_true(test_program_run(&subject,
+                                 "input.from('keys', track: 1, type: [note, \"cc\"]).to('bass')"));
+    const Filter *filter = &subject.evaluation.tile->inner->filter;
+    assert_string_equal(subject.evaluation.tile->route.port, "bass");
+    assert_int_equal(subject.evaluation.tile->route.channel, -1);
     assert_string_equal(filter->port, "keys");
     assert_int_equal(filter->track, 0);
     assert_int_equal(filter->types, frame | TYPE_BIT(TYPE_NOTE) | TYPE_BIT(TYPE_KEY_PRESSURE) |
                                         TYPE_BIT(TYPE_CONTROL) | TYPE_BIT(TYPE_PEDAL));
-    assert_true(trial_run(&trial, "input.from(type: bend).transpose(1).transpose(1, true)"));
-    assert_int_equal(trial.evaluation.tile->transpose.drums, DRUMS_MOVE);
-    assert_int_equal(trial.evaluation.tile->inner->transpose.drums, DRUMS_UNSAID);
-    assert_int_equal(trial.evaluation.tile->inner->inner->filter.types,
+    assert_true(
+        test_program_run(&subject, "input.from(type: bend).transpose(1).transpose(1, true)"));
+    assert_int_equal(subject.evaluation.tile->transpose.drums, DRUMS_MOVE);
+    assert_int_equal(subject.evaluation.tile->inner->transpose.drums, DRUMS_UNSAID);
+    assert_int_equal(subject.evaluation.tile->inner->inner->filter.types,
                      frame | TYPE_BIT(TYPE_BEND));
-    arena_free(&trial.arena);
+    arena_free(&subject.arena);
 }
 
 // `pattern` has an x for each step that has an onset, over the whole duration.
 static void assert_rhythm(const char *program, const char *pattern, Ratio step)
 {
-    Trial trial = {0};
+    TestProgram subject = {0};
     char heard[64] = "";
-    assert_true(trial_run(&trial, program));
-    const Hearing hearing = trial_hear(&trial, trial.evaluation.tile);
+    assert_true(test_program_run(&subject, program));
+    const NoteList list = test_program_hear(&subject, subject.evaluation.tile);
     size_t next = 0;
-    for (Ratio at = RATIO_ZERO; ratio_compare(at, trial.evaluation.tile->dur) < 0;
+    for (Ratio at = RATIO_ZERO; ratio_compare(at, subject.evaluation.tile->dur) < 0;
          at = ratio_add(at, step)) {
-        const bool hit = next < hearing.count && ratio_equal(hearing.notes[next].start, at);
+        const bool hit = next < list.count && ratio_equal(list.notes[next].start, at);
         append(heard, sizeof heard, hit ? "x" : ".");
         next += hit;
     }
     assert_string_equal(heard, pattern);
-    assert_int_equal(next, hearing.count);
-    arena_free(&trial.arena);
+    assert_int_equal(next, list.count);
+    arena_free(&subject.arena);
 }
 
 static void assert_eighths(const char *program, const char *pattern)

@@ -1,6 +1,6 @@
 // Each bad program gets its place, its cause and a mend; each huge one ends.
 #include "core/lang/limits.h"
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -139,10 +139,10 @@ static char *generate(const char *before, const char *each, int count, const cha
 
 static void assert_lasts(char *program, int64_t beats)
 {
-    Trial trial = {0};
-    assert_true(trial_run(&trial, program));
-    assert_true(ratio_equal(trial.evaluation.tile->dur, ratio_int(beats)));
-    arena_free(&trial.arena);
+    TestProgram subject = {0};
+    assert_true(test_program_run(&subject, program));
+    assert_true(ratio_equal(subject.evaluation.tile->dur, ratio_int(beats)));
+    arena_free(&subject.arena);
     free(program);
 }
 
@@ -158,12 +158,12 @@ static void long_programs_work(void **state)
 
 static void assert_past_limit(char *program, const char *limit)
 {
-    Trial trial = {0};
-    assert_false(trial_run(&trial, program));
-    if (!strstr(trial.error, limit)) {
-        fail_msg("%.60s says %s", program, trial.error);
+    TestProgram subject = {0};
+    assert_false(test_program_run(&subject, program));
+    if (!strstr(subject.error, limit)) {
+        fail_msg("%.60s says %s", program, subject.error);
     }
-    arena_free(&trial.arena);
+    arena_free(&subject.arena);
     free(program);
 }
 
@@ -205,10 +205,10 @@ static void jumbled_programs_fail_cleanly(void **state)
             size += (size_t)snprintf(program + size, sizeof program - size, "%s",
                                      words[random_below(&seed, sizeof words / sizeof *words)]);
         }
-        Trial trial = {0};
-        played += trial_run(&trial, program);
-        assert_int_not_equal(trial.error[0], '0');
-        arena_free(&trial.arena);
+        TestProgram subject = {0};
+        played += test_program_run(&subject, program);
+        assert_int_not_equal(subject.error[0], '0');
+        arena_free(&subject.arena);
     }
     assert_in_range(played, 100, 9000);
 }

@@ -1,6 +1,6 @@
 // Readers against their formula, their periods, and the presets.
 #include "core/lang/words.h"
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -59,12 +59,12 @@ static void cursors_read_where_the_formula_says(void **state)
                "notes('%s', 1/4 beat).delay(1/1009 beat)"
                ".reader(%d beats, %d/2, cursor(%d/2, at: %d/3))",
                ladder, span, speed, w ? w : 7, random_below(&seed, 4));
-        Trial trial = {0};
-        assert_true(trial_run(&trial, program));
-        const Reader *reader = trial.evaluation.readers;
-        const Hearing hearing = trial_hear(&trial, trial.evaluation.tile);
+        TestProgram subject = {0};
+        assert_true(test_program_run(&subject, program));
+        const Reader *reader = subject.evaluation.readers;
+        const NoteList list = test_program_hear(&subject, subject.evaluation.tile);
         size_t count = 0;
-        for (const Heard *note = hearing.notes; note < hearing.notes + hearing.count; note++) {
+        for (const ListedNote *note = list.notes; note < list.notes + list.count; note++) {
             // Read backwards, a note ends as the cursor reaches its onset.
             const Ratio t = w < 0 ? note->end : note->start;
             assert_true(ratio_equal(position_at(reader, t), place_of_pitch(note->pitch)));
@@ -72,19 +72,19 @@ static void cursors_read_where_the_formula_says(void **state)
         }
         const int64_t drift = ratio_sub(reader->cursors->speed, reader->speed).num;
         assert_int_equal(count, marks_passed(reader, END, drift ? 3 * llabs(drift) : 1));
-        arena_free(&trial.arena);
+        arena_free(&subject.arena);
     }
 }
 
 static void assert_period(const char *program, const char *expected)
 {
-    Trial trial = {0};
+    TestProgram subject = {0};
     char text[RATIO_TEXT_SIZE];
-    assert_true(trial_run(&trial, program));
-    assert_int_equal(trial.evaluation.reader_count, 1);
-    assert_string_equal(trial.evaluation.readers->place.text->name, "-e");
-    assert_string_equal(ratio_format(trial.evaluation.readers->period, text), expected);
-    arena_free(&trial.arena);
+    assert_true(test_program_run(&subject, program));
+    assert_int_equal(subject.evaluation.reader_count, 1);
+    assert_string_equal(subject.evaluation.readers->place.text->name, "-e");
+    assert_string_equal(ratio_format(subject.evaluation.readers->period, text), expected);
+    arena_free(&subject.arena);
 }
 
 static void periods_are_exact(void **state)
@@ -124,22 +124,22 @@ static void readers_and_presets_play(void **state)
 static void wandering_keeps_every_note_within_its_span(void **state)
 {
     (void)state;
-    Trial trial = {0};
+    TestProgram subject = {0};
     Ratio last_onsets[2] = {0};
     for (int seed = 0; seed < 2; seed++) {
         char program[128];
         snprintf(program, sizeof program,
                  "notes('c4').repeat(40).shift(1/2 beat).wander(1/2 beat, 1beat, %d)", seed);
-        assert_true(trial_run(&trial, program));
-        const Hearing hearing = trial_hear(&trial, trial.evaluation.tile);
-        assert_int_equal(hearing.count, 40);
-        for (size_t i = 0; i < hearing.count; i++) {
-            const Ratio late = ratio_sub(hearing.notes[i].start, ratio(i, 1));
+        assert_true(test_program_run(&subject, program));
+        const NoteList list = test_program_hear(&subject, subject.evaluation.tile);
+        assert_int_equal(list.count, 40);
+        for (size_t i = 0; i < list.count; i++) {
+            const Ratio late = ratio_sub(list.notes[i].start, ratio(i, 1));
             assert_true(late.num >= 0 && ratio_compare(late, ratio(1, 2)) <= 0);
-            last_onsets[seed] = hearing.notes[i].start;
+            last_onsets[seed] = list.notes[i].start;
         }
         assert_same_music(program, program);
-        arena_free(&trial.arena);
+        arena_free(&subject.arena);
     }
     assert_false(ratio_equal(last_onsets[0], last_onsets[1]));
 }

@@ -3,7 +3,7 @@
 #include "core/lang/limits.h"
 #include "core/lang/reference.h"
 #include "core/lang/words.h"
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -69,11 +69,11 @@ static void the_manual_states_the_limits(void **state)
 
 static void assert_evaluates(const char *program)
 {
-    Trial trial = {0};
-    if (!trial_run(&trial, program)) {
-        fail_msg("%s\nfails: %s", program, trial.error);
+    TestProgram subject = {0};
+    if (!test_program_run(&subject, program)) {
+        fail_msg("%s\nfails: %s", program, subject.error);
     }
-    arena_free(&trial.arena);
+    arena_free(&subject.arena);
 }
 
 static void every_example_evaluates(void **state)

@@ -1,5 +1,5 @@
 // What a program draws from outside itself: used files.
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include <ftw.h>
 #include <stdio.h>
@@ -26,13 +26,13 @@ static void used_files_give_their_lets(void **state)
                  "=7");
     assert_plays("use 'parts/a.tuile'\na % rest(slap)", "=0.58");
 
-    Trial trial = {.name = "parts/main.tuile"};
-    assert_true(trial_run(&trial, "use 'a.tuile'\nuse 'b.tuile'\nuse './a.tuile'\ndrums"));
-    assert_int_equal(trial.base, BASE_BEATS);
-    assert_int_equal(trial.evaluation.file_count, 3);
-    assert_string_equal(trial.evaluation.files[1], "parts/base.tuile");
-    assert_string_equal(trial.asked_file, "d.mid from parts/base.tuile");
-    arena_free(&trial.arena);
+    TestProgram subject = {.name = "parts/main.tuile"};
+    assert_true(test_program_run(&subject, "use 'a.tuile'\nuse 'b.tuile'\nuse './a.tuile'\ndrums"));
+    assert_int_equal(subject.base, BASE_BEATS);
+    assert_int_equal(subject.evaluation.file_count, 3);
+    assert_string_equal(subject.evaluation.files[1], "parts/base.tuile");
+    assert_string_equal(subject.asked_file, "d.mid from parts/base.tuile");
+    arena_free(&subject.arena);
 }
 
 static void used_files_fail_at_their_place(void **state)
@@ -49,8 +49,8 @@ static void used_files_fail_at_their_place(void **state)
         {"let mine = march\nuse 'bad.tuile'\ng(mine)", "bad.tuile:2:16: no name mine"},
     };
     ASSERT_ROWS(assert_refused, rows)
-    assert_trial_refused(&(Trial){.name = "one.tuile"}, "use 'two.tuile'\ninput",
-                         "two.tuile:2:5: a cycle");
+    assert_test_program_refused(&(TestProgram){.name = "one.tuile"}, "use 'two.tuile'\ninput",
+                                "two.tuile:2:5: a cycle");
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)

@@ -1,5 +1,5 @@
 // What a text means: literals, lines, names, functions and the time base.
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 static void numbers_and_durations_are_exact(void **state)
 {
@@ -72,11 +72,11 @@ static void users_names_hide_all_others(void **state)
 
 static void assert_base(const char *program, TimeBase base, bool names_beats)
 {
-    Trial trial = {0};
-    assert_true(trial_run(&trial, program));
-    assert_int_equal(trial.base, base);
-    assert_int_equal(trial.evaluation.names_beats, names_beats);
-    arena_free(&trial.arena);
+    TestProgram subject = {0};
+    assert_true(test_program_run(&subject, program));
+    assert_int_equal(subject.base, base);
+    assert_int_equal(subject.evaluation.names_beats, names_beats);
+    arena_free(&subject.arena);
 }
 
 static void seconds_decide_the_time_base(void **state)

@@ -1,6 +1,6 @@
 // Runs a program, and lists the notes of its tile in the slow and plain way.
-#ifndef TUILE_TESTS_CORE_LANG_TRIAL_H
-#define TUILE_TESTS_CORE_LANG_TRIAL_H
+#ifndef TUILE_TESTS_CORE_LANG_TEST_PROGRAM_H
+#define TUILE_TESTS_CORE_LANG_TEST_PROGRAM_H
 
 #include "core/lang/builtin.h"
 #include "tests/support/test.h"
@@ -12,12 +12,12 @@ typedef struct {
     int velocity;
     int channel; // From 0.
     Gain gain;
-} Heard;
+} ListedNote;
 
 typedef struct {
-    Heard *notes;
+    ListedNote *notes;
     size_t count;
-} Hearing;
+} NoteList;
 
 // A beat lasts half a second, a bar is four beats, and `input` is endless and silent.
 typedef struct {
@@ -28,13 +28,13 @@ typedef struct {
     Evaluation evaluation;
     char error[512]; // "LINE:COLUMN: cause", after the file's name if that is not `name`.
     char asked_file[256];
-} Trial;
+} TestProgram;
 
 // False after an error. The caller frees the arena.
-bool trial_run(Trial *trial, const char *program);
+bool test_program_run(TestProgram *subject, const char *program);
 
 // In order of start, then pitch. An endless repeat is cut off after 64 passes.
-Hearing trial_hear(Trial *trial, const Tile *tile);
+NoteList test_program_hear(TestProgram *subject, const Tile *tile);
 
 // `expected` is as "c4@0-1 g4@2-3*80/2 =4": each note's pitch, start and end, its velocity unless
 // 100 and its channel unless 1; then the duration.
@@ -43,7 +43,7 @@ void assert_same_music(const char *program, const char *other);
 
 // `expected` is how the message begins.
 void assert_refused(const char *program, const char *expected);
-void assert_trial_refused(Trial *trial, const char *program, const char *expected);
+void assert_test_program_refused(TestProgram *subject, const char *program, const char *expected);
 
 // Each row is a program and what is expected of it.
 #define ASSERT_ROWS(check, rows)                                                                   \

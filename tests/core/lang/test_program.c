@@ -1,4 +1,4 @@
-#include "tests/core/lang/trial.h"
+#include "tests/core/lang/test_program.h"
 
 #include "api/system/disk_files.h"
 #include "core/lang/words.h"
@@ -16,16 +16,16 @@ typedef struct Pass {
     const struct Pass *outer;
 } Pass;
 
-static void add(Arena *arena, Hearing *hearing, Heard note)
+static void add(Arena *arena, NoteList *list, ListedNote note)
 {
-    hearing->notes = arena_grow(arena, hearing->notes, hearing->count, sizeof note);
-    if (!hearing->notes) {
+    list->notes = arena_grow(arena, list->notes, list->count, sizeof note);
+    if (!list->notes) {
         abort();
     }
-    hearing->notes[hearing->count++] = note;
+    list->notes[list->count++] = note;
 }
 
-static Heard moved(Heard note, Ratio scale, Ratio offset)
+static ListedNote moved(ListedNote note, Ratio scale, Ratio offset)
 {
     const Ratio start = ratio_add(ratio_mul(note.start, scale), offset);
     const Ratio end = ratio_add(ratio_mul(note.end, scale), offset);
@@ -35,7 +35,7 @@ static Heard moved(Heard note, Ratio scale, Ratio offset)
 }
 
 // False if the tile drops the note.
-static bool pass_through(const Tile *tile, const Pass *pass, Heard *note)
+static bool pass_through(const Tile *tile, const Pass *pass, ListedNote *note)
 {
     switch (tile->kind) {
     case TILE_MOVE:
@@ -75,9 +75,9 @@ static bool pass_through(const Tile *tile, const Pass *pass, Heard *note)
     }
 }
 
-static void gather(Arena *arena, const Tile *tile, const Pass *pass, Ratio at, Hearing *all)
+static void gather(Arena *arena, const Tile *tile, const Pass *pass, Ratio at, NoteList *all)
 {
-    Hearing own = {0};
+    NoteList own = {0};
     if (tile->kind == TILE_REPEAT) {
         const bool is_short = !tile->repeat.portion && tile->repeat.count != REPEAT_ENDLESS;
         for (int64_t i = 0; i < (is_short ? tile->repeat.count : PASS_LIMIT); i++) {
@@ -92,8 +92,8 @@ static void gather(Arena *arena, const Tile *tile, const Pass *pass, Ratio at, H
     }
     for (size_t i = 0; tile->kind == TILE_PHRASE && i < tile->phrase.count; i++) {
         const PhraseNote *note = &tile->phrase.notes[i];
-        const Heard heard = {ratio_int(note->start), ratio_int(note->end), note->pitch,
-                             note->velocity,         note->channel,        gain_of(RATIO_ONE)};
+        const ListedNote heard = {ratio_int(note->start), ratio_int(note->end), note->pitch,
+                                  note->velocity,         note->channel,        gain_of(RATIO_ONE)};
         add(arena, &own, moved(heard, tile->phrase.step, RATIO_ZERO));
     }
     for (size_t i = 0; i < own.count; i++) {
@@ -105,85 +105,86 @@ static void gather(Arena *arena, const Tile *tile, const Pass *pass, Ratio at, H
 
 static int by_start(const void *left, const void *right)
 {
-    const Heard *a = left;
-    const Heard *b = right;
+    const ListedNote *a = left;
+    const ListedNote *b = right;
     const int order = ratio_compare(a->start, b->start);
     return order                  ? order
            : a->pitch != b->pitch ? a->pitch - b->pitch
                                   : ratio_compare(a->end, b->end);
 }
 
-Hearing trial_hear(Trial *trial, const Tile *tile)
+NoteList test_program_hear(TestProgram *subject, const Tile *tile)
 {
-    Hearing hearing = {0};
-    gather(&trial->arena, tile, NULL, RATIO_ZERO, &hearing);
-    if (hearing.count > 0) {
-        qsort(hearing.notes, hearing.count, sizeof(Heard), by_start);
+    NoteList list = {0};
+    gather(&subject->arena, tile, NULL, RATIO_ZERO, &list);
+    if (list.count > 0) {
+        qsort(list.notes, list.count, sizeof(ListedNote), by_start);
     }
-    return hearing;
+    return list;
 }
 
 static void say(void *context, const Message *message)
 {
-    Trial *trial = context;
-    const bool elsewhere = message->file && strcmp(message->file, trial->name) != 0;
-    assert_string_equal(trial->error, "");
-    snprintf(trial->error, sizeof trial->error, "%s%s%zu:%zu: %s", elsewhere ? message->file : "",
-             elsewhere ? ":" : "", message->line, message->column, message->text);
+    TestProgram *subject = context;
+    const bool elsewhere = message->file && strcmp(message->file, subject->name) != 0;
+    assert_string_equal(subject->error, "");
+    snprintf(subject->error, sizeof subject->error, "%s%s%zu:%zu: %s",
+             elsewhere ? message->file : "", elsewhere ? ":" : "", message->line, message->column,
+             message->text);
 }
 
 static const Tile *open_file(void *context, const char *path, Place place)
 {
-    Trial *trial = context;
-    snprintf(trial->asked_file, sizeof trial->asked_file, "%s from %s", path, place.text->name);
-    return tile_rest(&trial->arena, ratio_int(8));
+    TestProgram *subject = context;
+    snprintf(subject->asked_file, sizeof subject->asked_file, "%s from %s", path, place.text->name);
+    return tile_rest(&subject->arena, ratio_int(8));
 }
 
 static bool find_onsets(void *context, const Tile *x, Place place, Ratio times[2])
 {
     (void)place;
-    const Hearing hearing = trial_hear(context, x);
+    const NoteList list = test_program_hear(context, x);
     times[0] = times[1] = RATIO_ENDLESS;
-    for (size_t i = hearing.count; i-- > 0;) {
-        if (!ratio_equal(hearing.notes[i].start, times[0])) {
+    for (size_t i = list.count; i-- > 0;) {
+        if (!ratio_equal(list.notes[i].start, times[0])) {
             times[1] = times[0];
-            times[0] = hearing.notes[i].start;
+            times[0] = list.notes[i].start;
         }
     }
     return true;
 }
 
-bool trial_run(Trial *trial, const char *program)
+bool test_program_run(TestProgram *subject, const char *program)
 {
-    const Report report = {say, trial};
-    trial->name = trial->name ? trial->name : "-e";
-    trial->error[0] = '\0';
+    const Report report = {say, subject};
+    subject->name = subject->name ? subject->name : "-e";
+    subject->error[0] = '\0';
     const Text *text =
-        text_decode(&trial->arena, trial->name, (const uint8_t *)program, strlen(program));
-    const Syntax *syntax = lang_parse(&trial->arena, text, &disk_files, &report);
+        text_decode(&subject->arena, subject->name, (const uint8_t *)program, strlen(program));
+    const Syntax *syntax = lang_parse(&subject->arena, text, &disk_files, &report);
     EvaluationStatus status = syntax ? EVALUATION_NEEDS_SECONDS : EVALUATION_FAILED;
     for (int per_unit = 1; status == EVALUATION_NEEDS_SECONDS && per_unit <= 2; per_unit++) {
-        trial->base = per_unit == 1 ? BASE_BEATS : BASE_SECONDS;
-        const World world = {trial->base, ratio(1, per_unit), ratio(4, per_unit),   RATIO_ENDLESS,
-                             trial,       open_file,          .onsets = find_onsets};
-        status = lang_evaluate(&trial->arena, syntax, &world, &trial->evaluation, &report);
+        subject->base = per_unit == 1 ? BASE_BEATS : BASE_SECONDS;
+        const World world = {subject->base, ratio(1, per_unit), ratio(4, per_unit),   RATIO_ENDLESS,
+                             subject,       open_file,          .onsets = find_onsets};
+        status = lang_evaluate(&subject->arena, syntax, &world, &subject->evaluation, &report);
     }
-    assert_int_equal(status == EVALUATION_DONE, trial->error[0] == '\0');
+    assert_int_equal(status == EVALUATION_DONE, subject->error[0] == '\0');
     return status == EVALUATION_DONE;
 }
 
 // A note that is there twice is listed once, as it sounds.
 static void list_music(const char *program, char text[LISTING_SIZE])
 {
-    Trial trial = {0};
+    TestProgram subject = {0};
     char word[RATIO_TEXT_SIZE];
-    if (!trial_run(&trial, program)) {
-        fail_msg("%s\nfails: %s", program, trial.error);
+    if (!test_program_run(&subject, program)) {
+        fail_msg("%s\nfails: %s", program, subject.error);
         return;
     }
-    const Hearing hearing = trial_hear(&trial, trial.evaluation.tile);
-    for (size_t i = 0; i < hearing.count; i++) {
-        const Heard *note = &hearing.notes[i];
+    const NoteList list = test_program_hear(&subject, subject.evaluation.tile);
+    for (size_t i = 0; i < list.count; i++) {
+        const ListedNote *note = &list.notes[i];
         const int velocity = gain_velocity(gain_fixed(note->gain), (uint8_t)note->velocity);
         if (i > 0 && by_start(note, note - 1) == 0) {
             continue;
@@ -196,9 +197,9 @@ static void list_music(const char *program, char text[LISTING_SIZE])
         }
         append(text, LISTING_SIZE, note->channel ? "/%d " : " ", note->channel + 1);
     }
-    append(text, LISTING_SIZE, "=%s", ratio_format(trial.evaluation.tile->dur, word));
+    append(text, LISTING_SIZE, "=%s", ratio_format(subject.evaluation.tile->dur, word));
     assert_in_range(strlen(text), 1, LISTING_SIZE - 2);
-    arena_free(&trial.arena);
+    arena_free(&subject.arena);
 }
 
 void assert_plays(const char *program, const char *expected)
@@ -217,15 +218,16 @@ void assert_same_music(const char *program, const char *other)
     assert_plays(program, text);
 }
 
-void assert_trial_refused(Trial *trial, const char *program, const char *expected)
+void assert_test_program_refused(TestProgram *subject, const char *program, const char *expected)
 {
-    if (trial_run(trial, program) || strncmp(trial->error, expected, strlen(expected)) != 0) {
-        fail_msg("%.200s\nsays \"%s\"\nnot  \"%s\"", program, trial->error, expected);
+    if (test_program_run(subject, program) ||
+        strncmp(subject->error, expected, strlen(expected)) != 0) {
+        fail_msg("%.200s\nsays \"%s\"\nnot  \"%s\"", program, subject->error, expected);
     }
-    arena_free(&trial->arena);
+    arena_free(&subject->arena);
 }
 
 void assert_refused(const char *program, const char *expected)
 {
-    assert_trial_refused(&(Trial){0}, program, expected);
+    assert_test_program_refused(&(TestProgram){0}, program, expected);
 }
