@@ -5,6 +5,7 @@
 #include "api/system/plugin_files.h"
 #include "audio/audio.h"
 #include "base/system/disk.h"
+#include "base/system/thread.h"
 #include "midi/text/load.h"
 
 #include <stdlib.h>
@@ -104,7 +105,10 @@ bool tuile_add_file(Tuile *tuile, const char *name, const char *path)
     if (looks_like_sound(content)) {
         return add_sound(tuile, name, path, content);
     }
+    WorkerThread thread;
+    worker_thread_begin(&thread);
     Smf *file = load_midi_or_text(&tuile->arena, path, content, NOWHERE, &tuile->report);
+    worker_thread_end(&thread);
     return file && engine_add_input(tuile, name, file);
 }
 
@@ -159,8 +163,11 @@ bool tuile_render(Tuile *tuile, const char *path)
                    : render_sound(tuile->program, &tuile->rendering, path, report);
     }
     Rendering rendering;
+    WorkerThread thread;
+    worker_thread_begin(&thread);
     const bool done = render_file(tuile->program, &tuile->rendering, &rendering, report) &&
                       disk_write(path, rendering.file.pieces, rendering.file.count, report);
+    worker_thread_end(&thread);
     rendering_free(&rendering);
     return done;
 }

@@ -13,9 +13,9 @@ struct ArenaBlock {
     alignas(ALIGNMENT) char bytes[];
 };
 
-static char *add_block(Arena *arena, size_t size)
+static char *add_block(Arena *arena, void *(*allocate)(size_t), size_t size)
 {
-    ArenaBlock *block = memory_new(sizeof *block + size);
+    ArenaBlock *block = allocate(sizeof *block + size);
     if (!block) {
         arena->failures++;
         return NULL;
@@ -34,14 +34,14 @@ void *arena_array(Arena *arena, size_t count, size_t size)
     }
 #ifdef __SANITIZE_ADDRESS__
     // With a block for each array, the sanitizer sees an overrun.
-    return add_block(arena, total);
+    return add_block(arena, memory_new, total);
 #endif
     total = total ? (total + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT : ALIGNMENT;
     if (total > BLOCK_SIZE / 4) {
-        return add_block(arena, total);
+        return add_block(arena, memory_new, total);
     }
     if (total > arena->room) {
-        char *bytes = add_block(arena, BLOCK_SIZE);
+        char *bytes = add_block(arena, memory_new, BLOCK_SIZE);
         if (!bytes) {
             return NULL;
         }
@@ -51,6 +51,11 @@ void *arena_array(Arena *arena, size_t count, size_t size)
     arena->next += total;
     arena->room -= total;
     return arena->next - total;
+}
+
+void *arena_buffer(Arena *arena, size_t size)
+{
+    return size <= SIZE_MAX / 2 ? add_block(arena, memory_buffer, size) : NULL;
 }
 
 void *arena_grow(Arena *arena, void *items, size_t count, size_t size)

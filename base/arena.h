@@ -19,6 +19,10 @@ typedef struct {
 void *arena_array(Arena *arena, size_t count, size_t size);
 #define ARENA_NEW(arena, type, count) ((type *)arena_array((arena), (count), sizeof(type)))
 
+// Room that is about to be filled, and so is not zeroed: see memory_buffer(). NULL if there is
+// none.
+void *arena_buffer(Arena *arena, size_t size);
+
 // Makes room for one more item in an array of `count` that only this function has grown.
 // Returns the array, which may have moved, or NULL.
 void *arena_grow(Arena *arena, void *items, size_t count, size_t size);

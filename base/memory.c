@@ -52,9 +52,10 @@ static void unmap(void *context, void *block, size_t size)
     munmap(block, size + MARGIN);
 }
 
+static const Allocator mapped = {.release = unmap};
+
 static Block *zeroed_block(size_t size)
 {
-    static const Allocator mapped = {.release = unmap};
     Block *block = size < MAPPED_SIZE ? calloc(1, size) : map(size);
     if (block && size >= MAPPED_SIZE) {
         block->from = &mapped;
@@ -65,6 +66,34 @@ static Block *zeroed_block(size_t size)
 static Block *zeroed_block(size_t size)
 {
     return calloc(1, size);
+}
+#endif
+
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+// Maps a page more than is needed, and trims both ends to whole pages.
+static Block *block_in_large_pages(size_t size)
+{
+    const size_t whole = size + MARGIN + -(size + MARGIN) % MEMORY_LARGE_PAGE;
+    char *room = mmap(NULL, whole + MEMORY_LARGE_PAGE, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) {
+        return NULL;
+    }
+    const size_t before = -(uintptr_t)room % MEMORY_LARGE_PAGE;
+    if (before > 0) {
+        munmap(room, before);
+    }
+    munmap(room + before + whole, MEMORY_LARGE_PAGE - before);
+    madvise(room + before, whole, MADV_HUGEPAGE);
+    Block *block = (Block *)(void *)(room + before);
+    *block = (Block){&mapped, whole - MARGIN};
+    return block;
+}
+#else
+static Block *block_in_large_pages(size_t size)
+{
+    (void)size;
+    return NULL;
 }
 #endif
 
@@ -116,6 +145,13 @@ void *memory_new(size_t size)
     }
     block->size = sizeof(Block) + size;
     return block->bytes;
+}
+
+void *memory_buffer(size_t size)
+{
+    const bool large = !current && size >= MEMORY_LARGE_PAGE / 2 && is_possible(size);
+    Block *block = large ? block_in_large_pages(sizeof(Block) + size) : NULL;
+    return block ? block->bytes : memory_raw(size);
 }
 
 void *memory_resize(void *memory, size_t size)

@@ -7,7 +7,11 @@
 
 #include <stddef.h>
 
-enum { MEMORY_ALIGNMENT = 16 };
+enum {
+    MEMORY_ALIGNMENT = 16,
+    MEMORY_LARGE_PAGE = 2 << 20,
+    MEMORY_BUFFER_OVERHEAD = 512, // A buffer this much short of whole large pages wastes none.
+};
 
 // It must outlive its blocks.
 typedef struct {
@@ -25,6 +29,10 @@ void *memory_new(size_t size);
 
 // The same, but not zeroed.
 void *memory_raw(size_t size);
+
+// The same for a buffer that is about to be filled. A large one gets large pages: in a virtual
+// machine, the first touch of small ones can cost more than all that a render does with them.
+void *memory_buffer(size_t size);
 
 // As realloc(): if it returns NULL, the block is as it was.
 void *memory_resize(void *memory, size_t size);

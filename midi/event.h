@@ -62,6 +62,7 @@ enum {
 };
 
 enum {
+    MIDI_KINDS_OF_TWO = 0x4F00, // A bit for each high half of a status that has two data bytes.
     MIDI_CHANNELS = 16,
     MIDI_KEYS = 128,
     MIDI_DRUM_CHANNEL = 9,
@@ -132,6 +133,12 @@ MidiEvent midi_conductor_event(MidiType type, uint32_t value, uint8_t bytes[4]);
 static inline bool midi_has_one_value(uint8_t status)
 {
     return (status & 0xE0) == MIDI_PROGRAM;
+}
+
+// Whether a byte is the status of any other channel message.
+static inline bool midi_has_two_values(uint32_t byte)
+{
+    return MIDI_KINDS_OF_TWO >> (byte >> 4) & 1;
 }
 
 // How many data bytes follow a status byte other than SysEx's.

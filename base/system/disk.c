@@ -1,7 +1,6 @@
 #include "base/system/disk.h"
 
 #include "base/system/outfile.h"
-#include "base/system/pages.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,11 +20,10 @@ static int read_all(Arena *arena, int file, size_t capacity, size_t limit, Bytes
     uint8_t *bytes = NULL;
     size_t size = 0;
     for (;; capacity = 4 * capacity <= limit ? 4 * capacity : limit + 1) {
-        void *block = arena_array(arena, pages_room(capacity), 1);
-        if (!block) {
+        uint8_t *larger = arena_buffer(arena, capacity);
+        if (!larger) {
             return ENOMEM;
         }
-        uint8_t *larger = pages_prepare(block, capacity);
         bytes = size ? memcpy(larger, bytes, size) : larger;
         while (size < capacity) {
             const ssize_t got = read(file, bytes + size, capacity - size);

@@ -1,14 +1,21 @@
-// A short cut for a program that only changes each event of one file where it stands: the file is
-// copied track by track, with no merging. It gives the same bytes as the renderer.
+// A short cut for a program that only changes each event of one file where it stands. It is chosen
+// from the program alone, serves any file, and gives the same bytes as the renderer.
 #ifndef TUILE_CORE_PROGRAM_DIRECT_H
 #define TUILE_CORE_PROGRAM_DIRECT_H
 
 #include "core/program/smf_output.h"
 
-bool direct_suits(const Program *program, Resolution resolution);
+typedef struct {
+    const Command *command;
+    SmfOutput *output;
+    TimeMap time_map;
+    bool moves; // Else ticks stay as they are.
+} Direct;
 
-// False if the file needs the renderer after all. The output is then spoilt.
-bool direct_render(const Program *program, Resolution resolution, SmfOutput *smf_output,
-                   Losses *losses);
+// False if the program needs the renderer.
+bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution);
+
+// False when memory runs out.
+bool direct_render(const Direct *direct, Arena *arena, Losses *losses);
 
 #endif

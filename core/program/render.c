@@ -2,6 +2,7 @@
 
 #include "core/program/direct.h"
 #include "core/program/loading.h"
+#include "core/program/write_behind.h"
 #include "core/render/playback.h"
 #include "midi/text/join.h"
 
@@ -139,9 +140,23 @@ static bool perform(const Take *take)
     return true;
 }
 
+static bool reads_much(const Program *program)
+{
+    size_t events = 0;
+    for (const Medium *medium = program->media; medium; medium = medium->next) {
+        events += medium->source->file->event_count;
+    }
+    return events >= SMF_LARGE;
+}
+
 static bool play(Take *take, Rendering *rendering, int64_t *end)
 {
     take->render.sink = smf_output_sink(take->smf_output);
+    take->render.worker = reads_much(take->program) ? worker_current() : NULL;
+    // A length in seconds asks the output for its tempo as it goes.
+    WriteBehind *behind =
+        write_behind_begin(&rendering->arena, end_follows_tempo(take) ? NULL : take->render.worker,
+                           &take->render.sink);
     take->renderer = renderer_new(&take->program->compiled, &take->render, take->report);
     if (!take->renderer) {
         return false;
@@ -160,6 +175,7 @@ static bool play(Take *take, Rendering *rendering, int64_t *end)
     rendering->peak_memory = renderer_peak_memory(take->renderer);
     program_report_stages(take->program, take->renderer, take->report);
     renderer_free(take->renderer);
+    write_behind_end(behind);
     return done;
 }
 
@@ -214,18 +230,13 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
     }
     choose_resolution(&take);
     int64_t end = post_of(&take);
-    bool done = false;
-    if (!options->length && !options->no_short_cut &&
-        direct_suits(program, take.render.resolution)) {
-        done = direct_render(program, take.render.resolution, smf_output, &rendering->losses);
-        if (!done) {
-            smf_output_free(smf_output);
-        }
-        if (!done && !smf_output_init(smf_output, &rendering->arena, program, true, report)) {
-            return false;
-        }
+    Direct direct;
+    const bool short_cut = !options->length && !options->no_short_cut &&
+                           direct_plan(&direct, smf_output, take.render.resolution);
+    if (short_cut && !direct_render(&direct, &rendering->arena, &rendering->losses)) {
+        return report_no_memory(report);
     }
-    if (!done && !play(&take, rendering, &end)) {
+    if (!short_cut && !play(&take, rendering, &end)) {
         return false;
     }
     end = time_min(end, end_of(&take));

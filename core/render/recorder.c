@@ -153,6 +153,7 @@ static void end_notes(Recorder *recorder, int64_t time, Word mask, Word word)
 // Closes what a track leaves open, by channel and key.
 static void end_track(Recorder *recorder, const MidiEvent *end)
 {
+    const Command *only = recorder->only;
     bool any = false;
     for (Link *link = circle_first(&recorder->open); link && !any;
          link = circle_next(&recorder->open, link)) {
@@ -164,7 +165,9 @@ static void end_track(Recorder *recorder, const MidiEvent *end)
                          i % MIDI_KEYS << AT_DATA1;
         for (OpenNote *note = NULL; (note = oldest_on_key(recorder, key));) {
             end_note(recorder, note, end->time);
-            recorder->losses->counts[CLOSED_NOTES]++;
+            recorder->losses->counts[CLOSED_NOTES] +=
+                !only ||
+                (only->lanes[i / MIDI_KEYS].kept && command_takes(only, TYPE_NOTE, end->track));
         }
     }
 }

@@ -5,6 +5,7 @@
 #define TUILE_CORE_RENDER_RECORDER_H
 
 #include "base/circle.h"
+#include "core/compile/command.h"
 #include "core/render/losses.h"
 #include "core/render/tape.h"
 #include "core/render/work.h"
@@ -31,6 +32,8 @@ typedef struct {
     Work *work;
     bool copies;   // The bytes of its events do not last.
     bool verbatim; // All Notes Off is a message like any other: it ends no note here.
+    const Command
+        *only; // If one command is all that reads it, what that leaves out is not told of.
     uint32_t serial;
     Circle open; // Oldest first.
     Bucket buckets[RECORDER_BUCKETS];

@@ -8,6 +8,7 @@
 #ifndef TUILE_CORE_RENDER_RENDERER_H
 #define TUILE_CORE_RENDER_RENDERER_H
 
+#include "base/worker.h"
 #include "core/compile/compile.h"
 #include "core/compile/walk.h"
 #include "core/render/mixer.h"
@@ -40,6 +41,7 @@ typedef struct {
     RenderLimits limits;
     Work *work; // If set, it is shared with others and has the limit.
     Sink sink;
+    Worker *worker; // If set, it reads large files ahead, and nothing is [real-time].
 } RenderOptions;
 
 // `compiled` must outlive the result. NULL after an error.

@@ -11,8 +11,8 @@ static void fill_from_file(void *context)
     const Feed *feed = context;
     const Source *source = feed->source;
     const Cues *cues = source->kind == SOURCE_INPUT ? feed->renderer->cues : NULL;
-    MidiEvent events[EVENTS_A_FILL];
-    const size_t count = smf_merge_read(feed->merge, events, EVENTS_A_FILL);
+    MidiEvent *events = NULL;
+    const size_t count = smf_merge_next(feed->merge, &events, EVENTS_A_FILL);
     for (size_t i = 0; source->tempo && i < count; i++) {
         events[i].time = source_tick(source, events[i].time);
     }
@@ -23,7 +23,7 @@ static void fill_from_file(void *context)
         }
     }
     recorder_add_all(feed->recorder, events, cues ? 0 : count);
-    if (count == EVENTS_A_FILL && !work_is_spent(feed->recorder->work)) {
+    if (count > 0 && !work_is_spent(feed->recorder->work)) {
         feed->recorder->tape.known = events[count - 1].time;
     } else {
         recorder_end(feed->recorder, source->length);
@@ -105,6 +105,7 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     feed->recorder = recorder;
     recorder->copies = !source->file;
     recorder->verbatim = renderer->compiled->list.plain;
+    recorder->only = recorder->verbatim ? renderer->compiled->list.commands : NULL;
     supply->tape = &recorder->tape;
     if (source->live) {
         Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
@@ -114,7 +115,7 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     }
     recorder->tape.fill = fill_from_file;
     recorder->tape.context = feed;
-    feed->merge = smf_merge_new(source->file);
+    feed->merge = smf_merge_ahead(source->file, renderer->worker);
     return feed->merge != NULL;
 }
 
@@ -268,6 +269,7 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
         renderer->compiled = compiled;
         renderer->limits = options->limits;
         renderer->resolution = options->resolution;
+        renderer->worker = options->worker;
         renderer->work.limit = options->limits.passes_renew ? 0 : options->limits.work;
         renderer->pools.work = options->work ? options->work : &renderer->work;
         renderer->stops_cues = options->stops_cues;

@@ -33,6 +33,7 @@ struct Renderer {
     const Compiled *compiled;
     RenderLimits limits;
     Resolution resolution;
+    Worker *worker;
     Scheduler scheduler;
     Feed *feeds;
     Input *inputs;

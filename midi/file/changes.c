@@ -1,7 +1,7 @@
 // The tempos, metres and keys of a file, in playing order.
+#include "base/memory.h"
 #include "midi/file/loader.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 // A merge sort: of two changes at one tick the later wins, so their order must hold.
@@ -25,12 +25,12 @@ bool smf_sort_changes(SmfChanges *changes)
     if (changes->count < 2 || changes->items[0].track == changes->items[changes->count - 1].track) {
         return true;
     }
-    SmfChange *spare = malloc(changes->count / 2 * sizeof *spare);
+    SmfChange *spare = memory_raw(changes->count / 2 * sizeof *spare);
     if (!spare) {
         return false;
     }
     sort(changes->items, changes->count, spare);
-    free(spare);
+    memory_free(spare);
     return true;
 }
 

@@ -1,7 +1,8 @@
 #include "midi/file/loader.h"
 
+#include "base/memory.h"
+
 #include <stdio.h>
-#include <stdlib.h>
 
 static const char *const repairs[REPAIR_KINDS] = {
     [REPAIR_LEADING_BYTES] = "the bytes before the header were skipped",
@@ -54,10 +55,15 @@ bool loader_note(Loader *loader, Repair repair, const uint8_t *at)
     return true;
 }
 
-void *loader_grow(Loader *loader, void *items, size_t count, size_t size)
+void *smf_grow(void *items, size_t count, size_t size)
 {
     const bool full = (count & (count - 1)) == 0;
-    void *grown = full ? realloc(items, (count ? 2 * count : 1) * size) : items;
+    return full ? memory_resize(items, (count ? 2 * count : 1) * size) : items;
+}
+
+void *loader_grow(Loader *loader, void *items, size_t count, size_t size)
+{
+    void *grown = smf_grow(items, count, size);
     if (!grown) {
         report_no_memory(loader->report);
     }

@@ -23,11 +23,33 @@ typedef enum {
     REPAIR_KINDS,
 } Repair;
 
+typedef enum { SCAN_GOING, SCAN_ENDED, SCAN_FAULT, SCAN_NO_MEMORY } ScanState;
+
+// The sums of one track, as those of an Smf.
+typedef struct {
+    ScanState state;
+    const uint8_t *stop;
+    size_t event_count;
+    int bus_count;
+    MidiTypes types; // Those before TYPE_NOTE that it has.
+    int64_t first[TYPE_NOTE];
+    int64_t last[TYPE_NOTE];
+    SmfChanges changes[CONDUCTOR_TYPES];
+} TrackScan;
+
+// The tracks that stand where their headers say. They are scanned first, on two threads.
+typedef struct {
+    SmfTrack *tracks;
+    TrackScan *scans;
+    size_t count;
+} Prescan;
+
 typedef struct {
     Smf *smf;
     const uint8_t *file; // Messages count bytes from here.
     size_t track;        // For messages: the track being read, from 1; 0 outside any.
     uint32_t repaired;   // A bit for each Repair that has been noted.
+    Prescan prescan;
     const Report *report;
 } Loader;
 
@@ -35,13 +57,18 @@ typedef struct {
 bool loader_note(Loader *loader, Repair repair, const uint8_t *at);
 bool loader_refuse(Loader *loader, const uint8_t *at, const char *cause);
 
-// `track` has its `begin` and `start`, and an `end` that it may not pass. These make it whole, and
-// return where it stopped in the file, or NULL if the file is refused.
-const uint8_t *smf_scan_track(Loader *loader, SmfTrack *track);
+// `track` has its `begin` and `start`, and an `end` that it may not pass.
+void track_scan(TrackScan *scan, const SmfTrack *track);
+void track_scan_free(TrackScan *scan);
+
+// These make such a track whole, and return where it stopped in the file, or NULL if the file is
+// refused. The first adds its scan to the file's sums, after mending it if need be.
+const uint8_t *smf_settle_track(Loader *loader, SmfTrack *track, TrackScan *scan);
 const uint8_t *smf_mend_track(Loader *loader, SmfTrack *track);
 
-// Makes room for one more item in an array of `count` that only this function has grown.
-// Returns the array, which may have moved, or NULL.
+// Makes room for one more item in an array of `count` that only these have grown. They return the
+// array, which may have moved, or NULL; the second then reports it.
+void *smf_grow(void *items, size_t count, size_t size);
 void *loader_grow(Loader *loader, void *items, size_t count, size_t size);
 
 // Puts changes that were gathered track by track into playing order.

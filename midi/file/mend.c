@@ -1,8 +1,7 @@
 // Reads a faulty track as a player would, and writes it again strictly.
+#include "base/memory.h"
 #include "midi/file/loader.h"
 #include "midi/file/writer.h"
-
-#include <stdlib.h>
 
 typedef enum { STEP_KEEP, STEP_DROP, STEP_CUT_SHORT, STEP_REFUSED } Step;
 
@@ -117,7 +116,7 @@ static bool mend(Mender *mender, SmfWriter *writer, SmfTrack *track)
     if (!smf_writer_finish(writer, 0, loader->smf->division, &file, keep_error(&failure))) {
         return loader_refuse(loader, mender->at, failure.text);
     }
-    if (!(track->mended = malloc(file.size))) {
+    if (!(track->mended = memory_raw(file.size))) {
         return report_no_memory(loader->report);
     }
     smf_join(file, track->mended);

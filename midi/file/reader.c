@@ -20,3 +20,45 @@ SmfReader smf_read_long(SmfReader reader, MidiEvent *event)
     reader.tick += smf_number(&reader.at);
     return reader;
 }
+
+size_t smf_read_run(SmfReader *reader, int64_t before, MidiEvent *events, size_t room)
+{
+    size_t count = 0;
+    SmfReader own = *reader; // Stays in registers.
+    while (own.tick < before && count < room && smf_read(&own, &events[count])) {
+        count++;
+    }
+    *reader = own;
+    return count;
+}
+
+typedef struct {
+    const SmfTrack *tracks;
+    size_t count;
+    size_t large; // Bytes.
+    SharedWork *run;
+    void *context;
+} SharedTracks;
+
+// Two rounds: large tracks go first, or one thread could be left alone with the last of them.
+static void run_track(void *context, size_t item, int side)
+{
+    const SharedTracks *shared = context;
+    const SmfTrack *track = &shared->tracks[item % shared->count];
+    if (((size_t)(track->end - track->begin) >= shared->large) == (item < shared->count)) {
+        shared->run(shared->context, item % shared->count, side);
+    }
+}
+
+void smf_share_tracks(Worker *worker, const SmfTrack *tracks, size_t count, SharedWork *run,
+                      void *context)
+{
+    enum { BYTES_AN_EVENT = 4, LARGE_SHARE = 8 };
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++) {
+        size += (size_t)(tracks[i].end - tracks[i].begin);
+    }
+    SharedTracks shared = {tracks, count, size / LARGE_SHARE, run, context};
+    const bool worth_it = count > 1 && size / BYTES_AN_EVENT >= SMF_LARGE;
+    worker_share(worth_it ? worker : NULL, 2 * count, run_track, &shared);
+}

@@ -2,6 +2,7 @@
 #ifndef TUILE_MIDI_FILE_READER_H
 #define TUILE_MIDI_FILE_READER_H
 
+#include "base/worker.h"
 #include "midi/file/smf.h"
 
 typedef struct {
@@ -59,13 +60,27 @@ static inline bool smf_read(SmfReader *reader, MidiEvent *event)
     return true;
 }
 
+// [real-time] As smf_read(), for up to `room` events whose ticks are below `before`.
+size_t smf_read_run(SmfReader *reader, int64_t before, MidiEvent *events, size_t room);
+
+// Runs each track as an item, and shares them with the worker if they are large enough for that.
+void smf_share_tracks(Worker *worker, const SmfTrack *tracks, size_t count, SharedWork *run,
+                      void *context);
+
 typedef struct SmfMerge SmfMerge;
 
 // NULL when memory runs out. `smf` must outlive the result.
 SmfMerge *smf_merge_new(const Smf *smf);
 void smf_merge_free(SmfMerge *merge);
 
-// [real-time] The next events, by tick and then by track. Fewer than `capacity` only at the end.
+// The same, but the worker reads a large file ahead. With a worker, nothing is [real-time].
+SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker);
+
+// [real-time] Up to `most` of the next events, by tick and then by track; 0 at the end. They are
+// the caller's until the next call.
+size_t smf_merge_next(SmfMerge *merge, MidiEvent **events, size_t most);
+
+// [real-time] The same, as copies. Fewer than `capacity` only at the end.
 size_t smf_merge_read(SmfMerge *merge, MidiEvent *events, size_t capacity);
 
 #endif

@@ -1,11 +1,12 @@
 // Finds the header and the tracks. Real files often state their lengths and counts wrongly, so
 // each is believed only where what follows bears it out.
+#include "base/memory.h"
 #include "midi/file/loader.h"
+#include "midi/file/reader.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-enum { RIFF_HEADER_SIZE = 12, LEADING_LIMIT = 4096 };
+enum { RIFF_HEADER_SIZE = 12, LEADING_LIMIT = 4096, PRESCAN_LIMIT = 1024 };
 
 static const char header_mark[] = "MThd\0\0\0\6";
 static const char end_mark[] = "\xFF\x2F\0";
@@ -141,6 +142,55 @@ static SmfTrack *add_track(Loader *loader, const uint8_t *chunk)
     return &tracks[smf->track_count - 1];
 }
 
+static void prescan_track(void *context, size_t index, int side)
+{
+    (void)side;
+    const Prescan *prescan = context;
+    track_scan(&prescan->scans[index], &prescan->tracks[index]);
+}
+
+// It only saves time, so it stops at anything unusual. In format 2, each track needs the last.
+static void prescan_tracks(Loader *loader, const uint8_t *at, const uint8_t *end)
+{
+    Prescan *prescan = &loader->prescan;
+    if (!worker_current() || end - at < SMF_LARGE || loader->smf->format == 2 ||
+        !(prescan->tracks = memory_raw(PRESCAN_LIMIT * sizeof(SmfTrack))) ||
+        !(prescan->scans = memory_raw(PRESCAN_LIMIT * sizeof(TrackScan)))) {
+        return;
+    }
+    for (const uint8_t *next = NULL;
+         prescan->count < PRESCAN_LIMIT && is_named(at, end, "MTrk") && (next = chunk_end(at, end));
+         at = next) {
+        prescan->tracks[prescan->count++] =
+            (SmfTrack){.begin = at + SMF_CHUNK_HEADER_SIZE, .end = next};
+    }
+    smf_share_tracks(worker_current(), prescan->tracks, prescan->count, prescan_track, prescan);
+}
+
+static void prescan_free(Prescan *prescan)
+{
+    for (size_t i = 0; i < prescan->count; i++) {
+        track_scan_free(&prescan->scans[i]);
+    }
+    memory_free(prescan->scans);
+    memory_free(prescan->tracks);
+}
+
+static const uint8_t *scan_and_settle(Loader *loader, SmfTrack *track)
+{
+    const Prescan *prescan = &loader->prescan;
+    const size_t index = loader->track - 1;
+    if (index < prescan->count && prescan->tracks[index].begin == track->begin &&
+        prescan->tracks[index].end == track->end) {
+        return smf_settle_track(loader, track, &prescan->scans[index]);
+    }
+    TrackScan scan;
+    track_scan(&scan, track);
+    const uint8_t *stop = smf_settle_track(loader, track, &scan);
+    track_scan_free(&scan);
+    return stop;
+}
+
 // Returns where the next chunk should be, or NULL.
 static const uint8_t *read_track(Loader *loader, const uint8_t *chunk, const uint8_t *end)
 {
@@ -150,7 +200,7 @@ static const uint8_t *read_track(Loader *loader, const uint8_t *chunk, const uin
     }
     const uint8_t *stated = chunk_end(chunk, end);
     const uint8_t *limit = track->end = track_limit(track->begin, stated, end);
-    const uint8_t *stop = smf_scan_track(loader, track);
+    const uint8_t *stop = scan_and_settle(loader, track);
     if (!stop) {
         return NULL;
     }
@@ -201,6 +251,9 @@ static bool read_file(Loader *loader, const uint8_t *begin, const uint8_t *end)
         return false;
     }
     const uint8_t *at = read_header(loader, header, end);
+    if (at) {
+        prescan_tracks(loader, at, end);
+    }
     while (at && at < end) {
         const bool is_track = end - at >= SMF_CHUNK_HEADER_SIZE && is_named(at, end, "MTrk");
         at = is_track ? read_track(loader, at, end) : skip(loader, at, end);
@@ -224,7 +277,9 @@ static bool load(Smf *smf, const uint8_t *bytes, size_t size, const Report *repo
     for (int type = 0; type < TYPE_NOTE; type++) {
         smf->first[type] = smf->last[type] = -1;
     }
-    if (!read_file(&loader, bytes, bytes + size)) {
+    const bool read = read_file(&loader, bytes, bytes + size);
+    prescan_free(&loader.prescan);
+    if (!read) {
         return false;
     }
     for (int type = 0; type < CONDUCTOR_TYPES; type++) {
@@ -237,7 +292,7 @@ static bool load(Smf *smf, const uint8_t *bytes, size_t size, const Report *repo
 
 Smf *smf_load(const uint8_t *bytes, size_t size, const Report *report)
 {
-    Smf *smf = calloc(1, sizeof *smf);
+    Smf *smf = memory_new(sizeof *smf);
     if (smf ? load(smf, bytes, size, report) : report_no_memory(report)) {
         return smf;
     }
@@ -251,12 +306,12 @@ void smf_free(Smf *smf)
         return;
     }
     for (size_t i = 0; i < smf->track_count; i++) {
-        free(smf->tracks[i].mended);
+        memory_free(smf->tracks[i].mended);
     }
     for (int type = 0; type < CONDUCTOR_TYPES; type++) {
-        free(smf->changes[type].items);
+        memory_free(smf->changes[type].items);
     }
-    free(smf->tracks);
-    free(smf->repairs);
-    free(smf);
+    memory_free(smf->tracks);
+    memory_free(smf->repairs);
+    memory_free(smf);
 }

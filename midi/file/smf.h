@@ -13,6 +13,7 @@
 
 enum {
     SMF_TRACK_LIMIT = 65535,
+    SMF_LARGE = 100000, // Events. From here on, a second thread saves more than it costs.
     SMF_HEADER_SIZE = 14,
     SMF_CHUNK_HEADER_SIZE = 8, // A name and a length.
     SMF_META = 0xFF,           // In a file, what stands for MIDI_META.
@@ -59,6 +60,7 @@ typedef struct {
 } Smf;
 
 // Reads formats 0 to 2, bare or in a RIFF wrapper. `bytes` must outlive the result.
+// The worker_current() shares the checking of a large file.
 // NULL if the file is refused; the error gives the cause, with the track and byte.
 Smf *smf_load(const uint8_t *bytes, size_t size, const Report *report);
 void smf_free(Smf *smf);

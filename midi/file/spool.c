@@ -1,10 +1,8 @@
 #include "midi/file/spool.h"
 
-#include "base/system/pages.h"
+#include "base/memory.h"
 
-#include <stdlib.h>
-
-enum { FIRST_STEP = 4 << 10, LARGEST_STEP = 16 << 20 };
+enum { FIRST_STEP = 4 << 10, SMALL_SPOOL = 256 << 10 };
 
 struct SpoolBlock {
     SpoolBlock *older;
@@ -16,8 +14,8 @@ static size_t next_step(const Spool *spool)
 #ifdef __SANITIZE_ADDRESS__
     return 0; // With a block for each piece, the sanitizer sees an overrun.
 #endif
-    const size_t step = FIRST_STEP + 4 * spool->size;
-    return pages_fitting(step < LARGEST_STEP ? step : LARGEST_STEP);
+    return spool->size < SMALL_SPOOL ? FIRST_STEP + spool->size
+                                     : MEMORY_LARGE_PAGE - MEMORY_BUFFER_OVERHEAD;
 }
 
 void *spool_take(Spool *spool, size_t size)
@@ -26,12 +24,12 @@ void *spool_take(Spool *spool, size_t size)
     if (size > spool->room) {
         const size_t step = next_step(spool);
         const size_t room = size > step ? size : step;
-        SpoolBlock *block = malloc(sizeof *block + pages_room(room));
+        SpoolBlock *block = memory_buffer(sizeof *block + room);
         if (!block) {
             return NULL;
         }
         block->older = spool->blocks;
-        *spool = (Spool){block, pages_prepare(block->bytes, room), room, spool->size + room};
+        *spool = (Spool){block, block->bytes, room, spool->size + room};
     }
     spool->next += size;
     spool->room -= size;
@@ -42,7 +40,7 @@ void spool_free(Spool *spool)
 {
     while (spool->blocks) {
         SpoolBlock *older = spool->blocks->older;
-        free(spool->blocks);
+        memory_free(spool->blocks);
         spool->blocks = older;
     }
 }

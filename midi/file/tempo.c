@@ -1,6 +1,6 @@
 #include "midi/file/tempo.h"
 
-#include <stdlib.h>
+#include "base/memory.h"
 
 // A stretch of one tempo. In the map's unit, a tick lasts exactly `tempo`.
 typedef struct {
@@ -17,7 +17,7 @@ struct TempoMap {
 TempoMap *tempo_map_new(const Smf *smf)
 {
     const SmfChanges *changes = &smf->changes[TYPE_TEMPO];
-    TempoMap *map = malloc(sizeof *map + (changes->count + 1) * sizeof(Stretch));
+    TempoMap *map = memory_raw(sizeof *map + (changes->count + 1) * sizeof(Stretch));
     if (!map) {
         return NULL;
     }
@@ -34,7 +34,7 @@ TempoMap *tempo_map_new(const Smf *smf)
 
 void tempo_map_free(TempoMap *map)
 {
-    free(map);
+    memory_free(map);
 }
 
 // The last stretch that begins at or before both.

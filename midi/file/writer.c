@@ -1,6 +1,7 @@
 #include "midi/file/writer.h"
 
-#include <stdlib.h>
+#include "base/memory.h"
+
 #include <string.h>
 
 enum {
@@ -25,63 +26,63 @@ static const char backwards[] = "an event is earlier than the one before it in i
 
 SmfWriter *smf_writer_new(size_t track_count)
 {
-    SmfWriter *writer = calloc(1, sizeof *writer + track_count * sizeof(SmfChunk));
+    SmfWriter *writer = memory_new(sizeof *writer + track_count * sizeof(SmfChunk));
     if (writer) {
         writer->track_count = track_count;
-        writer->size = SMF_HEADER_SIZE;
+        writer->stocks[0].size = SMF_HEADER_SIZE;
     }
     return writer;
 }
 
 void smf_writer_free(SmfWriter *writer)
 {
-    if (writer) {
-        spool_free(&writer->spool);
+    for (int side = 0; writer && side < WORKER_SIDES; side++) {
+        spool_free(&writer->stocks[side].spool);
     }
-    free(writer);
+    memory_free(writer);
 }
 
-static bool give_up(SmfWriter *writer, const char *failure)
+static bool give_up(SmfStock *stock, const char *failure)
 {
-    writer->failure = writer->failure ? writer->failure : failure;
+    stock->failure = stock->failure ? stock->failure : failure;
     return false;
 }
 
 static size_t room_in(const SmfChunk *chunk)
 {
-    return chunk->last ? (size_t)(chunk->last->bytes + chunk->last->size - chunk->at) : 0;
+    return chunk->last ? (size_t)(chunk->last->bytes + chunk->last->size - chunk->pen.at) : 0;
 }
 
-static void close_piece(SmfWriter *writer, SmfChunk *chunk)
+static void close_piece(SmfStock *stock, SmfChunk *chunk)
 {
     chunk->last->size -= room_in(chunk);
-    chunk->stop = NULL;
-    writer->size += chunk->last->size;
+    chunk->pen.stop = NULL;
+    stock->size += chunk->last->size;
 }
 
 // With room for an event of `bytes`, and in a track's first piece for its header.
-static bool open_piece(SmfWriter *writer, SmfChunk *chunk, size_t bytes)
+static bool open_piece(SmfStock *stock, SmfChunk *chunk, size_t bytes)
 {
     size_t size = FIRST_PIECE;
     if (chunk->last) {
         size = chunk->last->size < LARGEST_PIECE / 4 ? 4 * chunk->last->size : LARGEST_PIECE;
-        close_piece(writer, chunk);
+        close_piece(stock, chunk);
     }
-    if (writer->size + bytes > SMF_SIZE_LIMIT) {
-        return give_up(writer, too_large);
+    if (stock->size + bytes > SMF_SIZE_LIMIT) {
+        return give_up(stock, too_large);
     }
     const size_t needed = SMF_CHUNK_HEADER_SIZE + bytes + EVENT_OVERHEAD;
     size = size > needed ? size : needed;
-    SmfPiece *piece = spool_take(&writer->spool, sizeof *piece + size);
+    SmfPiece *piece = spool_take(&stock->spool, sizeof *piece + size);
     if (!piece) {
-        return give_up(writer, no_memory);
+        return give_up(stock, no_memory);
     }
     *piece = (SmfPiece){.size = size};
-    chunk->at = piece->bytes + (chunk->last ? 0 : SMF_CHUNK_HEADER_SIZE);
+    chunk->pen.at = piece->bytes + (chunk->last ? 0 : SMF_CHUNK_HEADER_SIZE);
     *(chunk->last ? &chunk->last->next : &chunk->first) = piece;
     chunk->last = piece;
-    chunk->stop = piece->bytes + size - QUICK_SIZE;
-    writer->piece_count++;
+    chunk->pen.stop = piece->bytes + size - QUICK_SIZE;
+    stock->piece_count++;
     return true;
 }
 
@@ -89,17 +90,17 @@ static void put_number(SmfChunk *chunk, uint32_t number)
 {
     for (int shift = 21; shift > 0; shift -= 7) {
         if (number >> shift) {
-            *chunk->at++ = (uint8_t)(0x80 | number >> shift);
+            *chunk->pen.at++ = (uint8_t)(0x80 | number >> shift);
         }
     }
-    *chunk->at++ = number & 0x7F;
+    *chunk->pen.at++ = number & 0x7F;
 }
 
 static void put_bytes(SmfChunk *chunk, const uint8_t *bytes, size_t size)
 {
     if (size > 0) {
-        memcpy(chunk->at, bytes, size);
-        chunk->at += size;
+        memcpy(chunk->pen.at, bytes, size);
+        chunk->pen.at += size;
     }
 }
 
@@ -109,7 +110,7 @@ static void put_message(SmfChunk *chunk, const MidiEvent *event)
     const uint8_t wire[] = {status, event->data1, event->data2};
     const uint32_t wire_size = 1 + (uint32_t)midi_data_size(status);
     if (midi_has_channel(status)) {
-        const bool runs = status == chunk->running;
+        const bool runs = status == chunk->pen.running;
         put_bytes(chunk, wire + runs, wire_size - runs);
     } else if (status == MIDI_META || status == MIDI_SYSEX || status == MIDI_ESCAPE) {
         const uint8_t meta[] = {SMF_META, event->data1};
@@ -117,38 +118,38 @@ static void put_message(SmfChunk *chunk, const MidiEvent *event)
         put_number(chunk, event->size);
         put_bytes(chunk, event->bytes, event->size);
     } else {
-        *chunk->at++ = MIDI_ESCAPE;
+        *chunk->pen.at++ = MIDI_ESCAPE;
         put_number(chunk, wire_size);
         put_bytes(chunk, wire, wire_size);
     }
-    chunk->running = status; // Anything but a channel's status cancels running status.
+    chunk->pen.running = status; // Anything but a channel's status cancels running status.
 }
 
-static bool put_event(SmfWriter *writer, SmfChunk *chunk, int64_t tick, const MidiEvent *event)
+static bool put_event(SmfStock *stock, SmfChunk *chunk, int64_t tick, const MidiEvent *event)
 {
     if (room_in(chunk) < (size_t)event->size + EVENT_OVERHEAD &&
-        !open_piece(writer, chunk, event->size)) {
+        !open_piece(stock, chunk, event->size)) {
         return false;
     }
-    put_number(chunk, (uint32_t)(tick - chunk->tick));
+    put_number(chunk, (uint32_t)(tick - chunk->pen.tick));
     put_message(chunk, event);
-    chunk->tick = tick;
+    chunk->pen.tick = tick;
     return true;
 }
 
 // A silence too long for one delta is bridged with empty texts, which every player ignores.
-static bool reach(SmfWriter *writer, SmfChunk *chunk, int64_t tick, const MidiEvent *event)
+static bool reach(SmfStock *stock, SmfChunk *chunk, int64_t tick, const MidiEvent *event)
 {
     static const MidiEvent bridge = {.status = MIDI_META, .data1 = META_TEXT};
-    if (tick < chunk->tick || tick > SMF_TICK_LIMIT) {
-        return give_up(writer, tick < chunk->tick ? backwards : too_long);
+    if (tick < chunk->pen.tick || tick > SMF_TICK_LIMIT) {
+        return give_up(stock, tick < chunk->pen.tick ? backwards : too_long);
     }
-    while (tick - chunk->tick > LARGEST_DELTA) {
-        if (!put_event(writer, chunk, chunk->tick + LARGEST_DELTA, &bridge)) {
+    while (tick - chunk->pen.tick > LARGEST_DELTA) {
+        if (!put_event(stock, chunk, chunk->pen.tick + LARGEST_DELTA, &bridge)) {
             return false;
         }
     }
-    return put_event(writer, chunk, tick, event);
+    return put_event(stock, chunk, tick, event);
 }
 
 bool smf_write_any(SmfWriter *writer, size_t track, int64_t tick, const MidiEvent *event)
@@ -158,7 +159,8 @@ bool smf_write_any(SmfWriter *writer, size_t track, int64_t tick, const MidiEven
         chunk->finish = tick > chunk->finish ? tick : chunk->finish;
         return true;
     }
-    return !writer->failure && reach(writer, chunk, tick, event);
+    SmfStock *stock = &writer->stocks[chunk->side];
+    return !stock->failure && reach(stock, chunk, tick, event);
 }
 
 static void set_number(uint8_t *bytes, int size, size_t number)
@@ -174,14 +176,15 @@ static void set_chunk_header(uint8_t *bytes, const char name[4], size_t size)
     set_number(bytes + 4, 4, size - SMF_CHUNK_HEADER_SIZE);
 }
 
-static bool end_track(SmfWriter *writer, SmfChunk *chunk)
+static bool end_track(SmfStock *stock, SmfChunk *chunk)
 {
     static const MidiEvent end = {.status = MIDI_META, .data1 = META_END_OF_TRACK};
-    if (!reach(writer, chunk, chunk->finish > chunk->tick ? chunk->finish : chunk->tick, &end)) {
+    if (!reach(stock, chunk, chunk->finish > chunk->pen.tick ? chunk->finish : chunk->pen.tick,
+               &end)) {
         return false;
     }
-    close_piece(writer, chunk);
-    return writer->size <= SMF_SIZE_LIMIT || give_up(writer, too_large);
+    close_piece(stock, chunk);
+    return stock->size <= SMF_SIZE_LIMIT || give_up(stock, too_large);
 }
 
 // Adds the pieces of an ended track to `file`, whose array is `pieces`.
@@ -196,17 +199,29 @@ static void list_track(const SmfChunk *chunk, Bytes *pieces, SmfPieces *file)
     set_chunk_header(chunk->first->bytes, "MTrk", file->size - before);
 }
 
+// From here on, the first side counts for both.
+static SmfStock *join_stocks(SmfWriter *writer)
+{
+    SmfStock *first = writer->stocks;
+    for (const SmfStock *other = first + 1; other < first + WORKER_SIDES; other++) {
+        first->size += other->size;
+        first->piece_count += other->piece_count;
+        first->failure = first->failure ? first->failure : other->failure;
+    }
+    return first;
+}
+
 bool smf_writer_finish_some(SmfWriter *writer, const uint16_t *tracks, size_t count, int format,
                             uint16_t division, SmfPieces *file, const Report *report)
 {
-    for (size_t i = 0; i < count && !writer->failure; i++) {
-        end_track(writer, &writer->chunks[tracks ? tracks[i] : i]);
+    SmfStock *stock = join_stocks(writer);
+    for (size_t i = 0; i < count && !stock->failure; i++) {
+        end_track(stock, &writer->chunks[tracks ? tracks[i] : i]);
     }
-    const size_t list_size = (1 + writer->piece_count) * sizeof(Bytes);
-    Bytes *pieces =
-        writer->failure ? NULL : spool_take(&writer->spool, list_size + SMF_HEADER_SIZE);
+    const size_t list_size = (1 + stock->piece_count) * sizeof(Bytes);
+    Bytes *pieces = stock->failure ? NULL : spool_take(&stock->spool, list_size + SMF_HEADER_SIZE);
     if (!pieces) {
-        return report_error(report, NOWHERE, "%s", writer->failure ? writer->failure : no_memory);
+        return report_error(report, NOWHERE, "%s", stock->failure ? stock->failure : no_memory);
     }
     uint8_t *header = (uint8_t *)pieces + list_size;
     set_chunk_header(header, "MThd", SMF_HEADER_SIZE);

@@ -1,3 +1,5 @@
 tuile_test(test_memory LIBS tuile_base)
 tuile_test(test_ratio LIBS tuile_base)
 tuile_test(test_text LIBS tuile_base)
+tuile_test(test_thread LIBS tuile_system)
+set_tests_properties(test_thread PROPERTIES LABELS threads)

@@ -1,10 +1,11 @@
 tuile_test(test_stream LIBS tuile_midi)
 
 add_library(test_files STATIC files.c)
-target_link_libraries(test_files PUBLIC tuile_event_text PkgConfig::CMOCKA)
-foreach(name test_smf test_writer test_event_text test_mutation)
+target_link_libraries(test_files PUBLIC tuile_event_text tuile_system PkgConfig::CMOCKA)
+foreach(name test_smf test_writer test_event_text test_mutation test_large)
   tuile_test(${name} LIBS test_files)
 endforeach()
+set_tests_properties(test_large PROPERTIES LABELS threads)
 
 add_executable(rewrite rewrite.c)
 target_link_libraries(rewrite PRIVATE test_files)

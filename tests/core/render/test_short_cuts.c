@@ -1,6 +1,8 @@
 // The short cuts against the general way, on what test_agreement's evaluator cannot follow: tracks
 // that share channels, buses, keys at the ends of the range, stray offs, MPE and real songs.
 #include "base/system/disk.h"
+#include "base/system/thread.h"
+#include "midi/text/join.h"
 #include "tests/core/render/rig.h"
 #include "tests/support/test.h"
 
@@ -79,7 +81,10 @@ static void compare(const char *program, Bytes input, const char *name, bool liv
     Rig general;
     Rig quick;
     rig_render(&general, program, input, options, true);
+    WorkerThread thread;
+    worker_thread_begin(&thread);
     rig_render(&quick, program, input, options, false);
+    worker_thread_end(&thread);
     if (!general.output || !quick.output || !rig_same_bytes(&general, &quick)) {
         fail_msg("%s%s differs for\n%s\n%s%s", program, live ? ", as live," : "", name,
                  general.said, quick.said);
@@ -119,11 +124,58 @@ static void real_songs_come_out_the_same(void **state)
     globfree(&songs);
 }
 
+// Enough for a second thread: notes and pedals on shared channels, and SysEx of any size.
+static Bytes invent_large_file(Arena *arena, uint64_t *seed)
+{
+    enum { TRACKS = 5, LONGEST_SYSEX = 100000 };
+    static const uint8_t kinds[] = {MIDI_NOTE_ON,  MIDI_NOTE_ON,  MIDI_NOTE_OFF, MIDI_NOTE_OFF,
+                                    MIDI_NOTE_OFF, MIDI_NOTE_OFF, MIDI_CONTROL,  MIDI_PRESSURE};
+    uint8_t *sysex = arena_array(arena, LONGEST_SYSEX, 1);
+    SmfWriter *writer = smf_writer_new(TRACKS);
+    assert_true(sysex && writer);
+    sysex[LONGEST_SYSEX - 1] = MIDI_ESCAPE;
+    for (int i = 0, tick = 0; i < SMF_LARGE * 3 / 2; i++, tick += random_below(seed, 40)) {
+        const int track = random_below(seed, TRACKS);
+        const int channel = i % 9000 < 500 ? random_below(seed, 3) : (track + i / 9000) % 3;
+        MidiEvent event = {.status = (uint8_t)(kinds[random_below(seed, COUNT(kinds))] | channel),
+                           .data1 = (uint8_t)(58 + random_below(seed, 8)),
+                           .data2 = (uint8_t)random_below(seed, 128)};
+        if (i % 5000 == 0) {
+            const uint32_t size = 1 + (uint32_t)random_below(seed, LONGEST_SYSEX);
+            event = (MidiEvent){
+                .status = MIDI_SYSEX, .bytes = sysex + LONGEST_SYSEX - size, .size = size};
+        }
+        assert_true(smf_write(writer, (size_t)track, tick, &event));
+    }
+    Bytes file;
+    assert_true(join_written(arena, writer, 1, 96, &file, NULL));
+    smf_writer_free(writer);
+    return file;
+}
+
+static void a_second_thread_changes_nothing(void **state)
+{
+    (void)state;
+    static const char *const programs[] = {
+        "input.transpose(2)",    "input.from(channel: 2)", "input.from(track: 3)",
+        "input.stretch(3/2)",    "input.snap(major)",      "input.quantize()",
+        "input.canon(1beat, 7)",
+    };
+    Arena arena = {0};
+    uint64_t seed = 1;
+    const Bytes file = invent_large_file(&arena, &seed);
+    for (int i = 0; i < COUNT(programs); i++) {
+        compare(programs[i], file, "a large file", false);
+    }
+    arena_free(&arena);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(unruly_performances_come_out_the_same),
         cmocka_unit_test(real_songs_come_out_the_same),
+        cmocka_unit_test(a_second_thread_changes_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,277 @@
+// The short cut where no two notes can meet: each track is changed on its own, a run at a time, and
+// two threads share the tracks.
+#include "core/program/direct_tracks.h"
+
+#include "midi/file/skim.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    NOTE_STATUSES = 2 * MIDI_CHANNELS,
+    PEDAL_KINDS = CC_HOLD - CC_SUSTAIN + 1,
+};
+
+// What becomes of the second data byte of a note-on or off.
+typedef struct {
+    uint8_t value;
+    bool moves_drum;
+    int16_t opens; // 1 for an on, and -1 for an off.
+} Velocity;
+
+// Both are by status, from note-off.
+typedef struct {
+    uint8_t keys[NOTE_STATUSES][MIDI_KEYS];
+    Velocity velocities[NOTE_STATUSES][MIDI_KEYS];
+} Tables;
+
+typedef struct {
+    int64_t tick;
+    uint64_t order; // Among the moves of a tick: by track, and then as they came.
+    Word message;
+} PedalMove;
+
+// What one thread has found.
+typedef struct {
+    int32_t open[MIDI_CHANNELS][MIDI_KEYS]; // Notes of its track, by their key in the source.
+    uint32_t move_count;
+    Losses losses;
+    PedalMove *pedals; // The last move of each, by bus, channel and kind.
+} Side;
+
+typedef struct {
+    const Direct *direct;
+    Tables tables;
+    uint16_t unkept_channels; // A bit for each.
+    size_t pedal_count;
+    Side sides[WORKER_SIDES];
+} Copier;
+
+// As time_map_at(), for a map that direct_plan() has found not to overflow.
+static inline int64_t time_map_near(const TimeMap *map, int64_t tick)
+{
+    const uint64_t ticks = (uint64_t)tick;
+    return (int64_t)(ticks * map->whole + (ticks * map->part + map->carry) / map->parts);
+}
+
+static void make_tables(Tables *tables, const Command *command)
+{
+    for (int off = 0, on = MIDI_CHANNELS; off < MIDI_CHANNELS; off++, on++) {
+        uint8_t velocities[MIDI_KEYS];
+        direct_velocities(command, &command->lanes[off], velocities);
+        for (uint8_t value = 0; value < MIDI_KEYS; value++) {
+            tables->keys[off][value] = tables->keys[on][value] =
+                direct_key(command, &command->lanes[off], value);
+            tables->velocities[off][value] = (Velocity){value, false, -1};
+            tables->velocities[on][value] =
+                (Velocity){velocities[value], value > 0 && command->lanes[off].moves_drums,
+                           value > 0 ? 1 : -1};
+        }
+    }
+}
+
+static bool is_later(const PedalMove *a, const PedalMove *b)
+{
+    return a->tick != b->tick ? a->tick > b->tick : a->order > b->order;
+}
+
+static void move_pedal(Side *side, const MidiEvent *event, uint8_t pedal, uint8_t depth)
+{
+    const size_t channel = (size_t)event->bus * MIDI_CHANNELS + (event->status & 0x0F);
+    PedalMove *last = &side->pedals[channel * PEDAL_KINDS + pedal - CC_SUSTAIN];
+    const PedalMove move = {event->time, (uint64_t)event->track << 32 | ++side->move_count,
+                            (event->word & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, pedal, depth)};
+    *last = is_later(&move, last) ? move : *last;
+}
+
+// For anything but a note-on or off. False if the event is left out.
+static bool change_other(const Copier *copier, Side *side, MidiType type, MidiEvent *event)
+{
+    const Lane *lane = &copier->direct->command->lanes[event->status & 0x0F];
+    if (type > TYPE_NOTE && !lane->kept) {
+        return false;
+    }
+    if (type == TYPE_KEY_PRESSURE) {
+        event->data1 = copier->tables.keys[event->status & 0x0F][event->data1];
+        return event->data1 < MIDI_KEYS;
+    }
+    if (type == TYPE_PEDAL) {
+        move_pedal(side, event, event->data1, event->data2);
+    } else if (type == TYPE_CONTROL && event->data1 == CC_PORTAMENTO_KEY) {
+        event->data2 = lane_nearest_key(lane, event->data2);
+    } else if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
+        for (uint8_t pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
+            move_pedal(side, event, pedal, 0);
+        }
+    }
+    return true;
+}
+
+// Ons and offs come in no order that a processor can foresee, so no branch tells them apart.
+static inline void count_note(int32_t *open, const Velocity *velocity)
+{
+    *open = *open + velocity->opens > 0 ? *open + velocity->opens : 0;
+}
+
+// For a note-on or off. False if it is left out.
+static bool change_note(const Tables *tables, Side *side, MidiEvent *event)
+{
+    const size_t row = (size_t)event->status - MIDI_NOTE_OFF;
+    const Velocity *velocity = &tables->velocities[row][event->data2];
+    const uint8_t key = tables->keys[row][event->data1];
+    count_note(&side->open[row % MIDI_CHANNELS][event->data1], velocity);
+    side->losses.counts[LOST_TO_RANGE] += key == KEY_OFF_KEYBOARD && velocity->opens > 0;
+    side->losses.counts[MOVED_DRUMS] |= key < MIDI_KEYS && velocity->moves_drum;
+    event->data1 = key;
+    event->data2 = velocity->value;
+    return key < MIDI_KEYS;
+}
+
+static void copy_event(const Copier *copier, Side *side, MidiEvent event)
+{
+    const Direct *direct = copier->direct;
+    const MidiType type = midi_type(&event);
+    if (command_takes(direct->command, type, event.track) &&
+        (type == TYPE_NOTE ? change_note(&copier->tables, side, &event)
+                           : change_other(copier, side, type, &event))) {
+        const int64_t start = direct->output->tracks[event.track].start;
+        smf_write(direct->output->writer, event.track,
+                  time_map_at(&direct->time_map, event.time) - start, &event);
+    }
+}
+
+// As copy_event(), for as long as the reader has notes that are easily written.
+static inline __attribute__((always_inline)) void
+copy_notes(const Copier *copier, Side *side, SmfReader *reader, SmfPen *track_pen, bool moves)
+{
+    // All of these stay in registers.
+    const TimeMap map = copier->direct->time_map;
+    const uint8_t *at = reader->at;
+    int64_t tick = reader->tick;
+    size_t running = reader->running;
+    SmfPen pen = *track_pen;
+    bool moves_drum = false;
+    for (;;) {
+        const uint8_t *data = at;
+        const size_t status = *at & 0x80 ? *data++ : running;
+        const size_t row = status - MIDI_NOTE_OFF;
+        if (row >= NOTE_STATUSES) {
+            break;
+        }
+        const Velocity *velocity = &copier->tables.velocities[row][data[1]];
+        int32_t *open = &side->open[row % MIDI_CHANNELS][data[0]];
+        const uint8_t key = copier->tables.keys[row][data[0]];
+        const int64_t time = moves ? time_map_near(&map, tick) : tick;
+        if (key < MIDI_KEYS && smf_pen_put(&pen, time, status, key, velocity->value)) {
+            moves_drum |= velocity->moves_drum;
+        } else if (key != KEY_UNKEPT) {
+            break;
+        }
+        count_note(open, velocity);
+        running = status;
+        at = data + 2;
+        tick += smf_number(&at);
+    }
+    side->losses.counts[MOVED_DRUMS] |= moves_drum;
+    *reader = (SmfReader){at, tick, reader->origin, (uint8_t)running};
+    *track_pen = pen;
+}
+
+// By channel and key. A channel that is left out may have been skimmed, so its counts mean nothing.
+static void close_notes(const Copier *copier, Side *side, size_t track, int64_t tick)
+{
+    static const int32_t none[MIDI_KEYS];
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        int32_t *open = side->open[channel];
+        if (copier->unkept_channels >> channel & 1 || memcmp(open, none, sizeof none) == 0) {
+            continue;
+        }
+        for (uint8_t key = 0; key < MIDI_KEYS; key++) {
+            const Word off =
+                word_of((uint8_t)(MIDI_NOTE_OFF | channel), key, MIDI_RELEASE_VELOCITY);
+            side->losses.counts[CLOSED_NOTES] += (uint64_t)open[key];
+            while (open[key] > 0) {
+                copy_event(copier, side, (MidiEvent){tick, .word = off | (Word)track << AT_TRACK});
+            }
+        }
+    }
+}
+
+static void copy_track(void *context, size_t track, int side_number)
+{
+    Copier *copier = context;
+    Side *side = &copier->sides[side_number];
+    const Direct *direct = copier->direct;
+    const Smf *file = direct->command->source->file;
+    const bool has_notes = command_takes(direct->command, TYPE_NOTE, (uint16_t)track);
+    const bool quick = has_notes && direct->output->tracks[track].start == 0;
+    const uint16_t skimmed = !smf_can_skim()                           ? 0
+                             : direct->command->track < 0 || has_notes ? copier->unkept_channels
+                                                                       : UINT16_MAX;
+    SmfPen *pen = smf_writer_assign(direct->output->writer, track, side_number);
+    SmfReader reader = smf_reader(file, track);
+    for (MidiEvent event; smf_read(&reader, &event);) {
+        copy_event(copier, side, event);
+        if (reader.at && skimmed) {
+            smf_skim(&reader, file->tracks[track].end, skimmed);
+        }
+        if (reader.at && quick && direct->moves) {
+            copy_notes(copier, side, &reader, pen, true);
+        } else if (reader.at && quick) {
+            copy_notes(copier, side, &reader, pen, false);
+        }
+    }
+    close_notes(copier, side, track, file->tracks[track].finish);
+}
+
+static int by_time(const void *left, const void *right)
+{
+    return is_later(left, right) - is_later(right, left);
+}
+
+// At the end of the file, in the order in which they last moved.
+static size_t lift_pedals(const Copier *copier)
+{
+    const Direct *direct = copier->direct;
+    PedalMove *down = copier->sides[0].pedals;
+    size_t count = 0;
+    for (size_t i = 0; i < copier->pedal_count; i++) {
+        const PedalMove *other = &copier->sides[1].pedals[i];
+        down[count] = is_later(other, &down[i]) ? *other : down[i];
+        count += word_data2(down[count].message) > 0;
+    }
+    qsort(down, count, sizeof *down, by_time);
+    const int64_t end = time_map_at(&direct->time_map, direct->command->source->file->length);
+    for (size_t i = 0; i < count; i++) {
+        const MidiEvent lift = {.word = word_with_value(down[i].message, 0)};
+        smf_write(direct->output->writer, lift.track,
+                  end - direct->output->tracks[lift.track].start, &lift);
+    }
+    return count;
+}
+
+bool direct_by_track(const Direct *direct, Arena *arena, Losses *losses)
+{
+    const Smf *file = direct->command->source->file;
+    const size_t pedal_count = (size_t)file->bus_count * MIDI_CHANNELS * PEDAL_KINDS;
+    Copier *copier = ARENA_NEW(arena, Copier, 1);
+    PedalMove *pedals = ARENA_NEW(arena, PedalMove, WORKER_SIDES * pedal_count);
+    if (!copier || !pedals) {
+        return false;
+    }
+    copier->direct = direct;
+    copier->pedal_count = pedal_count;
+    copier->sides[0].pedals = pedals;
+    copier->sides[1].pedals = pedals + pedal_count;
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        copier->unkept_channels |= (uint16_t)(!direct->command->lanes[channel].kept << channel);
+    }
+    make_tables(&copier->tables, direct->command);
+    smf_share_tracks(worker_current(), file->tracks, file->track_count, copy_track, copier);
+    for (int kind = 0; kind < LOSS_KINDS; kind++) {
+        losses->counts[kind] +=
+            copier->sides[0].losses.counts[kind] + copier->sides[1].losses.counts[kind];
+    }
+    losses->counts[LIFTED_PEDALS] += lift_pedals(copier);
+    return true;
+}
