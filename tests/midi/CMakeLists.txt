@@ -11,3 +11,10 @@ add_executable(rewrite rewrite.c)
 target_link_libraries(rewrite PRIVATE test_files)
 tuile_script_test(real_songs)
 tuile_script_test(public_files)
+
+# Loading again, as on a processor that cannot skim.
+foreach(name test_smf test_mutation test_large)
+  tuile_add_test(${name}_unskimmed $<TARGET_FILE:${name}>)
+  set_tests_properties(${name}_unskimmed PROPERTIES
+    ENVIRONMENT GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX512BW)
+endforeach()

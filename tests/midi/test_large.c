@@ -141,12 +141,15 @@ static void assert_skimmed(SmfReader reader, SmfReader skimmed, size_t count, ui
     assert_int_equal(skimmed.running, reader.running);
 }
 
-// Only on a processor that can skim is there anything to compare.
 static void skimming_passes_only_what_reading_would(void **state)
 {
     (void)state;
+    if (!smf_can_skim()) {
+        print_message("This processor never skims, so there is nothing to compare.\n");
+        return;
+    }
     size_t total = 0;
-    for (uint64_t number = 0; smf_can_skim() && number < 3000; number++) {
+    for (uint64_t number = 0; number < 3000; number++) {
         Arena arena = {0};
         uint64_t seed = number;
         const Bytes file = invent_file(&arena, number, 1, 100);
@@ -162,7 +165,7 @@ static void skimming_passes_only_what_reading_would(void **state)
         free(bytes);
         arena_free(&arena);
     }
-    assert_int_equal(total > 10000, smf_can_skim());
+    assert_true(total > 10000);
 }
 
 int main(void)
