@@ -117,3 +117,15 @@ const char *midi_pitch_name(uint8_t pitch, char name[8])
     snprintf(name, 8, "%.2s%d", names[pitch % 12], pitch / 12 - 1);
     return name;
 }
+
+uint32_t midi_transpose_key(uint32_t value, int semitones)
+{
+    if (semitones % 12 == 0) {
+        return value;
+    }
+    const int sharps = (int)(value >> 8 & 0x7F) - (int)(value >> 8 & 0x80);
+    const int fifths = ((sharps + semitones % 12 * 7) % 12 + 12) % 12;
+    // Six sharps and six flats are one key, which is spelt as the first was.
+    const int moved = fifths > 6 || (fifths == 6 && sharps < 0) ? fifths - 12 : fifths;
+    return (uint32_t)(moved & 0xFF) << 8 | (value & 0xFF);
+}

@@ -50,6 +50,7 @@ enum {
     CC_SOFT = 67,
     CC_HOLD = 69,
     CC_PORTAMENTO_KEY = 84,
+    CC_FINE_VELOCITY = 88,
     CC_INCREMENT = 96,
     CC_DECREMENT = 97,
     CC_NRPN_FINE = 98,
@@ -59,6 +60,8 @@ enum {
     CC_SOUND_OFF = 120,
     CC_RESET = 121,
     CC_NOTES_OFF = 123,
+    CC_MONO = 126,
+    CC_POLY = 127,
 };
 
 enum {
@@ -128,6 +131,9 @@ uint32_t midi_conductor_value(const MidiEvent *event);
 
 // The event that sets `value`. It borrows `bytes`.
 MidiEvent midi_conductor_event(MidiType type, uint32_t value, uint8_t bytes[4]);
+
+// The value of a key signature that is so many semitones higher, with at most six accidentals.
+uint32_t midi_transpose_key(uint32_t value, int semitones);
 
 // For the status of a channel message: a program change or channel pressure.
 static inline bool midi_has_one_value(uint8_t status)

@@ -91,7 +91,7 @@ static size_t make(EffectInstance *instance, Plane *out, size_t count)
     return lasts > sounding || note_feed_was_cut(instrument->feed) ? lasts : sounding;
 }
 
-void instrument_receive(const EffectInstance *instance, const MidiEvent *event)
+void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event)
 {
     note_feed_push(((const InstrumentEffect *)instance->state)->feed, event);
 }

@@ -39,7 +39,7 @@ void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event)
         const EffectInstance *instance = supply_instance(supply);
         if (instance && !instance->idle && supply->ops == &instrument_effect &&
             supply->source->live) {
-            instrument_receive(instance, &own);
+            audio_instrument_receive(instance, &own);
         }
     }
 }

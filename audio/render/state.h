@@ -227,7 +227,7 @@ bool audio_forecast(AudioRenderer *audio, size_t *chunks);
 extern const EffectOps instrument_effect, clip_effect, chorus_effect, reverb_effect,
     normalize_effect, stretch_effect;
 
-void instrument_receive(const EffectInstance *instance, const MidiEvent *event);
+void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event);
 
 // setup.c
 void audio_retire_all(AudioRenderer *audio);

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-enum { CC_FINE_VELOCITY = 88 };
-
 const Reset settings_resets[RESET_COUNT] = {
     {CC_MODULATION, 0},
     {CC_EXPRESSION, 127},

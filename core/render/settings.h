@@ -7,6 +7,10 @@
 
 #include "midi/event.h"
 
+// Until the renderer uses midi/instrument.h, which has these names too.
+#define setting_rank settings_rank
+#define setting_type settings_type
+
 enum {
     SETTING_LIMIT = 4096,  // Further ones are played, but not sent again.
     SETTING_NONE = 0xFFFF, // For a slot, and for a value never set.

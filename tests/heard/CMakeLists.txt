@@ -12,6 +12,8 @@ function(heard_test name)
   tuile_test(${name} LIBS heard ${ARGN})
 endfunction()
 
+heard_test(test_instrument)
+
 pkg_check_modules(JUDGE_FLUID fluidsynth)
 if(JUDGE_FLUID_FOUND)
   heard_test(test_receiver ${JUDGE_FLUID_LINK_LIBRARIES})
