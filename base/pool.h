@@ -1,4 +1,4 @@
-// Items of one size, reserved up front. Only as many pages are touched as were ever in use at once.
+// Items of one size, up to a limit. Only as many pages are touched as were ever in use at once.
 #ifndef TUILE_BASE_POOL_H
 #define TUILE_BASE_POOL_H
 
@@ -8,36 +8,31 @@
 
 typedef struct {
     void *returned; // A chain through the first bytes of each.
-    char *items;
-    char *fresh;
+    char *fresh;    // The next that was never used, in the newest slab.
+    char *end;
     size_t size;
-    size_t left;
+    size_t made; // Items in all its slabs.
+    size_t limit;
+    Arena *arena;
 } Pool;
 
-static inline bool pool_init(Pool *pool, Arena *arena, size_t count, size_t size)
-{
-    char *items = arena_array(arena, count, size);
-    *pool = (Pool){NULL, items, items, size, count};
-    return items != NULL;
-}
+// Reserves all its items now, so that taking one is [real-time]. False when memory runs out.
+bool pool_init(Pool *pool, Arena *arena, size_t limit, size_t size);
 
-// [real-time] Some are left. The item is not cleared.
-static inline void *pool_take_spare(Pool *pool)
-{
-    pool->left--;
-    void *item = pool->returned;
-    if (item) {
-        __builtin_memcpy(&pool->returned, item, sizeof item);
-        return item;
-    }
-    pool->fresh += pool->size;
-    return pool->fresh - pool->size;
-}
+// Reserves none, and allocates as it is used.
+void pool_init_growing(Pool *pool, Arena *arena, size_t limit, size_t size);
 
-// [real-time] NULL when all are in use.
+void *pool_take_fresh(Pool *pool);
+
+// NULL when all are in use. The item is not cleared.
 static inline void *pool_take(Pool *pool)
 {
-    return pool->returned || pool->left > 0 ? pool_take_spare(pool) : NULL;
+    void *item = pool->returned;
+    if (__builtin_expect(!item, false)) {
+        return pool_take_fresh(pool);
+    }
+    __builtin_memcpy(&pool->returned, item, sizeof item);
+    return item;
 }
 
 // [real-time]
@@ -45,13 +40,12 @@ static inline void pool_return(Pool *pool, void *item)
 {
     __builtin_memcpy(item, &pool->returned, sizeof item);
     pool->returned = item;
-    pool->left++;
 }
 
 // In bytes.
 static inline size_t pool_peak(const Pool *pool)
 {
-    return (size_t)(pool->fresh - pool->items);
+    return pool->made * pool->size - (pool->fresh ? (size_t)(pool->end - pool->fresh) : 0);
 }
 
 #endif

@@ -12,6 +12,7 @@
 
 #include "core/compile/gate.h"
 #include "core/compile/source.h"
+#include "core/transform/map.h"
 
 enum {
     COMMAND_LIMIT = 250000,
@@ -63,8 +64,15 @@ typedef struct {
     uint8_t channel;
     bool kept;
     bool drone;
-    bool moves_drums; // It is transposed as channel 10, and `drums:` was not given.
+    bool moves_drums;   // It is transposed as channel 10, and `drums:` was not given.
+    const NoteMap *map; // What follows the rest of the lane, and the gain. May be NULL.
 } Lane;
+
+// A map that is folded into a command, and those after it.
+typedef struct MapCall {
+    const Stage *stage;
+    const struct MapCall *next;
+} MapCall;
 
 typedef struct {
     const Source *source;
@@ -82,6 +90,7 @@ typedef struct {
 
     const Lane *lanes; // One for each channel.
     Gain gain;
+    const MapCall *maps; // For telling of them: the lanes have what they do.
     MidiTypes types;
     int32_t track; // The only one read, or -1.
     uint8_t port;
@@ -112,9 +121,13 @@ typedef struct {
     bool verbatim; // Plain, from the first input's start to the default output.
 } CommandList;
 
-// A transform, and the commands that feed it. They count time from the Pre of its tile.
+// A chain of transforms, and the commands that feed it. They count time from the Pre of its tile.
 struct StagePlan {
-    const Stage *stage; // Or NULL, and then it gives sound.
+    const Stage *const *stages; // The first takes the input. With none, it gives sound.
+    size_t stage_count;
+    const int64_t *latest; // For each, the end of its tail, in fine ticks.
+    size_t knob_count;     // With any, the last output of its list is theirs.
+    int64_t latency;       // Of them all.
     const SoundPlan *sound;
     CommandList list;
     int64_t start; // The time of its source's tick 0, in fine ticks.
@@ -126,6 +139,7 @@ struct StagePlan {
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     size_t readers;                        // Commands that read it.
+    bool cued;                             // All the repeats that it follows are.
     bool has_sysex;
 };
 
@@ -140,6 +154,7 @@ typedef struct {
     size_t command_count; // Those of stages too.
     size_t stage_count;
     bool mirrors; // Some command is mirrored.
+    bool repeats; // Some command has a repeat.
     Ratio lead_in;
 } Catalogue;
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WORK_LIMIT = 20000000 }; // Tiles visited, and steps folded.
+enum { WORK_LIMIT = 20000000, WORK_A_MAP = 200 }; // Tiles visited, and steps folded.
 
 static bool make_room(void **items, size_t *room, size_t count, size_t size)
 {
@@ -101,6 +101,9 @@ static bool descend(Lister *lister, Branch *branch)
     bool done = true;
     for (; done && branch->tile->inner && !branch->staged && branch->route.types;
          branch->tile = branch->tile->inner, compiler->work++) {
+        if (compiler->work > WORK_LIMIT) {
+            return true;
+        }
         if (!record_passes(lister, branch)) {
             return false;
         }
@@ -127,6 +130,11 @@ static bool descend(Lister *lister, Branch *branch)
         case TILE_STAGE:
             done = compiler->options->skips_stages || defer_stage(lister, branch);
             break;
+        case TILE_MAP:
+            done = compiler->options->skips_stages ||
+                   route_through_map(&branch->route, tile->stage, compiler->arena);
+            compiler->work += WORK_A_MAP;
+            break;
         default:
             route_through(&branch->route, tile);
             compiler->work += 2;
@@ -142,7 +150,7 @@ bool lister_add(Lister *lister, Branch branch)
         if (!descend(lister, &branch)) {
             return report_no_memory(compiler->report);
         }
-        if (branch.route.types && !add_source(lister, &branch)) {
+        if (branch.route.types && compiler->work <= WORK_LIMIT && !add_source(lister, &branch)) {
             return false;
         }
         if ((compiler->work += 4) > WORK_LIMIT) {

@@ -146,6 +146,7 @@ static bool keep_command(Lister *lister, const void *key, Command command, const
     list->commands[list->count++] = command;
     compiler->compiled->catalogue.command_count++;
     compiler->compiled->catalogue.mirrors |= command.mirrored;
+    compiler->compiled->catalogue.repeats |= command.level_count > 1;
     for (int i = 0; i < command.level_count; i++) {
         if (levels[i].cues && !share_switch(compiler, &levels[i])) {
             return false;
@@ -242,6 +243,7 @@ bool add_path(Lister *lister, const Branch *branch, const Source *source, const 
     const Route *route = &branch->route;
     Command command = {.source = source,
                        .gain = route->gain,
+                       .maps = route->maps,
                        .types = route->types & types_in(source),
                        .track = source->plan ? -1 : route->track,
                        .knob = route->output && strcmp(route->output, KNOB_OUTPUT) == 0};

@@ -111,6 +111,7 @@ void route_lanes(const Route *route, Lane lanes[MIDI_CHANNELS])
             .kept = lane->kept,
             .drone = lane->drone,
             .moves_drums = lane->moves_drums,
+            .map = lane->map,
         };
     }
 }

@@ -13,12 +13,14 @@ typedef struct {
     bool kept;
     bool drone;
     bool moves_drums;
+    const NoteMap *map;
 } RouteLane;
 
 // What the tiles above do to the events of the one below.
 typedef struct {
     RouteLane lanes[MIDI_CHANNELS];
     Gain gain;
+    const MapCall *maps;
     Tuning tuning;
     MidiTypes types;
     int32_t track;      // -1 for any.
@@ -31,6 +33,9 @@ Route route_direct(void);
 
 // Goes one tile further in. A tile that is about time changes nothing.
 void route_through(Route *route, const Tile *tile);
+
+// The same for a map. False when memory runs out.
+bool route_through_map(Route *route, const Stage *map, Arena *arena);
 
 void route_lanes(const Route *route, Lane lanes[MIDI_CHANNELS]);
 

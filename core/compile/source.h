@@ -36,6 +36,10 @@ int64_t source_tick(const Source *source, int64_t file_tick);
 // False if none has been set by then. [real-time]
 bool source_change_at(const Source *source, MidiType type, int64_t tick, SmfChange *change);
 
+// The tick of the first such change after `tick`, or TICK_ENDLESS. The source is a file.
+// [real-time]
+int64_t source_change_after(const Source *source, MidiType type, int64_t tick);
+
 // The first and last ticks at which an event of a type before TYPE_NOTE may come.
 bool source_has(const Source *source, MidiType type, int64_t *first, int64_t *last);
 

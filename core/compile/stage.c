@@ -10,6 +10,8 @@
 // longest duration argument.
 enum { TAIL_LIMIT = 256 };
 
+enum { CHAIN_LIMIT = 1001, WORK_A_TRANSFORM = 100 };
+
 // One tile is compiled again only where it would read something else.
 struct CompiledStage {
     CompiledStage *next;
@@ -110,9 +112,11 @@ Range stage_heard(const CommandList *list, MidiTypes types, double tick)
 void stage_follow(StagePlan *plan, const Surround *surround)
 {
     plan->follows = surround->follows;
+    plan->cued = surround->follows != 0;
     for (int i = 0; i < surround->count; i++) {
         if (surround->follows >> i & 1) {
             const Ratio hop = surround->repeats[i]->repeat.portion->hop;
+            plan->cued &= surround->repeats[i]->repeat.cues != NULL;
             plan->last_pass[i] = surround->last_pass[i];
             plan->hops[i] = (int64_t)wide_min((Wide)hop.num * FINE_TICKS / hop.den, INT64_MAX);
         }
@@ -137,7 +141,7 @@ static Wide tail_units(const Stage *stage)
     return wide_ceil(longest, FINE_TICKS);
 }
 
-static void measure(CompiledStage *stage, const Tile *tile, bool live)
+static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *latest)
 {
     StagePlan *plan = &stage->plan;
     const Ratio dur = ratio_is_finite(tile->dur) ? tile->dur : RATIO_ZERO;
@@ -155,10 +159,16 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live)
             units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));
         }
     }
-    units.low -= wide_ceil(plan->stage->latency, FINE_TICKS);
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        units.low -= wide_ceil(plan->stages[i]->latency, FINE_TICKS);
+        units.high += tail_units(plan->stages[i]);
+        latest[i] = whole_units(units.high);
+        plan->latency += plan->stages[i]->latency;
+    }
+    plan->latest = latest;
     plan->start = whole_units(units.low);
     plan->dur = (int64_t)wide_min(wide_floor((Wide)dur.num * FINE_TICKS, dur.den), INT64_MAX / 4);
-    stage->source.length = whole_units(units.high + tail_units(plan->stage) - units.low);
+    stage->source.length = whole_units(units.high - units.low);
 }
 
 // A pickup of notes is then searched for, so all that the stage might make can count: its tail, or
@@ -174,15 +184,60 @@ static Range heard_ticks(const CompiledStage *stage, bool in_instrument)
                : (Range){plan->list.count > 0 ? fed.low : -plan->start, stage->source.length};
 }
 
+// What feeds the chain that ends with `tile`, and the number of its transforms. Maps between two
+// others are among them. Any that come first are folded into the commands that feed it.
+static const Tile *chain_input(const Tile *tile, size_t *count)
+{
+    const Tile *input = tile;
+    for (size_t seen = 1;
+         seen <= CHAIN_LIMIT && (tile->kind == TILE_STAGE || tile->kind == TILE_MAP);
+         tile = tile->inner, seen++) {
+        if (tile->kind == TILE_STAGE) {
+            input = tile->inner;
+            *count = seen;
+        }
+    }
+    return input;
+}
+
+// "quantize, humanize". NULL when memory runs out.
+static const char *chain_name(Arena *arena, const StagePlan *plan)
+{
+    size_t size = 1;
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        size += strlen(plan->stages[i]->transform->name) + strlen(", ");
+    }
+    char *name = ARENA_NEW(arena, char, size);
+    char *end = name;
+    for (size_t i = 0; name && i < plan->stage_count; i++) {
+        end = stpcpy(stpcpy(end, i > 0 ? ", " : ""), plan->stages[i]->transform->name);
+    }
+    return name;
+}
+
 static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *tile)
 {
-    if (compiler->stage_depth == STAGE_DEPTH_LIMIT) {
-        return report_error(compiler->report, tile->stage->place,
-                            "plugins are chained past the limit of %d", STAGE_DEPTH_LIMIT);
-    }
     StagePlan *plan = &stage->plan;
+    const Tile *input = chain_input(tile, &plan->stage_count);
+    if (compiler->stage_depth == STAGE_DEPTH_LIMIT || plan->stage_count == CHAIN_LIMIT) {
+        return report_error(compiler->report, tile->stage->place,
+                            "plugins are chained past the limit of %d, or nested past that of %d",
+                            CHAIN_LIMIT - 1, STAGE_DEPTH_LIMIT);
+    }
+    const Stage **stages = ARENA_NEW(compiler->arena, const Stage *, plan->stage_count);
+    int64_t *latest = ARENA_NEW(compiler->arena, int64_t, plan->stage_count);
+    if (!stages || !latest) {
+        return report_no_memory(compiler->report);
+    }
+    const Tile *link = tile;
+    for (size_t i = plan->stage_count; i-- > 0; link = link->inner) {
+        stages[i] = link->stage;
+        plan->knob_count += link->stage->knob_count;
+    }
+    plan->stages = stages;
+    compiler->work += WORK_A_TRANSFORM * plan->stage_count;
     Lister lister = {compiler, &plan->list, .surround = stage->surround};
-    Branch branch = {tile->inner, {RATIO_ONE, RATIO_ZERO}, .route = route_direct()};
+    Branch branch = {input, {RATIO_ONE, RATIO_ZERO}, .route = route_direct()};
     branch.route.types &= ~TYPES_UNSTAGED;
     branch.route.input = stage->input;
     branch.route.track = stage->track;
@@ -192,18 +247,17 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     if (plan->list.output_count == 0) {
         plan->list.outputs[plan->list.output_count++] = DEFAULT_OUTPUT;
     }
-    done = done && (tile->stage->knob_count == 0 || add_knobs(&lister));
-    plan->stage = tile->stage;
+    done = done && (plan->knob_count == 0 || add_knobs(&lister));
     stage_follow(plan, &lister.surround);
     lister_free(&lister);
     stage->source = (Source){.kind = SOURCE_STAGE,
-                             .name = tile->stage->transform->name,
+                             .name = chain_name(compiler->arena, plan),
                              .tick = ratio(1, FINE_TICKS),
                              .plan = plan};
-    measure(stage, tile, compiler->options->live);
+    measure(stage, tile, compiler->options->live, latest);
     plan->heard = heard_ticks(stage, compiler->options->surround != NULL);
     compiler->compiled->catalogue.stage_count++;
-    return done;
+    return done && (stage->source.name || report_no_memory(compiler->report));
 }
 
 bool record_passes(Lister *lister, Branch *branch)
@@ -255,7 +309,6 @@ bool add_stage(Lister *lister, const Branch *branch)
         }
         *stage = (CompiledStage){slot->stages, route->input, route->track, .surround = surround};
         slot->stages = stage;
-        compiler->work += 100;
         if (!compile_stage(compiler, stage, branch->tile)) {
             return false;
         }

@@ -41,7 +41,7 @@ static void say_length(char *caption, const Program *program, const char *before
 static void say_source(char *caption, const Program *program, const Source *source)
 {
     if (source->kind == SOURCE_STAGE) {
-        say(caption, "%s", source->plan->stage->transform->name);
+        say(caption, "%s", source->name);
     } else if (source->kind == SOURCE_FILE) {
         const char *slash = strrchr(source->name, '/');
         say(caption, "%.40s", slash ? slash + 1 : source->name);

@@ -62,8 +62,9 @@ uint64_t act_count_losses(const Act *act, Losses *losses)
     }
     uint64_t dropped = 0;
     for (size_t i = 0; catalogue->stage_count > 0 && i < catalogue->source_count; i++) {
-        if (catalogue->sources[i]->plan) {
-            const PluginCounts counts = renderer_stage_counts(act->member.renderer, i);
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        for (size_t k = 0; plan && k < plan->stage_count; k++) {
+            const PluginCounts counts = renderer_stage_counts(act->member.renderer, i)[k];
             dropped += counts.invalid + counts.out_of_range + counts.flooded;
         }
     }

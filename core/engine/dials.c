@@ -50,10 +50,12 @@ void dials_replay(const Dials *dials, const Act *act, int64_t stamp)
     unsigned wanted[MIDI_KEYS] = {0};
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const StagePlan *plan = catalogue->sources[i]->plan;
-        for (size_t k = 0; plan && k < plan->stage->knob_count; k++) {
-            const Knob *knob = &plan->stage->knobs[k];
-            const int channel = latest(dials->each[knob->controller], knob->channels);
-            wanted[knob->controller] |= channel < 0 ? 0 : 1U << channel;
+        for (size_t link = 0; plan && link < plan->stage_count; link++) {
+            for (size_t k = 0; k < plan->stages[link]->knob_count; k++) {
+                const Knob *knob = &plan->stages[link]->knobs[k];
+                const int channel = latest(dials->each[knob->controller], knob->channels);
+                wanted[knob->controller] |= channel < 0 ? 0 : 1U << channel;
+            }
         }
     }
     for (int controller = 0; controller < MIDI_KEYS; controller++) {

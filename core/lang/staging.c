@@ -3,7 +3,7 @@
 #include "core/lang/evaluator.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/transform/literal.h"
-#include "core/transform/stage.h"
+#include "core/transform/map.h"
 
 #include <string.h>
 
@@ -242,5 +242,6 @@ bool give_stage(Call *call, const TuileTransform *transform)
     return refuse_sound(call, tile_at(call, 0), call->place,
                         stage->knob_count ? "a knob" : transform->name) &&
            check_together(call, stage, args) && find_latency(call, stage) &&
-           give_tile(call, tile_stage(call->arena, tile_at(call, 0), stage));
+           give_tile(call, (map_kind(stage) ? tile_map : tile_stage)(call->arena, tile_at(call, 0),
+                                                                     stage));
 }

@@ -28,7 +28,7 @@ bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
     const Command *command = list->commands;
     Rate rate;
     if (!list->verbatim || program->options.live || command->source->tempo ||
-        resolution.truncates || program->compiled.catalogue.switch_count > 0 ||
+        resolution.truncates || command->maps || program->compiled.catalogue.switch_count > 0 ||
         command->source->file->bus_count > BUS_LIMIT || !rate_of(resolution, command->den, &rate)) {
         return false;
     }

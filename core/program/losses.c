@@ -42,8 +42,8 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
         {LOST_HISTORY, "event", limits->history, "events remembered", "history"},
         {LOST_PENDING, "event", limits->pending, "events waiting to be played backwards",
          "pending"},
-        {LOST_VOICES, "window", limits->voices, "voices at once, or to a plugin's of instances",
-         "voices"},
+        {LOST_VOICES, "window", limits->voices,
+         "voices at once, or live to a plugin's of instances", "voices"},
         {LOST_REPEATS, "repeat", limits->passes, "passes", "passes"},
     };
     if (losses->counts[LOST_THE_REST] > 0) {
@@ -51,6 +51,12 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
                             "rendering takes more than the limit of %zu steps of work: make it "
                             "shorter or thinner, or raise it with --limit work=N",
                             limits->work);
+    }
+    if (losses->counts[LOST_TO_MEMORY] > 0 && limits->grows) {
+        return report_error(report, NOWHERE,
+                            "out of memory, or transforms need more than the limit of %zu MiB: "
+                            "raise it with --limit plugins=MIB",
+                            limits->plugins);
     }
     bool whole = true;
     for (size_t i = 0; i < sizeof overloads / sizeof *overloads; i++) {
@@ -64,6 +70,12 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
             whole = false;
         }
     }
+    if (losses->counts[LOST_TO_MEMORY] > 0) {
+        whole = false;
+        report_say(report, strict ? SEVERITY_ERROR : SEVERITY_WARNING, NOWHERE,
+                   "events were lost to the limit of the memory for SysEx and for what transforms "
+                   "hold: raise it with --limit history=N");
+    }
     report_mends(losses->counts, report);
     if (losses->counts[MOVED_DRUMS] > 0 && program->media) {
         report_say(report, SEVERITY_HINT, NOWHERE,
@@ -72,33 +84,51 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
     return whole || !strict;
 }
 
-void program_report_stages(const Program *program, const Renderer *renderer, const Report *report)
+bool program_report_stages(const Program *program, const Renderer *renderer, const Report *report)
 {
-    report_stages(&program->compiled.catalogue, renderer, report);
+    return report_stages(&program->compiled.catalogue, renderer, report);
 }
 
-void report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report)
+static void report_faults(const Stage *stage, PluginCounts counts, bool floods_fail,
+                          const Report *report)
 {
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const Source *source = catalogue->sources[i];
-        const PluginCounts counts =
-            source->plan ? renderer_stage_counts(renderer, i) : (PluginCounts){0};
-        const struct {
-            uint64_t count;
-            const char *what;
-        } faults[] = {
-            {counts.invalid, "sent messages that are not valid MIDI, which were dropped"},
-            {counts.out_of_range, "made notes with a pitch outside 0 to 127, which were dropped"},
-            {counts.flooded, "sent a flood of events, and some were dropped"},
-            {counts.forgotten, "left notes or pedals down, which were released"},
-            {counts.too_late, "dated events past the limit of its tail, and they were dropped"},
-        };
-        for (size_t k = 0; k < sizeof faults / sizeof *faults; k++) {
-            if (faults[k].count > 0) {
-                report_say(report, SEVERITY_WARNING, source->plan->stage->place,
-                           "%s %s: %" PRIu64 " in all", source->name, faults[k].what,
-                           faults[k].count);
-            }
+    const char *name = stage->transform->name;
+    if (floods_fail && counts.flooded > 0) {
+        report_error(report, stage->place,
+                     "%s sent a flood of events, past the limit of %d a beat or second: make it "
+                     "send fewer",
+                     name, PLUGIN_FILE_FACTOR * PLUGIN_RATE);
+        return;
+    }
+    const struct {
+        uint64_t count;
+        const char *what;
+    } faults[] = {
+        {counts.invalid, "sent messages that are not valid MIDI, which were dropped"},
+        {counts.out_of_range, "made notes with a pitch outside 0 to 127, which were dropped"},
+        {counts.flooded, "sent a flood of events, and some were dropped"},
+        {counts.forgotten, "left notes or pedals down, which were released"},
+        {counts.too_late, "dated events past the limit of its tail, and they were dropped"},
+    };
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        if (faults[i].count > 0) {
+            report_say(report, SEVERITY_WARNING, stage->place, "%s %s: %" PRIu64 " in all", name,
+                       faults[i].what, faults[i].count);
         }
     }
+}
+
+bool report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report)
+{
+    const bool floods_fail = renderer_limits(renderer)->grows;
+    bool whole = true;
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        for (size_t k = 0; plan && k < plan->stage_count; k++) {
+            const PluginCounts counts = renderer_stage_counts(renderer, i)[k];
+            report_faults(plan->stages[k], counts, floods_fail, report);
+            whole &= !floods_fail || counts.flooded == 0;
+        }
+    }
+    return whole;
 }

@@ -79,8 +79,8 @@ RenderOptions program_file_options(const Program *program, const RenderLimits *w
 // So is a run that was given up for its work.
 bool program_report_losses(const Program *program, const Losses *losses, const RenderLimits *limits,
                            bool strict, const Report *report);
-void program_report_stages(const Program *program, const Renderer *renderer, const Report *report);
-void report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report);
+bool program_report_stages(const Program *program, const Renderer *renderer, const Report *report);
+bool report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report);
 
 // Where its Post falls in the output.
 Ratio program_post(const Program *program);

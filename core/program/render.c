@@ -173,7 +173,7 @@ static bool play(Take *take, Rendering *rendering, int64_t *end)
     }
     rendering->losses = *renderer_losses(take->renderer);
     rendering->peak_memory = renderer_peak_memory(take->renderer);
-    program_report_stages(take->program, take->renderer, take->report);
+    done &= program_report_stages(take->program, take->renderer, take->report);
     renderer_free(take->renderer);
     write_behind_end(behind);
     return done;

@@ -51,16 +51,27 @@ Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools)
     *cues = (Cues){catalogue, listeners, time_held(catalogue_lead_ticks(catalogue)), pools->work};
     for (size_t i = 0; i < catalogue->switch_count; i++) {
         Listener *listener = &listeners[i];
-        *listener = (Listener){catalogue->switches[i], &pools->cue_tapes[i], .playing = NO_SCENE};
+        *listener = (Listener){catalogue->switches[i], &pools->cue_tapes[i], .values = NULL};
         listener->values = arena_array(arena, listener->rules->count + 1, MIDI_CHANNELS);
         if (!listener->values || !tape_init(listener->tape, arena, &pools->history, NULL)) {
             return NULL;
         }
+    }
+    cues_reset(cues);
+    return cues;
+}
+
+void cues_reset(Cues *cues)
+{
+    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
+        Listener *listener = &cues->listeners[i];
+        memset(listener->values, 0, (listener->rules->count + 1) * MIDI_CHANNELS);
+        tape_clear(listener->tape);
+        listener->playing = NO_SCENE;
         if (listener->rules->exclusive) {
             put(listener, 0, 0, CUE_START);
         }
     }
-    return cues;
 }
 
 static bool concerns(const Cue *cue, const Source *input, const MidiEvent *event)

@@ -13,6 +13,9 @@ typedef struct Cues Cues;
 // Sets the pools's cue tapes. NULL when memory runs out.
 Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools);
 
+// Forgets every cue that it has heard.
+void cues_reset(Cues *cues);
+
 // Whether an event of an input belongs to some cue.
 bool cues_claim(const Cues *cues, size_t input, const MidiEvent *event);
 

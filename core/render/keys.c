@@ -20,8 +20,8 @@ static void silence(Mixer *mixer, Key *key, Word deed)
         Hold *hold = key->struck;
         key->struck = hold->next_struck;
         hold->struck = false;
-        key_send_off(mixer, key, hold->place | deed);
-        if (!hold->holder) {
+        key_send_off(mixer, key, hold->note.place | deed);
+        if (!hold->note.set) {
             pool_return(mixer->options.holds, hold);
         }
     }
@@ -48,7 +48,7 @@ static bool revive_strike(Mixer *mixer, Key *key, Hold *hold, uint8_t velocity)
     if (!off || !share_strike(mixer, key, velocity)) {
         return false;
     }
-    hold->place = off->word & WORD_PLACE;
+    hold->note.place = off->word & WORD_PLACE;
     off->status = 0;
     mixer->has_gaps = true;
     hold->struck = true;
@@ -73,9 +73,10 @@ void key_strike_again(Mixer *mixer, Hold *hold, NoteName name, Word on)
     Key *key = hold->key;
     const bool same_path =
         key->path == name.path && (name.unordered || (int32_t)(name.serial - key->serial) > 0);
-    hold->place = on & WORD_PLACE;
+    hold->note.place = on & WORD_PLACE;
     hold->struck = false;
-    if (key->holds.first && (key->mixed || !same_path)) {
+    if (key->holds.first && (key->mixed || !same_path ||
+                             OWNER_OF(key->holds.first, Hold, on_key)->family != name.family)) {
         strike_mixed(mixer, key, hold, on);
     } else if (same_path || !revive_strike(mixer, key, hold, word_data2(on))) {
         key_send_on(mixer, key, hold, on);
@@ -89,8 +90,9 @@ void key_release_shared(Mixer *mixer, Hold *hold, Word deed)
 {
     Key *key = hold->key;
     list_remove(&key->holds, &hold->on_key);
+    hold->note.set = NULL;
     if (!key->mixed) {
-        key_send_off(mixer, key, hold->place | deed);
+        key_send_off(mixer, key, hold->note.place | deed);
     }
     if (!key->mixed || !hold->struck) {
         pool_return(mixer->options.holds, hold);
@@ -101,45 +103,29 @@ void key_release_shared(Mixer *mixer, Hold *hold, Word deed)
     }
 }
 
-static const Key *key_of(const Mixer *mixer, Word message)
+void mixer_follow(Mixer *mixer, Hold *hold, Word deed)
 {
-    return &mixer_channel_of(mixer, message)->keys[word_data1(message)];
-}
-
-Hold *mixer_find(const Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message)
-{
-    for (Link *link = key_of(mixer, message)->holds.first; link; link = link->next) {
-        Hold *hold = OWNER_OF(link, Hold, on_key);
-        if (hold->holder == holder && (!serial || hold->serial == *serial)) {
-            return hold;
-        }
-        mixer->options.work->done += WORK_LOOK;
+    if (word_status(deed) != MIDI_KEY_PRESSURE) {
+        mixer_release(mixer, hold, deed);
+    } else if (mixer->chain) {
+        mixer_feed_note(mixer, hold->note.place | deed, hold->note.next_id, hold->note.next_id);
+    } else {
+        mixer_send_word(mixer, hold->note.place | deed);
     }
-    return NULL;
-}
-
-bool mixer_follow(Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message)
-{
-    Hold *hold = mixer_find(mixer, holder, serial, message);
-    if (hold && (word_status(message) & 0xF0) == MIDI_KEY_PRESSURE) {
-        mixer_send_word(mixer, hold->place | (message & WORD_DEED));
-    } else if (hold) {
-        mixer_release(mixer, hold, message & WORD_DEED);
-    }
-    return hold != NULL;
 }
 
 void mixer_stray(Mixer *mixer, uint64_t path, Word message)
 {
-    const Key *key = key_of(mixer, message);
-    if (!key->holds.first || (!key->mixed && key->path == path)) {
+    const Key *keys = mixer_channel_of(mixer, message)->keys;
+    const Key *key = keys ? &keys[word_data1(message)] : NULL;
+    if (!key || !key->holds.first || (!key->mixed && key->path == path)) {
         mixer_send_word(mixer, message);
     }
 }
 
 void mixer_end_notes(Mixer *mixer, const Holder *holder)
 {
-    for (Link *link = NULL; (link = circle_first(&holder->notes));) {
-        mixer_release(mixer, OWNER_OF(link, Hold, in_holder), PLAIN_OFF);
+    for (NoteEntry *note = NULL; (note = note_set_first(&holder->notes));) {
+        mixer_follow(mixer, (Hold *)note, PLAIN_OFF);
     }
 }

@@ -1,7 +1,8 @@
 // The mixer's notes. What nearly every note does is inline, so that it stays in registers.
 //
-// While all notes on a key come by one path, their ons and offs pass as they came. Once another
-// path joins, the key is mixed: each new note strikes it again, and the last to end releases it.
+// While all notes on a key are of one path and one family, their ons and offs pass as they came.
+// Once another joins, the key is mixed: each new note strikes it again, and the last to end
+// releases it.
 #ifndef TUILE_CORE_RENDER_KEYS_H
 #define TUILE_CORE_RENDER_KEYS_H
 
@@ -10,11 +11,8 @@
 // An off or aftertouch that has no note. It is sent unless it would touch another path's.
 void mixer_stray(Mixer *mixer, uint64_t path, Word message);
 
-// The holder's note on a key: the one of `serial`, or with NULL its oldest. May be NULL.
-Hold *mixer_find(const Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message);
-
-// An off or aftertouch for the note that mixer_find() gives. False if there is none.
-bool mixer_follow(Mixer *mixer, const Holder *holder, const uint32_t *serial, Word message);
+// Sends an off or an aftertouch, whichever `deed` is.
+void mixer_follow(Mixer *mixer, Hold *hold, Word deed);
 
 void mixer_end_notes(Mixer *mixer, const Holder *holder);
 
@@ -38,7 +36,7 @@ static inline void key_send_on(Mixer *mixer, Key *key, Hold *hold, Word on)
     if (key_was_released_later(mixer, key, on)) {
         on = (on & ~WORD_TRACK) | (Word)key->off_track << AT_TRACK;
     }
-    hold->place = on & WORD_PLACE;
+    hold->note.place = on & WORD_PLACE;
     hold->struck = true;
     key->velocity = word_data2(on);
     key->on_number = mixer_send_word(mixer, on);
@@ -54,29 +52,55 @@ static inline void key_send_off(Mixer *mixer, Key *key, Word off)
     key->off_at = mixer->now;
 }
 
-static inline Hold **mixer_recent(Mixer *mixer, const Holder *holder, uint32_t serial)
+// The holder's oldest note of that serial, or NULL.
+static inline Hold *mixer_find(const Mixer *mixer, const Holder *holder, uint32_t serial)
 {
-    return &mixer->recent[(serial + holder->spread) % RECENT_HOLDS];
+    return (Hold *)notes_find(mixer->options.table, &holder->notes, serial, NULL);
+}
+
+// What came before it goes first.
+static inline void mixer_feed_note(Mixer *mixer, Word word, uint32_t id, uint32_t family)
+{
+    if (__builtin_expect(mixer->count > 0, false)) {
+        mixer_flush(mixer);
+    }
+    chain_feed_note(mixer->chain, mixer->now, word, id, family);
+}
+
+// The second of two voices that play one note alike puts it in another family, so that the output
+// merges the two.
+static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word on)
+{
+    LatestNote *latest = &mixer->latest[word_data1(on)];
+    const bool twice = latest->path == name.path && !name.unordered &&
+                       (int32_t)(name.serial - latest->serial) <= 0;
+    *latest = (LatestNote){name.path, name.serial};
+    hold->note.place = on & WORD_PLACE;
+    hold->note.next_id = chain_new_id(mixer->chain);
+    mixer_feed_note(mixer, on, hold->note.next_id,
+                    name.family + (twice ? hold->note.set->spread << 1 : 0));
 }
 
 // `channel` is the one that `on` names.
-static inline void mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Channel *channel,
-                                Word on)
+static inline __attribute__((always_inline)) void
+mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Channel *channel, Word on)
 {
     Hold *hold = pool_take(mixer->options.holds);
     if (!hold) {
         mixer->options.losses->counts[LOST_NOTES]++;
         return;
     }
-    Key *key = &channel->keys[word_data1(on)];
-    *mixer_recent(mixer, holder, name.serial) = hold;
-    circle_append(&holder->notes, &hold->in_holder);
-    hold->holder = holder;
-    hold->key = key;
+    notes_add(mixer->options.table, &holder->notes, &hold->note, name.serial);
     hold->channel = channel;
-    hold->serial = name.serial;
     channel->held++;
     channel->used = true;
+    if (mixer->chain) {
+        mixer_feed_on(mixer, hold, name, on);
+        return;
+    }
+    Key *key = &channel->keys[word_data1(on)];
+    hold->key = key;
+    hold->family = name.family;
     if (__builtin_expect(key->holds.first || mixer_just_struck(mixer, key), false)) {
         key_strike_again(mixer, hold, name, on);
         return;
@@ -89,26 +113,25 @@ static inline void mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Cha
 }
 
 // `deed` is that of an off.
-static inline void mixer_release(Mixer *mixer, Hold *hold, Word deed)
+static inline __attribute__((always_inline)) void mixer_release(Mixer *mixer, Hold *hold, Word deed)
 {
-    Key *key = hold->key;
-    circle_remove(&hold->in_holder);
-    hold->holder = NULL;
+    const Word off = hold->note.place | deed;
+    notes_remove(mixer->options.table, &hold->note);
     hold->channel->held--;
+    if (mixer->chain) {
+        const uint32_t id = hold->note.next_id;
+        pool_return(mixer->options.holds, hold);
+        mixer_feed_note(mixer, off, id, id);
+        return;
+    }
+    Key *key = hold->key;
     if (__builtin_expect(key->mixed || key->holds.first != key->holds.last, false)) {
         key_release_shared(mixer, hold, deed);
         return;
     }
     key->holds = (List){0};
     pool_return(mixer->options.holds, hold);
-    key_send_off(mixer, key, hold->place | deed);
-}
-
-// Finds most notes with no need to know their key. NULL says nothing.
-static inline Hold *mixer_recall(Mixer *mixer, const Holder *holder, uint32_t serial)
-{
-    Hold *hold = *mixer_recent(mixer, holder, serial);
-    return hold && hold->holder == holder && hold->serial == serial ? hold : NULL;
+    key_send_off(mixer, key, off);
 }
 
 #endif

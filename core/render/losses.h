@@ -12,7 +12,8 @@ typedef enum {
     LOST_PENDING,
     LOST_VOICES,
     LOST_REPEATS,
-    LOST_THE_REST, // To the limit on work.
+    LOST_TO_MEMORY, // That of transforms and of SysEx.
+    LOST_THE_REST,  // To the limit on work.
     // Not lost, but worth a word.
     CLOSED_NOTES, // Left open at the end of their track.
     LIFTED_PEDALS,

@@ -5,13 +5,32 @@
 bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes)
 {
     *merger = (Merger){0};
+    options.table = &merger->table;
     options.holds = &merger->holds;
     options.grips = &merger->grips;
     options.losses = &merger->losses;
     options.work = &merger->work;
     merger->mixer = mixer_new(arena, &options);
-    return merger->mixer && pool_init(&merger->holds, arena, notes, sizeof(Hold)) &&
+    return merger->mixer && notes_init(&merger->table, arena, false) &&
+           pool_init(&merger->holds, arena, notes, sizeof(Hold)) &&
            pool_init(&merger->grips, arena, notes, sizeof(Grip));
+}
+
+// Notes come as plain MIDI, in which an off ends the oldest on its key.
+static uint32_t key_serial(const Mixer *mixer, Word word)
+{
+    return (uint32_t)(mixer_channel_of(mixer, word) - mixer->channels) * MIDI_KEYS +
+           word_data1(word);
+}
+
+static void end_note(const MergerInput *input, Mixer *mixer, Word word)
+{
+    Hold *hold = mixer_find(mixer, &input->holder, key_serial(mixer, word));
+    if (hold) {
+        mixer_follow(mixer, hold, word & WORD_DEED);
+    } else {
+        mixer_stray(mixer, input->path, word);
+    }
 }
 
 static void play(MergerInput *input, Mixer *mixer, const MidiEvent *event)
@@ -28,10 +47,11 @@ static void play(MergerInput *input, Mixer *mixer, const MidiEvent *event)
     } else if (kind > MIDI_KEY_PRESSURE) {
         mixer_control(mixer, &input->holder, event->status & 0x0F, event->word, SETTING_NONE);
     } else if (midi_is_note_on(event)) {
-        mixer_strike(mixer, &input->holder, (NoteName){input->path, 0, true},
+        mixer_strike(mixer, &input->holder,
+                     (NoteName){input->path, key_serial(mixer, event->word), .unordered = true},
                      mixer_channel_of(mixer, event->word), event->word);
-    } else if (!mixer_follow(mixer, &input->holder, NULL, event->word)) {
-        mixer_stray(mixer, input->path, event->word);
+    } else {
+        end_note(input, mixer, event->word);
     }
 }
 
@@ -60,7 +80,7 @@ void merger_join(Merger *merger, MergerInput *input)
 {
     input->merger = merger;
     input->path = ++merger->joined;
-    holder_init(&input->holder, input->path);
+    holder_init(&input->holder, merger->mixer);
     list_append(&merger->inputs, &input->link);
 }
 

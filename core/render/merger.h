@@ -9,6 +9,7 @@
 typedef struct {
     Mixer *mixer; // Also knows what is held, and can send an output its state again.
     List inputs;
+    NoteTable table;
     Pool holds;
     Pool grips;
     Losses losses;

@@ -112,8 +112,7 @@ static void gather_off(Voice *voice, const Record *off)
 static void gather_other(Voice *voice, const Record *record)
 {
     const Extent extent = landing(voice, record->time, record->time);
-    if (extent_is_empty(extent) || record->kind == RECORD_STRAY || record->kind == RECORD_PAYLOAD ||
-        record->type == TYPE_END) {
+    if (extent_is_empty(extent) || record->kind == RECORD_STRAY || record->type == TYPE_END) {
         return;
     }
     // What sets an instrument up is still needed first.

@@ -5,10 +5,19 @@
 Mixer *mixer_new(Arena *arena, const MixerOptions *options)
 {
     Mixer *mixer = ARENA_NEW(arena, Mixer, 1);
-    Channel *channels = ARENA_NEW(arena, Channel, options->ports * options->buses * MIDI_CHANNELS);
-    if (!mixer || !channels) {
+    const size_t count = options->ports * options->buses * MIDI_CHANNELS;
+    const uint32_t batch_size = options->of_stage ? STAGE_BATCH_SIZE : BATCH_SIZE;
+    Channel *channels = ARENA_NEW(arena, Channel, count);
+    Key *keys = ARENA_NEW(arena, Key, options->of_stage ? 0 : count * MIDI_KEYS);
+    MidiEvent *batch = ARENA_NEW(arena, MidiEvent, batch_size);
+    if (!mixer || !channels || !keys || !batch) {
         return NULL;
     }
+    for (size_t i = 0; i < count && !options->of_stage; i++) {
+        channels[i].keys = keys + i * MIDI_KEYS;
+    }
+    mixer->batch = batch;
+    mixer->batch_size = batch_size;
     mixer->options = *options;
     mixer->channels = channels;
     mixer->no_route_cache = options->no_route_cache;
@@ -18,10 +27,15 @@ Mixer *mixer_new(Arena *arena, const MixerOptions *options)
 void mixer_clear(Mixer *mixer)
 {
     for (size_t i = 0; i < mixer->options.ports * mixer->options.buses * MIDI_CHANNELS; i++) {
-        if (mixer->channels[i].used) {
-            memset(&mixer->channels[i], 0, sizeof *mixer->channels);
+        Channel *channel = &mixer->channels[i];
+        if (channel->used && channel->keys) {
+            memset(channel->keys, 0, MIDI_KEYS * sizeof(Key));
+        }
+        if (channel->used) {
+            *channel = (Channel){.keys = channel->keys};
         }
     }
+    memset(mixer->latest, 0, sizeof mixer->latest);
     mixer->count = 0;
     mixer->refused = mixer->has_zones = false;
     mixer->no_route_cache = mixer->options.no_route_cache;

@@ -2,15 +2,15 @@
 //
 // It knows who holds each key, pedal and bend. So no voice can cut another's note short, and
 // whatever a voice leaves down can be let go for it. Events come in with their output's port, bus,
-// track and channel, and go to the sink in batches. All but set-up is [real-time].
+// track and channel, and go to the sink in batches.
+//
+// The mixer of a stage has no keys: it hands each note to the stage's chain as itself, and notes
+// are merged once, at the output. All but set-up is [real-time].
 #ifndef TUILE_CORE_RENDER_MIXER_H
 #define TUILE_CORE_RENDER_MIXER_H
 
-#include "base/circle.h"
-#include "base/pool.h"
-#include "core/render/losses.h"
 #include "core/render/settings.h"
-#include "core/render/work.h"
+#include "core/transform/chain.h"
 
 // Takes events in the order of their time. They last for the call. False ends the run.
 typedef struct {
@@ -20,9 +20,8 @@ typedef struct {
 
 // What one voice has down. Before it takes notes, it needs holder_init().
 typedef struct {
-    Circle notes;
+    NoteSet notes; // Of Hold, by their serials.
     List grips;
-    uint32_t spread; // Keeps its notes apart from others' among the mixer's recent ones.
     bool echoes; // It began after the piece did, so what it sets up may have been set up before.
 } Holder;
 
@@ -31,6 +30,7 @@ typedef struct {
     uint64_t path;
     uint32_t serial; // Rises along a path, so one that does not is another voice's copy...
     bool unordered;  // ...unless the path is one voice's own.
+    uint32_t family; // See OpenNote.
 } NoteName;
 
 typedef struct Key Key;
@@ -38,13 +38,11 @@ typedef struct Channel Channel;
 
 // One voice's note on a key.
 typedef struct Hold {
+    NoteEntry note; // Its set is NULL once it has ended. Its strike may still sound for others.
     Link on_key;
-    Link in_holder;
-    Holder *holder; // NULL once it has ended. Its strike may still sound for others.
     Key *key;
     Channel *channel;
-    Word place;
-    uint32_t serial;
+    uint32_t family;
     bool struck; // An off is owed for it.
     struct Hold *next_struck;
 } Hold;
@@ -80,10 +78,10 @@ typedef struct {
     uint8_t origin; // Its channel in the source.
 } Grip;
 
-enum { LEVER_COUNT = 7, BATCH_SIZE = 1024, BATCH_ENOUGH = 256, RECENT_HOLDS = 512 };
+enum { LEVER_COUNT = 7, BATCH_SIZE = 1024, BATCH_ENOUGH = 256, STAGE_BATCH_SIZE = 32 };
 
 struct Channel {
-    Key keys[MIDI_KEYS];
+    Key *keys; // NULL in a stage.
     Lever levers[LEVER_COUNT];
     uint32_t held;
     uint8_t zone;      // The MPE zone of which it is a member, or 0.
@@ -97,11 +95,13 @@ typedef struct {
     size_t ports;
     size_t buses; // Events of a higher bus go to bus 0.
     bool plain;   // It has one voice, which may leave its bend as the source does.
+    bool of_stage;
     bool no_route_cache;
     int64_t merge_window; // Strikes so close together are one. Played live, none are ever at one
                           // instant.
-    Pool *holds;          // Of Hold.
-    Pool *grips;          // Of Grip.
+    NoteTable *table;
+    Pool *holds; // Of Hold.
+    Pool *grips; // Of Grip.
     Losses *losses;
     Work *work;
     Sink sink;
@@ -110,8 +110,15 @@ typedef struct {
     uint32_t tempo;
 } MixerOptions;
 
+// In a stage: the latest note on a key of some channel.
+typedef struct {
+    uint64_t path;
+    uint32_t serial;
+} LatestNote;
+
 typedef struct {
     MixerOptions options;
+    Chain *chain;       // For a stage, which sets it.
     int64_t now;        // As it is sent.
     int64_t tempo_time; // When the tempo last changed, as time comes in and as it leaves.
     int64_t tempo_tick;
@@ -125,16 +132,16 @@ typedef struct {
     uint32_t count; // In it.
     uint32_t conductor[CONDUCTOR_TYPES];
     bool has_conductor[CONDUCTOR_TYPES];
-    Hold *recent[RECENT_HOLDS]; // By serial. Any may be NULL, or have ended.
-    MidiEvent batch[BATCH_SIZE];
+    uint32_t batch_size;
+    MidiEvent *batch;
+    LatestNote latest[MIDI_KEYS];
     Settings settings;
 } Mixer;
 
-// Holders that play together should differ in `number`.
-static inline void holder_init(Holder *holder, uint64_t number)
+static inline void holder_init(Holder *holder, const Mixer *mixer)
 {
-    *holder = (Holder){.spread = (uint32_t)number * (RECENT_HOLDS * 3 / 8 + 3)};
-    circle_clear(&holder->notes);
+    *holder = (Holder){0};
+    note_set_init(&holder->notes, mixer->options.table);
 }
 
 // NULL when memory runs out.
@@ -164,7 +171,7 @@ static inline void mixer_move(Mixer *mixer, int64_t now)
 
 static inline MidiEvent *mixer_room(Mixer *mixer)
 {
-    if (mixer->count == BATCH_SIZE) {
+    if (mixer->count == mixer->batch_size) {
         mixer_flush(mixer);
     }
     return &mixer->batch[mixer->count++];

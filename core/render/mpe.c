@@ -92,11 +92,7 @@ uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
     }
     const uint64_t path = borrower(voice, record->status & 0x0F);
     int own = borrowed(channels, path);
-    // With the zone full, a note shares its own channel, and those that follow it must find it.
-    if (record->kind == RECORD_FOLLOWER &&
-        mixer_find(voice->scheduler->mixer, &voice->holder, &record->note.serial, message)) {
-        own = home;
-    } else if (own == NO_CHANNEL && record->kind == RECORD_NOTE) {
+    if (own == NO_CHANNEL && record->kind == RECORD_NOTE) {
         own = channels[home].borrower ? free_member(channels, home) : home;
     }
     if (own == NO_CHANNEL) {

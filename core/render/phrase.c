@@ -30,8 +30,17 @@ bool tape_init_phrase(Tape *tape, Arena *arena, const Phrase *phrase)
     if (!records || !chunk) {
         return false;
     }
+    struct {
+        int64_t end;
+        uint32_t family;
+    } keys[MIDI_KEYS] = {0};
     for (size_t i = 0; i < phrase->count; i++) {
         const PhraseNote *note = &phrase->notes[i];
+        if (note->start >= keys[note->pitch].end) {
+            keys[note->pitch].family = (uint32_t)i << 1;
+        }
+        keys[note->pitch].end =
+            note->end > keys[note->pitch].end ? note->end : keys[note->pitch].end;
         Record *on = &records[2 * i];
         Record *off = on + 1;
         *on = *off = (Record){.time = note->start,
@@ -40,7 +49,7 @@ bool tape_init_phrase(Tape *tape, Arena *arena, const Phrase *phrase)
                               .status = MIDI_NOTE_ON | note->channel,
                               .data1 = note->pitch,
                               .data2 = note->velocity,
-                              .note = {note->start, (uint32_t)i + 1}};
+                              .note = {note->start, (uint32_t)i + 1, keys[note->pitch].family}};
         off->time = note->end;
         off->kind = RECORD_FOLLOWER;
         off->status = MIDI_NOTE_OFF | note->channel;

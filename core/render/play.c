@@ -54,7 +54,7 @@ static inline bool wind_on(Voice *voice, int64_t deadline, int64_t now)
 
 static int64_t deadline_of(const Voice *voice)
 {
-    return circle_first(&voice->holder.notes) ? voice->cut : voice->closes;
+    return note_set_first(&voice->holder.notes) ? voice->cut : voice->closes;
 }
 
 static __attribute__((noinline)) void play_past(Voice *voice, const Record *record)
@@ -67,57 +67,98 @@ static __attribute__((noinline)) void play_past(Voice *voice, const Record *reco
     }
 }
 
-// Plays the records of the head's tick, as far as this chunk has them.
-static void play_tick(Voice *voice, Mixer *mixer)
+// Until when the voice may play on with no look at the agenda: no other task is due before then.
+static int64_t free_until(const Voice *voice)
 {
+    const Scheduler *scheduler = voice->scheduler;
+    const Task *next = agenda_first(&scheduler->agenda);
+    const int64_t until = next ? time_min(scheduler->until, next->due - 1) : scheduler->until;
+    return scheduler->stages.first ? scheduler->now : time_max(until, scheduler->now);
+}
+
+// Plays the head's record, which is due, and those after it in its chunk up to `until`.
+static void play_run(Voice *voice, Mixer *mixer, int64_t until)
+{
+    Scheduler *scheduler = voice->scheduler;
     const Record *begin = voice->head.at;
     const Record *end = voice->head.chunk->end;
     const Record *record = begin;
-    const int64_t tick = record->time;
-    if (tick <= voice->last) {
-        do {
-            play(voice, mixer, record);
-        } while (++record < end && record->time == tick);
-    } else {
-        do {
-            play_past(voice, record);
-        } while (++record < end && record->time == tick);
+    for (;;) {
+        play(voice, mixer, record);
+        if (++record == end || record->time > voice->last) {
+            break;
+        }
+        const int64_t due = time_map_at(&voice->time_map, record->time);
+        if (due > until) {
+            break;
+        }
+        scheduler->now = time_max(scheduler->now, due);
+        mixer_move(mixer, scheduler->now);
     }
     voice->head.at = record;
-    mixer->options.work->done += WORK_RECORD * (uint64_t)(record - begin);
+    mixer->options.work->done += WORK_LOOK * (uint64_t)(record - begin);
+}
+
+// Plays the records of the head's tick, which lies past the window.
+static void play_tick_past(Voice *voice, Mixer *mixer)
+{
+    const Record *begin = voice->head.at;
+    while (voice->head.at < voice->head.chunk->end && voice->head.at->time == begin->time) {
+        play_past(voice, voice->head.at);
+    }
+    mixer->options.work->done += WORK_LOOK * (uint64_t)(voice->head.at - begin);
+}
+
+// For a voice that takes no channel message. False if its chunk has nothing else.
+static bool skip_channel_messages(Head *head)
+{
+    const Record *end = head->chunk->end;
+    const Record *record = head->chunk->has_bytes ? head->at : end;
+    while (record < end && record->kind < RECORD_BYTES) {
+        record++;
+    }
+    head->at = record;
+    return record < end;
 }
 
 void voice_run(Voice *voice)
 {
-    Mixer *mixer = voice->scheduler->mixer;
-    const int64_t now = voice->scheduler->now;
+    Scheduler *scheduler = voice->scheduler;
+    Mixer *mixer = scheduler->mixer;
     for (;;) {
-        const Record *record = head_peek(&voice->head);
-        if (!record) {
-            if (wind_on(voice, deadline_of(voice), now)) {
+        if (!head_peek(&voice->head)) {
+            if (wind_on(voice, deadline_of(voice), scheduler->now)) {
                 continue;
             }
             return;
         }
+        if (voice->bound->sparse && !skip_channel_messages(&voice->head)) {
+            mixer->options.work->done += WORK_RECORD;
+            continue;
+        }
+        const Record *record = voice->head.at;
         if (record->time < voice->first) {
             voice->head.at++;
             continue;
         }
         int64_t due = time_map_at(&voice->time_map, record->time);
-        if (due > voice->closes || due > voice->cut) {
+        const int64_t edge = time_min(voice->closes, voice->cut);
+        if (due > edge) {
             const int64_t deadline = deadline_of(voice);
-            if (due > deadline && deadline <= now) {
+            if (due > deadline && deadline <= scheduler->now) {
                 voice_retire(voice);
                 return;
             }
-            if (due > deadline) {
-                due = deadline;
-            }
+            due = time_min(due, deadline);
         }
-        if (due > now || work_is_spent(mixer->options.work)) {
+        if (due > scheduler->now || work_is_spent(mixer->options.work)) {
             voice_sleep(voice, due);
             return;
         }
-        play_tick(voice, mixer);
+        if (record->time <= voice->last) {
+            play_run(voice, mixer, time_min(free_until(voice), edge));
+        } else {
+            play_tick_past(voice, mixer);
+        }
     }
 }

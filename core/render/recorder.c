@@ -1,152 +1,81 @@
 #include "core/render/recorder.h"
 
-#include <string.h>
+enum { BYTES_A_STEP = 16 }; // Of work, when they are copied.
 
 // What an off shares with its on.
 #define WORD_NOTE (WORD_PLACE & ~WORD_BUS)
 
-Recorder *recorder_new(Arena *arena, History *history, Pool *notes, Losses *losses, Work *work)
+Recorder *recorder_new(Arena *arena, History *history, NoteTable *table, Pool *notes, Work *work)
 {
     Recorder *recorder = ARENA_NEW(arena, Recorder, 1);
     if (!recorder || !tape_init(&recorder->tape, arena, history, &recorder->settings)) {
         return NULL;
     }
+    recorder->table = table;
     recorder->notes = notes;
-    recorder->losses = losses;
+    recorder->losses = history->losses;
     recorder->work = work;
-    circle_clear(&recorder->open);
+    note_set_init(&recorder->open, table);
     return recorder;
 }
 
-static inline Record *put(Recorder *recorder, RecordKind kind, MidiType type, int64_t time,
-                          Word word)
+static inline uint32_t key_id(Word word)
 {
-    Record *record = tape_add(&recorder->tape);
-    record->time = time;
-    record->word = (word & (WORD_PLACE | WORD_DEED)) | record_tag(kind, type);
-    return record;
+    return (word_status(word) & 0x0FU) * MIDI_KEYS + word_data1(word);
 }
 
-static bool admits(Recorder *recorder)
-{
-    const bool room = history_admits(recorder->tape.history);
-    recorder->losses->counts[LOST_HISTORY] += !room;
-    return room;
-}
-
-// The record just written matters to windows in which a note began at `onset`.
-static void reach_back(Recorder *recorder, int64_t onset)
-{
-    Chunk *chunk = recorder->tape.last;
-    chunk->from = onset < chunk->from ? onset : chunk->from;
-}
-
-static inline Bucket *bucket_of(Recorder *recorder, Word word)
-{
-    return &recorder->buckets[(word & WORD_NOTE) * UINT64_C(0x9E3779B97F4A7C15) >>
-                              (64 - RECORDER_BUCKET_BITS)];
-}
-
-// NULL if the key is up.
+// NULL if the key is up. Notes of other tracks share its id.
 static inline OpenNote *oldest_on_key(Recorder *recorder, Word word)
 {
-    OpenNote *note = bucket_of(recorder, word)->oldest;
-    for (; note && (note->word ^ word) & WORD_NOTE; note = note->later) {
+    NoteEntry *note = notes_find(recorder->table, &recorder->open, key_id(word), NULL);
+    while (note && (note->place ^ word) & WORD_NOTE) {
+        note = notes_find(recorder->table, &recorder->open, key_id(word), note);
         recorder->work->done += WORK_LOOK;
     }
-    return note;
+    return (OpenNote *)note;
 }
 
 static OpenNote *oldest_of_all(const Recorder *recorder)
 {
-    Link *link = circle_first(&recorder->open);
-    return link ? OWNER_OF(link, OpenNote, in_order) : NULL;
-}
-
-static inline void forget(Recorder *recorder, Bucket *bucket, OpenNote *note)
-{
-    if (__builtin_expect(bucket->oldest == note, true)) {
-        bucket->oldest = note->later;
-    } else {
-        OpenNote *before = bucket->oldest;
-        for (; before->later != note; before = before->later) {
-            recorder->work->done += WORK_LOOK;
-        }
-        before->later = note->later;
-        bucket->newest = note->later ? bucket->newest : before;
-    }
-    circle_remove(&note->in_order);
-    pool_return(recorder->notes, note);
+    return (OpenNote *)note_set_first(&recorder->open);
 }
 
 void recorder_clear(Recorder *recorder)
 {
-    for (OpenNote *note = NULL; (note = oldest_of_all(recorder));) {
-        forget(recorder, bucket_of(recorder, note->word), note);
+    for (OpenNote *open = NULL; (open = oldest_of_all(recorder));) {
+        notes_remove(recorder->table, &open->note);
+        pool_return(recorder->notes, open);
     }
     settings_clear(&recorder->settings);
     tape_clear(&recorder->tape);
 }
 
-static inline void begin_note(Recorder *recorder, int64_t time, Word word)
+static inline void begin_note(Recorder *recorder, int64_t time, Word on)
 {
-    if (!admits(recorder)) {
-        return;
-    }
-    OpenNote *note = pool_take(recorder->notes);
-    if (!note) {
-        recorder->losses->counts[LOST_NOTES]++;
-        return;
-    }
-    Bucket *bucket = bucket_of(recorder, word);
-    *(bucket->oldest ? &bucket->newest->later : &bucket->oldest) = note;
-    bucket->newest = note;
-    note->later = NULL;
-    note->word = word;
-    circle_append(&recorder->open, &note->in_order);
-    Record *record = put(recorder, RECORD_NOTE, TYPE_NOTE, time, word);
-    record->note.onset = note->onset = time;
-    record->note.serial = note->serial = ++recorder->serial;
-}
-
-static inline void follow(Recorder *recorder, OpenNote *note, MidiType type, int64_t time,
-                          Word word)
-{
-    Record *record =
-        put(recorder, RECORD_FOLLOWER, type, time, (note->word & WORD_PLACE) | (word & WORD_DEED));
-    record->note.onset = note->onset;
-    record->note.serial = note->serial;
-    reach_back(recorder, note->onset);
-    if (type == TYPE_NOTE) {
-        forget(recorder, bucket_of(recorder, word), note);
-    }
+    const OpenNote *held = recorder_open_note(recorder, key_id(on));
+    recorder_begin(recorder, time, on, key_id(on), held ? held->family : recorder->serial << 1);
 }
 
 static inline void add_follower(Recorder *recorder, MidiType type, int64_t time, Word word)
 {
-    OpenNote *note = oldest_on_key(recorder, word);
-    if (note && (type == TYPE_NOTE || admits(recorder))) {
-        follow(recorder, note, type, time, word);
-    } else if (!note && admits(recorder)) {
-        put(recorder, RECORD_STRAY, type, time, word);
+    OpenNote *open = oldest_on_key(recorder, word);
+    if (open) {
+        recorder_follow(recorder, open, type, time, word & WORD_DEED);
+    } else if (recorder_admits(recorder)) {
+        recorder_put(recorder, RECORD_STRAY, type, time, word);
     }
 }
 
-static void end_note(Recorder *recorder, OpenNote *note, int64_t time)
-{
-    follow(recorder, note, TYPE_NOTE, time, (note->word & WORD_PLACE) | PLAIN_OFF);
-}
-
-// Ends the notes whose words are like `word` in the fields of `mask`.
+// Ends the notes whose places are like `word` in the fields of `mask`.
 static void end_notes(Recorder *recorder, int64_t time, Word mask, Word word)
 {
-    for (Link *link = circle_first(&recorder->open); link;) {
-        OpenNote *note = OWNER_OF(link, OpenNote, in_order);
-        link = circle_next(&recorder->open, link);
+    for (NoteEntry *note = note_set_first(&recorder->open); note;) {
+        NoteEntry *next = note_set_next(&recorder->open, note);
         recorder->work->done += WORK_LOOK;
-        if (!((note->word ^ word) & mask)) {
-            end_note(recorder, note, time);
+        if (!((note->place ^ word) & mask)) {
+            recorder_follow(recorder, (OpenNote *)note, TYPE_NOTE, time, PLAIN_OFF);
         }
+        note = next;
     }
 }
 
@@ -155,16 +84,16 @@ static void end_track(Recorder *recorder, const MidiEvent *end)
 {
     const Command *only = recorder->only;
     bool any = false;
-    for (Link *link = circle_first(&recorder->open); link && !any;
-         link = circle_next(&recorder->open, link)) {
-        any = word_track(OWNER_OF(link, OpenNote, in_order)->word) == end->track;
+    for (const NoteEntry *note = note_set_first(&recorder->open); note && !any;
+         note = note_set_next(&recorder->open, note)) {
+        any = word_track(note->place) == end->track;
         recorder->work->done += WORK_LOOK;
     }
     for (Word i = 0; any && i < (Word)MIDI_CHANNELS * MIDI_KEYS; i++) {
         const Word key = (end->word & (WORD_TRACK | WORD_PORT)) | i / MIDI_KEYS << AT_STATUS |
                          i % MIDI_KEYS << AT_DATA1;
-        for (OpenNote *note = NULL; (note = oldest_on_key(recorder, key));) {
-            end_note(recorder, note, end->time);
+        for (OpenNote *open = NULL; (open = oldest_on_key(recorder, key));) {
+            recorder_follow(recorder, open, TYPE_NOTE, end->time, PLAIN_OFF);
             recorder->losses->counts[CLOSED_NOTES] +=
                 !only ||
                 (only->lanes[i / MIDI_KEYS].kept && command_takes(only, TYPE_NOTE, end->track));
@@ -178,7 +107,7 @@ static void note_change(Recorder *recorder, Record *record, Change change)
     recorder->tape.last->changes = true;
     // A voice that waits for its last notes to end still follows the pedal up.
     if (record->type == TYPE_PEDAL && change.after < change.before && oldest_of_all(recorder)) {
-        reach_back(recorder, oldest_of_all(recorder)->onset);
+        recorder_reach_back(recorder, oldest_of_all(recorder)->onset);
     }
 }
 
@@ -188,8 +117,8 @@ static void reset_controllers(Recorder *recorder, const MidiEvent *event)
         const Setting setting = setting_of(event, reset->what);
         const uint16_t value = settings_value(&recorder->settings, setting);
         if (value != SETTING_NONE && value != reset->value) {
-            Record *record =
-                put(recorder, RECORD_RESET, setting_type(reset->what), event->time, event->word);
+            Record *record = recorder_put(recorder, RECORD_RESET, setting_type(reset->what),
+                                          event->time, event->word);
             const SettingValue restored = {reset->value, event->track};
             note_change(recorder, record, settings_set(&recorder->settings, setting, restored));
         }
@@ -214,13 +143,13 @@ static void add_control(Recorder *recorder, MidiType type, const MidiEvent *even
         end_notes(recorder, event->time, WORD_CHANNEL | WORD_BUS | WORD_PORT, event->word);
     }
     if (recorder->tape.history->starved && !is_release(recorder, type, event) &&
-        !admits(recorder)) {
+        !recorder_admits(recorder)) {
         return;
     }
     if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
         reset_controllers(recorder, event);
     }
-    Record *record = put(recorder, RECORD_CONTROL, type, event->time, event->word);
+    Record *record = recorder_put(recorder, RECORD_CONTROL, type, event->time, event->word);
     note_change(recorder, record, settings_apply(&recorder->settings, event->word));
 }
 
@@ -233,18 +162,14 @@ static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event)
         recorder->losses->counts[LOST_HISTORY]++;
         return;
     }
-    if (!admits(recorder)) {
-        return;
-    }
-    Record *record = put(recorder, recorder->copies ? RECORD_COPIED : RECORD_BYTES, type,
-                         event->time, event->word);
-    record->data.bytes = event->bytes;
-    record->data.size = event->size;
-    recorder->work->done += recorder->copies ? event->size / PAYLOAD_SIZE : 0;
-    for (size_t done = 0; recorder->copies && done < event->size; done += PAYLOAD_SIZE) {
-        const size_t left = event->size - done;
-        memcpy(put(recorder, RECORD_PAYLOAD, type, event->time, event->word)->payload,
-               event->bytes + done, left < PAYLOAD_SIZE ? left : PAYLOAD_SIZE);
+    Record *record = recorder_admits(recorder) ? tape_add_bytes(&recorder->tape, event->bytes,
+                                                                event->size, recorder->copies)
+                                               : NULL;
+    if (record) {
+        record->time = event->time;
+        record->word = (event->word & (WORD_PLACE | WORD_DEED)) |
+                       record_tag(recorder->copies ? RECORD_COPIED : RECORD_BYTES, type);
+        recorder->work->done += recorder->copies ? event->size / BYTES_A_STEP : 0;
     }
 }
 

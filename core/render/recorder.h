@@ -4,49 +4,102 @@
 #ifndef TUILE_CORE_RENDER_RECORDER_H
 #define TUILE_CORE_RENDER_RECORDER_H
 
-#include "base/circle.h"
 #include "core/compile/command.h"
-#include "core/render/losses.h"
 #include "core/render/tape.h"
 #include "core/render/work.h"
-
-enum { RECORDER_BUCKET_BITS = 10, RECORDER_BUCKETS = 1 << RECORDER_BUCKET_BITS };
-
-typedef struct OpenNote {
-    struct OpenNote *later; // In its bucket.
-    Link in_order;
-    int64_t onset;
-    Word word; // Of its on.
-    uint32_t serial;
-} OpenNote;
-
-typedef struct {
-    OpenNote *oldest;
-    OpenNote *newest; // Unless the bucket is empty.
-} Bucket;
+#include "midi/notes.h"
 
 typedef struct {
     Tape tape;
+    NoteTable *table;
     Pool *notes; // Of OpenNote.
     Losses *losses;
     Work *work;
     bool copies;   // The bytes of its events do not last.
     bool verbatim; // All Notes Off is a message like any other: it ends no note here.
-    const Command
-        *only; // If one command is all that reads it, what that leaves out is not told of.
+    // If one command is all that reads it, what that leaves out is not told of.
+    const Command *only;
     uint32_t serial;
-    Circle open; // Oldest first.
-    Bucket buckets[RECORDER_BUCKETS];
+    NoteSet open; // By channel and key, or by the id that a chain gave them.
     Settings settings;
 } Recorder;
 
 // NULL when memory runs out.
-Recorder *recorder_new(Arena *arena, History *history, Pool *notes, Losses *losses, Work *work);
+Recorder *recorder_new(Arena *arena, History *history, NoteTable *table, Pool *notes, Work *work);
 void recorder_clear(Recorder *recorder);
 
 // Times are not negative, and never go back.
 void recorder_add(Recorder *recorder, const MidiEvent *event);
 void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count);
+
+static inline Record *recorder_put(Recorder *recorder, RecordKind kind, MidiType type, int64_t time,
+                                   Word word)
+{
+    Record *record = tape_add(&recorder->tape);
+    record->time = time;
+    record->word = (word & (WORD_PLACE | WORD_DEED)) | record_tag(kind, type);
+    return record;
+}
+
+// Whether there is room for something new. If not, it is counted as lost.
+static inline bool recorder_admits(Recorder *recorder)
+{
+    if (__builtin_expect(history_admits(recorder->tape.history), true)) {
+        return true;
+    }
+    recorder->losses->counts[LOST_HISTORY]++;
+    return false;
+}
+
+// The record just written matters to windows in which a note began at `onset`.
+static inline void recorder_reach_back(Recorder *recorder, int64_t onset)
+{
+    Chunk *chunk = recorder->tape.last;
+    chunk->from = onset < chunk->from ? onset : chunk->from;
+}
+
+// Records a note-on, which recorder_open_note() then finds by `id`.
+static inline void recorder_begin(Recorder *recorder, int64_t time, Word on, uint32_t id,
+                                  uint32_t family)
+{
+    if (!recorder_admits(recorder)) {
+        return;
+    }
+    OpenNote *open = pool_take(recorder->notes);
+    if (!open) {
+        recorder->losses->counts[LOST_NOTES]++;
+        return;
+    }
+    notes_add(recorder->table, &recorder->open, &open->note, id);
+    open->note.place = on & WORD_PLACE;
+    Record *record = recorder_put(recorder, RECORD_NOTE, TYPE_NOTE, time, on);
+    record->note.onset = open->onset = time;
+    record->note.serial = open->note.next_id = ++recorder->serial;
+    record->note.family = open->family = family;
+}
+
+// The oldest with that id, or NULL.
+static inline OpenNote *recorder_open_note(const Recorder *recorder, uint32_t id)
+{
+    return (OpenNote *)notes_find(recorder->table, &recorder->open, id, NULL);
+}
+
+// Records the off of a note, or with TYPE_KEY_PRESSURE its aftertouch.
+static inline void recorder_follow(Recorder *recorder, OpenNote *open, MidiType type, int64_t time,
+                                   Word deed)
+{
+    if (type != TYPE_NOTE && !recorder_admits(recorder)) {
+        return;
+    }
+    Record *record = recorder_put(recorder, RECORD_FOLLOWER, type, time, open->note.place | deed);
+    record->note.onset = open->onset;
+    record->note.serial = open->note.next_id;
+    recorder_reach_back(recorder, open->onset);
+    if (type == TYPE_NOTE) {
+        notes_remove(recorder->table, &open->note);
+        pool_return(recorder->notes, open);
+    }
+}
 
 // Ends every note, lifts every pedal and centres every bend, as if the player had.
 void recorder_let_go(Recorder *recorder, int64_t time);

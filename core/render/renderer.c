@@ -16,6 +16,40 @@ static const Feed *next_stage(const Renderer *renderer, const Feed *feed)
     return NULL;
 }
 
+void renderer_reset(Renderer *renderer)
+{
+    const Catalogue *catalogue = &renderer->compiled->catalogue;
+    Scheduler *scheduler = &renderer->scheduler;
+    scheduler->mixer->refused = true;
+    scheduler_clear(scheduler);
+    mixer_clear(scheduler->mixer);
+    for (Feed *feed = renderer->feeds; feed < renderer->feeds + catalogue->source_count; feed++) {
+        if (feed->stages) {
+            stage_pool_reset(feed->stages);
+        }
+    }
+    for (Feed *feed = renderer->feeds; feed < renderer->feeds + catalogue->source_count; feed++) {
+        if (feed->recorder) {
+            recorder_clear(feed->recorder);
+        }
+        if (feed->merge) {
+            smf_merge_rewind(feed->merge);
+        }
+    }
+    if (renderer->cues) {
+        cues_reset(renderer->cues);
+    }
+    renderer->inputs_open = 0;
+    for (size_t i = 0; i < catalogue->input_count; i++) {
+        renderer->inputs[i].open_tick = NO_TICK;
+        renderer->inputs[i].ended = false;
+        renderer->inputs_open += catalogue->inputs[i].live;
+    }
+    scheduler->now = 0;
+    renderer->started = renderer->winding_down = false;
+    renderer->pools.history.starved = false;
+}
+
 void renderer_start(Renderer *renderer, int64_t now, bool skips)
 {
     renderer_start_within(renderer, NULL, now, skips);
@@ -176,11 +210,19 @@ int64_t renderer_arrival(const Renderer *renderer, size_t input, int64_t tick)
     return time_map_at(&renderer->inputs[input].arrival, tick);
 }
 
+// Why it has been given up, if it has.
+static void count_failures(Renderer *renderer)
+{
+    uint64_t *counts = renderer->pools.losses.counts;
+    counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
+    counts[LOST_TO_MEMORY] |= renderer->arena.failures > 0;
+}
+
 void renderer_advance(Renderer *renderer, int64_t until)
 {
     run_until(renderer, until);
     mixer_flush(renderer->scheduler.mixer);
-    renderer->pools.losses.counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
+    count_failures(renderer);
 }
 
 int64_t renderer_deadline(const Renderer *renderer)
@@ -206,7 +248,7 @@ void renderer_stop(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
     scheduler_clear(&renderer->scheduler);
-    renderer->pools.losses.counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
+    count_failures(renderer);
     renderer->scheduler.stages = (List){0};
     mixer_flush(renderer->scheduler.mixer);
     for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
@@ -270,6 +312,7 @@ void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor)
 
 void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
 {
+    renderer->stages.tempo = tempo;
     FOR_EACH_STAGE (renderer) {
         stage_pool_set_tempo(feed->stages, tempo, fine_now(renderer));
     }
@@ -280,12 +323,17 @@ int renderer_scene(const Renderer *renderer)
     return renderer->cues ? cues_scene(renderer->cues) : -1;
 }
 
+const RenderLimits *renderer_limits(const Renderer *renderer)
+{
+    return &renderer->limits;
+}
+
 const Losses *renderer_losses(const Renderer *renderer)
 {
     return &renderer->pools.losses;
 }
 
-PluginCounts renderer_stage_counts(const Renderer *renderer, size_t index)
+const PluginCounts *renderer_stage_counts(const Renderer *renderer, size_t index)
 {
     return stage_pool_counts(renderer->feeds[index].stages);
 }

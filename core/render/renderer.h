@@ -13,11 +13,10 @@
 #include "core/compile/walk.h"
 #include "core/render/mixer.h"
 #include "core/render/time_map.h"
-#include "core/transform/run.h"
 
 typedef struct Renderer Renderer;
 
-// Memory for all of this is reserved at once, but touched only when used.
+// Unless the renderer grows, it reserves at once as much of this as its program can use.
 typedef struct {
     size_t voices;  // Playing, besides one for each command.
     size_t notes;   // Sounding.
@@ -26,7 +25,8 @@ typedef struct {
     size_t passes;  // Of repeats: in all, or with `passes_renew` in one advance.
     bool passes_renew;
     size_t work;    // Steps in all. With `passes_renew` the run is live, and has no such limit.
-    size_t plugins; // MiB for their instances, or 0 for no limit.
+    size_t plugins; // MiB for their instances and what they hold, or 0 for no limit.
+    bool grows;     // It allocates as it plays, and so is not [real-time].
 } RenderLimits;
 
 typedef struct {
@@ -48,6 +48,10 @@ typedef struct {
 Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options,
                        const Report *report);
 void renderer_free(Renderer *renderer);
+
+// Makes it as it was when new, with nothing sent, but for its counts of losses. Its inputs are
+// live.
+void renderer_reset(Renderer *renderer);
 
 // Once, before anything else. What is dated before `now` is played then, or left out if `skips`.
 void renderer_start(Renderer *renderer, int64_t now, bool skips);
@@ -99,10 +103,11 @@ void renderer_set_tempo(Renderer *renderer, PluginTempo tempo);
 // The scene that is playing, from 0, or -1.
 int renderer_scene(const Renderer *renderer);
 
+const RenderLimits *renderer_limits(const Renderer *renderer);
 const Losses *renderer_losses(const Renderer *renderer);
 
-// For the stage that is source `index` of the catalogue.
-PluginCounts renderer_stage_counts(const Renderer *renderer, size_t index);
+// For each transform of the stage that is source `index` of the catalogue.
+const PluginCounts *renderer_stage_counts(const Renderer *renderer, size_t index);
 
 // The bytes of its pools that it has ever touched.
 size_t renderer_peak_memory(const Renderer *renderer);

@@ -9,18 +9,22 @@
 static inline NoteName note_name(const Voice *voice, const Record *record, bool mirrored)
 {
     const uint64_t key = (record->status & 0x0FU) + (uint64_t)record->data1 * MIDI_CHANNELS;
-    return (NoteName){voice->path + key, record->note.serial, mirrored};
+    return (NoteName){voice->path + key, record->note.serial, mirrored,
+                      record->note.family + ((uint32_t)voice->path << 1)};
 }
 
-// `record` is going out as `on`, but for its velocity.
+// `record` is going out as `on`, but for its velocity and the lane's map.
 static inline void route_cache_fill(Voice *voice, const Record *record, const Lane *lane, Word on)
 {
     const Mixer *mixer = voice->scheduler->mixer;
     const int low = lane->drone ? record->data1 : (int)time_max(lane->low, -lane->shift);
     const int high = lane->drone ? low : (int)time_min(lane->high, MIDI_KEYS - 1 - lane->shift);
     voice->route_caches[record->status & 0x0F] =
-        (RouteCache){on - record->word, word_origin(record->word) & voice->bound->origin,
-                     (uint16_t)(mixer_channel_of(mixer, on) - mixer->channels), (uint8_t)low,
+        (RouteCache){on - record->word,
+                     lane->map,
+                     word_origin(record->word) & voice->bound->origin,
+                     (uint16_t)(mixer_channel_of(mixer, on) - mixer->channels),
+                     (uint8_t)low,
                      (uint8_t)(high - low + 1)};
 }
 
@@ -30,11 +34,10 @@ static inline __attribute__((always_inline)) bool route_cache_play(Voice *voice,
 {
     const Word word = record->word;
     if (record->kind == RECORD_FOLLOWER && record->type == TYPE_NOTE) {
-        Hold *hold = mixer_recall(mixer, &voice->holder, record->note.serial);
-        if (!hold) {
-            return false;
+        Hold *hold = mixer_find(mixer, &voice->holder, record->note.serial);
+        if (hold) {
+            mixer_release(mixer, hold, word & WORD_DEED);
         }
-        mixer_release(mixer, hold, word & WORD_DEED);
         return true;
     }
     const RouteCache *cache = &voice->route_caches[record->status & 0x0F];
@@ -46,6 +49,14 @@ static inline __attribute__((always_inline)) bool route_cache_play(Voice *voice,
     Word on = word + cache->shift;
     if (bound->gain != GAIN_FIXED_ONE) {
         on = word_with_value(on, gain_velocity(bound->gain, record->data2));
+    }
+    if (cache->map) {
+        const uint8_t key = cache->map->keys[word_data1(on)];
+        const uint8_t velocity = cache->map->velocities[word_data2(on)];
+        if (key >= MIDI_KEYS || velocity == 0) {
+            return key != MAP_OFF_KEYBOARD;
+        }
+        on = (on & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, key, velocity);
     }
     mixer_strike(mixer, &voice->holder, note_name(voice, record, false),
                  &mixer->channels[cache->channel], on);

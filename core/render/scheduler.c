@@ -26,6 +26,7 @@ static bool bind_command(BoundCommand *bound, const Command *command, Supply sup
     bound->arrival = time_map_of(arrival, 0, 0, tick.num);
     bound->gain = gain_fixed(command->gain);
     bound->origin = word_origin(WORD_BUS | WORD_PORT | (command->track < 0 ? 0 : WORD_TRACK));
+    bound->sparse = command->types < TYPE_BIT(TYPE_NOTE);
     // Windows that only cut one stream into pieces are one path. A voice adds where it lands.
     bound->path = mix(
         mix(mix(command->source_index + 1, ratio_double(command->stretch)), command->gain.value),
@@ -49,9 +50,19 @@ BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply 
     return commands;
 }
 
-uint64_t voice_path(const BoundCommand *bound, Wide offset)
+// Each pass of a stage counts time from its own origin. With that taken out, passes that only cut
+// one stream into pieces are one path too.
+uint64_t voice_path(const Voice *voice, Wide offset)
 {
-    return mix(bound->path, (double)offset / (double)bound->command->den);
+    const BoundCommand *bound = voice->bound;
+    const Scheduler *scheduler = voice->scheduler;
+    if (voice->stage) {
+        offset = far_add(offset,
+                         -far_times(bound->command->scale, stage_scheduler(voice->stage)->origin));
+    }
+    return mix(bound->path, scheduler->mixer->chain
+                                ? (double)(rate_time(bound->rate, offset) + (Wide)scheduler->origin)
+                                : (double)offset / (double)bound->command->den);
 }
 
 void scheduler_init(Scheduler *scheduler, Pools *pools, const BoundCommand *commands, size_t count,
@@ -110,7 +121,7 @@ static inline void run(Task *task)
 
 static void run_instant(Scheduler *scheduler, int64_t now, Work *work)
 {
-    scheduler->now = now;
+    scheduler->now = scheduler->until = now;
     mixer_move(scheduler->mixer, now);
     stages_advance(scheduler);
     for (Task *task = NULL;
@@ -126,6 +137,7 @@ void scheduler_advance(Scheduler *scheduler, int64_t until)
     until = time_min(until, TIME_FAR - 1);
     Work *work = scheduler->pools->work;
     Mixer *mixer = scheduler->mixer;
+    scheduler->until = until;
     // One loop, as it cannot be foreseen whether a task begins a new instant.
     for (Task *task = NULL;
          !scheduler->stages.first && (task = agenda_first(&scheduler->agenda));) {
@@ -199,6 +211,7 @@ size_t scheduler_keep(Scheduler *scheduler)
             tape_keep(voice->tape, voice->first, time_max(voice->first, voice->last));
         }
         if (voice->head.chunk) {
+            head_peek(&voice->head); // It lets go of a chunk that it has read.
             head_keep(voice->head, voice->task.kind == TASK_SPAWNER ? TICK_ENDLESS : voice->last);
         }
     }

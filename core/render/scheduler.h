@@ -26,13 +26,14 @@ typedef struct {
     Pool holds;
     Pool grips;
     Pool open_notes;
+    NoteTable notes;
+    Heap heap;
     Losses losses;
     Work *work;
     uint64_t passes_left;
     uint64_t voices_opened;
     bool no_short_cut;
     Tape *cue_tapes; // One for each switch of the catalogue.
-    uint8_t *bytes;  // Room for one SysEx.
     SettingValue settings[SETTING_LIMIT];
 } Pools;
 
@@ -52,6 +53,7 @@ typedef struct {
     uint64_t path;
     uint64_t order;
     uint32_t origin; // Which of track, bus and port decide where a note goes.
+    bool sparse;     // It takes no channel message.
 } BoundCommand;
 
 typedef struct {
@@ -61,16 +63,19 @@ typedef struct {
     Mixer *mixer;
     Agenda agenda;
     int64_t now;
-    int64_t lag;  // Its time t is real time t + lag.
-    TimeMap fine; // From fine ticks to its own resolution.
-    List voices;  // Spawners too.
-    size_t busy;  // How many of them do more than turn knobs.
-    List stages;  // The live ones that it keeps in step.
+    int64_t until;  // It is being advanced to this time.
+    int64_t origin; // For a stage's: where its time 0 lies in the piece.
+    int64_t lag;    // Its time t is real time t + lag.
+    TimeMap fine;   // From fine ticks to its own resolution.
+    List voices;    // Spawners too.
+    size_t busy;    // How many of them do more than turn knobs.
+    List stages;    // The live ones that it keeps in step.
 } Scheduler;
 
 // How a voice sends the notes of one channel: see route_cache.h. Zeroed, it holds for none.
 typedef struct {
-    Word shift;       // From a record's word to the event's.
+    Word shift; // From a record's word to the event's.
+    const NoteMap *map;
     uint32_t origin;  // See BoundCommand.
     uint16_t channel; // Among all the mixer's.
     uint8_t low;      // It holds for `keys` keys from this one.
@@ -157,7 +162,8 @@ void scheduler_wind_down(Scheduler *scheduler, int64_t now);
 // Stops the cued pass that a stage's scheduler was started in.
 void scheduler_stop_pass(Scheduler *scheduler, int cue_depth, int64_t stop);
 
-uint64_t voice_path(const BoundCommand *bound, Wide offset);
+// For a voice that is opening a window with this offset.
+uint64_t voice_path(const Voice *voice, Wide offset);
 
 // Marks what its voices will read, and returns their number.
 size_t scheduler_keep(Scheduler *scheduler);

@@ -11,6 +11,19 @@ static inline Word routed(const Voice *voice, const Record *record)
            (Word)command_port(command, record->port) << AT_PORT;
 }
 
+static void follow_note(Voice *voice, const Record *record)
+{
+    Mixer *mixer = voice->scheduler->mixer;
+    Hold *hold = mixer_find(mixer, &voice->holder, record->note.serial);
+    if (hold && mixer->has_zones) {
+        hold->channel->last_used = ++mixer->zone_clock;
+    }
+    if (hold) {
+        mixer_follow(mixer, hold, record->word & WORD_DEED);
+    }
+}
+
+// A note-on, or an off or aftertouch that has no note.
 static void play_key(Voice *voice, const Record *record)
 {
     Mixer *mixer = voice->scheduler->mixer;
@@ -21,30 +34,31 @@ static void play_key(Voice *voice, const Record *record)
         bound->gain == 0) {
         return;
     }
-    if (pitch < 0 || pitch >= MIDI_KEYS) {
-        mixer->options.losses->counts[LOST_TO_RANGE] += record->kind == RECORD_NOTE;
+    const bool stray = record->kind == RECORD_STRAY;
+    KeyStrike strike = {pitch >= 0 && pitch < MIDI_KEYS ? (uint8_t)pitch : MAP_OFF_KEYBOARD,
+                        stray ? MAP_NO_VELOCITY : gain_velocity(bound->gain, record->data2)};
+    const Word unmapped = word_on_channel(routed(voice, record), lane->channel) & ~WORD_DATA1;
+    const Word unmapped_on = unmapped | (Word)strike.key << AT_DATA1;
+    strike = map_apply(lane->map, !stray && record->note.family & FAMILY_DRUM, strike);
+    if (strike.key >= MIDI_KEYS) {
+        mixer->options.losses->counts[LOST_TO_RANGE] += !stray && strike.key == MAP_OFF_KEYBOARD;
         return;
     }
-    Word message = word_on_channel(routed(voice, record) & ~WORD_DATA1, lane->channel) |
-                   (Word)pitch << AT_DATA1;
+    Word message = unmapped | (Word)strike.key << AT_DATA1;
     if (mixer->has_zones) {
         message = word_on_channel(message, voice_place_key(voice, record, message));
     }
-    if (record->kind == RECORD_FOLLOWER) {
-        mixer_follow(mixer, &voice->holder, &record->note.serial, message);
-        return;
-    }
     const NoteName name = note_name(voice, record, bound->command->mirrored);
-    if (record->kind == RECORD_STRAY) {
+    if (stray) {
         mixer_stray(mixer, name.path, message);
         return;
     }
-    if (!bound->command->mirrored) {
-        route_cache_fill(voice, record, lane, message);
+    if (!bound->command->mirrored && !(lane->map && lane->map->call)) {
+        route_cache_fill(voice, record, lane, unmapped_on);
     }
     mixer->options.losses->counts[MOVED_DRUMS] |= lane->moves_drums;
     mixer_strike(mixer, &voice->holder, name, mixer_channel_of(mixer, message),
-                 word_with_value(message, gain_velocity(bound->gain, record->data2)));
+                 word_with_value(message, strike.velocity));
 }
 
 static void play_control(Voice *voice, const Record *record)
@@ -79,10 +93,6 @@ static void play_bytes(Voice *voice, const Record *record)
 {
     Mixer *mixer = voice->scheduler->mixer;
     MidiEvent event = {0, record->data.bytes, record->data.size, .word = routed(voice, record)};
-    if (record->kind == RECORD_COPIED) {
-        event.bytes = voice->scheduler->pools->bytes;
-        head_copy(voice->head, voice->scheduler->pools->bytes, event.size);
-    }
     if (record->type <= TYPE_KEY) {
         const uint32_t value = midi_conductor_value(&event);
         // A lead that enters late, or again, need not repeat what is in force.
@@ -103,11 +113,13 @@ void voice_play(Voice *voice, const Record *record)
     if (!command_takes(voice->bound->command, record->type, record->track)) {
         return;
     }
-    if (record->kind <= RECORD_STRAY) {
+    if (record->kind == RECORD_FOLLOWER) {
+        follow_note(voice, record);
+    } else if (record->kind <= RECORD_STRAY) {
         play_key(voice, record);
     } else if (record->kind == RECORD_CONTROL) {
         play_control(voice, record);
-    } else if (record->kind == RECORD_BYTES || record->kind == RECORD_COPIED) {
+    } else if (record->kind >= RECORD_BYTES) {
         play_bytes(voice, record);
     }
 }

@@ -1,10 +1,18 @@
-// Reserves all that a renderer will ever use.
+// Makes a renderer: with all the memory that it will ever use, unless it grows.
 #include "core/render/playback.h"
 #include "core/render/state.h"
 
 #include <stdlib.h>
 
 enum { EVENTS_A_FILL = 256, KEY_TABLE_LIMIT = 1024 };
+
+// In bytes. SysEx from a port is copied, and again by each stage that it passes.
+enum {
+    HEAP_FOR_SYSEX = MIDI_SYSEX_LIMIT + MIDI_SYSEX_LIMIT / 8,
+    HEAP_FOR_STAGES = 4 << 20,
+    HEAP_A_TRANSFORM = 64 << 10,
+    HEAP_A_RECORD = 8, // Of history.
+};
 
 static void fill_from_file(void *context)
 {
@@ -54,36 +62,84 @@ static size_t sweep(void *context)
         tape_sweep(&renderer->pools.cue_tapes[i]);
     }
     const History *history = &renderer->pools.history;
-    renderer->pools.work->done += WORK_LOOK * (readers + history->capacity - history->chunks.left);
+    renderer->pools.work->done += WORK_LOOK * (readers + history->capacity - history->left);
     return readers;
+}
+
+static bool init_pool(Renderer *renderer, Pool *pool, size_t limit, size_t size)
+{
+    pool_init_growing(pool, &renderer->arena, limit, size);
+    return renderer->limits.grows || pool_init(pool, &renderer->arena, limit, size);
+}
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static size_t plugin_bytes(const RenderLimits *limits)
+{
+    return limits->plugins > 0 && limits->plugins < SIZE_MAX >> 20 ? limits->plugins << 20
+                                                                   : SIZE_MAX;
+}
+
+// What a program has of the things that take memory.
+typedef struct {
+    size_t tapes;
+    size_t transforms;
+    bool has_ports;
+} Census;
+
+static Census census_of(const Catalogue *catalogue)
+{
+    Census census = {.tapes = catalogue->switch_count + stages_run_count(catalogue)};
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        census.tapes += !source->plan && source->kind != SOURCE_PHRASE;
+        census.transforms += source->plan ? source->plan->stage_count : 0;
+        census.has_ports |= source->kind == SOURCE_INPUT && !source->file;
+    }
+    return census;
+}
+
+static bool reserve_heap(Renderer *renderer, Census census)
+{
+    const RenderLimits *limits = &renderer->limits;
+    Heap *heap = &renderer->pools.heap;
+    const size_t for_ports = census.has_ports ? HEAP_FOR_SYSEX : 0;
+    const size_t for_stages =
+        census.transforms > 0 ? HEAP_FOR_STAGES + HEAP_A_TRANSFORM * census.transforms : 0;
+    const size_t for_history = for_ports + for_stages > 0 ? HEAP_A_RECORD * limits->history : 0;
+    heap_init_growing(heap, &renderer->arena, plugin_bytes(limits));
+    return limits->grows || heap_init(heap, &renderer->arena, for_ports + for_stages + for_history);
 }
 
 static bool reserve(Renderer *renderer)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     const RenderLimits *limits = &renderer->limits;
-    Arena *arena = &renderer->arena;
+    const Census census = census_of(catalogue);
     Pools *pools = &renderer->pools;
-    size_t tapes = catalogue->switch_count;
-    bool copies = false;
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const Source *source = catalogue->sources[i];
-        tapes += source->plan ? stage_instances(source->plan) : source->kind != SOURCE_PHRASE;
-        copies |= !source->file && source->kind != SOURCE_PHRASE;
-    }
-    pools->history.sweep = sweep;
-    pools->history.context = renderer;
+    const size_t voices = (catalogue->repeats ? limits->voices : 0) + catalogue->command_count;
+    const size_t grips = least(limits->notes, voices * MIDI_CHANNELS * LEVER_COUNT);
+    // A note is open once more in each transform that it passes.
+    const size_t steps = 1 + (limits->grows ? 2 * census.transforms : census.transforms > 0);
+    pools->history = (History){
+        .heap = &pools->heap, .losses = &pools->losses, .sweep = sweep, .context = renderer};
     pools->passes_left = limits->passes;
-    pools->bytes = arena_array(arena, copies ? MIDI_SYSEX_LIMIT : 0, 1);
-    return pools->bytes &&
-           history_init(&pools->history, arena, limits->history, limits->notes, tapes) &&
-           pool_init(&pools->voices, arena, limits->voices + catalogue->command_count,
-                     sizeof(Voice)) &&
-           pool_init(&pools->pendings, arena, catalogue->mirrors ? limits->pending : 0,
+    return history_init(&pools->history, &renderer->arena, limits->history, limits->notes,
+                        limits->grows ? 0 : census.tapes, limits->grows) &&
+           notes_init(&pools->notes, &renderer->arena, limits->grows) &&
+           reserve_heap(renderer, census) &&
+           init_pool(renderer, &pools->voices, voices, sizeof(Voice)) &&
+           init_pool(renderer, &pools->pendings, catalogue->mirrors ? limits->pending : 0,
                      sizeof(Pending)) &&
-           pool_init(&pools->holds, arena, limits->notes, sizeof(Hold)) &&
-           pool_init(&pools->grips, arena, limits->notes, sizeof(Grip)) &&
-           pool_init(&pools->open_notes, arena, tapes ? limits->notes : 0, sizeof(OpenNote));
+           init_pool(renderer, &pools->holds, (limits->grows ? steps : 1) * limits->notes,
+                     sizeof(Hold)) &&
+           init_pool(renderer, &pools->grips, limits->grows ? limits->notes : grips,
+                     sizeof(Grip)) &&
+           init_pool(renderer, &pools->open_notes, census.tapes ? steps * limits->notes : 0,
+                     sizeof(OpenNote));
 }
 
 static bool is_thru(const Compiled *compiled)
@@ -97,8 +153,8 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
 {
     const Source *source = feed->source;
     Pools *pools = &renderer->pools;
-    Recorder *recorder = recorder_new(&renderer->arena, &pools->history, &pools->open_notes,
-                                      &pools->losses, pools->work);
+    Recorder *recorder = recorder_new(&renderer->arena, &pools->history, &pools->notes,
+                                      &pools->open_notes, pools->work);
     if (!recorder) {
         return false;
     }
@@ -119,11 +175,11 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     return feed->merge != NULL;
 }
 
-static bool open_feeds(Renderer *renderer, const StageOptions *options, Supply *supplies,
-                       bool *overflow)
+static bool open_feeds(Renderer *renderer, Supply *supplies, bool *overflow)
 {
-    for (size_t i = 0; i < options->catalogue->source_count; i++) {
-        const Source *source = options->catalogue->sources[i];
+    const Catalogue *catalogue = &renderer->compiled->catalogue;
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
         Feed *feed = &renderer->feeds[i];
         Supply *supply = &supplies[i];
         *feed = (Feed){source, .renderer = renderer};
@@ -135,7 +191,7 @@ static bool open_feeds(Renderer *renderer, const StageOptions *options, Supply *
                 return false;
             }
         } else if (source->kind == SOURCE_STAGE) {
-            feed->stages = stage_pool_new(source, options, overflow);
+            feed->stages = stage_pool_new(source, &renderer->stages, overflow);
             if (!feed->stages) {
                 return false;
             }
@@ -199,16 +255,6 @@ static size_t count_buses(const Compiled *compiled, const RenderOptions *options
     return buses < most ? buses : most;
 }
 
-static size_t plugin_mib(const Catalogue *catalogue, size_t buses)
-{
-    size_t bytes = 0;
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const StagePlan *plan = catalogue->sources[i]->plan;
-        bytes += plan ? stage_memory(plan, buses) : 0;
-    }
-    return bytes >> 20;
-}
-
 static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overflow)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
@@ -222,6 +268,7 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
                                  .plain = list->plain && !options->one_bus,
                                  .no_route_cache = options->no_short_cut,
                                  .merge_window = options->merge_window,
+                                 .table = &pools->notes,
                                  .holds = &pools->holds,
                                  .grips = &pools->grips,
                                  .losses = &pools->losses,
@@ -229,16 +276,24 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
                                  .sink = options->sink,
                                  .tempo = options->file_tempo};
     Supply *supplies = ARENA_NEW(arena, Supply, catalogue->source_count);
-    const StageOptions staging = {
-        arena, pools, catalogue, supplies, buses, options->tempo, options->counts_beats};
+    renderer->stages =
+        (Stages){pools,
+                 catalogue,
+                 supplies,
+                 buses,
+                 options->tempo,
+                 options->counts_beats,
+                 options->limits.grows,
+                 .limit = options->limits.grows ? plugin_bytes(&options->limits) : SIZE_MAX};
     Mixer *mixer = mixer_new(arena, &mixing);
     renderer->feeds = ARENA_NEW(arena, Feed, catalogue->source_count);
     renderer->inputs = ARENA_NEW(arena, Input, catalogue->input_count);
-    if (!supplies || !mixer || !renderer->feeds || !renderer->inputs || !reserve(renderer)) {
+    if (!supplies || !mixer || !renderer->feeds || !renderer->inputs || !reserve(renderer) ||
+        !stages_init(&renderer->stages)) {
         return false;
     }
     *overflow = !time_inputs(renderer);
-    if (*overflow || !open_feeds(renderer, &staging, supplies, overflow) || !open_cues(renderer)) {
+    if (*overflow || !open_feeds(renderer, supplies, overflow) || !open_cues(renderer)) {
         return false;
     }
     const BoundCommand *commands =
@@ -255,7 +310,10 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
                      "or play it with tuile live --audio");
         return NULL;
     }
-    const size_t plugins = plugin_mib(&compiled->catalogue, count_buses(compiled, options));
+    const size_t plugins =
+        options->limits.grows
+            ? 0
+            : stages_memory(&compiled->catalogue, count_buses(compiled, options)) >> 20;
     if (plugins > options->limits.plugins && options->limits.plugins > 0) {
         report_error(report, NOWHERE,
                      "the instances of plugins need %zu MiB, more than the limit of %zu MiB: use "
@@ -302,6 +360,7 @@ void renderer_free(Renderer *renderer)
             stage_pool_free(renderer->feeds[i].stages);
         }
     }
+    stages_free(&renderer->stages);
     arena_free(&renderer->arena);
     free(renderer);
 }

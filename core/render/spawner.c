@@ -54,7 +54,7 @@ Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *
     }
     *spawner =
         (Voice){{.kind = TASK_SPAWNER, .order = bound->order}, scheduler, bound, .walk = *walk};
-    holder_init(&spawner->holder, scheduler->pools->voices_opened + bound->order);
+    holder_init(&spawner->holder, scheduler->mixer);
     list_append(&scheduler->voices, &spawner->in_scheduler);
     scheduler->busy += !bound->command->knob;
     voice_sleep(spawner, due);

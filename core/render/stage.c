@@ -3,97 +3,107 @@
 
 #include "core/render/renderer.h"
 
-enum { STEPS_A_FILL = 64 };
+#include <math.h>
 
+enum { SERIALS_A_RUN = 1 << 16 };
+
+// A stage that is read as a file is takes its input in stretches this long.
+#define STRETCH (4 * FINE_TICKS)
+
+// Notes reach the chain by themselves: see mixer_feed_note().
 static bool feed(void *context, const MidiEvent *events, size_t count)
 {
     const StageRun *run = context;
-    run->scheduler.pools->work->done += WORK_PLUGIN * count;
     for (const MidiEvent *event = events; event < events + count; event++) {
         if (event->port == run->pool->knob_port) {
-            plugin_run_knob(run->plugin, event);
+            chain_turn_knob(run->chain, event);
         } else {
-            plugin_run_feed(run->plugin, event);
+            chain_feed(run->chain, event);
         }
     }
     return true;
 }
 
-static void record(void *context, const MidiEvent *event)
+static inline void record_note(Recorder *recorder, int64_t time, Word word, const ChainEvent *taken)
 {
-    StageRun *run = context;
-    const bool known =
-        event->port < run->scheduler.mixer->options.ports && event->port != run->pool->knob_port;
-    run->recorded = time_max(event->time - run->pool->source->plan->start, run->recorded);
-    const MidiEvent copy = {run->recorded, event->bytes, event->size,
-                            .word = known ? event->word : event->word & ~WORD_PORT};
-    run->scheduler.pools->work->done += WORK_PLUGIN;
-    recorder_add(run->recorder, &copy);
-    tape_wake(&run->recorder->tape, copy.time);
+    if (taken->event.type == TUILE_NOTE_ON) {
+        recorder_begin(recorder, time, word, taken->event.note, taken->family);
+        return;
+    }
+    OpenNote *open = recorder_open_note(recorder, taken->event.note);
+    if (open && taken->event.type == TUILE_NOTE_OFF) {
+        recorder_follow(recorder, open, TYPE_NOTE, time, word & WORD_DEED);
+    } else if (open) {
+        recorder_follow(recorder, open, TYPE_KEY_PRESSURE, time, word & WORD_DEED);
+    }
 }
 
-static void louder(void *context, const MidiEvent *event)
+// Writes what the chain has made onto the tape.
+static void record(StageRun *run)
 {
-    const StageRun *run = context;
-    const Chunk *chunk = run->recorder->tape.last;
-    for (Record *on = chunk->end; on-- > chunk->begin && on->time == run->recorded;) {
-        if (on->kind == RECORD_NOTE && on->status == event->status && on->data1 == event->data1 &&
-            on->port == event->port && on->bus == event->bus) {
-            on->data2 = event->data2;
-            return;
+    Chain *chain = run->chain;
+    Recorder *recorder = run->recorder;
+    const StagePlan *plan = run->pool->source->plan;
+    const size_t ports = plan->list.output_count - (run->pool->knob_port < PORT_LIMIT);
+    for (const ChainEvent *taken = NULL; (taken = chain_take(chain));) {
+        const int64_t time = run->recorded =
+            time_max(taken->event.time - plan->start, run->recorded);
+        Word word = chain_word(taken);
+        word &= word_port(word) < ports ? ~(Word)0 : ~WORD_PORT;
+        if (__builtin_expect(taken->event.note != 0, true)) {
+            record_note(recorder, time, word, taken);
+        } else if (taken->kind <= CHAIN_ROUND) {
+            recorder_add(recorder,
+                         &(MidiEvent){time, taken->event.bytes, taken->event.size, .word = word});
+        }
+        chain_discard(chain, taken);
+        recorder->work->done += WORK_PLUGIN;
+        if (recorder->tape.waiting.first) {
+            tape_wake(&recorder->tape, time);
         }
     }
 }
 
-bool run_init(StageRun *run, StagePool *pool)
+StageRun *run_new(Stages *stages, size_t ports)
 {
-    const StageOptions *options = &pool->options;
-    const StagePlan *plan = pool->source->plan;
-    Pools *pools = options->pools;
-    const MixerOptions mixing = {.ports = plan->list.output_count,
-                                 .buses = options->buses,
+    Pools *pools = stages->pools;
+    StageRun *run = ARENA_NEW(&stages->arena, StageRun, 1);
+    const MixerOptions mixing = {.ports = ports,
+                                 .buses = stages->buses,
+                                 .of_stage = true,
                                  .no_route_cache = pools->no_short_cut,
+                                 .table = &pools->notes,
                                  .holds = &pools->holds,
                                  .grips = &pools->grips,
                                  .losses = &pools->losses,
                                  .work = pools->work,
                                  .sink = {feed, run}};
-    Mixer *mixer = mixer_new(options->arena, &mixing);
-    run->pool = pool;
-    run->recorder = recorder_new(options->arena, &pools->history, &pools->open_notes,
-                                 &pools->losses, pools->work);
-    run->latency = pool->source->live ? 0 : plan->stage->latency;
-    run->plugin =
-        plugin_run_new(plan->stage, options->tempo, pool->source->live ? PLUGIN_LIVE : PLUGIN_AHEAD,
-                       (PluginSink){record, louder, run});
-    if (!mixer || !run->recorder || !run->plugin) {
-        return false;
+    Mixer *mixer = run ? mixer_new(&stages->arena, &mixing) : NULL;
+    Recorder *recorder = mixer ? recorder_new(&stages->arena, &pools->history, &pools->notes,
+                                              &pools->open_notes, pools->work)
+                               : NULL;
+    if (!recorder) {
+        return NULL;
     }
-    if (plan->list.count > 0) {
-        const Command *first = plan->list.commands;
-        run->home.track =
-            (uint16_t)(first->source->first_track + (first->track > 0 ? first->track : 0));
-    }
-    run->recorder->copies = true;
-    scheduler_init(&run->scheduler, pools, pool->commands, plan->list.count, mixer,
-                   FINE_RESOLUTION);
-    list_append(&pool->idle, &run->in_pool);
-    return true;
+    recorder->copies = true;
+    run->recorder = recorder;
+    scheduler_init(&run->scheduler, pools, NULL, 0, mixer, FINE_RESOLUTION);
+    return run;
 }
 
 int64_t run_deadline(const StageRun *run)
 {
     Work *work = run->scheduler.pools->work;
-    work->done += WORK_RECORD;
+    work->done += WORK_LOOK;
     if (run->recorder->tape.known == TICK_ENDLESS || work_is_spent(work)) {
         return TIME_FAR;
     }
-    const int64_t plugin = time_min(plugin_run_deadline(run->plugin), TIME_FAR);
+    const int64_t chain = time_min(chain_deadline(run->chain), TIME_FAR);
     if (run->flushed) {
-        return plugin;
+        return chain;
     }
     const int64_t flush = time_max(run->pool->source->plan->dur, run->scheduler.now);
-    return time_min(time_min(plugin, scheduler_deadline(&run->scheduler)),
+    return time_min(time_min(chain, scheduler_deadline(&run->scheduler)),
                     run->scheduler.busy ? TIME_FAR : flush);
 }
 
@@ -109,47 +119,58 @@ PluginTempo tempo_changed(PluginTempo tempo, bool counts_beats, double seconds_a
     return tempo;
 }
 
-// A plugin hears the tempo that the input file has at its place in the piece.
+// A transform hears the tempo that the input file has at its place in the piece.
 static void follow_tempo(StageRun *run, int64_t time)
 {
-    const StageOptions *options = &run->pool->options;
-    const Source *input = options->catalogue->input_count > 0 ? options->catalogue->inputs : NULL;
+    const Stages *stages = run->pool->stages;
+    const Source *input = stages->catalogue->input_count > 0 ? stages->catalogue->inputs : NULL;
+    run->tempo_until = TIME_FAR;
     if (!input || !input->file || !input->keeps_tempo ||
         input->file->changes[TYPE_TEMPO].count < 2) {
         return;
     }
-    const double tick =
-        ((double)time + (double)run->origin) / FINE_TICKS / ratio_double(input->tick);
+    const double size = FINE_TICKS * ratio_double(input->tick);
+    const double origin = (double)run->scheduler.origin;
+    const int64_t tick =
+        (int64_t)fmax(fmin(floor(((double)time + origin) / size + 0.5), 0x1p62), -1);
+    const double next =
+        ((double)source_change_after(input, TYPE_TEMPO, tick) - 0.5) * size - origin;
+    run->tempo_until = time_max((int64_t)fmin(ceil(next), 0x1p62), time + 1);
     SmfChange change;
-    if (tick < 0 || tick > 0x1p62 ||
-        !source_change_at(input, TYPE_TEMPO, (int64_t)(tick + 0.5), &change) ||
-        change.value == run->tempo) {
-        return;
+    if (source_change_at(input, TYPE_TEMPO, tick, &change) && change.value != run->tempo) {
+        run->tempo = change.value;
+        chain_set_tempo(run->chain, time,
+                        tempo_changed(stages->tempo, stages->counts_beats, change.value / 1e6));
     }
-    run->tempo = change.value;
-    plugin_run_tempo(run->plugin, time,
-                     tempo_changed(options->tempo, options->counts_beats, change.value / 1e6));
 }
 
-static void step(StageRun *run, int64_t time)
+// Does what is due from `time`, which is its deadline, up to and at `until`.
+static void step(StageRun *run, int64_t time, int64_t until)
 {
     const StagePlan *plan = run->pool->source->plan;
+    Scheduler *scheduler = &run->scheduler;
     if (!run->flushed) {
-        follow_tempo(run, time);
-        scheduler_advance(&run->scheduler, time);
-        run->scheduler.now = time_max(run->scheduler.now, time);
-        mixer_flush(run->scheduler.mixer);
+        if (time >= run->tempo_until) {
+            follow_tempo(run, time);
+        }
+        until = time_min(until, run->tempo_until - 1);
+        scheduler_advance(scheduler, until);
+        if (scheduler->mixer->count > 0) {
+            mixer_flush(scheduler->mixer);
+        }
+        run->flushed = scheduler->busy == 0 && until >= plan->dur;
+        if (run->flushed) {
+            const int64_t end = time_max(time_max(scheduler->now, time), plan->dur);
+            scheduler_clear(scheduler);
+            chain_flush(run->chain, end, plan->dur);
+        }
+        scheduler->now = time_max(scheduler->now, until);
     }
-    plugin_run_advance(run->plugin, time);
-    if (!run->flushed && run->scheduler.busy == 0 && time >= plan->dur) {
-        run->flushed = true;
-        scheduler_clear(&run->scheduler);
-        plugin_run_flush(run->plugin, time);
-        plugin_run_count_late(run->plugin,
-                              time_held((Wide)plan->start + run->pool->source->length));
-    }
-    if (run->flushed && plugin_run_deadline(run->plugin) == TUILE_NEVER) {
-        run->recorded = time_max(time - run->latency - plan->start, run->recorded);
+    chain_advance(run->chain, until);
+    record(run);
+    int64_t end = 0;
+    if (run->flushed && chain_has_ended(run->chain, &end)) {
+        run->recorded = time_max(end - plan->start, run->recorded);
         recorder_end(run->recorder, run->recorded);
         tape_wake(&run->recorder->tape, run->recorded);
     }
@@ -160,8 +181,10 @@ static void fill(void *context)
     StageRun *run = context;
     Tape *tape = &run->recorder->tape;
     int64_t next = run_deadline(run);
-    for (int i = 0; i < STEPS_A_FILL && next < TIME_FAR; i++) {
-        step(run, next);
+    if (next < TIME_FAR) {
+        // Knobs go on for ever, and must not be read past the end of the rest.
+        const bool has_knobs = run->pool->knob_port < PORT_LIMIT;
+        step(run, next, has_knobs ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
     if (next < TIME_FAR) {
@@ -197,7 +220,7 @@ void stages_advance(Scheduler *scheduler)
     for (Link *link = scheduler->stages.first; link; link = link->next) {
         StageRun *run = OWNER_OF(link, StageRun, in_scheduler);
         while (deadline_in(scheduler, run, &own) <= scheduler->now) {
-            step(run, own);
+            step(run, own, own);
         }
     }
 }
@@ -212,27 +235,47 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
         origin = time_held(origin + (Wide)passes->of[i] * plan->hops[i]);
     }
     // With no live window to go by, it keeps to the time of the piece.
-    const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->options.catalogue));
+    const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
     int64_t lag = -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
         const bool keeps_time = bound->command->cued || !bound->supply.tape;
         lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? in_time : -TIME_FAR);
     }
-    run->scheduler.pools->work->done += WORK_INSTANCE;
-    list_remove(&pool->idle, &run->in_pool);
+    Scheduler *scheduler = &run->scheduler;
+    scheduler->pools->work->done += WORK_INSTANCE;
     list_append(&pool->working, &run->in_pool);
     run->parent = pool->source->live ? parent : NULL;
-    run->origin = (int64_t)origin;
+    run->latency = run->parent ? 0 : plan->latency;
     run->recorded = 0;
+    run->tempo = 0;
+    run->tempo_until = INT64_MIN;
     run->flushed = false;
-    run->scheduler.lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
-    tape->lag = run->scheduler.lag + plan->start;
+    // Serials rise from pass to pass, as they would through one stream.
+    run->recorder->serial = pool->stages->serial += SERIALS_A_RUN;
+    scheduler->commands = pool->commands;
+    scheduler->command_count = plan->list.count;
+    scheduler->mixer->chain = run->chain;
+    scheduler->origin = (int64_t)origin;
+    scheduler->lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
+    tape->lag = scheduler->lag + plan->start;
     tape->fill = run->parent ? NULL : fill;
     tape->context = run;
     if (run->parent) {
         list_append(&parent->stages, &run->in_scheduler);
     }
-    plugin_run_reset(run->plugin, run->origin, &run->home);
-    scheduler_start(&run->scheduler, passes, plan->start, false);
+    chain_reset(run->chain, scheduler->origin, pool->home, pool->stages->tempo);
+    scheduler_start(scheduler, passes, plan->start, false);
+}
+
+void run_stop(StageRun *run)
+{
+    chain_stop(run->chain);
+    scheduler_clear(&run->scheduler);
+    mixer_clear(run->scheduler.mixer);
+    recorder_clear(run->recorder);
+    if (run->parent) {
+        list_remove(&run->parent->stages, &run->in_scheduler);
+    }
+    list_remove(&run->pool->working, &run->in_pool);
 }

@@ -1,39 +1,51 @@
-// A stage at work: a scheduler plays into a plugin, and what that makes is recorded on a tape.
+// A stage at work: a scheduler plays into a chain of transforms, and what that makes is recorded on
+// a tape.
 //
 // One that needs no live input is run when its tape is read, as a file is. A live one runs on a
 // clock of its own, as far behind real time as its commands read ahead, and a scheduler keeps it in
-// step. All but set-up is [real-time].
+// step. All but set-up is [real-time], unless the renderer grows.
 #ifndef TUILE_CORE_RENDER_STAGE_H
 #define TUILE_CORE_RENDER_STAGE_H
 
 #include "core/render/scheduler.h"
-#include "core/transform/run.h"
 
+// What all the stages of a renderer share. The caller sets all down to `limit`.
 typedef struct {
-    Arena *arena;
     Pools *pools;
     const Catalogue *catalogue;
     const Supply *supplies;
     size_t buses;
     PluginTempo tempo;
     bool counts_beats; // The time base.
-} StageOptions;
+    bool grows;        // Instances are made as they are needed...
+    size_t limit;      // ...until they take so many bytes.
+    Arena arena;
+    size_t ports;    // The most that any stage has.
+    List idle;       // Of StageRun. Any stage may use any of them.
+    uint32_t serial; // The first of the latest run's notes.
+} Stages;
 
-// How many instances a stage gets.
-size_t stage_instances(const StagePlan *plan);
+// How many runs may be at work at once, and the bytes that all instances take, unless they grow.
+size_t stages_run_count(const Catalogue *catalogue);
+size_t stages_memory(const Catalogue *catalogue, size_t buses);
 
-// The bytes that they take together, most of which are never touched.
-size_t stage_memory(const StagePlan *plan, size_t buses);
+// False when memory runs out. Free it even then, after its pools.
+bool stages_init(Stages *stages);
+void stages_free(Stages *stages);
 
 // NULL when memory runs out, or with `*overflow` set. Free it even if set-up fails later.
-StagePool *stage_pool_new(const Source *source, const StageOptions *options, bool *overflow);
+StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow);
 void stage_pool_free(StagePool *pool);
 
 // For a stage that follows no repeat: its one tape, and its start, after those that feed it.
 Tape *stage_pool_tape(StagePool *pool);
 void stage_pool_start(StagePool *pool, Scheduler *scheduler);
 
-// For any other: starts an instance in the voice's passes. False if all are in use.
+// Ends that one run with no sound, so that it can start again.
+void stage_pool_reset(StagePool *pool);
+
+// For any other: starts an instance in the voice's passes. False if there is none, which is
+// counted.
 bool stage_borrow(StagePool *pool, Voice *voice);
 void stage_give_back(StageRun *run);
 Scheduler *stage_scheduler(StageRun *run);
@@ -50,7 +62,9 @@ void stage_pool_sweep(StagePool *pool);
 void stage_pool_wind_down(StagePool *pool, int64_t now);
 void stage_pool_panic(StagePool *pool, int64_t now);
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now);
-PluginCounts stage_pool_counts(const StagePool *pool);
+
+// One for each transform of its chain.
+const PluginCounts *stage_pool_counts(const StagePool *pool);
 
 // For the live stages of a scheduler, in the scheduler's time.
 int64_t stages_deadline(const Scheduler *scheduler);

@@ -3,70 +3,202 @@
 
 #include <string.h>
 
+// Live, all instances are made beforehand.
 enum {
     INSTANCES = 24, // For a stage that follows a repeat, and some more for each of its readers.
     INSTANCES_A_READER = 4,
     INSTANCE_LIMIT = 512,
+    RUNS_A_SCENE = 2, // Few scenes play at once: those of one switch share INSTANCES more.
 };
 
-size_t stage_instances(const StagePlan *plan)
+// Each is `run`, whose link is its first field.
+#define FOR_EACH_WORKING(pool)                                                                     \
+    for (StageRun *run = (StageRun *)(pool)->working.first; run;                                   \
+         run = (StageRun *)run->in_pool.next)
+
+static size_t instance_count(const StagePlan *plan)
 {
     const size_t wanted = INSTANCES + INSTANCES_A_READER * plan->readers;
     return !plan->follows ? 1 : wanted < INSTANCE_LIMIT ? wanted : INSTANCE_LIMIT;
 }
 
-size_t stage_memory(const StagePlan *plan, size_t buses)
+size_t stages_run_count(const Catalogue *catalogue)
 {
-    const size_t channels = plan->list.output_count * buses * MIDI_CHANNELS;
-    return stage_instances(plan) * (sizeof(Mixer) + channels * sizeof(Channel) + sizeof(Recorder) +
-                                    tape_least_memory() + plugin_run_size(plan->stage));
+    size_t all = 0;
+    size_t shared = INSTANCES * catalogue->switch_count;
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        all += plan ? instance_count(plan) : 0;
+        shared += !plan ? 0 : plan->cued ? RUNS_A_SCENE : instance_count(plan);
+    }
+    return shared < all ? shared : all;
 }
 
-StagePool *stage_pool_new(const Source *source, const StageOptions *options, bool *overflow)
+static size_t most_ports(const Catalogue *catalogue)
 {
-    const StagePlan *plan = source->plan;
-    const size_t count = stage_instances(plan);
-    StagePool *pool = ARENA_NEW(options->arena, StagePool, 1);
-    StageRun *runs = ARENA_NEW(options->arena, StageRun, count);
-    const BoundCommand *commands =
-        bind_commands(options->arena, &plan->list, options->supplies, FINE_RESOLUTION, overflow);
-    if (!pool || !runs || !commands) {
+    size_t most = 1;
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        most = plan && plan->list.output_count > most ? plan->list.output_count : most;
+    }
+    return most;
+}
+
+size_t stages_memory(const Catalogue *catalogue, size_t buses)
+{
+    const size_t channels = most_ports(catalogue) * buses * MIDI_CHANNELS;
+    size_t bytes = stages_run_count(catalogue) *
+                   (sizeof(Mixer) + channels * sizeof(Channel) + sizeof(Recorder));
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        for (size_t k = 0; plan && k < plan->stage_count; k++) {
+            bytes +=
+                instance_count(plan) * (sizeof(Instance) + plan->stages[k]->transform->state_size);
+        }
+    }
+    return bytes;
+}
+
+static bool has_memory(const Stages *stages)
+{
+    return stages->arena.size < stages->limit;
+}
+
+static bool add_run(Stages *stages)
+{
+    StageRun *run = has_memory(stages) ? run_new(stages, stages->ports) : NULL;
+    if (run) {
+        list_append(&stages->idle, &run->in_pool);
+    }
+    return run != NULL;
+}
+
+bool stages_init(Stages *stages)
+{
+    stages->ports = most_ports(stages->catalogue);
+    bool done = true;
+    for (size_t left = stages->grows ? 0 : stages_run_count(stages->catalogue); done && left > 0;
+         left--) {
+        done = add_run(stages);
+    }
+    return done;
+}
+
+void stages_free(Stages *stages)
+{
+    arena_free(&stages->arena);
+}
+
+static bool add_chain(StagePool *pool)
+{
+    Stages *stages = pool->stages;
+    Chain *chain =
+        has_memory(stages) ? chain_new(&stages->arena, &pool->chains, stages->tempo) : NULL;
+    if (chain) {
+        list_append(&pool->idle, &chain->link);
+    }
+    return chain != NULL;
+}
+
+// An idle run with an idle chain, or NULL.
+static StageRun *take_run(StagePool *pool)
+{
+    Stages *stages = pool->stages;
+    if (!(stages->idle.last || (stages->grows && add_run(stages))) ||
+        !(pool->idle.last || (stages->grows && add_chain(pool)))) {
         return NULL;
     }
-    const size_t knob_port = plan->stage->knob_count > 0 ? plan->list.output_count - 1 : PORT_LIMIT;
-    *pool = (StagePool){source, *options, commands, (uint8_t)knob_port, runs, .count = count};
-    for (size_t i = 0; i < count; i++) {
-        if (!run_init(&runs[i], pool)) {
-            stage_pool_free(pool);
-            return NULL;
-        }
+    StageRun *run = OWNER_OF(stages->idle.last, StageRun, in_pool);
+    list_remove(&stages->idle, &run->in_pool);
+    run->pool = pool;
+    run->chain = OWNER_OF(pool->idle.last, Chain, link);
+    list_remove(&pool->idle, &run->chain->link);
+    return run;
+}
+
+static Word home_of(const CommandList *list)
+{
+    const Command *first = list->commands;
+    return list->count > 0 ? (Word)(uint16_t)(first->source->first_track +
+                                              (first->track > 0 ? first->track : 0))
+                                 << AT_TRACK
+                           : 0;
+}
+
+StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
+{
+    const StagePlan *plan = source->plan;
+    Pools *pools = stages->pools;
+    StagePool *pool = ARENA_NEW(&stages->arena, StagePool, 1);
+    PluginCounts *counts = ARENA_NEW(&stages->arena, PluginCounts, plan->stage_count);
+    const BoundCommand *commands =
+        bind_commands(&stages->arena, &plan->list, stages->supplies, FINE_RESOLUTION, overflow);
+    if (!pool || !counts || !commands) {
+        return NULL;
+    }
+    const ChainOptions chains = {plan->stages,
+                                 plan->stage_count,
+                                 plan->latest,
+                                 counts,
+                                 {&pools->notes, &pools->open_notes, &pools->heap, &pools->losses,
+                                  pools->work, stages->grows},
+                                 source->live ? PLUGIN_LIVE : PLUGIN_AHEAD};
+    *pool = (StagePool){source,
+                        stages,
+                        commands,
+                        chains,
+                        home_of(&plan->list),
+                        .knob_port = plan->knob_count > 0 ? (uint8_t)(plan->list.output_count - 1)
+                                                          : PORT_LIMIT};
+    bool done = true;
+    for (size_t left = stages->grows ? 1 : instance_count(plan); done && left > 0; left--) {
+        done = add_chain(pool);
+    }
+    if (!done || (!plan->follows && !(pool->only = take_run(pool)))) {
+        stage_pool_free(pool);
+        return NULL;
     }
     return pool;
 }
 
 void stage_pool_free(StagePool *pool)
 {
-    for (size_t i = 0; i < pool->count && pool->runs[i].plugin; i++) {
-        plugin_run_free(pool->runs[i].plugin);
+    for (Link *link = pool->idle.first; link; link = link->next) {
+        chain_free(OWNER_OF(link, Chain, link));
+    }
+    if (pool->only) {
+        chain_free(pool->only->chain);
+        return;
+    }
+    FOR_EACH_WORKING (pool) {
+        chain_free(run->chain);
     }
 }
 
 Tape *stage_pool_tape(StagePool *pool)
 {
-    return &pool->runs->recorder->tape;
+    return &pool->only->recorder->tape;
 }
 
 void stage_pool_start(StagePool *pool, Scheduler *scheduler)
 {
-    run_start(pool->runs, scheduler, NULL);
+    run_start(pool->only, scheduler, NULL);
+}
+
+void stage_pool_reset(StagePool *pool)
+{
+    if (pool->working.first) {
+        run_stop(pool->only);
+    }
 }
 
 bool stage_borrow(StagePool *pool, Voice *voice)
 {
-    if (!pool->idle.last) {
+    voice->stage = take_run(pool);
+    if (!voice->stage) {
+        pool->stages->pools->losses.counts[pool->stages->grows ? LOST_TO_MEMORY : LOST_VOICES]++;
         return false;
     }
-    voice->stage = OWNER_OF(pool->idle.last, StageRun, in_pool);
     voice->tape = &voice->stage->recorder->tape;
     run_start(voice->stage, voice->scheduler, &voice->walk.passes);
     return true;
@@ -74,16 +206,9 @@ bool stage_borrow(StagePool *pool, Voice *voice)
 
 void stage_give_back(StageRun *run)
 {
-    // What the scheduler still sends is of no use to anyone.
-    run->scheduler.mixer->refused = true;
-    scheduler_clear(&run->scheduler);
-    mixer_clear(run->scheduler.mixer);
-    recorder_clear(run->recorder);
-    if (run->parent) {
-        list_remove(&run->parent->stages, &run->in_scheduler);
-    }
-    list_remove(&run->pool->working, &run->in_pool);
-    list_append(&run->pool->idle, &run->in_pool);
+    run_stop(run);
+    list_append(&run->pool->idle, &run->chain->link);
+    list_append(&run->pool->stages->idle, &run->in_pool);
 }
 
 Scheduler *stage_scheduler(StageRun *run)
@@ -94,7 +219,7 @@ Scheduler *stage_scheduler(StageRun *run)
 bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT])
 {
-    Work *work = pool->options.pools->work;
+    Work *work = pool->stages->pools->work;
     for (size_t i = 0; i < pool->source->plan->list.count && !work_is_spent(work); i++) {
         const BoundCommand *bound = &pool->commands[i];
         work->done += WORK_LEVEL * (uint64_t)bound->command->level_count;
@@ -118,14 +243,9 @@ void stage_pool_keep(const StagePool *pool, const Passes *outside,
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
         const Range ticks = command_ticks(pool->commands[i].command, outside, own);
-        bound_keep(pool->options.pools, &pool->commands[i], 0, ticks, outside, own);
+        bound_keep(pool->stages->pools, &pool->commands[i], 0, ticks, outside, own);
     }
 }
-
-// Each is `run`, whose link is its first field.
-#define FOR_EACH_WORKING(pool)                                                                     \
-    for (StageRun *run = (StageRun *)(pool)->working.first; run;                                   \
-         run = (StageRun *)run->in_pool.next)
 
 size_t stage_pool_mark(StagePool *pool)
 {
@@ -164,7 +284,7 @@ void stage_pool_panic(StagePool *pool, int64_t now)
         if (run->parent && !run->flushed) {
             scheduler_silence(&run->scheduler);
             mixer_flush(run->scheduler.mixer);
-            plugin_run_restart(run->plugin, own_time(run, now));
+            chain_restart(run->chain, own_time(run, now));
             run->recorded = time_max(own_time(run, now) - pool->source->plan->start, run->recorded);
             recorder_let_go(run->recorder, run->recorded);
         }
@@ -173,24 +293,15 @@ void stage_pool_panic(StagePool *pool, int64_t now)
 
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now)
 {
-    for (StageRun *run = pool->runs; run < pool->runs + pool->count; run++) {
-        plugin_run_tempo(run->plugin,
-                         run->parent ? time_min(own_time(run, now), run_deadline(run))
-                                     : run->scheduler.now,
-                         tempo);
+    FOR_EACH_WORKING (pool) {
+        chain_set_tempo(run->chain,
+                        run->parent ? time_min(own_time(run, now), run_deadline(run))
+                                    : run->scheduler.now,
+                        tempo);
     }
 }
 
-PluginCounts stage_pool_counts(const StagePool *pool)
+const PluginCounts *stage_pool_counts(const StagePool *pool)
 {
-    PluginCounts sum = {0};
-    for (const StageRun *run = pool->runs; run < pool->runs + pool->count; run++) {
-        const PluginCounts counts = plugin_run_counts(run->plugin);
-        sum.invalid += counts.invalid;
-        sum.out_of_range += counts.out_of_range;
-        sum.flooded += counts.flooded;
-        sum.forgotten += counts.forgotten;
-        sum.too_late += counts.too_late;
-    }
-    return sum;
+    return pool->chains.counts;
 }

@@ -5,43 +5,47 @@
 #include "core/render/recorder.h"
 #include "core/render/stage.h"
 
+// All that an instance of a stage needs besides its chain.
 struct StageRun {
-    Link in_pool;
+    Link in_pool; // Or among the idle.
     Link in_scheduler;
     StagePool *pool;
     Scheduler *parent; // Keeps it in step, if it is live.
     Scheduler scheduler;
-    PluginRun *plugin;
+    Chain *chain;
     Recorder *recorder;
-    MidiEvent home;
-    int64_t origin;
     int64_t latency;
-    int64_t recorded; // The time of its tape's last record.
-    uint32_t tempo;   // Of the input file, as the plugin last heard it.
+    int64_t recorded;    // The time of its tape's last record.
+    uint32_t tempo;      // Of the input file, as the chain last heard it...
+    int64_t tempo_until; // ...and when that may change.
     bool flushed;
 };
 
 struct StagePool {
     const Source *source;
-    StageOptions options;
+    Stages *stages;
     const BoundCommand *commands;
+    ChainOptions chains;
+    Word home; // For what a transform makes from nothing.
     uint8_t knob_port;
-    StageRun *runs;
-    size_t count;
-    List idle;
-    List working;
+    StageRun *only; // If it follows no repeat.
+    List idle;      // Of Chain.
+    List working;   // Of StageRun.
 };
 
-// False when memory runs out.
-bool run_init(StageRun *run, StagePool *pool);
+// NULL when memory runs out.
+StageRun *run_new(Stages *stages, size_t ports);
 
-// `passes` is NULL for a stage that follows no repeat.
+// Its pool and chain are set. `passes` is NULL for a stage that follows no repeat.
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes);
+
+// Ends it with no sound, and empties its tape.
+void run_stop(StageRun *run);
 
 // In its own time, or TIME_FAR.
 int64_t run_deadline(const StageRun *run);
 
-// The least lag with which the first windows of a part are played on time, or -TIME_FAR for any.
+// The least lag with which a command's first windows are played on time, or -TIME_FAR for any.
 int64_t bound_lag(const BoundCommand *bound, const Passes *passes);
 
 #endif

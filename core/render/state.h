@@ -44,6 +44,7 @@ struct Renderer {
     bool winding_down;
     Work work; // Unless it shares another's.
     Pools pools;
+    Stages stages;
 };
 
 #endif

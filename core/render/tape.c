@@ -3,9 +3,10 @@
 #include <string.h>
 
 enum {
-    SWEEP_INTERVAL = 4,    // Chunks, at the least.
-    READERS_A_CHUNK = 64,  // With many readers to ask, sweeps come less often.
-    REFUSALS_A_SWEEP = 64, // While there is no room.
+    SWEEP_INTERVAL = 4,        // Chunks, at the least.
+    READERS_A_CHUNK = 64,      // With many readers to ask, sweeps come less often.
+    REFUSALS_A_SWEEP = 64,     // While there is no room.
+    COPIED_A_CHUNK = 32 << 10, // Bytes. With more, it is ended early, so that it can be swept.
 };
 
 typedef struct {
@@ -14,25 +15,28 @@ typedef struct {
     SettingValue settings[SETTING_LIMIT];
 } StoredChunk;
 
-bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes)
+typedef struct {
+    Link in_chunk;
+    uint8_t bytes[];
+} Copy;
+
+bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes,
+                  bool grows)
 {
     // Whatever was admitted last must fit, and so must a lift of every pedal.
-    const size_t unrefused = releases + MIDI_SYSEX_LIMIT / PAYLOAD_SIZE + SETTING_LIMIT;
-    history->reserve = unrefused / CHUNK_RECORDS + 2 * tapes + 2;
+    history->reserve = (releases + SETTING_LIMIT) / CHUNK_RECORDS + tapes + 2;
     history->capacity = history->reserve + records / CHUNK_RECORDS + tapes + 2;
-    history->sweep_at = history->capacity;
-    return pool_init(&history->chunks, arena, tapes ? history->capacity : 0, sizeof(StoredChunk));
-}
-
-size_t tape_least_memory(void)
-{
-    return 3 * sizeof(StoredChunk);
+    history->sweep_at = history->left = history->capacity;
+    history->grows = grows;
+    pool_init_growing(&history->chunks, arena, history->capacity, sizeof(StoredChunk));
+    return grows || tapes == 0 ||
+           pool_init(&history->chunks, arena, history->capacity, sizeof(StoredChunk));
 }
 
 static void sweep(History *history)
 {
     const size_t readers = history->sweep(history->context);
-    const size_t left = history->chunks.left;
+    const size_t left = history->left;
     const size_t interval = history->capacity - left + SWEEP_INTERVAL + readers / READERS_A_CHUNK;
     history->sweep_at = left > history->reserve + interval ? left - interval : history->reserve;
     history->starved = left <= history->reserve;
@@ -46,10 +50,28 @@ bool history_recover(History *history)
     return !history->starved;
 }
 
-static void add_chunk(Tape *tape, int64_t from)
+static bool make_room(Tape *tape, size_t room)
 {
-    // The history's reserve sees to it that there is one.
-    StoredChunk *stored = pool_take_spare(&tape->history->chunks);
+    Chunk **chunks = ARENA_NEW(tape->history->chunks.arena, Chunk *, room);
+    if (chunks && tape->count > 0) {
+        memcpy(chunks, tape->chunks, tape->count * sizeof(Chunk *));
+    }
+    tape->chunks = chunks ? chunks : tape->chunks;
+    tape->room = chunks ? room : tape->room;
+    return chunks != NULL;
+}
+
+// The history's reserve sees to it that there is one, unless it grows and memory has run out.
+static bool add_chunk(Tape *tape, int64_t from)
+{
+    History *history = tape->history;
+    StoredChunk *stored = tape->count < tape->room || make_room(tape, 2 * tape->room)
+                              ? pool_take(&history->chunks)
+                              : NULL;
+    if (!stored) {
+        return false;
+    }
+    history->left--;
     const size_t count = tape->settings ? tape->settings->count : 0;
     if (count > 0) {
         memcpy(stored->settings, tape->settings->values, count * sizeof *stored->settings);
@@ -61,35 +83,90 @@ static void add_chunk(Tape *tape, int64_t from)
                             .setting_count = count,
                             .settings = stored->settings};
     tape->chunks[tape->count++] = tape->last = &stored->chunk;
+    return true;
+}
+
+static void drop_chunk(History *history, Chunk *chunk)
+{
+    for (Link *link = chunk->copies.first; link;) {
+        Link *next = link->next;
+        heap_give_back(history->heap, link);
+        link = next;
+    }
+    pool_return(&history->chunks, chunk);
+    history->left++;
 }
 
 bool tape_init(Tape *tape, Arena *arena, History *history, const Settings *settings)
 {
-    *tape = (Tape){.history = history, .settings = settings};
-    tape->chunks = ARENA_NEW(arena, Chunk *, history->capacity);
-    if (tape->chunks) {
-        add_chunk(tape, 0);
+    if (history->grows) { // Its number of tapes is not known beforehand.
+        history->capacity = history->chunks.limit += 2;
+        history->left += 2;
+        history->reserve++;
     }
-    return tape->chunks != NULL;
+    *tape = (Tape){.history = history,
+                   .room = history->grows ? SWEEP_INTERVAL : history->capacity,
+                   .settings = settings};
+    tape->chunks = ARENA_NEW(arena, Chunk *, tape->room);
+    return tape->chunks && add_chunk(tape, 0);
 }
 
 void tape_clear(Tape *tape)
 {
     while (tape->count > 0) {
-        pool_return(&tape->history->chunks, tape->chunks[--tape->count]);
+        drop_chunk(tape->history, tape->chunks[--tape->count]);
     }
     add_chunk(tape, 0);
     tape->known = tape->forgotten = 0;
 }
 
-void tape_grow(Tape *tape)
+bool tape_grow(Tape *tape)
 {
-    if (tape->history->chunks.left <= tape->history->sweep_at) {
-        sweep(tape->history);
+    History *history = tape->history;
+    if (history->left <= history->sweep_at) {
+        sweep(history);
     }
     Chunk *full = tape->last;
-    add_chunk(tape, full->end[-1].time);
+    if (!add_chunk(tape, full->end[-1].time)) {
+        history->losses->counts[LOST_TO_MEMORY]++;
+        return false;
+    }
     full->next = tape->last;
+    return true;
+}
+
+// Only a chunk that is not the last of its tape can be swept, and its copies with it.
+static Copy *new_copy(Tape *tape, size_t size)
+{
+    History *history = tape->history;
+    if (tape->last->copied > COPIED_A_CHUNK && !tape_grow(tape)) {
+        return NULL;
+    }
+    Copy *copy = heap_take(history->heap, sizeof(Copy) + size);
+    if (!copy) {
+        sweep(history);
+        copy = heap_take(history->heap, sizeof(Copy) + size);
+    }
+    history->losses->counts[LOST_TO_MEMORY] += !copy;
+    return copy;
+}
+
+Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool copy)
+{
+    Copy *own = copy && size > 0 ? new_copy(tape, size) : NULL;
+    if (copy && size > 0 && !own) {
+        return NULL;
+    }
+    Record *record = tape_add(tape);
+    Chunk *chunk = tape->last;
+    if (own) {
+        list_append(&chunk->copies, &own->in_chunk);
+        chunk->copied += size;
+    }
+    chunk->has_bytes = true;
+    record->data.bytes = own ? memcpy(own->bytes, bytes, size) : bytes;
+    record->data.size = size;
+    return record;
 }
 
 // The first chunk that has, or may yet get, a record at `tick` or later.
@@ -142,14 +219,6 @@ size_t head_settings(Head head, SettingValue values[SETTING_LIMIT])
     return count;
 }
 
-void head_copy(Head head, uint8_t *bytes, size_t size)
-{
-    for (size_t done = 0; done < size && head_peek(&head); done += PAYLOAD_SIZE) {
-        const size_t left = size - done;
-        memcpy(bytes + done, head.at++->payload, left < PAYLOAD_SIZE ? left : PAYLOAD_SIZE);
-    }
-}
-
 void head_keep(Head head, int64_t last)
 {
     Chunk *chunk = head.chunk;
@@ -173,7 +242,7 @@ void tape_sweep(Tape *tape)
         reach = chunk->reach > reach ? chunk->reach : reach;
         chunk->reach = INT64_MIN;
         if (chunk->from > reach && chunk != tape->last) {
-            pool_return(&tape->history->chunks, chunk);
+            drop_chunk(tape->history, chunk);
             continue;
         }
         if (kept > 0) {

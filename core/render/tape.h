@@ -7,9 +7,10 @@
 #ifndef TUILE_CORE_RENDER_TAPE_H
 #define TUILE_CORE_RENDER_TAPE_H
 
-#include "base/list.h"
+#include "base/heap.h"
 #include "base/pool.h"
 #include "core/compile/source.h"
+#include "core/render/losses.h"
 #include "core/render/settings.h"
 
 typedef enum {
@@ -19,11 +20,10 @@ typedef enum {
     RECORD_CONTROL,  // Any other channel message.
     RECORD_RESET,    // One setting's share of the Reset All Controllers that comes next.
     RECORD_BYTES,    // SysEx or a meta event, whose bytes outlive the tape...
-    RECORD_COPIED,   // ...or follow as payload.
-    RECORD_PAYLOAD,
+    RECORD_COPIED,   // ...or last as long as its chunk.
 } RecordKind;
 
-enum { PAYLOAD_SIZE = 16, CHUNK_RECORDS = 1024 };
+enum { CHUNK_RECORDS = 1024 };
 
 typedef struct {
     int64_t time;
@@ -44,13 +44,13 @@ typedef struct {
         struct {
             int64_t onset;
             uint32_t serial;
+            uint32_t family; // Of an on: see OpenNote.
         } note;
         struct {
             const uint8_t *bytes;
             uint32_t size;
         } data;
         Change change;
-        uint8_t payload[PAYLOAD_SIZE];
     };
 } Record;
 
@@ -67,9 +67,12 @@ typedef struct Chunk {
     struct Chunk *next;
     Record *begin;
     Record *end;
-    int64_t from;  // The earliest window that it concerns: it may end notes begun long before.
-    int64_t reach; // For the sweep: how far the windows that start here go.
-    bool changes;  // Some record in it changes a setting.
+    int64_t from;   // The earliest window that it concerns: it may end notes begun long before.
+    int64_t reach;  // For the sweep: how far the windows that start here go.
+    bool changes;   // Some record in it changes a setting.
+    bool has_bytes; // Some record in it is no channel message.
+    List copies;    // Of the bytes of its records.
+    size_t copied;  // Their size.
     size_t setting_count;
     const SettingValue *settings; // As they were before its first record.
 } Chunk;
@@ -77,19 +80,25 @@ typedef struct Chunk {
 // The chunks that all tapes draw on.
 typedef struct {
     Pool chunks;
+    Heap *heap; // For copies.
+    Losses *losses;
     size_t capacity;
+    size_t left;
     size_t reserve;  // So many are kept for releases.
     size_t sweep_at; // When so few are left.
+    bool grows;
     bool starved;
     unsigned refusals;
     size_t (*sweep)(void *context); // Returns the number of readers that it asked.
     void *context;
+    Record lost; // Takes what finds no memory.
 } History;
 
 typedef struct {
     History *history;
     Chunk **chunks; // In order, with gaps where some were swept.
     size_t count;
+    size_t room;
     Chunk *last;
     const Settings *settings; // NULL if it can have none.
     int64_t known;            // Every record before this time is there; endless once it has ended.
@@ -107,12 +116,11 @@ typedef struct {
     const Record *at;
 } Head;
 
-// With room for `records`, and for `releases` more once those are used up.
-bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes);
+// With room for `records`, and for `releases` more once those are used up. One that `grows`
+// allocates as it is used. The caller sets `heap`, `losses` and the sweep.
+bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes,
+                  bool grows);
 bool history_recover(History *history);
-
-// The bytes that each tape adds to a history.
-size_t tape_least_memory(void);
 
 // Whether there is room for something new. There always is for a release.
 static inline bool history_admits(History *history)
@@ -126,16 +134,21 @@ bool tape_init_phrase(Tape *tape, Arena *arena, const Phrase *phrase);
 // Makes it empty, and not ended.
 void tape_clear(Tape *tape);
 
-void tape_grow(Tape *tape);
+// Begins a new chunk. False if memory has run out, which is counted as a loss.
+bool tape_grow(Tape *tape);
 
 // Room for one more record, which the caller fills before it changes the settings.
 static inline Record *tape_add(Tape *tape)
 {
-    if (tape->last->end == tape->last->begin + CHUNK_RECORDS) {
-        tape_grow(tape);
+    if (tape->last->end == tape->last->begin + CHUNK_RECORDS && !tape_grow(tape)) {
+        return &tape->history->lost;
     }
     return tape->last->end++;
 }
+
+// The same for a record that is no channel message, with its bytes set; with `copy`, to a copy.
+// NULL if there is no room for that.
+Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool copy);
 
 // At the first record whose time is `tick` or later.
 Head tape_seek(Tape *tape, int64_t tick);
@@ -155,9 +168,6 @@ static inline const Record *head_peek(Head *head)
     }
     return head->at;
 }
-
-// Gathers the payload that follows a copied record, which the head has just passed.
-void head_copy(Head head, uint8_t *bytes, size_t size);
 
 // Before a sweep, each reader says what it needs: notes that begin in a range of ticks, or those
 // from its head up to a tick.

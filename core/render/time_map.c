@@ -34,32 +34,22 @@ TimeMap time_map_of(Rate rate, int64_t from, Wide position, Wide scale)
     const Split start = split(rate, position, rate.bias);
     const Split slope = split(rate, scale, 0);
     const int64_t room = TIME_FAR - time_max(start.steps, TIME_FAR / 2);
+    const uint64_t parts = 2 * (uint64_t)rate.den;
+    const int64_t near = time_min(room / (slope.steps + (slope.remainder || !slope.steps)),
+                                  (TIME_FAR - 1) / time_max(slope.remainder, 1));
     return (TimeMap){from,
                      start.steps,
                      (uint64_t)slope.steps,
                      (uint64_t)slope.remainder,
                      (uint64_t)start.remainder,
-                     2 * (uint64_t)rate.den,
-                     slope.remainder ? 0 : (uint64_t)(room / time_max(slope.steps, 1))};
+                     parts,
+                     UINT64_MAX / parts,
+                     (uint64_t)near};
 }
 
-static int64_t time_map_far(const TimeMap *map, uint64_t ticks)
+int64_t time_map_far(const TimeMap *map, uint64_t ticks)
 {
     const Wide count = ticks < INT64_MAX ? ticks : INT64_MAX;
     return time_held(map->base + count * map->whole +
                      (count * map->part + map->carry) / map->parts);
-}
-
-int64_t time_map_divided(const TimeMap *map, uint64_t ticks)
-{
-    uint64_t steps = 0;
-    uint64_t parts = 0;
-    if (__builtin_mul_overflow(ticks, map->whole, &steps) ||
-        __builtin_mul_overflow(ticks, map->part, &parts) || (steps | parts) >> 61) {
-        return time_map_far(map, ticks);
-    }
-    if (parts) {
-        steps += (parts + map->carry) / map->parts;
-    }
-    return time_min(map->base + (int64_t)(steps < TIME_FAR ? steps : TIME_FAR - 1), TIME_FAR);
 }

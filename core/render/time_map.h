@@ -22,7 +22,7 @@ typedef struct {
     int64_t bias;
 } Rate;
 
-// From a source's ticks to steps, with no division of more than 64 bits as a rule: tick `from` + n
+// From a source's ticks to steps, with no division as a rule: tick `from` + n
 // is at base + n * whole + (n * part + carry) / parts.
 typedef struct {
     int64_t from;
@@ -31,7 +31,8 @@ typedef struct {
     uint64_t part;
     uint64_t carry;
     uint64_t parts;
-    uint64_t plain; // For so many ticks there is nothing to divide, and nothing overflows.
+    uint64_t inverse; // 2^64 / parts, rounded down.
+    uint64_t near;    // For so many ticks nothing overflows.
 } TimeMap;
 
 // For positions of which `den` make a unit of the time base. False on overflow.
@@ -41,14 +42,23 @@ int64_t rate_time(Rate rate, Wide position);
 // Tick `from` is at `position`, and each further one `scale` later, which is not negative.
 TimeMap time_map_of(Rate rate, int64_t from, Wide position, Wide scale);
 
-int64_t time_map_divided(const TimeMap *map, uint64_t ticks);
+int64_t time_map_far(const TimeMap *map, uint64_t ticks);
 
-// `tick` is not before the line's first.
+// `tick` is not before the map's first.
 static inline int64_t time_map_at(const TimeMap *map, int64_t tick)
 {
     const uint64_t ticks = (uint64_t)tick - (uint64_t)map->from;
-    return __builtin_expect(ticks < map->plain, true) ? map->base + (int64_t)(ticks * map->whole)
-                                                      : time_map_divided(map, ticks);
+    if (__builtin_expect(ticks >= map->near, false)) {
+        return time_map_far(map, ticks);
+    }
+    uint64_t steps = ticks * map->whole;
+    if (map->part) {
+        // The product with the inverse falls short by one at most.
+        const uint64_t parts = ticks * map->part + map->carry;
+        const uint64_t carried = (uint64_t)((Wide)parts * map->inverse >> 64);
+        steps += carried + (parts - carried * map->parts >= map->parts);
+    }
+    return map->base + (int64_t)steps;
 }
 
 static inline int64_t time_min(int64_t a, int64_t b)

@@ -59,14 +59,13 @@ void voice_open(Voice *voice)
         }
     }
     if (!voice->tape && !stage_borrow(bound->supply.stages, voice)) {
-        scheduler->pools->losses.counts[LOST_VOICES]++;
         voice_retire(voice);
         return;
     }
     voice->task.kind = TASK_VOICE;
     voice->task.order = order_of(voice);
     voice->first = window.first;
-    voice->path = voice_path(bound, window.offset);
+    voice->path = voice_path(voice, window.offset);
     voice->holder.echoes = scheduler->now > 0;
     voice_aim(voice, &window);
     if (voice->stage) {

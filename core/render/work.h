@@ -16,7 +16,7 @@ enum {
     WORK_SETTING = 6,    // Compared with what is in force, as a window opens.
     WORK_TASK = 12,      // Taken from the agenda.
     WORK_LEVEL = 12,     // Of a command, walked through.
-    WORK_PLUGIN = 8,     // An event into or out of one, or a step of its time.
+    WORK_PLUGIN = 3,     // An event out of a chain, an alarm, or a step of its time.
     WORK_INSTANCE = 300, // Of a plugin, started and cleared.
 };
 

@@ -208,3 +208,8 @@ const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage)
 {
     return wrap(arena, x, (Tile){TILE_STAGE, .stage = stage});
 }
+
+const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage)
+{
+    return wrap(arena, x, (Tile){TILE_MAP, .stage = stage});
+}

@@ -74,6 +74,7 @@ typedef enum {
     TILE_FILTER,
     TILE_ROUTE,
     TILE_STAGE, // What a transform with a state of its own makes of `inner`.
+    TILE_MAP,   // What one with none does.
     TILE_TUNE,
     TILE_EFFECT, // The same as a stage, for what gives sound.
 } TileKind;
@@ -172,5 +173,6 @@ const Tile *tile_gain(Arena *arena, const Tile *x, Gain gain);
 const Tile *tile_filter(Arena *arena, const Tile *x, Filter filter);
 const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channel);
 const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage);
+const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage);
 
 #endif

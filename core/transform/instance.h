@@ -1,113 +1,202 @@
-// The inside of a run. run.c keeps its time, inlet.c takes events in, guard.c checks what the
-// plugin emits, and outlet.c sends it on when it is due.
+// One instance of a transform in a chain. instance.c keeps its life and time, emit.c checks and
+// queues what it emits, and extensions.c offers it the rest of the host. All but making and
+// freeing one is [real-time].
 #ifndef TUILE_CORE_TRANSFORM_INSTANCE_H
 #define TUILE_CORE_TRANSFORM_INSTANCE_H
 
-#include "core/transform/pedals.h"
+#include "base/pool.h"
+#include "core/render/losses.h"
+#include "core/render/work.h"
 #include "core/transform/queue.h"
+#include "core/transform/stage.h"
+#include "midi/event.h"
+#include "midi/notes.h"
 
 #define NOT_STARTED INT64_MIN
 
-struct PluginRun {
-    TuileHost host; // First, so that the plugin's pointer to it is one to the run.
-    const Stage *stage;
-    void (*process)(void *state, const TuileHost *host, const TuileEvent *event);
-    void *state;
-    TuileValue *args;
-    PluginSink sink;
-    PluginCounts counts;
-
-    // The latency is in one or the other, by the mode.
-    int64_t hasten;   // Taken from an event's time as it is emitted.
-    int64_t backdate; // Taken from it as it is sent.
-
-    int64_t reached; // All that was queued for this time or earlier has been sent.
-    int64_t alarm;
-    bool ringing;
-    bool flushed;
-    int64_t end; // When it was flushed.
-
-    int64_t credit; // Events and alarms that the plugin may still make.
-    int64_t refilled;
-
-    uint32_t last_id;
-    uint32_t arriving_id; // The note that the plugin is taking now, and its family.
-    uint32_t arriving_family;
-    bool arriving_as_on; // It is an off written as an on of velocity 0.
-
-    // While the plugin has passed every note on in its place, the notes going out are those that
-    // came in: `out` stays empty, which saves half the work of a transform that leaves notes alone.
-    bool in_step;
-    const TuileEvent *owed; // In step: the on or off that it has taken and not yet passed on.
-    NoteSlot owed_slot;
-
-    // The rest is large, and is not zeroed.
-    PedalSet pedals_in;
-    PedalSet pedals_out;
-    NoteTable in;
-    NoteTable out;
-    PendingQueue queue;
+// Past a burst of events and alarms, a transform may make PLUGIN_FAN_OUT for each event that it
+// takes, and so many in a unit of time. More is a flood. A file has no deadline, and gets more.
+enum {
+    PLUGIN_FAN_OUT = 128,
+    PLUGIN_BURST = 8192,
+    PLUGIN_RATE = 4000,
+    PLUGIN_QUEUE_LIMIT = 8192, // Events that wait, and offs that are owed.
+    PLUGIN_FILE_FACTOR = 64,
 };
 
-static inline PluginRun *run_of(const TuileHost *host)
+// In ticks, all positive.
+typedef struct {
+    int64_t beat;
+    int64_t bar;
+    int64_t second;
+} PluginTempo;
+
+// What becomes of a transform's latency L. With none, the two are the same.
+typedef enum {
+    PLUGIN_AHEAD, // The input is known ahead: an event dated t comes out when the chain is at t +
+                  // L.
+    PLUGIN_LIVE,  // It comes out at t; or, if it was made later than that, then and so dated.
+} PluginMode;
+
+typedef struct {
+    uint64_t invalid;      // Messages that were not MIDI.
+    uint64_t out_of_range; // Notes outside 0 to 127.
+    uint64_t flooded;      // Events lost, and alarms put off, to a limit.
+    uint64_t forgotten;    // Notes and pedals that the host had to end.
+    uint64_t too_late;     // Events dated past its tail.
+} PluginCounts;
+
+// What all the instances of a renderer draw on.
+typedef struct {
+    NoteTable *table;
+    Pool *notes; // Of OpenNote.
+    Heap *heap;
+    Losses *losses;
+    Work *work;
+    bool for_file; // A flood is larger, and ends the transform: the render will fail.
+} PluginPools;
+
+typedef struct {
+    TuileHost host; // First, so that the plugin's pointer to it is one to the instance.
+    void (*process)(void *state, const TuileHost *host, const TuileEvent *event);
+    void *state;
+
+    int64_t reached; // The time of its latest input.
+    int64_t alarm;
+    int64_t latency;
+    int64_t hasten; // Live, it is the latency.
+    int64_t latest; // Nothing may begin after this date.
+
+    const ChainEvent *arriving; // What it is processing, or else an event of no note.
+    uint32_t copies;            // Ons that it has made of that note so far.
+    uint32_t last_id;
+
+    int64_t credit; // Events and alarms that it may still make.
+    int64_t burst;
+    int64_t refilled;
+
+    PluginPools pools;
+    Queue queue;
+    NoteSet notes;      // Those that it has begun and not ended.
+    NoteSet pedals;     // Those that it has pressed and not lifted.
+    uint64_t pedals_in; // A bit for each that is down in its input, on any instrument.
+    List blocks;        // Of TuileMemory.
+
+    const Stage *stage;
+    TuileValue *args;
+    PluginCounts *counts;
+    bool ringing;
+    bool flushed;
+    int64_t end; // Once flushed: the date at which its output ends.
+} Instance;
+
+static inline Instance *instance_of(const TuileHost *host)
 {
-    return (PluginRun *)host;
+    return (Instance *)host;
 }
 
 // tuile_part() relies on the track being in the low half.
-static inline uint32_t route_of(const MidiEvent *event)
+static inline uint32_t route_of(Word word)
 {
-    return event->track | (uint32_t)event->bus << 16 | (uint32_t)event->port << 24;
+    return word_track(word) | (uint32_t)word_bus(word) << 16 | (uint32_t)word_port(word) << 24;
 }
 
-static inline MidiEvent event_on_route(int64_t time, uint32_t route, int status, uint8_t data1,
-                                       uint8_t data2)
+static inline Word word_of_route(uint32_t route)
 {
-    const Word origin = (Word)(uint16_t)route << AT_TRACK | (Word)(uint8_t)(route >> 16) << AT_BUS |
-                        (Word)(route >> 24) << AT_PORT;
-    return (MidiEvent){time, .word = origin | word_of((uint8_t)status, data1, data2)};
+    return (Word)(uint16_t)route << AT_TRACK | (Word)(uint8_t)(route >> 16) << AT_BUS |
+           (Word)(route >> 24) << AT_PORT;
 }
 
-static inline uint32_t run_new_note(const TuileHost *host)
+static inline Word word_of_event(const TuileEvent *event)
 {
-    PluginRun *run = run_of(host);
-    run->last_id += 1U + (run->last_id == UINT32_MAX);
-    return run->last_id;
+    return word_of_route(event->route) |
+           word_of(event->type | event->channel, event->data1, event->data2);
 }
 
-// Sends what is queued up to and at `time`, and rings the alarms up to and at `last_alarm`.
-void run_work_off(PluginRun *run, int64_t time, int64_t last_alarm);
-
-// Moves to just before the input of `time`.
-static inline void run_reach(PluginRun *run, int64_t time)
+// For a channel message.
+static inline TuileEvent event_of_word(int64_t time, Word word, uint32_t note)
 {
-    time = time > run->reached ? time : run->reached;
-    if (run->queue.count || run->alarm < time) {
-        run_work_off(run, time, time - 1);
+    return (TuileEvent){time,
+                        .route = route_of(word),
+                        .note = note,
+                        .type = word_status(word) & 0xF0,
+                        .channel = word_status(word) & 0x0F,
+                        .data1 = word_data1(word),
+                        .data2 = word_data2(word)};
+}
+
+// Ids that come in are even, and those that the transform asks for odd.
+static inline uint32_t next_note_id(uint32_t *last)
+{
+    *last += *last == UINT32_MAX - 1 ? 4 : 2;
+    return *last;
+}
+
+// instance.c
+
+// False when memory runs out, here or in the plugin. It must be restarted before use.
+bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const PluginPools *pools,
+                   PluginMode mode, PluginTempo tempo);
+void instance_free(Instance *instance);
+
+// Forgets its notes and what it has emitted, gives its memory back, and takes no more input.
+void instance_stop(Instance *instance);
+void instance_restart(Instance *instance, int64_t time);
+
+// Rings the alarms up to and at `time`.
+void instance_ring(Instance *instance, int64_t time);
+
+// Moves to just before the input of `time`, which is not before `reached`.
+static inline void instance_reach(Instance *instance, int64_t time)
+{
+    if (__builtin_expect(instance->alarm < time, false)) {
+        instance_ring(instance, time - 1);
     }
-    run->host.now = run->reached = time;
+    instance->host.now = instance->reached = time;
 }
 
-// Hands the plugin an off for each input note that is still open.
-void inlet_end_notes(PluginRun *run);
+static inline void instance_process(Instance *instance, const ChainEvent *event)
+{
+    instance_reach(instance, event->event.time);
+    instance->arriving = event;
+    instance->copies = 0;
+    instance->credit += instance->credit < instance->burst ? PLUGIN_FAN_OUT : 0;
+    instance->process(instance->state, &instance->host, &event->event);
+}
+
+void instance_take_other(Instance *instance, const ChainEvent *event);
+
+// The event is not dated before `reached`, and the instance is not flushed.
+static inline void instance_take(Instance *instance, const ChainEvent *event)
+{
+    if (__builtin_expect(event->event.note != 0, true)) {
+        instance_process(instance, event);
+    } else {
+        instance_take_other(instance, event);
+    }
+}
+
+void instance_set_tempo(Instance *instance, PluginTempo tempo);
+void instance_flush(Instance *instance, int64_t time);
+
+// emit.c
 
 // The host's `emit`.
-bool guard_emit(const TuileHost *host, const TuileEvent *event);
+bool instance_emit(const TuileHost *host, const TuileEvent *event);
 
-// Takes one from the run's credit, which may go `overdraft` below zero. False in a flood.
-bool guard_spend(PluginRun *run, int64_t overdraft);
+// Takes one from its credit. False in a flood.
+bool instance_spend(Instance *instance);
 
-// Enters the notes that have gone out in `out`, so that they can part from those that came in.
-void outlet_fall_out_of_step(PluginRun *run);
+// Queues an event that the transform does not see, on its own date.
+void instance_pass_round(Instance *instance, const ChainEvent *event);
 
-void guard_end_forgotten_notes(PluginRun *run);
-bool guard_is_sysex(const uint8_t *bytes, size_t size);
+// Ends the notes, and then lifts the pedals, that the transform has left down.
+void instance_end_forgotten(Instance *instance);
 
-// Each sends an event that is due, and may change it.
-void outlet_strike(PluginRun *run, NoteSlot slot, MidiEvent *on);
-void outlet_release(PluginRun *run, NoteSlot slot, MidiEvent *off);
-void outlet_send(PluginRun *run, MidiEvent *event);
+bool is_whole_sysex(const uint8_t *bytes, size_t size);
 
-void outlet_lift_pedals(PluginRun *run, int64_t time);
+// extensions.c
+const void *instance_extension(const TuileHost *host, const char *name);
+void instance_free_blocks(Instance *instance);
 
 #endif

@@ -1,71 +1,112 @@
 #include "core/transform/queue.h"
 
-void pending_clear(PendingQueue *queue)
-{
-    memset(queue, 0, offsetof(PendingQueue, heap));
-}
+#include <string.h>
 
-static bool precedes(const Pending *a, const Pending *b)
+enum { FIRST_CAPACITY = 32 };
+
+#define NOT_URGENT ((uint64_t)1 << 63)
+
+void queue_clear(Queue *queue)
 {
-    if (a->event.time != b->event.time) {
-        return a->event.time < b->event.time;
+    for (const ChainEvent *event = NULL; (event = queue_take(queue, TUILE_NEVER));) {
+        queue_free_bytes(queue, event);
     }
-    return a->order - b->order > INT32_MAX; // Still right when the count wraps.
+    heap_give_back(queue->heap, queue->row);
+    *queue = (Queue){.limit = queue->limit, .heap = queue->heap};
 }
 
-static const uint8_t *shelve(PendingQueue *queue, const uint8_t *bytes, size_t size)
+static void move_row(Queue *queue, ChainEvent *row)
 {
-    for (int tries = 0; tries < 2; tries++, queue->shelf ^= 1) {
-        Shelf *shelf = &queue->shelves[queue->shelf];
-        if (size <= QUEUE_SHELF_SIZE - shelf->used) {
-            uint8_t *copy = memcpy(&queue->bytes[queue->shelf][shelf->used], bytes, size);
-            shelf->used += size;
-            shelf->events++;
-            return copy;
-        }
+    const size_t count = queue->row ? (size_t)(queue->end - queue->first) : 0;
+    if (count > 0) {
+        memmove(row, queue->first, count * sizeof *row);
     }
-    return NULL;
+    queue->first = queue->row = row;
+    queue->end = row + count;
 }
 
-static void unshelve(PendingQueue *queue, const uint8_t *bytes)
+void queue_rewind(Queue *queue)
 {
-    Shelf *shelf = &queue->shelves[bytes >= queue->bytes[1]];
-    if (--shelf->events == 0) {
-        shelf->used = 0;
-    }
+    move_row(queue, queue->row);
 }
 
-bool pending_push(PendingQueue *queue, const MidiEvent *event, NoteSlot note)
+bool queue_grow(Queue *queue)
 {
-    Pending entry = {*event, queue->order++, note};
-    entry.event.bytes = event->size ? shelve(queue, event->bytes, event->size) : NULL;
-    if (event->size && !entry.event.bytes) {
+    const size_t capacity = queue->capacity ? 2 * queue->capacity : FIRST_CAPACITY;
+    ChainEvent *old = queue->row;
+    ChainEvent *row = capacity <= queue->limit
+                          ? heap_take(queue->heap, capacity * (2 * sizeof *row + sizeof(Straggler)))
+                          : NULL;
+    if (!row) {
         return false;
     }
-    size_t at = queue->count++;
-    for (; at > 0 && precedes(&entry, &queue->heap[(at - 1) / 2]); at = (at - 1) / 2) {
-        queue->heap[at] = queue->heap[(at - 1) / 2];
+    move_row(queue, row);
+    queue->row_end = row + 2 * capacity;
+    Straggler *stragglers = (Straggler *)(void *)queue->row_end;
+    if (queue->straggler_count > 0) {
+        memcpy(stragglers, queue->stragglers, queue->straggler_count * sizeof *stragglers);
     }
-    queue->heap[at] = entry;
+    queue->stragglers = stragglers;
+    queue->room += capacity - queue->capacity;
+    queue->capacity = capacity;
+    heap_give_back(queue->heap, old);
     return true;
 }
 
-Pending pending_pop(PendingQueue *queue)
+static bool is_after(const Straggler *straggler, int64_t time, uint64_t order)
 {
-    Pending *heap = queue->heap;
-    const Pending first = heap[0];
-    const Pending last = heap[--queue->count];
+    const int64_t own = straggler->queued.event.time;
+    return own != time ? own > time : straggler->order > order;
+}
+
+ChainEvent *queue_add_straggler(Queue *queue, int64_t time, bool urgent)
+{
+    Straggler *heap = queue->stragglers;
+    const uint64_t order = queue->order++ | (urgent ? 0 : NOT_URGENT);
+    size_t at = queue->straggler_count++;
+    for (; at > 0 && is_after(&heap[(at - 1) / 2], time, order); at = (at - 1) / 2) {
+        heap[at] = heap[(at - 1) / 2];
+    }
+    heap[at].order = order;
+    return &heap[at].queued;
+}
+
+// At one instant the row is first: whatever was emitted after a straggler became one too.
+static bool straggler_is_first(const Queue *queue)
+{
+    return queue->first == queue->end ||
+           !is_after(queue->stragglers, queue->first->event.time, NOT_URGENT - 1);
+}
+
+const ChainEvent *queue_take_straggler(Queue *queue, int64_t until)
+{
+    Straggler *heap = queue->stragglers;
+    if (heap->queued.event.time > until || !straggler_is_first(queue)) {
+        return NULL;
+    }
+    queue->taken = heap->queued;
+    queue->room++;
+    const size_t count = --queue->straggler_count;
+    const Straggler last = heap[count];
     size_t at = 0;
-    for (size_t child = 1; child < queue->count; at = child, child = 2 * at + 1) {
-        child += child + 1 < queue->count && precedes(&heap[child + 1], &heap[child]);
-        if (!precedes(&heap[child], &last)) {
+    for (size_t child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count &&
+                 is_after(&heap[child], heap[child + 1].queued.event.time, heap[child + 1].order);
+        if (is_after(&heap[child], last.queued.event.time, last.order)) {
             break;
         }
         heap[at] = heap[child];
     }
     heap[at] = last;
-    if (first.event.size) {
-        unshelve(queue, first.event.bytes);
+    return &queue->taken;
+}
+
+int64_t queue_last_time(const Queue *queue)
+{
+    int64_t time = queue->first != queue->end ? queue->end[-1].event.time : INT64_MIN;
+    for (size_t i = 0; i < queue->straggler_count; i++) {
+        const int64_t own = queue->stragglers[i].queued.event.time;
+        time = own > time ? own : time;
     }
-    return first;
+    return time;
 }

@@ -1,49 +1,124 @@
-// What a plugin has emitted for later: a heap by time, and by arrival within one instant.
+// What a transform has emitted, by time, and in the order of emission within one instant.
+//
+// Nearly all events come in order, or nearly so, and stand in a sorted row. The few that belong far
+// from its end wait in a binary heap. All of it is [real-time].
 #ifndef TUILE_CORE_TRANSFORM_QUEUE_H
 #define TUILE_CORE_TRANSFORM_QUEUE_H
 
-#include "core/transform/notes.h"
+#include "base/heap.h"
 
-enum {
-    QUEUE_PEDAL_ROOM = 256, // Kept for lifting pedals, as a place is for each note's off.
-    QUEUE_ROOM = PLUGIN_QUEUE_LIMIT + QUEUE_PEDAL_ROOM + PLUGIN_NOTE_LIMIT,
-    QUEUE_SHELF_SIZE = 128 << 10,
-};
+#include <tuile/plugin.h>
+
+enum { QUEUE_REACH = 24 }; // An event passes fewer than so many in the row.
+
+typedef enum {
+    CHAIN_PLAYED,
+    CHAIN_OFF_AS_ON, // An off that was written as an on of velocity 0, and goes out so.
+    // No transform sees the rest.
+    CHAIN_ROUND, // A meta event or the like, whose status is its `type`.
+    CHAIN_KNOB,  // A controller that only moves knobs.
+    CHAIN_TEMPO, // Its bytes are a PluginTempo.
+} ChainEventKind;
+
+// An event on its way through a chain. Bytes in a queue are blocks of its heap.
+typedef struct {
+    TuileEvent event;
+    uint32_t family; // Of a note-on: see OpenNote.
+    ChainEventKind kind;
+} ChainEvent;
 
 typedef struct {
-    MidiEvent event;
-    uint32_t order;
-    NoteSlot note;
-} Pending;
+    ChainEvent queued;
+    uint64_t order;
+} Straggler;
 
-// Bytes of waiting events. A shelf is filled from its start again once it is empty, and with two
-// of them, one empties while the other fills.
+// Empty when zeroed, but for `heap` and `limit`.
 typedef struct {
-    size_t used;
-    size_t events;
-} Shelf;
+    ChainEvent *first;
+    ChainEvent *end;
+    ChainEvent *row; // It has twice `capacity`, so that it is seldom moved back to its start.
+    ChainEvent *row_end;
+    Straggler *stragglers;
+    size_t straggler_count;
+    size_t room; // What is left of `capacity`.
+    size_t capacity;
+    size_t limit;
+    uint64_t order;
+    Heap *heap;
+    ChainEvent taken;
+} Queue;
 
-typedef struct {
-    size_t count;
-    uint32_t order;
-    int shelf;
-    Shelf shelves[2];
-    Pending heap[QUEUE_ROOM];
-    uint8_t bytes[2][QUEUE_SHELF_SIZE];
-} PendingQueue;
+// Drops every event, and gives all memory back.
+void queue_clear(Queue *queue);
 
-void pending_clear(PendingQueue *queue);
+bool queue_grow(Queue *queue);
 
-// Copies the event and its bytes. False if there is no room for the bytes; the caller sees to it
-// that `count` is below QUEUE_ROOM.
-bool pending_push(PendingQueue *queue, const MidiEvent *event, NoteSlot note);
-
-// Takes the first. Its bytes last until the next push.
-Pending pending_pop(PendingQueue *queue);
-
-static inline int64_t pending_next_time(const PendingQueue *queue)
+// Keeps room for `count` events, each of which must be added in the end. False if there is none.
+static inline bool queue_reserve(Queue *queue, size_t count)
 {
-    return queue->count ? queue->heap[0].event.time : TUILE_NEVER;
+    if (__builtin_expect(queue->room < count, false) && !queue_grow(queue)) {
+        return false;
+    }
+    queue->room -= count;
+    return true;
+}
+
+// As queue_add(). With `urgent`, it comes before all of its instant that are not.
+ChainEvent *queue_add_straggler(Queue *queue, int64_t time, bool urgent);
+void queue_rewind(Queue *queue);
+
+// The place for an event at `time`, in room that was reserved. The caller fills it.
+static inline ChainEvent *queue_add(Queue *queue, int64_t time)
+{
+    if (__builtin_expect(queue->end == queue->row_end, false)) {
+        queue_rewind(queue);
+    }
+    ChainEvent *place = queue->end;
+    const ChainEvent *first = queue->first;
+    if (place - first >= QUEUE_REACH && place[-QUEUE_REACH].event.time > time) {
+        return queue_add_straggler(queue, time, false);
+    }
+    queue->end++;
+    for (; place > first && place[-1].event.time > time; place--) {
+        *place = place[-1];
+    }
+    return place;
+}
+
+// Each is TUILE_NEVER, or else INT64_MIN, if it is empty.
+static inline int64_t queue_first_time(const Queue *queue)
+{
+    const int64_t time = queue->first != queue->end ? queue->first->event.time : TUILE_NEVER;
+    return queue->straggler_count && queue->stragglers->queued.event.time < time
+               ? queue->stragglers->queued.event.time
+               : time;
+}
+int64_t queue_last_time(const Queue *queue);
+
+const ChainEvent *queue_take_straggler(Queue *queue, int64_t until);
+
+// The first event, if it is not after `until`; or NULL. It lasts until the queue is next used, and
+// its bytes until they are given back to the heap.
+static inline const ChainEvent *queue_take(Queue *queue, int64_t until)
+{
+    if (__builtin_expect(queue->straggler_count > 0, false)) {
+        const ChainEvent *straggler = queue_take_straggler(queue, until);
+        if (straggler) {
+            return straggler;
+        }
+    }
+    if (queue->first == queue->end || queue->first->event.time > until) {
+        return NULL;
+    }
+    queue->room++;
+    return queue->first++;
+}
+
+static inline void queue_free_bytes(Queue *queue, const ChainEvent *taken)
+{
+    if (__builtin_expect(taken->event.size > 0, false)) {
+        heap_give_back(queue->heap, (void *)taken->event.bytes);
+    }
 }
 
 #endif

@@ -196,16 +196,23 @@ SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker)
         smf_merge_free(merge);
         return NULL;
     }
+    smf_merge_rewind(merge);
+    return merge;
+}
+
+void smf_merge_rewind(SmfMerge *merge)
+{
+    worker_wait(merge->worker, &merge->job);
+    merge->taken = merge->current.count = 0;
     for (size_t node = 0; node < 2 * merge->leaves; node++) {
         merge->ticks[node] = ENDED;
     }
-    for (size_t track = 0; track < smf->track_count; track++) {
-        place_reader(merge, smf_reader(smf, track));
+    for (size_t track = 0; track < merge->smf->track_count; track++) {
+        place_reader(merge, smf_reader(merge->smf, track));
     }
     if (merge->worker) {
         worker_post(merge->worker, &merge->job);
     }
-    return merge;
 }
 
 SmfMerge *smf_merge_new(const Smf *smf)

@@ -76,6 +76,9 @@ void smf_merge_free(SmfMerge *merge);
 // The same, but the worker reads a large file ahead. With a worker, nothing is [real-time].
 SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker);
 
+// [real-time] Back to the start of the file.
+void smf_merge_rewind(SmfMerge *merge);
+
 // [real-time] Up to `most` of the next events, by tick and then by track; 0 at the end. They are
 // the caller's until the next call.
 size_t smf_merge_next(SmfMerge *merge, MidiEvent **events, size_t most);

@@ -52,20 +52,9 @@ static bool same_key(const MidiEvent *a, const MidiEvent *b)
     return a->data1 == b->data1 && (a->status & 15) == (b->status & 15) && a->track == b->track;
 }
 
-static void take_raise(void *context, const MidiEvent *event)
-{
-    Take *take = context;
-    size_t i = take->count - 1;
-    while (!midi_is_note_on(&take->events[i]) || !same_key(&take->events[i], event)) {
-        i--;
-    }
-    assert_int_equal(take->events[i].time, event->time);
-    take->events[i].data2 = event->data2;
-}
-
 PluginSink take_sink(Take *take)
 {
-    return (PluginSink){take_add, take_raise, take};
+    return (PluginSink){take_add, take};
 }
 
 // A fraction is written with a colon here, as the slash gives a channel.
@@ -216,7 +205,7 @@ Take rig_play(Rig *rig, const Tile *tile, Take input, int64_t end, PluginMode mo
         rig->counts = (PluginCounts){0};
         return input;
     }
-    assert_int_equal(tile->kind, TILE_STAGE);
+    assert_true(tile->kind == TILE_STAGE || tile->kind == TILE_MAP);
     input = rig_play(rig, tile->inner, input, end, mode);
     Take output = {.arena = input.arena};
     PluginRun *run = plugin_run_new(tile->stage, rig->tempo, mode, take_sink(&output));

@@ -67,12 +67,12 @@ static void add_call(Rig *rig, uint64_t *seed, const TuileTransform *transform, 
 
 static bool all_is_released(const Take *take)
 {
-    int down[TRACKS][MIDI_CHANNELS][2 * MIDI_KEYS] = {0}; // Keys, then pedals.
+    int down[TRACKS][MIDI_CHANNELS][2 * MIDI_KEYS] = {0}; // Keys, then in track 0 pedals.
     for (const MidiEvent *event = take->events; event < take->events + take->count; event++) {
         int *keys = down[event->track][event->status & 15];
         keys[event->data1] += midi_is_note_on(event) - midi_is_note_off(event);
         if (midi_type(event) == TYPE_PEDAL) {
-            keys[MIDI_KEYS + event->data1] = event->data2;
+            down[0][event->status & 15][MIDI_KEYS + event->data1] = event->data2;
         }
         if (keys[event->data1] < 0) {
             return false;

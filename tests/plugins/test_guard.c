@@ -56,31 +56,6 @@ static void notes_stay_paired(void **state)
     assert_int_equal(rig->counts.forgotten, 0);
 }
 
-// Passes events on, but brings the thirtieth and those after it onto two keys.
-PROCESS(part_ways, e.data1 = ++*(int *)state >= 30 && e.note ? 60 + e.data1 % 2 : e.data1;
-        host->emit(host, &e);)
-
-// An off that ends no note, but with which the host gives up its short cut from the start.
-static void end_nothing(void *state, const TuileHost *host)
-{
-    (void)state;
-    host->emit(host, &(TuileEvent){.type = TUILE_NOTE_OFF});
-}
-
-static void the_short_cut_for_unchanged_notes_changes_nothing(void **state)
-{
-    Rig *rig = *state;
-    for (uint64_t seed = 0; seed < 200; seed++) {
-        MidiEvent events[60];
-        test_input_compose(seed, events, 60);
-        TuileTransform transform = {.state_size = sizeof(int), .process = part_ways};
-        const Take quick = play(rig, transform, (Take){&rig->arena, events, 60}, 0, 0);
-        transform.reset = end_nothing;
-        const Take slow = play(rig, transform, (Take){&rig->arena, events, 60}, 0, 0);
-        assert_string_equal(take_write(&quick), take_write(&slow));
-    }
-}
-
 static void what_is_forgotten_is_ended(void **state)
 {
     Rig *rig = *state;
@@ -224,6 +199,7 @@ static void a_transform_sees_tempo_and_position(void **state)
     assert_int_equal(take.count, 0);
     plugin_run_advance(run, plugin_run_deadline(run));
     plugin_run_tempo(run, TUILE_TICKS, (PluginTempo){TUILE_TICKS, 4 * TUILE_TICKS, TUILE_TICKS});
+    plugin_run_advance(run, TUILE_TICKS);
     plugin_run_free(run);
     assert_string_equal(take_write(&take), "cc3=120@0 cc3=60@1");
     assert_int_equal(take.events[0].track, 5);
@@ -246,7 +222,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(notes_stay_paired),
-        cmocka_unit_test(the_short_cut_for_unchanged_notes_changes_nothing),
         cmocka_unit_test(what_is_forgotten_is_ended),
         cmocka_unit_test(nonsense_is_dropped_and_counted),
         cmocka_unit_test(a_flood_is_bounded_and_loses_no_release),

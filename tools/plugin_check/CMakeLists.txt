@@ -1,5 +1,5 @@
-add_library(tuile_test_input STATIC test_input.c)
-target_link_libraries(tuile_test_input PUBLIC tuile_lang)
+add_library(tuile_test_input STATIC run.c test_input.c)
+target_link_libraries(tuile_test_input PUBLIC tuile_lang tuile_render)
 
 # It lives with the bundled plugins, where `tuile plugins check` finds it.
 add_executable(tuile-trial allocations.c main.c ../cli/terminal.c)

@@ -67,7 +67,7 @@ static PluginRun *make_run(Trial *trial)
 {
     tell(TRIAL_DOING, "making an instance");
     PluginRun *run =
-        plugin_run_new(&trial->stage, trial->tempo, PLUGIN_AHEAD, (PluginSink){hear, hear, trial});
+        plugin_run_new(&trial->stage, trial->tempo, PLUGIN_AHEAD, (PluginSink){hear, trial});
     if (!run) {
         tell(TRIAL_FAULT, "gives no instance: create returned NULL");
     }
@@ -149,7 +149,8 @@ static const char *plain_call(const TuileTransform *transform, char text[PROGRAM
 static const Stage *find_stage(const Tile *tile, const TuileTransform *transform, int *patience)
 {
     for (; tile && --*patience > 0; tile = tile->inner) {
-        if (tile->kind == TILE_STAGE && tile->stage->transform == transform) {
+        if ((tile->kind == TILE_STAGE || tile->kind == TILE_MAP) &&
+            tile->stage->transform == transform) {
             return tile->stage;
         }
         const Stage *stage =

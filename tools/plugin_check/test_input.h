@@ -3,7 +3,7 @@
 #define TUILE_TOOLS_PLUGIN_CHECK_TEST_INPUT_H
 
 #include "core/transform/registry.h"
-#include "core/transform/run.h"
+#include "tools/plugin_check/run.h"
 
 // 120 beats a minute, in the beats base.
 #define TRIAL_TEMPO ((PluginTempo){TUILE_TICKS, 4 * TUILE_TICKS, 2 * TUILE_TICKS})

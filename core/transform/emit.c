@@ -1,0 +1,342 @@
+// Checks what a transform emits, gives each of its notes an id of its own, and queues it all.
+//
+// A note keeps room for its off as it begins, and a pedal for its lift: so a flood loses new notes,
+// and never a release.
+#include "core/transform/instance.h"
+
+#include <string.h>
+
+// How far ahead a transform may emit: more than a day, and far from any overflow.
+#define HORIZON (TUILE_TICKS * 250000)
+
+// An odd number that spreads small ones over all 32 bits.
+#define SCATTER 0x9E3779B9U
+
+static inline uint32_t lone_family(uint32_t id)
+{
+    return id * 0x85EBCA6BU;
+}
+
+static bool refuse(uint64_t *count)
+{
+    ++*count;
+    return false;
+}
+
+static __attribute__((noinline)) bool refill(Instance *instance)
+{
+    const bool for_file = instance->pools.for_file;
+    const int64_t price = TUILE_TICKS / PLUGIN_RATE / (for_file ? PLUGIN_FILE_FACTOR : 1);
+    if (instance->host.now > instance->refilled) {
+        const int64_t earned = (instance->host.now - instance->refilled) / price;
+        instance->refilled += earned * price;
+        instance->credit += earned < instance->burst ? earned : instance->burst;
+    }
+    if (instance->credit <= 0 && for_file) {
+        instance->credit = INT64_MIN / 2;
+    }
+    return instance->credit > 0 || refuse(&instance->counts->flooded);
+}
+
+static inline bool spend(Instance *instance)
+{
+    if (__builtin_expect(instance->credit <= 0, false) && !refill(instance)) {
+        return false;
+    }
+    instance->credit--;
+    return true;
+}
+
+bool instance_spend(Instance *instance)
+{
+    return spend(instance);
+}
+
+static inline bool reserve(Instance *instance, size_t count)
+{
+    Queue *queue = &instance->queue;
+    return queue_reserve(queue, count) ||
+           refuse(queue->capacity == queue->limit
+                      ? &instance->counts->flooded
+                      : &instance->pools.losses->counts[LOST_TO_MEMORY]);
+}
+
+bool is_whole_sysex(const uint8_t *bytes, size_t size)
+{
+    if (!bytes || size == 0 || size > MIDI_SYSEX_LIMIT || bytes[size - 1] != 0xF7) {
+        return false;
+    }
+    uint8_t bits = 0;
+    for (size_t i = 0; i + 1 < size; i++) {
+        bits |= bytes[i];
+    }
+    return bits < 0x80;
+}
+
+// The date on the output of what is emitted for `time`.
+static inline int64_t date_of(const Instance *instance, int64_t time)
+{
+    const int64_t now = instance->host.now + instance->hasten;
+    return (time < now ? now : time < now + HORIZON ? time : now + HORIZON) - instance->latency;
+}
+
+// Whether something new may begin at `time`.
+static inline bool admits(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    if (event->channel >= MIDI_CHANNELS || event->time >= instance->host.now + HORIZON) {
+        return refuse(&instance->counts->invalid);
+    }
+    return date <= instance->latest ? spend(instance) : refuse(&instance->counts->too_late);
+}
+
+// With room for the event that begins it, and the one that ends it. NULL if there is none.
+static inline OpenNote *begin(Instance *instance, NoteSet *set, uint32_t id, Word word,
+                              int64_t date)
+{
+    OpenNote *open = pool_take(instance->pools.notes);
+    if (!open) {
+        instance->pools.losses->counts[LOST_NOTES]++;
+        return NULL;
+    }
+    if (!reserve(instance, 2)) {
+        pool_return(instance->pools.notes, open);
+        return NULL;
+    }
+    notes_add(instance->pools.table, set, &open->note, id);
+    open->note.place = word & WORD_PLACE;
+    open->onset = date;
+    return open;
+}
+
+// Queues a message on the key of a note, not before its on.
+static inline ChainEvent *follow(Instance *instance, const OpenNote *open, int64_t date, Word deed)
+{
+    date = date > open->onset ? date : open->onset;
+    ChainEvent *queued = queue_add(&instance->queue, date);
+    const uint32_t id = open->note.next_id;
+    *queued =
+        (ChainEvent){event_of_word(date, open->note.place | deed, id), .family = lone_family(id)};
+    return queued;
+}
+
+static inline ChainEvent *end(Instance *instance, OpenNote *open, int64_t date, Word deed)
+{
+    ChainEvent *queued = follow(instance, open, date, deed);
+    notes_remove(instance->pools.table, &open->note);
+    pool_return(instance->pools.notes, open);
+    return queued;
+}
+
+// A note with no id is known by its place. Ids that come in are even.
+static inline uint32_t id_of(const TuileEvent *event)
+{
+    return event->note ? event->note >> 1 | event->note << 31
+                       : (event->route * SCATTER + event->channel * 128U + event->data1) | 3U << 30;
+}
+
+// The note that an off or a key pressure means: the oldest on its key, or else the oldest. Or NULL.
+static inline OpenNote *find_note(const Instance *instance, const TuileEvent *event)
+{
+    const NoteTable *table = instance->pools.table;
+    const uint32_t id = id_of(event);
+    NoteEntry *oldest = notes_find(table, &instance->notes, id, NULL);
+    if (__builtin_expect(!oldest || (oldest->later == oldest && event->note), true)) {
+        return (OpenNote *)oldest;
+    }
+    const Word place = word_of_route(event->route) | word_of(event->channel, event->data1, 0);
+    for (NoteEntry *note = oldest; note; note = notes_find(table, &instance->notes, id, note)) {
+        if (note->place == place) {
+            return (OpenNote *)note;
+        }
+        instance->pools.work->done += WORK_LOOK;
+    }
+    return event->note ? (OpenNote *)oldest : NULL;
+}
+
+// The first on that is made of an arriving note is of one family with the first of each of its
+// family, the second with the second, and so on. Any other on is alone in its family.
+static inline uint32_t family_of(Instance *instance, const TuileEvent *on, uint32_t id)
+{
+    const uint32_t own = instance->arriving->family;
+    return on->note == instance->arriving->event.note && on->note
+               ? ((own >> 1) * SCATTER + instance->copies++) << 1 | (own & FAMILY_DRUM)
+               : lone_family(id);
+}
+
+static inline bool emit_on(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    if (__builtin_expect((event->data1 | event->data2) > 127, false)) {
+        return refuse(event->data1 > 127 ? &instance->counts->out_of_range
+                                         : &instance->counts->invalid);
+    }
+    const Word word = word_of_event(event);
+    OpenNote *open = admits(instance, event, date)
+                         ? begin(instance, &instance->notes, id_of(event), word, date)
+                         : NULL;
+    if (!open) {
+        return false;
+    }
+    const uint32_t id = open->note.next_id = next_note_id(&instance->last_id);
+    const uint32_t family = family_of(instance, event, id);
+    *queue_add(&instance->queue, date) =
+        (ChainEvent){event_of_word(date, word, id), .family = family};
+    return true;
+}
+
+static inline bool emit_off(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    OpenNote *open = find_note(instance, event);
+    if (open) {
+        const bool plain = event->type == TUILE_NOTE_ON || event->data2 > 127;
+        const uint8_t velocity = plain ? MIDI_RELEASE_VELOCITY : event->data2;
+        const bool as_on =
+            instance->arriving->kind == CHAIN_OFF_AS_ON && velocity == MIDI_RELEASE_VELOCITY;
+        end(instance, open, date, word_of(MIDI_NOTE_OFF, 0, velocity))->kind =
+            as_on ? CHAIN_OFF_AS_ON : CHAIN_PLAYED;
+    }
+    return true;
+}
+
+static void add_message(Instance *instance, Word word, int64_t date)
+{
+    *queue_add(&instance->queue, date) = (ChainEvent){.event = event_of_word(date, word, 0)};
+}
+
+static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    const uint32_t id = tuile_part(event) * MIDI_KEYS + event->data1;
+    const Word word = word_of_event(event);
+    OpenNote *down = (OpenNote *)notes_find(instance->pools.table, &instance->pedals, id, NULL);
+    if (down && event->data2 == 0 && date >= down->onset && event->channel < MIDI_CHANNELS) {
+        down->note.place = word & WORD_PLACE;
+        end(instance, down, date, word & WORD_DEED);
+        return true;
+    }
+    if (!admits(instance, event, date)) {
+        return false;
+    }
+    if (!down && event->data2 > 0) {
+        down = begin(instance, &instance->pedals, id, word, date);
+        if (!down) {
+            return false;
+        }
+        down->note.next_id = 0;
+    } else if (!reserve(instance, 1)) {
+        return false;
+    } else if (down && event->data2 > 0 && date > down->onset) {
+        down->onset = date;
+    }
+    add_message(instance, word, date);
+    return true;
+}
+
+// Copies the event's bytes. False if there is no room.
+static bool add_with_bytes(Instance *instance, ChainEvent copy, bool urgent)
+{
+    Queue *queue = &instance->queue;
+    void *bytes = copy.event.size ? heap_take(queue->heap, copy.event.size) : NULL;
+    if (copy.event.size && !bytes) {
+        return refuse(&instance->pools.losses->counts[LOST_TO_MEMORY]);
+    }
+    if (!reserve(instance, 1)) {
+        heap_give_back(queue->heap, bytes);
+        return false;
+    }
+    copy.event.bytes = bytes ? memcpy(bytes, copy.event.bytes, copy.event.size) : NULL;
+    *(urgent ? queue_add_straggler(queue, copy.event.time, true)
+             : queue_add(queue, copy.event.time)) = copy;
+    return true;
+}
+
+static bool emit_sysex(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    if (!is_whole_sysex(event->bytes, event->size)) {
+        return refuse(&instance->counts->invalid);
+    }
+    const TuileEvent copy = {date, event->bytes, event->size, event->route, .type = TUILE_SYSEX};
+    return admits(instance, event, date) &&
+           add_with_bytes(instance, (ChainEvent){.event = copy}, false);
+}
+
+static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    const OpenNote *open = find_note(instance, event);
+    if (!open && event->note) {
+        return true; // Its note was left out, or has ended.
+    }
+    if (event->data2 > 127 || (!open && event->data1 > 127)) {
+        return refuse(&instance->counts->invalid);
+    }
+    if (!admits(instance, event, date) || !reserve(instance, 1)) {
+        return false;
+    }
+    if (open) {
+        follow(instance, open, date, word_of(MIDI_KEY_PRESSURE, 0, event->data2));
+    } else {
+        add_message(instance, word_of_event(event), date);
+    }
+    return true;
+}
+
+// Apart, so that notes do not pay for the registers that it needs.
+static __attribute__((noinline)) bool emit_other(Instance *instance, TuileEvent event, int64_t date)
+{
+    if (event.type == TUILE_SYSEX) {
+        return emit_sysex(instance, &event, date);
+    }
+    if (event.type == TUILE_KEY_PRESSURE) {
+        return emit_key_pressure(instance, &event, date);
+    }
+    event.data2 = midi_has_one_value(event.type) ? 0 : event.data2;
+    if (event.type < TUILE_CONTROL || event.type & 0x0F || (event.data1 | event.data2) > 127) {
+        return refuse(&instance->counts->invalid);
+    }
+    if (event.type == TUILE_CONTROL && midi_is_pedal(event.data1)) {
+        return emit_pedal(instance, &event, date);
+    }
+    if (!admits(instance, &event, date) || !reserve(instance, 1)) {
+        return false;
+    }
+    add_message(instance, word_of_event(&event), date);
+    return true;
+}
+
+bool instance_emit(const TuileHost *host, const TuileEvent *event)
+{
+    Instance *instance = instance_of(host);
+    if (!event) {
+        return refuse(&instance->counts->invalid);
+    }
+    const int64_t date = date_of(instance, event->time);
+    if (event->type == TUILE_NOTE_ON && event->data2 > 0) {
+        return emit_on(instance, event, date);
+    }
+    if (event->type == TUILE_NOTE_OFF || event->type == TUILE_NOTE_ON) {
+        return emit_off(instance, event, date);
+    }
+    return emit_other(instance, *event, date);
+}
+
+void instance_pass_round(Instance *instance, const ChainEvent *event)
+{
+    // A knob or a tempo moves before the notes of its instant are played.
+    add_with_bytes(instance, *event, event->kind != CHAIN_ROUND);
+}
+
+void instance_end_forgotten(Instance *instance)
+{
+    const int64_t now = instance->host.now;
+    for (NoteEntry *note = NULL; (note = note_set_first(&instance->notes));) {
+        end(instance, (OpenNote *)note, now, PLAIN_OFF);
+        instance->counts->forgotten++;
+    }
+    const int64_t last = queue_last_time(&instance->queue);
+    for (NoteEntry *pedal = NULL; (pedal = note_set_first(&instance->pedals));) {
+        end(instance, (OpenNote *)pedal, last > now ? last : now, word_of(MIDI_CONTROL, 0, 0));
+        // If the player left a pedal down, the transform is not to blame.
+        instance->counts->forgotten += !instance->pedals_in;
+    }
+    const int64_t ends = queue_last_time(&instance->queue);
+    const int64_t date = date_of(instance, now);
+    instance->end = ends > date ? ends : date;
+}

@@ -1,0 +1,219 @@
+// The life of an instance: its making, its alarm, its knobs and its end.
+#include "core/transform/instance.h"
+
+#include <string.h>
+
+// An alarm that finds the transform in a flood rings this much later.
+#define ALARM_PAUSE (TUILE_TICKS / 100)
+
+static const ChainEvent no_event;
+
+static void wake_at(const TuileHost *host, int64_t time)
+{
+    Instance *instance = instance_of(host);
+    const int64_t earliest = host->now + instance->ringing;
+    if (!instance->flushed && instance->stage->transform->wake) {
+        instance->alarm = time > earliest ? time : earliest;
+    }
+}
+
+static uint32_t new_note(const TuileHost *host)
+{
+    return next_note_id(&instance_of(host)->last_id) + 1;
+}
+
+void instance_set_tempo(Instance *instance, PluginTempo tempo)
+{
+    TuileHost *host = &instance->host;
+    host->beat = tempo.beat;
+    host->bar = tempo.bar;
+    host->second = tempo.second;
+    host->tempo = 60.0 * (double)tempo.second / (double)tempo.beat;
+}
+
+bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const PluginPools *pools,
+                   PluginMode mode, PluginTempo tempo)
+{
+    const TuileTransform *transform = stage->transform;
+    TuileValue *args = ARENA_NEW(arena, TuileValue, transform->param_count);
+    if (!args) {
+        return false;
+    }
+    for (size_t i = 0; i < transform->param_count; i++) {
+        args[i] = stage->args[i];
+    }
+    *instance = (Instance){
+        .host = {.size = sizeof(TuileHost),
+                 .args = args,
+                 .emit = instance_emit,
+                 .wake_at = wake_at,
+                 .new_note = new_note,
+                 .extension = instance_extension,
+                 .lookahead = mode == PLUGIN_LIVE ? 0 : stage->latency},
+        .process = transform->process,
+        .alarm = TUILE_NEVER,
+        .latency = stage->latency,
+        .hasten = mode == PLUGIN_LIVE ? stage->latency : 0,
+        .latest = TUILE_NEVER,
+        .arriving = &no_event,
+        .burst = pools->for_file ? PLUGIN_FILE_FACTOR * PLUGIN_BURST : PLUGIN_BURST,
+        .pools = *pools,
+        .queue = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
+        .stage = stage,
+        .args = args,
+        .flushed = true};
+    instance_set_tempo(instance, tempo);
+    note_set_init(&instance->notes, pools->table);
+    note_set_init(&instance->pedals, pools->table);
+    instance->state = transform->create ? transform->create(&instance->host)
+                                        : arena_array(arena, transform->state_size, 1);
+    return instance->state != NULL;
+}
+
+void instance_free(Instance *instance)
+{
+    const TuileTransform *transform = instance->stage->transform;
+    if (transform->create && transform->destroy) {
+        transform->destroy(instance->state);
+    }
+}
+
+static void forget_all(const Instance *instance, const NoteSet *set)
+{
+    for (NoteEntry *note = NULL; (note = note_set_first(set));) {
+        notes_remove(instance->pools.table, note);
+        pool_return(instance->pools.notes, note);
+    }
+}
+
+void instance_stop(Instance *instance)
+{
+    forget_all(instance, &instance->notes);
+    forget_all(instance, &instance->pedals);
+    queue_clear(&instance->queue);
+    instance->alarm = TUILE_NEVER;
+    instance->flushed = true;
+    // A state that the plugin made may name its blocks until it is reset or destroyed.
+    if (!instance->stage->transform->create) {
+        instance_free_blocks(instance);
+    }
+}
+
+void instance_restart(Instance *instance, int64_t time)
+{
+    const TuileTransform *transform = instance->stage->transform;
+    instance_stop(instance);
+    instance_free_blocks(instance);
+    instance->host.now = time;
+    instance->reached = NOT_STARTED;
+    instance->flushed = false;
+    instance->arriving = &no_event;
+    instance->last_id = 0;
+    instance->credit = instance->burst;
+    instance->refilled = 0;
+    instance->pedals_in = 0;
+    if (!transform->create) {
+        memset(instance->state, 0, transform->state_size);
+    }
+    if (transform->reset) {
+        transform->reset(instance->state, &instance->host);
+    }
+}
+
+void instance_ring(Instance *instance, int64_t time)
+{
+    Work *work = instance->pools.work;
+    instance->arriving = &no_event;
+    while (instance->alarm <= time && instance->alarm != TUILE_NEVER) {
+        instance->host.now = instance->reached = instance->alarm;
+        instance->alarm = TUILE_NEVER;
+        work->done += WORK_PLUGIN;
+        if (work_is_spent(work)) {
+            return;
+        }
+        if (instance_spend(instance)) {
+            instance->ringing = true;
+            instance->stage->transform->wake(instance->state, &instance->host);
+            instance->ringing = false;
+        } else if (!instance->pools.for_file) {
+            instance->alarm = instance->reached + ALARM_PAUSE;
+        }
+    }
+}
+
+// Until its first input, it stays at the time of its reset.
+static void reach_for_change(Instance *instance, int64_t time)
+{
+    if (instance->reached != NOT_STARTED) {
+        instance_reach(instance, time);
+    }
+    instance->arriving = &no_event;
+}
+
+static void tell_change(Instance *instance)
+{
+    if (instance->stage->transform->change) {
+        instance->stage->transform->change(instance->state, &instance->host);
+    }
+}
+
+static void turn_knobs(Instance *instance, const TuileEvent *control)
+{
+    const Stage *stage = instance->stage;
+    for (const Knob *knob = stage->knobs; knob && knob < stage->knobs + stage->knob_count; knob++) {
+        if (knob->controller == control->data1 && knob->channels >> control->channel & 1) {
+            reach_for_change(instance, control->time);
+            instance->args[knob->param] = knob_value(stage->transform, knob, control->data2);
+            tell_change(instance);
+        }
+    }
+}
+
+static void change_tempo(Instance *instance, const TuileEvent *event)
+{
+    PluginTempo tempo;
+    memcpy(&tempo, event->bytes, sizeof tempo);
+    reach_for_change(instance, event->time);
+    instance_set_tempo(instance, tempo);
+    tell_change(instance);
+}
+
+static void follow_pedal(Instance *instance, const TuileEvent *event)
+{
+    // No pedal is controller 65, which leaves a bit for the hold pedal.
+    const int pedal = event->data1 == CC_HOLD ? 1 : event->data1 - CC_SUSTAIN;
+    const uint64_t bit = (uint64_t)1 << (4 * event->channel + pedal);
+    instance->pedals_in = event->data2 ? instance->pedals_in | bit : instance->pedals_in & ~bit;
+}
+
+void instance_take_other(Instance *instance, const ChainEvent *event)
+{
+    if (event->kind == CHAIN_PLAYED) {
+        if (event->event.type == TUILE_CONTROL && midi_is_pedal(event->event.data1)) {
+            follow_pedal(instance, &event->event);
+        }
+        instance_process(instance, event);
+        return;
+    }
+    if (event->kind == CHAIN_KNOB) {
+        turn_knobs(instance, &event->event);
+    } else if (event->kind == CHAIN_TEMPO) {
+        change_tempo(instance, &event->event);
+    } else {
+        instance_reach(instance, event->event.time);
+    }
+    instance_pass_round(instance, event);
+}
+
+void instance_flush(Instance *instance, int64_t time)
+{
+    time = time > instance->reached ? time : instance->reached;
+    instance_ring(instance, time);
+    instance->host.now = instance->reached = time;
+    instance->flushed = true;
+    instance->alarm = TUILE_NEVER;
+    if (instance->stage->transform->flush) {
+        instance->stage->transform->flush(instance->state, &instance->host);
+    }
+    instance_end_forgotten(instance);
+}
