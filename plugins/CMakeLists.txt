@@ -9,8 +9,10 @@ function(tuile_add_plugin name folder)
     PREFIX "" C_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY ${folder})
 endfunction()
 
-list(APPEND BUNDLED controls.c filters.c holding.c kit.c library.c map_control.c mpe.c patterns.c
-  pitch.c sending.c timing.c velocity.c voices.c)
+list(APPEND BUNDLED arp.c blocks.c controls.c dedupe.c filters.c held.c holding.c id_map.c kit.c
+  lengths.c lfo.c library.c map_control.c map_keys.c mover.c mover_held.c mpe_collapse.c
+  mpe_spread.c parts.c pitch.c ranking.c sending.c splits.c strum.c sysex.c timing.c velocity.c
+  voices.c)
 list(TRANSFORM BUNDLED PREPEND bundled/)
 add_library(tuile_bundled STATIC ${BUNDLED})
 target_include_directories(tuile_bundled PRIVATE include)

@@ -97,6 +97,14 @@ Control control_named(const char *text)
     return one ? range.first : (Control){CONTROL_NONE, 0};
 }
 
+const char *control_check_target(const TuileValue *args)
+{
+    const ControlKind kind = control_named(args[0].text).kind;
+    return kind && (kind < CONTROL_NOTE || kind == CONTROL_BEND || kind == CONTROL_PRESSURE)
+               ? NULL
+               : "it sets one control: write " CONTROL_FORMS;
+}
+
 // There are 8192 steps below the centre and 8191 above it, for 64 levels and 63.
 double level_of_fine(int fine)
 {
@@ -222,14 +230,14 @@ void parameter_send(Selection *selection, const TuileHost *host, const TuileEven
     selection_send(selection, host, cause, (Control){CONTROL_NONE, 0});
 }
 
-int selections_take(Selections *selections, const TuileHost *host, const TuileEvent *event)
+void *selecting_part(Parts *parts, const TuileHost *host, const TuileEvent *event, size_t size)
 {
     if (event->type == TUILE_SYSEX) {
         host->emit(host, event);
-        return -1;
+        return NULL;
     }
-    const int part = part_index(&selections->parts, host, event);
-    return part < 0 || selection_take(&selections->of[part], host, event) ? -1 : part;
+    SelectingPart *part = part_of(parts, host, event, size);
+    return !part || selection_take(&part->selection, host, event) ? NULL : part;
 }
 
 void emit_program(const TuileHost *host, const TuileEvent *cause, int bank, int program)

@@ -5,12 +5,15 @@
 #ifndef TUILE_PLUGINS_BUNDLED_CONTROLS_H
 #define TUILE_PLUGINS_BUNDLED_CONTROLS_H
 
-#include "kit.h"
+#include "parts.h"
 
 enum {
     CC_BANK = 0,
     CC_DATA = 6,
     CC_FINE = 32, // Added to a controller below it.
+    CC_SUSTAIN = 64,
+    CC_SOSTENUTO = 66,
+    CC_HOLD = 69,
     CC_TIMBRE = 74,
     CC_PORTAMENTO_KEY = 84,
     CC_INCREMENT = 96,
@@ -19,7 +22,7 @@ enum {
     CC_NRPN = 99,
     CC_RPN_FINE = 100,
     CC_RPN = 101,
-    CC_MODES = 120, // The first that is an order, and not a value.
+    CC_MODES = 120, // The first channel mode message: from here on, controllers hold no value.
     CC_RESET = 121,
     RPN_BEND_RANGE = 0,
     RPN_MPE = 6,
@@ -58,6 +61,9 @@ bool control_read(const char **text, ControlRange *range);
 
 // The one control that a whole text names, or one of kind NONE.
 Control control_named(const char *text);
+
+// The `check` of a transform whose first argument names a control for it to set.
+const char *control_check_target(const TuileValue *args);
 
 static inline bool same_control(Control a, Control b)
 {
@@ -111,14 +117,14 @@ void parameter_send(Selection *selection, const TuileHost *host, const TuileEven
 // With a bank of -1, the program change alone.
 void emit_program(const TuileHost *host, const TuileEvent *cause, int bank, int program);
 
-// A selection for each part. Ready when zeroed.
+// A transform's own struct for a part may begin with this.
 typedef struct {
-    Parts parts;
-    Selection of[PART_LIMIT];
-} Selections;
+    Part part;
+    Selection selection;
+} SelectingPart;
 
-// The index of the event's part, or -1 if the event has been dealt with: it selected a parameter,
-// was SysEx and has gone on, or found no room.
-int selections_take(Selections *selections, const TuileHost *host, const TuileEvent *event);
+// The event's part, of `size` bytes; or NULL if the event has been dealt with: it selected a
+// parameter, was SysEx and has gone on, or found no room.
+void *selecting_part(Parts *parts, const TuileHost *host, const TuileEvent *event, size_t size);
 
 #endif

@@ -1,4 +1,4 @@
-// Transforms that leave out or replace controls, programs and duplicates.
+// Transforms that leave out or replace controls and programs.
 #include "controls.h"
 
 static const char *check_controls(const TuileValue *args)
@@ -32,16 +32,15 @@ static bool is_listed(const char *text, Control control, const TuileEvent *event
     return false;
 }
 
-static void filter(Selections *selections, const TuileHost *host, const TuileEvent *event,
-                   bool keep)
+static void filter(Parts *parts, const TuileHost *host, const TuileEvent *event, bool keep)
 {
-    const int part = selections_take(selections, host, event);
-    if (part < 0) {
+    if (event->type <= TUILE_NOTE_ON) {
+        host->emit(host, event);
         return;
     }
-    const Control control = control_of(&selections->of[part], event);
-    if (!control.kind || is_listed(host->args[0].text, control, event) == keep) {
-        selection_pass(&selections->of[part], host, event);
+    SelectingPart *part = selecting_part(parts, host, event, sizeof *part);
+    if (part && is_listed(host->args[0].text, control_of(&part->selection, event), event) == keep) {
+        selection_pass(&part->selection, host, event);
     }
 }
 
@@ -57,7 +56,7 @@ static void drop_controls(void *state, const TuileHost *host, const TuileEvent *
 
 #define CONTROL_FILTER(function)                                                                   \
     .name = #function, .process = (function), .check = check_controls,                             \
-    .state_size = sizeof(Selections),                                                              \
+    .state_size = sizeof(Parts),                                                                   \
     PARAMS({"controls", TUILE_TEXT, .help = "Controls, and ranges of them such as 70-79."})
 
 const TuileTransform keep_controls_transform = {
@@ -73,29 +72,28 @@ const TuileTransform drop_controls_transform = {
 };
 
 typedef struct {
-    Selections selections;
-    bool told[PART_LIMIT];
-} BendRange;
+    SelectingPart selecting;
+    bool told; // The synthesizer has been sent the range.
+} BendPart;
 
 static void bend_range(void *state, const TuileHost *host, const TuileEvent *event)
 {
     enum { SEMITONES, OF, DOWN };
     const Control parameter = {CONTROL_RPN, RPN_BEND_RANGE};
-    BendRange *range = state;
     const TuileValue *args = host->args;
-    const int part = selections_take(&range->selections, host, event);
-    if (part < 0) {
+    BendPart *part = selecting_part(state, host, event, sizeof *part);
+    if (!part) {
         return;
     }
-    Selection *selection = &range->selections.of[part];
+    Selection *selection = &part->selecting.selection;
     const double up = args[SEMITONES].number;
     const double down = args[DOWN].present ? args[DOWN].number : up;
     const double synth = args[OF].present ? args[OF].number : up > down ? up : down;
     const bool heard = event->type == TUILE_NOTE_ON || event->type == TUILE_BEND;
-    if (!args[OF].present && heard && !range->told[part]) {
+    if (!args[OF].present && heard && !part->told) {
         const int cents = (int)nearest(synth * 100);
         parameter_send(selection, host, event, parameter, cents / 100, cents % 100);
-        range->told[part] = true;
+        part->told = true;
     }
     if (event->type == TUILE_BEND) {
         const int bend = bend_of(event) - BEND_CENTRE;
@@ -108,9 +106,10 @@ static void bend_range(void *state, const TuileHost *host, const TuileEvent *eve
 
 static void change_bend_range(void *state, const TuileHost *host)
 {
-    BendRange *range = state;
     (void)host;
-    memset(range->told, 0, sizeof range->told);
+    for (Part *part = ((Parts *)state)->first; part; part = part->next) {
+        ((BendPart *)part)->told = false;
+    }
 }
 
 const TuileTransform bend_range_transform = {
@@ -121,7 +120,7 @@ const TuileTransform bend_range_transform = {
            {"of", TUILE_NUMBER, 0, "", RANGE(0.01, 127),
             .help = "The synthesizer's own range, to scale to. Without it, RPN 0 is sent."},
            {"down", TUILE_NUMBER, 0, "", RANGE(0, 127), .help = "Downwards, if that differs."}),
-    .state_size = sizeof(BendRange),
+    .state_size = sizeof(Parts),
     .process = bend_range,
     .change = change_bend_range,
 };
@@ -164,114 +163,4 @@ const TuileTransform map_programs_transform = {
             .help = "Likewise, a bank to select first: 128 times controller 0, plus 32."}),
     .check = check_programs,
     .process = map_programs,
-};
-
-enum { LAST_BEND = CC_MODES, LAST_PRESSURE, LAST_PROGRAM, LAST_COUNT };
-
-typedef struct {
-    Held held; // Duplicates are held too, but do not sound.
-    Parts parts;
-    uint32_t
-        routes[PART_LIMIT]; // Of the last value. Tracks may be parted later, so each keeps its own.
-    uint16_t last[PART_LIMIT][LAST_COUNT]; // Each value plus 1, or 0 if it is not known.
-} Dedupe;
-
-// Data entry is not a value of its own, and a new bank or coarse half renews what depends on it.
-static bool repeats(uint16_t last[LAST_COUNT], const TuileEvent *event)
-{
-    const int cc = event->data1;
-    int slot = event->type == TUILE_BEND       ? LAST_BEND
-               : event->type == TUILE_PRESSURE ? LAST_PRESSURE
-                                               : LAST_PROGRAM;
-    if (event->type == TUILE_CONTROL) {
-        if (cc == CC_RESET) {
-            memset(last, 0, LAST_COUNT * sizeof *last);
-        }
-        if (cc == CC_DATA || cc == CC_DATA + CC_FINE || cc == CC_PORTAMENTO_KEY || cc >= CC_MODES ||
-            (cc >= CC_INCREMENT && cc <= CC_RPN)) {
-            return false;
-        }
-        slot = cc;
-    }
-    const uint16_t value = (uint16_t)(bend_of(event) + 1);
-    if (last[slot] == value) {
-        return true;
-    }
-    last[slot] = value;
-    if (slot < CC_FINE) {
-        last[slot + CC_FINE] = 0;
-    }
-    if (slot == CC_BANK || slot == CC_BANK + CC_FINE) {
-        last[LAST_PROGRAM] = 0;
-    }
-    return false;
-}
-
-// The note that sounds for the key of `event`, or NULL; and whether any press of that key is down.
-static HeldNote *sounding_on_key(Held *held, const TuileEvent *event, bool *down)
-{
-    HeldNote *sounding = NULL;
-    *down = false;
-    EACH_HELD (note, held) {
-        if (note->on.data1 == event->data1 && in_part_of(note, event)) {
-            sounding = note->sounding ? note : sounding;
-            *down = *down || !note->up;
-        }
-    }
-    return sounding;
-}
-
-static void dedupe_note(Held *held, const TuileHost *host, const TuileEvent *event)
-{
-    const TuileValue *within = &host->args[0];
-    bool down;
-    if (event->type == TUILE_NOTE_ON) {
-        HeldNote *first = sounding_on_key(held, event, &down);
-        if (first && within->present && event->time - first->on.time > within->whole) {
-            held_silence(first, host);
-            held_drop(held, first->up ? first : NULL);
-            first = NULL;
-        }
-        HeldNote *note = held_add(held, host, event);
-        if (note && !first) {
-            held_strike(note, host);
-        }
-        return;
-    }
-    HeldNote *note = held_lift(held, event);
-    held_drop(held, note && !note->sounding ? note : NULL);
-    HeldNote *first = sounding_on_key(held, event, &down);
-    held_end(held, host, down ? NULL : first);
-}
-
-static void dedupe(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    Dedupe *seen = state;
-    if (event->type <= TUILE_NOTE_ON) {
-        dedupe_note(&seen->held, host, event);
-        return;
-    }
-    if (event->type == TUILE_SYSEX) { // It may have reset the synthesizer.
-        memset(seen->last, 0, (size_t)seen->parts.count * sizeof *seen->last);
-    } else if (!is_of_note(event)) {
-        const int part = part_index(&seen->parts, host, event);
-        if (part >= 0 && seen->routes[part] != event->route) {
-            seen->routes[part] = event->route;
-            memset(seen->last[part], 0, sizeof *seen->last);
-        }
-        if (part < 0 || repeats(seen->last[part], event)) {
-            return;
-        }
-    }
-    host->emit(host, event);
-}
-
-const TuileTransform dedupe_transform = {
-    .name = "dedupe",
-    .help = "Joins a note to one that already sounds on its key, and drops repeated values.",
-    .example = "input.dedupe(within: 1/16 beat)",
-    PARAMS({"within", TUILE_DURATION, 0, "", "0s",
-            .help = "A note that starts later than this after the other is struck again."}),
-    .state_size = sizeof(Dedupe),
-    .process = dedupe,
 };

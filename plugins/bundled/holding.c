@@ -1,59 +1,139 @@
-// Transforms that change when notes end.
-#include "kit.h"
+// Transforms that let notes ring on after their keys have come up.
+#include "controls.h"
+#include "held.h"
 
-static void start(Held *held, const TuileHost *host, const TuileEvent *on)
+typedef struct {
+    Part part;
+    Ranking ringing;       // The notes whose keys are up, oldest first.
+    int64_t keys_down;     // How many others there are.
+    int64_t caught_before; // A pedal holds each note whose `struck` is less than this.
+    bool pedal_down;
+    List on_key[KEYS]; // All the notes, oldest first.
+} HoldingPart;
+
+typedef struct {
+    HeldNote held;
+    int64_t struck; // Its serial, or that of a caught note whose key it strikes again.
+} HoldingNote;
+
+static HoldingPart *holding_part(Held *held, const TuileHost *host, const TuileEvent *event)
 {
-    HeldNote *note = held_add(held, host, on);
+    return part_of(&held->parts, host, event, sizeof(HoldingPart));
+}
+
+static HeldNote *newest_on_key(const HoldingPart *part, const TuileEvent *event)
+{
+    return linked_note(part->on_key[event->data1].last);
+}
+
+static inline void start(Held *held, const TuileHost *host, HoldingPart *part, const TuileEvent *on,
+                         int64_t struck)
+{
+    HeldNote *note = held_add(held, host, on, part, sizeof(HoldingNote));
     if (note) {
-        held_strike(note, host);
+        ((HoldingNote *)note)->struck = struck;
+        list_append(&part->on_key[on->data1], &note->link);
+        part->keys_down++;
+        host->emit(host, on);
     }
 }
 
-// Ends the notes in the event's part: all of them, or those whose keys are up.
-static void end_part(Held *held, const TuileHost *host, const TuileEvent *event, bool all)
+static inline void drop(Held *held, HeldNote *note)
 {
-    for (int i = 0; i < held->count;) {
-        HeldNote *note = &held->notes[i];
-        if (in_part_of(note, event) && (all || note->up)) {
-            held_end(held, host, note);
-        } else {
-            i++;
+    HoldingPart *part = note->part;
+    list_remove(&part->on_key[note->on.data1], &note->link);
+    part->keys_down -= !note->up;
+    held_drop(held, note);
+}
+
+static inline HeldNote *lift(Held *held, const TuileEvent *off)
+{
+    HeldNote *note = held_lift(held, off);
+    if (note) {
+        ((HoldingPart *)note->part)->keys_down--;
+    }
+    return note;
+}
+
+static void let_ring(HeldNote *note)
+{
+    ranking_add(&((HoldingPart *)note->part)->ringing, &note->ranked, 0, note->serial);
+}
+
+static void end(Held *held, const TuileHost *host, Ranking *ranking, HeldNote *note)
+{
+    ranking_remove(ranking, &note->ranked);
+    emit_off(host, &note->on, host->now);
+    drop(held, note);
+}
+
+static void end_all(Held *held, const TuileHost *host, Ranking *ranking)
+{
+    while (ranking->root) {
+        end(held, host, ranking, ranked_note(ranking_first(ranking)));
+    }
+}
+
+// Moves every note of the part, ringing or not, to `ending`, oldest first.
+static void collect(HoldingPart *part, Ranking *ending)
+{
+    for (int key = 0; key < KEYS && (part->keys_down || part->ringing.root); key++) {
+        for (Link *link = part->on_key[key].first; link; link = link->next) {
+            HeldNote *note = linked_note(link);
+            if (note->up) {
+                ranking_remove(&part->ringing, &note->ranked);
+            }
+            ranking_add(ending, &note->ranked, 0, note->serial);
         }
     }
 }
 
-// As on a piano, a key that is struck again first ends what it still sounds.
-static void start_again(Held *held, const TuileHost *host, const TuileEvent *on)
-{
-    HeldNote *ringing = held_on_key(held, on);
-    if (ringing && ringing->up) {
-        held_end(held, host, ringing);
-    }
-    start(held, host, on);
-}
-
 static void pass_minding_panic(Held *held, const TuileHost *host, const TuileEvent *event)
 {
-    if (is_panic(event)) {
-        end_part(held, host, event, true);
+    HoldingPart *part = is_panic(event) ? holding_part(held, host, event) : NULL;
+    if (part) {
+        Ranking ending = {0};
+        collect(part, &ending);
+        end_all(held, host, &ending);
     }
     host->emit(host, event);
+}
+
+static void flush(void *state, const TuileHost *host)
+{
+    Held *held = state;
+    Ranking ending = {0};
+    for (Part *part = held->parts.first; part; part = part->next) {
+        collect((HoldingPart *)part, &ending);
+    }
+    end_all(held, host, &ending);
+}
+
+static void latch_on(Held *held, const TuileHost *host, HoldingPart *part, const TuileEvent *on)
+{
+    if (part->keys_down == 0) {
+        end_all(held, host, &part->ringing);
+    }
+    HeldNote *earlier = newest_on_key(part, on);
+    if (earlier && earlier->up) {
+        end(held, host, &part->ringing, earlier);
+    }
+    start(held, host, part, on, held->serials);
 }
 
 static void latch(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Held *held = state;
     if (event->type == TUILE_NOTE_ON) {
-        bool new_chord = true;
-        EACH_HELD (note, held) {
-            new_chord = new_chord && (note->up || !in_part_of(note, event));
+        HoldingPart *part = holding_part(held, host, event);
+        if (part) {
+            latch_on(held, host, part, event);
         }
-        if (new_chord) {
-            end_part(held, host, event, true);
-        }
-        start_again(held, host, event);
     } else if (event->type == TUILE_NOTE_OFF) {
-        held_lift(held, event);
+        HeldNote *note = lift(held, event);
+        if (note) {
+            let_ring(note);
+        }
     } else {
         pass_minding_panic(held, host, event);
     }
@@ -65,18 +145,20 @@ const TuileTransform latch_transform = {
     .example = "input.latch()",
     .state_size = sizeof(Held),
     .process = latch,
-    .flush = held_flush,
+    .flush = flush,
 };
 
 static void toggle(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Held *held = state;
     if (event->type == TUILE_NOTE_ON) {
-        HeldNote *note = held_on_key(held, event);
+        HoldingPart *part = holding_part(held, host, event);
+        HeldNote *note = part ? newest_on_key(part, event) : NULL;
         if (note) {
-            held_end(held, host, note);
-        } else {
-            start(held, host, event);
+            emit_off(host, &note->on, host->now);
+            drop(held, note);
+        } else if (part) {
+            start(held, host, part, event, held->serials);
         }
     } else if (event->type != TUILE_NOTE_OFF) {
         pass_minding_panic(held, host, event);
@@ -89,71 +171,78 @@ const TuileTransform toggle_transform = {
     .example = "input.toggle()",
     .state_size = sizeof(Held),
     .process = toggle,
-    .flush = held_flush,
+    .flush = flush,
 };
 
-typedef struct {
-    Held held; // A note is marked while the pedal has caught it.
-    Parts parts;
-    bool down[PART_LIMIT];
-} Pedal;
-
-static void move_pedal(Pedal *pedal, const TuileHost *host, const TuileEvent *event, int part,
-                       bool down)
+static bool is_caught(const HeldNote *note)
 {
-    if (pedal->down[part] == down) {
+    return ((const HoldingNote *)note)->struck < ((const HoldingPart *)note->part)->caught_before;
+}
+
+static void pedalled_on(Held *held, const TuileHost *host, const TuileEvent *on)
+{
+    HoldingPart *part = holding_part(held, host, on);
+    if (!part) {
         return;
     }
-    pedal->down[part] = down;
-    EACH_HELD (note, &pedal->held) {
-        note->marked = in_part_of(note, event) ? down : note->marked;
+    HeldNote *earlier = newest_on_key(part, on);
+    const int64_t struck =
+        earlier && is_caught(earlier) ? ((HoldingNote *)earlier)->struck : held->serials;
+    if (earlier && earlier->up) { // As on a piano, a key that is struck again is first damped.
+        end(held, host, &part->ringing, earlier);
     }
-    if (!down) {
-        end_part(&pedal->held, host, event, false);
+    start(held, host, part, on, struck);
+}
+
+static void pedalled_off(Held *held, const TuileHost *host, const TuileEvent *off)
+{
+    HeldNote *note = lift(held, off);
+    if (note && is_caught(note)) {
+        let_ring(note);
+    } else if (note) {
+        drop(held, note);
+        host->emit(host, off);
     }
 }
 
-static void play_with_pedal(Pedal *pedal, const TuileHost *host, const TuileEvent *event,
-                            bool catches_new_notes)
+// A press catches the notes before the serial `catches_before`.
+static void pedalled_message(Held *held, const TuileHost *host, const TuileEvent *event,
+                             int64_t catches_before)
 {
-    enum { CONTROLLER, RESET_CONTROLLERS = 121 };
-    Held *held = &pedal->held;
-    const int part = part_index(&pedal->parts, host, event);
-    if (part < 0) {
-        return;
+    const bool is_pedal = is_control(event, host->args[0].whole);
+    const bool down = is_pedal && event->data2 >= 64;
+    HoldingPart *part =
+        is_pedal || is_control(event, CC_RESET) ? holding_part(held, host, event) : NULL;
+    if (part && part->pedal_down != down) {
+        part->pedal_down = down;
+        part->caught_before = down ? catches_before : 0;
+        end_all(held, host, &part->ringing);
     }
-    if (is_control(event, host->args[CONTROLLER].whole)) {
-        move_pedal(pedal, host, event, part, event->data2 >= 64);
-    } else if (event->type == TUILE_NOTE_ON) {
-        const HeldNote *earlier = held_on_key(held, event);
-        const bool caught = catches_new_notes ? pedal->down[part] : earlier && earlier->marked;
-        start_again(held, host, event);
-        HeldNote *note = held_find(held, event);
-        if (note) {
-            note->marked = caught;
-        }
-    } else if (event->type == TUILE_NOTE_OFF) {
-        HeldNote *note = held_lift(held, event);
-        if (note && !note->marked) {
-            host->emit(host, event);
-            held_drop(held, note);
-        }
-    } else {
-        if (is_control(event, RESET_CONTROLLERS)) {
-            move_pedal(pedal, host, event, part, false);
-        }
+    if (!is_pedal) {
         pass_minding_panic(held, host, event);
+    }
+}
+
+static inline void play_with_pedal(Held *held, const TuileHost *host, const TuileEvent *event,
+                                   int64_t catches_before)
+{
+    if (event->type == TUILE_NOTE_ON) {
+        pedalled_on(held, host, event);
+    } else if (event->type == TUILE_NOTE_OFF) {
+        pedalled_off(held, host, event);
+    } else {
+        pedalled_message(held, host, event, catches_before);
     }
 }
 
 static void sustain(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    play_with_pedal(state, host, event, true);
+    play_with_pedal(state, host, event, INT64_MAX);
 }
 
 static void sostenuto(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    play_with_pedal(state, host, event, false);
+    play_with_pedal(state, host, event, ((Held *)state)->serials);
 }
 
 #define PEDAL_PARAM(controller)                                                                    \
@@ -167,9 +256,9 @@ const TuileTransform sustain_transform = {
     .help = "Turns the sustain pedal into longer notes.",
     .example = "input.sustain()",
     PARAMS(PEDAL_PARAM(64)),
-    .state_size = sizeof(Pedal),
+    .state_size = sizeof(Held),
     .process = sustain,
-    .flush = held_flush,
+    .flush = flush,
 };
 
 const TuileTransform sostenuto_transform = {
@@ -177,98 +266,7 @@ const TuileTransform sostenuto_transform = {
     .help = "A pedal holds the notes whose keys were down when it was pressed.",
     .example = "input.sostenuto(pedal: 64)",
     PARAMS(PEDAL_PARAM(66)),
-    .state_size = sizeof(Pedal),
+    .state_size = sizeof(Held),
     .process = sostenuto,
-    .flush = held_flush,
-};
-
-enum { LENGTH, SHORTEST, LONGEST };
-
-static const char *check_lengths(const TuileValue *args)
-{
-    if (args[LENGTH].present == (args[SHORTEST].present || args[LONGEST].present)) {
-        return "it takes a length or limits: write note_length(1/2 beat), or give min: or max:";
-    }
-    return args[LONGEST].present && args[SHORTEST].whole > args[LONGEST].whole
-               ? "min is above max: swap them"
-               : NULL;
-}
-
-// Each held note's `end` is the latest at which it may end.
-static void end_long_notes(void *state, const TuileHost *host)
-{
-    Held *held = state;
-    int64_t next = TUILE_NEVER;
-    for (int i = 0; i < held->count;) {
-        HeldNote *note = &held->notes[i];
-        if (note->end <= host->now) {
-            held_end(held, host, note);
-        } else {
-            next = note->end < next ? note->end : next;
-            i++;
-        }
-    }
-    host->wake_at(host, next);
-}
-
-static void note_length(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    Held *held = state;
-    const TuileValue *args = host->args;
-    const TuileValue *longest = &args[args[LENGTH].present ? LENGTH : LONGEST];
-    end_long_notes(held, host);
-    HeldNote *note = NULL;
-    if (event->type == TUILE_NOTE_ON && (note = held_add(held, host, event))) {
-        held_strike(note, host);
-        note->end = longest->present ? event->time + longest->whole : TUILE_NEVER;
-        end_long_notes(held, host);
-    } else if (event->type == TUILE_NOTE_OFF && (note = held_find(held, event))) {
-        const int64_t soonest =
-            args[LENGTH].present ? note->end : note->on.time + args[SHORTEST].whole;
-        emit_at(host, event, soonest);
-        held_drop(held, note);
-    } else if (event->type > TUILE_NOTE_ON) {
-        host->emit(host, event);
-    }
-}
-
-const TuileTransform note_length_transform = {
-    .name = "note_length",
-    .help = "Gives every note one length, or keeps lengths within limits.",
-    .example = "input.note_length(1/4 beat)",
-    PARAMS({"length", TUILE_DURATION, 0, "", "0s", .help = "Of every note."},
-           {"min", TUILE_DURATION, 0, "", "0s", .help = "Shorter notes are held this long."},
-           {"max", TUILE_DURATION, 0, "", "0s", .help = "Longer notes are cut to this."}),
-    .state_size = sizeof(Held),
-    .check = check_lengths,
-    .process = note_length,
-    .wake = end_long_notes,
-};
-
-static void choke(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    Held *held = state;
-    const TuileValue *group = &host->args[0];
-    bool in_group = false;
-    for (uint32_t i = 0; i < group->count; i++) {
-        in_group = in_group || group->items[i] == event->data1;
-    }
-    if (event->type == TUILE_NOTE_ON && in_group) {
-        end_part(held, host, event, true);
-        start(held, host, event);
-        return;
-    }
-    if (event->type == TUILE_NOTE_OFF) {
-        held_drop(held, held_find(held, event));
-    }
-    host->emit(host, event);
-}
-
-const TuileTransform choke_transform = {
-    .name = "choke",
-    .help = "A note of a group ends the others, as a closed hi-hat does an open one.",
-    .example = "input.choke([42, 44, 46])",
-    PARAMS({"keys", TUILE_LIST, RANGE(0, 127), .help = "The group."}),
-    .state_size = sizeof(Held),
-    .process = choke,
+    .flush = flush,
 };

@@ -6,6 +6,15 @@
 #include <tuile/plugin.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
+
+// The struct that holds `pointer` as its `member`; or NULL for NULL.
+#define OWNER(pointer, Type, member) ((Type *)owner_of(pointer, offsetof(Type, member)))
+
+static inline void *owner_of(void *member, size_t offset)
+{
+    return member ? (char *)member - offset : NULL;
+}
+
 #define PARAMS(...)                                                                                \
     .params = (const TuileParam[]){__VA_ARGS__},                                                   \
     .param_count = COUNT(((const TuileParam[]){__VA_ARGS__}))
@@ -27,6 +36,19 @@
     {                                                                                              \
         static const TuileLatency latency = {ticks};                                               \
         return strcmp(name, TUILE_EXT_LATENCY) == 0 ? &latency : NULL;                             \
+    }
+
+// Likewise, of a map whose kind is the expression `kind`, in which `args` are its arguments.
+#define MAP_EXTENSION(function, kind)                                                              \
+    static uint32_t function##_kind(const TuileValue *args)                                        \
+    {                                                                                              \
+        (void)args;                                                                                \
+        return kind;                                                                               \
+    }                                                                                              \
+    static const void *function(const char *name)                                                  \
+    {                                                                                              \
+        static const TuileMap map = {function##_kind};                                             \
+        return strcmp(name, TUILE_EXT_MAP) == 0 ? &map : NULL;                                     \
     }
 
 enum { KEYS = 128, CHANNELS = 16, OCTAVE = 12, BEND_CENTRE = 0x2000, FINE_TOP = 0x3FFF };
@@ -54,7 +76,27 @@ static inline int bend_of(const TuileEvent *event)
     return event->data2 << 7 | event->data1;
 }
 
-void emit_at(const TuileHost *host, const TuileEvent *event, int64_t time);
+// Where a message that nothing caused goes. `channel` counts from 1.
+static inline TuileEvent from_nothing(const TuileHost *host, int64_t time, int64_t channel)
+{
+    return (TuileEvent){.time = time, .route = host->route, .channel = (uint8_t)(channel - 1)};
+}
+
+static inline TuileEvent off_of(const TuileEvent *on, int64_t time)
+{
+    TuileEvent off = *on;
+    off.time = time;
+    off.type = TUILE_NOTE_OFF;
+    off.data2 = 64;
+    return off;
+}
+
+static inline void emit_at(const TuileHost *host, const TuileEvent *event, int64_t time)
+{
+    TuileEvent moved = *event;
+    moved.time = time;
+    host->emit(host, &moved);
+}
 
 // A key outside 0 to 127 is still emitted, for the host to drop and count.
 void emit_on_key(const TuileHost *host, const TuileEvent *event, int64_t key);
@@ -67,91 +109,66 @@ void emit_pressure(const TuileHost *host, const TuileEvent *on, int pressure, in
 void emit_message(const TuileHost *host, const TuileEvent *cause, int type, int data1, int data2);
 void emit_bend(const TuileHost *host, const TuileEvent *cause, int bend);
 
-// Tells the host that an event found no room.
-void report_loss(const TuileHost *host);
-
 // ---- Numbers ----
 
-// Halves round up.
-int64_t nearest(double value);
-int rounded_within(double value, int64_t low, int64_t high);
-int64_t floor_div(int64_t value, int64_t divisor);
-
-// Ready when zeroed. The rolls depend on the seed and on the instance's place in the piece.
-typedef struct {
-    uint64_t rolls;
-} Dice;
-
-// From 0 up to, but not including, 1.
-double roll(Dice *dice, const TuileHost *host, int64_t seed);
-
-// ---- Parts ----
-
-// Numbers the parts (see tuile_part) as they appear, so that each can have a state of its own.
-enum { PART_LIMIT = 128 };
-typedef struct {
-    uint32_t ids[PART_LIMIT];
-    int count;
-} Parts;
-
-// -1 if there is no room for another, which is reported.
-int part_index(Parts *parts, const TuileHost *host, const TuileEvent *event);
-
-// ---- Held notes ----
-
-typedef struct {
-    TuileEvent on;
-    int64_t end;      // When its key came up, if `up`.
-    uint8_t pressure; // The latest, if held_press() is told.
-    bool up;
-    bool sounding; // Its on has been emitted, and not its off.
-    bool marked;   // Each transform says what this means.
-} HeldNote;
-
-// Oldest first.
-enum { HELD_LIMIT = 384 };
-typedef struct {
-    int count;
-    HeldNote notes[HELD_LIMIT];
-} Held;
-
-// Newest first, so that the body may drop `note`.
-#define EACH_HELD(note, held)                                                                      \
-    for (HeldNote *note##_end = (held)->notes + (held)->count, *(note);                            \
-         note##_end > (held)->notes && ((note) = --note##_end);)
-
-static inline bool in_part_of(const HeldNote *note, const TuileEvent *event)
+static inline int64_t lesser(int64_t a, int64_t b)
 {
-    return tuile_part(&note->on) == tuile_part(event);
+    return a < b ? a : b;
 }
 
-// NULL if there is no room, which is reported.
-HeldNote *held_add(Held *held, const TuileHost *host, const TuileEvent *on);
+static inline int64_t greater(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
 
-// The note with the event's id, or the newest in its part and on its key; or NULL.
-HeldNote *held_find(Held *held, const TuileEvent *event);
-HeldNote *held_on_key(Held *held, const TuileEvent *event);
+// Halves round up.
+static inline int64_t nearest(double value)
+{
+    // The nudge keeps a true half, such as 0.35 * 10, from falling just short in binary.
+    const double raised = value + 0.5 + 1e-9;
+    const int64_t truncated = (int64_t)raised;
+    return truncated - (raised < (double)truncated);
+}
 
-// Marks the note of this off as up, and returns it; or NULL.
-HeldNote *held_lift(Held *held, const TuileEvent *off);
+static inline int rounded_within(double value, int64_t low, int64_t high)
+{
+    return (int)lesser(greater(nearest(value), low), high);
+}
 
-// If the event is key pressure, keeps it with its note: the host ignores it until that sounds.
-void held_press(Held *held, const TuileEvent *event);
+static inline int64_t floor_div(int64_t value, int64_t divisor)
+{
+    return value / divisor - (value % divisor < 0);
+}
 
-// Emits the note's on, and then any pressure that was kept.
-void emit_held(const TuileHost *host, const HeldNote *note, int64_t time);
+// The finalizer of SplitMix64.
+static inline uint64_t scramble(uint64_t bits)
+{
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+    return bits ^ bits >> 31;
+}
 
-// Later notes move down. With NULL it does nothing.
-void held_drop(Held *held, HeldNote *note);
+// SplitMix64: a sequence of random numbers.
+typedef struct {
+    uint64_t state;
+} Dice;
 
-// Each acts now, and only if the note is not already so.
-void held_strike(HeldNote *note, const TuileHost *host);
-void held_silence(HeldNote *note, const TuileHost *host);
+// The rolls depend on the seed and on the instance's place in the piece.
+static inline Dice dice_for(const TuileHost *host, int64_t seed)
+{
+    return (Dice){scramble(scramble((uint64_t)seed + 1) ^ (uint64_t)host->origin)};
+}
 
-// Silences and drops it.
-void held_end(Held *held, const TuileHost *host, HeldNote *note);
+static inline void dice_skip(Dice *dice, uint64_t rolls)
+{
+    dice->state += rolls * 0x9E3779B97F4A7C15U;
+}
 
-// The `flush` of a transform whose state begins with a Held: ends them all.
-void held_flush(void *state, const TuileHost *host);
+// From 0 up to, but not including, 1.
+static inline double dice_roll(Dice *dice)
+{
+    dice_skip(dice, 1);
+    return (double)(int64_t)(scramble(dice->state) >> 11) * 0x1p-53;
+}
 
 #endif

@@ -1,20 +1,21 @@
 // map_control: reads a level from one control, shapes it, and writes it to another.
 #include "controls.h"
+#include "held.h"
 
 #include <math.h>
 
 enum { FROM, TO, LOW, HIGH, CURVE, FROM_LOW, FROM_HIGH, KEEP, LENGTH };
 
 typedef struct {
+    ListedPart listed; // The input's notes, when their pressure is the target.
+    Selection selection;
     uint8_t coarse_in;
     uint8_t coarse_out;
     TuileEvent note; // The one that it sounds, if its `note` is not 0.
 } Mapping;
 
 typedef struct {
-    Held held; // The input's notes, when their pressure is the target.
-    Selections selections;
-    Mapping mappings[PART_LIMIT];
+    Held held;
     Control from;
     Control to;
 } Mapper;
@@ -52,7 +53,7 @@ static void reset(void *state, const TuileHost *host)
     mapper->to = target_of(host->args);
 }
 
-static bool is_source(const Mapper *mapper, int part, const TuileEvent *event)
+static bool is_source(const Mapper *mapper, const Mapping *mapping, const TuileEvent *event)
 {
     const Control from = mapper->from;
     switch (from.kind) {
@@ -62,7 +63,7 @@ static bool is_source(const Mapper *mapper, int part, const TuileEvent *event)
     case CONTROL_VELOCITY:
         return is_of_note(event);
     default: {
-        const Control control = control_of(&mapper->selections.of[part], event);
+        const Control control = control_of(&mapping->selection, event);
         return same_control(control, from) || (from.kind == CONTROL_CC && !is_parameter(control) &&
                                                is_control(event, from.number));
     }
@@ -125,25 +126,23 @@ static void end_note(Mapping *mapping, const TuileHost *host)
     }
 }
 
-static void press_keys(Mapper *mapper, const TuileHost *host, const TuileEvent *cause, int value)
+static void press_keys(const Mapping *mapping, const TuileHost *host, const TuileEvent *cause,
+                       int value)
 {
     if (cause->type == TUILE_KEY_PRESSURE) {
         emit_pressure(host, cause, value, cause->time);
         return;
     }
-    for (int i = 0; i < mapper->held.count; i++) {
-        if (in_part_of(&mapper->held.notes[i], cause)) {
-            emit_pressure(host, &mapper->held.notes[i].on, value, cause->time);
-        }
+    for (Link *link = mapping->listed.notes.first; link; link = link->next) {
+        emit_pressure(host, &linked_note(link)->on, value, cause->time);
     }
 }
 
 // A fine value goes whole to a target that can hold it. A controller gets its fine partner only
 // from a source that sent one: otherwise that may well be another knob's number.
-static void write_value(Mapper *mapper, const TuileHost *host, int part, const TuileEvent *cause,
-                        Reading reading)
+static void write_value(const Mapper *mapper, const TuileHost *host, Mapping *mapping,
+                        const TuileEvent *cause, Reading reading)
 {
-    Mapping *mapping = &mapper->mappings[part];
     const Control to = mapper->to;
     const bool pair = is_parameter(to) || (to.kind == CONTROL_CC && to.number < CC_FINE);
     const bool fine = to.kind == CONTROL_BEND || (pair && reading.width == FINE_HALF) ||
@@ -154,24 +153,23 @@ static void write_value(Mapper *mapper, const TuileHost *host, int part, const T
         to.kind != CONTROL_BEND && reading.width == FINE_HALF && coarse == mapping->coarse_out;
     mapping->coarse_out = (uint8_t)coarse;
     if (fine || !sent) {
-        control_send(&mapper->selections.of[part], host, cause, to, sent ? -1 : coarse,
+        control_send(&mapping->selection, host, cause, to, sent ? -1 : coarse,
                      fine ? value & 0x7F : -1);
     }
 }
 
-static void write_level(Mapper *mapper, const TuileHost *host, int part, const TuileEvent *cause,
-                        Reading reading)
+static void write_level(const Mapper *mapper, const TuileHost *host, Mapping *mapping,
+                        const TuileEvent *cause, Reading reading)
 {
-    Mapping *mapping = &mapper->mappings[part];
     const int value = rounded_within(reading.level, 0, 127);
     if (mapper->to.kind == CONTROL_KEY_PRESSURE) {
-        press_keys(mapper, host, cause, value);
+        press_keys(mapping, host, cause, value);
     } else if (mapper->to.kind == CONTROL_KEY) {
         const int velocity = cause->type == TUILE_NOTE_ON ? cause->data2 : 100;
         const TuileEvent on = new_on(host, cause, value, velocity);
         emit_off(host, &on, host->now + host->args[LENGTH].whole);
     } else if (mapper->to.kind != CONTROL_NOTE) {
-        write_value(mapper, host, part, cause, reading);
+        write_value(mapper, host, mapping, cause, reading);
     } else if (value == 0) {
         end_note(mapping, host);
     } else if (!mapping->note.note) {
@@ -182,24 +180,28 @@ static void write_level(Mapper *mapper, const TuileHost *host, int part, const T
 static void process(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Mapper *mapper = state;
-    const int part = selections_take(&mapper->selections, host, event);
-    if (part < 0) {
+    if (event->type == TUILE_SYSEX) {
+        host->emit(host, event);
         return;
     }
-    Selection *selection = &mapper->selections.of[part];
-    const bool source = is_source(mapper, part, event);
+    Mapping *mapping = part_of(&mapper->held.parts, host, event, sizeof *mapping);
+    if (!mapping || selection_take(&mapping->selection, host, event)) {
+        return;
+    }
+    Selection *selection = &mapping->selection;
+    const bool source = is_source(mapper, mapping, event);
     bool passes = !source || host->args[KEEP].whole;
     if (mapper->to.kind == CONTROL_KEY_PRESSURE && event->type == TUILE_NOTE_ON && passes) {
-        held_add(&mapper->held, host, event);
+        held_list(&mapper->held, host, event, mapping);
         host->emit(host, event); // A key must be down before it can be pressed.
         passes = false;
     } else if (event->type == TUILE_NOTE_OFF) {
-        held_drop(&mapper->held, held_find(&mapper->held, event));
+        held_unlist(&mapper->held, held_lift(&mapper->held, event));
     }
     Reading reading;
-    if (source && read_level(mapper->from, &mapper->mappings[part], event, &reading)) {
+    if (source && read_level(mapper->from, mapping, event, &reading)) {
         reading.level = shape(host->args, reading.level);
-        write_level(mapper, host, part, event, reading);
+        write_level(mapper, host, mapping, event, reading);
     } else if (source && is_parameter(mapper->from) && is_parameter(mapper->to)) {
         selection_send(selection, host, event, mapper->to); // An increment or a decrement.
         host->emit(host, event);
@@ -212,8 +214,8 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
 static void flush(void *state, const TuileHost *host)
 {
     Mapper *mapper = state;
-    for (int part = 0; part < mapper->selections.parts.count; part++) {
-        end_note(&mapper->mappings[part], host);
+    for (Part *part = mapper->held.parts.first; part; part = part->next) {
+        end_note((Mapping *)part, host);
     }
 }
 

@@ -1,7 +1,9 @@
-// Transforms of pitch. None has a state: the host sends each off wherever its on went.
-#include "kit.h"
+// Transforms of pitch. The host sends each off wherever its on went, so most need no state.
+#include "id_map.h"
 
 enum { DRUM_CHANNEL = 9 };
+
+MAP_EXTENSION(keys_extension, TUILE_MAPS_KEYS)
 
 static const char *const scales[] = {
     "major=[0, 2, 4, 5, 7, 9, 11]",
@@ -28,17 +30,52 @@ static const char *const scales[] = {
     {"scale", TUILE_LIST, 0, "major", RANGE(0, 127), "A name, or semitones above the root.", scales}, \
     {"root", TUILE_PITCH, 0, "c4", .help = "The scale's first note, in any octave."}
 #define DRUMS_PARAM                                                                                \
-    {"drums", TUILE_SWITCH, 0, "true", .help = "False leaves channel 10 alone."}
+    {"drums", TUILE_SWITCH, 0, "true", .help = "False leaves channel 10, and other drum parts, alone."}
 // clang-format on
 
-// Passes on what has no pitch to change. `drums` is the last argument of each transform here.
+// The host answers for note-ons alone.
+static bool is_drum(const TuileHost *host, const TuileEvent *event)
+{
+    const TuileDrums *drums =
+        event->type == TUILE_NOTE_ON ? host->extension(host, TUILE_EXT_DRUMS) : NULL;
+    return drums ? drums->is_drum(host, event) : event->channel == DRUM_CHANNEL;
+}
+
+// For a map: passes the event on, and returns true, if it has no pitch to change. `drums` is the
+// index of that argument. Only key pressure that belongs to no note has no on to follow.
 static bool passes(const TuileHost *host, const TuileEvent *event, int drums)
 {
-    if (is_of_note(event) && (host->args[drums].whole || event->channel != DRUM_CHANNEL)) {
+    const bool pitched =
+        event->type == TUILE_NOTE_ON || (event->type == TUILE_KEY_PRESSURE && !event->note);
+    if (pitched && (host->args[drums].whole || !is_drum(host, event))) {
         return false;
     }
     host->emit(host, event);
     return true;
+}
+
+// Likewise, for a transform that makes several notes of one, and so several offs. `spared` holds
+// the drum notes that are down.
+static bool passes_single(NoteTable *spared, const TuileHost *host, const TuileEvent *event,
+                          int drums)
+{
+    bool single = !is_of_note(event);
+    if (!single && !host->args[drums].whole) {
+        if (event->type == TUILE_NOTE_OFF) {
+            single = note_table_drop(spared, event);
+        } else if (event->type == TUILE_KEY_PRESSURE && event->note) {
+            single = id_map_find(&spared->map, event->note);
+        } else {
+            single = is_drum(host, event);
+        }
+        if (single && event->type == TUILE_NOTE_ON) {
+            note_table_add(spared, host, event->note, sizeof(IdEntry));
+        }
+    }
+    if (single) {
+        host->emit(host, event);
+    }
+    return single;
 }
 
 static int64_t pitch_class(int64_t pitch)
@@ -90,7 +127,7 @@ static void snap(void *state, const TuileHost *host, const TuileEvent *event)
     const int64_t key = event->data1;
     const int64_t below = seek(scale, key, -1);
     const int64_t above = seek(scale, key, 1);
-    if (round == DROP && below != key && event->type != TUILE_NOTE_OFF) {
+    if (round == DROP && below != key) {
         return;
     }
     const bool nearer_above = above < KEYS && (above - key < key - below || below < 0);
@@ -106,6 +143,7 @@ const TuileTransform snap_transform = {
             .help = "What becomes of a note outside it. A tie goes down."},
            DRUMS_PARAM),
     .process = snap,
+    .extension = keys_extension,
 };
 
 enum { STEPS, STEPS_SCALE, STEPS_ROOT, STEPS_DRUMS };
@@ -126,12 +164,12 @@ const TuileTransform diatonic_transform = {
     PARAMS({"steps", TUILE_INTEGER, RANGE(-127, 127), .help = "2 is a third up."}, SCALE_PARAMS,
            DRUMS_PARAM),
     .process = diatonic,
+    .extension = keys_extension,
 };
 
 static void harmonize(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    (void)state;
-    if (passes(host, event, STEPS_DRUMS)) {
+    if (passes_single(state, host, event, STEPS_DRUMS)) {
         return;
     }
     const TuileValue *steps = &host->args[STEPS];
@@ -148,14 +186,14 @@ const TuileTransform harmonize_transform = {
     .example = "input.harmonize([2, 4], \"minor\", a3)",
     PARAMS({"steps", TUILE_LIST, RANGE(-127, 127), .help = "One for each voice: 2 is a third up."},
            SCALE_PARAMS, DRUMS_PARAM),
+    .state_size = sizeof(NoteTable),
     .process = harmonize,
 };
 
 static void chord(void *state, const TuileHost *host, const TuileEvent *event)
 {
     enum { SHAPE, INVERSION, DRUMS };
-    (void)state;
-    if (passes(host, event, DRUMS)) {
+    if (passes_single(state, host, event, DRUMS)) {
         return;
     }
     const TuileValue *shape = &host->args[SHAPE];
@@ -179,6 +217,7 @@ const TuileTransform chord_transform = {
         {"inversion", TUILE_INTEGER, 0, "0", RANGE(-16, 16),
          .help = "How many of its first notes go up an octave; or of its last, down."},
         DRUMS_PARAM),
+    .state_size = sizeof(NoteTable),
     .process = chord,
 };
 
@@ -199,6 +238,7 @@ const TuileTransform invert_transform = {
             .help = "The pitch that stays; 63.5 lies between two keys."},
            DRUMS_PARAM),
     .process = invert,
+    .extension = keys_extension,
 };
 
 enum { WRAP_LOW, WRAP_HIGH, WRAP_DRUMS };
@@ -233,41 +273,5 @@ const TuileTransform wrap_keys_transform = {
            {"high", TUILE_PITCH, .help = "The highest key."}, DRUMS_PARAM),
     .check = check_wrap,
     .process = wrap_keys,
-};
-
-enum { MAP_FROM, MAP_TO, MAP_OTHERS };
-
-static const char *check_map(const TuileValue *args)
-{
-    return args[MAP_TO].count != 1 && args[MAP_TO].count != args[MAP_FROM].count
-               ? "from and to differ in length: give a key in to for each in from, or one for all"
-               : NULL;
-}
-
-static void map_keys(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    (void)state;
-    const TuileValue *from = &host->args[MAP_FROM];
-    const TuileValue *to = &host->args[MAP_TO];
-    bool mapped = false;
-    for (uint32_t i = 0; i < from->count && is_of_note(event); i++) {
-        if (from->items[i] == event->data1) {
-            emit_on_key(host, event, to->items[i % to->count]);
-            mapped = true;
-        }
-    }
-    if (!mapped && (!is_of_note(event) || host->args[MAP_OTHERS].whole)) {
-        host->emit(host, event);
-    }
-}
-
-const TuileTransform map_keys_transform = {
-    .name = "map_keys",
-    .help = "Replaces some keys with others, as between two drum kits.",
-    .example = "input.map_keys([c4, d4, e4], [36, 38, 42])",
-    PARAMS({"from", TUILE_LIST, RANGE(0, 127), .help = "Keys. One named twice plays two notes."},
-           {"to", TUILE_LIST, RANGE(0, 127), .help = "A key for each, or one for all."},
-           {"others", TUILE_SWITCH, 0, "true", .help = "False drops the keys not named."}),
-    .check = check_map,
-    .process = map_keys,
+    .extension = keys_extension,
 };

@@ -2,86 +2,92 @@
 //
 // Those that can move a note earlier declare a latency. In a file the note then lands where it
 // should; live, one that is already late goes out at once.
-#include "kit.h"
+#include "mover.h"
 
+// A grid whose lines are found by a multiplication, which is several times as fast as a division.
 typedef struct {
-    Held held; // `end` is how far the note's on was moved.
-    Dice dice;
-    int64_t programmed[CHANNELS]; // When each channel last changed its sound.
-} Mover;
+    int64_t size;
+    double inverse;
+} Grid;
 
-static void reset_mover(void *state, const TuileHost *host)
+static Grid grid_of(int64_t size)
 {
-    Mover *mover = state;
-    (void)host;
-    for (int channel = 0; channel < CHANNELS; channel++) {
-        mover->programmed[channel] = INT64_MIN;
-    }
+    return (Grid){size, 1 / (double)size};
 }
 
-// A note is not moved ahead of its program change, nor out of its tile into a pickup.
-static void move_on(Mover *mover, const TuileHost *host, const TuileEvent *on, int64_t time,
-                    int64_t latency)
+// The line at or before `time`.
+static inline int64_t line_before(const Grid *grid, int64_t time)
 {
-    const int64_t programmed = mover->programmed[on->channel];
-    time = on->time >= 0 && time < 0 ? 0 : time;
-    time = time < programmed ? programmed : time;
-    HeldNote *note = held_add(&mover->held, host, on);
-    if (note) {
-        note->end = time - on->time;
-        emit_at(host, on, time + latency);
-    }
-}
-
-// A note's pressure and off move as far as its on did. Everything else stays where it is.
-static void follow(Mover *mover, const TuileHost *host, const TuileEvent *event, int64_t latency)
-{
-    HeldNote *note = is_of_note(event) ? held_find(&mover->held, event) : NULL;
-    emit_at(host, event, event->time + latency + (note ? note->end : 0));
-    if (event->type == TUILE_NOTE_OFF) {
-        held_drop(&mover->held, note);
-    } else if (event->type == TUILE_PROGRAM) {
-        mover->programmed[event->channel] = event->time;
-    }
+    const int64_t line = (int64_t)(((double)time + 0.5) * grid->inverse) * grid->size;
+    const bool is_right = (uint64_t)(time - line) < (uint64_t)grid->size;
+    return is_right ? line : floor_div(time, grid->size) * grid->size;
 }
 
 enum { GRID, STRENGTH, ENDS, FORWARD };
 
-static int64_t furthest_back(const TuileValue *args)
+typedef struct {
+    Mover mover;
+    Grid grid;
+    int64_t rounding; // Added to a time, before the line at or below it is taken.
+} Quantizer;
+
+static int64_t quantize_latency(const TuileValue *args)
 {
     return args[FORWARD].whole ? 0 : args[GRID].whole / 2;
 }
 
-static int64_t grid_line(const TuileValue *args, int64_t time)
+LATENCY_EXTENSION(quantize_extension, quantize_latency)
+
+static void reset_quantize(void *state, const TuileHost *host)
 {
-    const int64_t grid = args[GRID].whole;
-    return floor_div(time + (args[FORWARD].whole ? grid - 1 : grid / 2), grid) * grid;
+    Quantizer *quantizer = state;
+    const TuileValue *args = host->args;
+    mover_reset(&quantizer->mover, quantize_latency(args));
+    quantizer->grid = grid_of(args[GRID].whole);
+    quantizer->rounding = args[FORWARD].whole ? args[GRID].whole - 1 : args[GRID].whole / 2;
 }
 
-static int64_t pulled(const TuileValue *args, int64_t time, int64_t line)
+static inline int64_t grid_line(const Quantizer *quantizer, int64_t time)
 {
-    return time + nearest((double)(line - time) * args[STRENGTH].number);
+    return line_before(&quantizer->grid, time + quantizer->rounding);
+}
+
+static inline int64_t pulled(const TuileValue *args, int64_t time, int64_t line)
+{
+    const double strength = args[STRENGTH].number;
+    return strength == 1 ? line : time + nearest((double)(line - time) * strength);
+}
+
+// An end is pulled to a later line than its start was.
+static int64_t pulled_end(const Quantizer *quantizer, const TuileValue *args, Move move,
+                          int64_t time)
+{
+    const int64_t soonest = grid_line(quantizer, move.played) + args[GRID].whole;
+    const int64_t end = pulled(args, time, greater(grid_line(quantizer, time), soonest));
+    return greater(end, move.played + move.shift);
 }
 
 static void quantize(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    Mover *mover = state;
+    Quantizer *quantizer = state;
+    Mover *mover = &quantizer->mover;
     const TuileValue *args = host->args;
-    const int64_t latency = furthest_back(args);
-    const int64_t line = grid_line(args, event->time);
-    if (event->type == TUILE_NOTE_ON) {
-        move_on(mover, host, event, pulled(args, event->time, line), latency);
+    MoverChannel *channel = mover_channel(mover, host, event);
+    if (channel && event->type == TUILE_NOTE_OFF) {
+        const Move move = mover_move_of(mover, event);
+        mover_off(mover, host, channel, event, move,
+                  args[ENDS].whole ? pulled_end(quantizer, args, move, event->time)
+                                   : event->time + move.shift);
         return;
     }
-    HeldNote *note = event->type == TUILE_NOTE_OFF ? held_find(&mover->held, event) : NULL;
-    if (note && args[ENDS].whole) {
-        const int64_t soonest = grid_line(args, note->on.time) + args[GRID].whole;
-        note->end = pulled(args, event->time, line > soonest ? line : soonest) - event->time;
+    // Notes keep their order, so no later one goes before this time.
+    const int64_t time = pulled(args, event->time, grid_line(quantizer, event->time));
+    if (channel && event->type == TUILE_NOTE_ON) {
+        mover_on(mover, host, channel, event, time, time);
+    } else if (channel) {
+        mover_message(mover, host, channel, event, time);
     }
-    follow(mover, host, event, latency);
 }
-
-LATENCY_EXTENSION(quantize_extension, furthest_back)
 
 const TuileTransform quantize_transform = {
     .name = "quantize",
@@ -93,34 +99,57 @@ const TuileTransform quantize_transform = {
             .help = "True pulls their ends too; otherwise they keep their lengths."},
            {"forward", TUILE_SWITCH, 0, "false",
             .help = "True pulls to the next line, which can always be met live."}),
-    .state_size = sizeof(Mover),
-    .reset = reset_mover,
+    .state_size = sizeof(Quantizer),
+    .reset = reset_quantize,
     .process = quantize,
+    .wake = mover_wake,
+    .flush = mover_flush,
     .extension = quantize_extension,
 };
 
 enum { TIME, VELOCITY, HUMAN_SEED };
 
-static int64_t furthest_move(const TuileValue *args)
+typedef struct {
+    Mover mover;
+    Dice dice;
+} Humanizer;
+
+static int64_t humanize_latency(const TuileValue *args)
 {
     return args[TIME].whole;
 }
 
-LATENCY_EXTENSION(humanize_extension, furthest_move)
+LATENCY_EXTENSION(humanize_extension, humanize_latency)
+
+static void reset_humanize(void *state, const TuileHost *host)
+{
+    Humanizer *humanizer = state;
+    mover_reset(&humanizer->mover, humanize_latency(host->args));
+    humanizer->dice = dice_for(host, host->args[HUMAN_SEED].whole);
+}
 
 static void humanize(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    Mover *mover = state;
+    Humanizer *humanizer = state;
+    Mover *mover = &humanizer->mover;
     const TuileValue *args = host->args;
-    if (event->type != TUILE_NOTE_ON) {
-        follow(mover, host, event, args[TIME].whole);
+    const int64_t earliest = event->time - args[TIME].whole;
+    MoverChannel *channel = mover_channel(mover, host, event);
+    if (!channel) {
         return;
     }
-    const double drift = 2 * roll(&mover->dice, host, args[HUMAN_SEED].whole) - 1;
-    const double force = 2 * roll(&mover->dice, host, args[HUMAN_SEED].whole) - 1;
-    TuileEvent on = *event;
-    on.data2 = (uint8_t)rounded_within(on.data2 + force * args[VELOCITY].number, 1, 127);
-    move_on(mover, host, &on, on.time + nearest(drift * args[TIME].number), args[TIME].whole);
+    if (event->type == TUILE_NOTE_ON) {
+        const double drift = 2 * dice_roll(&humanizer->dice) - 1;
+        const double force = 2 * dice_roll(&humanizer->dice) - 1;
+        TuileEvent on = *event;
+        on.data2 = (uint8_t)rounded_within(on.data2 + force * args[VELOCITY].number, 1, 127);
+        mover_on(mover, host, channel, &on, on.time + nearest(drift * args[TIME].number), earliest);
+    } else if (event->type == TUILE_NOTE_OFF) {
+        const Move move = mover_move_of(mover, event);
+        mover_off(mover, host, channel, event, move, event->time + move.shift);
+    } else {
+        mover_message(mover, host, channel, event, earliest);
+    }
 }
 
 const TuileTransform humanize_transform = {
@@ -132,30 +161,39 @@ const TuileTransform humanize_transform = {
            {"velocity", TUILE_NUMBER, 0, "8", RANGE(0, 127),
             .help = "The most that its velocity changes, either way."},
            SEED_PARAM),
-    .state_size = sizeof(Mover),
-    .reset = reset_mover,
+    .state_size = sizeof(Humanizer),
+    .reset = reset_humanize,
     .process = humanize,
+    .wake = mover_wake,
+    .flush = mover_flush,
     .extension = humanize_extension,
 };
 
-// The state is the last time given out, so that a turn of the knob cannot reorder events.
+// Swing bends time itself, so every message keeps its place among the others.
+typedef struct {
+    Grid pairs;
+    int64_t last; // The last time given out, so that a turn of a knob cannot reorder events.
+} Swing;
+
 static void reset_swing(void *state, const TuileHost *host)
 {
     (void)host;
-    *(int64_t *)state = INT64_MIN;
+    ((Swing *)state)->last = INT64_MIN;
 }
 
 static void swing(void *state, const TuileHost *host, const TuileEvent *event)
 {
     enum { AMOUNT, STEP };
-    int64_t *last = state;
+    Swing *swung = state;
     const int64_t step = host->args[STEP].whole;
-    const int64_t into = event->time - floor_div(event->time, 2 * step) * 2 * step;
-    const int64_t from_beat = into <= step ? into : 2 * step - into;
-    const int64_t time =
-        event->time + nearest((double)from_beat * (2 * host->args[AMOUNT].number - 1));
-    *last = time > *last ? time : *last;
-    emit_at(host, event, *last);
+    if (swung->pairs.size != 2 * step) {
+        swung->pairs = grid_of(2 * step);
+    }
+    const int64_t into = event->time - line_before(&swung->pairs, event->time);
+    const int64_t from_beat = lesser(into, 2 * step - into);
+    const int64_t delay = nearest((double)from_beat * (2 * host->args[AMOUNT].number - 1));
+    swung->last = greater(swung->last, event->time + delay);
+    emit_at(host, event, swung->last);
 }
 
 const TuileTransform swing_transform = {
@@ -165,16 +203,21 @@ const TuileTransform swing_transform = {
     PARAMS({"amount", TUILE_NUMBER, 0, "2/3", RANGE(0.5, 0.95),
             .help = "The first step's share of the two: 1/2 is straight."},
            {"step", TUILE_DURATION, 0, "1/2 beat", "1ms", .help = "The note value that swings."}),
-    .state_size = sizeof(int64_t),
+    .state_size = sizeof(Swing),
     .reset = reset_swing,
     .process = swing,
 };
 
+enum { ODDS, CHANCE_SEED };
+
+static void reset_chance(void *state, const TuileHost *host)
+{
+    *(Dice *)state = dice_for(host, host->args[CHANCE_SEED].whole);
+}
+
 static void chance(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    enum { ODDS, SEED };
-    if (event->type != TUILE_NOTE_ON ||
-        roll(state, host, host->args[SEED].whole) < host->args[ODDS].number) {
+    if (event->type != TUILE_NOTE_ON || dice_roll(state) < host->args[ODDS].number) {
         host->emit(host, event);
     }
 }
@@ -186,5 +229,6 @@ const TuileTransform chance_transform = {
     PARAMS({"odds", TUILE_NUMBER, 0, "0.5", RANGE(0, 1), .help = "That a note is played."},
            SEED_PARAM),
     .state_size = sizeof(Dice),
+    .reset = reset_chance,
     .process = chance,
 };

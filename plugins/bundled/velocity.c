@@ -21,9 +21,12 @@ static void velocity(void *state, const TuileHost *host, const TuileEvent *event
     }
     const double low = args[LOW].present ? args[LOW].number : 1;
     const double high = args[HIGH].present ? args[HIGH].number : args[LOW].present ? low : 127;
-    const double force = pow((event->data2 - 1) / 126.0, args[CURVE].number);
+    const double share = (event->data2 - 1) / 126.0;
+    const double force = args[CURVE].number == 1 ? share : pow(share, args[CURVE].number);
     emit_with_velocity(host, event, rounded_within(low + (high - low) * force, 1, 127));
 }
+
+MAP_EXTENSION(velocities_extension, TUILE_MAPS_VELOCITIES)
 
 const TuileTransform velocity_transform = {
     .name = "velocity",
@@ -35,6 +38,7 @@ const TuileTransform velocity_transform = {
            {"curve", TUILE_NUMBER, 0, "1", RANGE(0.05, 20),
             .help = "A power: above 1 is softer, below 1 is louder."}),
     .process = velocity,
+    .extension = velocities_extension,
 };
 
 enum { ADD_BY, ADD_SLOPE, ADD_CENTRE, ADD_LOW, ADD_HIGH };
@@ -58,6 +62,8 @@ static void add_velocity(void *state, const TuileHost *host, const TuileEvent *e
     emit_with_velocity(host, event, rounded_within(sum, args[ADD_LOW].whole, args[ADD_HIGH].whole));
 }
 
+MAP_EXTENSION(add_extension, args[ADD_SLOPE].number == 0 ? TUILE_MAPS_VELOCITIES : TUILE_MAPS_NOTES)
+
 const TuileTransform add_velocity_transform = {
     .name = "add_velocity",
     .help = "Adds to velocity, evenly or on a slope across the keyboard, within limits.",
@@ -70,6 +76,7 @@ const TuileTransform add_velocity_transform = {
            {"high", TUILE_INTEGER, 0, "127", RANGE(1, 127), .help = "The greatest."}),
     .check = check_limits,
     .process = add_velocity,
+    .extension = add_extension,
 };
 
 static void keep_velocity(void *state, const TuileHost *host, const TuileEvent *event)
@@ -90,4 +97,5 @@ const TuileTransform keep_velocity_transform = {
            {"high", TUILE_INTEGER, 0, "127", RANGE(1, 127), .help = "The loudest kept."}),
     .check = check_order,
     .process = keep_velocity,
+    .extension = velocities_extension,
 };

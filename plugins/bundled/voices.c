@@ -1,93 +1,153 @@
-// Transforms that choose among the notes held in a part.
+// mono and polyphony, which sound only the best few of the notes held in a part.
 //
-// Most choose when the alarm rings, after all the input of an instant, so that a chord is judged
-// whole and the order of its notes does not matter.
-#include "kit.h"
+// They choose when the alarm rings, after all the input of an instant, so that a chord is judged
+// whole and the order of its notes does not matter. Only a note that has come, gone, or crossed
+// the line between the best and the rest is looked at then.
+#include "held.h"
 
 enum { LAST, FIRST, HIGH, LOW, LOUD };
 
-// Whether `a` has the better claim to sound. Of two that are equal, the later has.
-static bool outranks(const HeldNote *a, const HeldNote *b, int64_t priority)
+typedef struct {
+    Part part;
+    Ranking claims; // The notes whose keys are down, best first.
+} VoicePart;
+
+typedef struct {
+    HeldNote held;
+    Ranked review; // In Voices.to_review, if `in_review`.
+    bool in_review;
+    bool wins;
+} Claim;
+
+typedef struct {
+    Held held;
+    Ranking to_review; // Oldest first.
+    int64_t voices;
+    int64_t priority;
+    bool overlap;    // A new note starts before the old one ends.
+    bool comes_back; // A note that has lost its place waits for another.
+} Voices;
+
+static Ranking *claims_of(const HeldNote *note)
 {
-    const int margin = priority == HIGH   ? a->on.data1 - b->on.data1
-                       : priority == LOW  ? b->on.data1 - a->on.data1
-                       : priority == LOUD ? a->on.data2 - b->on.data2
-                                          : 0;
-    return margin != 0 ? margin > 0 : priority == FIRST ? a < b : a > b;
+    return &((VoicePart *)note->part)->claims;
 }
 
-// How many other notes of its part, with their keys down, outrank it.
-static int rank_of(Held *held, const HeldNote *note, int64_t priority)
+// Of two notes that are equal, the later has the better claim.
+static void add_claim(const Voices *voices, HeldNote *note)
 {
-    int rank = 0;
-    EACH_HELD (other, held) {
-        rank += !other->up && in_part_of(other, &note->on) && outranks(other, note, priority);
+    const int key = voices->priority == HIGH   ? -note->on.data1
+                    : voices->priority == LOW  ? note->on.data1
+                    : voices->priority == LOUD ? -note->on.data2
+                                               : 0;
+    ranking_add(claims_of(note), &note->ranked, key,
+                voices->priority == FIRST ? note->serial : -note->serial);
+}
+
+static void review(Voices *voices, HeldNote *note)
+{
+    Claim *claim = (Claim *)note;
+    if (claim && !claim->in_review) {
+        claim->in_review = true;
+        ranking_add(&voices->to_review, &claim->review, 0, note->serial);
     }
-    return rank;
 }
 
-static void drop_lifted(Held *held, const TuileHost *host)
+static void press(Voices *voices, const TuileHost *host, const TuileEvent *on)
 {
-    EACH_HELD (note, held) {
-        if (note->up) {
-            held_end(held, host, note);
+    VoicePart *part = part_of(&voices->held.parts, host, on, sizeof *part);
+    HeldNote *note = held_add(&voices->held, host, on, part, sizeof(Claim));
+    if (note) {
+        ((Claim *)note)->in_review = false;
+        add_claim(voices, note);
+        review(voices, note);
+        review(voices, ranked_note(ranking_at(&part->claims, voices->voices)));
+    }
+}
+
+static void release(Voices *voices, const TuileHost *host, const TuileEvent *off)
+{
+    HeldNote *note = held_lift(&voices->held, off);
+    if (!note) {
+        return;
+    }
+    ranking_remove(claims_of(note), &note->ranked);
+    review(voices, ranked_note(ranking_at(claims_of(note), voices->voices - 1)));
+    if (note->sounding && !voices->overlap) {
+        host->emit(host, off);
+        if (((Claim *)note)->in_review) {
+            ranking_remove(&voices->to_review, &((Claim *)note)->review);
         }
+        held_drop(&voices->held, note);
+    } else {
+        review(voices, note);
     }
 }
 
-static void silence_unmarked(Held *held, const TuileHost *host)
+static void process(void *state, const TuileHost *host, const TuileEvent *event)
 {
-    for (int i = 0; i < held->count; i++) {
-        if (!held->notes[i].marked) {
-            held_silence(&held->notes[i], host);
-        }
-    }
-}
-
-// Sounds the best `voices` notes of each part, and marks them. A note of no length counts.
-static void sound_the_best(Held *held, const TuileHost *host, int64_t voices, int64_t priority,
-                           bool overlap)
-{
-    EACH_HELD (note, held) {
-        note->marked =
-            (!note->up || note->on.time == host->now) && rank_of(held, note, priority) < voices;
-    }
-    if (!overlap) {
-        silence_unmarked(held, host);
-    }
-    for (int i = 0; i < held->count; i++) {
-        HeldNote *note = &held->notes[i];
-        if (note->marked) {
-            held_strike(note, host);
-        }
-        if (note->marked && note->up) {
-            held_silence(note, host);
-        }
-    }
-    silence_unmarked(held, host);
-    drop_lifted(held, host);
-}
-
-static void choose_soon(void *state, const TuileHost *host)
-{
-    (void)state;
-    host->wake_at(host, host->now);
-}
-
-static void gather(Held *held, const TuileHost *host, const TuileEvent *event, bool overlap)
-{
+    Voices *voices = state;
     if (event->type > TUILE_NOTE_ON) {
-        held_press(held, event);
+        held_press(&voices->held, event);
         host->emit(host, event);
         return;
     }
-    HeldNote *note =
-        event->type == TUILE_NOTE_ON ? held_add(held, host, event) : held_lift(held, event);
-    if (note && note->sounding && !overlap) {
-        host->emit(host, event);
-        held_drop(held, note);
+    (event->type == TUILE_NOTE_ON ? press : release)(voices, host, event);
+    host->wake_at(host, host->now);
+}
+
+// Moves the notes under review to a list, oldest first, and says of each whether it wins. A note
+// of no length can.
+static List judge(Voices *voices, const TuileHost *host)
+{
+    List judged = {0};
+    for (Claim *claim; (claim = OWNER(ranking_first(&voices->to_review), Claim, review));) {
+        HeldNote *note = &claim->held;
+        ranking_remove(&voices->to_review, &claim->review);
+        claim->in_review = false;
+        claim->wins = (!note->up || note->on.time == host->now) &&
+                      ranking_rank(claims_of(note), &note->ranked) < voices->voices;
+        list_append(&judged, &note->link);
     }
-    choose_soon(held, host);
+    return judged;
+}
+
+static void silence_losers(const List *judged, const TuileHost *host)
+{
+    for (Link *link = judged->first; link; link = link->next) {
+        if (!((Claim *)linked_note(link))->wins) {
+            held_silence(linked_note(link), host);
+        }
+    }
+}
+
+static void choose(void *state, const TuileHost *host)
+{
+    Voices *voices = state;
+    const List judged = judge(voices, host);
+    if (!voices->overlap) {
+        silence_losers(&judged, host);
+    }
+    for (Link *link = judged.first; link; link = link->next) {
+        HeldNote *note = linked_note(link);
+        if (((Claim *)note)->wins) {
+            held_strike(note, host);
+            if (note->up) {
+                held_silence(note, host);
+            }
+        }
+    }
+    silence_losers(&judged, host);
+    for (Link *link = judged.first, *next; link; link = next) {
+        HeldNote *note = linked_note(link);
+        next = link->next;
+        if (note->up) {
+            held_drop(&voices->held, note);
+        } else if (!note->sounding && !voices->comes_back) {
+            ranking_remove(claims_of(note), &note->ranked);
+            held_drop(&voices->held, note);
+        }
+    }
 }
 
 #define PRIORITY_PARAM                                                                             \
@@ -96,16 +156,14 @@ static void gather(Held *held, const TuileHost *host, const TuileEvent *event, b
             .help = "Which notes win."                                                             \
     }
 
-enum { MONO_PRIORITY, MONO_LEGATO };
-
-static void mono(void *state, const TuileHost *host, const TuileEvent *event)
+static void reset_mono(void *state, const TuileHost *host)
 {
-    gather(state, host, event, host->args[MONO_LEGATO].whole);
-}
-
-static void wake_mono(void *state, const TuileHost *host)
-{
-    sound_the_best(state, host, 1, host->args[MONO_PRIORITY].whole, host->args[MONO_LEGATO].whole);
+    enum { PRIORITY, LEGATO };
+    Voices *voices = state;
+    voices->voices = 1;
+    voices->priority = host->args[PRIORITY].whole;
+    voices->overlap = host->args[LEGATO].whole;
+    voices->comes_back = true;
 }
 
 const TuileTransform mono_transform = {
@@ -114,26 +172,34 @@ const TuileTransform mono_transform = {
     .example = "input.mono(\"low\", legato: true)",
     PARAMS(PRIORITY_PARAM, {"legato", TUILE_SWITCH, 0, "false",
                             .help = "True starts the new note before it ends the old."}),
-    .state_size = sizeof(Held),
-    .process = mono,
-    .wake = wake_mono,
+    .state_size = sizeof(Voices),
+    .reset = reset_mono,
+    .process = process,
+    .wake = choose,
 };
 
-static void polyphony(void *state, const TuileHost *host, const TuileEvent *event)
+enum { POLY_VOICES, POLY_PRIORITY };
+
+static void reset_polyphony(void *state, const TuileHost *host)
 {
-    gather(state, host, event, false);
+    Voices *voices = state;
+    voices->voices = host->args[POLY_VOICES].whole;
+    voices->priority = host->args[POLY_PRIORITY].whole;
 }
 
-static void wake_polyphony(void *state, const TuileHost *host)
+static void change_polyphony(void *state, const TuileHost *host)
 {
-    enum { VOICES, PRIORITY };
-    Held *held = state;
-    sound_the_best(held, host, host->args[VOICES].whole, host->args[PRIORITY].whole, false);
-    EACH_HELD (note, held) {
-        if (!note->sounding) {
-            held_drop(held, note);
+    Voices *voices = state;
+    const int64_t before = voices->voices;
+    voices->voices = host->args[POLY_VOICES].whole;
+    for (Part *part = voices->held.parts.first; part; part = part->next) {
+        const Ranking *claims = &((VoicePart *)part)->claims;
+        const int64_t end = lesser(greater(before, voices->voices), ranking_count(claims));
+        for (int64_t rank = lesser(before, voices->voices); rank < end; rank++) {
+            review(voices, ranked_note(ranking_at(claims, rank)));
         }
     }
+    host->wake_at(host, host->now);
 }
 
 const TuileTransform polyphony_transform = {
@@ -142,160 +208,9 @@ const TuileTransform polyphony_transform = {
     .example = "input.polyphony(3, \"high\")",
     PARAMS({"voices", TUILE_INTEGER, RANGE(1, 256), .help = "The most notes at once."},
            PRIORITY_PARAM),
-    .state_size = sizeof(Held),
-    .process = polyphony,
-    .wake = wake_polyphony,
-    .change = choose_soon,
-};
-
-enum { VOICE, VOICE_LAST, VOICE_FROM, VOICE_WAIT };
-
-static int64_t voice_wait(const TuileValue *args)
-{
-    return args[VOICE_WAIT].whole;
-}
-
-LATENCY_EXTENSION(voice_extension, voice_wait)
-
-static const char *check_voices(const TuileValue *args)
-{
-    return args[VOICE_LAST].present && args[VOICE_LAST].whole < args[VOICE].whole
-               ? "last comes before voice: swap them"
-               : NULL;
-}
-
-// A note is marked once it has been judged, which is when its wait is over.
-static void judge_voices(Held *held, const TuileHost *host, int64_t until)
-{
-    const TuileValue *args = host->args;
-    const int64_t last = args[args[VOICE_LAST].present ? VOICE_LAST : VOICE].whole;
-    int64_t next = TUILE_NEVER;
-    for (int i = 0; i < held->count && next == TUILE_NEVER; i++) {
-        HeldNote *note = &held->notes[i];
-        const int64_t due = note->on.time + voice_wait(args);
-        if (due > until) {
-            next = due;
-        } else if (!note->marked) {
-            note->marked = true;
-            const int voice = 1 + rank_of(held, note, args[VOICE_FROM].whole ? LOW : HIGH);
-            if (voice >= args[VOICE].whole && voice <= last) {
-                emit_held(host, note, due);
-            }
-        }
-    }
-    EACH_HELD (note, held) {
-        if (note->marked && note->end != TUILE_NEVER) {
-            emit_off(host, &note->on, note->end + voice_wait(args));
-            held_drop(held, note);
-        }
-    }
-    host->wake_at(host, next);
-}
-
-static void keep_voice(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    Held *held = state;
-    HeldNote *note = NULL;
-    if (event->type == TUILE_NOTE_ON) {
-        note = held_add(held, host, event);
-        if (note) {
-            note->end = TUILE_NEVER;
-        }
-        judge_voices(held, host, host->now - 1);
-        return;
-    }
-    note = event->type == TUILE_NOTE_OFF ? held_find(held, event) : NULL;
-    if (note && !note->marked) {
-        note->end = event->time; // However short, it stays in its chord until that is judged.
-        return;
-    }
-    held_drop(held, note);
-    held_press(held, event);
-    emit_at(host, event, event->time + voice_wait(host->args));
-}
-
-static void wake_voice(void *state, const TuileHost *host)
-{
-    judge_voices(state, host, host->now);
-}
-
-static void flush_voice(void *state, const TuileHost *host)
-{
-    judge_voices(state, host, TUILE_NEVER);
-}
-
-const TuileTransform keep_voice_transform = {
-    .name = "keep_voice",
-    .help = "Keeps one voice of each chord. A note's voice is its rank when it is struck.",
-    .example = "input.keep_voice(1, from: \"bottom\")",
-    PARAMS({"voice", TUILE_INTEGER, 0, "1", RANGE(1, 128), .help = "1 is the outer voice."},
-           {"last", TUILE_INTEGER, 0, "", RANGE(1, 128), .help = "Keeps all from voice to this."},
-           {"from", TUILE_CHOICE, 0, "top", NAMES("top", "bottom"), .help = "Where to count from."},
-           {"wait", TUILE_DURATION, TUILE_FIXED, "30ms", "0s",
-            .help = "For the rest of a chord. Live, notes are this late."}),
-    .state_size = sizeof(Held),
-    .check = check_voices,
-    .process = keep_voice,
-    .wake = wake_voice,
-    .flush = flush_voice,
-    .extension = voice_extension,
-};
-
-enum { HAND, HAND_LOW, HAND_HIGH };
-enum { LEFT, RIGHT };
-
-typedef struct {
-    Held held; // The right hand's notes are marked.
-    Parts parts;
-    // How far each hand last reached into the range: the left above `low`, the right below `high`.
-    int64_t reach[PART_LIMIT][2];
-} Hands;
-
-static const char *check_hands(const TuileValue *args)
-{
-    return args[HAND_LOW].whole > args[HAND_HIGH].whole ? "low is above high: swap them" : NULL;
-}
-
-static int choose_hand(Hands *hands, const TuileHost *host, HeldNote *new_note, int64_t reach[2])
-{
-    const int64_t key = new_note->on.data1;
-    const int64_t depth[2] = {key - host->args[HAND_LOW].whole, host->args[HAND_HIGH].whole - key};
-    const bool nearer_right = depth[RIGHT] - reach[RIGHT] <= depth[LEFT] - reach[LEFT];
-    const int hand = depth[RIGHT] <= 0 || (depth[LEFT] > 0 && nearer_right) ? RIGHT : LEFT;
-    new_note->marked = hand == RIGHT;
-    bool was_down = false;
-    EACH_HELD (note, &hands->held) {
-        was_down = was_down || (note != new_note && note->marked == new_note->marked &&
-                                in_part_of(note, &new_note->on));
-    }
-    const int64_t least = was_down ? reach[hand] : 0;
-    reach[hand] = depth[hand] > least ? depth[hand] : least;
-    return hand;
-}
-
-static void keep_hand(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    Hands *hands = state;
-    if (event->type == TUILE_NOTE_ON) {
-        const int part = part_index(&hands->parts, host, event);
-        HeldNote *note = part < 0 ? NULL : held_add(&hands->held, host, event);
-        if (!note || choose_hand(hands, host, note, hands->reach[part]) != host->args[HAND].whole) {
-            return;
-        }
-    } else if (event->type == TUILE_NOTE_OFF) {
-        held_drop(&hands->held, held_find(&hands->held, event));
-    }
-    host->emit(host, event);
-}
-
-const TuileTransform keep_hand_transform = {
-    .name = "keep_hand",
-    .help = "A floating split: between low and high, a note goes to the hand that was nearer.",
-    .example = "input.keep_hand(\"left\", g3, g4)",
-    PARAMS({"hand", TUILE_CHOICE, NAMES("left", "right"), .help = "Which to keep."},
-           {"low", TUILE_PITCH, 0, "c3", .help = "From here down is always the left."},
-           {"high", TUILE_PITCH, 0, "c5", .help = "From here up is always the right."}),
-    .state_size = sizeof(Hands),
-    .check = check_hands,
-    .process = keep_hand,
+    .state_size = sizeof(Voices),
+    .reset = reset_polyphony,
+    .process = process,
+    .wake = choose,
+    .change = change_polyphony,
 };

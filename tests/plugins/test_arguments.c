@@ -55,7 +55,7 @@ static void a_transform_is_a_value_and_can_be_hidden(void **state)
     assert_int_equal(rig_tile(rig, "let f = latch\nf(input)")->kind, TILE_STAGE);
     assert_int_equal(rig_tile(rig, "let latch(x) = x\nlatch(input)")->kind, TILE_INPUT);
     assert_int_equal(rig_tile(rig, "let f(x, velocity) = x.velocity(velocity)\nf(input, 9)")->kind,
-                     TILE_STAGE);
+                     TILE_MAP);
 }
 
 static void no_folder_is_searched_until_a_name_needs_it(void **state)

@@ -78,7 +78,7 @@ CASES(voices, PLUGIN_AHEAD,
     {"keep_hand(right)", "c5@0-1 e4@1-2 b3@2-3 c3@3-4", "c5@0-1 e4@1-2 b3@2-3"})
 
 CASES(timing, PLUGIN_AHEAD,
-    {"quantize(1beat)", "c4@0.25-1 e4@1.5-2 cc1=9@1.7", "c4@0-0.75 cc1=9@1.7 e4@2-2.5"},
+    {"quantize(1beat)", "c4@0.25-1 cc1=9@0.7 e4@1.5-2", "c4@0-0.75 cc1=9@0.7 e4@2-2.5"},
     {"quantize(1beat, strength: 0.5)", "c4@0.8-1 e4@2.4-3", "c4@0.9-1.1 e4@2.2-2.8"},
     {"quantize(1beat, ends: true)", "c4@0.1-0.2 e4@1.1-3.4", "c4@0-1 e4@1-3"},
     {"quantize(1beat)", "c4@-0.9-0", "c4@-1--0.1"},
@@ -89,9 +89,33 @@ CASES(timing, PLUGIN_AHEAD,
     {"chance(0)", "c4@0-1 cc1=9@0", "cc1=9@0"},
     {"chance(1)", "c4@0-1", "c4@0-1"})
 
+#define ZONE "cc101=0@0 cc100=6@0 cc6=2@0 "
+
+CASES(moves_among_messages, PLUGIN_AHEAD,
+    {"quantize(1beat)", "e4@1.5-2 cc1=9@1.7 cc1=8@2.1", "e4@2-2.5 cc1=9@2 cc1=8@2.1"},
+    {"quantize(1beat)", "cc1=8@0.9 cc1=9@1.1 e4@1.2-2", "cc1=8@0.9 cc1=9@1 e4@1-1.8"},
+    {"quantize(1beat)", "cc1=9@1.1/2 e4@1.2-2", "e4@1-1.8 cc1=9@1.1/2"},
+    {"quantize(1beat)", "c4@0.6-2 cc0=1@0.7 program=5@0.8", "c4@1-2.4 cc0=1@1 program=5@1"},
+    {"quantize(1beat)", "cc123=0@1.1 c4@1.2-2", "cc123=0@1.1 c4@1.1-1.9"},
+    {"quantize(1beat)", "cc64=127@0 cc64=0@1.9 c4@1.2-2", "cc64=127@0 c4@1-1.9 cc64=0@1.9"},
+    {"quantize(1beat)", "cc64=127@0 c4@0.8-1.8 cc64=0@1.9", "cc64=127@0 c4@1-1.9 cc64=0@1.9"},
+    {"quantize(1beat)", "cc64=127@0 c4@0.8-1.8 cc64=90@1.9 cc64=0@3",
+     "cc64=127@0 c4@1-2 cc64=90@1.9 cc64=0@3"},
+    {"quantize(1beat)", "c4@0.8-1.8 cc64=127@1.9 cc64=0@3", "c4@1-2 cc64=127@2 cc64=0@3"},
+    {"quantize(1beat)", "cc64=127@0 c4@0.8-1.8 c4@1.8-2.8 cc64=0@4",
+     "cc64=127@0 c4@1-2 c4@2-3 cc64=0@4"},
+    {"quantize(1beat)", "c4@0.8-2 cc66=127@0.9 e4@1.1-2 cc66=0@3",
+     "c4@1-2.2 cc66=127@1 e4@1-1.9 cc66=0@3"},
+    {"quantize(1beat)", ZONE "c4@0.8-2/2 bend=9@1.5/2 c4@0.8-2/4 bend=9@1.5/4",
+     ZONE "c4@1-2.2/2 c4@1-2.2/4 bend=9@1.5/4 bend=9@1.7/2"},
+    {"quantize(1beat)", ZONE "c4@0.8-2/2 program=5@0.9", ZONE "c4@1-2.2/2 program=5@1"},
+    {"strum(1beat)", "cc64=127@0 c4@0-0.5 e4@0-0.5 cc64=0@0.75",
+     "cc64=127@0 c4@0-0.5 e4@1-1.25 cc64=0@1.25"})
+
 CASES(timing_live, PLUGIN_LIVE,
     {"quantize(1beat)", "c4@0.25-1 e4@1.75-2", "c4@0.25-1 e4@2-2.25"},
     {"quantize(1beat, forward: true)", "c4@0.25-1 e4@2-3", "c4@1-1.75 e4@2-3"},
+    {"quantize(1beat)", "cc1=9@1.1 e4@1.2-2", "cc1=9@1.1 e4@1.2-2"},
     {"keep_voice(wait: 1/4 beat)", TRIAD("0-1"), "g4@0.25-1"},
     {"swing()", "e4@0.5-1", "e4@2:3-1"})
 
@@ -196,6 +220,7 @@ int main(void)
         cmocka_unit_test(holding),
         cmocka_unit_test(voices),
         cmocka_unit_test(timing),
+        cmocka_unit_test(moves_among_messages),
         cmocka_unit_test(timing_live),
         cmocka_unit_test(velocity),
         cmocka_unit_test(knobs),

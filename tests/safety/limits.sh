@@ -79,7 +79,7 @@ renders_past 'limit of 20000000' 'note(c4, 1beat).repeat(10000).repeat(10000).re
 renders_past 'limit of 256 MiB' "input.send_sysex(\"F0 $(many 20000 '01 ')F7\").repeat(100000)"
 renders_past '--limit work=N' 'note(c4, 1beat).loop()' --length 1000000000bars
 renders_past '--limit work=N' 'input.echo(1/100 beat, repeats: 10000, decay: 1).echo(1/300 beat, repeats: 9).drone(c4)'
-renders_past '--limit plugins=MIB' "input$(many 200 ' + input.every(&beats, x => x.invert())')"
+renders_past '--limit plugins=MIB' "input$(many 200 ' + input.every(&beats, x => x.latch())')"
 
 # The rest of their kind get a hundredth of the work, and so a hundredth of the time: a loop that
 # does not count its steps still runs into the cap.
