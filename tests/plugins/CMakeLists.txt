@@ -1,11 +1,12 @@
 tuile_add_plugin(faulty ${CMAKE_CURRENT_BINARY_DIR} faulty.c)
+tuile_add_plugin(faulty_extensions ${CMAKE_CURRENT_BINARY_DIR} faulty_extensions.c)
 tuile_add_plugin(veteran ${CMAKE_CURRENT_BINARY_DIR} frozen/veteran.c)
 
 add_library(plugin_rig STATIC rig.c)
 target_link_libraries(plugin_rig PUBLIC tuile_test_input tuile_default_environment PkgConfig::CMOCKA)
 target_compile_definitions(plugin_rig PUBLIC
   BUNDLED_PLUGIN="$<TARGET_FILE:bundled>" FROZEN_PLUGIN="$<TARGET_FILE:veteran>")
-add_dependencies(plugin_rig bundled faulty veteran)
+add_dependencies(plugin_rig bundled faulty faulty_extensions veteran)
 
 foreach(name arguments chains control_transforms frozen guard note_transforms)
   tuile_test(test_${name} LIBS plugin_rig)

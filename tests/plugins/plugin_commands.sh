@@ -90,7 +90,31 @@ END
 exits 0 plugins check cxx.so
 
 exits 0 plugins check "$BUILD/tuile-plugins/bundled.so"
+! grep -v '^ok' out || fail "a bundled transform got a note"
 exits 0 plugins check "$BUILD/tests/plugins/veteran.so"
+
+exits 1 plugins check "$BUILD/tests/plugins/faulty_extensions.so"
+same "faults of extensions" "ok maps_both
+FAILED odd_kind claims to be a map, but of no known kind
+FAILED doubles claims to be a map, but emits several events for one
+FAILED delays claims to be a map, but changes an event's time, type, route, channel or id
+FAILED counts crashes while being called as a map, with a NULL state
+FAILED reads_time claims to be a map, but does not always make the same of one note
+FAILED keys_louder claims to map keys, but changes a velocity
+FAILED keys_by_force claims to map keys, but reads the velocity
+FAILED force_moves claims to map velocities, but changes a key
+FAILED force_by_channel claims to map velocities, but reads the key, the channel or TuileDrums
+FAILED eats_pedal claims to be a map, but drops or changes an event that is no note-on
+ok borrows
+FAILED overruns writes outside a block of the host's memory
+FAILED returns_twice gives back memory that it does not hold
+FAILED writes_late writes to memory that the host has taken back
+FAILED outlives_reset writes to memory that the host has taken back
+FAILED takes_early takes the host's memory in create or destroy
+FAILED trusts_zeros reads the host's memory before it writes it
+FAILED trusts_room crashes while processing when the host's memory has run out
+note hoards takes more memory each time that it hears the same music
+ok hoards" "$(sed -E 's/: .*//; s/ or exits( .*), with status [0-9]+$/\1/; s/ +$//' out | tr -s ' ')"
 
 wait "$checker" && fail "the faulty plugin passed"
 same "faults" "ok passes

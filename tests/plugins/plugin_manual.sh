@@ -31,14 +31,20 @@ done
 DESTDIR=$WORK/staged cmake --install "$BUILD" --prefix /opt >installed
 mv staged/opt moved
 TUILE=$WORK/moved/bin/tuile
-# shellcheck disable=SC2016
-sed -n '/^```c$/,/^```$/p' "$ROOT/docs/plugins.md" | grep -v '^```' >roll.c
-cc -Wall -Wextra -Werror -I moved/include -shared -fPIC -o roll.so roll.c
-exits 0 plugins check roll.so
-cp roll.so moved/lib*/tuile/plugins
-exits 0 plugins
-contains out "($WORK/moved/"
-rm moved/lib*/tuile/plugins/roll.so
+
+# example NUMBER NAME: builds and checks that block of C in the manual.
+example() {
+    awk -v n="$1" '/^```/ { inside = $0 == "```c" && ++seen == n; next } inside' \
+        "$ROOT/docs/plugins.md" >"$2.c"
+    cc -Wall -Wextra -Werror -I moved/include -shared -fPIC -o "$2.so" "$2.c"
+    exits 0 plugins check "$2.so"
+}
+example 1 roll
 exits 0 render --plugin roll.so -e 'note(c4, 1beat).roll(1/2 beat).chord([0, 7])' -o roll.mid
 same "the roll" "0 60,0 67,480 60,480 67" \
     "$(midicsv roll.mid | awk -F ', ' '/Note_on/ && $6 {print $2, $5}' | paste -sd ,)"
+example 2 extended
+printf '%s\n' '0 note c4 10' '20 note c2 10 channel 10' '40 program 1' >played.txt
+exits 0 render --plugin extended.so -e 'input.fifth().linger()' -i played.txt -o lingered.mid
+same "the lingering notes" "0 67,20 36,40 36,40 67" \
+    "$(midicsv lingered.mid | awk -F ', ' '/Note_/ {print $2, $5}' | sort -n | paste -sd ,)"

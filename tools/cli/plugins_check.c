@@ -64,7 +64,7 @@ static void take_line(Trial *trial, const char *line)
         trial->count = strtoul(line + 1, NULL, 10);
     } else if (*line == TRIAL_FAULT) {
         fault(trial, line + 1);
-    } else if (*line == TRIAL_UNCHECKED && !trial->quiet) {
+    } else if (*line == TRIAL_NOTE && !trial->quiet) {
         print_line(trial, "note", line + 1);
     }
 }

@@ -2,7 +2,8 @@ add_library(tuile_test_input STATIC run.c test_input.c)
 target_link_libraries(tuile_test_input PUBLIC tuile_lang tuile_render)
 
 # It lives with the bundled plugins, where `tuile plugins check` finds it.
-add_executable(tuile-trial allocations.c main.c ../cli/terminal.c)
+add_executable(tuile-trial allocations.c bare_host.c main.c map_check.c memory_check.c
+  ../cli/terminal.c)
 target_link_libraries(tuile-trial PRIVATE tuile_test_input tuile_default_environment)
 set_target_properties(tuile-trial PROPERTIES
   ENABLE_EXPORTS ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tuile-plugins)

@@ -5,6 +5,8 @@
 #include "core/transform/literal.h"
 #include "tools/cli/cli.h"
 #include "tools/plugin_check/allocations.h"
+#include "tools/plugin_check/bare_host.h"
+#include "tools/plugin_check/extensions.h"
 #include "tools/plugin_check/protocol.h"
 #include "tools/plugin_check/test_input.h"
 
@@ -34,22 +36,16 @@ __attribute__((format(printf, 2, 3))) static void tell(char sort, const char *fo
     dprintf(TRIAL_CHANNEL, "%c%s\n", sort, text);
 }
 
-static void mix(uint64_t *digest, uint64_t value)
-{
-    *digest = (*digest ^ value) * 0x100000001B3U;
-    *digest ^= *digest >> 29;
-}
-
 static void hear(void *context, const MidiEvent *event)
 {
     uint64_t *digest = &((Trial *)context)->digest;
     const uint64_t fields[] = {(uint64_t)event->time, event->track, event->bus,  event->port,
                                event->status,         event->data1, event->data2};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
-        mix(digest, fields[i]);
+        digest_add(digest, fields[i]);
     }
     for (size_t i = 0; i < event->size; i++) {
-        mix(digest, event->bytes[i]);
+        digest_add(digest, event->bytes[i]);
     }
 }
 
@@ -108,7 +104,7 @@ static uint64_t try_stage(Trial *trial)
         tell(TRIAL_DOING, "processing");
         const uint64_t result = play(trial, veteran);
         trial->varies |= play(trial, fresh) != result;
-        mix(&digest, result);
+        digest_add(&digest, result);
         tell(TRIAL_DOING, "destroying an instance");
         plugin_run_free(fresh);
     }
@@ -117,6 +113,26 @@ static uint64_t try_stage(Trial *trial)
     }
     plugin_run_free(veteran);
     return digest;
+}
+
+static void tell_doing(const char *what)
+{
+    tell(TRIAL_DOING, "%s", what);
+}
+
+// False after a fault. It comes first, since a misuse of memory would damage the real host.
+static bool try_extensions(const Stage *stage)
+{
+    bool grows = false;
+    const char *fault = check_memory(stage, tell_doing, &grows);
+    fault = fault ? fault : check_map(stage, tell_doing);
+    if (fault) {
+        tell(TRIAL_FAULT, "%s", fault);
+    } else if (grows) {
+        tell(TRIAL_NOTE, "takes more memory each time that it hears the same music: unless it "
+                         "records, give blocks back");
+    }
+    return !fault;
 }
 
 static const char *sample_argument(const TuileParam *param)
@@ -178,9 +194,9 @@ static void try_transform(Arena *arena, Registry *registry, const TuileTransform
         tell(TRIAL_FAULT, "cannot be tried: give it an example that calls it and has no error");
     }
     if (allocations_so_far() == 0) {
-        tell(TRIAL_UNCHECKED, "allocation cannot be watched on this system");
+        tell(TRIAL_NOTE, "allocation cannot be watched on this system");
     }
-    tell(TRIAL_END, "%" PRIx64, stage ? try_stage(&trial) : 0);
+    tell(TRIAL_END, "%" PRIx64, stage && try_extensions(stage) ? try_stage(&trial) : 0);
 }
 
 int main(int argc, char **argv)

@@ -14,7 +14,7 @@ enum {
     TRIAL_NAME = 'n',
     TRIAL_DOING = 'd', // What it begins now, as words to follow "while".
     TRIAL_FAULT = 'f',
-    TRIAL_UNCHECKED = 'u',
+    TRIAL_NOTE = 'u', // For the author, and no fault.
     TRIAL_END = 'e', // A digest of all that the transform gave.
 };
 
