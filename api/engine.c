@@ -1,173 +1,302 @@
-// The public API: making an engine, giving it inputs and a program, and rendering.
+// The public API: what the main thread does with an engine.
 #include "api/engine.h"
 
-#include "api/system/disk_files.h"
-#include "api/system/plugin_files.h"
-#include "audio/audio.h"
-#include "base/system/disk.h"
-#include "base/system/thread.h"
-#include "midi/text/load.h"
+#include "api/output.h"
+#include "core/engine/saved_state.h"
 
-#include <stdlib.h>
+#include <inttypes.h>
 #include <string.h>
 
-const char *tuile_version(void)
+static size_t find_name(const char *const *names, size_t count, const char *name)
 {
-    return TUILE_VERSION;
-}
-
-Tuile *tuile_new(TuileListener listener, void *context)
-{
-    Tuile *tuile = calloc(1, sizeof *tuile);
-    if (tuile) {
-        tuile->report = (Report){listener ? listener : report_ignore, context};
-        tuile->options = (ProgramOptions){
-            .inputs = tuile->inputs, .plugins = &tuile->plugins, .files = &disk_files};
-        tuile->plugins = INSTALLED_PLUGINS;
-        tuile->options.sound.is_sound = is_sound_file;
-        tuile->options.sound.probe = sound_probe;
+    size_t index = 0;
+    while (index < count && !(names[index] && strcmp(names[index], name) == 0)) {
+        index++;
     }
-    return tuile;
+    return index;
 }
 
-void tuile_free(Tuile *tuile)
+static void free_instance(const TuileEngine *engine, ProgramInstance *instance)
 {
-    if (!tuile) {
+    TuileProgram *program = instance->owner;
+    program_report_stages(instance->program, instance->renderer, &engine->notifier.report);
+    program_instance_free(instance);
+    tuile_program_free(program);
+}
+
+static void free_unplayed(const TuileEngine *engine, ProgramInstance *instance)
+{
+    if (instance && instance->spare) {
+        free_instance(engine, instance->spare);
+    }
+    if (instance) {
+        free_instance(engine, instance);
+    }
+}
+
+typedef struct {
+    uint8_t inputs[PORT_LIMIT];  // The program's for each of the engine's.
+    uint8_t outputs[PORT_LIMIT]; // The engine's for each of the program's.
+} Wiring;
+
+static bool wire(const TuileEngine *engine, const Program *program, const size_t *routes,
+                 Wiring *wiring)
+{
+    const Report *report = &engine->notifier.report;
+    memset(wiring->inputs, NO_INPUT, sizeof wiring->inputs);
+    for (size_t i = 0; i < program->input_count; i++) {
+        const char *name = program->inputs[i].name;
+        const bool in_place = i < engine->input_count && strcmp(engine->inputs[i], name) == 0;
+        const size_t input = in_place ? i : find_name(engine->inputs, engine->input_count, name);
+        if (input == engine->input_count) {
+            return report_error(report, NOWHERE,
+                                "the engine has no input \"%s\": it keeps those of its first "
+                                "program, so add that port to the first",
+                                name);
+        }
+        wiring->inputs[input] = (uint8_t)i;
+    }
+    const CommandList *list = &program->compiled.list;
+    const size_t count = engine->options.outputs;
+    for (size_t i = 0; i < list->output_count; i++) {
+        const size_t output = routes       ? routes[i]
+                              : count == 1 ? 0
+                                           : find_name(engine->outputs, count, list->outputs[i]);
+        if (output >= count) {
+            return report_error(report, NOWHERE,
+                                "the engine has no output for \"%s\": give it a route below %zu",
+                                list->outputs[i], count);
+        }
+        wiring->outputs[i] = (uint8_t)output;
+    }
+    return true;
+}
+
+static ProgramInstance *new_instance(const TuileEngine *engine, TuileProgram *program,
+                                     const Wiring *wiring)
+{
+    const Tuile *tuile = tuile_of(program);
+    const RenderOptions options =
+        program_instance_options(tuile->program, &tuile->rendering.limits);
+    ProgramInstance *instance =
+        program_instance_new(tuile->program, &options, &engine->notifier.report);
+    if (instance) {
+        memcpy(instance->inputs, wiring->inputs, sizeof wiring->inputs);
+        memcpy(instance->output.ports, wiring->outputs, sizeof wiring->outputs);
+        instance->owner = program;
+        program->users++;
+    }
+    return instance;
+}
+
+static bool is_live(const TuileProgram *program, const Report *report)
+{
+    return (program && tuile_of(program)->options.makes_ports) ||
+           report_error(report, NOWHERE,
+                        "an engine needs a program compiled with the option live and no file");
+}
+
+bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size_t *routes)
+{
+    USE_MEMORY(&engine->allocator);
+    Wiring wiring = {0};
+    if (!is_live(program, &engine->notifier.report) ||
+        !wire(engine, tuile_of(program)->program, routes, &wiring)) {
+        return false;
+    }
+    tuile_engine_collect(engine);
+    ProgramInstance *instance = new_instance(engine, program, &wiring);
+    if (!instance || (engine->options.sync != TUILE_SYNC_NONE &&
+                      !(instance->spare = new_instance(engine, program, &wiring)))) {
+        free_unplayed(engine, instance);
+        return false;
+    }
+    program->users++;
+    tuile_program_free(engine->latest);
+    engine->latest = program;
+    engine->limits = *renderer_limits(instance->renderer);
+    free_unplayed(engine, atomic_exchange(&engine->prepared, instance));
+    return true;
+}
+
+static bool check_options(const TuileEngineOptions *options, const Report *report)
+{
+    if (options->outputs > PORT_LIMIT) {
+        return report_error(report, NOWHERE, "there are more outputs than the limit of %d",
+                            PORT_LIMIT);
+    }
+    if (options->outputs < PORT_LIMIT && options->clock_outputs >> options->outputs) {
+        return report_error(report, NOWHERE, "clock_outputs names an output that is not there");
+    }
+    const bool fits =
+        options->start == TUILE_START_NOW ||
+        (options->start == TUILE_START_FIRST_NOTE && options->sync == TUILE_SYNC_NONE) ||
+        (options->start == TUILE_START_CLOCK && options->sync == TUILE_SYNC_CLOCK);
+    return (fits && (unsigned)options->sync <= TUILE_SYNC_TRANSPORT) ||
+           report_error(report, NOWHERE, "the engine's start does not go with its sync");
+}
+
+static bool name_ports(TuileEngine *engine, const Program *program)
+{
+    const CommandList *list = &program->compiled.list;
+    const size_t *routes = engine->options.routes;
+    for (; engine->input_count < program->input_count; engine->input_count++) {
+        const char *name = program->inputs[engine->input_count].name;
+        engine->inputs[engine->input_count] = arena_string(&engine->arena, name, strlen(name));
+    }
+    for (size_t i = 0; i < list->output_count; i++) {
+        const size_t output = routes ? routes[i] : i;
+        if (output < engine->options.outputs) {
+            engine->outputs[output] =
+                arena_string(&engine->arena, list->outputs[i], strlen(list->outputs[i]));
+        }
+    }
+    engine->sysex = arena_array(&engine->arena, 1 + MIDI_SYSEX_LIMIT, 1);
+    return engine->arena.failures == 0 || report_no_memory(&engine->notifier.report);
+}
+
+static bool set_panic(const TuileEngine *engine, Cue cue, EngineOptions *options)
+{
+    const size_t input = cue.input ? find_name(engine->inputs, engine->input_count, cue.input) : 0;
+    if (input == engine->input_count) {
+        return report_error(&engine->notifier.report, NOWHERE,
+                            "the cue for panic names no input: add the port \"%s\"", cue.input);
+    }
+    options->panic_inputs = !cue.status ? 0 : cue.input ? (uint64_t)1 << input : UINT64_MAX;
+    options->panic = cue;
+    options->panic.input = NULL;
+    return true;
+}
+
+static Duration length_of(const Tuile *tuile)
+{
+    const Program *program = tuile->program;
+    const Duration length = tuile->length;
+    return length.unit != UNIT_BARS
+               ? length
+               : (Duration){ratio_mul(length.amount, ratio_div(program->bar, program->beat)),
+                            UNIT_BEATS};
+}
+
+static bool open_engine(TuileEngine *engine, const Tuile *tuile)
+{
+    const TuileEngineOptions *given = &engine->options;
+    const Program *program = tuile->program;
+    EngineOptions options = {
+        .inputs = engine->input_count,
+        .outputs = given->outputs,
+        .bpm = program_bpm(program),
+        .notes = 2 * program_instance_options(program, &tuile->rendering.limits).limits.notes,
+        .start = (StartRule)given->start,
+        .sync = (SyncSource)given->sync,
+        .length = given->ends_at_length ? length_of(tuile) : (Duration){.unit = UNIT_SECONDS},
+        .stays = !given->ends_with_program,
+        .clock_outputs = given->clock_outputs,
+        .merge_window = MERGE_WINDOW,
+        .host = api_engine_host(engine)};
+    return set_panic(engine, tuile->panic, &options) &&
+           (engine->engine = engine_new(&options, &engine->notifier.report));
+}
+
+TuileEngine *tuile_engine_new(TuileProgram *program, const TuileEngineOptions *options)
+{
+    TuileEngineOptions own;
+    api_read_sized(&own, sizeof own, options);
+    const Report *report = api_notifier(&(Notifier){0}, own.listener, own.context);
+    if (!is_live(program, report)) {
+        return NULL;
+    }
+    const Tuile *tuile = tuile_of(program);
+    const size_t outputs = tuile->program->compiled.list.output_count;
+    own.outputs = own.outputs ? own.outputs : outputs ? outputs : 1;
+    if (!check_options(&own, report)) {
+        return NULL;
+    }
+    TuileEngine *engine = api_allocate(tuile->allocator, sizeof *engine);
+    if (!engine) {
+        report_no_memory(report);
+        return NULL;
+    }
+    engine->allocator = tuile->allocator;
+    engine->options = own;
+    api_notifier(&engine->notifier, own.listener, own.context);
+    USE_MEMORY(&engine->allocator);
+    if (!name_ports(engine, tuile->program) || !open_engine(engine, tuile) ||
+        !tuile_engine_prepare(engine, program, own.routes)) {
+        tuile_engine_free(engine);
+        return NULL;
+    }
+    tuile_engine_swap(engine);
+    return engine;
+}
+
+void tuile_engine_free(TuileEngine *engine)
+{
+    if (!engine) {
         return;
     }
-    stream_free(tuile->stream);
-    program_free(tuile->program);
-    for (size_t i = 0; i < tuile->options.input_count; i++) {
-        smf_free((Smf *)tuile->inputs[i].file);
+    engine->options = (TuileEngineOptions){0}; // With no callbacks, the stop is silent.
+    if (engine->engine) {
+        engine_stop(engine->engine, 0);
+        tuile_engine_collect(engine);
     }
-    registry_free(&tuile->plugins);
-    arena_free(&tuile->arena);
-    free(tuile);
+    free_unplayed(engine, engine->prepared);
+    engine_free(engine->engine);
+    tuile_program_free(engine->latest);
+    arena_free(&engine->arena);
+    api_release(engine->allocator, engine, sizeof *engine);
 }
 
-static bool is_open(const Tuile *tuile)
+bool tuile_engine_collect(TuileEngine *engine)
 {
-    return !tuile->program ||
-           report_error(&tuile->report, NOWHERE, "the program is already compiled");
+    for (ProgramInstance *next = NULL, *over = engine_collect(engine->engine); over; over = next) {
+        next = over->next;
+        free_instance(engine, over);
+    }
+    const EngineLosses losses = engine_losses(engine->engine);
+    return engine_losses_total(&losses) > engine_losses_total(&engine->told);
 }
 
-static const char *own_name(Tuile *tuile, const char *path)
+void tuile_engine_tell_losses(TuileEngine *engine, TuileLosses which)
 {
-    const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;
-    return arena_string(&tuile->arena, name, strlen(name));
+    const Report *report = &engine->notifier.report;
+    const EngineLosses all = engine_losses(engine->engine);
+    const EngineLosses before = which == TUILE_NEW_LOSSES ? engine->told : (EngineLosses){0};
+    Losses losses = {0};
+    for (LossKind kind = 0; kind < LOSS_KINDS; kind++) {
+        const bool wanted = kind < LOST_THE_REST || which == TUILE_LOSSES_AND_MENDS;
+        const uint64_t count = all.losses.counts[kind];
+        losses.counts[kind] = wanted && count > before.losses.counts[kind] ? count : 0;
+    }
+    engine->told = all;
+    program_report_losses(tuile_of(engine->latest)->program, &losses, &engine->limits, false,
+                          report);
+    if (all.dropped > before.dropped) {
+        report_say(report, SEVERITY_WARNING, NOWHERE,
+                   "transforms made events that could not be played: %" PRIu64 " in all",
+                   all.dropped);
+    }
 }
 
-bool engine_add_input(Tuile *tuile, const char *name, Smf *file)
+bool tuile_engine_save(TuileEngine *engine, const TuileOutput *output)
 {
-    const char *copy = own_name(tuile, name ? name : DEFAULT_INPUT);
-    if (!copy || tuile->options.input_count == PORT_LIMIT) {
-        smf_free(file);
-        return copy ? report_error(&tuile->report, NOWHERE,
-                                   "there are more inputs than the limit of %d", PORT_LIMIT)
-                    : report_no_memory(&tuile->report);
-    }
-    tuile->inputs[tuile->options.input_count++] = (ProgramInput){.name = copy, .file = file};
-    return true;
+    USE_MEMORY(&engine->allocator);
+    Output out;
+    Arena arena = {0};
+    Bytes state;
+    const bool saved =
+        saved_state_write(engine->engine, &arena, &state, output_open(&out, output)) &&
+        output_write(&out, &state, 1);
+    arena_free(&arena);
+    return saved;
 }
 
-static bool read_file(Tuile *tuile, const char *path, size_t limit, Bytes *content,
-                      const char **name)
+bool tuile_engine_restore(TuileEngine *engine, const void *bytes, size_t size)
 {
-    *name = own_name(tuile, path);
-    return is_open(tuile) && (*name || report_no_memory(&tuile->report)) &&
-           disk_read(&tuile->arena, path, limit, content, &tuile->report);
+    return saved_state_read(engine->engine, (Bytes){bytes, size}, &engine->notifier.report);
 }
 
-// A file is read as it is played. Only what comes through a pipe has `content`.
-static bool add_sound(Tuile *tuile, const char *name, const char *path, Bytes content)
+size_t api_peak_memory(const TuileEngine *engine)
 {
-    Sound *sound = ARENA_NEW(&tuile->arena, Sound, 1);
-    if (!sound || !(sound->path = own_name(tuile, path))) {
-        return report_no_memory(&tuile->report);
-    }
-    sound->content = content;
-    if (!sound_probe(sound, NOWHERE, &tuile->report) || !engine_add_input(tuile, name, NULL)) {
-        return false;
-    }
-    tuile->inputs[tuile->options.input_count - 1].sound = sound;
-    return true;
-}
-
-bool tuile_add_file(Tuile *tuile, const char *name, const char *path)
-{
-    Bytes content;
-    if (strcmp(path, "-") != 0 && is_sound_file(path)) {
-        return is_open(tuile) && add_sound(tuile, name, path, (Bytes){0});
-    }
-    if (!read_file(tuile, path, SMF_SIZE_LIMIT, &content, &path)) {
-        return false;
-    }
-    if (looks_like_sound(content)) {
-        return add_sound(tuile, name, path, content);
-    }
-    WorkerThread thread;
-    worker_thread_begin(&thread);
-    Smf *file = load_midi_or_text(&tuile->arena, path, content, NOWHERE, &tuile->report);
-    worker_thread_end(&thread);
-    return file && engine_add_input(tuile, name, file);
-}
-
-bool engine_compile(Tuile *tuile, const Text *text)
-{
-    ProgramOptions *options = &tuile->options;
-    if (!is_open(tuile)) {
-        return false;
-    }
-    options->makes_ports = options->live && !tuile->inputs[0].file && !tuile->inputs[0].sound;
-    options->work = tuile->rendering.limits.work;
-    tuile->program = program_load(text, options, &tuile->report);
-    return tuile->program != NULL;
-}
-
-bool tuile_compile(Tuile *tuile, const char *name, const char *text, size_t size)
-{
-    if (size > TEXT_SIZE_LIMIT) {
-        return report_error(&tuile->report, NOWHERE,
-                            "the program is larger than the limit of %zu MiB",
-                            TEXT_SIZE_LIMIT >> 20);
-    }
-    const char *copy = own_name(tuile, name ? name : "<program>");
-    const Text *decoded =
-        copy ? text_decode(&tuile->arena, copy, (const uint8_t *)text, size) : NULL;
-    return decoded ? engine_compile(tuile, decoded) : report_no_memory(&tuile->report);
-}
-
-bool tuile_compile_file(Tuile *tuile, const char *path)
-{
-    Bytes content;
-    return read_file(tuile, path, TEXT_SIZE_LIMIT, &content, &path) &&
-           tuile_compile(tuile, path, (const char *)content.bytes, content.size);
-}
-
-bool tuile_render(Tuile *tuile, const char *path)
-{
-    const Report *report = &tuile->report;
-    if (!tuile->program) {
-        return report_error(report, NOWHERE, "no program is compiled");
-    }
-    const Evaluation *evaluation = &tuile->program->evaluation;
-    const SoundKind kind = sound_kind_of(path);
-    if (kind != SOUND_NONE || evaluation->tile->medium == MEDIUM_SOUND) {
-        // A pipe or a device has no extension, and gets WAV.
-        const bool nameless = strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0;
-        return kind == SOUND_OTHER || (kind == SOUND_NONE && !nameless)
-                   ? report_error(report, NOWHERE,
-                                  "sound cannot be written to %s: end its name with .wav, .flac, "
-                                  ".aiff or .ogg",
-                                  path)
-                   : render_sound(tuile->program, &tuile->rendering, path, report);
-    }
-    Rendering rendering;
-    WorkerThread thread;
-    worker_thread_begin(&thread);
-    const bool done = render_file(tuile->program, &tuile->rendering, &rendering, report) &&
-                      disk_write(path, rendering.file.pieces, rendering.file.count, report);
-    worker_thread_end(&thread);
-    rendering_free(&rendering);
-    return done;
+    return engine_peak_memory(engine->engine);
 }

@@ -1,32 +1,34 @@
-// What a Tuile is made of, for the library's own files and for the command.
+// What a TuileEngine is made of.
 #ifndef TUILE_API_ENGINE_H
 #define TUILE_API_ENGINE_H
 
-#include "api/tuile.h"
-#include "core/program/render.h"
-#include "core/transform/registry.h"
+#include "api/state.h"
+#include "core/engine/engine.h"
 
-typedef struct Stream Stream;
+struct TuileEngine {
+    Allocator allocator;
+    TuileEngineOptions options;
+    Notifier notifier;
+    Engine *engine;
 
-struct Tuile {
+    // The main thread's.
     Arena arena;
-    Report report;
-    Registry plugins;
-    ProgramOptions options;
-    ProgramInput inputs[PORT_LIMIT];
-    Duration length;
-    FileOptions rendering; // Its length is NULL, or the one above.
-    Program *program;
-    Stream *stream; // While it plays live.
+    const char *inputs[PORT_LIMIT];
+    size_t input_count;
+    const char *outputs[PORT_LIMIT]; // As the first program named them. Any may be NULL.
+    TuileProgram *latest;            // The last to be prepared, whose limits the warnings name.
+    RenderLimits limits;
+    EngineLosses told;
+
+    _Atomic(ProgramInstance *) prepared;
+
+    // The audio thread's.
+    uint8_t *sysex;     // Room for one that is being sent, with its F0.
+    Transport count_in; // What a song that is rolling towards its start will then be,
+    bool counts_in;     // if there is one.
 };
 
-// An input that is a port, or with `file` one that the engine takes over.
-bool engine_add_input(Tuile *tuile, const char *name, Smf *file);
-
-// `text` must outlive the engine.
-bool engine_compile(Tuile *tuile, const Text *text);
-
-size_t stream_peak_memory(const Stream *stream);
-void stream_free(Stream *stream);
+// The callbacks that go to the embedder's.
+EngineHost api_engine_host(TuileEngine *engine);
 
 #endif

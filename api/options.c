@@ -1,10 +1,10 @@
 // The public API: options, as the command line writes them.
-#include "api/engine.h"
-#include "api/system/plugin_files.h"
+#include "api/state.h"
 
+#include <stdio.h>
 #include <string.h>
 
-enum { SLOWEST_BPM = 4, FASTEST_BPM = 6000, PPQ_LIMIT = 0x7FFF };
+enum { SLOWEST_BPM = 4, FASTEST_BPM = 6000, PPQ_LIMIT = 0x7FFF, SHORTEST_METRE_UNIT = 128 };
 
 static bool parse_number(const char *text, Ratio low, Ratio high, Ratio *value)
 {
@@ -41,6 +41,41 @@ static bool set_bpm(Tuile *tuile, const char *value)
     const bool good = parse_number(value, ratio_int(SLOWEST_BPM), ratio_int(FASTEST_BPM), &bpm) &&
                       bpm.den <= 1000000;
     tuile->options.bpm = good ? bpm : tuile->options.bpm;
+    return good;
+}
+
+static bool set_metre(Tuile *tuile, const char *value)
+{
+    char top[8] = "";
+    const size_t size = strcspn(value, "/");
+    Ratio count;
+    Ratio unit;
+    const bool good = size < sizeof top && value[size] == '/' &&
+                      parse_whole(memcpy(top, value, size), UINT8_MAX, &count) &&
+                      !strchr(value + size + 1, '/') &&
+                      parse_whole(value + size + 1, SHORTEST_METRE_UNIT, &unit) &&
+                      (unit.num & (unit.num - 1)) == 0;
+    tuile->options.bar = good ? ratio(4 * (Wide)count.num, unit.num) : tuile->options.bar;
+    return good;
+}
+
+// The cue is written in the language, so the language reads it.
+static bool set_panic(Tuile *tuile, const char *value)
+{
+    char chars[256];
+    const size_t size = (size_t)snprintf(chars, sizeof chars, "input.when(%s, x => x)", value);
+    const Text *text = size < sizeof chars
+                           ? text_decode(&tuile->arena, "panic", (const uint8_t *)chars, size)
+                           : NULL;
+    const ProgramOptions options = {.live = true, .makes_ports = true};
+    Program *program = text ? program_load(text, &options, &(Report){report_ignore, NULL}) : NULL;
+    bool good = program && program->compiled.catalogue.switch_count == 1;
+    if (good) {
+        Cue cue = *program->compiled.catalogue.switches[0]->starts;
+        good = !cue.input || (cue.input = api_name(tuile, cue.input));
+        tuile->panic = good ? cue : tuile->panic;
+    }
+    program_free(program);
     return good;
 }
 
@@ -114,6 +149,9 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"live", set_live, "true or false"},
         {"length", set_length, "a duration above 0, such as 8bars, 16beats or 30s"},
         {"bpm", set_bpm, "a number of beats a minute from 4 to 6000"},
+        {"metre", set_metre, "a metre, such as 3/4 or 7/8"},
+        {"panic", set_panic,
+         "a cue, such as 'key(c8)', 'pedal(66)' or 'program(127, channel: 16)'"},
         {"ppq", set_ppq, "a whole number of ticks a beat from 1 to 32767"},
         {"rate", set_rate, "a whole number of frames a second from 1000 to 768000"},
         {"channels", set_channels, "a whole number from 1 to 64"},
@@ -122,13 +160,18 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
          "voices, notes, history, pending, passes, work, plugins or seconds and a count, "
          "as in notes=5000"},
     };
+    USE_MEMORY(&tuile->allocator);
     const Report *report = &tuile->report;
     if (tuile->program) {
         return report_error(report, NOWHERE, "%s must be set before the program is compiled",
                             option);
     }
     if (strcmp(option, "plugin") == 0) {
-        return plugin_files_add(&tuile->plugins, value, report);
+        tuile->help = NULL;
+        return tuile->add_plugin_file
+                   ? tuile->add_plugin_file(&tuile->plugins, value, report)
+                   : report_error(report, NOWHERE,
+                                  "cannot load %s: the environment has no plugin files", value);
     }
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
         if (strcmp(option, options[i].name) == 0) {

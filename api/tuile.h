@@ -1,11 +1,21 @@
-// libtuile: the Tuile engine, for C11 and C++11.
+// libtuile: the Tuile engine, for C11 and C++11. The manual is docs/library.md.
 //
-//     tuile_new, then tuile_set and tuile_add_file as needed, then tuile_compile, then either
-//     tuile_render, or tuile_start, tuile_feed and tuile_advance in turn, and tuile_stop.
+//     A Tuile gathers options and inputs, and compiles one program.
+//     A TuileProgram never changes. It can be rendered, checked and drawn, or given to engines.
+//     A TuileEngine plays programs against the host's clock.
 //
-// The library has no global state, and neither prints nor exits. Use each engine from one thread
-// at a time. A function that returns false has told the engine's listener why. One tagged
-// [real-time] does not allocate, lock or touch files. Strings are copied.
+// The library has no global state, and neither prints nor exits. A function that returns false or
+// NULL has told a listener why, unless it says otherwise. Strings and structs that are passed in
+// are copied. A callback must not call the object that called it.
+//
+// Each function names the thread that may call it:
+//
+//     [main]   One thread at a time for each object. It may allocate, and may take long.
+//     [audio]  The one thread that plays an engine. It does not allocate, lock or touch files.
+//     [any]    Any thread, at any time. Unless it says otherwise, it too is fit for [audio].
+//
+// A struct that begins with `size` may gain fields at its end. Zero it, and set `size` to its
+// sizeof: zero always means the default.
 #ifndef TUILE_H
 #define TUILE_H
 
@@ -18,6 +28,13 @@ extern "C" {
 #endif
 
 typedef struct Tuile Tuile;
+typedef struct TuileProgram TuileProgram;
+typedef struct TuileEngine TuileEngine;
+
+// [any] Such as "0.1.0". It lasts for ever.
+const char *tuile_version(void);
+
+// ---- Notices ----
 
 typedef enum { TUILE_ERROR, TUILE_WARNING, TUILE_HINT } TuileSeverity;
 
@@ -32,66 +49,315 @@ typedef struct {
     size_t source_size;
 } TuileNotice;
 
+// Called within the call that has something to say, and never within one tagged [audio].
 typedef void (*TuileListener)(void *context, const TuileNotice *notice);
 
-// Such as "0.1.0".
-const char *tuile_version(void);
+// ---- The environment ----
 
-// `listener` may be NULL. NULL when memory runs out.
+struct TuileLibrary; // Of <tuile/plugin.h>.
+
+enum {
+    TUILE_USE_DISK = 1,         // For the files that `read` lacks, and the calls that take a path.
+    TUILE_USE_PLUGIN_FILES = 2, // Native code: the option "plugin", and the installed plugins.
+};
+
+// All that the library may reach. Zeroed, it has the bundled transforms, malloc(), and no files.
+// What it points to must outlive every program and engine that is made with it.
+typedef struct {
+    size_t size;
+    void *context;
+    uint32_t uses; // TUILE_USE_ flags.
+    // Gives a file that a program names, or false if there is none. `path` is relative to the name
+    // of the program, with no "." or "folder/..". The bytes are copied before it is called again.
+    bool (*read)(void *context, const char *path, const void **bytes, size_t *size);
+    // Further transforms, up to a NULL.
+    const struct TuileLibrary *const *plugins;
+    // Both or neither. A block is aligned to 16 bytes, and need not be zeroed. They may be called
+    // from several threads at once, but never within a call tagged [audio].
+    void *(*allocate)(void *context, size_t size);
+    void (*release)(void *context, void *block, size_t size);
+} TuileEnvironment;
+
+// ---- Compiling ----
+
+// [main] `listener` may be NULL, and is not called after tuile_free(). A NULL environment is the
+// default one, with both TUILE_USE_ flags. NULL, with no notice, when memory runs out.
+Tuile *tuile_new_in(const TuileEnvironment *environment, TuileListener listener, void *context);
+
+// [main] The same in the default environment.
 Tuile *tuile_new(TuileListener listener, void *context);
+
+// [main] Accepts NULL. A program that was taken from it lives on.
 void tuile_free(Tuile *tuile);
 
-// Sets an option as the command line writes it, before the program is compiled:
+// [main] Sets an option as the command line writes it, before the program is compiled:
 //
 //     "live"    "true" knows only the past. With no file it plays ports, and with one is --as-live.
-//     "length"  "8bars", "30s"         "bpm"     "92.5"        "ppq"  "480"
+//     "length"  "8bars", "30s"         "bpm"     "92.5"        "metre"  "7/8"
 //     "limit"   "history=4000000"      "plugin"  the path of a plugin to load
-//     "rate"    "44100"                "channels"  "1"        "bits"  "24", "float"
+//     "panic"   "key(c8)"              "ppq"     "480"
+//     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
 bool tuile_set(Tuile *tuile, const char *option, const char *value);
 
-// Adds a MIDI file, event text or sound as the input `name`, which may be NULL. "-" is standard
-// input.
+// [main] Each adds the input `name`, which may be NULL for "in". An input is a MIDI file or event
+// text in memory, or one of those or sound on the disk ("-" is standard input), or a live port.
+// The ports that a live program names are added by themselves.
+bool tuile_add_bytes(Tuile *tuile, const char *name, const void *bytes, size_t size);
 bool tuile_add_file(Tuile *tuile, const char *name, const char *path);
+bool tuile_add_port(Tuile *tuile, const char *name);
 
-// Compiles a program, once. The files that it names are looked for beside `name`.
+// [main] Compiles a program, once. The files that it names are looked for beside `name`.
 bool tuile_compile(Tuile *tuile, const char *name, const char *text, size_t size);
 bool tuile_compile_file(Tuile *tuile, const char *path);
 
-// Plays the program into a file, which appears whole or not at all. "-" is standard output.
+// [main] The compiled program, to be given to tuile_program_free().
+TuileProgram *tuile_program(Tuile *tuile);
+
+// [main] Plays the program into a file, which appears whole or not at all. "-" is standard output.
 // A name that ends in .wav, .flac, .aiff or .ogg gets sound.
 bool tuile_render(Tuile *tuile, const char *path);
 
-// ---- Playing live ----
+// ---- Programs ----
+
+// [any] Not for [audio], as it may free memory. Accepts NULL. Engines hold their own programs.
+void tuile_program_free(TuileProgram *program);
+
+typedef struct {
+    size_t size;
+    size_t inputs;
+    size_t outputs;
+    bool counts_beats; // Else seconds, and then it does not follow the tempo.
+    bool makes_sound;  // Then only tuile_render() can play it.
+    double bpm;        // What it was compiled for.
+    double bar;        // The same: beats in a bar. A beat is a quarter note.
+} TuileProgramInfo;
+
+// [any] Fills in as much as `info->size` has room for.
+void tuile_program_info(const TuileProgram *program, TuileProgramInfo *info);
+
+// [any] The names of its ports, and the paths of the files that it has read. NULL, with no notice,
+// past the last. They last as long as the program.
+const char *tuile_program_input(const TuileProgram *program, size_t index);
+const char *tuile_program_output(const TuileProgram *program, size_t index);
+const char *tuile_program_file(const TuileProgram *program, size_t index);
+
+// [any] A group is one call of `scenes`. This is how many scenes it has, or 0 past the last group.
+size_t tuile_program_scenes(const TuileProgram *program, size_t group);
+
+// Where a call puts its result and its notices. It is used only within that call.
+typedef struct {
+    size_t size;
+    void *context;
+    TuileListener listener;
+    // Takes the result in parts, each of which lasts for the call. False makes the call fail, with
+    // no notice. Nothing is written before the result is complete.
+    bool (*write)(void *context, const void *bytes, size_t size);
+} TuileOutput;
+
+typedef enum { TUILE_TEXT_FORMAT, TUILE_JSON_FORMAT } TuileFormat;
+
+// [any] Not for [audio]. What the commands of these names give: a MIDI file, a report, and SVG.
+bool tuile_program_render(const TuileProgram *program, const TuileOutput *output);
+bool tuile_program_check(const TuileProgram *program, TuileFormat format,
+                         const TuileOutput *output);
+bool tuile_program_draw(const TuileProgram *program, const TuileOutput *output);
+
+// [any] Not for [audio]. Warns if, played live, it would read the future or grow for ever.
+void tuile_program_warn(const TuileProgram *program, TuileListener listener, void *context);
+
+// ---- Help ----
+
+// A function or a name of the language. It lasts as long as the Tuile, and may gain fields.
+typedef struct {
+    const char *topic; // Those of one topic stand together.
+    const char *name;
+    const char *signature;
+    const char *summary;
+    const char *example; // May be empty.
+    const char *page;    // All that `tuile help NAME` prints.
+} TuileHelp;
+
+// [main] They include the transforms of plugins. NULL past the last, with no notice.
+const TuileHelp *tuile_help(Tuile *tuile, size_t index);
+
+// ---- Engines ----
+//
+// Times are nanoseconds on a clock of the host's, from 0 up. They do not go back, whatever the
+// song does: an earlier time counts as the latest so far. The first call with a time starts the
+// engine. What it sends does not depend on how time is cut into calls.
 
 #define TUILE_NO_DEADLINE INT64_MAX
+#define TUILE_FINISHED INT64_MIN
 
 // One whole message, status byte first.
 typedef struct {
-    int64_t time; // Nanoseconds since the start.
-    size_t port;  // Which input or output.
+    int64_t time;
+    size_t port; // Which input or output.
     const uint8_t *bytes;
     size_t size;
 } TuileMidi;
 
-// Takes what the program plays, in order. The message lasts for the call. Do not call the engine.
+// Takes messages in the order of their times. Each lasts for the call.
 typedef void (*TuileTaker)(void *context, const TuileMidi *midi);
 
-// The names of a compiled program's ports: "in" and "out", or those of `from` and `to`.
-// NULL past the last. They last as long as the engine.
+typedef enum {
+    TUILE_START_NOW,
+    TUILE_START_FIRST_NOTE, // Only with TUILE_SYNC_NONE.
+    TUILE_START_CLOCK,      // At MIDI Start. Only with TUILE_SYNC_CLOCK.
+} TuileStart;
+
+typedef enum {
+    TUILE_SYNC_NONE,      // The tempo is the first program's.
+    TUILE_SYNC_CLOCK,     // It follows MIDI clock on the inputs.
+    TUILE_SYNC_TRANSPORT, // It follows a TuileTransport, and is stopped until one rolls.
+} TuileSync;
+
+typedef struct {
+    size_t size;
+    void *context;          // For all the callbacks. Any of them may be NULL.
+    TuileListener listener; // [main]
+    TuileTaker send;        // [audio] What it plays.
+    TuileTaker heard;       // [audio] Its input, with the releases that panic or a loss stands for.
+    void (*tempo_changed)(void *context, int64_t time, double bpm); // [audio] Also as time begins.
+    void (*wake)(void *context); // [audio] Asks for tuile_engine_collect() on the main thread.
+    TuileStart start;
+    TuileSync sync;
+    size_t outputs;         // At most 64. By default, those of the first program.
+    const size_t *routes;   // For the first program; see tuile_engine_prepare().
+    uint64_t clock_outputs; // A bit for each output that is sent the engine's own MIDI clock.
+    bool ends_with_program; // Else it waits for another.
+    bool ends_at_length;    // At the first program's option "length", if it has one.
+} TuileEngineOptions;
+
+// [main] The program must be compiled with "live" and no file. The engine takes its inputs, its
+// tempo, its "panic" and its allocator for good.
+TuileEngine *tuile_engine_new(TuileProgram *program, const TuileEngineOptions *options);
+
+// [main] Accepts NULL. No other call may be under way. It sends nothing: stop the engine first.
+void tuile_engine_free(TuileEngine *engine);
+
+// Where the host's song stands. A seek or a loop is a position that does not follow from the last:
+// the program then starts afresh there, and what it was playing rings out.
+typedef struct {
+    size_t size;
+    bool rolling;      // A stop releases every note. Then keys still play, but time stands still.
+    double bpm;        // By default the engine's own, and then `beat` is not read.
+    bool has_position; // Else the song starts when it first rolls, and the rest is not read.
+    int64_t position;  // Nanoseconds into the song. Before 0 it counts as stopped.
+    double beat;       // Quarter notes into the song,
+    double beat_error; // give or take this, if the host rounds them.
+    double bar;        // The metre, as beats in a bar: 3.5 for 7/8. With it,
+    double bar_line;   // the beat at which the present bar began.
+} TuileTransport;
+
+// A stretch of time, from `start` up to but not including `end`.
+typedef struct {
+    size_t size;
+    int64_t start;
+    int64_t end;
+    const TuileMidi *events; // In the order of their times. Those that are not valid are left out.
+    size_t event_count;
+    const TuileTransport *transport; // As it is at `start`. NULL if it just goes on.
+} TuileBlock;
+
+// [audio] Plays a block, and sends all that is due in it. Returns when more will be, or
+// TUILE_NO_DEADLINE, or TUILE_FINISHED. It is the next three calls in one. An empty block only
+// brings time up to its start, and returns that.
+int64_t tuile_engine_process(TuileEngine *engine, const TuileBlock *block);
+
+// [audio] For a host that is woken by events and deadlines. Each call first sends what is due
+// before its time, and tuile_engine_advance() also what is due at it. Feeding fails, with no
+// notice, if the bytes are not one MIDI message or there is no such input. The transport may be
+// NULL, and is read only with TUILE_SYNC_TRANSPORT.
+void tuile_engine_follow(TuileEngine *engine, int64_t time, const TuileTransport *transport);
+bool tuile_engine_feed(TuileEngine *engine, const TuileMidi *midi);
+int64_t tuile_engine_advance(TuileEngine *engine, int64_t time);
+
+// [audio] The device on an input is gone: its notes, pedals and bends end.
+void tuile_engine_lose_input(TuileEngine *engine, int64_t time, size_t input);
+
+// [audio] No more input will come. The engine finishes when the echoes have played out.
+void tuile_engine_end_inputs(TuileEngine *engine, int64_t time);
+
+// [audio] Sends the programs and controllers in force again, for a device that has come back.
+void tuile_engine_resend(TuileEngine *engine, int64_t time, size_t output);
+
+// [audio] Releases every note and pedal, and finishes. Returns the time at which the music ended.
+int64_t tuile_engine_stop(TuileEngine *engine, int64_t time);
+
+// [main] Makes all that `program` needs to play here, in place of what was prepared before. Its
+// inputs are the engine's of the same names. `routes` has the engine's output for each of its own.
+// With NULL, all go to an engine's only output, or else to those that the first program so named.
+bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size_t *routes);
+
+// The next three take effect at the start of the next [audio] call with a time.
+
+// [any] The prepared program takes over, with the scenes and the knobs, from the latest bar line.
+// The old one follows its held notes to their ends and rings out. False, with no notice, if nothing
+// is prepared.
+bool tuile_engine_swap(TuileEngine *engine);
+
+// [any] Releases every note, forgets the echoes, and sends All Notes Off. The program plays on.
+void tuile_engine_panic(TuileEngine *engine);
+
+// [any] As the scene's cue would. Both count from 0, and only the first 16 groups can be reached.
+// A scene that the program lacks is ignored.
+void tuile_engine_set_scene(TuileEngine *engine, size_t group, size_t scene);
+
+// [any] The scene that is playing or is about to. -1 for no such group, and before the start.
+int tuile_engine_scene(const TuileEngine *engine, size_t group);
+
+typedef enum { TUILE_WAITING, TUILE_STOPPED, TUILE_ROLLING } TuileMotion;
+
+typedef struct {
+    size_t size;
+    TuileMotion motion;
+    double bpm;
+    double beat;      // Into the song.
+    double bar_line;  // The beat at which the present bar began.
+    uint64_t held;    // Keys that are down, on all outputs.
+    uint64_t keys[2]; // A bit for each of their pitches, from bit 0 of the first word.
+    uint64_t lost;    // Events, to a limit or by the fault of a transform.
+} TuileStatus;
+
+// [audio] Fills in as much as `status->size` has room for.
+void tuile_engine_status(const TuileEngine *engine, TuileStatus *status);
+
+// [main] Frees the programs that have rung out, and warns of what their transforms did wrong.
+// True if there are losses that have not been told.
+bool tuile_engine_collect(TuileEngine *engine);
+
+typedef enum {
+    TUILE_NEW_LOSSES, // The total of each kind that has grown since it was last told.
+    TUILE_ALL_LOSSES,
+    TUILE_LOSSES_AND_MENDS, // Also what `tuile render` would remark on, such as a note left open.
+} TuileLosses;
+
+// [main] Warns of what was lost, with the limit to raise.
+void tuile_engine_tell_losses(TuileEngine *engine, TuileLosses which);
+
+// [main] Also while it plays. The state is what the player has set: the scenes, and where the
+// controllers stand. It holds no program: swap that in before restoring. A later version of the
+// library reads it. One that is damaged is refused, and nothing changes.
+bool tuile_engine_save(TuileEngine *engine, const TuileOutput *output);
+bool tuile_engine_restore(TuileEngine *engine, const void *bytes, size_t size);
+
+// ---- An engine inside the Tuile ----
+//
+// The short way to play one program at a steady tempo, from time 0. Call these from one thread.
+
+// [main] As tuile_program_input() and tuile_program_output(). They last as long as the Tuile.
 const char *tuile_input_name(const Tuile *tuile, size_t port);
 const char *tuile_output_name(const Tuile *tuile, size_t port);
 
-// Starts a program compiled with "live" and no file at time 0, afresh if it has played before.
+// [main] Starts a program compiled with "live" and no file, afresh if it has played before.
 bool tuile_start(Tuile *tuile, TuileTaker taker, void *context);
 
-// [real-time] Time does not go back: a message older than the last call counts as coming just
-// after it. False, with no notice, if the bytes are not one MIDI message or there is no such port.
+// [audio] As tuile_engine_feed() and tuile_engine_advance().
 bool tuile_feed(Tuile *tuile, const TuileMidi *midi);
-
-// [real-time] Hands the taker all that is due up to and at `time`, and returns when more will be.
 int64_t tuile_advance(Tuile *tuile, int64_t time);
 
-// Releases every note and pedal at `time`, and reports whatever was lost on the way.
+// [main] Releases every note and pedal at `time`, and reports whatever was lost on the way.
 void tuile_stop(Tuile *tuile, int64_t time);
 
 #ifdef __cplusplus

@@ -1,6 +1,8 @@
 #include "base/text.h"
 
+#include <stdarg.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD, LAST_CHARACTER = 0x10FFFF };
@@ -204,4 +206,13 @@ const uint8_t *text_encode_like(Arena *arena, const char *chars, size_t size, co
         }
     }
     return bytes;
+}
+
+void append(char *text, size_t room, const char *format, ...)
+{
+    const size_t size = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + size, room - size, format, arguments);
+    va_end(arguments);
 }

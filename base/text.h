@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define TEXT_SIZE_LIMIT ((size_t)16 << 20)
@@ -36,5 +37,16 @@ const uint8_t *text_encode_like(Arena *arena, const char *chars, size_t size, co
 // Reads the character at the start of `chars` and returns its size in bytes: 0 if it is not
 // valid UTF-8.
 size_t text_next(const char *chars, size_t size, uint32_t *character);
+
+// Adds to the string in `text`, as far as there is room.
+__attribute__((format(printf, 3, 4))) void append(char *text, size_t room, const char *format, ...);
+
+// Whether a terminal would act on the character, or turn the line round, instead of showing it.
+static inline bool text_is_control(uint32_t character)
+{
+    const bool turns_direction = (character >= 0x202A && character <= 0x202E) ||
+                                 (character >= 0x2066 && character <= 0x2069);
+    return character < 0x20 || (character >= 0x7F && character < 0xA0) || turns_direction;
+}
 
 #endif

@@ -89,6 +89,29 @@ MidiEvent midi_conductor_event(MidiType type, uint32_t value, uint8_t bytes[4])
         .status = MIDI_META, .data1 = conductor[type].meta, .bytes = bytes, .size = size};
 }
 
+bool midi_from_bytes(const uint8_t *bytes, size_t size, MidiEvent *event)
+{
+    if (size == 0 || bytes[0] < MIDI_NOTE_OFF || bytes[0] == MIDI_ESCAPE) {
+        return false;
+    }
+    const bool sysex = bytes[0] == MIDI_SYSEX;
+    if (sysex ? size > 1 + MIDI_SYSEX_LIMIT || bytes[size - 1] != MIDI_ESCAPE
+              : size != 1 + (size_t)midi_data_size(bytes[0])) {
+        return false;
+    }
+    for (size_t i = 1; i < size - sysex; i++) {
+        if (bytes[i] >= MIDI_NOTE_OFF) {
+            return false;
+        }
+    }
+    event->status = bytes[0];
+    event->bytes = sysex ? bytes + 1 : NULL;
+    event->size = sysex ? (uint32_t)size - 1 : 0;
+    event->data1 = !sysex && size > 1 ? bytes[1] : 0;
+    event->data2 = !sysex && size > 2 ? bytes[2] : 0;
+    return true;
+}
+
 bool midi_parse_pitch(const char *name, size_t size, int *pitch)
 {
     static const int degrees[] = {9, 11, 0, 2, 4, 5, 7};

@@ -183,6 +183,10 @@ static inline bool midi_ends_notes(uint8_t controller)
     return controller == CC_SOUND_OFF || controller >= CC_NOTES_OFF;
 }
 
+// Reads one whole message as it is on a wire, and leaves the time and the port. The event borrows
+// the bytes of a SysEx. False if they are not one message.
+bool midi_from_bytes(const uint8_t *bytes, size_t size, MidiEvent *event);
+
 // Reads a name such as c4, F#3, eb2 or c-1. The pitch may lie outside 0 to 127.
 bool midi_parse_pitch(const char *name, size_t size, int *pitch);
 

@@ -1,18 +1,21 @@
 #include "midi/stream.h"
 
-#include <stdlib.h>
+#include "base/memory.h"
 
 enum { SYSEX_END = 0xF7 };
 
 bool midi_stream_init(MidiStream *stream, uint32_t capacity)
 {
-    *stream = (MidiStream){.sysex = malloc(capacity), .capacity = capacity};
+    *stream = (MidiStream){.sysex = memory_raw(1 + (size_t)capacity), .capacity = capacity};
+    if (stream->sysex) {
+        stream->sysex[0] = MIDI_SYSEX;
+    }
     return stream->sysex != NULL;
 }
 
 void midi_stream_free(MidiStream *stream)
 {
-    free(stream->sysex);
+    memory_free(stream->sysex);
     *stream = (MidiStream){0};
 }
 
@@ -32,13 +35,15 @@ static bool is_undefined(uint8_t status)
 static StreamResult take_sysex(MidiStream *stream, uint8_t byte, MidiEvent *event)
 {
     if (stream->size < stream->capacity) {
-        stream->sysex[stream->size] = byte;
+        stream->sysex[1 + stream->size] = byte;
     }
     stream->size += stream->size <= stream->capacity;
     if (byte != SYSEX_END) {
         return STREAM_EMPTY;
     }
-    *event = (MidiEvent){.status = MIDI_SYSEX, .bytes = stream->sysex, .size = stream->size};
+    *event = (MidiEvent){.status = MIDI_SYSEX,
+                         .bytes = stream->sysex ? stream->sysex + 1 : NULL,
+                         .size = stream->size};
     midi_stream_reset(stream);
     return event->size <= stream->capacity ? STREAM_MESSAGE : STREAM_BROKEN_SYSEX;
 }

@@ -6,7 +6,7 @@
 
 // All zeros is a stream with no room for SysEx.
 typedef struct {
-    uint8_t *sysex;
+    uint8_t *sysex; // It begins with F0.
     uint32_t capacity;
     uint32_t size;
     uint8_t status; // The message being read, or the running status; 0 for neither.

@@ -1,7 +1,5 @@
 #include "score/message.h"
 
-#include "core/tile/cue.h"
-
 #include <ctype.h>
 #include <float.h>
 #include <stdio.h>
@@ -95,46 +93,42 @@ static bool read_number(const char *word, int least, int most, int *number)
     return isdigit((unsigned char)*word) && !*end && value >= least && value <= most;
 }
 
-static bool read_midi_number(const char *word, ScoreCue *cue)
+static bool read_midi_number(const char *word, Cue *cue)
 {
-    if (strcmp(word, "any") == 0) {
-        return true;
-    }
-    if (cue->kind == CUE_NOTE && midi_parse_pitch(word, strlen(word), &cue->number)) {
-        return cue->number >= 0 && cue->number < MIDI_KEYS;
-    }
-    return read_number(word, 0, MIDI_KEYS - 1, &cue->number);
+    int number = CUE_ANY_NUMBER;
+    const bool read =
+        cue->status == MIDI_NOTE_ON && midi_parse_pitch(word, strlen(word), &number)
+            ? number >= 0 && number < MIDI_KEYS
+            : strcmp(word, "any") == 0 || read_number(word, 0, MIDI_KEYS - 1, &number);
+    cue->number = (uint8_t)number;
+    return read;
 }
 
-static bool read_midi_cue(const char *text, ScoreCue *cue)
+static bool read_midi_cue(const char *text, Cue *cue)
 {
-    static const char *const kinds[] = {"", "note", "control", "program"};
     char words[5][16];
     const int count =
         sscanf(text, "%15s %15s %15s %15s %15s", words[0], words[1], words[2], words[3], words[4]);
-    if (count != 2 && count != 4) {
+    int channel = 0;
+    if (count != 2 && !(count == 4 && strcmp(words[2], "channel") == 0 &&
+                        read_number(words[3], 1, MIDI_CHANNELS, &channel))) {
         return false;
     }
-    for (CueKind kind = CUE_NOTE; kind <= CUE_PROGRAM; kind++) {
-        cue->kind = strcmp(words[0], kinds[kind]) == 0 ? kind : cue->kind;
-    }
-    if (count == 4) {
-        if (strcmp(words[2], "channel") != 0 ||
-            !read_number(words[3], 1, MIDI_CHANNELS, &cue->channel)) {
-            return false;
-        }
-        cue->channel--;
-    }
-    return cue->kind != CUE_OSC && read_midi_number(words[1], cue);
+    cue->channels = channel > 0 ? (uint16_t)(1U << (channel - 1)) : UINT16_MAX;
+    cue->status = strcmp(words[0], "note") == 0      ? MIDI_NOTE_ON
+                  : strcmp(words[0], "control") == 0 ? MIDI_CONTROL
+                  : strcmp(words[0], "program") == 0 ? MIDI_PROGRAM
+                                                     : 0;
+    return cue->status != 0 && read_midi_number(words[1], cue);
 }
 
 bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const Report *report)
 {
-    *cue = (ScoreCue){.text = text, .number = CUE_ANY, .channel = CUE_ANY};
+    *cue = (ScoreCue){.text = text};
     if (text[0] == '/') {
         return osc_message_parse(arena, text, place, &cue->osc, report);
     }
-    return read_midi_cue(text, cue) ||
+    return read_midi_cue(text, &cue->midi) ||
            report_error(report, place,
                         "\"%s\" is not a cue: write an OSC address such as /go, or note c4, note "
                         "any, control 64 or program 5 (0 to 127), then perhaps channel 1 to 16",
@@ -152,35 +146,21 @@ static int compare_arguments(const OscArgument *a, const OscArgument *b)
     return (a->number > b->number) - (a->number < b->number);
 }
 
+// By status, number and channel, with "any" before the rest.
+static int rank_of(const Cue *cue)
+{
+    return (cue->status >> 4) << 24 | (uint8_t)(cue->number + 1) << 16 |
+           (uint16_t)(cue->channels + 1);
+}
+
 int cue_compare(const ScoreCue *a, const ScoreCue *b)
 {
-    if (a->kind != b->kind) {
-        return (int)a->kind - (int)b->kind;
-    }
-    if (a->kind != CUE_OSC) {
-        return a->number != b->number ? a->number - b->number : a->channel - b->channel;
+    if (!cue_is_osc(a) || !cue_is_osc(b)) {
+        return rank_of(&a->midi) - rank_of(&b->midi);
     }
     int order = strcmp(a->osc.address, b->osc.address);
     for (size_t i = 0; order == 0 && i < a->osc.count && i < b->osc.count; i++) {
         order = compare_arguments(&a->osc.arguments[i], &b->osc.arguments[i]);
     }
     return order ? order : (a->osc.count > b->osc.count) - (a->osc.count < b->osc.count);
-}
-
-bool cue_from_midi(Switches *switches, const MidiEvent *event, ScoreCue *cue)
-{
-    *cue = (ScoreCue){.text = "", .number = event->data1 & 0x7F, .channel = event->status & 0x0F};
-    switch (event->status & 0xF0) {
-    case MIDI_NOTE_ON:
-        cue->kind = CUE_NOTE;
-        return midi_is_note_on(event);
-    case MIDI_PROGRAM:
-        cue->kind = CUE_PROGRAM;
-        return true;
-    case MIDI_CONTROL:
-        cue->kind = CUE_CONTROL;
-        return cue_is_pressed(&switches->values[cue->channel][cue->number], event->data2);
-    default:
-        return false;
-    }
 }

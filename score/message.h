@@ -3,7 +3,7 @@
 #define TUILE_SCORE_MESSAGE_H
 
 #include "base/report.h"
-#include "midi/event.h"
+#include "core/tile/cue.h"
 
 enum { MESSAGE_SIZE_LIMIT = 8192 }; // Bytes of text; its packet then fits in a datagram.
 
@@ -19,17 +19,17 @@ typedef struct {
     size_t count;
 } OscMessage;
 
-typedef enum { CUE_OSC, CUE_NOTE, CUE_CONTROL, CUE_PROGRAM } CueKind;
-
-enum { CUE_ANY = -1 };
-
+// A program's kind of cue, or an OSC message.
 typedef struct {
     const char *text; // As written.
-    CueKind kind;
-    OscMessage osc; // With no arguments, it matches whatever arguments come.
-    int number;     // The key, controller or program, or CUE_ANY.
-    int channel;    // From 0, or CUE_ANY.
+    Cue midi;         // Zeroed for OSC. It has one channel, or all.
+    OscMessage osc;   // With no arguments, it matches whatever arguments come.
 } ScoreCue;
+
+static inline bool cue_is_osc(const ScoreCue *cue)
+{
+    return cue->midi.status == 0;
+}
 
 // `/address 1 0.5 word "two words"`
 bool osc_message_parse(Arena *arena, const char *text, Place place, OscMessage *message,
@@ -40,14 +40,5 @@ bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const
 
 // [real-time] An order in which cues that mean the same are equal.
 int cue_compare(const ScoreCue *a, const ScoreCue *b);
-
-// The controllers of one input. Ready for use when zeroed.
-typedef struct {
-    uint8_t values[MIDI_CHANNELS][MIDI_KEYS];
-} Switches;
-
-// [real-time] The cue that an event gives, if any: a key struck, a program chosen, or a
-// controller rising to 64 or more.
-bool cue_from_midi(Switches *switches, const MidiEvent *event, ScoreCue *cue);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 
 struct Performance {
     const Net *net;
-    Audience audience;
+    NoticeTaker taker;
     Marking *markings; // For each transition.
     Timetable timetable;
     Use *uses;
@@ -32,7 +32,7 @@ struct Performance {
 
 static void tell(const Performance *self, NoticeKind kind, int point, int cue)
 {
-    self->audience.notice(self->audience.context, &(Notice){kind, point, cue, self->now});
+    self->taker.notice(self->taker.context, &(Notice){kind, point, cue, self->now});
 }
 
 static int64_t later(int64_t a, int64_t b)
@@ -220,7 +220,7 @@ static bool list_uses(Arena *arena, Performance *self)
     return true;
 }
 
-Performance *performance_new(Arena *arena, const Net *net, Audience audience)
+Performance *performance_new(Arena *arena, const Net *net, NoticeTaker taker)
 {
     Performance *self = ARENA_NEW(arena, Performance, 1);
     if (!self) {
@@ -228,7 +228,7 @@ Performance *performance_new(Arena *arena, const Net *net, Audience audience)
     }
     *self = (Performance){
         .net = net,
-        .audience = audience,
+        .taker = taker,
         .markings = ARENA_NEW(arena, Marking, (size_t)net->transition_count),
         .first_use = ARENA_NEW(arena, int, 2 * (size_t)net->score->box_count + 1),
         .refused = ARENA_NEW(arena, int, (size_t)net->score->cue_count),

@@ -32,10 +32,10 @@ typedef struct {
 typedef struct {
     void (*notice)(void *context, const Notice *notice); // [real-time]
     void *context;
-} Audience;
+} NoticeTaker;
 
 // NULL when memory runs out. It lasts as long as the arena.
-Performance *performance_new(Arena *arena, const Net *net, Audience audience);
+Performance *performance_new(Arena *arena, const Net *net, NoticeTaker taker);
 
 // The rest is [real-time].
 
@@ -46,7 +46,7 @@ int64_t performance_advance(Performance *self, int64_t now);
 // that were waiting when they came, and not those that this enables. False if they fired none.
 bool performance_cue(Performance *self, const int *cues, size_t count, int64_t now);
 
-// For rehearsals: this cue will not come again, so its points are to fire when they are due.
+// For dry runs: this cue will not come again, so its points are to fire when they are due.
 // If it was last given too soon, the next of them is missed instead, if it has a latest time.
 void performance_assume(Performance *self, int cue);
 

@@ -87,12 +87,12 @@ int64_t score_length(const Score *score);
 
 static inline bool score_takes_osc(const Score *score)
 {
-    return score->cue_count > 0 && score->cues[0].kind == CUE_OSC;
+    return score->cue_count > 0 && cue_is_osc(score->cues);
 }
 
 static inline bool score_takes_midi(const Score *score)
 {
-    return score->cue_count > 0 && score->cues[score->cue_count - 1].kind != CUE_OSC;
+    return score->cue_count > 0 && !cue_is_osc(&score->cues[score->cue_count - 1]);
 }
 
 static inline int point_of(int box, Side side)

@@ -4,7 +4,12 @@
 #ifndef TUILE_AUDIO_LIVE_CLIENT_H
 #define TUILE_AUDIO_LIVE_CLIENT_H
 
-#include "core/program/render.h"
+#include "base/report.h"
+
+// Of core/. The command only passes them on.
+typedef struct FileOptions FileOptions;
+typedef struct Program Program;
+typedef struct Source Source;
 
 typedef struct SoundClient SoundClient;
 

@@ -1,102 +1,159 @@
-// What the player does with its inputs: clock goes round the acts, and the rest goes to them all.
+// What the engine does with its inputs: clock goes round the instances, and the rest to them all.
 #include "core/engine/state.h"
 
-void player_panic(Player *player)
+static void tell_heard(const Engine *engine, const MidiEvent *event)
 {
-    static const uint8_t controllers[] = {CC_NOTES_OFF, CC_SUSTAIN, CC_SOSTENUTO, CC_SOFT, CC_HOLD};
-    const uint64_t outputs = UINT64_MAX >> (PORT_LIMIT - player->options.outputs);
-    cast_silence(player, true);
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
-        for (size_t i = 0; i < sizeof controllers; i++) {
-            cast_send(player, outputs,
-                      (MidiEvent){player->now, .status = (uint8_t)(MIDI_CONTROL | channel),
-                                  .data1 = controllers[i]});
+    if (engine->options.host.heard) {
+        engine->options.host.heard(engine->options.host.context, event);
+    }
+}
+
+static void note_release(void *context, const MidiEvent *event)
+{
+    Engine *engine = context;
+    controllers_follow(&engine->controllers, event);
+    tell_heard(engine, event);
+}
+
+void input_let_go(Engine *engine, size_t input)
+{
+    held_keys_let_go(&engine->held[input], (MidiEvent){engine->now, .port = (uint8_t)input},
+                     note_release, engine);
+    FOR_EACH_INSTANCE (engine, instance) {
+        if (instance->inputs[input] != NO_INPUT) {
+            instance->older_keys[instance->inputs[input]] = engine->held[input].down;
         }
     }
-    mixer_flush(player->merger.mixer);
+}
+
+void input_panic(Engine *engine)
+{
+    static const uint8_t controllers[] = {CC_NOTES_OFF, CC_SUSTAIN, CC_SOSTENUTO, CC_SOFT, CC_HOLD};
+    const uint64_t outputs = UINT64_MAX >> (PORT_LIMIT - engine->options.outputs);
+    swap_silence(engine, true);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        for (size_t i = 0; i < sizeof controllers; i++) {
+            instances_send(engine, outputs,
+                           (MidiEvent){engine->now, .status = (uint8_t)(MIDI_CONTROL | channel),
+                                       .data1 = controllers[i]});
+        }
+    }
+    mixer_flush(engine->merger.mixer);
 }
 
 // Like any cue, the one for panic is not played, nor is its release.
-static bool hear_panic(Player *player, const MidiEvent *event)
+static bool hear_panic(Engine *engine, const MidiEvent *event)
 {
-    if (!cue_concerns(&player->options.panic, event) ||
-        !(player->options.panic_inputs >> event->port & 1)) {
+    if (!(engine->options.panic_inputs >> event->port & 1) ||
+        !cue_concerns(&engine->options.panic, event)) {
         return false;
     }
-    if (cue_fires(&player->options.panic, event, player->panic_values)) {
-        player_panic(player);
+    if (cue_fires(&engine->options.panic, event, engine->panic_values)) {
+        input_panic(engine);
     }
     return true;
 }
 
 // It goes round the renderers, so that it leaves at once even while they wait or change places.
 // An output that has our own clock gets no second one.
-static void pass_clock(Player *player, const MidiEvent *event)
+static void pass_clock(Engine *engine, const MidiEvent *event)
 {
-    const CommandList *list = &player->act->program->compiled.list;
+    const CommandList *list = &engine->current->program->compiled.list;
     uint64_t outputs = 0;
     for (size_t i = 0; i < list->output_count; i++) {
-        outputs |= (list->clock_outputs >> i & 1) << player->act->member.ports[i];
+        outputs |= (list->clock_outputs >> i & 1) << engine->current->output.ports[i];
     }
     if (event->status == MIDI_SONG_POSITION ||
         (event->status >= MIDI_CLOCK && event->status <= MIDI_STOP)) {
-        outputs &= ~player->options.clock_outputs;
+        outputs &= ~engine->options.clock_outputs;
     }
-    cast_play(player, true);
-    cast_send(player, outputs, *event);
-    mixer_flush(player->merger.mixer);
+    instances_play(engine, engine->now);
+    instances_send(engine, outputs, *event);
+    mixer_flush(engine->merger.mixer);
 }
 
-void player_hear(Player *player, const MidiEvent *event)
+// The tick of an instance's input for what it is given now. A file's is `own`.
+static int64_t input_tick(Engine *engine, const ProgramInstance *instance, uint8_t input,
+                          int64_t own)
 {
-    if (!player_reach(player, event->time) || hear_panic(player, event)) {
+    const int64_t stamp = instances_stamp(engine, instance);
+    return instance->program->inputs[input].file ? own : stamp;
+}
+
+static void push(Engine *engine, const MidiEvent *event)
+{
+    HeldKeys *held = &engine->held[event->port];
+    FOR_EACH_INSTANCE (engine, instance) {
+        MidiEvent own = *event;
+        own.port = instance->inputs[event->port];
+        if (own.port != NO_INPUT &&
+            !held_keys_is_older(held, &instance->older_keys[own.port], event)) {
+            own.time = input_tick(engine, instance, own.port, event->time);
+            renderer_push(instance->renderer, &own);
+        }
+    }
+    held_keys_follow(held, event);
+    controllers_follow(&engine->controllers, event);
+    if (engine->settings) {
+        input_settings_follow(engine->settings, event);
+    }
+    // At one instant an older instance plays first, which must not change the order of the input.
+    if (engine->current && engine->instance_count > 1) {
+        instances_play(engine, engine->now);
+    }
+}
+
+void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)
+{
+    if (!engine_reach(engine, time) || hear_panic(engine, event)) {
         return;
     }
-    if (midi_is_note_on(event) && player->motion == MOTION_WAITING) {
-        motion_roll(player, rate_at_bpm(player->options.bpm));
+    MidiEvent heard = *event;
+    heard.time = engine->now;
+    if (midi_is_note_on(event) && engine->state == TRANSPORT_WAITING) {
+        transport_roll(engine, rate_at_bpm(engine->options.bpm));
     }
-    player->options.host.heard(player->options.host.context, event);
-    if (event->status > MIDI_SYSEX) {
-        pass_clock(player, event);
-        if (player->options.sync == SYNC_CLOCK) {
-            sync_hear_clock(player, event);
+    tell_heard(engine, &heard);
+    // Instances side by side would each pass the clock on, and a file's goes with its track.
+    if (event->status <= MIDI_SYSEX || engine->options.counts_steps ||
+        midi_type(event) != TYPE_CLOCK) {
+        engine->played_stopped |= engine->state == TRANSPORT_STOPPED && midi_is_note_on(event);
+        push(engine, event);
+    } else if (engine->current) {
+        pass_clock(engine, &heard);
+        if (engine->options.sync == SYNC_CLOCK) {
+            sync_hear_clock(engine, event);
         }
+    }
+}
+
+void engine_lose_input(Engine *engine, size_t input, int64_t now)
+{
+    if (!engine_reach(engine, now)) {
         return;
     }
-    player->played_still |= player->motion == MOTION_STOPPED && midi_is_note_on(event);
-    dials_follow(&player->dials, event);
-    const bool inherited = hands_follow(&player->hands[event->port], event);
-    for (Act *act = oldest_act(player); act; act = newer_act(act)) {
-        if (act != player->act || !inherited) {
-            MidiEvent own = *event;
-            own.time = cast_stamp(player, act);
-            renderer_push(act->member.renderer, &own);
-        }
+    input_let_go(engine, input);
+    if (engine->settings) {
+        input_settings_let_go(engine->settings, input);
     }
-    // At one instant an older act plays first, which must not change the order of the input.
-    if (player->act_count > 1) {
-        cast_play(player, true);
-    }
-}
-
-void player_lose_input(Player *player, size_t input, int64_t now)
-{
-    if (player_reach(player, now)) {
-        cast_let_go(player, input);
-        for (Act *act = oldest_act(player); act; act = newer_act(act)) {
-            renderer_lose_input(act->member.renderer, input, cast_stamp(player, act));
+    FOR_EACH_INSTANCE (engine, instance) {
+        if (instance->inputs[input] != NO_INPUT) {
+            renderer_lose_input(instance->renderer, instance->inputs[input],
+                                instances_stamp(engine, instance));
         }
     }
 }
 
-void player_end_inputs(Player *player, int64_t now)
+void engine_end_input(Engine *engine, size_t input, int64_t now, int64_t tick)
 {
-    if (player_reach(player, now)) {
-        player->inputs_ended = true;
-        for (Act *act = oldest_act(player); act; act = newer_act(act)) {
-            for (size_t input = 0; input < player->options.inputs; input++) {
-                renderer_end_input(act->member.renderer, input, cast_stamp(player, act));
-            }
+    if (!engine_reach(engine, now)) {
+        return;
+    }
+    engine->ended_inputs |= (uint64_t)1 << input;
+    FOR_EACH_INSTANCE (engine, instance) {
+        const uint8_t own = instance->inputs[input];
+        if (own != NO_INPUT) {
+            renderer_end_input(instance->renderer, own, input_tick(engine, instance, own, tick));
         }
     }
 }

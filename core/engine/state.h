@@ -1,120 +1,169 @@
-// What a Player is made of, for the files of core/live. All the functions are [real-time], and
-// act at the player's `now`.
+// What an Engine is made of, for the files of core/engine. All the functions are [real-time], and
+// act at the engine's `now`.
 #ifndef TUILE_CORE_ENGINE_STATE_H
 #define TUILE_CORE_ENGINE_STATE_H
 
-#include "core/engine/dials.h"
-#include "core/engine/follower.h"
-#include "core/engine/hands.h"
-#include "core/engine/player.h"
-
-#include <stdatomic.h>
+#include "core/engine/clock_filter.h"
+#include "core/engine/controllers.h"
+#include "core/engine/engine.h"
 
 #define PULSE (FINE_TICKS / PULSES_A_BEAT)
 enum { MIDI_SONG_POSITION = 0xF2, PULSES_A_SIXTEENTH = 6 };
 
 // The MIDI clock that is being followed.
 typedef struct {
-    Follower follower;
+    ClockFilter filter;
     int input;        // Whose it is, or -1 while there is none.
     int64_t lapses;   // When it will count as gone, or TIME_FAR.
     bool cued;        // The song goes on at the next pulse,
-    int64_t leaps_to; // from this tick of it, or with -1 from where it is.
+    int64_t seeks_to; // from this tick of it, or with -1 from where it is.
     bool locked;
     int64_t tick; // If so, the tick that the last pulse stands for.
 } Master;
 
-struct Player {
+// What other threads ask of the one that plays, and what it tells them.
+typedef struct {
+    _Atomic(ProgramInstance *) offer;
+    _Atomic(ProgramInstance *) retired;
+    atomic_bool asked; // Some of the next three is set.
+    atomic_bool panic;
+    atomic_bool restored;                   // The controllers have been replaced.
+    atomic_int wanted_scenes[SCENE_GROUPS]; // See scenes.c.
+    atomic_int scenes[SCENE_GROUPS];
+    atomic_uint_least64_t losses[LOSS_KINDS];
+    atomic_uint_least64_t dropped;
+} Shared;
+
+// The scenes that have been asked for, at one moment.
+typedef struct {
+    int groups[SCENE_GROUPS];
+} SceneRequests;
+
+typedef struct InputSettings InputSettings;
+
+struct Engine {
     Arena arena;
-    PlayerOptions options;
+    EngineOptions options;
     Merger merger;
-    Hands *hands;
-    Dials dials;
+    HeldKeys *held; // For each input.
+    Controllers controllers;
+    InputSettings *settings; // For instances that play side by side. Else NULL.
     Timeline beats;
     Timeline seconds;
     int64_t now;
+    bool unsent;              // Instances have been given something at `now`, and not advanced.
     const Timeline *end_line; // NULL with no length.
     int64_t end;
 
-    Motion motion;
+    TransportState state;
     bool opened; // Its first call has come.
-    bool inputs_ended;
     bool over;
-    bool adrift;       // The song has leapt, and the act has not.
-    bool played_still; // A key was struck while time stood still.
-    double bpm;        // As plugins were last told.
+    uint64_t ended_inputs; // A bit for each.
+    bool must_restart;     // The transport has moved, and the program has not yet restarted.
+    bool played_stopped;   // A key was struck while time stood still.
+    double bpm;            // As plugins were last told.
     Master master;
-    Transport transport; // As last seen.
+    Transport transport; // As last seen,
+    bool has_position;   // and whether the song is known to stand at its position.
     int64_t next_pulse;  // The tick of our own clock's.
 
     uint8_t panic_values[MIDI_CHANNELS]; // The last of its cue, if that is a controller.
 
-    Act *act; // The others in the merger are winding down.
-    size_t act_count;
-    PlayerStatus past; // What was late, and what the acts that are over lost.
-
-    _Atomic(Act *) offer;
-    _Atomic(Act *) understudy;
-    _Atomic(Act *) retired;
-    atomic_bool panic_asked;
+    List instances; // That are playing, oldest first.
+    size_t instance_count;
+    ProgramInstance *current; // The others are ringing out. NULL if they play side by side.
+    ProgramInstance *spare;   // Of the same program: ringing out, or reset. May be NULL.
+    EngineLosses past;        // Of the instances that are over.
+    Shared shared;
 };
 
-static inline Act *oldest_act(const Player *player)
+#define FOR_EACH_INSTANCE(engine, instance)                                                        \
+    for (ProgramInstance * (instance) = instance_at((engine)->instances.first); (instance);        \
+         (instance) = instance_at((instance)->link.next))
+
+static inline ProgramInstance *instance_at(Link *link)
 {
-    Link *link = player->merger.inputs.first;
-    return link ? OWNER_OF(link, Act, member.link) : NULL;
+    return link ? OWNER_OF(link, ProgramInstance, link) : NULL;
 }
 
-static inline Act *newer_act(const Act *act)
+static inline void engine_wake(const Engine *engine)
 {
-    Link *link = act->member.link.next;
-    return link ? OWNER_OF(link, Act, member.link) : NULL;
+    if (engine->options.host.wake) {
+        engine->options.host.wake(engine->options.host.context);
+    }
 }
 
-// Brings the music up to the instant before `time`, which becomes `now`. False if it has ended.
-bool player_reach(Player *player, int64_t time);
+// In input.c.
 
 // Also ends what others have left down on our instruments.
-void player_panic(Player *player);
+void input_panic(Engine *engine);
 
-// In cast.c: the acts that are playing.
+// Forgets what the player of an input holds, and tells the host of the releases.
+void input_let_go(Engine *engine, size_t input);
+
+// In instances.c: all that are playing, kept in step.
 
 // The renderer's time for something that it is about to be given.
-int64_t cast_stamp(const Player *player, const Act *act);
+int64_t instances_stamp(Engine *engine, const ProgramInstance *instance);
 
-// Sends what is due before now, or with `inclusive` at it too.
-void cast_play(Player *player, bool inclusive);
-int64_t cast_deadline(const Player *player);
+// Its time 0 is the tick `origin` of its timeline, which instances_timeline() gives.
+void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin);
+void instances_remove(Engine *engine, ProgramInstance *instance);
+Timeline *instances_timeline(Engine *engine, const ProgramInstance *instance);
 
-// Takes the act that is on offer, and the understudy if the song has leapt.
-void cast_renew(Player *player);
-void cast_retire_finished(Player *player);
+// Sends what is due up to and at `until`. It may move `now`, but not past that.
+void instances_play(Engine *engine, int64_t until);
+int64_t instances_deadline(const Engine *engine);
+
+void instances_tell_tempo(Engine *engine, double bpm);
+
+// Sends a message of the engine's own to each of `outputs`.
+void instances_send(Engine *engine, uint64_t outputs, MidiEvent event);
+
+// In swap.c: one program takes over from another.
+
+// Starts the instance that is on offer, or the spare if the song has moved. `scenes` may be NULL.
+void swap_take_over(Engine *engine, const SceneRequests *scenes);
+
+// Stops the instances that are ringing out, or only those that have finished.
+void swap_drop_older(Engine *engine, bool finished_only);
 
 // Releases every note and forgets the echoes. `for_good` also stops triggered tiles.
-void cast_silence(Player *player, bool for_good);
-void cast_let_go(Player *player, size_t input);
-void cast_tell_tempo(Player *player, double bpm);
-void cast_stop(Player *player);
+void swap_silence(Engine *engine, bool for_good);
 
-// Dates what the mixer is given next.
-void cast_move_mixer(Player *player, int64_t time);
+// Gives up every instance.
+void swap_stop(Engine *engine);
 
-// Sends a message of the player's own to each of `outputs`.
-void cast_send(Player *player, uint64_t outputs, MidiEvent event);
+// In side_by_side.c: the programs, controllers and pedals in force on the inputs.
 
-// In motion.c: time starts, stops and leaps, and our own clock says so.
+InputSettings *input_settings_new(Arena *arena, size_t inputs); // Not [real-time].
+void input_settings_follow(InputSettings *settings, const MidiEvent *event);
+void input_settings_let_go(InputSettings *settings, size_t input);
 
-void motion_roll(Player *player, Ratio rate);
-void motion_halt(Player *player);
-void motion_leap(Player *player, int64_t beat_tick, int64_t second_tick);
-void motion_set_rate(Player *player, Ratio rate);
-int64_t motion_next_pulse(const Player *player);
-void motion_send_pulses(Player *player, int64_t until);
+// In scenes.c.
+
+SceneRequests scenes_requested(const Engine *engine);
+void scenes_apply(const SceneRequests *requests, const ProgramInstance *instance, int64_t stamp);
+
+// Tells other threads the scenes. `done` are requests that no longer wait, or NULL.
+void scenes_publish(Engine *engine, const SceneRequests *done);
+
+// In transport.c: time starts, stops and seeks, and our own clock says so.
+
+void transport_roll(Engine *engine, Ratio rate);
+void transport_halt(Engine *engine);
+void transport_seek(Engine *engine, int64_t beat_tick, int64_t second_tick);
+void transport_set_rate(Engine *engine, Ratio rate);
+int64_t transport_next_pulse(const Engine *engine);
+void transport_send_pulses(Engine *engine);
+
+// The tick of the latest bar line on a timeline, for bars of `bar` in its base.
+int64_t transport_bar_line(const Engine *engine, const Timeline *line, Ratio bar, int64_t tick);
 
 // In sync.c: an outside tempo.
 
-void sync_hear_clock(Player *player, const MidiEvent *event);
-void sync_lose_clock(Player *player);
-void sync_follow_transport(Player *player, const Transport *transport);
+void sync_hear_clock(Engine *engine, const MidiEvent *event);
+void sync_lose_clock(Engine *engine);
+void sync_follow_transport(Engine *engine, const Transport *transport);
 
 #endif

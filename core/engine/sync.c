@@ -8,15 +8,13 @@
 #include <stdlib.h>
 
 #define CLOCK_PATIENCE (NANOSECONDS / 2)
-#define TRANSPORT_SLACK (NANOSECONDS / 1000) // A position further off than this has leapt.
+#define TRANSPORT_SLACK (NANOSECONDS / 1000) // A position further off than this has moved.
 
-static const double beat_slack = 1.0 / 480; // A transport counts whole ticks of its own.
-
-static void stop(Player *player)
+static void stop(Engine *engine)
 {
-    if (player->motion == MOTION_ROLLING) {
-        motion_halt(player);
-        cast_silence(player, false);
+    if (engine->state == TRANSPORT_ROLLING) {
+        transport_halt(engine);
+        swap_silence(engine, false);
     }
 }
 
@@ -28,113 +26,132 @@ static Ratio steering(double ticks, double time, double bpm)
 }
 
 // Finds the tick that a pulse stands for.
-static void place_pulse(Player *player)
+static void place_pulse(Engine *engine)
 {
-    Master *master = &player->master;
-    Timeline *beats = &player->beats;
-    if (master->cued && master->leaps_to >= 0) {
-        const double seconds = (double)master->leaps_to * 60 / follower_bpm(&master->follower);
-        motion_leap(player, master->leaps_to, (int64_t)seconds);
-        master->tick = beats->song + master->leaps_to;
-        master->leaps_to = -1;
+    Master *master = &engine->master;
+    Timeline *beats = &engine->beats;
+    if (master->cued && master->seeks_to >= 0) {
+        const double seconds = (double)master->seeks_to * 60 / clock_filter_bpm(&master->filter);
+        transport_seek(engine, master->seeks_to, (int64_t)seconds);
+        master->tick = beats->song + master->seeks_to;
+        master->seeks_to = -1;
     } else if (master->locked) {
         master->tick += PULSE;
     } else {
-        const int64_t position = pace_tick(&beats->pace, player->now) - beats->song;
+        const int64_t position = clock_tick(&beats->clock, engine->now) - beats->song;
         master->tick = beats->song + (position + PULSE / 2) / PULSE * PULSE;
     }
-    if (player->motion == MOTION_STOPPED) {
-        beats->pace = (Pace){player->now, time_max(beats->pace.tick, master->tick), RATIO_ZERO};
+    if (engine->state == TRANSPORT_STOPPED) {
+        beats->clock = (Clock){engine->now, time_max(beats->clock.tick, master->tick), RATIO_ZERO};
     }
     master->locked = true;
 }
 
-static void hear_pulse(Player *player)
+static void hear_pulse(Engine *engine)
 {
-    Master *master = &player->master;
-    const Follower *follower = &master->follower;
-    follower_hear(&master->follower, player->now, master->cued);
-    master->lapses = player->now + CLOCK_PATIENCE;
-    cast_tell_tempo(player, follower_bpm(follower));
-    if (!master->cued && player->motion != MOTION_ROLLING) {
+    Master *master = &engine->master;
+    const ClockFilter *filter = &master->filter;
+    clock_filter_hear(&master->filter, engine->now, master->cued);
+    master->lapses = engine->now + CLOCK_PATIENCE;
+    instances_tell_tempo(engine, clock_filter_bpm(filter));
+    if (!master->cued && engine->state != TRANSPORT_ROLLING) {
         return;
     }
-    place_pulse(player);
+    place_pulse(engine);
     master->cued = false;
-    const int64_t ahead = master->tick + 2 * PULSE - pace_tick(&player->beats.pace, player->now);
-    const double time = fmax(follower->offset + 2 * follower->period, follower->period / 2);
-    motion_roll(player, steering((double)ahead, time, follower_bpm(follower)));
+    const int64_t ahead = master->tick + 2 * PULSE - clock_tick(&engine->beats.clock, engine->now);
+    const double time = fmax(filter->offset + 2 * filter->period, filter->period / 2);
+    transport_roll(engine, steering((double)ahead, time, clock_filter_bpm(filter)));
 }
 
-// A song that is told to go on from where it is keeps its act, and with it what that has captured.
-static void hear_position(Player *player, int sixteenths)
+// A song that is told to go on from where it is keeps its instance, and with it what that has
+// captured.
+static void hear_position(Engine *engine, int sixteenths)
 {
-    Master *master = &player->master;
+    Master *master = &engine->master;
     const int64_t position = (int64_t)sixteenths * PULSES_A_SIXTEENTH * PULSE;
-    const bool there = master->locked && master->tick + PULSE - player->beats.song == position;
-    master->leaps_to = there ? -1 : position;
-    master->cued |= player->motion == MOTION_ROLLING;
+    const bool there = master->locked && master->tick + PULSE - engine->beats.song == position;
+    master->seeks_to = there ? -1 : position;
+    master->cued |= engine->state == TRANSPORT_ROLLING;
 }
 
-void sync_hear_clock(Player *player, const MidiEvent *event)
+void sync_hear_clock(Engine *engine, const MidiEvent *event)
 {
-    Master *master = &player->master;
+    Master *master = &engine->master;
     if (master->input >= 0 && master->input != event->port) {
         return;
     }
     if (event->status == MIDI_CLOCK) {
         master->input = event->port;
-        hear_pulse(player);
+        hear_pulse(engine);
     } else if (event->status == MIDI_START) {
-        master->leaps_to = 0;
+        master->seeks_to = 0;
         master->cued = true;
     } else if (event->status == MIDI_CONTINUE) {
         master->cued = true;
     } else if (event->status == MIDI_STOP) {
         master->cued = false;
-        stop(player);
+        stop(engine);
     } else if (event->status == MIDI_SONG_POSITION) {
-        hear_position(player, event->data2 << 7 | event->data1);
+        hear_position(engine, event->data2 << 7 | event->data1);
     }
 }
 
 // The music goes on at the last tempo, and any input may be the next master.
-void sync_lose_clock(Player *player)
+void sync_lose_clock(Engine *engine)
 {
-    Master *master = &player->master;
+    Master *master = &engine->master;
     master->input = -1;
     master->lapses = TIME_FAR;
-    follower_forget(&master->follower);
-    if (player->motion == MOTION_ROLLING) {
+    clock_filter_forget(&master->filter);
+    if (engine->state == TRANSPORT_ROLLING) {
         master->locked = false;
-        motion_set_rate(player, rate_near_bpm(follower_bpm(&master->follower)));
+        transport_set_rate(engine, rate_near_bpm(clock_filter_bpm(&master->filter)));
     }
 }
 
-void sync_follow_transport(Player *player, const Transport *transport)
+// A host starts on a frame, which may lie just past the beat that it means: the notes there would
+// be left out.
+static int64_t tick_meant(double tick, double bpm)
 {
-    Transport *last = &player->transport;
-    const int64_t expected = last->position + (last->rolling ? transport->time - last->time : 0);
-    const bool moved =
-        last->position < 0 || llabs(transport->position - expected) > TRANSPORT_SLACK;
+    const int64_t grid = FINE_TICKS / 48;
+    const double frame = bpm / 60 * FINE_TICKS / 20000;
+    const int64_t before = (int64_t)tick / grid * grid;
+    return tick - (double)before < frame ? before : llround(tick);
+}
+
+static bool has_moved(const Engine *engine, const Transport *transport, int64_t expected)
+{
+    return !engine->has_position ||
+           (!transport->has_no_position && llabs(transport->position - expected) > TRANSPORT_SLACK);
+}
+
+void sync_follow_transport(Engine *engine, const Transport *transport)
+{
+    const Transport last = engine->transport;
+    const int64_t expected = last.position + (last.rolling ? transport->time - last.time : 0);
+    const bool moved = has_moved(engine, transport, expected);
+    const double bpm = transport->bpm > 0 ? transport->bpm : ratio_double(engine->options.bpm);
+    engine->transport = *transport;
+    engine->has_position = transport->rolling || !moved;
     if (!transport->rolling) {
-        *last = (Transport){.position = moved ? -1 : expected};
-        stop(player);
+        engine->transport.position = expected;
+        stop(engine);
+        instances_tell_tempo(engine, bpm);
         return;
     }
-    *last = *transport;
-    const bool has_beats = transport->bpm > 0;
-    const double bpm = has_beats ? transport->bpm : ratio_double(player->options.bpm);
+    const bool has_beats = transport->bpm > 0 && !transport->has_no_position;
     const double seconds = (double)transport->position / NANOSECONDS;
     const double tick = (has_beats ? transport->beat : seconds * bpm / 60) * FINE_TICKS;
     double behind =
-        tick - (double)(pace_tick(&player->beats.pace, player->now) - player->beats.song);
+        tick - (double)(clock_tick(&engine->beats.clock, engine->now) - engine->beats.song);
     if (moved || (has_beats && fabs(behind) > FINE_TICKS)) {
-        motion_leap(player, llround(tick), llround(seconds * FINE_TICKS));
+        transport_seek(engine, tick_meant(tick, bpm), llround(seconds * FINE_TICKS));
         behind = 0;
     }
-    cast_tell_tempo(player, bpm);
-    const bool close = !has_beats || fabs(behind) < beat_slack * FINE_TICKS;
-    motion_roll(player, close ? rate_near_bpm(bpm)
-                              : steering(FINE_TICKS + behind, 60 * NANOSECONDS / bpm, bpm));
+    instances_tell_tempo(engine, bpm);
+    const double slack = fmax(transport->beat_error, 1e-6) * FINE_TICKS;
+    transport_roll(engine, !has_beats || fabs(behind) < slack
+                               ? rate_near_bpm(bpm)
+                               : steering(FINE_TICKS + behind, 60 * NANOSECONDS / bpm, bpm));
 }

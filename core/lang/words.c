@@ -3,21 +3,10 @@
 #include "core/lang/builtin.h"
 #include "core/lang/library.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 enum { LONGEST_GUESS = 32, SHORTEST_PREFIX = 3 };
-
-void append(char *text, size_t room, const char *format, ...)
-{
-    const size_t size = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + size, room - size, format, arguments);
-    va_end(arguments);
-}
 
 static size_t least(size_t a, size_t b)
 {

@@ -2,11 +2,7 @@
 #ifndef TUILE_CORE_LANG_WORDS_H
 #define TUILE_CORE_LANG_WORDS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
-// Adds to the string in `text`, as far as there is room.
-__attribute__((format(printf, 3, 4))) void append(char *text, size_t room, const char *format, ...);
+#include "base/text.h"
 
 // The nearest of the names offered, if any is near enough to be what was meant.
 typedef struct {

@@ -28,7 +28,8 @@ void media_set_pace(Program *program, const Smf *first)
     const uint32_t halvings = metre >> 16 & 0xFF;
     const Ratio bar =
         beats > 0 && halvings < 16 ? ratio(4 * (Wide)beats, (Wide)1 << halvings) : ratio_int(4);
-    program->bar = ratio_mul(bar, program->beat);
+    program->bar =
+        ratio_mul(program->options.bar.num > 0 ? program->options.bar : bar, program->beat);
     program->division = program->options.ppq ? program->options.ppq
                         : input              ? input->division
                                              : DEFAULT_PPQ;

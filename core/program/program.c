@@ -221,6 +221,11 @@ Program *program_load(const Text *text, const ProgramOptions *options, const Rep
     return program;
 }
 
+Ratio program_bpm(const Program *program)
+{
+    return ratio_mul(ratio_int(60), ratio_div(program->second, program->beat));
+}
+
 Ratio program_post(const Program *program)
 {
     return ratio_add(program->evaluation.tile->dur, program->compiled.catalogue.lead_in);

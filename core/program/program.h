@@ -32,6 +32,7 @@ typedef struct {
     SoundOptions sound;
     size_t work;        // The limit on finding first notes, or 0 for the default.
     const Files *files; // Those that it may name, or NULL.
+    Ratio bar;          // Beats in a bar, from --metre. Zeroed if it is not given.
 } ProgramOptions;
 
 // A MIDI file that the program reads.
@@ -42,7 +43,7 @@ typedef struct Medium {
     TempoMap *tempo;
 } Medium;
 
-typedef struct {
+typedef struct Program {
     Arena arena;
     ProgramOptions options;
     TimeBase base;
@@ -81,6 +82,9 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
                            bool strict, const Report *report);
 bool program_report_stages(const Program *program, const Renderer *renderer, const Report *report);
 bool report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report);
+
+// Its opening tempo, exactly.
+Ratio program_bpm(const Program *program);
 
 // Where its Post falls in the output.
 Ratio program_post(const Program *program);

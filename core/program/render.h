@@ -12,7 +12,7 @@ typedef struct {
     void *context;
 } Progress;
 
-typedef struct {
+typedef struct FileOptions {
     const Duration *length; // NULL plays it to its end.
     RenderLimits limits;    // What is 0 keeps its default.
     bool no_short_cut;      // For tests, which hold the short cuts to the general way.

@@ -175,14 +175,34 @@ void cues_end(Cues *cues, bool stop)
     }
 }
 
-int cues_scene(const Cues *cues)
+static Listener *scene_group(const Cues *cues, size_t group)
 {
     for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        if (cues->listeners[i].rules->exclusive) {
-            return cues->listeners[i].playing;
+        if (cues->listeners[i].rules->exclusive && group-- == 0) {
+            return &cues->listeners[i];
         }
     }
-    return NO_SCENE;
+    return NULL;
+}
+
+int cues_scene(const Cues *cues, size_t group)
+{
+    const Listener *listener = scene_group(cues, group);
+    return listener ? listener->playing : NO_SCENE;
+}
+
+void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_once)
+{
+    Listener *listener = scene_group(cues, group);
+    if (!listener || (size_t)scene >= listener->rules->count || scene == listener->playing ||
+        listener->tape->known == TICK_ENDLESS || !history_admits(listener->tape->history)) {
+        return;
+    }
+    listener->tape->known = now = time_max(now - cues->lead_in, listener->tape->known);
+    const int64_t time = at_once ? now : on_grid(listener->rules->grid, now);
+    put(listener, time, listener->playing, CUE_STOP);
+    put(listener, time, scene, CUE_START);
+    wake(listener->tape);
 }
 
 void cues_adopt(Cues *cues, const Cues *older)

@@ -28,8 +28,9 @@ void cues_stop_triggers(Cues *cues, int64_t now);
 // No more cues will come. With `stop`, all that is playing stops at the last time heard of.
 void cues_end(Cues *cues, bool stop);
 
-// The scene of the first switch that has scenes, or -1.
-int cues_scene(const Cues *cues);
+// A group is a switch that has scenes. -1 if there is no such group.
+int cues_scene(const Cues *cues, size_t group);
+void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_once);
 
 // Takes over the scenes that are playing in an older version of the program.
 void cues_adopt(Cues *cues, const Cues *older);

@@ -55,25 +55,38 @@ static void play(MergerInput *input, Mixer *mixer, const MidiEvent *event)
     }
 }
 
-static bool take(void *context, const MidiEvent *events, size_t count)
+static bool restore(MergerInput *input, const MidiEvent *event)
 {
-    MergerInput *input = context;
-    Mixer *mixer = input->merger->mixer;
-    for (size_t i = 0; i < count; i++) {
-        MidiEvent event = events[i];
-        event.port = input->ports[event.port];
-        event.bus = mixer_bus(mixer, event.bus);
-        event.track += input->first_track;
-        input->merger->now = time_max(input->merger->now, event.time + input->origin);
-        mixer_move(mixer, input->merger->now);
-        play(input, mixer, &event);
+    const bool program = (event->status & 0xF0) == MIDI_PROGRAM;
+    const uint8_t number = event->data1;
+    const bool stands_alone = midi_type(event) == TYPE_CONTROL && number < CC_INCREMENT &&
+                              number != CC_DATA && number != CC_DATA_FINE &&
+                              number != CC_PORTAMENTO_KEY;
+    if (program || stands_alone) {
+        const Setting setting = setting_of(event, program ? SETS_PROGRAM : number);
+        mixer_restore(input->merger->mixer, &input->holder, setting.channel, setting,
+                      (SettingValue){program ? number : event->data2, event->track});
     }
-    return !mixer->refused;
+    return program || stands_alone;
 }
 
-Sink merger_input_sink(MergerInput *input)
+void merger_move(Merger *merger, int64_t time)
 {
-    return (Sink){take, input};
+    merger->now = time_max(merger->now, time);
+    mixer_move(merger->mixer, merger->now);
+}
+
+bool merger_take(MergerInput *input, const MidiEvent *event, int64_t time)
+{
+    Mixer *mixer = input->merger->mixer;
+    MidiEvent own = *event;
+    own.port = input->ports[event->port];
+    own.bus = mixer_bus(mixer, event->bus);
+    merger_move(input->merger, time);
+    if (!input->opens_quietly || event->time > 0 || !restore(input, &own)) {
+        play(input, mixer, &own);
+    }
+    return !mixer->refused;
 }
 
 void merger_join(Merger *merger, MergerInput *input)
@@ -81,47 +94,27 @@ void merger_join(Merger *merger, MergerInput *input)
     input->merger = merger;
     input->path = ++merger->joined;
     holder_init(&input->holder, merger->mixer);
-    list_append(&merger->inputs, &input->link);
 }
 
-void merger_leave(MergerInput *input)
+void merger_leave(MergerInput *input, int64_t time)
 {
     Merger *merger = input->merger;
+    merger_move(merger, time);
     mixer_end_notes(merger->mixer, &input->holder);
     mixer_let_go(merger->mixer, &input->holder);
-    list_remove(&merger->inputs, &input->link);
 }
 
-int64_t merger_deadline(const Merger *merger)
+uint64_t merger_held_keys(const Merger *merger, uint64_t pitches[2])
 {
-    int64_t earliest = TIME_FAR;
-    for (const Link *link = merger->inputs.first; link; link = link->next) {
-        const MergerInput *input = OWNER_OF(link, MergerInput, link);
-        const int64_t own = renderer_deadline(input->renderer);
-        earliest = time_min(earliest, own < TIME_FAR ? own + input->origin : own);
-    }
-    return earliest;
-}
-
-static void advance_all(const Merger *merger, int64_t until)
-{
-    for (const Link *link = merger->inputs.first; link; link = link->next) {
-        const MergerInput *input = OWNER_OF(link, MergerInput, link);
-        merger->mixer->options.work->done += WORK_RECORD;
-        renderer_advance(input->renderer, until - input->origin);
-    }
-}
-
-void merger_advance(Merger *merger, int64_t until)
-{
-    until = time_min(until, TIME_FAR - 1);
-    if (merger->inputs.first != merger->inputs.last) {
-        for (int64_t due = merger_deadline(merger);
-             due < until && !merger->mixer->refused && !work_is_spent(&merger->work);
-             due = merger_deadline(merger)) {
-            advance_all(merger, due);
+    const Channel *channels = merger->mixer->channels;
+    uint64_t count = 0;
+    for (size_t i = 0; i < merger->mixer->options.ports * MIDI_CHANNELS; i++) {
+        for (size_t key = 0; channels[i].held > 0 && key < MIDI_KEYS; key++) {
+            if (channels[i].keys[key].holds.first) {
+                count++;
+                pitches[key / 64] |= (uint64_t)1 << key % 64;
+            }
         }
     }
-    advance_all(merger, until);
-    mixer_flush(merger->mixer);
+    return count;
 }

@@ -318,9 +318,19 @@ void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
     }
 }
 
-int renderer_scene(const Renderer *renderer)
+int renderer_scene(const Renderer *renderer, size_t group)
 {
-    return renderer->cues ? cues_scene(renderer->cues) : -1;
+    return renderer->cues ? cues_scene(renderer->cues, group) : -1;
+}
+
+void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now, bool at_once)
+{
+    if (renderer->started) {
+        move_to(renderer, now);
+    }
+    if (renderer->cues) {
+        cues_set_scene(renderer->cues, group, scene, fine_now(renderer), at_once);
+    }
 }
 
 const RenderLimits *renderer_limits(const Renderer *renderer)

@@ -100,8 +100,12 @@ void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor);
 PluginTempo tempo_changed(PluginTempo tempo, bool counts_beats, double seconds_a_beat);
 void renderer_set_tempo(Renderer *renderer, PluginTempo tempo);
 
-// The scene that is playing, from 0, or -1.
-int renderer_scene(const Renderer *renderer);
+// The scene that is playing in one call of `scenes`, both from 0. -1 if there is no such call.
+int renderer_scene(const Renderer *renderer, size_t group);
+
+// As the scene's cue would, or with `at_once` not waiting for the grid. Before the start, `now` is
+// 0.
+void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now, bool at_once);
 
 const RenderLimits *renderer_limits(const Renderer *renderer);
 const Losses *renderer_losses(const Renderer *renderer);

@@ -8,14 +8,14 @@
 // In one unit of the time base: the grain of cues and of stages.
 #define FINE_TICKS INT64_C(705600000)
 
-enum { SCENE_LIMIT = 128, CUE_PRESSED = 64 };
+enum { SCENE_LIMIT = 128, CUE_PRESSED = 64, CUE_ANY_NUMBER = UINT8_MAX };
 
 // A key struck, a program chosen, or a controller that rises to 64 or more.
 typedef struct {
     const char *input; // NULL for any.
     uint16_t channels; // A bit for each.
     uint8_t status;    // MIDI_NOTE_ON, MIDI_PROGRAM or MIDI_CONTROL.
-    uint8_t number;
+    uint8_t number;    // In a score, it may be CUE_ANY_NUMBER.
 } Cue;
 
 // Whether a message is about the cue's key, program or controller, on whichever input.
@@ -27,22 +27,31 @@ static inline bool cue_concerns(const Cue *cue, const MidiEvent *event)
            cue->channels >> (event->status & 0x0F) & 1;
 }
 
-// A pedal sends many values on its way down, so only a rise past 64 counts. A button that only ever
-// sends one value counts each time.
-static inline bool cue_is_pressed(uint8_t *last, uint8_t value)
-{
-    const bool anew = *last < CUE_PRESSED || *last == value;
-    *last = value;
-    return anew && value >= CUE_PRESSED;
-}
-
-// For a message that concerns the cue. `values` are the last of its controller.
+// For a message that concerns the cue. `values` are the last of its controller. A pedal sends many
+// on its way down, so only a rise past 64 counts. A button that only ever sends one counts each
+// time.
 static inline bool cue_fires(const Cue *cue, const MidiEvent *event, uint8_t values[MIDI_CHANNELS])
 {
     if (cue->status != MIDI_CONTROL) {
         return cue->status == MIDI_PROGRAM || midi_is_note_on(event);
     }
-    return cue_is_pressed(&values[event->status & 0x0F], event->data2);
+    uint8_t *last = &values[event->status & 0x0F];
+    const bool anew = *last < CUE_PRESSED || *last == event->data2;
+    *last = event->data2;
+    return anew && event->data2 >= CUE_PRESSED;
+}
+
+// The last value of each controller of one input. Ready for use when zeroed.
+typedef struct {
+    uint8_t values[MIDI_KEYS][MIDI_CHANNELS];
+} CueValues;
+
+// The narrowest cue that a message fires. False if it fires none.
+static inline bool cue_given_by(const MidiEvent *event, CueValues *last, Cue *cue)
+{
+    *cue = (Cue){NULL, (uint16_t)(1U << (event->status & 0x0F)), event->status & 0xF0,
+                 event->data1 & 0x7F};
+    return cue_fires(cue, event, last->values[cue->number]);
 }
 
 // Cues that belong together. They are heard on the inputs, whatever the tile that they play.

@@ -49,7 +49,8 @@ typedef struct {
 typedef struct {
     void *context;
 
-    // One whole message, stamped on arrival; `port` is its input. Its bytes last for the call.
+    // One whole message, stamped on arrival; `port` is its input. Its bytes last for the call,
+    // and those of a SysEx have their F0 just before them.
     void (*receive)(void *context, const MidiEvent *event);
 
     // Sends what is due up to `now`, and returns the next deadline, PORTS_NO_DEADLINE or

@@ -79,10 +79,10 @@ static void write_box(Markup *xml, const Section *section, size_t number, const 
                "      <interaction-points>\n"
                "        <interaction-point event=\"0\"",
                quote, section->start, section->cut - section->start);
-    if (cue->kind == CUE_NOTE && section->start > NOTE_LEEWAY) {
+    if (cue->midi.status == MIDI_NOTE_ON && section->start > NOTE_LEEWAY) {
         markup_add(xml, " earliest=\"%" PRId64 "\"", section->start - NOTE_LEEWAY);
     }
-    const char *element = cue->kind == CUE_OSC ? "control-message" : "midi-cue";
+    const char *element = cue_is_osc(cue) ? "control-message" : "midi-cue";
     markup_add(xml, ">\n          <control-message>/cue/%zu</control-message>\n          <%s>",
                number, element);
     markup_text(xml, cue->text);

@@ -1,5 +1,5 @@
 // Random programs: against a model that works on whole arrays, and live against files.
-#include "api/engine.h"
+#include "api/state.h"
 #include "audio/render/renderer.h"
 #include "core/lang/words.h"
 #include "tests/audio/measure.h"

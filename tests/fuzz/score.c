@@ -1,7 +1,7 @@
 // Scores: read, drawn, moved and played. What is no score is imported, as MusicXML or MIDI.
-#include "score/band/record.h"
 #include "score/draw.h"
 #include "score/import/import.h"
+#include "score/midi/render.h"
 #include "score/move.h"
 #include "score/packet.h"
 #include "tests/fuzz/fuzz.h"
@@ -43,24 +43,24 @@ static void play(Arena *arena, const Net *net, size_t choice)
     const ProgramOptions options = {
         .live = true, .makes_ports = true, .plugins = fuzz_plugins(), .work = fuzz_limits.work};
     CueSheet sheet = {0};
-    Recording recording;
+    ScoreRendering recording;
     for (int i = 0; i < score->cue_count; i++) {
         const int64_t time = (int64_t)((choice + 3 * (size_t)i) % 11) * 500 * MILLISECOND;
         cue_sheet_add(arena, &sheet, score, &score->cues[i], time);
     }
-    score_record(arena, net, &sheet, &options, &fuzz_limits, &recording, &fuzz_report);
+    score_render(arena, net, &sheet, &options, &fuzz_limits, &recording, &fuzz_report);
 }
 
 static void import(Arena *arena, Bytes input)
 {
     Import import;
-    if (import_read(arena, "piece", input, (int)(input.size % 3), &import, &fuzz_report) &&
+    if (import_read(arena, "item", input, (int)(input.size % 3), &import, &fuzz_report) &&
         import.sections.count < FEW_SECTIONS) {
         Markup xml = {0};
-        import.title = import.title ? import.title : "piece";
+        import.title = import.title ? import.title : "item";
         ScoreCue cue;
         REQUIRE(cue_parse(arena, "control 67", NOWHERE, &cue, &fuzz_report));
-        import_write(&import, "piece.mid", &cue, &xml);
+        import_write(&import, "item.mid", &cue, &xml);
         const Score *score = score_read(arena, "imported", bytes_of(&xml), &fuzz_report);
         REQUIRE(score && net_compile(arena, score, &fuzz_report));
         markup_free(&xml);

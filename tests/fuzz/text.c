@@ -1,7 +1,7 @@
 // The language, event text and test cases.
 #include "midi/text/load.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/cases/judge.h"
+#include "tools/cases/run_case.h"
 
 #include <string.h>
 
@@ -47,7 +47,7 @@ static Case with_low_limits(Arena *arena, const Case *self)
     return copy;
 }
 
-static void judge_cases(Arena *arena, Bytes input)
+static void run_cases(Arena *arena, Bytes input)
 {
     CaseFile file;
     if (!case_file_parse(arena, "fuzz.case", input, &file, &fuzz_report)) {
@@ -57,7 +57,7 @@ static void judge_cases(Arena *arena, Bytes input)
     for (size_t i = 0; i < file.count && i < 4; i++) {
         if (is_harmless(&file.cases[i])) {
             const Case limited = with_low_limits(arena, &file.cases[i]);
-            case_judge(&limited, input.size % 2 ? &revision : NULL, &fuzz_report);
+            run_case(&limited, input.size % 2 ? &revision : NULL, &fuzz_report);
         }
     }
 }
@@ -69,7 +69,7 @@ void fuzz_text(Bytes input)
     if (smf) {
         require_round_trip(smf);
     } else {
-        judge_cases(&arena, input);
+        run_cases(&arena, input);
     }
     smf_free(smf);
     arena_free(&arena);

@@ -2,7 +2,7 @@
 #ifndef TUILE_TESTS_SCORE_INVENT_H
 #define TUILE_TESTS_SCORE_INVENT_H
 
-#include "score/rehearsal.h"
+#include "score/dry_run.h"
 
 enum { MOST_BOXES = 10, INVENTED_CUES = 4, GRID = 100 };
 

@@ -71,7 +71,7 @@ static void midi_events_answer_their_cues(void **state)
         {{0xCF, 5, 0}, "program 5 channel 16;"},
     };
     Arena arena = {0};
-    Switches switches = {0};
+    CueValues values = {0};
     const Score *score = read_score(
         &arena, "<score><box id='a' start-date='0' duration='1'><interaction-point event='0'>"
                 "<midi-cue>note c4</midi-cue><midi-cue>note any channel 3</midi-cue>"
@@ -79,10 +79,9 @@ static void midi_events_answer_their_cues(void **state)
                 "</interaction-point></box></score>");
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
         const uint8_t *bytes = steps[i].bytes;
-        ScoreCue cue;
-        if (cue_from_midi(&switches,
-                          &(MidiEvent){.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]},
-                          &cue)) {
+        ScoreCue cue = {.text = ""};
+        if (cue_given_by(&(MidiEvent){.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]},
+                         &values, &cue.midi)) {
             assert_answers(score, &cue, steps[i].cues);
         } else {
             assert_string_equal("", steps[i].cues);

@@ -1,7 +1,7 @@
 // No note or pedal sticks, whatever the score, the cues and the playing.
 #include "midi/file/reader.h"
 #include "midi/text/join.h"
-#include "score/band/record.h"
+#include "score/midi/render.h"
 #include "tests/score/invent.h"
 #include "tests/support/test.h"
 
@@ -98,13 +98,14 @@ static void nothing_sounds_outside_the_boxes(void **state)
                      &invention);
         CueSheet sheet = invent_cues(&arena, &seed, invention.score);
         Spans spans = {.count = invention.count};
-        assert_true(rehearse(invention.net, &sheet, (Audience){note_span, &spans}, &strict_report));
+        assert_true(
+            dry_run(invention.net, &sheet, (NoticeTaker){note_span, &spans}, &strict_report));
         Smf *played = improvise(&arena, &seed);
         const ProgramOptions options = {&(ProgramInput){"in", .file = played}, 1, .ppq = PPQ};
         const RenderLimits limits = {.voices = 256, .notes = 512, .history = 4096, .pending = 512};
-        Recording take;
+        ScoreRendering take;
         assert_true(
-            score_record(&arena, invention.net, &sheet, &options, &limits, &take, &strict_report));
+            score_render(&arena, invention.net, &sheet, &options, &limits, &take, &strict_report));
         Smf *heard = smf_load(take.file.bytes, take.file.size, &(Report){report_ignore, NULL});
         assert_non_null(heard);
         notes += assert_released(heard, &spans);

@@ -37,7 +37,7 @@ printf '\x90\x3c\x50' >take
 exits 1 score run s.xml --backend raw -i take -o synth
 contains err 'the input ended before its cue'
 
-# A signal releases the notes of every box, in a band too large to lock in memory.
+# A signal releases the notes of every box, with too many to lock in memory.
 boxes=$(for key in {48..67}; do
     box "k$key" 0 10 "$(cue 1 'program 1')$(expression "note($key, 99s)")"
 done)

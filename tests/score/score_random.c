@@ -29,7 +29,7 @@ static void hear(void *context, const Notice *notice)
 static Take perform(const Invention *invention, CueSheet *sheet)
 {
     Take take = {0};
-    assert_true(rehearse(invention->net, sheet, (Audience){hear, &take}, &strict_report));
+    assert_true(dry_run(invention->net, sheet, (NoticeTaker){hear, &take}, &strict_report));
     assert_int_equal(take.fired, 2 * invention->count);
     return take;
 }

@@ -1,6 +1,6 @@
 // renderer SONG: the renderer alone, fed from memory as from a port. Prints lines NAME VALUE.
 // TUILE_PLUGIN_PATH must lead to the transform `passes` of the tests.
-#include "api/engine.h"
+#include "api/state.h"
 #include "base/system/disk.h"
 #include "midi/file/reader.h"
 #include "midi/text/load.h"

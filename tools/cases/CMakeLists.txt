@@ -1,4 +1,4 @@
-add_library(tuile_cases STATIC case.c compare.c judge.c kinds.c program.c revise.c score.c
+add_library(tuile_cases STATIC case.c compare.c run_case.c kinds.c program.c revise.c score.c
   transcript.c)
 target_link_libraries(tuile_cases PUBLIC tuile_api tuile_draw)
 if(TARGET tuile_score)

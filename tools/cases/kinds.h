@@ -1,5 +1,5 @@
 // The kinds of case. Each has a heading that says what is played, and a way to play it; what was
-// played is then judged in the same way for all.
+// played is then checked in the same way for all.
 #ifndef TUILE_TOOLS_CASES_KINDS_H
 #define TUILE_TOOLS_CASES_KINDS_H
 
@@ -8,7 +8,7 @@
 #include "midi/text/scanner.h"
 #include "tools/cases/case.h"
 
-// Its memory is in the arena, but for `file`, which the judge frees.
+// Its memory is in the arena, but for `file`, which run_case() frees.
 typedef struct {
     Bytes bytes; // A MIDI file,
     Smf *file;   // and the same, loaded.

@@ -1,5 +1,5 @@
 // The usual kind of case: a program, played over its inputs as `tuile render` would.
-#include "api/engine.h"
+#include "api/state.h"
 #include "midi/text/join.h"
 #include "tools/cases/kinds.h"
 
@@ -19,7 +19,8 @@ static char *next_word(char **line)
 
 static bool set_option(Tuile *tuile, const Part *part, char *option, char **rest)
 {
-    static const char *const known[] = {"--length", "--bpm", "--ppq", "--limit", "--plugin"};
+    static const char *const known[] = {"--length", "--bpm",   "--metre",
+                                        "--ppq",    "--limit", "--plugin"};
     char *equals = strchr(option, '=');
     const char *value = equals ? equals + 1 : next_word(rest);
     option[strcspn(option, "=")] = '\0';
@@ -34,10 +35,11 @@ static bool set_option(Tuile *tuile, const Part *part, char *option, char **rest
                                         option);
         }
     }
-    return report_error(&tuile->report, part->value_place,
-                        "a case has no option %s: it takes --length, --bpm, --ppq, --limit and "
-                        "--plugin, and plays as live unless it has \"mode: render\"",
-                        option);
+    return report_error(
+        &tuile->report, part->value_place,
+        "a case has no option %s: it takes --length, --bpm, --metre, --ppq, --limit and "
+        "--plugin, and plays as live unless it has \"mode: render\"",
+        option);
 }
 
 static bool set_options(Tuile *tuile, const Case *self)
@@ -58,7 +60,7 @@ static bool add_inputs(Tuile *tuile, const Case *self)
     bool sound = true;
     for (const Part *part = NULL; sound && (part = case_part(self, "input", part));) {
         Smf *file = part_events(&tuile->arena, part, &tuile->report);
-        sound = file && engine_add_input(tuile, *part->name ? part->name : NULL, file);
+        sound = file && api_add_input(tuile, *part->name ? part->name : NULL, file);
     }
     return sound;
 }
@@ -109,10 +111,10 @@ static bool compile_part(Tuile *tuile, const Part *part)
     const char *dot = strrchr(part->value, '.');
     if (dot && strcmp(dot, ".tuile") == 0 && part->end == part->body) {
         const Text *text = named_text(tuile, part);
-        return text && engine_compile(tuile, text);
+        return text && api_compile(tuile, text);
     }
     const Text *text = inline_text(&tuile->arena, part);
-    return text ? engine_compile(tuile, text) : report_no_memory(&tuile->report);
+    return text ? api_compile(tuile, text) : report_no_memory(&tuile->report);
 }
 
 static bool name_outputs(Arena *arena, const CommandList *list, Played *played)

@@ -4,8 +4,8 @@
 
 #ifdef TUILE_SCORES
 
-#include "api/engine.h"
-#include "score/band/record.h"
+#include "api/state.h"
+#include "score/midi/render.h"
 
 static const Net *load_net(Arena *arena, const Part *part, const Report *report)
 {
@@ -18,7 +18,7 @@ static const Net *load_net(Arena *arena, const Part *part, const Report *report)
     return score ? net_compile(arena, score, report) : NULL;
 }
 
-static bool record(Arena *arena, const Case *self, const Tuile *tuile, Recording *recording)
+static bool record(Arena *arena, const Case *self, const Tuile *tuile, ScoreRendering *recording)
 {
     const Report *report = &tuile->report;
     const Net *net = load_net(arena, case_part(self, "score", NULL), report);
@@ -30,7 +30,7 @@ static bool record(Arena *arena, const Case *self, const Tuile *tuile, Recording
     if (sound && tuile->rendering.length) {
         return report_error(report, self->place, "a score ends with its boxes: remove --length");
     }
-    return sound && score_record(arena, net, &sheet, &tuile->options, &tuile->rendering.limits,
+    return sound && score_render(arena, net, &sheet, &tuile->options, &tuile->rendering.limits,
                                  recording, report);
 }
 
@@ -39,7 +39,7 @@ bool case_play_score(Arena *arena, const Case *self, bool live, Played *played,
 {
     (void)live;
     Tuile *tuile = tuile_new(report->say, report->context);
-    Recording recording = {0};
+    ScoreRendering recording = {0};
     const bool done = tuile ? case_prepare(tuile, self) && record(arena, self, tuile, &recording)
                             : report_no_memory(report);
     tuile_free(tuile);

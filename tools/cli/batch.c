@@ -1,7 +1,6 @@
 #include "tools/cli/batch.h"
 
-#include "api/engine.h"
-#include "api/system/disk_files.h"
+#include "api/command.h"
 #include "tools/cli/request.h"
 
 #include <errno.h>
@@ -46,11 +45,11 @@ static void say(void *context, const Message *message)
     funlockfile(stderr);
 }
 
-static bool write_result(Tuile *tuile, const Job *job)
+static bool write_result(Tuile *tuile, const Job *job, const Report *report)
 {
-    const bool sound = tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
+    const bool sound = api_makes_sound(tuile);
     return job->rivals[sound]
-               ? report_error(&tuile->report, NOWHERE,
+               ? report_error(report, NOWHERE,
                               "%s would replace the result of %s: rename one of them", job->input,
                               job->rivals[sound])
                : tuile_render(tuile, job->outputs[sound]);
@@ -67,7 +66,7 @@ static bool render_one(const Batch *batch, Job *job)
                     request_files(tuile, batch->arguments, true) == EXIT_DONE &&
                     tuile_compile(tuile, program->name, (const char *)program->text.bytes,
                                   program->text.size) &&
-                    write_result(tuile, job)
+                    write_result(tuile, job, &report)
               : report_no_memory(&report);
     tuile_free(tuile);
     return done;
@@ -108,9 +107,8 @@ static const char *output_for(Arena *arena, const char *folder, const char *inpu
     const char *slash = strrchr(input, '/');
     const char *name = slash ? slash + 1 : input;
     const char *dot = strrchr(name, '.');
-    const SoundKind kind = sound_kind_of(name);
     const bool kept =
-        sound ? kind != SOUND_NONE && kind != SOUND_OTHER
+        sound ? api_can_write_sound(name)
               : dot && (strncasecmp(dot, ".mid", 4) == 0 || strcasecmp(dot, ".kar") == 0);
     const size_t stem = dot && dot > name && !kept ? (size_t)(dot - name) : strlen(name);
     const size_t size = strlen(folder) + stem + sizeof "/.mid";
@@ -208,8 +206,7 @@ static bool is_named_as_file(const char *path)
     const char *dot = strrchr(path, '.');
     struct stat there;
     return dot && stat(path, &there) != 0 &&
-           (strcasecmp(dot, ".mid") == 0 || strcasecmp(dot, ".midi") == 0 ||
-            sound_kind_of(path) != SOUND_NONE);
+           (strcasecmp(dot, ".mid") == 0 || strcasecmp(dot, ".midi") == 0 || api_names_sound(path));
 }
 
 // What would be wrong for every file is said once.
@@ -223,8 +220,7 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
     if (status != EXIT_DONE) {
         return status;
     }
-    const Text *text = text_decode(arena, program->name, program->text.bytes, program->text.size);
-    if (!text || !list_jobs(batch, arena, folder)) {
+    if (!list_jobs(batch, arena, folder)) {
         report_no_memory(&terminal);
         return EXIT_BAD_INPUT;
     }
@@ -244,7 +240,7 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
     if (batch->count > 1 && names_standard_input(batch->arguments)) {
         return wrong_call("render", "standard input can be read only once, and not for each file");
     }
-    if (!lang_parse(arena, text, &disk_files, &terminal)) {
+    if (!api_parse(program->name, program->text, &terminal)) {
         return EXIT_BAD_INPUT;
     }
     struct stat there;

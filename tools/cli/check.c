@@ -1,48 +1,47 @@
 // `tuile check`: what a program compiles to, and what it needs.
-#include "api/engine.h"
-#include "tools/cli/account.h"
+#include "api/command.h"
 #include "tools/cli/request.h"
 
 #include <string.h>
 
-// Warnings go to the terminal as they come, and are kept for the JSON.
-static void keep(void *context, const Message *message)
+// Notes an error that would perhaps not be one if the input had an end.
+static void say(void *context, const Message *message)
 {
-    Warnings *warnings = context;
+    bool *wants_end = context;
     terminal.say(terminal.context, message);
-    warnings->wants_end |=
-        message->severity == SEVERITY_ERROR &&
-        (strstr(message->text, "endless") || strstr(message->text, "live input"));
-    if (message->severity == SEVERITY_WARNING && warnings->count < WARNING_LIMIT) {
-        snprintf(warnings->texts[warnings->count++], sizeof *warnings->texts, "%s", message->text);
-    }
+    *wants_end |= message->severity == SEVERITY_ERROR &&
+                  (strstr(message->text, "endless") || strstr(message->text, "live input"));
+}
+
+// The command finds out as it ends whether standard output took it all.
+static bool print(void *context, const void *bytes, size_t size)
+{
+    (void)context;
+    fwrite(bytes, 1, size, stdout);
+    return true;
 }
 
 static int check(const Arguments *arguments)
 {
-    Warnings warnings;
-    warnings.count = 0;
-    warnings.wants_end = false;
-    Tuile *tuile = tuile_new(keep, &warnings);
+    bool wants_end = false;
+    Tuile *tuile = tuile_new(say, &wants_end);
     if (tuile && !argument(arguments, "input", 0)) {
         tuile_set(tuile, "live", "true");
-        tuile->options.sound.ports = argument(arguments, "audio", 0) != NULL;
+        api_set_sound_ports(tuile, argument(arguments, "audio", 0), 0);
     }
-    const int status = request_program(tuile, arguments);
-    if (tuile && status == EXIT_DONE) {
-        if (tuile->options.live) {
-            program_report_needs(tuile->program, &tuile->report);
-        }
-        if (argument(arguments, "json", 0)) {
-            print_json_account(tuile->program, &warnings);
-        } else {
-            print_account(tuile->program);
-        }
+    int status = request_program(tuile, arguments);
+    TuileProgram *program = status ? NULL : tuile_program(tuile);
+    const TuileFormat format =
+        argument(arguments, "json", 0) ? TUILE_JSON_FORMAT : TUILE_TEXT_FORMAT;
+    const TuileOutput output = {sizeof output, &wants_end, say, print};
+    if (program && !tuile_program_check(program, format, &output)) {
+        status = EXIT_BAD_INPUT;
     }
-    if (warnings.wants_end && !argument(arguments, "input", 0)) {
+    if (wants_end && !argument(arguments, "input", 0)) {
         report_say(&terminal, SEVERITY_HINT, NOWHERE,
                    "the input was taken to be live: for a file, give -i FILE");
     }
+    tuile_program_free(program);
     tuile_free(tuile);
     return status;
 }

@@ -1,10 +1,15 @@
 // `tuile draw`: a picture of a program.
-#include "api/engine.h"
-#include "core/draw/picture.h"
+#include "api/tuile.h"
 #include "tools/cli/request.h"
 
 #include <string.h>
 #include <strings.h>
+
+// A picture comes in one part.
+static bool save(void *path, const void *bytes, size_t size)
+{
+    return disk_write(path, &(Bytes){bytes, size}, 1, &terminal);
+}
 
 static int draw(const Arguments *arguments)
 {
@@ -22,20 +27,12 @@ static int draw(const Arguments *arguments)
         tuile_set(tuile, "live", "true");
     }
     int status = request_program(tuile, arguments);
-    if (tuile && status == EXIT_DONE && tuile->program->evaluation.tile->medium == MEDIUM_SOUND) {
-        report_error(
-            &terminal, tuile->program->evaluation.place,
-            "the program makes sound, and only notes are drawn: draw what comes before synth");
+    TuileProgram *program = status ? NULL : tuile_program(tuile);
+    const TuileOutput file = {sizeof file, (void *)output, terminal.say, save};
+    if (program && !tuile_program_draw(program, &file)) {
         status = EXIT_BAD_INPUT;
     }
-    Markup svg = {0};
-    Bytes file;
-    if (tuile && status == EXIT_DONE &&
-        !(picture_draw(tuile->program, &tuile->rendering, &svg, &terminal) &&
-          markup_bytes(&svg, &file, &terminal) && disk_write(output, &file, 1, &terminal))) {
-        status = EXIT_BAD_INPUT;
-    }
-    markup_free(&svg);
+    tuile_program_free(program);
     tuile_free(tuile);
     return status;
 }

@@ -20,21 +20,22 @@ static int choose(const Arguments *arguments, const char *option, const char *co
                  : EXIT_DONE;
 }
 
-static int read_timing(const Arguments *arguments, PlayerOptions *options)
+static int read_timing(const Arguments *arguments, TuileEngineOptions *options)
 {
     static const char *const starts[] = {"now", "first-note", "clock"};
     static const char *const syncs[] = {"none", "clock", "transport"};
-    int start = START_NOW;
+    int start = TUILE_START_NOW;
     int status = choose(arguments, "start", starts, &start);
-    int sync = start == START_CLOCK ? SYNC_CLOCK : SYNC_NONE;
+    int sync = start == TUILE_START_CLOCK ? TUILE_SYNC_CLOCK : TUILE_SYNC_NONE;
     status = status ? status : choose(arguments, "sync", syncs, &sync);
-    options->start = (StartRule)start;
-    options->sync = (SyncSource)sync;
+    options->start = (TuileStart)start;
+    options->sync = (TuileSync)sync;
     const char *backend = argument(arguments, "backend", 0);
-    if (!status && sync == SYNC_TRANSPORT && (!backend || strcmp(backend, "jack") != 0)) {
+    if (!status && sync == TUILE_SYNC_TRANSPORT && (!backend || strcmp(backend, "jack") != 0)) {
         return wrong_call("live", "only JACK has a transport: add --backend jack");
     }
-    if (!status && start == (sync == SYNC_NONE ? START_CLOCK : START_FIRST_NOTE)) {
+    if (!status &&
+        start == (sync == TUILE_SYNC_NONE ? TUILE_START_CLOCK : TUILE_START_FIRST_NOTE)) {
         return wrong_call("live", "--start %s does not go with --sync %s: leave one out",
                           starts[start], syncs[sync]);
     }
@@ -58,10 +59,9 @@ static int read_clock_outputs(Session *session)
 static void warn_of_idle_outputs(const Session *session)
 {
     const PortNames *side = &session->ports.sides[PORT_OUTPUT];
-    const Edition *edition = session->edition;
     uint64_t used = session->options.clock_outputs;
-    for (size_t i = 0; i < edition->tuile->program->compiled.list.output_count; i++) {
-        used |= (uint64_t)1 << edition->outputs[i];
+    for (size_t i = 0; tuile_program_output(session->program, i); i++) {
+        used |= (uint64_t)1 << session->routes[i];
     }
     for (const PortBinding *binding = side->bindings;
          binding < side->bindings + side->binding_count; binding++) {
@@ -74,40 +74,6 @@ static void warn_of_idle_outputs(const Session *session)
     }
 }
 
-static int take_panic_cue(Session *session, const Cue *cue)
-{
-    const int input = cue->input ? port_options_find(&session->ports, PORT_INPUT, cue->input) : 0;
-    if (input < 0) {
-        return wrong_call("live", "--panic names no input: add -i %s=PORT", cue->input);
-    }
-    session->options.panic = (Cue){NULL, cue->channels, cue->status, cue->number};
-    session->options.panic_inputs = cue->input ? (uint64_t)1 << input : UINT64_MAX;
-    return EXIT_DONE;
-}
-
-// The cue is written in the language, so the language reads it.
-static int read_panic_cue(Session *session)
-{
-    const char *written = argument(session->arguments, "panic", 0);
-    if (!written) {
-        return EXIT_DONE;
-    }
-    char text[256];
-    snprintf(text, sizeof text, "input.when(%s, x => x)", written);
-    Tuile *tuile = tuile_new(NULL, NULL);
-    const bool read = tuile && tuile_set(tuile, "live", "true") &&
-                      tuile_compile(tuile, NULL, text, strlen(text)) &&
-                      tuile->program->compiled.catalogue.switch_count == 1;
-    const int status =
-        read ? take_panic_cue(session, tuile->program->compiled.catalogue.switches[0]->starts)
-             : wrong_call("live",
-                          "--panic needs a cue, such as 'key(c8)', 'pedal(66)' or "
-                          "'program(127, channel: 16)', not \"%s\"",
-                          written);
-    tuile_free(tuile);
-    return status;
-}
-
 static int live(const Arguments *arguments)
 {
     if (argument(arguments, "audio", 0)) {
@@ -118,19 +84,16 @@ static int live(const Arguments *arguments)
     }
     Session session;
     session_init(&session, arguments);
-    PlayerOptions *options = &session.options;
+    TuileEngineOptions *options = &session.options;
     int status = read_timing(arguments, options);
     status = status ? status : port_options_read(&session.ports, arguments);
-    status = status ? status : editions_begin(&session);
+    status = status ? status : programs_begin(&session);
     status = status ? status : read_clock_outputs(&session);
-    status = status ? status : read_panic_cue(&session);
     if (!status) {
-        const Tuile *tuile = session.edition->tuile;
-        options->inputs = session.ports.sides[PORT_INPUT].count;
         options->outputs = session.ports.sides[PORT_OUTPUT].count;
-        options->bpm = tuile->options.bpm.num > 0 ? tuile->options.bpm : ratio_int(120);
-        options->length = tuile->rendering.length;
-        options->stays = session.watches;
+        options->routes = session.routes;
+        options->ends_at_length = true;
+        options->ends_with_program = !session.watches;
         warn_of_idle_outputs(&session);
         status = session_play(&session);
     }

@@ -32,8 +32,8 @@ static void show(void *context, const char *doing, double done, double total)
     meter->next = now + INTERVAL;
 }
 
-Progress terminal_progress(Meter *meter)
+void show_progress(Tuile *tuile, Meter *meter)
 {
     *meter = (Meter){0};
-    return (Progress){isatty(STDERR_FILENO) ? show : NULL, meter};
+    api_set_progress(tuile, isatty(STDERR_FILENO) ? show : NULL, meter);
 }

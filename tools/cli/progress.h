@@ -2,7 +2,7 @@
 #ifndef TUILE_TOOLS_CLI_PROGRESS_H
 #define TUILE_TOOLS_CLI_PROGRESS_H
 
-#include "core/program/render.h"
+#include "api/command.h"
 
 typedef struct {
     double next; // When to draw it, in seconds of the monotonic clock; 0 before the first call.
@@ -10,6 +10,6 @@ typedef struct {
 } Meter;
 
 // Shows nothing unless standard error is a terminal. `meter` must outlive the render.
-Progress terminal_progress(Meter *meter);
+void show_progress(Tuile *tuile, Meter *meter);
 
 #endif

@@ -1,5 +1,4 @@
 // `tuile render`: a program over files, into a file.
-#include "api/engine.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/request.h"
@@ -33,7 +32,7 @@ static int render(const Arguments *arguments)
     int status = request_program(tuile, arguments);
     Meter meter;
     if (status == EXIT_DONE) {
-        tuile->rendering.progress = terminal_progress(&meter);
+        show_progress(tuile, &meter);
     }
     if (status == EXIT_DONE && !tuile_render(tuile, output)) {
         status = EXIT_BAD_INPUT;

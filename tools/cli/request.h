@@ -3,19 +3,21 @@
 #ifndef TUILE_TOOLS_CLI_REQUEST_H
 #define TUILE_TOOLS_CLI_REQUEST_H
 
+#include "api/tuile.h"
 #include "base/system/disk.h"
 #include "tools/cli/arguments.h"
 
 // clang-format off
 #define PROGRAM_OPTIONS \
     {"expression", 'e', OPTION_VALUE}, {"input", 'i', OPTION_VALUES}, {"bpm", 0, OPTION_VALUE}, \
-    {"plugin", 0, OPTION_VALUES}, {"limit", 0, OPTION_VALUES}
+    {"plugin", 0, OPTION_VALUES}, {"limit", 0, OPTION_VALUES}, {"metre", 0, OPTION_VALUE}
 // clang-format on
 
 // The lines of help for those, apart from -i.
 #define PROGRAM_USAGE                                                                              \
     "  -e EXPRESSION    The program itself, in place of a .tuile file\n"                           \
     "  --bpm N          The tempo, if not the input's own or 120\n"                                \
+    "  --metre N/D      The length of a bar, if not the input's own or 4/4\n"                      \
     "  --plugin FILE    Load a plugin\n"                                                           \
     "  --limit NAME=N   Change a limit: voices, notes, history, pending, passes, work,\n"          \
     "                   plugins or seconds\n"

@@ -52,15 +52,15 @@ static int perform(const Arguments *arguments)
     if (argument_count(arguments, WORD) != 1 + action->operand_count) {
         return wrong_call("score", "write: tuile score %s %s", action->name, action->operands);
     }
-    Tuile *engine = tuile_new(terminal.say, terminal.context);
-    if (!engine) {
+    Tuile *tuile = tuile_new(terminal.say, terminal.context);
+    if (!tuile) {
         return exit_status(report_no_memory(&terminal));
     }
     Arena arena = {0};
-    int status = request_options(engine, arguments);
-    status = status ? status : action->run(&(Call){&arena, arguments, engine});
+    int status = request_options(tuile, arguments);
+    status = status ? status : action->run(&(Call){&arena, arguments, tuile});
     arena_free(&arena);
-    tuile_free(engine);
+    tuile_free(tuile);
     return status;
 }
 

@@ -8,19 +8,12 @@
 
 enum { CONTEXT = 80 }; // Characters shown on each side of the caret.
 
-static bool is_control(uint32_t character)
-{
-    const bool turns_direction = (character >= 0x202A && character <= 0x202E) ||
-                                 (character >= 0x2066 && character <= 0x2069);
-    return character < 0x20 || (character >= 0x7F && character < 0xA0) || turns_direction;
-}
-
 void print_text(FILE *stream, const char *text, size_t size)
 {
     for (size_t at = 0; at < size;) {
         uint32_t character = 0;
         const size_t length = text_next(text + at, size - at, &character);
-        if (length == 0 || is_control(character)) {
+        if (length == 0 || text_is_control(character)) {
             fprintf(stream, "\\x%02X", (unsigned char)text[at++]);
         } else {
             at += fwrite(text + at, 1, length, stream) == length ? length : size;
@@ -53,7 +46,7 @@ static void print_source(const Message *message)
         if (length == 0 || column > message->column + CONTEXT) {
             break;
         }
-        if (column >= first && is_control(character)) {
+        if (column >= first && text_is_control(character)) {
             fputc(character == '\t' ? ' ' : '?', stderr);
         } else if (column >= first) {
             fwrite(message->source + at, 1, length, stderr);

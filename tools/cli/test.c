@@ -1,5 +1,5 @@
 // `tuile test`: finds files of cases, and says how each case went.
-#include "tools/cases/judge.h"
+#include "tools/cases/run_case.h"
 #include "tools/cli/arguments.h"
 
 #include <dirent.h>
@@ -111,7 +111,7 @@ static void test_cases(Run *run, Arena *arena, const CaseFile *file)
             line += text->chars[offset] == '\n';
         }
         const Report report = open_remarks(&remarks, run);
-        const CaseVerdict verdict = case_judge(each, run->update ? &revision : NULL, &report);
+        const CaseVerdict verdict = run_case(each, run->update ? &revision : NULL, &report);
         announce(run, verdict, text->name, line, each->name, &remarks);
     }
     const Report report = open_remarks(&remarks, run);

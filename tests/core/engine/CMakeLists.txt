@@ -1,13 +1,16 @@
-add_library(gig OBJECT gig.c ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c)
-target_link_libraries(gig PUBLIC tuile_api tuile_engine PkgConfig::CMOCKA)
-add_dependencies(gig bundled)
+add_library(engine_host OBJECT host.c real_time_faults.c
+  ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c)
+target_link_libraries(engine_host PUBLIC tuile_api PkgConfig::CMOCKA)
+foreach(call pthread_mutex_lock pthread_rwlock_rdlock pthread_rwlock_wrlock pthread_spin_lock
+        sem_wait mmap munmap)
+  target_link_options(engine_host INTERFACE LINKER:--wrap=${call})
+endforeach()
 
-tuile_test(test_player LIBS gig)
-tuile_test(test_sync LIBS gig)
-tuile_test(test_booth SOURCES ${PROJECT_SOURCE_DIR}/tools/cli/live/booth.c LIBS gig tuile_ports)
-set_tests_properties(test_player test_booth PROPERTIES
-  ENVIRONMENT TUILE_PLUGIN_PATH=${PROJECT_BINARY_DIR}/tuile-plugins)
-set_tests_properties(test_booth PROPERTIES LABELS threads)
+tuile_test(test_engine LIBS engine_host)
+tuile_test(test_sync LIBS engine_host)
+tuile_test(test_port_bridge SOURCES ${PROJECT_SOURCE_DIR}/tools/cli/live/port_bridge.c
+  LIBS engine_host tuile_ports)
+set_tests_properties(test_port_bridge PROPERTIES LABELS threads)
 
 foreach(backend raw jack alsa)
   tuile_script_test(live_${backend})

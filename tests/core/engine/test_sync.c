@@ -1,10 +1,11 @@
-// The player under an outside tempo, and as the source of one.
-#include "tests/core/engine/gig.h"
+// The engine under an outside tempo, and as the source of one.
+#include "base/ratio.h"
+#include "tests/core/engine/host.h"
 
 #include <math.h>
 #include <stdio.h>
 
-#define FOLLOWING ((PlayerOptions){.start = START_CLOCK, .sync = SYNC_CLOCK})
+#define FOLLOWING ((HostOptions){.start = TUILE_START_CLOCK, .sync = TUILE_SYNC_CLOCK})
 #define SCALE "notes(\"c4 d4 e4 f4 g4 a4 b4 c5\").loop()"
 
 static const double pulse_at_120 = 500e6 / 24;
@@ -23,28 +24,28 @@ static double worst_error(Master master)
     enum { BEAT_LIMIT = 8000 };
     static int64_t beats[BEAT_LIMIT];
     uint64_t seed = 1;
-    Gig gig;
-    gig_begin(&gig, "input.delay(1beat) + note(c2, 1beat).loop()", FOLLOWING);
-    gig_play(&gig, 0, "FA");
+    Host host;
+    host_begin(&host, "input.delay(1beat) + note(c2, 1beat).loop()", FOLLOWING);
+    host_play(&host, 0, "FA");
     double time = 10.0 * MS;
     for (int pulse = 0; pulse <= 24 * master.beats; pulse++) {
         const int64_t off = pulse ? random_below(&seed, 2 * master.jitter + 1) - master.jitter : 0;
         if (off <= 0) {
-            gig_play(&gig, llround(time) + off, "F8");
+            host_play(&host, llround(time) + off, "F8");
         }
         if (pulse % 24 == 0) {
             beats[pulse / 24] = llround(time);
-            gig_play(&gig, llround(time), "903C40 803C40");
+            host_play(&host, llround(time), "903C40 803C40");
         }
         if (off > 0) {
-            gig_play(&gig, llround(time) + off, "F8");
+            host_play(&host, llround(time) + off, "F8");
         }
         time += 60e9 / 24 / master.bpm(pulse / 24);
     }
-    gig_wait(&gig, llround(time));
+    host_wait(&host, llround(time));
     int next[2] = {0, 1};
     double worst = 0;
-    for (const MidiEvent *event = gig.sent; event < gig.sent + gig.count; event++) {
+    for (const MidiEvent *event = host.sent; event < host.sent + host.count; event++) {
         const int beat = midi_is_note_on(event) ? next[event->data1 == 0x3C]++ : -1;
         if (beat >= master.settled) {
             worst = fmax(worst, fabs((double)(event->time - beats[beat])) / MS);
@@ -52,7 +53,7 @@ static double worst_error(Master master)
     }
     assert_int_equal(next[0], master.beats + 1);
     assert_int_equal(next[1], master.beats + 1);
-    gig_end(&gig);
+    host_end(&host);
     printf("worst error: %.3f ms\n", worst);
     return worst;
 }
@@ -94,169 +95,179 @@ static void echoes_follow_a_tempo_that_changes(void **state)
 }
 
 // `count` pulses at 120, the first at `time`.
-static void pulses(Gig *gig, int64_t time, int count)
+static void pulses(Host *host, int64_t time, int count)
 {
     for (int i = 0; i < count; i++) {
-        gig_play(gig, time + llround(i * pulse_at_120), "F8");
+        host_play(host, time + llround(i * pulse_at_120), "F8");
     }
 }
 
 static void start_stop_continue_and_song_position(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, SCALE " + input", FOLLOWING);
-    pulses(&gig, 0, 48);
-    gig_play(&gig, 985 * MS, "902440 802440");
-    assert_sent(&gig, "985 902440 802440");
+    Host host;
+    host_begin(&host, SCALE " + input", FOLLOWING);
+    pulses(&host, 0, 48);
+    host_play(&host, 985 * MS, "902440 802440");
+    assert_sent(&host, "985 902440 802440");
 
-    gig_play(&gig, 990 * MS, "FA");
-    pulses(&gig, 1000 * MS, 36);
-    gig_play(&gig, 1740 * MS, "FC");
-    gig_play(&gig, 3000 * MS, "902440 802440");
-    assert_sent(&gig, "990 FA, 1000 903C64, 1500 803C40 903E64, 1740 FC 803E40, "
-                      "3000 902440 802440");
+    host_play(&host, 990 * MS, "FA");
+    pulses(&host, 1000 * MS, 36);
+    host_play(&host, 1740 * MS, "FC");
+    host_play(&host, 3000 * MS, "902440 802440");
+    assert_sent(&host, "990 FA, 1000 903C64, 1500 803C40 903E64, 1740 FC 803E40, "
+                       "3000 902440 802440");
 
-    gig_play(&gig, 4990 * MS, "FB");
-    pulses(&gig, 5000 * MS, 18);
-    gig_play(&gig, 5360 * MS, "FC F21400");
-    assert_sent(&gig, "4990 FB, 5250 904064, 5360 FC 804040 F21400");
+    host_play(&host, 4990 * MS, "FB");
+    pulses(&host, 5000 * MS, 18);
+    host_play(&host, 5360 * MS, "FC F21400");
+    assert_sent(&host, "4990 FB, 5250 904064, 5360 FC 804040 F21400");
 
-    gig_play(&gig, 6990 * MS, "FB");
-    pulses(&gig, 7000 * MS, 30);
-    gig_play(&gig, 7620 * MS, "FA");
-    pulses(&gig, 7625 * MS, 30);
-    assert_sent(&gig, "6990 FB, 7000 904564, 7500 804540 904764, 7620 FA, 7625 903C64, "
-                      "8000 804740, 8125 803C40 903E64");
-    gig_end(&gig);
+    host_play(&host, 6990 * MS, "FB");
+    pulses(&host, 7000 * MS, 30);
+    host_play(&host, 7620 * MS, "FA");
+    pulses(&host, 7625 * MS, 30);
+    assert_sent(&host, "6990 FB, 7000 904564, 7500 804540 904764, 7620 FA, 7625 903C64, "
+                       "8000 804740, 8125 803C40 903E64");
+    host_end(&host);
 }
 
 static void a_captured_loop_outlives_a_stop(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, "input.when(pedal(67), x => x.take(1beat).loop())", FOLLOWING);
-    gig_play(&gig, 0, "FA F8 B0437F 903C40 803C40");
-    pulses(&gig, llround(pulse_at_120), 11);
-    gig_play(&gig, 240 * MS, "FC F20200");
-    gig_play(&gig, 1000 * MS, "FB");
-    gig.read = gig.count;
-    pulses(&gig, 1000 * MS, 24);
-    assert_sent(&gig, "1250 903C40 803C40");
-    gig_end(&gig);
+    Host host;
+    host_begin(&host, "input.when(pedal(67), x => x.take(1beat).loop())", FOLLOWING);
+    host_play(&host, 0, "FA F8 B0437F 903C40 803C40");
+    pulses(&host, llround(pulse_at_120), 11);
+    host_play(&host, 240 * MS, "FC F20200");
+    host_play(&host, 1000 * MS, "FB");
+    host.read = host.count;
+    pulses(&host, 1000 * MS, 24);
+    assert_sent(&host, "1250 903C40 803C40");
+    host_end(&host);
 }
 
 static void keys_struck_in_a_pause_leave_no_echoes(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, "input.echo(1beat)", FOLLOWING);
-    gig_play(&gig, 100 * MS, "903C40 803C40");
-    gig_play(&gig, 1000 * MS, "FA");
-    pulses(&gig, 1000 * MS, 100);
-    assert_sent(&gig, "100 903C40 803C40, 1000 FA");
-    gig_end(&gig);
+    Host host;
+    host_begin(&host, "input.echo(1beat)", FOLLOWING);
+    host_play(&host, 100 * MS, "903C40 803C40");
+    host_play(&host, 1000 * MS, "FA");
+    pulses(&host, 1000 * MS, 100);
+    assert_sent(&host, "100 903C40 803C40, 1000 FA");
+    host_end(&host);
 }
 
 static void the_music_outlives_its_clock_and_heeds_one_at_a_time(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, SCALE, (PlayerOptions){.bpm = {60, 1}, .sync = SYNC_CLOCK});
-    pulses(&gig, 0, 12);
-    gig_play(&gig, 240 * MS, "1:F8 F8 FC");
-    pulses(&gig, 250 * MS, 12);
-    gig_wait(&gig, 1600 * MS);
-    assert_sent(&gig, "0 903C64, 500 803C40 903E64, 1000 803E40 904064, 1500 804040 904164");
-    assert_float_equal(player_status(gig.player).bpm, 120, 0.1);
-    gig_play(&gig, 1700 * MS, "1:FC");
-    assert_sent(&gig, "1700 804140");
-    gig_end(&gig);
+    Host host;
+    host_begin(&host, SCALE, (HostOptions){.bpm = "60", .sync = TUILE_SYNC_CLOCK});
+    pulses(&host, 0, 12);
+    host_play(&host, 240 * MS, "1:F8 F8 FC");
+    pulses(&host, 250 * MS, 12);
+    host_wait(&host, 1600 * MS);
+    assert_sent(&host, "0 903C64, 500 803C40 903E64, 1000 803E40 904064, 1500 804040 904164");
+    assert_float_equal(host_status(&host).bpm, 120, 0.1);
+    host_play(&host, 1700 * MS, "1:FC");
+    assert_sent(&host, "1700 804140");
+    host_end(&host);
 }
 
 static void a_stall_of_the_sender_does_not_move_the_beat(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, SCALE, FOLLOWING);
-    gig_play(&gig, 0, "FA");
-    pulses(&gig, 0, 93);
-    gig.read = gig.count;
-    gig_play(&gig, 1980 * MS, "F8 F8 F8");
-    pulses(&gig, 2000 * MS, 30);
-    assert_sent(&gig, "2000 804140 904364, 2500 804340 904564");
-    gig_end(&gig);
+    Host host;
+    host_begin(&host, SCALE, FOLLOWING);
+    host_play(&host, 0, "FA");
+    pulses(&host, 0, 93);
+    host.read = host.count;
+    host_play(&host, 1980 * MS, "F8 F8 F8");
+    pulses(&host, 2000 * MS, 30);
+    assert_sent(&host, "2000 804140 904364, 2500 804340 904564");
+    host_end(&host);
 }
 
 static void it_sends_clock_in_place_of_passing_it(void **state)
 {
     (void)state;
-    Gig gig;
-    const Duration length = {{1000, 1}, UNIT_BEATS};
-    gig_begin(&gig, "input",
-              (PlayerOptions){.bpm = {133, 1}, .length = &length, .clock_outputs = 1});
-    gig_play(&gig, 100 * MS, "F8 FC");
-    gig_reload(&gig, 200 * MS, "input.delay(1s)");
-    gig_wait(&gig, 3600 * SECONDS);
-    assert_int_equal(gig.count, 1 + 24000 + 1);
+    Host host;
+    host_begin(&host, "input",
+               (HostOptions){.bpm = "133", .length = "1000beats", .clock_outputs = 1});
+    host_play(&host, 100 * MS, "F8 FC");
+    host_reload(&host, 200 * MS, "input.delay(1s)");
+    host_wait(&host, 3600 * SECONDS);
+    assert_int_equal(host.count, 1 + 24000 + 1);
     for (int64_t i = 0; i < 24000; i++) {
-        assert_int_equal(gig.sent[1 + i].time, wide_ceil((Wide)i * 60 * SECONDS, (Wide)133 * 24));
+        assert_int_equal(host.sent[1 + i].time, wide_ceil((Wide)i * 60 * SECONDS, (Wide)133 * 24));
     }
-    assert_sent(&gig, "0 FA, 451128 FC");
-    gig_end(&gig);
+    assert_sent(&host, "0 FA, 451128 FC");
+    host_end(&host);
+}
+
+static TuileTransport stopped_at(int64_t position)
+{
+    return (TuileTransport){.has_position = true, .position = position};
+}
+
+// As JACK gives it, in whole ticks.
+static TuileTransport rolling_at(int64_t position, double bpm, double beat)
+{
+    return (TuileTransport){0, true, bpm, true, position, beat, .beat_error = 1.0 / 480};
 }
 
 // Periods of 10 ms, from `time` and `position`, with beats if `bpm` is not 0.
-static void roll(Gig *gig, int64_t time, int64_t position, int periods, double bpm)
+static void roll(Host *host, int64_t time, int64_t position, int periods, double bpm)
 {
     for (int64_t passed = 0; passed < 10 * MS * periods; passed += 10 * MS) {
         const double beat = floor((double)(position + passed) / 60e9 * bpm * 1920) / 1920;
-        gig_follow(gig, (Transport){time + passed, position + passed, true, bpm, beat});
+        host_follow(host, time + passed, rolling_at(position + passed, bpm, beat));
     }
 }
 
 static void it_follows_a_transport_and_passes_it_on_as_clock(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, SCALE, (PlayerOptions){.sync = SYNC_TRANSPORT, .clock_outputs = 2});
-    gig_follow(&gig, (Transport){.time = 0});
-    roll(&gig, 1000 * MS, 0, 150, 60);
-    gig_follow(&gig, (Transport){2500 * MS, .position = 1500 * MS});
-    roll(&gig, 3000 * MS, 1500 * MS, 60, 60);
-    assert_sent(&gig, "1000 1:FA 903C64, 2000 803C40 903E64, 2500 1:FC 803E40, 3000 1:FB, "
-                      "3500 904064");
+    Host host;
+    host_begin(&host, SCALE, (HostOptions){.sync = TUILE_SYNC_TRANSPORT, .clock_outputs = 2});
+    host_follow(&host, 0, stopped_at(0));
+    roll(&host, 1000 * MS, 0, 150, 60);
+    host_follow(&host, 2500 * MS, stopped_at(1500 * MS));
+    roll(&host, 3000 * MS, 1500 * MS, 60, 60);
+    assert_sent(&host, "1000 1:FA 903C64, 2000 803C40 903E64, 2500 1:FC 803E40, 3000 1:FB, "
+                       "3500 904064");
 
     // With no beats of its own, it has those of --bpm.
-    gig_follow(&gig, (Transport){3600 * MS, .position = 2900 * MS});
-    roll(&gig, 4000 * MS, 2900 * MS, 20, 0);
-    assert_sent(&gig, "3600 1:FC 804040, 4000 1:F21800 1:FB, 4100 904764");
-    gig_end(&gig);
+    host_follow(&host, 3600 * MS, stopped_at(2900 * MS));
+    roll(&host, 4000 * MS, 2900 * MS, 20, 0);
+    assert_sent(&host, "3600 1:FC 804040, 4000 1:F21800 1:FB, 4100 904764");
+    host_end(&host);
 }
 
 static void a_transport_whose_beats_creep_is_kept_up_with(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, "note(c4, 1beat).loop()", (PlayerOptions){.sync = SYNC_TRANSPORT});
+    Host host;
+    host_begin(&host, "note(c4, 1beat).loop()", (HostOptions){.sync = TUILE_SYNC_TRANSPORT});
     for (int64_t time = 0; time < 100 * SECONDS; time += 10 * MS) {
-        gig_follow(&gig, (Transport){time, time, true, 120, (double)time / (500.5 * MS)});
+        host_follow(&host, time, rolling_at(time, 120, (double)time / (500.5 * MS)));
     }
-    assert_int_equal(gig.count, 2 * 199 + 1);
-    assert_in_range(gig.sent[gig.count - 1].time, 199 * 500.5 * MS - 2 * MS, 199 * 500.5 * MS);
-    gig_end(&gig);
+    assert_int_equal(host.count, 2 * 199 + 1);
+    assert_in_range(host.sent[host.count - 1].time, 199 * 500.5 * MS - 2 * MS, 199 * 500.5 * MS);
+    host_end(&host);
 }
 
 static void a_transport_at_a_wild_tempo_is_still_followed(void **state)
 {
     (void)state;
-    Gig gig;
-    gig_begin(&gig, "note(c4, 100 beats).loop()", (PlayerOptions){.sync = SYNC_TRANSPORT});
+    Host host;
+    host_begin(&host, "note(c4, 100 beats).loop()", (HostOptions){.sync = TUILE_SYNC_TRANSPORT});
     for (int64_t time = 0; time <= 500 * MS; time += 10 * MS) {
-        gig_follow(&gig, (Transport){time, time, true, 20000, (double)time / (3 * MS)});
+        host_follow(&host, time, rolling_at(time, 20000, (double)time / (3 * MS)));
     }
-    assert_sent(&gig, "0 903C64, 300 803C40 903C64");
-    gig_end(&gig);
+    assert_sent(&host, "0 903C64, 300 803C40 903C64");
+    host_end(&host);
 }
 
 int main(void)

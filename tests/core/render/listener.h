@@ -2,7 +2,7 @@
 #ifndef TUILE_TESTS_CORE_RENDER_LISTENER_H
 #define TUILE_TESTS_CORE_RENDER_LISTENER_H
 
-#include "api/engine.h"
+#include "api/state.h"
 
 #define MILLISECOND INT64_C(1000000)
 

@@ -25,7 +25,7 @@ void rig_render(Rig *rig, const char *program, Bytes input, const char *const *o
     }
     Smf *file = load_midi_or_text(&tuile->arena, "input", input, NOWHERE, &tuile->report);
     assert_non_null(file);
-    assert_true(engine_add_input(tuile, NULL, file));
+    assert_true(api_add_input(tuile, NULL, file));
     tuile->rendering.no_short_cut = no_short_cut;
     if (tuile_compile(tuile, "program", program, strlen(program)) &&
         render_file(tuile->program, &tuile->rendering, &rig->rendering, &tuile->report)) {

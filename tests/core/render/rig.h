@@ -2,7 +2,7 @@
 #ifndef TUILE_TESTS_CORE_RENDER_RIG_H
 #define TUILE_TESTS_CORE_RENDER_RIG_H
 
-#include "api/engine.h"
+#include "api/state.h"
 
 typedef struct {
     Tuile *tuile;

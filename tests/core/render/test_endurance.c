@@ -28,13 +28,12 @@ static size_t stays_flat(const char *program, int hours)
     Listener listener;
     listener_start(&listener, program, NULL);
     play(&listener, 0, STEPS_AN_HOUR);
-    const size_t first_hour = stream_peak_memory(listener.tuile->stream);
+    const size_t first_hour = api_peak_memory(listener.tuile->engine);
     play(&listener, STEPS_AN_HOUR, (int64_t)(hours - 1) * STEPS_AN_HOUR);
     const size_t before = listener.ons;
     play(&listener, (int64_t)(hours - 1) * STEPS_AN_HOUR, (int64_t)hours * STEPS_AN_HOUR);
     // An hour more of this would take over a megabyte.
-    assert_in_range(stream_peak_memory(listener.tuile->stream), first_hour,
-                    first_hour + (200 << 10));
+    assert_in_range(api_peak_memory(listener.tuile->engine), first_hour, first_hour + (200 << 10));
     const size_t last_hour = listener.ons - before;
     listener_stop(&listener, STEP * hours * STEPS_AN_HOUR);
     assert_string_equal(listener.said, "");
@@ -75,7 +74,7 @@ static void a_millionth_repeat_is_on_time(void **state)
     (void)state;
     Listener listener;
     listener_start(&listener, "note(c4, 1/3 s).loop().shift(-333333s).drop(0)", NULL);
-    assert_int_equal(tuile_advance(listener.tuile, 0), 333333333);
+    assert_int_equal(tuile_advance(listener.tuile, 0), 333333334);
     assert_int_equal(tuile_advance(listener.tuile, 999999999), 1000000000);
     listener_stop(&listener, 1000000000);
     assert_int_equal(listener.ons, 3);

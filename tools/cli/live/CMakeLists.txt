@@ -1,2 +1,2 @@
-target_sources(tuile PRIVATE booth.c console.c editions.c monitor.c recording.c session.c sound.c signals.c
-  suspects.c takes.c watch.c)
+target_sources(tuile PRIVATE console.c monitor.c port_bridge.c programs.c record.c recording.c
+  session.c signals.c sound.c watch.c)

@@ -42,7 +42,7 @@ static bool write_at(const Recording *recording, off_t at, const uint8_t *bytes,
 }
 
 // The length goes first: killed between the two, the file still has whole events and their end.
-static bool append(const Recording *recording, const uint8_t *bytes, size_t size)
+static bool write_events(const Recording *recording, const uint8_t *bytes, size_t size)
 {
     const uint32_t length = (uint32_t)(recording->size - EVENTS_AT) + (uint32_t)size;
     const uint8_t digits[] = {(uint8_t)(length >> 24), (uint8_t)(length >> 16),
@@ -57,7 +57,7 @@ static void give_up(Recording *recording, const char *reason)
     report_error(recording->report, NOWHERE, "the recording in %s ends here: %s", recording->path,
                  reason);
     if (recording->size > 0 && ftruncate(recording->descriptor, recording->size) == 0) {
-        append(recording, track_end, sizeof track_end);
+        write_events(recording, track_end, sizeof track_end);
     }
 }
 
@@ -76,7 +76,7 @@ static void write_batch(Recording *recording, Bytes batch)
     const size_t size = batch.size - EVENTS_AT;
     if ((size_t)recording->size + size > SMF_SIZE_LIMIT) {
         give_up(recording, "it is as large as a MIDI file may be");
-    } else if (!append(recording, events, size)) {
+    } else if (!write_events(recording, events, size)) {
         give_up(recording, strerror(errno));
     }
     recording->size += (off_t)(size - sizeof track_end);
@@ -104,6 +104,12 @@ void recording_flush(Recording *recording)
     recording->batch = NULL;
 }
 
+static double tick_at(const Recording *recording, int64_t time)
+{
+    return recording->changed_tick +
+           fmax((double)(time - recording->changed), 0) / 1e9 * recording->ticks_a_second;
+}
+
 void recording_add(Recording *recording, const MidiEvent *event)
 {
     if (recording->failed) {
@@ -113,15 +119,14 @@ void recording_add(Recording *recording, const MidiEvent *event)
         give_up(recording, "out of memory");
         return;
     }
-    const int64_t fine = FINE_TICKS / DIVISION;
-    const int64_t tick = (pace_tick(&recording->pace, event->time) + fine / 2) / fine;
-    recording->latest = time_max(recording->latest, tick);
+    const int64_t tick = llround(tick_at(recording, event->time));
+    recording->latest = tick > recording->latest ? tick : recording->latest;
     smf_write(recording->batch, 0, recording->latest - recording->tick, event);
 }
 
-static void add_tempo(Recording *recording, int64_t time, Ratio rate)
+static void add_tempo(Recording *recording, int64_t time, double bpm)
 {
-    const uint32_t tempo = (uint32_t)fmin(round(60e6 / rate_bpm(rate)), TEMPO_LIMIT);
+    const uint32_t tempo = (uint32_t)fmin(round(60e6 / bpm), TEMPO_LIMIT);
     if (tempo != recording->tempo) {
         uint8_t bytes[4];
         MidiEvent event = midi_conductor_event(TYPE_TEMPO, tempo, bytes);
@@ -131,18 +136,20 @@ static void add_tempo(Recording *recording, int64_t time, Ratio rate)
     }
 }
 
-void recording_begin(Recording *recording, Ratio rate, bool counts_beats)
+void recording_begin(Recording *recording, double bpm, bool counts_beats)
 {
     recording->counts_beats = counts_beats;
-    add_tempo(recording, 0, rate);
+    add_tempo(recording, 0, bpm);
     recording_flush(recording);
 }
 
-void recording_set_pace(Recording *recording, int64_t time, Ratio rate)
+void recording_set_tempo(Recording *recording, int64_t time, double bpm)
 {
-    add_tempo(recording, time, rate);
-    const Ratio rounded = rate_at_bpm(ratio(60000000, recording->tempo));
-    pace_change(&recording->pace, time, recording->counts_beats ? rate : rounded);
+    add_tempo(recording, time, bpm);
+    recording->changed_tick = tick_at(recording, time);
+    recording->changed = time;
+    recording->ticks_a_second =
+        DIVISION * (recording->counts_beats ? bpm / 60 : 1e6 / recording->tempo);
 }
 
 bool recording_close(Recording *recording, int64_t time)

@@ -3,7 +3,6 @@
 #define TUILE_TOOLS_CLI_LIVE_RECORDING_H
 
 #include "base/report.h"
-#include "core/engine/pace.h"
 #include "midi/file/writer.h"
 
 #include <sys/types.h>
@@ -11,11 +10,13 @@
 typedef struct {
     const char *path;
     int descriptor;
-    off_t size;       // Without its end-of-track.
-    int64_t tick;     // Of the last event that is on disk.
-    int64_t latest;   // Of the last one given.
-    SmfWriter *batch; // Those since, or NULL.
-    Pace pace;
+    off_t size;            // Without its end-of-track.
+    int64_t tick;          // Of the last event that is on disk.
+    int64_t latest;        // Of the last one given.
+    SmfWriter *batch;      // Those since, or NULL.
+    int64_t changed;       // The time of the last change of tempo,
+    double changed_tick;   // its tick,
+    double ticks_a_second; // and the rate since. 0 until time begins.
     bool counts_beats;
     uint32_t tempo;
     bool failed;
@@ -26,10 +27,10 @@ typedef struct {
 bool recording_open(Recording *recording, const char *path, const Report *report);
 
 // A file's tempo is rounded, so only its beats or its seconds can be exact. `counts_beats` chooses.
-void recording_begin(Recording *recording, Ratio rate, bool counts_beats);
+void recording_begin(Recording *recording, double bpm, bool counts_beats);
 
 // Its time stands at 0 until the first call of this.
-void recording_set_pace(Recording *recording, int64_t time, Ratio rate);
+void recording_set_tempo(Recording *recording, int64_t time, double bpm);
 
 void recording_add(Recording *recording, const MidiEvent *event);
 void recording_flush(Recording *recording);

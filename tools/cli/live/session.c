@@ -6,14 +6,14 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { NEWS_INTERVAL_MS = 40, NEWS_AT_ONCE = 1 << 16, KEYBOARD_REST_MS = 1000 };
+enum { NOTICE_INTERVAL_MS = 40, NOTICES_AT_ONCE = 1 << 16, KEYBOARD_REST_MS = 1000 };
 
 static void say(void *context, const Message *message)
 {
     Session *session = context;
     // A file that a broken program has newly brought in is where the mend will be made.
     if (session->watches && message->file) {
-        watch_suspect(&session->watch, message->file);
+        watch_add_for_now(&session->watch, message->file);
     }
     if (session->console) {
         console_say(session->console, message);
@@ -49,48 +49,39 @@ static void say_notice(void *context, const Message *message)
 
 void session_init(Session *session, const Arguments *arguments)
 {
-    *session = (Session){arguments, .report = {say, session}};
+    *session =
+        (Session){arguments, .report = {say, session}, .options.size = sizeof session->options};
     session->watches = argument(arguments, "watch", 0);
     session->monitor.on = argument(arguments, "monitor", 0);
 }
 
 // False if there was none.
-static bool read_news(Session *session)
+static bool read_notices(Session *session)
 {
-    Ring *queue = &session->booth.news;
+    Ring *queue = &session->bridge.notices;
     size_t count = 0;
     size_t size = 0;
-    for (const News *news = NULL; count < NEWS_AT_ONCE && (news = ring_peek(queue, &size));
-         count++) {
-        takes_note(session, news);
-        monitor_note(session, news);
+    for (const BridgeNotice *notice = NULL;
+         count < NOTICES_AT_ONCE && (notice = ring_peek(queue, &size)); count++) {
+        record_note(session, notice);
+        monitor_note(session, notice);
         ring_drop(queue);
     }
-    takes_flush(session);
+    record_flush(session);
     return count > 0;
 }
 
-// While news keeps coming it is fetched at intervals, which spares the real-time thread a call.
-// Returns how long to sleep, in milliseconds, or -1.
-static int follow_news(Session *session)
+// While notices keep coming they are fetched at intervals, which spares the real-time thread a
+// call. Returns how long to sleep, in milliseconds, or -1.
+static int follow_notices(Session *session)
 {
-    bool busy = read_news(session);
+    bool busy = read_notices(session);
     if (!busy) {
-        atomic_exchange(&session->booth.reader_awake, false);
-        busy = read_news(session);
+        atomic_exchange(&session->bridge.reader_awake, false);
+        busy = read_notices(session);
     }
     size_t size = 0;
-    return !busy ? -1 : ring_peek(&session->booth.news, &size) ? 1 : NEWS_INTERVAL_MS;
-}
-
-static void tend_acts(Session *session)
-{
-    Player *player = session->booth.player;
-    editions_drop_acts(session, player_collect(player));
-    if (player_needs_understudy(player)) {
-        player_set_understudy(player, editions_new_act(session));
-        ports_wake(session->booth.ports);
-    }
+    return !busy ? -1 : ring_peek(&session->bridge.notices, &size) ? 1 : NOTICE_INTERVAL_MS;
 }
 
 // Enter needs no change to the terminal's settings, so none has to be undone after a crash.
@@ -109,7 +100,7 @@ static bool has_keyboard(const Session *session)
 static void sleep_for(Session *session, int milliseconds, bool *keyboard)
 {
     const bool ours = *keyboard && tcgetpgrp(STDIN_FILENO) == getpgrp();
-    struct pollfd watched[] = {{.fd = ports_descriptor(session->booth.ports), .events = POLLIN},
+    struct pollfd watched[] = {{.fd = ports_descriptor(session->bridge.ports), .events = POLLIN},
                                {.fd = ours ? STDIN_FILENO : -1, .events = POLLIN}};
     poll(watched, 2, *keyboard && !ours && milliseconds < 0 ? KEYBOARD_REST_MS : milliseconds);
     if (watched[1].revents &&
@@ -124,9 +115,9 @@ static void sleep_for(Session *session, int milliseconds, bool *keyboard)
     }
 }
 
-static void attend(Session *session)
+static void serve(Session *session)
 {
-    Ports *ports = session->booth.ports;
+    Ports *ports = session->bridge.ports;
     bool keyboard = has_keyboard(session);
     ports_report_notices(ports, &(Report){say_notice, session});
     session_tell(session, "ready%s", keyboard ? "; Enter is panic, and Ctrl-C stops" : "");
@@ -138,42 +129,36 @@ static void attend(Session *session)
             saved = watch_look(&session->watch);
         }
         if (atomic_exchange(&session->signals.reload, false) || saved) {
-            editions_reload(session);
+            programs_reload(session);
         }
         ports_report_notices(ports, &(Report){say_notice, session});
-        tend_acts(session);
-        const int pause = follow_news(session);
+        const int pause = follow_notices(session);
         const bool restless = monitor_warn(session, now) || session->watches;
         monitor_show_status(session);
         sleep_for(session, pause < 0 && restless ? WATCH_INTERVAL_MS : pause, &keyboard);
     }
 }
 
-static bool make_player(Session *session)
+static bool make_engine(Session *session)
 {
-    Booth *booth = &session->booth;
-    booth->follows_transport = session->options.sync == SYNC_TRANSPORT;
-    booth->tells_status = session->monitor.on;
-    booth->tells[PORT_INPUT] |= session->monitor.on;
-    booth->tells[PORT_OUTPUT] |= session->monitor.on;
-    session->options.host = booth_host(booth);
-    if (!booth_open(booth)) {
+    PortBridge *bridge = &session->bridge;
+    bridge->report = &session->report;
+    bridge->follows_transport = session->options.sync == TUILE_SYNC_TRANSPORT;
+    bridge->tells_status = session->monitor.on;
+    bridge->tells[PORT_INPUT] |= session->monitor.on;
+    bridge->tells[PORT_OUTPUT] |= session->monitor.on;
+    if (!port_bridge_open(bridge)) {
         return report_no_memory(&session->report);
     }
-    Act *first = editions_new_act(session);
-    booth->player = first ? player_new(&session->options, first, &session->report) : NULL;
-    if (!booth->player) {
-        editions_drop_acts(session, first);
-        return false;
-    }
-    tend_acts(session);
-    return true;
+    port_bridge_attach(bridge, &session->options);
+    bridge->engine = tuile_engine_new(session->program, &session->options);
+    return bridge->engine != NULL;
 }
 
-static bool perform(Session *session)
+static bool run_ports(Session *session)
 {
-    Ports *ports = session->booth.ports;
-    const PortsClient client = booth_client(&session->booth);
+    Ports *ports = session->bridge.ports;
+    const PortsClient client = port_bridge_client(&session->bridge);
     KeptError error;
     session->console = console_open();
     if (!session->console || !signals_listen(session)) {
@@ -183,9 +168,9 @@ static bool perform(Session *session)
     if (!ports_start(ports, &client, &session->report)) {
         return false;
     }
-    attend(session);
+    serve(session);
     const bool sound = ports_stop(ports, keep_error(&error));
-    while (read_news(session)) {
+    while (read_notices(session)) {
     }
     ports_report_notices(ports, &(Report){say_notice, session});
     monitor_sum_up(session);
@@ -195,22 +180,17 @@ static bool perform(Session *session)
 int session_play(Session *session)
 {
     signals_hold();
-    int status = port_options_open(&session->ports, &session->booth.ports);
-    status = status ? status : takes_open(session);
-    if (!status && !(make_player(session) && perform(session))) {
+    int status = port_options_open(&session->ports, &session->bridge.ports);
+    status = status ? status : record_open(session);
+    if (!status && !(make_engine(session) && run_ports(session))) {
         status = EXIT_BAD_INPUT;
     }
     signals_end(session);
-    ports_close(session->booth.ports);
-    if (!takes_close(session) && !status) {
+    ports_close(session->bridge.ports);
+    if (!record_close(session) && !status) {
         status = EXIT_BAD_INPUT;
     }
-    Player *player = session->booth.player;
-    if (player) {
-        editions_drop_acts(session, player_collect(player));
-        editions_drop_acts(session, player_offer(player, NULL));
-        editions_drop_acts(session, player_set_understudy(player, NULL));
-    }
+    tuile_engine_free(session->bridge.engine);
     if (session->console && !console_close(session->console)) {
         _Exit(status);
     }
@@ -220,9 +200,8 @@ int session_play(Session *session)
 
 void session_free(Session *session)
 {
-    player_free(session->booth.player);
-    booth_close(&session->booth);
-    edition_release(session->edition);
+    port_bridge_close(&session->bridge);
+    tuile_program_free(session->program);
     watch_free(&session->watch);
     port_options_free(&session->ports);
     arena_free(&session->arena);

@@ -29,8 +29,8 @@ void signals_hold(void)
 
 void session_panic(Session *session)
 {
-    player_ask_panic(session->booth.player);
-    ports_wake(session->booth.ports);
+    tuile_engine_panic(session->bridge.engine);
+    ports_wake(session->bridge.ports);
 }
 
 static void *await_signals(void *argument)
@@ -43,7 +43,7 @@ static void *await_signals(void *argument)
             session_panic(session);
         } else {
             *(taken == SIGHUP ? &signals->reload : &signals->stop) = true;
-            ports_notify(session->booth.ports);
+            ports_notify(session->bridge.ports);
         }
     }
     return NULL;

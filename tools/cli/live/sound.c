@@ -2,7 +2,7 @@
 
 #ifdef TUILE_LIVE_SOUND
 
-#include "api/engine.h"
+#include "api/command.h"
 #include "audio/live/client.h"
 #include "base/system/system.h"
 #include "tools/cli/port_options.h"
@@ -19,7 +19,7 @@ typedef struct {
     ProgramText text;
     SoundClient *client;
     Tuile *tuile;
-} Gig;
+} AudioSession;
 
 static bool says(const Arguments *arguments, const char *option, const char *value)
 {
@@ -45,41 +45,39 @@ static int check_options(const Arguments *arguments)
                : wrong_call("live", "with --audio, --start needs now or first-note");
 }
 
-// Leaves the engine in the gig, whether it compiles or not.
-static int compile_for(Gig *gig, bool sound_ports, const Report *report)
+// Leaves the Tuile in the session, whether it compiles or not.
+static int compile_for(AudioSession *session, bool sound_ports, const Report *report)
 {
-    tuile_free(gig->tuile);
-    Tuile *tuile = gig->tuile = tuile_new(report->say, report->context);
+    tuile_free(session->tuile);
+    Tuile *tuile = session->tuile = tuile_new(report->say, report->context);
     if (!tuile) {
         report_no_memory(report);
         return EXIT_BAD_INPUT;
     }
-    const int status = request_options(tuile, gig->arguments);
-    tuile->options.live = true;
-    tuile->options.sound.ports = sound_ports;
-    tuile->options.sound.format.rate = sound_client_rate(gig->client);
-    const PortNames *inputs = &gig->ports.sides[PORT_INPUT];
+    const int status = request_options(tuile, session->arguments);
+    tuile_set(tuile, "live", "true");
+    api_set_sound_ports(tuile, sound_ports, sound_client_rate(session->client));
+    const PortNames *inputs = &session->ports.sides[PORT_INPUT];
     bool done = status == EXIT_DONE;
     for (size_t i = 0; done && i < inputs->count; i++) {
-        done = engine_add_input(tuile, inputs->names[i], NULL);
+        done = tuile_add_port(tuile, inputs->names[i]);
     }
-    done = done && tuile_compile(tuile, gig->text.name, (const char *)gig->text.text.bytes,
-                                 gig->text.text.size);
+    done = done && tuile_compile(tuile, session->text.name, (const char *)session->text.text.bytes,
+                                 session->text.text.size);
     return status || done ? status : EXIT_BAD_INPUT;
 }
 
 // Inputs carry sound, unless the program makes its sound of them, as synth(input) does.
-static int compile_program(Gig *gig)
+static int compile_program(AudioSession *session)
 {
-    const int status = compile_for(gig, false, &(Report){report_ignore, NULL});
-    const bool takes_notes =
-        !status && gig->tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
-    return compile_for(gig, !takes_notes, &terminal);
+    const int status = compile_for(session, false, &(Report){report_ignore, NULL});
+    const bool takes_notes = !status && api_makes_sound(session->tuile);
+    return compile_for(session, !takes_notes, &terminal);
 }
 
-static bool connect_inputs(const Gig *gig, const char **patterns)
+static bool connect_inputs(const AudioSession *session, const char **patterns)
 {
-    const PortNames *side = &gig->ports.sides[PORT_INPUT];
+    const PortNames *side = &session->ports.sides[PORT_INPUT];
     for (size_t port = 0; port < side->count; port++) {
         size_t count = 0;
         for (size_t i = 0; i < side->binding_count; i++) {
@@ -87,7 +85,7 @@ static bool connect_inputs(const Gig *gig, const char **patterns)
                 patterns[count++] = side->bindings[i].pattern;
             }
         }
-        if (!sound_client_connect(gig->client, &gig->tuile->program->inputs[port], patterns,
+        if (!sound_client_connect(session->client, api_input(session->tuile, port), patterns,
                                   count)) {
             return false;
         }
@@ -95,44 +93,47 @@ static bool connect_inputs(const Gig *gig, const char **patterns)
     return true;
 }
 
-static bool connect_all(Gig *gig)
+static bool connect_all(AudioSession *session)
 {
-    const char **patterns = ARENA_NEW(&gig->arena, const char *, gig->arguments->count + 1);
+    const char **patterns = ARENA_NEW(&session->arena, const char *, session->arguments->count + 1);
     if (!patterns) {
         return report_no_memory(&terminal);
     }
     size_t count = 0;
-    for (const char *given = NULL; (given = argument(gig->arguments, "output", count));) {
+    for (const char *given = NULL; (given = argument(session->arguments, "output", count));) {
         char name[BINDING_NAME_SIZE];
         patterns[count++] = split_binding(given, name);
     }
-    return sound_client_connect(gig->client, NULL, patterns, count) &&
-           connect_inputs(gig, patterns);
+    return sound_client_connect(session->client, NULL, patterns, count) &&
+           connect_inputs(session, patterns);
 }
 
-static int play(Gig *gig, const sigset_t *stops)
+static int play(AudioSession *session, const sigset_t *stops)
 {
-    const Program *program = gig->tuile->program;
-    if (!sound_client_load(gig->client, program, &gig->tuile->rendering) || !connect_all(gig)) {
+    if (!sound_client_load(session->client, api_program(session->tuile),
+                           api_file_options(session->tuile)) ||
+        !connect_all(session)) {
         return EXIT_BAD_INPUT;
     }
-    program_report_needs(program, &terminal);
+    TuileProgram *program = tuile_program(session->tuile);
+    tuile_program_warn(program, terminal.say, terminal.context);
+    tuile_program_free(program);
     system_lock_memory();
-    sound_client_start(gig->client, says(gig->arguments, "start", "first-note"));
+    sound_client_start(session->client, says(session->arguments, "start", "first-note"));
     fprintf(stderr, "tuile: ready, with sound at %d Hz; Ctrl-C stops\n",
-            program->sound.format.rate);
+            sound_client_rate(session->client));
     const struct timespec pause = {0, TEND_NANOSECONDS};
-    while (sound_client_tend(gig->client) && sigtimedwait(stops, NULL, &pause) < 0) {
+    while (sound_client_tend(session->client) && sigtimedwait(stops, NULL, &pause) < 0) {
     }
-    return sound_client_stop(gig->client) ? EXIT_DONE : EXIT_BAD_INPUT;
+    return sound_client_stop(session->client) ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 int live_sound(const Arguments *arguments)
 {
-    Gig gig = {.arguments = arguments};
+    AudioSession session = {.arguments = arguments};
     int status = check_options(arguments);
-    status = status ? status : port_options_read(&gig.ports, arguments);
-    status = status ? status : request_text(&gig.arena, arguments, false, &gig.text);
+    status = status ? status : port_options_read(&session.ports, arguments);
+    status = status ? status : request_text(&session.arena, arguments, false, &session.text);
     // The server's threads must not take these, so they are held before it makes any.
     sigset_t stops;
     sigemptyset(&stops);
@@ -142,15 +143,15 @@ int live_sound(const Arguments *arguments)
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
     signal(SIGUSR1, SIG_IGN); // Sound has no panic, but a script that asks for one must not end it.
     const char *name = argument(arguments, "name", 0);
-    if (!status && !(gig.client = sound_client_open(name ? name : "tuile", &terminal))) {
+    if (!status && !(session.client = sound_client_open(name ? name : "tuile", &terminal))) {
         status = EXIT_BAD_INPUT;
     }
-    status = status ? status : compile_program(&gig);
-    status = status ? status : play(&gig, &stops);
-    sound_client_free(gig.client);
-    tuile_free(gig.tuile);
-    port_options_free(&gig.ports);
-    arena_free(&gig.arena);
+    status = status ? status : compile_program(&session);
+    status = status ? status : play(&session, &stops);
+    sound_client_free(session.client);
+    tuile_free(session.tuile);
+    port_options_free(&session.ports);
+    arena_free(&session.arena);
     return status;
 }
 

@@ -56,7 +56,7 @@ bool watch_add(Watch *watch, const char *path)
     return file != NULL;
 }
 
-void watch_suspect(Watch *watch, const char *path)
+void watch_add_for_now(Watch *watch, const char *path)
 {
     find_or_add(watch, path);
 }

@@ -3,8 +3,6 @@
 #ifndef TUILE_TOOLS_CLI_LIVE_WATCH_H
 #define TUILE_TOOLS_CLI_LIVE_WATCH_H
 
-#include "base/bytes.h"
-
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -22,10 +20,7 @@ typedef struct {
 bool watch_add(Watch *watch, const char *path);
 
 // The same for a file in which a broken program may be mended, but only until the next pruning.
-void watch_suspect(Watch *watch, const char *path);
-
-// In suspects.c. Does that for all that the program `name` and the files that it uses may read.
-void watch_suspects_of(Watch *watch, const char *name, Bytes text);
+void watch_add_for_now(Watch *watch, const char *path);
 
 // Drops the files that have not been added since the last call of this.
 void watch_prune(Watch *watch);

@@ -7,8 +7,8 @@ enum { RING_SIZE = 64 << 10, NOTICES_A_BOX = 6 }; // Each point is awaited, miss
 static void hear(void *context, const Notice *notice)
 {
     Conductor *self = context;
-    if (self->band && notice->kind == NOTICE_FIRED) {
-        band_fire(self->band, notice->point, notice->time);
+    if (self->midi && notice->kind == NOTICE_FIRED) {
+        box_midi_fire(self->midi, notice->point, notice->time);
     }
     if (notice->cue == NONE) {
         const size_t count = atomic_load(&self->logged);
@@ -38,17 +38,15 @@ static bool catch_up(Conductor *self, int64_t clock)
 static void receive(void *context, const MidiEvent *event)
 {
     Conductor *self = context;
-    ScoreCue given;
+    ScoreCue given = {.text = ""};
     int cues[MATCH_LIMIT];
     if (!catch_up(self, event->time)) {
         return;
     }
-    if (cue_from_midi(&self->switches[event->port], event, &given)) {
+    if (cue_given_by(event, &self->cue_values[event->port], &given.midi)) {
         performance_cue(self->performance, cues, score_match(self->score, &given, cues), self->now);
     }
-    MidiEvent timed = *event;
-    timed.time = self->now;
-    band_hear(self->band, &timed);
+    engine_hear(box_midi_engine(self->midi), self->now, event);
 }
 
 static int64_t advance(void *context, int64_t now)
@@ -65,7 +63,9 @@ static int64_t advance(void *context, int64_t now)
     const bool over = performance_is_over(self->performance);
     self->stranded = !over && next == NEVER && self->ports && ports_input_ended(self->ports) &&
                      !score_takes_osc(self->score);
-    next = self->band ? time_min(next, band_advance(self->band, self->now)) : next;
+    const int64_t due =
+        self->midi ? engine_advance(box_midi_engine(self->midi), self->now) : TIME_FAR;
+    next = due < TIME_FAR ? time_min(next, due) : next;
     if (over || self->stranded) {
         return PORTS_FINISHED;
     }
@@ -75,8 +75,8 @@ static int64_t advance(void *context, int64_t now)
 static void finish(void *context, int64_t now)
 {
     Conductor *self = context;
-    if (catch_up(self, now) && self->band) {
-        band_stop(self->band, self->now);
+    if (catch_up(self, now) && self->midi) {
+        engine_stop(box_midi_engine(self->midi), self->now);
     }
 }
 
@@ -84,8 +84,8 @@ static void input_lost(void *context, size_t port, int64_t now)
 {
     Conductor *self = context;
     if (catch_up(self, now)) {
-        self->switches[port] = (Switches){0};
-        band_lose_input(self->band, port, self->now);
+        self->cue_values[port] = (CueValues){0};
+        engine_lose_input(box_midi_engine(self->midi), port, self->now);
     }
 }
 
@@ -94,7 +94,7 @@ static void output_returned(void *context, size_t port, int64_t now)
     Conductor *self = context;
     for (size_t i = 0; i < self->output_count; i++) {
         if (self->outputs[i] == port && catch_up(self, now)) {
-            band_resend(self->band, i);
+            engine_resend(box_midi_engine(self->midi), i, self->now);
         }
     }
 }
@@ -104,31 +104,24 @@ PortsClient conductor_client(Conductor *self)
     return (PortsClient){self, receive, advance, finish, input_lost, output_returned};
 }
 
-static bool send_events(void *context, const MidiEvent *events, size_t count)
+bool conductor_send(void *conductor, const MidiEvent *event)
 {
-    const Conductor *self = context;
-    for (size_t i = 0; i < count; i++) {
-        MidiEvent event = events[i];
-        event.time += self->origin;
-        event.port = self->outputs[event.port];
-        ports_send(self->ports, &event);
-    }
+    const Conductor *self = conductor;
+    MidiEvent own = *event;
+    own.time += self->origin;
+    own.port = self->outputs[event->port];
+    ports_send(self->ports, &own);
     return true;
-}
-
-Sink conductor_sink(Conductor *self)
-{
-    return (Sink){send_events, self};
 }
 
 bool conductor_init(Arena *arena, Conductor *self, const Net *net)
 {
     *self = (Conductor){.score = net->score, .origin = NEVER};
-    self->performance = performance_new(arena, net, (Audience){hear, self});
+    self->performance = performance_new(arena, net, (NoticeTaker){hear, self});
     self->log = ARENA_NEW(arena, Notice, NOTICES_A_BOX * (size_t)net->score->box_count);
-    self->switches = ARENA_NEW(arena, Switches, PORTS_LIMIT);
-    return self->performance && self->log && self->switches && ring_init(&self->cues, RING_SIZE) &&
-           ring_init(&self->ignored, RING_SIZE);
+    self->cue_values = ARENA_NEW(arena, CueValues, PORTS_LIMIT);
+    return self->performance && self->log && self->cue_values &&
+           ring_init(&self->cues, RING_SIZE) && ring_init(&self->ignored, RING_SIZE);
 }
 
 void conductor_free(Conductor *self)
@@ -140,7 +133,7 @@ void conductor_free(Conductor *self)
 bool conductor_give(Conductor *self, const OscMessage *message)
 {
     int cues[MATCH_LIMIT];
-    const ScoreCue given = {"", CUE_OSC, *message, CUE_ANY, CUE_ANY};
+    const ScoreCue given = {"", .osc = *message};
     const size_t count = score_match(self->score, &given, cues);
     const bool taken = count > 0 && ring_push(&self->cues, cues, count * sizeof *cues);
     if (taken && self->ports) {
@@ -149,7 +142,7 @@ bool conductor_give(Conductor *self, const OscMessage *message)
     return taken;
 }
 
-bool conductor_news(Conductor *self, Notice *notice)
+bool conductor_notice(Conductor *self, Notice *notice)
 {
     if (self->read < atomic_load(&self->logged)) {
         *notice = self->log[self->read++];

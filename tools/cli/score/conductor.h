@@ -5,22 +5,22 @@
 
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
-#include "score/band/band.h"
+#include "score/midi/boxes.h"
 #include "score/performance.h"
 
 typedef struct {
     const Score *score;
     Performance *performance;
     Ports *ports; // Both NULL without MIDI.
-    Band *band;
-    uint8_t outputs[PORT_LIMIT]; // The port for each output of the band.
+    BoxMidi *midi;
+    uint8_t outputs[PORT_LIMIT]; // The port for each output of the boxes.
     size_t output_count;
     atomic_bool ready; // The score starts once this is set.
     int64_t origin;    // On the clock of its calls; NEVER until it starts.
     int64_t now;       // From the origin.
     bool stranded;     // It stopped, as the cue that it awaited can no longer come.
 
-    Switches *switches; // For each input.
+    CueValues *cue_values; // For each input.
 
     Ring cues;    // Each record is what score_match() found for one OSC message.
     Ring ignored; // Notices of cues. A flood of them may lose some, which must not happen to...
@@ -35,13 +35,13 @@ void conductor_free(Conductor *self);
 
 PortsClient conductor_client(Conductor *self);
 
-// For the band.
-Sink conductor_sink(Conductor *self);
+// For the boxes.
+bool conductor_send(void *conductor, const MidiEvent *event);
 
 // For the main thread. False if the score has no such cue.
 bool conductor_give(Conductor *self, const OscMessage *message);
 
-// For the main thread. False if there is no news.
-bool conductor_news(Conductor *self, Notice *notice);
+// For the main thread. False if there is none.
+bool conductor_notice(Conductor *self, Notice *notice);
 
 #endif

@@ -6,70 +6,68 @@ static int load(const Call *call, Midi *midi, const Score *score)
     const PortNames *inputs = &midi->ports.sides[PORT_INPUT];
     bool loaded = status == EXIT_DONE;
     for (size_t i = 0; loaded && i < inputs->count; i++) {
-        loaded = engine_add_input(call->engine, inputs->names[i], NULL);
+        loaded = tuile_add_port(call->tuile, inputs->names[i]);
     }
-    return status ? status : exit_status(loaded && call_repertoire(call, score, &midi->repertoire));
+    return status ? status : exit_status(loaded && call_programs(call, score, &midi->programs));
 }
 
 // The inputs that the command line names come first in both lists, so their numbers agree.
 static int open_ports(Midi *midi, Conductor *conductor)
 {
-    const Repertoire *repertoire = &midi->repertoire;
+    const BoxPrograms *programs = &midi->programs;
     int status = EXIT_DONE;
-    for (size_t i = 0; !status && i < repertoire->input_count; i++) {
-        status = port_options_add(&midi->ports, PORT_INPUT, repertoire->inputs[i].name);
+    for (size_t i = 0; !status && i < programs->input_count; i++) {
+        status = port_options_add(&midi->ports, PORT_INPUT, programs->inputs[i].name);
     }
-    for (size_t i = 0; !status && i < repertoire->output_count; i++) {
-        const char *name = repertoire->output_names[i];
+    for (size_t i = 0; !status && i < programs->output_count; i++) {
+        const char *name = programs->output_names[i];
         status = port_options_add(&midi->ports, PORT_OUTPUT, name);
         conductor->outputs[i] = (uint8_t)port_options_find(&midi->ports, PORT_OUTPUT, name);
     }
-    conductor->output_count = repertoire->output_count;
+    conductor->output_count = programs->output_count;
     return status ? status : port_options_open(&midi->ports, &conductor->ports);
 }
 
-static bool hire(const Repertoire *repertoire, Band *band, size_t most)
+static bool open_boxes(const BoxPrograms *programs, BoxMidi *boxes, size_t most)
 {
-    bool hired = true;
-    for (int box = 0; hired && most > 0 && box < repertoire->score->box_count; box++) {
-        hired = band_hire(band, box);
-        most -= repertoire->piece_of[box] != NULL;
+    bool opened = true;
+    for (int box = 0; opened && most > 0 && box < programs->score->box_count; box++) {
+        opened = box_midi_open(boxes, box);
+        most -= programs->of_box[box] != NULL;
     }
-    return hired;
+    return opened;
 }
 
 // Starting the ports locks the memory that is there by then, which must not be that of hundreds
-// of players.
-static bool start(const Call *call, const Repertoire *repertoire, Conductor *conductor)
+// of boxes.
+static bool start(const Call *call, const BoxPrograms *programs, Conductor *conductor)
 {
-    const BandOptions options = {.sink = conductor_sink(conductor),
-                                 .limits = call->engine->rendering.limits,
-                                 .live = true,
-                                 .merge_window = MILLISECOND};
+    const BoxMidiOptions options = {conductor_send, conductor,
+                                    .limits = call->tuile->rendering.limits, .live = true};
     const PortsClient client = conductor_client(conductor);
-    conductor->band = band_new(call->arena, repertoire, options, &terminal);
-    return conductor->band && hire(repertoire, conductor->band, SMALL_BAND) &&
+    conductor->midi = box_midi_new(call->arena, programs, options, &terminal);
+    return conductor->midi && open_boxes(programs, conductor->midi, FEW_BOXES) &&
            ports_start(conductor->ports, &client, &terminal) &&
-           hire(repertoire, conductor->band, SIZE_MAX);
+           open_boxes(programs, conductor->midi, SIZE_MAX);
 }
 
 int midi_begin(const Call *call, Midi *midi, Conductor *conductor)
 {
     const Score *score = conductor->score;
-    const Repertoire *repertoire = &midi->repertoire;
+    const BoxPrograms *programs = &midi->programs;
     int status = load(call, midi, score);
-    if (status || (!score_takes_midi(score) && repertoire->piece_count == 0)) {
+    if (status || (!score_takes_midi(score) && programs->count == 0)) {
         return status;
     }
-    for (size_t i = 0; i < repertoire->piece_count; i++) {
-        if (repertoire->pieces[i].program->needs.reads_ahead > 0) {
-            report_say(&terminal, SEVERITY_WARNING, repertoire->pieces[i].place,
+    for (size_t i = 0; i < programs->count; i++) {
+        if (programs->items[i].program->needs.reads_ahead > 0) {
+            report_say(&terminal, SEVERITY_WARNING, programs->items[i].place,
                        "this reads the future: what is dated before it arrives is played on "
                        "arrival, unless you add a delay");
         }
     }
     status = open_ports(midi, conductor);
-    return status ? status : exit_status(start(call, repertoire, conductor));
+    return status ? status : exit_status(start(call, programs, conductor));
 }
 
 bool midi_end(Midi *midi, Conductor *conductor)
@@ -88,8 +86,8 @@ bool midi_end(Midi *midi, Conductor *conductor)
     }
     ports_close(conductor->ports);
     conductor->ports = NULL;
-    band_free(conductor->band);
-    repertoire_free(&midi->repertoire);
+    box_midi_free(conductor->midi);
+    box_programs_free(&midi->programs);
     port_options_free(&midi->ports);
     return stopped;
 }

@@ -1,4 +1,4 @@
-// The MIDI side of a live performance: its ports, and the band that plays on them.
+// The MIDI side of a live performance: its ports, and the boxes that play on them.
 #ifndef TUILE_TOOLS_CLI_SCORE_MIDI_H
 #define TUILE_TOOLS_CLI_SCORE_MIDI_H
 
@@ -9,10 +9,10 @@
 // Ready for use when zeroed.
 typedef struct {
     PortOptions ports;
-    Repertoire repertoire;
+    BoxPrograms programs;
 } Midi;
 
-// Gives the conductor ports and a band, and starts their thread, unless the score has no
+// Gives the conductor ports and the boxes, and starts their thread, unless the score has no
 // expression and no MIDI cue. Returns an exit status.
 int midi_begin(const Call *call, Midi *midi, Conductor *conductor);
 

@@ -41,7 +41,7 @@ static void announce(Show *show, const Notice *notice)
 
 static void pass_news(Show *show)
 {
-    for (Notice notice; conductor_news(&show->conductor, &notice);) {
+    for (Notice notice; conductor_notice(&show->conductor, &notice);) {
         announce(show, &notice);
     }
     fflush(stdout);

@@ -1,6 +1,6 @@
 // `tuile score run` and `render`: performances whose cues are known in advance.
 #include "core/program/sound.h"
-#include "score/band/record.h"
+#include "score/midi/render.h"
 #include "tools/cli/request.h"
 #include "tools/cli/score/score.h"
 
@@ -14,17 +14,17 @@ const Net *call_net(const Call *call)
     return score ? net_compile(call->arena, score, &terminal) : NULL;
 }
 
-bool call_repertoire(const Call *call, const Score *score, Repertoire *repertoire)
+bool call_programs(const Call *call, const Score *score, BoxPrograms *programs)
 {
-    call->engine->options.makes_ports = true;
-    return repertoire_load(call->arena, repertoire, score, &call->engine->options, &terminal);
+    call->tuile->options.makes_ports = true;
+    return box_programs_load(call->arena, programs, score, &call->tuile->options, &terminal);
 }
 
 bool call_check_expressions(const Call *call, const Score *score)
 {
-    Repertoire repertoire;
-    const bool good = call_repertoire(call, score, &repertoire);
-    repertoire_free(&repertoire);
+    BoxPrograms programs;
+    const bool good = call_programs(call, score, &programs);
+    box_programs_free(&programs);
     return good;
 }
 
@@ -56,7 +56,7 @@ static int read_cues(const Call *call, const Score *score, CueSheet *sheet)
     return EXIT_DONE;
 }
 
-static int dry_run(const Call *call, const Net *net)
+static int run_dry(const Call *call, const Net *net)
 {
     CueSheet sheet = {0};
     const int status = read_cues(call, net->score, &sheet);
@@ -64,7 +64,7 @@ static int dry_run(const Call *call, const Net *net)
         return status;
     }
     return exit_status(call_check_expressions(call, net->score) &&
-                       rehearse(net, &sheet, (Audience){hear, (void *)net->score}, &terminal));
+                       dry_run(net, &sheet, (NoticeTaker){hear, (void *)net->score}, &terminal));
 }
 
 int score_run_action(const Call *call)
@@ -74,7 +74,7 @@ int score_run_action(const Call *call)
         return wrong_call("score", "--at gives the cues of a dry run: add --dry-run");
     }
     const Net *net = call_net(call);
-    return !net ? EXIT_BAD_INPUT : dry ? dry_run(call, net) : score_play(call, net);
+    return !net ? EXIT_BAD_INPUT : dry ? run_dry(call, net) : score_play(call, net);
 }
 
 int score_render_action(const Call *call)
@@ -92,12 +92,12 @@ int score_render_action(const Call *call)
     const Net *net = call_net(call);
     CueSheet sheet = {0};
     int status = net ? read_cues(call, net->score, &sheet) : EXIT_BAD_INPUT;
-    status = status ? status : request_files(call->engine, call->arguments, false);
+    status = status ? status : request_files(call->tuile, call->arguments, false);
     if (status != EXIT_DONE) {
         return status;
     }
-    Recording recording;
-    return exit_status(score_record(call->arena, net, &sheet, &call->engine->options,
-                                    &call->engine->rendering.limits, &recording, &terminal) &&
+    ScoreRendering recording;
+    return exit_status(score_render(call->arena, net, &sheet, &call->tuile->options,
+                                    &call->tuile->rendering.limits, &recording, &terminal) &&
                        disk_write(output, &recording.file, 1, &terminal));
 }

@@ -2,22 +2,22 @@
 #ifndef TUILE_TOOLS_CLI_SCORE_SCORE_H
 #define TUILE_TOOLS_CLI_SCORE_SCORE_H
 
-#include "api/engine.h"
-#include "score/band/repertoire.h"
-#include "score/rehearsal.h"
+#include "api/state.h"
+#include "score/dry_run.h"
+#include "score/midi/box_programs.h"
 #include "tools/cli/arguments.h"
 
 typedef struct {
     Arena *arena;
     const Arguments *arguments;
-    Tuile *engine; // Holds the options and inputs of the boxes' programs.
+    Tuile *tuile; // Holds the options and inputs of the boxes' programs.
 } Call;
 
 // The net of the score that is the first operand. NULL after an error.
 const Net *call_net(const Call *call);
 
-// Loads the boxes' expressions for ports. Free the repertoire even if this fails.
-bool call_repertoire(const Call *call, const Score *score, Repertoire *repertoire);
+// Loads the boxes' expressions for ports. Free the programs even if this fails.
+bool call_programs(const Call *call, const Score *score, BoxPrograms *programs);
 bool call_check_expressions(const Call *call, const Score *score);
 
 // Prints a line for each message of a point that fired, and reports cues that were ignored.

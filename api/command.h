@@ -1,0 +1,37 @@
+// What the `tuile` command needs of the library besides tuile.h. None of it is promised to others.
+#ifndef TUILE_API_COMMAND_H
+#define TUILE_API_COMMAND_H
+
+#include "api/tuile.h"
+#include "base/bytes.h"
+#include "base/report.h"
+
+// Only reads a program, for the errors that no input could mend.
+bool api_parse(const char *name, Bytes text, const Report *report);
+
+// Whether a compiled program makes sound, and whether a file's name says that it is sound.
+bool api_makes_sound(const Tuile *tuile);
+bool api_names_sound(const char *path);
+bool api_can_write_sound(const char *path);
+
+// Before compiling: ports carry sound, at `rate` unless that is 0.
+void api_set_sound_ports(Tuile *tuile, bool sound, int rate);
+
+// For audio/live/client.h. They last as long as the Tuile.
+const struct Program *api_program(const Tuile *tuile);
+const struct FileOptions *api_file_options(const Tuile *tuile);
+const struct Source *api_input(const Tuile *tuile, size_t port);
+
+// `show` is told now and then how far a render of sound has come; see Progress.
+void api_set_progress(Tuile *tuile,
+                      void (*show)(void *context, const char *doing, double done, double total),
+                      void *context);
+
+// The input that the option "panic" names, or NULL.
+const char *api_panic_input(const Tuile *tuile);
+
+// Gives `take` each path at which a program that does not compile may be mended.
+void api_list_mentions(const char *name, Bytes text, void (*take)(void *context, const char *path),
+                       void *context);
+
+#endif

@@ -1,0 +1,62 @@
+#include "api/command.h"
+
+#include "api/state.h"
+#include "api/system/disk_files.h"
+
+bool api_parse(const char *name, Bytes text, const Report *report)
+{
+    Arena arena = {0};
+    const Text *decoded = text_decode(&arena, name, text.bytes, text.size);
+    const bool parsed = decoded ? lang_parse(&arena, decoded, &disk_files, report) != NULL
+                                : report_no_memory(report);
+    arena_free(&arena);
+    return parsed;
+}
+
+bool api_makes_sound(const Tuile *tuile)
+{
+    return tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
+}
+
+bool api_names_sound(const char *path)
+{
+    return sound_kind_of(path) != SOUND_NONE;
+}
+
+bool api_can_write_sound(const char *path)
+{
+    return api_names_sound(path) && sound_kind_of(path) != SOUND_OTHER;
+}
+
+void api_set_sound_ports(Tuile *tuile, bool sound, int rate)
+{
+    tuile->options.sound.ports = sound;
+    tuile->options.sound.format.rate = rate ? rate : tuile->options.sound.format.rate;
+}
+
+const Program *api_program(const Tuile *tuile)
+{
+    return tuile->program;
+}
+
+const FileOptions *api_file_options(const Tuile *tuile)
+{
+    return &tuile->rendering;
+}
+
+const Source *api_input(const Tuile *tuile, size_t port)
+{
+    return &tuile->program->inputs[port];
+}
+
+void api_set_progress(Tuile *tuile,
+                      void (*show)(void *context, const char *doing, double done, double total),
+                      void *context)
+{
+    tuile->rendering.progress = (Progress){show, context};
+}
+
+const char *api_panic_input(const Tuile *tuile)
+{
+    return tuile->panic.input;
+}

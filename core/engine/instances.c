@@ -1,0 +1,121 @@
+// The instances that are playing. They may count in different time bases, so they are kept in step
+// here, in the engine's time.
+#include "core/engine/state.h"
+
+#include <math.h>
+
+// In one call. Past it, as when a host leaps years ahead, the renderers' own limits apply.
+enum { STEP_LIMIT = 1 << 20 };
+
+int64_t instances_stamp(Engine *engine, const ProgramInstance *instance)
+{
+    engine->unsent = true;
+    instance->timeline->heard = timeline_tick(instance->timeline, engine->now);
+    return instance->timeline->heard - instance->origin;
+}
+
+Timeline *instances_timeline(Engine *engine, const ProgramInstance *instance)
+{
+    return instance->program->base == BASE_BEATS ? &engine->beats : &engine->seconds;
+}
+
+static void tell_tempo(const ProgramInstance *instance, double bpm)
+{
+    renderer_set_tempo(
+        instance->renderer,
+        tempo_changed(instance->tempo, instance->program->base == BASE_BEATS, 60 / bpm));
+}
+
+void instances_tell_tempo(Engine *engine, double bpm)
+{
+    if (fabs(bpm - engine->bpm) > engine->bpm / 2000) {
+        engine->bpm = bpm;
+        FOR_EACH_INSTANCE (engine, instance) {
+            tell_tempo(instance, bpm);
+        }
+    }
+}
+
+void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin)
+{
+    instance->timeline = instances_timeline(engine, instance);
+    instance->now = &engine->now;
+    instance->origin = origin;
+    instance->playing = true;
+    list_append(&engine->instances, &instance->link);
+    engine->instance_count++;
+    merger_join(&engine->merger, &instance->output);
+    const int64_t stamp = instances_stamp(engine, instance);
+    renderer_start(instance->renderer, stamp, stamp > 0);
+    if (engine->options.sync != SYNC_NONE) {
+        tell_tempo(instance, engine->bpm);
+    }
+    for (size_t input = 0; input < engine->options.inputs; input++) {
+        if (instance->inputs[input] != NO_INPUT) {
+            instance->older_keys[instance->inputs[input]] = engine->held[input].down;
+        }
+    }
+}
+
+void instances_remove(Engine *engine, ProgramInstance *instance)
+{
+    renderer_stop(instance->renderer, instances_stamp(engine, instance));
+    merger_leave(&instance->output, engine->now);
+    mixer_flush(engine->merger.mixer);
+    list_remove(&engine->instances, &instance->link);
+    engine->instance_count--;
+    instance->playing = false;
+}
+
+int64_t instances_deadline(const Engine *engine)
+{
+    int64_t due = transport_next_pulse(engine);
+    FOR_EACH_INSTANCE (engine, instance) {
+        due = time_min(due, program_instance_deadline(instance));
+    }
+    return engine->state == TRANSPORT_WAITING ? TIME_FAR : due;
+}
+
+static void step(Engine *engine)
+{
+    transport_send_pulses(engine);
+    FOR_EACH_INSTANCE (engine, instance) {
+        Timeline *line = instance->timeline;
+        line->played = time_max(time_max(line->played, line->heard),
+                                clock_last_tick(&line->clock, engine->now));
+        engine->merger.work.done += WORK_RECORD;
+        renderer_advance(instance->renderer, line->played - instance->origin);
+    }
+    mixer_flush(engine->merger.mixer);
+    if (engine->current && engine->instance_count > 1) {
+        swap_drop_older(engine, true);
+    }
+    engine->unsent = false;
+}
+
+void instances_play(Engine *engine, int64_t until)
+{
+    if (engine->state == TRANSPORT_WAITING) {
+        return;
+    }
+    if (engine->unsent) {
+        step(engine);
+    }
+    // A deadline that stays is that of a renderer that has been refused.
+    int64_t stepped = -TIME_FAR;
+    for (int64_t due = 0, steps = 0; (due = instances_deadline(engine)) <= until && due > stepped;
+         stepped = due) {
+        engine->now = ++steps < STEP_LIMIT ? time_max(engine->now, due) : until;
+        step(engine);
+    }
+}
+
+void instances_send(Engine *engine, uint64_t outputs, MidiEvent event)
+{
+    merger_move(&engine->merger, event.time);
+    for (event.port = 0; outputs; event.port++, outputs >>= 1) {
+        if (outputs & 1) {
+            mixer_send(engine->merger.mixer, &event);
+        }
+    }
+}
