@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,7 +44,8 @@ static const char *follow_links(Arena *arena, const char *path)
 static int open_nameless(const char *folder)
 {
 #ifdef O_TMPFILE
-    if (access("/proc/self/fd", X_OK) == 0) {
+    static atomic_bool can_link; // Asked once, for a batch.
+    if (can_link || (can_link = access("/proc/self/fd", X_OK) == 0)) {
         return open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     }
 #endif
@@ -86,14 +88,17 @@ bool outfile_open(Outfile *out, const char *path, const Report *report)
 {
     *out = (Outfile){.file = -1, .path = path};
     struct stat old;
-    const bool exists = stat(path, &old) == 0;
+    bool exists = lstat(path, &old) == 0;
+    const bool is_link = exists && S_ISLNK(old.st_mode);
+    exists = is_link ? stat(path, &old) == 0 : exists;
     if (is_standard(out) || (exists && !S_ISREG(old.st_mode))) {
         return open_draft(out, scratch_file(&out->arena)) || fail(out, report);
     }
     if (exists ? access(path, W_OK) != 0 : errno != ENOENT) {
         return fail(out, report);
     }
-    out->target = follow_links(&out->arena, path);
+    out->target = is_link ? follow_links(&out->arena, path) : path;
+    out->replaces = exists;
     if (!open_draft(out, out->target)) {
         return fail(out, report);
     }
@@ -114,6 +119,13 @@ static bool close_draft(Outfile *out)
     const int file = out->file;
     out->file = -1;
     return close(file) == 0;
+}
+
+static bool link_draft(const Outfile *out, const char *name)
+{
+    char own[NAME_SIZE];
+    snprintf(own, sizeof own, "/proc/self/fd/%d", out->file);
+    return linkat(AT_FDCWD, own, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0;
 }
 
 static bool copy_out(const Outfile *out, int to)
@@ -138,9 +150,13 @@ bool outfile_keep(Outfile *out, const Report *report)
         }
         return done;
     }
-    char own[NAME_SIZE];
-    snprintf(own, sizeof own, "/proc/self/fd/%d", out->file);
-    out->named = out->named || linkat(AT_FDCWD, own, AT_FDCWD, out->draft, AT_SYMLINK_FOLLOW) == 0;
+    // A new file can take its own name at once. A link cannot replace an old one.
+    if (!out->named && !out->replaces && link_draft(out, out->target)) {
+        out->draft = out->target;
+        out->named = !close_draft(out);
+        return !out->named || fail(out, report);
+    }
+    out->named = out->named || link_draft(out, out->draft);
     if (!out->named || !close_draft(out) || rename(out->draft, out->target) != 0) {
         return fail(out, report);
     }

@@ -10,6 +10,7 @@ typedef struct {
     const char *target; // The regular file to replace, or NULL if the path is none.
     const char *draft;  // A name beside that.
     bool named;         // The file has that name already.
+    bool replaces;      // The target was there.
     Arena arena;
 } Outfile;
 

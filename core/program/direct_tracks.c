@@ -19,10 +19,13 @@ typedef struct {
     int16_t opens; // 1 for an on, and -1 for an off.
 } Velocity;
 
-// Both are by status, from note-off.
 typedef struct {
-    uint8_t keys[NOTE_STATUSES][MIDI_KEYS];
-    Velocity velocities[NOTE_STATUSES][MIDI_KEYS];
+    uint8_t keys[MIDI_KEYS];
+    Velocity velocities[MIDI_KEYS];
+} Row;
+
+typedef struct {
+    Row rows[NOTE_STATUSES]; // By status, from note-off.
 } Tables;
 
 typedef struct {
@@ -54,16 +57,27 @@ static inline int64_t time_map_near(const TimeMap *map, int64_t tick)
     return (int64_t)(ticks * map->whole + (ticks * map->part + map->carry) / map->parts);
 }
 
+static bool lanes_agree(const Lane *a, const Lane *b)
+{
+    return a->kept == b->kept && a->shift == b->shift && a->low == b->low && a->high == b->high &&
+           a->moves_drums == b->moves_drums;
+}
+
 static void make_tables(Tables *tables, const Command *command)
 {
     for (int off = 0, on = MIDI_CHANNELS; off < MIDI_CHANNELS; off++, on++) {
+        if (off > 0 && lanes_agree(&command->lanes[off - 1], &command->lanes[off])) {
+            tables->rows[off] = tables->rows[off - 1];
+            tables->rows[on] = tables->rows[on - 1];
+            continue;
+        }
         uint8_t velocities[MIDI_KEYS];
         direct_velocities(command, &command->lanes[off], velocities);
         for (uint8_t value = 0; value < MIDI_KEYS; value++) {
-            tables->keys[off][value] = tables->keys[on][value] =
+            tables->rows[off].keys[value] = tables->rows[on].keys[value] =
                 direct_key(command, &command->lanes[off], value);
-            tables->velocities[off][value] = (Velocity){value, false, -1};
-            tables->velocities[on][value] =
+            tables->rows[off].velocities[value] = (Velocity){value, false, -1};
+            tables->rows[on].velocities[value] =
                 (Velocity){velocities[value], value > 0 && command->lanes[off].moves_drums,
                            value > 0 ? 1 : -1};
         }
@@ -92,7 +106,7 @@ static bool change_other(const Copier *copier, Side *side, MidiType type, MidiEv
         return false;
     }
     if (type == TYPE_KEY_PRESSURE) {
-        event->data1 = copier->tables.keys[event->status & 0x0F][event->data1];
+        event->data1 = copier->tables.rows[event->status & 0x0F].keys[event->data1];
         return event->data1 < MIDI_KEYS;
     }
     if (type == TYPE_PEDAL) {
@@ -117,8 +131,8 @@ static inline void count_note(int32_t *open, const Velocity *velocity)
 static bool change_note(const Tables *tables, Side *side, MidiEvent *event)
 {
     const size_t row = (size_t)event->status - MIDI_NOTE_OFF;
-    const Velocity *velocity = &tables->velocities[row][event->data2];
-    const uint8_t key = tables->keys[row][event->data1];
+    const Velocity *velocity = &tables->rows[row].velocities[event->data2];
+    const uint8_t key = tables->rows[row].keys[event->data1];
     count_note(&side->open[row % MIDI_CHANNELS][event->data1], velocity);
     side->losses.counts[LOST_TO_RANGE] += key == KEY_OFF_KEYBOARD && velocity->opens > 0;
     side->losses.counts[MOVED_DRUMS] |= key < MIDI_KEYS && velocity->moves_drum;
@@ -158,9 +172,9 @@ copy_notes(const Copier *copier, Side *side, SmfReader *reader, SmfPen *track_pe
         if (row >= NOTE_STATUSES) {
             break;
         }
-        const Velocity *velocity = &copier->tables.velocities[row][data[1]];
+        const Velocity *velocity = &copier->tables.rows[row].velocities[data[1]];
         int32_t *open = &side->open[row % MIDI_CHANNELS][data[0]];
-        const uint8_t key = copier->tables.keys[row][data[0]];
+        const uint8_t key = copier->tables.rows[row].keys[data[0]];
         const int64_t time = moves ? time_map_near(&map, tick) : tick;
         if (key < MIDI_KEYS && smf_pen_put(&pen, time, status, key, velocity->value)) {
             moves_drum |= velocity->moves_drum;

@@ -1,6 +1,7 @@
 #include "tools/cli/batch.h"
 
 #include "api/command.h"
+#include "base/system/thread.h"
 #include "tools/cli/request.h"
 
 #include <errno.h>
@@ -10,7 +11,10 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
-#include <unistd.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum { THREAD_LIMIT = 256, STACK_SIZE = 8 << 20, TEXT_SIZE = 8192 };
 
@@ -23,6 +27,7 @@ typedef struct {
 
 typedef struct {
     const Arguments *arguments;
+    Arguments common; // Those that are no job, and so go to every one.
     ProgramText program;
     Job *jobs;
     size_t count;
@@ -61,9 +66,9 @@ static bool render_one(const Batch *batch, Job *job)
     const ProgramText *program = &batch->program;
     Tuile *tuile = tuile_new(say, job);
     const bool done =
-        tuile ? request_options(tuile, batch->arguments) == EXIT_DONE &&
+        tuile ? request_options(tuile, &batch->common) == EXIT_DONE &&
                     tuile_add_file(tuile, NULL, job->input) &&
-                    request_files(tuile, batch->arguments, true) == EXIT_DONE &&
+                    request_files(tuile, &batch->common, true) == EXIT_DONE &&
                     tuile_compile(tuile, program->name, (const char *)program->text.bytes,
                                   program->text.size) &&
                     write_result(tuile, job, &report)
@@ -81,16 +86,26 @@ static void *work(void *context)
     return NULL;
 }
 
+// What one file has freed serves the next. Given back, each page would have to be faulted in again.
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    enum { KEPT = 32 << 20 };
+    mallopt(M_TRIM_THRESHOLD, KEPT);
+    mallopt(M_MMAP_THRESHOLD, KEPT / 4);
+#endif
+}
+
 // Any threads that cannot be had leave more to the others.
 static void work_on_all_cores(Batch *batch)
 {
-    const long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    const size_t cores = core_count();
     pthread_t threads[THREAD_LIMIT];
     pthread_attr_t attributes;
     size_t count = 0;
     if (pthread_attr_init(&attributes) == 0) {
         pthread_attr_setstacksize(&attributes, STACK_SIZE);
-        while (count < THREAD_LIMIT && (long)count + 1 < cores && count + 1 < batch->count &&
+        while (count < THREAD_LIMIT && count + 1 < cores && count + 1 < batch->count &&
                pthread_create(&threads[count], &attributes, work, batch) == 0) {
             count++;
         }
@@ -126,7 +141,6 @@ static const char *output_for(Arena *arena, const char *folder, const char *inpu
 typedef struct {
     Job *job;
     bool sound;
-    bool in_place; // The output is the input itself.
 } Claim;
 
 static const char *claimed(const Claim *claim)
@@ -134,24 +148,36 @@ static const char *claimed(const Claim *claim)
     return claim->job->outputs[claim->sound];
 }
 
-// An input that lies in the folder keeps its place, or it would be lost. Else the first has it.
 static int by_output(const void *left, const void *right)
 {
     const Claim *a = left;
     const Claim *b = right;
-    int order = strcmp(claimed(a), claimed(b));
-    order = order ? order : b->in_place - a->in_place;
+    const int order = strcmp(claimed(a), claimed(b));
     return order ? order : (a->job > b->job) - (a->job < b->job);
+}
+
+// An input that lies in the folder keeps its place, or it would be lost. Else the first has it.
+static void settle_claims(const Claim *rivals, const Claim *end)
+{
+    const Claim *best = rivals;
+    while (best < end && !disk_is_one_file(best->job->input, claimed(best))) {
+        best++;
+    }
+    best = best < end ? best : rivals;
+    for (const Claim *claim = rivals; claim < end; claim++) {
+        claim->job->rivals[claim->sound] = claim == best ? NULL : best->job->input;
+    }
 }
 
 static void find_rivals(Claim *claims, size_t count)
 {
     qsort(claims, count, sizeof *claims, by_output);
-    for (size_t first = 0, i = 1; i < count; i++) {
-        if (strcmp(claimed(&claims[i]), claimed(&claims[first])) == 0) {
-            claims[i].job->rivals[claims[i].sound] = claims[first].job->input;
-        } else {
-            first = i;
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && strcmp(claimed(&claims[end]), claimed(&claims[first])) == 0) {
+            end++;
+        }
+        if (end > first + 1) {
+            settle_claims(claims + first, claims + end);
         }
     }
 }
@@ -161,7 +187,9 @@ static bool list_jobs(Batch *batch, Arena *arena, const char *folder)
     const Arguments *arguments = batch->arguments;
     Claim *claims = ARENA_NEW(arena, Claim, 2 * arguments->count);
     batch->jobs = ARENA_NEW(arena, Job, arguments->count);
-    if (!claims || !batch->jobs) {
+    batch->common =
+        (Arguments){arguments->subcommand, ARENA_NEW(arena, Given, arguments->count), 0};
+    if (!claims || !batch->jobs || !batch->common.items) {
         return false;
     }
     size_t words = 0;
@@ -178,10 +206,11 @@ static bool list_jobs(Batch *batch, Arena *arena, const char *folder)
                 if (!(job->outputs[sound] = output_for(arena, folder, job->input, sound))) {
                     return false;
                 }
-                claims[2 * batch->count + sound] =
-                    (Claim){job, sound, disk_is_one_file(job->input, job->outputs[sound])};
+                claims[2 * batch->count + sound] = (Claim){job, sound};
             }
             batch->count++;
+        } else {
+            batch->common.items[batch->common.count++] = *given;
         }
     }
     find_rivals(claims, 2 * batch->count);
@@ -237,7 +266,7 @@ static int prepare(Batch *batch, Arena *arena, const char *folder)
                           "NAME=FILE to play them together",
                           folder);
     }
-    if (batch->count > 1 && names_standard_input(batch->arguments)) {
+    if (batch->count > 1 && names_standard_input(&batch->common)) {
         return wrong_call("render", "standard input can be read only once, and not for each file");
     }
     if (!api_parse(program->name, program->text, &terminal)) {
@@ -258,6 +287,7 @@ int render_batch(const Arguments *arguments, const char *folder)
     Batch batch = {.arguments = arguments};
     int status = prepare(&batch, &arena, folder);
     if (status == EXIT_DONE) {
+        keep_freed_memory();
         work_on_all_cores(&batch);
     }
     if (batch.failures > 0) {
