@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,8 +43,7 @@ static const char *follow_links(Arena *arena, const char *path)
 static int open_nameless(const char *folder)
 {
 #ifdef O_TMPFILE
-    static atomic_bool can_link; // Asked once, for a batch.
-    if (can_link || (can_link = access("/proc/self/fd", X_OK) == 0)) {
+    if (access("/proc/self/fd", X_OK) == 0) {
         return open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     }
 #endif

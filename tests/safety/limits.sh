@@ -69,7 +69,8 @@ echo 'note(c4, 0.000000001s).loop()' | nowhere 'limit of 50000 passes a second'
 echo "input$(many 5 '.stretch(1000000007/999999937)')" | nowhere overflow
 echo 'input.echo(1beat, repeats: 1000000000)' | nowhere 10000
 echo "input.take(1bar)$(many 17 '.repeat(2).take(99 bars)')" | nowhere 'limit of 16'
-echo "input$(many 201 '.invert()')" | nowhere 'limit of 200'
+echo "input$(many 1001 '.latch()')" | nowhere 'limit of 1000'
+echo "input$(many 201 '.latch().delay(1beat)')" | nowhere 'that of 200'
 echo "input$(many 64 ' + input.to("&")')" | nowhere 'limit of 64'
 
 # ---- Rendering ----
@@ -79,7 +80,7 @@ renders_past 'limit of 20000000' 'note(c4, 1beat).repeat(10000).repeat(10000).re
 renders_past 'limit of 256 MiB' "input.send_sysex(\"F0 $(many 20000 '01 ')F7\").repeat(100000)"
 renders_past '--limit work=N' 'note(c4, 1beat).loop()' --length 1000000000bars
 renders_past '--limit work=N' 'input.echo(1/100 beat, repeats: 10000, decay: 1).echo(1/300 beat, repeats: 9).drone(c4)'
-renders_past '--limit plugins=MIB' "input$(many 200 ' + input.every(&beats, x => x.latch())')"
+renders_past '--limit plugins=MIB' "input$(many 200 ' + input.every(&beats, x => x.latch())')" --limit plugins=1
 
 # The rest of their kind get a hundredth of the work, and so a hundredth of the time: a loop that
 # does not count its steps still runs into the cap.
@@ -90,10 +91,10 @@ while read -r program; do
 done <<'END'
 input.keys(0, 0).from(type: "note").repeat(10000000)
 note(c4, 900000000 beats).lfo(1).from(type: "note")
-note(c4, 1beat).repeat(1000000000).reverse().invert().reverse()
-note(c4, 1beat).loop().invert().drop(1000000000 beats)
+note(c4, 1beat).repeat(1000000000).reverse().latch().reverse()
+note(c4, 1beat).loop().latch().drop(1000000000 beats)
 input.grains(1bar, 1/1000 beat, 1/1000 beat).grains(1bar, 1/1000 beat, 1/1000 beat)
-input.every(1/900 beat, x => x.invert().take(1/1000 beat).loop().invert())
+input.every(1/900 beat, x => x.latch().take(1/1000 beat).loop().latch())
 END
 renders_past 'first notes' 'note(c4, 900000000 beats).lfo(1).drop(800000000 beats).head()' "${little[@]}"
 capped 0 check "$ROOT/tests/fuzz/cases/language/pickup_before_a_silent_loop" --limit work=100000

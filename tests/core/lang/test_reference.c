@@ -61,7 +61,15 @@ static void the_manual_states_the_limits(void **state)
     const char *page = load(&arena, PROJECT_ROOT "/docs/limits.md");
     for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
         char cell[32];
-        snprintf(cell, sizeof cell, " | %d | |\n", limits[i]);
+        const int limit = limits[i];
+        if (limit >= 1000000) {
+            snprintf(cell, sizeof cell, " | %d,%03d,%03d |\n", limit / 1000000, limit / 1000 % 1000,
+                     limit % 1000);
+        } else if (limit >= 10000) {
+            snprintf(cell, sizeof cell, " | %d,%03d |\n", limit / 1000, limit % 1000);
+        } else {
+            snprintf(cell, sizeof cell, " | %d |\n", limit);
+        }
         assert_holds(page, cell);
     }
     arena_free(&arena);
