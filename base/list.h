@@ -25,6 +25,15 @@ static inline void list_append(List *list, Link *link)
     list->last = link;
 }
 
+// With `before` NULL, it becomes the first.
+static inline void list_insert(List *list, Link *before, Link *link)
+{
+    Link **from = before ? &before->next : &list->first;
+    *link = (Link){*from, before};
+    *(*from ? &(*from)->previous : &list->last) = link;
+    *from = link;
+}
+
 static inline void list_remove(List *list, const Link *link)
 {
     *(link->previous ? &link->previous->next : &list->first) = link->next;

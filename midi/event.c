@@ -36,6 +36,9 @@ static MidiType meta_type(const MidiEvent *event)
     if (event->data1 == META_END_OF_TRACK) {
         return TYPE_END;
     }
+    if (event->data1 == META_LYRIC) {
+        return TYPE_LYRIC;
+    }
     return event->time == 0 && names_a_track(event->data1) ? TYPE_LABEL : TYPE_META;
 }
 

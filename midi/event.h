@@ -41,6 +41,8 @@ enum {
     CC_BANK = 0,
     CC_MODULATION = 1,
     CC_DATA = 6,
+    CC_VOLUME = 7,
+    CC_PAN = 10,
     CC_EXPRESSION = 11,
     CC_BANK_FINE = 32,
     CC_DATA_FINE = 38,
@@ -102,9 +104,10 @@ typedef enum {
     TYPE_METRE,
     TYPE_KEY,
     TYPE_LABEL, // Names a track or file: name, instrument, copyright, port... at tick 0.
-    TYPE_META,  // Every other meta event: markers, lyrics, unknown ones.
+    TYPE_META,  // Every other meta event but lyrics: markers, texts, unknown ones.
     TYPE_END,   // End of track.
     TYPE_SYSEX,
+    TYPE_LYRIC,
     TYPE_CLOCK, // Real-time and system common messages, also inside an escape.
     TYPE_NOTE,
     TYPE_KEY_PRESSURE,

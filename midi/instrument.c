@@ -16,8 +16,8 @@ bool instrument_init(Instrument *instrument, Arena *arena, size_t limit)
     *instrument = (Instrument){.limit = limit,
                                .mask = size - 1,
                                .index = ARENA_NEW(arena, uint16_t, size),
-                               .names = ARENA_NEW(arena, Setting, limit),
-                               .values = ARENA_NEW(arena, SettingValue, limit)};
+                               .names = arena_buffer(arena, limit * sizeof(Setting)),
+                               .values = arena_buffer(arena, limit * sizeof(SettingValue))};
     return instrument->index && instrument->names && instrument->values;
 }
 
@@ -272,35 +272,30 @@ static Change set_half(Instrument *instrument, Word message)
                FINE_FIRST | half << 8 | (get_or(instrument, message, what, NO_HALVES) & 0xFF));
 }
 
-static Change control(Instrument *instrument, Word message)
+static Change channel_message(Instrument *instrument, Word message)
 {
-    const uint8_t controller = word_data1(message);
-    switch (controller) {
-    case CC_RPN:
-    case CC_RPN_FINE:
-    case CC_NRPN:
-    case CC_NRPN_FINE:
+    const uint16_t what = message_setting(message);
+    switch (what) {
+    case SETS_PATCH:
+        return set(instrument, message, what,
+                   get_or(instrument, message, SETS_BANK, NO_HALVES) << 8 | word_data1(message));
+    case SETS_PRESSURE:
+        return set(instrument, message, what, word_data1(message));
+    case SETS_BEND:
+        return set(instrument, message, what, word_bend(message));
+    case SETS_SELECTION:
         return select_parameter(instrument, message);
-    case CC_DATA:
-    case CC_DATA_FINE:
-    case CC_INCREMENT:
-    case CC_DECREMENT:
+    case SETS_PARAMETER:
         return enter_data(instrument, message);
-    case CC_MONO:
-    case CC_POLY:
-        return set(instrument, message, SETS_MONO,
-                   controller == CC_MONO ? word_data2(message) + 1U : 0);
-    case CC_PORTAMENTO_KEY: // These two speak only of the next note.
-    case CC_FINE_VELOCITY:
+    case SETS_MONO:
+        return set(instrument, message, what,
+                   word_data1(message) == CC_MONO ? word_data2(message) + 1U : 0);
+    case SETS_NOTHING:
         return no_change;
     default:
-        break;
+        return what < CC_BANK_FINE ? set_half(instrument, message)
+                                   : set(instrument, message, what, word_data2(message));
     }
-    if (controller < CC_SUSTAIN) {
-        return set_half(instrument, message);
-    }
-    return controller < CC_SOUND_OFF ? set(instrument, message, controller, word_data2(message))
-                                     : no_change;
 }
 
 static Change system_exclusive(Instrument *instrument, const MidiEvent *event)
@@ -319,20 +314,10 @@ static Change system_exclusive(Instrument *instrument, const MidiEvent *event)
 
 Change instrument_apply(Instrument *instrument, const MidiEvent *event)
 {
-    const Word message = event->word;
-    switch (event->status & 0xF0) {
-    case MIDI_CONTROL:
-        return control(instrument, message);
-    case MIDI_PROGRAM:
-        return set(instrument, message, SETS_PATCH,
-                   get_or(instrument, message, SETS_BANK, NO_HALVES) << 8 | event->data1);
-    case MIDI_PRESSURE:
-        return set(instrument, message, SETS_PRESSURE, event->data1);
-    case MIDI_BEND:
-        return set(instrument, message, SETS_BEND, word_bend(message));
-    default:
-        return event->status == MIDI_SYSEX ? system_exclusive(instrument, event) : no_change;
+    if (event->status >= MIDI_CONTROL && event->status < MIDI_SYSEX) {
+        return channel_message(instrument, event->word);
     }
+    return event->status == MIDI_SYSEX ? system_exclusive(instrument, event) : no_change;
 }
 
 void instrument_receive(Instrument *instrument, const MidiEvent *event)

@@ -11,6 +11,8 @@
 
 enum {
     SETTING_LIMIT = 4096, // The most that an instrument can remember.
+    LIVE_SETTING_LIMIT = 2048,
+    INSTRUMENT_BYTES_A_SETTING = 20,
     NO_SLOT = 0xFFFF,
     NO_MANAGER = -1,
 };
@@ -47,7 +49,7 @@ typedef struct {
     void *context;
 } Sender;
 
-// It takes 20 bytes for each of `limit` settings. False when memory runs out.
+// False when memory runs out.
 bool instrument_init(Instrument *instrument, Arena *arena, size_t limit);
 void instrument_clear(Instrument *instrument);
 

@@ -3,9 +3,7 @@
 #include <string.h>
 
 enum {
-    CC_VOLUME = 7,
     CC_BALANCE = 8,
-    CC_PAN = 10,
     CC_SOUND_FIRST = 70,
     CC_SOUND_LAST = 79,
     CC_REVERB = 91,
@@ -16,6 +14,43 @@ enum {
 
 // The channel of each of the blocks in which GS keeps its parts.
 static const uint8_t gs_channels[] = {9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15};
+
+uint16_t message_setting(Word message)
+{
+    const uint8_t controller = word_data1(message);
+    switch (word_status(message) & 0xF0) {
+    case MIDI_PROGRAM:
+        return SETS_PATCH;
+    case MIDI_PRESSURE:
+        return SETS_PRESSURE;
+    case MIDI_BEND:
+        return SETS_BEND;
+    default:
+        break;
+    }
+    switch (controller) {
+    case CC_RPN:
+    case CC_RPN_FINE:
+    case CC_NRPN:
+    case CC_NRPN_FINE:
+        return SETS_SELECTION;
+    case CC_DATA:
+    case CC_DATA_FINE:
+    case CC_INCREMENT:
+    case CC_DECREMENT:
+        return SETS_PARAMETER;
+    case CC_MONO:
+    case CC_POLY:
+        return SETS_MONO;
+    case CC_PORTAMENTO_KEY: // These two speak only of the next note.
+    case CC_FINE_VELOCITY:
+        return SETS_NOTHING;
+    default:
+        return controller < CC_SUSTAIN     ? controller % CC_BANK_FINE
+               : controller < CC_SOUND_OFF ? controller
+                                           : SETS_NOTHING;
+    }
+}
 
 int setting_rank(uint16_t what)
 {

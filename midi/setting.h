@@ -18,6 +18,7 @@ enum {
     SETS_DRUMS,     // The Standard of the message, times 256, plus its drum map or 0.
     SETS_STANDARD,  // That of the last reset. It is on the first channel.
     SETS_ZONES,     // The members of the lower zone, and 16 bits up of the upper. Likewise.
+    SETS_NOTHING,
     SETS_PARAMETER = 1 << 15, // Plus its number. Two halves, and 16 bits up a count of increments.
 };
 
@@ -92,6 +93,9 @@ static inline uint32_t selection_of(uint16_t parameter)
     return parameter & NRPN ? (uint32_t)parameter << 14 | NO_PARAMETER
                             : (uint32_t)NO_PARAMETER << 14 | parameter;
 }
+
+// What a channel message of no note sets. For data entry it is SETS_PARAMETER, with no number.
+uint16_t message_setting(Word message);
 
 int setting_rank(uint16_t what);
 MidiType setting_type(uint16_t what);

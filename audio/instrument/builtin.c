@@ -7,11 +7,8 @@
 
 enum {
     VOICE_LIMIT = 512, // Past it, the oldest gives way.
-    CC_VOLUME = 7,
-    CC_PAN = 10,
     USUAL_VOLUME = 100,
     PAN_CENTRE = 64,
-    NO_PARAMETER = 0x3FFF,
     A4 = 69,
     GLIDE_FRAMES = 256, // A change of volume or pan takes this long, to avoid a click.
 };
@@ -19,15 +16,10 @@ enum {
 #define SYNTH_LEVEL 0.16 // Of one note at full velocity, which leaves headroom for chords.
 
 typedef struct {
-    uint8_t volume;
-    uint8_t expression;
-    uint8_t pan;
-    uint16_t parameter; // The registered one that is selected.
-    double bend;        // From -1 to 1.
-    double bend_range;  // Semitones.
-    int64_t changed;    // When its gains last changed...
-    double from[2];     // ...from these, for the left and the right...
-    double to[2];       // ...to these.
+    PartSound sound;
+    int64_t changed; // When its gains last changed...
+    double from[2];  // ...from these, for the left and the right...
+    double to[2];    // ...to these.
 } SynthPart;
 
 typedef struct {
@@ -48,7 +40,7 @@ typedef struct {
     const AudioSupply *supply;
     const SampleSet *samples;
     Plane *block;
-    SynthPart strips[PARTS];
+    SynthPart parts[PARTS];
     size_t count;
     Note notes[VOICE_LIMIT];
     Waves waves;
@@ -73,76 +65,46 @@ static void reset(void *state)
 {
     BuiltinSynth *synth = state;
     synth->count = 0;
-    for (SynthPart *strip = synth->strips; strip < synth->strips + PARTS; strip++) {
-        *strip = (SynthPart){USUAL_VOLUME,  127,    PAN_CENTRE, NO_PARAMETER, 0, 2,
-                             -GLIDE_FRAMES, {1, 1}, {1, 1}};
+    for (SynthPart *mix = synth->parts; mix < synth->parts + PARTS; mix++) {
+        *mix =
+            (SynthPart){{0, USUAL_VOLUME, 127, PAN_CENTRE, false}, -GLIDE_FRAMES, {1, 1}, {1, 1}};
     }
 }
 
-static double gain_at(const SynthPart *strip, int side, int64_t frame)
+static double gain_at(const SynthPart *mix, int side, int64_t frame)
 {
-    const double way = lesser((double)(frame - strip->changed) / GLIDE_FRAMES, 1);
-    return strip->from[side] + way * (strip->to[side] - strip->from[side]);
+    const double way = lesser((double)(frame - mix->changed) / GLIDE_FRAMES, 1);
+    return mix->from[side] + way * (mix->to[side] - mix->from[side]);
 }
 
 // General MIDI's curves: a level is the square of its value, and panning keeps the power.
-static void set_gains(const BuiltinSynth *synth, uint8_t part, SynthPart *strip, int64_t frame)
+static void set_gains(const BuiltinSynth *synth, uint8_t part, SynthPart *mix, int64_t frame)
 {
     bool heard = false;
     for (const Note *note = synth->notes; note < synth->notes + synth->count; note++) {
         heard |= note->part == part && note->start < frame;
     }
-    const double level = (double)strip->volume / USUAL_VOLUME * strip->expression / 127;
+    const double level = (double)mix->sound.volume / USUAL_VOLUME * mix->sound.expression / 127;
     const bool pans = synth->supply->audio->channels > 1;
-    const double angle = PI / 4 * (1 + (pans ? greater((strip->pan - PAN_CENTRE) / 63.0, -1) : 0));
+    const double angle =
+        PI / 4 * (1 + (pans ? greater((mix->sound.pan - PAN_CENTRE) / 63.0, -1) : 0));
     for (int side = 0; side < 2; side++) {
         const double to = level * level * sqrt(2) * (side ? sin(angle) : cos(angle));
-        strip->from[side] = heard ? gain_at(strip, side, frame) : to;
-        strip->to[side] = to;
+        mix->from[side] = heard ? gain_at(mix, side, frame) : to;
+        mix->to[side] = to;
     }
-    strip->changed = frame;
+    mix->changed = frame;
 }
 
-static void control(BuiltinSynth *synth, const SynthEvent *event)
+static void follow(BuiltinSynth *synth, const SynthEvent *event)
 {
-    SynthPart *strip = &synth->strips[event->part];
-    const uint8_t value = event->data2;
-    switch (event->data1) {
-    case CC_VOLUME:
-        strip->volume = value;
-        break;
-    case CC_EXPRESSION:
-        strip->expression = value;
-        break;
-    case CC_PAN:
-        strip->pan = value;
-        break;
-    case CC_RESET:
-        strip->expression = 127;
-        strip->bend = 0;
-        strip->parameter = NO_PARAMETER;
-        break;
-    case CC_RPN:
-        strip->parameter = (uint16_t)((strip->parameter & 0x7F) | value << 7);
-        return;
-    case CC_RPN_FINE:
-        strip->parameter = (uint16_t)((strip->parameter & ~0x7F) | value);
-        return;
-    case CC_NRPN:
-    case CC_NRPN_FINE:
-        strip->parameter = NO_PARAMETER;
-        return;
-    case CC_DATA:
-        strip->bend_range = strip->parameter == 0 ? value : strip->bend_range;
-        return;
-    case CC_DATA_FINE:
-        strip->bend_range =
-            strip->parameter == 0 ? floor(strip->bend_range) + value / 100.0 : strip->bend_range;
-        return;
-    default:
-        return;
+    SynthPart *mix = &synth->parts[event->part];
+    const PartSound before = mix->sound;
+    mix->sound = event->sound;
+    if (before.volume != event->sound.volume || before.expression != event->sound.expression ||
+        before.pan != event->sound.pan) {
+        set_gains(synth, event->part, mix, event->frame);
     }
-    set_gains(synth, event->part, strip, event->frame);
 }
 
 // A drum rings for as long as it does, however short its note.
@@ -157,7 +119,7 @@ static void strike(BuiltinSynth *synth, const SynthEvent *on)
     Note *note = &synth->notes[synth->count++];
     *note = (Note){on->part,
                    on->data1,
-                   part_is_drums(on->part),
+                   on->sound.drums,
                    on->frame,
                    velocity * velocity * (synth->samples ? 1 : SYNTH_LEVEL),
                    contour_of(supply->effect->instrument.envelope, synth->samples,
@@ -174,13 +136,9 @@ static void strike(BuiltinSynth *synth, const SynthEvent *on)
 static void hear(void *state, const SynthEvent *event)
 {
     BuiltinSynth *synth = state;
+    follow(synth, event);
     if (event->kind == MIDI_NOTE_ON) {
         strike(synth, event);
-    } else if (event->kind == MIDI_CONTROL) {
-        control(synth, event);
-    } else if (event->kind == MIDI_BEND) {
-        synth->strips[event->part].bend =
-            (double)((event->data2 << 7 | event->data1) - MIDI_BEND_CENTRE) / MIDI_BEND_CENTRE;
     }
     for (size_t i = 0; event->kind == MIDI_NOTE_OFF && i < synth->count; i++) {
         Note *note = &synth->notes[i];
@@ -194,8 +152,8 @@ static void hear(void *state, const SynthEvent *event)
 static size_t sound_note(BuiltinSynth *synth, Note *note, size_t count)
 {
     AudioRenderer *audio = synth->supply->audio;
-    const SynthPart *strip = &synth->strips[note->part];
-    const double key = note->key + strip->bend * strip->bend_range;
+    const SynthPart *mix = &synth->parts[note->part];
+    const double key = note->key + (double)mix->sound.bend;
     if (synth->samples) {
         const PitchedSample *recording = synth->samples->nearest[note->key];
         return pitched_sample_play(recording, audio, &note->position,
@@ -213,11 +171,11 @@ static size_t sound_note(BuiltinSynth *synth, Note *note, size_t count)
 static size_t play_note(BuiltinSynth *synth, Note *note, int64_t now, Plane *out, size_t at,
                         size_t count)
 {
-    const SynthPart *strip = &synth->strips[note->part];
+    const SynthPart *mix = &synth->parts[note->part];
     const double age = (double)(now - note->start);
     count = sound_note(synth, note,
                        (size_t)greater(lesser(note->contour.length - age, (double)count), 0));
-    const size_t gliding = frames_before(strip->changed + GLIDE_FRAMES, now, count);
+    const size_t gliding = frames_before(mix->changed + GLIDE_FRAMES, now, count);
     Plane levels;
     if (!note->is_drum) {
         contour_trace(&note->contour, age, levels, count);
@@ -225,11 +183,11 @@ static size_t play_note(BuiltinSynth *synth, Note *note, int64_t now, Plane *out
     for (int c = 0; c < synth->supply->audio->channels; c++) {
         const Sample *from = synth->block[synth->samples ? c : 0];
         for (size_t i = 0; i < gliding; i++) {
-            const double gain = note->level * gain_at(strip, c % 2, now + (int64_t)i);
+            const double gain = note->level * gain_at(mix, c % 2, now + (int64_t)i);
             out[c][at + i] += from[i] * gain * (note->is_drum ? 1 : levels[i]);
         }
         samples_add(out[c] + at + gliding, from + gliding, count - gliding,
-                    note->level * strip->to[c % 2], note->is_drum ? NULL : levels + gliding);
+                    note->level * mix->to[c % 2], note->is_drum ? NULL : levels + gliding);
     }
     return count;
 }

@@ -64,6 +64,8 @@ static bool listen(void *context, const MidiEvent *events, size_t count)
             const int64_t frame = frame_at(feed, event->time);
             feed->last_frame = time_max(feed->last_frame, frame);
             synth_queue_add(&feed->queue, frame, event);
+        } else if (event->status == MIDI_SYSEX) {
+            synth_queue_add(&feed->queue, frame_at(feed, event->time), event);
         } else if (feed->counts_beats && midi_type(event) == TYPE_TEMPO) {
             Clock *clock = &feed->clock;
             reach(feed, event->time);
@@ -101,6 +103,10 @@ NoteFeed *note_feed_new(const AudioSupply *supply)
     const Program *program = audio->program;
     NoteFeed *feed = audio_allocate(audio, 1, sizeof *feed);
     if (!feed) {
+        return NULL;
+    }
+    if (!synth_queue_init(&feed->queue, &audio->arena)) {
+        report_no_memory(audio->report);
         return NULL;
     }
     feed->supply = supply;
@@ -156,15 +162,13 @@ bool note_feed_start(NoteFeed *feed, const Passes *passes)
 {
     const AudioRenderer *audio = feed->supply->audio;
     const SoundPlan *plan = feed->plan;
-    SynthQueue *queue = &feed->queue;
     if (feed->renderer) {
         // Losses add up over the passes of a repeat. Any other earlier run only measured the peak.
         if (supply_plan(feed->supply)->follows) {
             add_losses(&feed->losses, renderer_losses(feed->renderer));
         }
         note_feed_stop(feed);
-        queue->first = queue->next = 0;
-        memset(queue->parts, 0, sizeof queue->parts);
+        synth_queue_clear(&feed->queue);
     }
     feed->clock = (Clock){.tempo = audio->program->tempo};
     feed->post = feed->counts_beats ? fine_ticks(plan->post) : NO_END;

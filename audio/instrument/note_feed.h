@@ -10,6 +10,21 @@
 // Sets of 16 channels. Outputs and buses past these share them.
 enum { BANKS = 8, PARTS = BANKS * MIDI_CHANNELS };
 
+// How a part sounds, as midi/instrument.h has it.
+typedef struct {
+    float bend; // Semitones, with that of its MPE zone's manager.
+    uint8_t volume;
+    uint8_t expression;
+    uint8_t pan;
+    bool drums;
+} PartSound;
+
+// Besides the statuses of channel messages.
+enum {
+    SYNTH_RESET, // A GM, GS or XG reset has reached the part.
+    SYNTH_ZONE,  // The manager of its MPE zone has moved.
+};
+
 typedef struct {
     int64_t frame;
     int64_t end; // Of a note-on, or NO_END if that is not known yet.
@@ -17,6 +32,7 @@ typedef struct {
     uint8_t kind; // A status with no channel. A key has one note at a time.
     uint8_t data1;
     uint8_t data2;
+    PartSound sound; // After this event.
 } SynthEvent;
 
 typedef struct NoteFeed NoteFeed;
@@ -45,10 +61,5 @@ bool note_feed_was_cut(const NoteFeed *feed);
 void note_feed_report(const NoteFeed *feed, Losses *losses);
 
 void note_feed_stop(NoteFeed *feed);
-
-static inline bool part_is_drums(uint8_t part)
-{
-    return part % MIDI_CHANNELS == MIDI_DRUM_CHANNEL;
-}
 
 #endif

@@ -1,6 +1,50 @@
 #include "audio/instrument/queue.h"
 
-enum { PEDAL_DOWN = 64 };
+bool synth_queue_init(SynthQueue *queue, Arena *arena)
+{
+    return instrument_init(&queue->instrument, arena, SETTING_LIMIT);
+}
+
+void synth_queue_clear(SynthQueue *queue)
+{
+    queue->first = queue->next = 0;
+    memset(queue->keys, 0, sizeof queue->keys);
+    instrument_clear(&queue->instrument);
+}
+
+static Word place_of(int part)
+{
+    const MidiEvent event = {.status = (uint8_t)(MIDI_CONTROL | part % MIDI_CHANNELS),
+                             .bus = (uint8_t)(part / MIDI_CHANNELS)};
+    return event.word;
+}
+
+// The part that manages its MPE zone, or NO_MANAGER.
+static int manager_of(const SynthQueue *queue, int part)
+{
+    const int channel = instrument_manager(&queue->instrument, place_of(part));
+    return channel == NO_MANAGER ? NO_MANAGER : part - part % MIDI_CHANNELS + channel;
+}
+
+static bool is_down(const SynthQueue *queue, int part, uint8_t pedal)
+{
+    return part != NO_MANAGER &&
+           (instrument_controller(&queue->instrument, place_of(part), pedal) >= PEDAL_DOWN ||
+            is_down(queue, manager_of(queue, part), pedal));
+}
+
+// In semitones.
+static double bend_of(const SynthQueue *queue, int part)
+{
+    if (part == NO_MANAGER) {
+        return 0;
+    }
+    const uint32_t bend = instrument_get(&queue->instrument, setting_on(place_of(part), SETS_BEND));
+    const uint16_t range = instrument_parameter(&queue->instrument, place_of(part), RPN_BEND_RANGE);
+    const int semitones = range >> 7;
+    const double own = bend == UNSET ? 0 : (double)bend / MIDI_BEND_CENTRE - 1;
+    return own * (semitones + (range & 0x7F) / 100.0) + bend_of(queue, manager_of(queue, part));
+}
 
 // The end of the ring is kept for one note-off a key.
 static bool has_room(const SynthQueue *queue)
@@ -8,14 +52,21 @@ static bool has_room(const SynthQueue *queue)
     return queue->next - queue->first < SYNTH_QUEUE_SIZE - PARTS * MIDI_KEYS;
 }
 
-static void push(SynthQueue *queue, SynthEvent event)
+static void push(SynthQueue *queue, int64_t frame, int part, int kind, int data1, int data2)
 {
-    queue->ring[queue->next++ % SYNTH_QUEUE_SIZE] = event;
+    const Instrument *instrument = &queue->instrument;
+    const Word place = place_of(part);
+    const PartSound sound = {
+        (float)bend_of(queue, part), instrument_controller(instrument, place, CC_VOLUME),
+        instrument_controller(instrument, place, CC_EXPRESSION),
+        instrument_controller(instrument, place, CC_PAN), instrument_is_drums(instrument, place)};
+    queue->ring[queue->next++ % SYNTH_QUEUE_SIZE] = (SynthEvent){
+        frame, NO_END, (uint8_t)part, (uint8_t)kind, (uint8_t)data1, (uint8_t)data2, sound};
 }
 
-static void end_note(SynthQueue *queue, int64_t frame, uint8_t part, uint8_t pitch)
+static void end_note(SynthQueue *queue, int64_t frame, int part, int pitch)
 {
-    KeyState *key = &queue->parts[part].keys[pitch];
+    KeyState *key = &queue->keys[part][pitch];
     if (!key->sounding) {
         return;
     }
@@ -23,79 +74,97 @@ static void end_note(SynthQueue *queue, int64_t frame, uint8_t part, uint8_t pit
     if (key->struck >= queue->first) {
         queue->ring[key->struck % SYNTH_QUEUE_SIZE].end = frame;
     }
-    push(queue, (SynthEvent){frame, NO_END, part, MIDI_NOTE_OFF, pitch, 0});
+    push(queue, frame, part, MIDI_NOTE_OFF, pitch, 0);
 }
 
-static void end_if_free(SynthQueue *queue, int64_t frame, uint8_t part, uint8_t pitch)
+static void end_if_free(SynthQueue *queue, int64_t frame, int part, int pitch)
 {
-    const PartKeys *held = &queue->parts[part];
-    if (!held->keys[pitch].down && !held->sustain && !held->keys[pitch].caught) {
+    const KeyState *key = &queue->keys[part][pitch];
+    if (key->sounding && !key->down && !key->caught && !is_down(queue, part, CC_SUSTAIN)) {
         end_note(queue, frame, part, pitch);
     }
 }
 
-static void strike(SynthQueue *queue, SynthEvent on)
+static void take_note(SynthQueue *queue, int64_t frame, int part, const MidiEvent *message)
 {
-    KeyState *key = &queue->parts[on.part].keys[on.data1];
+    KeyState *key = &queue->keys[part][message->data1];
+    if (midi_is_note_off(message)) {
+        key->down = key->down ? (uint16_t)(key->down - 1) : 0;
+        end_if_free(queue, frame, part, message->data1);
+        return;
+    }
     key->down++;
     if (!has_room(queue)) {
         queue->lost++;
         return;
     }
-    end_note(queue, on.frame, on.part, on.data1);
+    end_note(queue, frame, part, message->data1);
     key->sounding = true;
     key->struck = queue->next;
-    push(queue, on);
+    push(queue, frame, part, MIDI_NOTE_ON, message->data1, message->data2);
 }
 
-// For a controller that may end notes.
-static void change_holds(SynthQueue *queue, SynthEvent control)
+// After a controller that may end notes. `was_caught` is whether sostenuto was down before it.
+static void end_notes(SynthQueue *queue, int64_t frame, int part, uint8_t controller,
+                      bool was_caught)
 {
-    PartKeys *held = &queue->parts[control.part];
-    const uint8_t controller = control.data1;
-    const bool down = controller != CC_RESET && control.data2 >= PEDAL_DOWN;
-    const bool moves_sostenuto =
-        (controller == CC_SOSTENUTO || controller == CC_RESET) && down != held->sostenuto;
-    held->sostenuto ^= moves_sostenuto;
-    held->sustain = controller == CC_SUSTAIN || controller == CC_RESET ? down : held->sustain;
+    const bool catches = is_down(queue, part, CC_SOSTENUTO);
     for (int pitch = 0; pitch < MIDI_KEYS; pitch++) {
-        KeyState *key = &held->keys[pitch];
-        key->caught = moves_sostenuto ? down && key->down : key->caught;
+        KeyState *key = &queue->keys[part][pitch];
+        key->caught = catches && (was_caught ? key->caught : key->down > 0);
         key->down = midi_ends_notes(controller) ? 0 : key->down;
-        (controller == CC_SOUND_OFF ? end_note : end_if_free)(queue, control.frame, control.part,
-                                                              (uint8_t)pitch);
+        (controller == CC_SOUND_OFF ? end_note : end_if_free)(queue, frame, part, pitch);
     }
 }
 
-void synth_queue_add(SynthQueue *queue, int64_t frame, const MidiEvent *message)
+// A reset reaches every part of its bank, and a manager's message every member of its zone.
+static void take_setting(SynthQueue *queue, int64_t frame, const MidiEvent *message)
 {
-    const int bank = (message->bus + message->port * 3) % BANKS;
-    const SynthEvent event = {frame,
-                              NO_END,
-                              (uint8_t)(bank * MIDI_CHANNELS + (message->status & 0x0F)),
-                              message->status & 0xF0,
-                              message->data1,
-                              message->data2};
-    const bool is_control = event.kind == MIDI_CONTROL;
-    const bool holds = is_control && (event.data1 == CC_SUSTAIN || event.data1 == CC_SOSTENUTO ||
-                                      midi_ends_notes(event.data1));
-    if (midi_is_note_on(message)) {
-        strike(queue, event);
-    } else if (midi_is_note_off(message)) {
-        KeyState *key = &queue->parts[event.part].keys[event.data1];
-        key->down = key->down ? (uint16_t)(key->down - 1) : 0;
-        end_if_free(queue, frame, event.part, event.data1);
-    } else if (!holds && has_room(queue)) {
-        push(queue, event);
+    const int first = message->bus * MIDI_CHANNELS;
+    const int own = first + (message->status & 0x0F);
+    const int kind = message->status & 0xF0;
+    const bool resets = midi_reset_standard(message) != STANDARD_NONE;
+    const uint8_t controller = resets ? CC_RESET : kind == MIDI_CONTROL ? message->data1 : CC_BANK;
+    const bool holds =
+        controller == CC_SUSTAIN || controller == CC_SOSTENUTO || midi_ends_notes(controller);
+    const bool may_end = holds || controller == CC_RESET;
+    bool was_caught[MIDI_CHANNELS];
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        was_caught[channel] = may_end && is_down(queue, first + channel, CC_SOSTENUTO);
     }
-    if (holds || (is_control && event.data1 == CC_RESET)) {
-        change_holds(queue, event);
+    instrument_receive(&queue->instrument, message);
+    for (int part = first; part < first + MIDI_CHANNELS; part++) {
+        if (!resets && (kind == MIDI_SYSEX || (part != own && manager_of(queue, part) != own))) {
+            continue;
+        }
+        if (!holds && has_room(queue)) {
+            push(queue, frame, part,
+                 resets        ? SYNTH_RESET
+                 : part == own ? kind
+                               : SYNTH_ZONE,
+                 message->data1, message->data2);
+        }
+        if (may_end) {
+            end_notes(queue, frame, part, controller, was_caught[part - first]);
+        }
+    }
+}
+
+void synth_queue_add(SynthQueue *queue, int64_t frame, const MidiEvent *event)
+{
+    MidiEvent message = *event;
+    message.bus = (uint8_t)((event->bus + event->port * 3) % BANKS);
+    message.port = 0;
+    if (midi_is_note_on(event) || midi_is_note_off(event)) {
+        take_note(queue, frame, message.bus * MIDI_CHANNELS + (event->status & 0x0F), &message);
+    } else {
+        take_setting(queue, frame, &message);
     }
 }
 
 void synth_queue_release(SynthQueue *queue, int64_t frame)
 {
     for (int i = 0; i < PARTS * MIDI_KEYS; i++) {
-        end_note(queue, frame, (uint8_t)(i / MIDI_KEYS), (uint8_t)(i % MIDI_KEYS));
+        end_note(queue, frame, i / MIDI_KEYS, i % MIDI_KEYS);
     }
 }

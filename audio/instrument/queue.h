@@ -3,6 +3,7 @@
 #define TUILE_AUDIO_INSTRUMENT_QUEUE_H
 
 #include "audio/instrument/note_feed.h"
+#include "midi/instrument.h"
 
 enum { SYNTH_QUEUE_SIZE = 1 << 16 };
 
@@ -14,20 +15,19 @@ typedef struct {
 } KeyState;
 
 typedef struct {
-    KeyState keys[MIDI_KEYS];
-    bool sustain;
-    bool sostenuto;
-} PartKeys;
-
-// Empty when zeroed.
-typedef struct {
     uint64_t first; // Events are numbered as they come.
     uint64_t next;
-    uint64_t lost; // Notes.
-    PartKeys parts[PARTS];
+    uint64_t lost;         // Notes.
+    Instrument instrument; // With a bus for each bank.
+    KeyState keys[PARTS][MIDI_KEYS];
     SynthEvent ring[SYNTH_QUEUE_SIZE];
 } SynthQueue;
 
+// For a queue that is zeroed. False when memory runs out.
+bool synth_queue_init(SynthQueue *queue, Arena *arena);
+void synth_queue_clear(SynthQueue *queue);
+
+// Takes a channel message or a SysEx.
 void synth_queue_add(SynthQueue *queue, int64_t frame, const MidiEvent *event);
 
 // Ends every note that still sounds.

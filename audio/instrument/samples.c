@@ -164,7 +164,7 @@ size_t pitched_sample_play(const PitchedSample *recording, AudioRenderer *audio,
     const Wide left = wide_ceil((Wide)recording->length * POINT_ONE - *position, step);
     count = frames_before((int64_t)left, 0, count);
     if (count > 0) {
-        const Reading reading = {
+        const Resampling reading = {
             kernel_for(&audio->kernels, &audio->arena, lesser(pace, FASTEST_FILTERED)),
             recording->frames + (int64_t)(*position >> POINT_BITS),
             recording->stride,

@@ -11,7 +11,7 @@
     F(new_fluid_settings) F(delete_fluid_settings) F(fluid_settings_setint) \
     F(fluid_settings_setnum) F(new_fluid_synth) F(delete_fluid_synth) F(fluid_set_log_function) \
     F(fluid_is_soundfont) F(fluid_synth_sfload) F(fluid_synth_set_channel_type) \
-    F(fluid_synth_bank_select) \
+    F(fluid_synth_bank_select) F(fluid_synth_get_program) F(fluid_synth_pitch_wheel_sens) \
     F(fluid_synth_system_reset) F(fluid_synth_noteon) F(fluid_synth_noteoff) F(fluid_synth_cc) \
     F(fluid_synth_program_change) F(fluid_synth_pitch_bend) F(fluid_synth_channel_pressure) \
     F(fluid_synth_key_pressure) F(fluid_synth_write_float) F(fluid_synth_get_active_voice_count)
@@ -19,7 +19,7 @@
 
 #define FONT_GAIN 0.4
 
-enum { DRUM_BANK = 128, POLYPHONY = 512 };
+enum { DRUM_BANK = 128, POLYPHONY = 512, USUAL_BEND_RANGE = 2 };
 
 typedef struct {
     struct {
@@ -28,6 +28,7 @@ typedef struct {
     fluid_settings_t *settings;
     fluid_synth_t *synth;
     int channels;
+    bool drums[PARTS]; // As FluidSynth has been told.
     float sides[2][BLOCK];
 } Font;
 
@@ -106,23 +107,52 @@ static void *create(const AudioSupply *supply, const void *shared)
     return font;
 }
 
+static void choose_sound(Font *font, int part, bool drums, int program)
+{
+    font->drums[part] = drums;
+    font->fluid.fluid_synth_set_channel_type(font->synth, part,
+                                             drums ? CHANNEL_TYPE_DRUM : CHANNEL_TYPE_MELODIC);
+    font->fluid.fluid_synth_bank_select(font->synth, part, drums ? DRUM_BANK : 0);
+    font->fluid.fluid_synth_program_change(font->synth, part, program);
+}
+
 static void reset(void *state)
 {
-    const Font *font = state;
+    Font *font = state;
     font->fluid.fluid_synth_system_reset(font->synth);
-    for (int part = MIDI_DRUM_CHANNEL; part < PARTS; part += MIDI_CHANNELS) {
-        font->fluid.fluid_synth_set_channel_type(font->synth, part, CHANNEL_TYPE_DRUM);
-        font->fluid.fluid_synth_bank_select(font->synth, part, DRUM_BANK);
-        font->fluid.fluid_synth_program_change(font->synth, part, 0);
+    for (int part = 0; part < PARTS; part++) {
+        choose_sound(font, part, part % MIDI_CHANNELS == MIDI_DRUM_CHANNEL, 0);
     }
+}
+
+// FluidSynth's own reset would reach the other banks, and cut the notes that ring.
+static void reset_part(Font *font, int part, PartSound sound)
+{
+    font->fluid.fluid_synth_cc(font->synth, part, CC_RESET, 0);
+    font->fluid.fluid_synth_cc(font->synth, part, CC_VOLUME, sound.volume);
+    font->fluid.fluid_synth_cc(font->synth, part, CC_PAN, sound.pan);
+    font->fluid.fluid_synth_pitch_wheel_sens(font->synth, part, USUAL_BEND_RANGE);
+    choose_sound(font, part, sound.drums, 0);
 }
 
 static void hear(void *state, const SynthEvent *event)
 {
-    const Font *font = state;
+    Font *font = state;
     fluid_synth_t *synth = font->synth;
     const int part = event->part;
+    if (event->sound.drums != font->drums[part]) {
+        int file = 0;
+        int bank = 0;
+        int program = 0;
+        font->fluid.fluid_synth_get_program(synth, part, &file, &bank, &program);
+        choose_sound(font, part, event->sound.drums, program);
+    }
     switch (event->kind) {
+    case SYNTH_RESET:
+        reset_part(font, part, event->sound);
+        break;
+    case SYNTH_ZONE: // FluidSynth has no zones.
+        break;
     case MIDI_NOTE_ON:
         font->fluid.fluid_synth_noteon(synth, part, event->data1, event->data2);
         break;

@@ -78,7 +78,7 @@ INLINE Sample total(const Lanes *sums)
 }
 
 // Two channels share the work of finding the weights.
-INLINE void read_pair(const Reading *reading, int channel, Plane *out, size_t count, size_t taps)
+INLINE void read_pair(const Resampling *reading, int channel, Plane *out, size_t count, size_t taps)
 {
     const Kernel *kernel = reading->kernel;
     const int other = channel + (channel + 1 < reading->channels);
@@ -105,7 +105,7 @@ INLINE void read_pair(const Reading *reading, int channel, Plane *out, size_t co
     }
 }
 
-INLINE void read_all(const Reading *reading, Plane *out, size_t count)
+INLINE void read_all(const Resampling *reading, Plane *out, size_t count)
 {
     const int reach = reading->kernel->reach;
     for (int channel = 0; channel < reading->channels; channel += 2) {
@@ -117,5 +117,5 @@ INLINE void read_all(const Reading *reading, Plane *out, size_t count)
     }
 }
 
-VECTORISED(sinc_read, read_all, (const Reading *reading, Plane *out, size_t count),
+VECTORISED(sinc_read, read_all, (const Resampling *reading, Plane *out, size_t count),
            (reading, out, count))

@@ -36,9 +36,9 @@ typedef struct {
     int channels;
     int64_t position; // From `frames`.
     int64_t pace;
-} Reading;
+} Resampling;
 
 // [real-time] Writes `count` frames from the start of `out`.
-void sinc_read(const Reading *reading, Plane *out, size_t count);
+void sinc_read(const Resampling *reading, Plane *out, size_t count);
 
 #endif

@@ -117,12 +117,12 @@ static void read_between(const AudioVoice *voice, AudioTape *tape, int64_t now, 
             }
         }
     }
-    const Reading reading = {voice->bound->kernel,
-                             audio->gathered,
-                             GATHER_FRAMES,
-                             audio->channels,
-                             (int64_t)(position_at(voice, now) - frames.low * POINT_ONE),
-                             voice->bound->step};
+    const Resampling reading = {voice->bound->kernel,
+                                audio->gathered,
+                                GATHER_FRAMES,
+                                audio->channels,
+                                (int64_t)(position_at(voice, now) - frames.low * POINT_ONE),
+                                voice->bound->step};
     sinc_read(&reading, audio->block, count);
 }
 

@@ -88,11 +88,22 @@ typedef struct {
     bool loops;    // Some repeat plays the same stretch of the source again.
     bool cued;     // It lies in a cued repeat.
 
-    const Lane *lanes; // One for each channel.
+    // See kin.h.
+    bool sets_up;      // The program plays no note of its source, so what that sets is for others.
+    bool has_twin;     // Another command plays the same reading.
+    bool is_continued; // Where a window closes, another goes on with its reading.
+    bool takes_turns;  // It is one of those, or goes on from one.
+    bool hands_over;   // It feeds a stage whose reader is continued.
+
+    const Lane *lanes;      // One for each channel.
+    const Lane *drum_lanes; // The same for the notes of a part that has been made drums.
     Gain gain;
     const MapCall *maps; // For telling of them: the lanes have what they do.
     MidiTypes types;
-    int32_t track; // The only one read, or -1.
+    MidiTypes assumes; // Of tempo, metre and key: those that its file lacks, and has by default.
+    int8_t key_shift;  // Semitones, for key signatures.
+    bool own_sysex;    // Another command sends its source's SysEx, but not what its transforms add.
+    int32_t track;     // The only one read, or -1.
     uint8_t port;
     const uint8_t *ports; // For a stage: the output for each of its own.
     bool knob;            // It only turns the knobs of the stage that it is in.
@@ -140,7 +151,8 @@ struct StagePlan {
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     size_t readers;                        // Commands that read it.
     bool cued;                             // All the repeats that it follows are.
-    bool has_sysex;
+    bool has_lyrics;
+    const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
 };
 
 // All that a program reads.
@@ -154,6 +166,7 @@ typedef struct {
     size_t command_count; // Those of stages too.
     size_t stage_count;
     bool mirrors; // Some command is mirrored.
+    bool has_twins;
     bool repeats; // Some command has a repeat.
     Ratio lead_in;
 } Catalogue;
@@ -198,6 +211,19 @@ static inline bool command_is_whole(const Command *command)
     const Gate open = GATE_OPEN;
     return command->level_count == 1 && !command->mirrored &&
            __builtin_memcmp(&command->levels[0].gate, &open, sizeof open) == 0;
+}
+
+// Whether it sends a tempo, metre or key that its file has.
+static inline bool command_conducts(const Command *command, MidiType type)
+{
+    const Smf *file = command->source->file;
+    return file && command->types & TYPE_BIT(type) && file->changes[type].count > 0;
+}
+
+static inline uint32_t command_conductor_value(const Command *command, MidiType type,
+                                               uint32_t value)
+{
+    return type == TYPE_KEY ? midi_transpose_key(value, command->key_shift) : value;
 }
 
 // Whether the command takes an event of this type from this track.

@@ -1,5 +1,6 @@
 // Goes down every path of a tile, folding as it goes.
 #include "core/compile/compiler.h"
+#include "core/compile/kin.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -58,20 +59,25 @@ static Branch *defer(Lister *lister, const Branch *branch)
     }
     Branch *later = &lister->branches[lister->branch_count++];
     *later = *branch;
-    later->follows = false;
     return later;
 }
 
-static bool defer_other_side(Lister *lister, const Branch *branch)
+static bool defer_other_side(Lister *lister, Branch *branch)
 {
-    Branch *other = defer(lister, branch);
+    Arena *scratch = &lister->compiler->scratch;
+    const bool layered = branch->tile->both.layered;
+    if (layered &&
+        (!branch->side || branch->in_sequence || side_depth(branch->side) != branch->depth)) {
+        branch->side = side_new(scratch, branch->side, branch->depth);
+    }
+    branch->in_sequence = !layered;
+    Branch *other = !layered || branch->side ? defer(lister, branch) : NULL;
     if (other) {
         other->tile = branch->tile->both.other;
         other->placement.offset = placed(branch->placement, branch->tile->both.offset);
-        other->follows = branch->tile->both.layered;
-        other->lead_first = lister->leads.paths;
+        other->side = layered ? side_beside(scratch, branch->side) : branch->side;
     }
-    return other != NULL;
+    return other && (!layered || other->side);
 }
 
 // The branch goes on with what goes round the stage.
@@ -132,7 +138,8 @@ static bool descend(Lister *lister, Branch *branch)
             break;
         case TILE_MAP:
             done = compiler->options->skips_stages ||
-                   route_through_map(&branch->route, tile->stage, compiler->arena);
+                   route_through_map(&branch->route, tile->stage, compiler->options->has_drums,
+                                     compiler->arena);
             compiler->work += WORK_A_MAP;
             break;
         default:
@@ -160,12 +167,10 @@ bool lister_add(Lister *lister, Branch branch)
                                 WORK_LIMIT);
         }
         if (lister->branch_count == 0) {
+            leads_finish(&lister->leads, lister->list);
             return true;
         }
         branch = lister->branches[--lister->branch_count];
-        if (branch.follows) {
-            leads_yield(&lister->leads, branch.lead_first, branch.depth, &branch.yielded);
-        }
     }
 }
 
@@ -201,7 +206,7 @@ static bool add_outside_tempo(Lister *lister, Branch branch)
     }
     branch.route.types = TYPES_CONDUCTOR;
     branch.route.output = list->output_count > 0 ? list->outputs[0] : NULL;
-    branch.yielded = (Yielded){0};
+    branch.withheld = 0;
     return add_path(lister, &branch, first, first);
 }
 
@@ -232,7 +237,7 @@ bool compile(Arena *arena, const Tile *tile, const CompileOptions *options, Comp
     const Branch root = {.tile = tile,
                          .placement = {RATIO_ONE, options->lead_in},
                          .route = route_direct(),
-                         .yielded = {.types = options->live ? TYPES_CONDUCTOR : 0}};
+                         .withheld = options->live ? TYPES_CONDUCTOR : 0};
     bool done = lister_add(&lister, root);
     if (done) {
         classify(&compiled->list, options);
@@ -240,6 +245,8 @@ bool compile(Arena *arena, const Tile *tile, const CompileOptions *options, Comp
     }
     if (done) {
         leads_open(&compiled->list);
+        done = kin_mark(&compiler.scratch, &compiled->list, &compiled->catalogue) ||
+               report_no_memory(report);
     }
     if (compiled->list.output_count == 0) {
         compiled->list.outputs[compiled->list.output_count++] = DEFAULT_OUTPUT;

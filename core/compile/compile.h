@@ -10,6 +10,7 @@ typedef struct {
     size_t input_count;
     uint16_t phrase_track; // The one track of all phrases.
     bool live;          // The tempo belongs to the outside world, and the clock passes undelayed.
+    bool has_drums;     // Some source may make a part drums.
     bool skips_stages;  // Takes each stage for one that changes nothing, to judge needs.
     Ratio lead_in;      // Time 0 comes this late; a live input is already running then.
     Ratio second;       // In the time base.

@@ -11,11 +11,11 @@ typedef struct {
     const Tile *tile;
     Placement placement;
     Route route;
-    Yielded yielded;
-    size_t depth;      // How many of the list's steps lie above it.
-    bool follows;      // It is the right side of a `+`...
-    size_t lead_first; // ...whose left side began with this path.
-    bool staged;       // Its tile is a stage, and the paths that bypass that are compiled.
+    MidiTypes withheld; // What the outside world gives in place of its sources.
+    Side *side;         // Of the nearest `+` above it, or NULL.
+    size_t depth;       // How many of the list's steps lie above it.
+    bool in_sequence;   // A `%` lies between it and that `+`.
+    bool staged;        // Its tile is a stage, and the paths that bypass that are compiled.
 } Branch;
 
 typedef struct CompiledStage CompiledStage;

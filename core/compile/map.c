@@ -77,23 +77,25 @@ static const NoteMap *keep(Arena *arena, const NoteMap *map, const NoteMap *like
     return copy ? memcpy(copy, map, sizeof *map) : NULL;
 }
 
-bool route_through_map(Route *route, const Stage *map, Arena *arena)
+bool route_through_map(Route *route, const Stage *map, bool drums, Arena *arena)
 {
     const uint32_t kind = map_kind(map);
     const uint64_t gain = gain_fixed(route->gain);
     MapCall *call = ARENA_NEW(arena, MapCall, 1);
     const NoteMap *kept = NULL;
     NoteMap own = identity();
-    for (int i = 0; call && i < MIDI_CHANNELS; i++) {
+    for (int i = 0; call && i < (drums ? ROUTE_LANES : MIDI_CHANNELS); i++) {
+        const uint8_t channel = (uint8_t)(i % MIDI_CHANNELS);
         RouteLane *lane = &route->lanes[i];
         NoteMap whole = tables_of(lane, gain);
         if (kind == TUILE_MAPS_NOTES) {
             own.call = map;
-            own.channel = (uint8_t)i;
+            own.channel = channel;
             own.next = keep(arena, &whole, own.next);
             whole = own;
         } else {
-            own = kind == TUILE_MAPS_KEYS || i == 0 ? ask(map, kind, (uint8_t)i, false) : own;
+            own = kind == TUILE_MAPS_KEYS || i == 0 ? ask(map, kind, channel, i >= MIDI_CHANNELS)
+                                                    : own;
             compose(&whole, &own);
         }
         kept = keep(arena, &whole, kept);

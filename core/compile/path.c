@@ -1,12 +1,14 @@
 // Makes a command of one path that has reached its source.
 #include "core/compile/compiler.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
     // A repeat faster than this could keep a processor busy with no time passing.
     PASSES_A_SECOND_LIMIT = 50000,
     FAST_PASS_LIMIT = 10000,
+    CLAIMS_A_STEP = 16, // Of work.
 };
 
 static Slot *find_slot(const Compiler *compiler, const void *key)
@@ -126,20 +128,29 @@ static bool share_switch(Compiler *compiler, Level *level)
     return done;
 }
 
+// `like` itself if they are the same, as they mostly are. NULL when memory runs out.
+static const Lane *keep_lanes(Arena *arena, const RouteLane *own, const Lane *like)
+{
+    Lane lanes[MIDI_CHANNELS];
+    route_lanes(own, lanes);
+    return like && memcmp(like, lanes, sizeof lanes) == 0 ? like
+                                                          : copy_of(arena, lanes, sizeof lanes);
+}
+
 static bool keep_command(Lister *lister, const void *key, Command command, const Route *route)
 {
     Compiler *compiler = lister->compiler;
     Arena *arena = compiler->arena;
     CommandList *list = lister->list;
-    Lane lanes[MIDI_CHANNELS];
-    route_lanes(route, lanes);
-    command.lanes = list->count ? list->commands[list->count - 1].lanes : NULL;
-    if (!command.lanes || memcmp(command.lanes, lanes, sizeof lanes) != 0) {
-        command.lanes = copy_of(arena, lanes, sizeof lanes);
-    }
+    const Command *last = list->count ? &list->commands[list->count - 1] : NULL;
+    command.lanes = keep_lanes(arena, route->lanes, last ? last->lanes : NULL);
+    command.drum_lanes = compiler->options->has_drums
+                             ? keep_lanes(arena, route->lanes + MIDI_CHANNELS, command.lanes)
+                             : command.lanes;
     Level *levels = copy_of(arena, command.levels, (size_t)command.level_count * sizeof *levels);
     list->commands = arena_grow(arena, list->commands, list->count, sizeof command);
-    if (!command.lanes || !levels || !list->commands || !share_source(compiler, key, &command)) {
+    if (!command.lanes || !command.drum_lanes || !levels || !list->commands ||
+        !share_source(compiler, key, &command)) {
         return report_no_memory(compiler->report);
     }
     command.levels = levels;
@@ -237,6 +248,17 @@ static MidiTypes types_in(const Source *source)
     return TYPES_ALL & ~TYPE_BIT(TYPE_LABEL) & ~(source->keeps_tempo ? 0 : TYPE_BIT(TYPE_TEMPO));
 }
 
+// Those of the tempo, metre and key that get through, and of which its file has none.
+static MidiTypes assumed_types(const Command *command, MidiTypes types)
+{
+    const bool known = command->source->file && !command->source->live;
+    MidiTypes assumed = 0;
+    for (MidiType type = TYPE_TEMPO; known && type <= TYPE_KEY; type++) {
+        assumed |= command_conducts(command, type) ? 0 : types & TYPE_BIT(type);
+    }
+    return assumed;
+}
+
 bool add_path(Lister *lister, const Branch *branch, const Source *source, const void *key)
 {
     Compiler *compiler = lister->compiler;
@@ -246,6 +268,7 @@ bool add_path(Lister *lister, const Branch *branch, const Source *source, const 
                        .maps = route->maps,
                        .types = route->types & types_in(source),
                        .track = source->plan ? -1 : route->track,
+                       .key_shift = (int8_t)fmod(route->tuning.semitones, 12),
                        .knob = route->output && strcmp(route->output, KNOB_OUTPUT) == 0};
     if (command.knob) {
         command.port = (uint8_t)(lister->list->output_count - 1);
@@ -273,11 +296,16 @@ bool add_path(Lister *lister, const Branch *branch, const Source *source, const 
          !place_tapers(lister, branch, &command))) {
         return false;
     }
-    if (!leads_add(&lister->leads, &compiler->scratch, &command, branch->yielded,
+    command.types &= ~branch->withheld;
+    command.assumes = assumed_types(&command, route->types & ~branch->withheld);
+    if (!leads_add(&lister->leads, &compiler->scratch, branch->side, &command, lister->list->count,
                    status == FOLD_DONE, lister->steps, branch->depth, placement)) {
         return report_no_memory(compiler->report);
     }
-    return status == FOLD_EMPTY || !command.types || keep_command(lister, key, command, route);
+    compiler->work += lister->leads.work / CLAIMS_A_STEP;
+    lister->leads.work = 0;
+    return status == FOLD_EMPTY || !(command.types || command.own_sysex) ||
+           keep_command(lister, key, command, route);
 }
 
 bool add_inputs(Lister *lister, const Branch *branch)
@@ -285,18 +313,23 @@ bool add_inputs(Lister *lister, const Branch *branch)
     const CompileOptions *options = lister->compiler->options;
     const char *wanted = branch->route.input;
     Branch each = *branch;
-    const size_t first = lister->leads.paths;
+    Arena *scratch = &lister->compiler->scratch;
     for (size_t i = 0; i < options->input_count && !branch->route.no_input; i++) {
         const Source *input = &options->inputs[i];
         if (wanted && strcmp(wanted, input->name) != 0) {
             continue;
         }
+        // The inputs are the sides of a `+`.
+        if (!wanted && options->input_count > 1) {
+            each.side = i == 0 ? side_new(scratch, branch->side, branch->depth)
+                               : side_beside(scratch, each.side);
+            if (!each.side) {
+                return report_no_memory(lister->compiler->report);
+            }
+        }
         if (!(input->sound ? add_sound : add_path)(lister, &each, input, input)) {
             return false;
         }
-        // The inputs share one tempo, but each has SysEx of its own to send.
-        leads_yield(&lister->leads, first, branch->depth, &each.yielded);
-        each.yielded.sysex = branch->yielded.sysex;
     }
     return want_input(lister->compiler, wanted);
 }

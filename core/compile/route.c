@@ -14,9 +14,11 @@ Route route_direct(void)
 {
     Route route = {
         .gain = gain_of(RATIO_ONE), .tuning = {RATIO_ONE, 0}, .types = TYPES_ALL, .track = -1};
-    for (int i = 0; i < MIDI_CHANNELS; i++) {
-        route.lanes[i] =
-            (RouteLane){.low = INT32_MIN, .high = INT32_MAX, .channel = (uint8_t)i, .kept = true};
+    for (int i = 0; i < ROUTE_LANES; i++) {
+        route.lanes[i] = (RouteLane){.low = INT32_MIN,
+                                     .high = INT32_MAX,
+                                     .channel = (uint8_t)(i % MIDI_CHANNELS),
+                                     .kept = true};
     }
     return route;
 }
@@ -41,9 +43,9 @@ static void drone(RouteLane *lane, int32_t pitch)
 
 static void filter(Route *route, const Filter *filter)
 {
-    for (int i = 0; i < MIDI_CHANNELS; i++) {
+    for (int i = 0; i < ROUTE_LANES; i++) {
         RouteLane *lane = &route->lanes[i];
-        lane->kept &= filter->channels >> i & 1;
+        lane->kept &= filter->channels >> i % MIDI_CHANNELS & 1;
         lane->low = lane->low > filter->low ? lane->low : filter->low;
         lane->high = lane->high < filter->high ? lane->high : filter->high;
     }
@@ -68,17 +70,19 @@ void route_through(Route *route, const Tile *tile)
         break;
     case TILE_TRANSPOSE:
         route->tuning.semitones += tile->transpose.by;
-        for (int i = 0; i < MIDI_CHANNELS; i++) {
+        for (int i = 0; i < ROUTE_LANES; i++) {
             RouteLane *lane = &route->lanes[i];
-            const bool drums = i == MIDI_DRUM_CHANNEL && tile->transpose.by != 0;
+            const bool drums =
+                (i == MIDI_DRUM_CHANNEL || i >= MIDI_CHANNELS) && tile->transpose.by != 0;
             if (!drums || tile->transpose.drums != DRUMS_STAY) {
                 transpose(lane, tile->transpose.by);
-                lane->moves_drums |= drums && !lane->drone && tile->transpose.drums == DRUMS_UNSAID;
+                lane->moves_drums |= drums && i % MIDI_CHANNELS == MIDI_DRUM_CHANNEL &&
+                                     !lane->drone && tile->transpose.drums == DRUMS_UNSAID;
             }
         }
         break;
     case TILE_DRONE:
-        for (int i = 0; i < MIDI_CHANNELS; i++) {
+        for (int i = 0; i < ROUTE_LANES; i++) {
             drone(&route->lanes[i], tile->drone);
         }
         break;
@@ -90,8 +94,8 @@ void route_through(Route *route, const Tile *tile)
         break;
     case TILE_ROUTE:
         route->output = route->output ? route->output : tile->route.port;
-        for (int i = 0; i < MIDI_CHANNELS && tile->route.channel >= 0; i++) {
-            route->lanes[i] = route->lanes[tile->route.channel];
+        for (int i = 0; i < ROUTE_LANES && tile->route.channel >= 0; i++) {
+            route->lanes[i] = route->lanes[i - i % MIDI_CHANNELS + tile->route.channel];
         }
         break;
     default:
@@ -99,10 +103,10 @@ void route_through(Route *route, const Tile *tile)
     }
 }
 
-void route_lanes(const Route *route, Lane lanes[MIDI_CHANNELS])
+void route_lanes(const RouteLane own[MIDI_CHANNELS], Lane lanes[MIDI_CHANNELS])
 {
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        const RouteLane *lane = &route->lanes[i];
+        const RouteLane *lane = &own[i];
         lanes[i] = (Lane){
             .shift = (int16_t)held_to(lane->shift, INT16_MIN, INT16_MAX),
             .low = (uint8_t)(lane->high < 0 ? MIDI_KEYS : held_to(lane->low, 0, MIDI_KEYS)),

@@ -16,9 +16,12 @@ typedef struct {
     const NoteMap *map;
 } RouteLane;
 
+// A lane for each channel, and then one for each as a part that has been made drums.
+enum { ROUTE_LANES = 2 * MIDI_CHANNELS };
+
 // What the tiles above do to the events of the one below.
 typedef struct {
-    RouteLane lanes[MIDI_CHANNELS];
+    RouteLane lanes[ROUTE_LANES];
     Gain gain;
     const MapCall *maps;
     Tuning tuning;
@@ -34,9 +37,10 @@ Route route_direct(void);
 // Goes one tile further in. A tile that is about time changes nothing.
 void route_through(Route *route, const Tile *tile);
 
-// The same for a map. False when memory runs out.
-bool route_through_map(Route *route, const Stage *map, Arena *arena);
+// The same for a map, which is asked about made drums only with `drums`. False when memory runs
+// out.
+bool route_through_map(Route *route, const Stage *map, bool drums, Arena *arena);
 
-void route_lanes(const Route *route, Lane lanes[MIDI_CHANNELS]);
+void route_lanes(const RouteLane own[MIDI_CHANNELS], Lane lanes[MIDI_CHANNELS]);
 
 #endif

@@ -1,5 +1,7 @@
 #include "core/compile/command.h"
 
+#include "midi/file/reader.h"
+
 int64_t source_tick(const Source *source, int64_t file_tick)
 {
     return source->tempo ? tempo_map_time(source->tempo, file_tick) : file_tick;
@@ -35,7 +37,9 @@ int64_t source_change_after(const Source *source, MidiType type, int64_t tick)
 
 bool source_has(const Source *source, MidiType type, int64_t *first, int64_t *last)
 {
-    if (type == TYPE_SYSEX && (source->plan ? source->plan->has_sysex : source->live)) {
+    const StagePlan *plan = source->plan;
+    if (type == TYPE_SYSEX ? (plan ? plan->sysex != NULL : source->live)
+                           : type == TYPE_LYRIC && plan && plan->has_lyrics) {
         *first = 0;
         *last = TICK_ENDLESS;
         return true;
@@ -46,4 +50,17 @@ bool source_has(const Source *source, MidiType type, int64_t *first, int64_t *la
     *first = source_tick(source, source->file->first[type]);
     *last = source_tick(source, source->file->last[type]);
     return true;
+}
+
+bool source_find_note(const Source *source, int32_t track)
+{
+    for (size_t i = 0; i < source->file->track_count; i++) {
+        SmfReader reader = smf_reader(source->file, i);
+        for (MidiEvent event; (track < 0 || (size_t)track == i) && smf_read(&reader, &event);) {
+            if (midi_is_note_on(&event)) {
+                return true;
+            }
+        }
+    }
+    return false;
 }

@@ -26,6 +26,7 @@ struct Source {
     uint16_t first_track;  // Tracks are numbered through all the sources of a program.
     const StagePlan *plan; // For a stage.
     bool keeps_tempo;      // Its tempo events may lead.
+    uint32_t pace;         // The tempo at which it plays if it gives none.
     const Sound *sound;    // For an input or a file that is sound.
 };
 
@@ -42,6 +43,9 @@ int64_t source_change_after(const Source *source, MidiType type, int64_t tick);
 
 // The first and last ticks at which an event of a type before TYPE_NOTE may come.
 bool source_has(const Source *source, MidiType type, int64_t *first, int64_t *last);
+
+// Whether its file has a note on that track, or with -1 on any.
+bool source_find_note(const Source *source, int32_t track);
 
 static inline Ratio source_dur(const Source *source)
 {

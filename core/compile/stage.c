@@ -152,8 +152,12 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
         int64_t first = 0;
         int64_t last = 0;
         stage->source.live |= command->source->live || (live && waits_for_cue(command));
-        plan->has_sysex |= (command->types & TYPE_BIT(TYPE_SYSEX)) &&
-                           source_has(command->source, TYPE_SYSEX, &first, &last);
+        plan->has_lyrics |= command->types & TYPE_BIT(TYPE_LYRIC) &&
+                            source_has(command->source, TYPE_LYRIC, &first, &last);
+        if (!plan->sysex && command->types & TYPE_BIT(TYPE_SYSEX) &&
+            source_has(command->source, TYPE_SYSEX, &first, &last)) {
+            plan->sysex = command->source->plan ? command->source->plan->sysex : command;
+        }
         units.low = wide_min(units.low, wide_floor(content.starts.low, command->den));
         if (!command->knob) {
             units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));

@@ -26,12 +26,12 @@ Engine *engine_new(const EngineOptions *options, const Report *report)
     Engine *engine = memory_new(sizeof *engine);
     const MixerOptions mixing = {.ports = options->outputs,
                                  .buses = 1,
+                                 .live = true,
                                  .merge_window = options->merge_window,
                                  .sink = {send_batch, engine}};
     if (!engine || !(engine->held = ARENA_NEW(&engine->arena, HeldKeys, options->inputs)) ||
         !merger_init(&engine->merger, &engine->arena, mixing, options->notes) ||
-        (options->side_by_side &&
-         !(engine->settings = input_settings_new(&engine->arena, options->inputs)))) {
+        !instrument_init(&engine->inputs, &engine->arena, LIVE_SETTING_LIMIT)) {
         engine_free(engine);
         report_no_memory(report);
         return NULL;

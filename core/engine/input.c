@@ -12,6 +12,7 @@ static void note_release(void *context, const MidiEvent *event)
 {
     Engine *engine = context;
     controllers_follow(&engine->controllers, event);
+    instrument_receive(&engine->inputs, event);
     tell_heard(engine, event);
 }
 
@@ -94,9 +95,7 @@ static void push(Engine *engine, const MidiEvent *event)
     }
     held_keys_follow(held, event);
     controllers_follow(&engine->controllers, event);
-    if (engine->settings) {
-        input_settings_follow(engine->settings, event);
-    }
+    instrument_receive(&engine->inputs, event);
     // At one instant an older instance plays first, which must not change the order of the input.
     if (engine->current && engine->instance_count > 1) {
         instances_play(engine, engine->now);
@@ -133,9 +132,6 @@ void engine_lose_input(Engine *engine, size_t input, int64_t now)
         return;
     }
     input_let_go(engine, input);
-    if (engine->settings) {
-        input_settings_let_go(engine->settings, input);
-    }
     FOR_EACH_INSTANCE (engine, instance) {
         if (instance->inputs[input] != NO_INPUT) {
             renderer_lose_input(instance->renderer, instance->inputs[input],

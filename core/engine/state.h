@@ -39,15 +39,13 @@ typedef struct {
     int groups[SCENE_GROUPS];
 } SceneRequests;
 
-typedef struct InputSettings InputSettings;
-
 struct Engine {
     Arena arena;
     EngineOptions options;
     Merger merger;
     HeldKeys *held; // For each input.
     Controllers controllers;
-    InputSettings *settings; // For instances that play side by side. Else NULL.
+    Instrument inputs; // What the players have set.
     Timeline beats;
     Timeline seconds;
     int64_t now;
@@ -133,12 +131,6 @@ void swap_silence(Engine *engine, bool for_good);
 
 // Gives up every instance.
 void swap_stop(Engine *engine);
-
-// In side_by_side.c: the programs, controllers and pedals in force on the inputs.
-
-InputSettings *input_settings_new(Arena *arena, size_t inputs); // Not [real-time].
-void input_settings_follow(InputSettings *settings, const MidiEvent *event);
-void input_settings_let_go(InputSettings *settings, size_t input);
 
 // In scenes.c.
 

@@ -26,6 +26,8 @@ typedef struct {
     Ratio second; // In the time base, for a plugin's defaults. Left zeroed, it is two beats.
     // Of the input `name`, or of all for NULL. Left NULL, they are MIDI.
     TileMedium (*input_medium)(void *context, const char *name);
+    // Of the input `name` alone. Left NULL, it is `input_dur`.
+    Ratio (*named_input_dur)(void *context, const char *name);
 } World;
 
 typedef struct {

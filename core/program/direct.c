@@ -6,19 +6,41 @@ uint8_t direct_key(const Command *command, const Lane *lane, uint8_t key)
 {
     const int pitch = lane_pitch(lane, key);
     if (!lane->kept || key < lane->low || key > lane->high || command->gain.value == 0) {
-        return KEY_UNKEPT;
+        return MAP_DROPS;
     }
-    return pitch < 0 || pitch >= MIDI_KEYS ? KEY_OFF_KEYBOARD : (uint8_t)pitch;
+    return pitch < 0 || pitch >= MIDI_KEYS ? MAP_OFF_KEYBOARD
+           : lane->map                     ? lane->map->keys[pitch]
+                                           : (uint8_t)pitch;
 }
 
 void direct_velocities(const Command *command, const Lane *lane, uint8_t velocities[MIDI_KEYS])
 {
-    (void)lane;
     const uint64_t gain = gain_fixed(command->gain);
     velocities[0] = 0;
     for (uint8_t velocity = 1; velocity < MIDI_KEYS; velocity++) {
-        velocities[velocity] = gain_velocity(gain, velocity);
+        const uint8_t gained = gain_velocity(gain, velocity);
+        velocities[velocity] = lane->map ? lane->map->velocities[gained] : gained;
     }
+}
+
+// Whether each off can be changed with no thought of its on, and no two notes come to meet.
+static bool keeps_notes_apart(const Command *command, int channel)
+{
+    const Lane *lane = &command->lanes[channel];
+    if (!lane->kept || lane->channel != channel || lane->drone || !lane->map) {
+        return !lane->kept || (lane->channel == channel && !lane->drone);
+    }
+    uint8_t velocities[MIDI_KEYS];
+    bool taken[UINT8_MAX + 1] = {0};
+    direct_velocities(command, lane, velocities);
+    for (uint8_t i = 0; i < MIDI_KEYS; i++) {
+        const uint8_t key = direct_key(command, lane, i);
+        if ((key < MIDI_KEYS && taken[key]) || (i > 0 && velocities[i] == 0)) {
+            return false;
+        }
+        taken[key] = true;
+    }
+    return !lane->map->call;
 }
 
 bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
@@ -28,13 +50,13 @@ bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
     const Command *command = list->commands;
     Rate rate;
     if (!list->verbatim || program->options.live || command->source->tempo ||
-        resolution.truncates || command->maps || program->compiled.catalogue.switch_count > 0 ||
+        resolution.truncates || command->drum_lanes != command->lanes ||
+        program->compiled.catalogue.switch_count > 0 ||
         command->source->file->bus_count > BUS_LIMIT || !rate_of(resolution, command->den, &rate)) {
         return false;
     }
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        const Lane *lane = &command->lanes[i];
-        if (lane->kept && (lane->channel != i || lane->drone)) {
+        if (!keeps_notes_apart(command, i)) {
             return false;
         }
     }

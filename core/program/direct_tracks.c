@@ -4,7 +4,6 @@
 
 #include "midi/file/skim.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -60,7 +59,7 @@ static inline int64_t time_map_near(const TimeMap *map, int64_t tick)
 static bool lanes_agree(const Lane *a, const Lane *b)
 {
     return a->kept == b->kept && a->shift == b->shift && a->low == b->low && a->high == b->high &&
-           a->moves_drums == b->moves_drums;
+           a->moves_drums == b->moves_drums && a->map == b->map;
 }
 
 static void make_tables(Tables *tables, const Command *command)
@@ -117,6 +116,12 @@ static bool change_other(const Copier *copier, Side *side, MidiType type, MidiEv
         for (uint8_t pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
             move_pedal(side, event, pedal, 0);
         }
+    } else if (type == TYPE_SYSEX && midi_reset_standard(event)) {
+        for (int i = 0; i < MIDI_CHANNELS * PEDAL_KINDS; i++) {
+            const MidiEvent lift = {
+                event->time, .word = word_on_channel(event->word, (uint8_t)(i / PEDAL_KINDS))};
+            move_pedal(side, &lift, (uint8_t)(CC_SUSTAIN + i % PEDAL_KINDS), 0);
+        }
     }
     return true;
 }
@@ -134,7 +139,7 @@ static bool change_note(const Tables *tables, Side *side, MidiEvent *event)
     const Velocity *velocity = &tables->rows[row].velocities[event->data2];
     const uint8_t key = tables->rows[row].keys[event->data1];
     count_note(&side->open[row % MIDI_CHANNELS][event->data1], velocity);
-    side->losses.counts[LOST_TO_RANGE] += key == KEY_OFF_KEYBOARD && velocity->opens > 0;
+    side->losses.counts[LOST_TO_RANGE] += key == MAP_OFF_KEYBOARD && velocity->opens > 0;
     side->losses.counts[MOVED_DRUMS] |= key < MIDI_KEYS && velocity->moves_drum;
     event->data1 = key;
     event->data2 = velocity->value;
@@ -145,6 +150,13 @@ static void copy_event(const Copier *copier, Side *side, MidiEvent event)
 {
     const Direct *direct = copier->direct;
     const MidiType type = midi_type(&event);
+    uint8_t bytes[4];
+    if (type == TYPE_KEY) {
+        const uint32_t own = midi_conductor_value(&event);
+        const uint32_t key = command_conductor_value(direct->command, type, own);
+        event.bytes = key == own ? event.bytes : midi_conductor_event(type, key, bytes).bytes;
+        event.size = key == own ? event.size : 2;
+    }
     if (command_takes(direct->command, type, event.track) &&
         (type == TYPE_NOTE ? change_note(&copier->tables, side, &event)
                            : change_other(copier, side, type, &event))) {
@@ -178,7 +190,7 @@ copy_notes(const Copier *copier, Side *side, SmfReader *reader, SmfPen *track_pe
         const int64_t time = moves ? time_map_near(&map, tick) : tick;
         if (key < MIDI_KEYS && smf_pen_put(&pen, time, status, key, velocity->value)) {
             moves_drum |= velocity->moves_drum;
-        } else if (key != KEY_UNKEPT) {
+        } else if (key != MAP_DROPS) {
             break;
         }
         count_note(open, velocity);
@@ -238,12 +250,7 @@ static void copy_track(void *context, size_t track, int side_number)
     close_notes(copier, side, track, file->tracks[track].finish);
 }
 
-static int by_time(const void *left, const void *right)
-{
-    return is_later(left, right) - is_later(right, left);
-}
-
-// At the end of the file, in the order in which they last moved.
+// At the end of the file.
 static size_t lift_pedals(const Copier *copier)
 {
     const Direct *direct = copier->direct;
@@ -254,7 +261,6 @@ static size_t lift_pedals(const Copier *copier)
         down[count] = is_later(other, &down[i]) ? *other : down[i];
         count += word_data2(down[count].message) > 0;
     }
-    qsort(down, count, sizeof *down, by_time);
     const int64_t end = time_map_at(&direct->time_map, direct->command->source->file->length);
     for (size_t i = 0; i < count; i++) {
         const MidiEvent lift = {.word = word_with_value(down[i].message, 0)};

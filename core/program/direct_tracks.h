@@ -4,9 +4,7 @@
 
 #include "core/program/direct.h"
 
-enum { KEY_OFF_KEYBOARD = 0x80, KEY_UNKEPT = 0xFF };
-
-// Where the lane sends a key of the source: a pitch, or one of those.
+// Where the lane sends a key of the source: a pitch, MAP_DROPS or MAP_OFF_KEYBOARD.
 uint8_t direct_key(const Command *command, const Lane *lane, uint8_t key);
 
 // What it makes of each velocity of a note-on. 0 drops the note.

@@ -59,6 +59,7 @@ RenderOptions program_render_options(const Program *program)
     make_room_for_files(program, &limits, RECORDS_AN_EVENT);
     return (RenderOptions){
         .resolution = {ratio_int(FINE_TICKS), false},
+        .live = program->options.live,
         .counts_beats = program->base == BASE_BEATS,
         .tempo = {fine_ticks(program->beat), fine_ticks(program->bar), fine_ticks(program->second)},
         .limits = limits};

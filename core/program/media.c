@@ -44,12 +44,14 @@ static bool measure(Program *program, Medium *medium)
     const bool other_beat = source->live && has_bpm(program);
     source->keeps_tempo = !other_beat && smpte == smf_is_smpte(program->division);
     source->tempo = NULL;
+    // What is timed by the clock is laid out in beats of the opening tempo.
+    source->pace = source->keeps_tempo && !smpte ? MIDI_DEFAULT_TEMPO : program->tempo;
     if (smpte) {
         int64_t num = 0;
         int64_t den = 0;
         smpte_tick_seconds(file->division, &num, &den);
         source->tick = ratio_mul(ratio(num, den), program->second);
-    } else if (program->base == BASE_BEATS && !other_beat) {
+    } else if (program->base == BASE_BEATS && source->keeps_tempo) {
         source->tick = ratio(1, file->division);
     } else {
         medium->tempo = medium->tempo ? medium->tempo : tempo_map_new(file);

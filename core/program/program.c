@@ -7,7 +7,12 @@
 
 CompileOptions program_compile_options(const Program *program, Place place)
 {
-    return (CompileOptions){.inputs = program->inputs,
+    bool has_drums = program->options.live;
+    for (const Medium *medium = program->media; medium; medium = medium->next) {
+        has_drums |= medium->source->file->makes_drums;
+    }
+    return (CompileOptions){.has_drums = has_drums,
+                            .inputs = program->inputs,
                             .input_count = program->input_count,
                             .phrase_track = (uint16_t)(program->track_count - 1),
                             .live = program->options.live,
@@ -35,26 +40,41 @@ static bool find_onsets(void *context, const Tile *x, Place place, Ratio times[2
     return done;
 }
 
+// Of the input `name`. Of the longest for NULL, or for a name that no input has.
+static Ratio input_dur(void *context, const char *name)
+{
+    const Program *program = context;
+    if (program->options.live || program->input_count == 0) {
+        return RATIO_ENDLESS;
+    }
+    Ratio dur = RATIO_ZERO;
+    bool found = false;
+    for (size_t i = 0; i < program->input_count; i++) {
+        if (!name || strcmp(name, program->inputs[i].name) == 0) {
+            dur = ratio_max(dur, source_dur(&program->inputs[i]));
+            found = true;
+        }
+    }
+    return found ? dur : input_dur(context, NULL);
+}
+
 static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, const Smf *first)
 {
     media_set_pace(program, first);
     if (!media_measure(program)) {
         return EVALUATION_FAILED;
     }
-    Ratio dur = program->options.live || program->input_count == 0 ? RATIO_ENDLESS : RATIO_ZERO;
-    for (size_t i = 0; i < program->input_count; i++) {
-        dur = ratio_max(dur, source_dur(&program->inputs[i]));
-    }
     const World world = {.base = program->base,
                          .beat = program->beat,
                          .bar = program->bar,
-                         .input_dur = dur,
+                         .input_dur = input_dur(program, NULL),
                          .context = program,
                          .file = media_open_file,
                          .onsets = find_onsets,
                          .plugins = program->options.plugins,
                          .second = program->second,
-                         .input_medium = sounds_input_medium};
+                         .input_medium = sounds_input_medium,
+                         .named_input_dur = input_dur};
     return lang_evaluate(&program->arena, syntax, &world, &program->evaluation, program->report);
 }
 

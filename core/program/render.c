@@ -231,8 +231,9 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
     choose_resolution(&take);
     int64_t end = post_of(&take);
     Direct direct;
-    const bool short_cut = !options->length && !options->no_short_cut &&
-                           direct_plan(&direct, smf_output, take.render.resolution);
+    const bool in_place = direct_plan(&direct, smf_output, take.render.resolution);
+    const bool short_cut = in_place && !options->length && !options->no_short_cut;
+    take.render.has_tracks = !in_place;
     if (short_cut && !direct_render(&direct, &rendering->arena, &rendering->losses)) {
         return report_no_memory(report);
     }

@@ -1,259 +1,242 @@
-// The mixer's channel messages other than notes.
+// Programs, controllers and parameters on a channel that several voices share.
 //
-// A pedal stands at the deepest that any voice holds it. The bend is the latest voice's, and goes
-// back to the one before when that voice ends. The rest pass as they come.
-#include "core/render/mixer.h"
+// They pass as they come, and the latest holds. But a copy gives way to the player, and any voice
+// to what the program itself sends at that instant.
+#include "core/render/seat.h"
 
-enum { RPN_ZONE = 6 };
-
-static Lever *lever_of(const Mixer *mixer, Setting setting)
+static bool is_before(uint32_t era, uint32_t other)
 {
-    const int index = setting.what == SETS_BEND ? LEVER_COUNT - 1 : setting.what - CC_SUSTAIN;
-    return &mixer_channel_of(mixer, setting.word)->levers[index];
+    return (int32_t)(era - other) < 0;
 }
 
-static bool sets_zone(Word message, uint16_t selection)
+static size_t slot_of(const Mixer *mixer, const Seat *seat, uint16_t what)
 {
-    return selection == RPN_ZONE && word_data1(message) == CC_DATA &&
-           (word_status(message) & 0x0F) % (MIDI_CHANNELS - 1) == 0;
+    return instrument_slot(&mixer->instrument, setting_on(seat->place, what));
 }
 
-static void send(Mixer *mixer, Word message)
+static bool player_has_set(const Mixer *mixer, const Seat *seat, uint16_t what)
 {
-    mixer_send_word(mixer, message);
-    if (sets_zone(message, settings_apply(&mixer->settings, message).selection)) {
-        mixer_set_zone(mixer, message);
+    const size_t slot = slot_of(mixer, seat, what);
+    return slot != NO_SLOT && !mixer->origins[slot].by_copy;
+}
+
+// The voice before a seam can be late with a message, as its transform has moved it.
+static bool is_overtaken(const Mixer *mixer, const Holder *holder, const SettingOrigin *origin)
+{
+    return holder->is_continued && !holder_is_open(holder, mixer) &&
+           is_before(holder->era, origin->setter) && !(origin->cause & CAUSE_RESTORED);
+}
+
+static bool gives_way(Mixer *mixer, Seat *seat, uint16_t what, Cause cause)
+{
+    if (seat_is_copy(mixer, seat) && cause != CAUSE_OWN) {
+        return what == SETS_SELECTION || player_has_set(mixer, seat, what) ||
+               (what == SETS_BANK && player_has_set(mixer, seat, SETS_PATCH));
     }
+    const bool sent_own = mixer->own_era && mixer->own_time == mixer->time;
+    const size_t slot =
+        sent_own || seat->holder->is_continued ? slot_of(mixer, seat, what) : NO_SLOT;
+    if (slot == NO_SLOT || cause == CAUSE_OWN || what == SETS_SELECTION) {
+        return false;
+    }
+    const SettingOrigin *origin = &mixer->origins[slot];
+    return (sent_own && origin->cause == CAUSE_OWN && !is_before(origin->era, mixer->own_era) &&
+            origin->setter != seat->holder->era) ||
+           is_overtaken(mixer, seat->holder, origin);
 }
 
-static void send_simple(Mixer *mixer, Setting setting, int what, int value, uint16_t track)
+void seat_restore(Mixer *mixer, Seat *seat, uint16_t what, SettingValue value)
 {
-    send(mixer, setting_message(setting_on(setting.word, (uint16_t)what),
-                                (SettingValue){(uint16_t)value, track}));
-}
-
-static void send_selection(Mixer *mixer, Setting setting, int selection, uint16_t track)
-{
-    const bool nrpn = selection & SELECTS_NRPN;
-    send_simple(mixer, setting, nrpn ? CC_NRPN : CC_RPN, selection >> 7 & 0x7F, track);
-    send_simple(mixer, setting, nrpn ? CC_NRPN_FINE : CC_RPN_FINE, selection & 0x7F, track);
-}
-
-static void send_setting(Mixer *mixer, Setting setting, SettingValue value)
-{
-    if (setting.what == SETS_SELECTION) {
-        send_selection(mixer, setting, value.value, value.track);
-    } else if (setting.what >= SETS_PARAMETER) {
-        send_selection(mixer, setting, setting.what - SETS_PARAMETER, value.track);
-        if (value.value >> 8 != BYTE_UNSET) {
-            send_simple(mixer, setting, CC_DATA, value.value >> 8, value.track);
-        }
-        if ((value.value & 0xFF) != BYTE_UNSET) {
-            send_simple(mixer, setting, CC_DATA_FINE, value.value & 0xFF, value.track);
-        }
+    const Lever lever = lever_of(what);
+    const Cause cause = CAUSE_RESTORED | (value.mark & CAUSE_OWN);
+    if (lever != NO_LEVER) {
+        seat_move(mixer, seat, lever, (LeverValue){(uint16_t)value.value, value.track}, cause);
+        return;
+    }
+    seat->patch = what == SETS_PATCH ? UNSET : seat->patch;
+    if (gives_way(mixer, seat, what, cause)) {
+        return;
+    }
+    const Instrument *instrument = &mixer->instrument;
+    const size_t slot = slot_of(mixer, seat, what);
+    uint32_t sent = slot == NO_SLOT ? UNSET : instrument->values[slot].value;
+    const Setting standard = setting_on(word_on_channel(seat->place, 0), SETS_STANDARD);
+    if (sent == UNSET && instrument_get(instrument, standard) != UNSET) {
+        sent = instrument_default(instrument, setting_on(seat->place, what));
+    }
+    if (setting_is_same(what, value.value, sent)) {
+        mixer_confirm(mixer, seat, slot, cause);
     } else {
-        send_simple(mixer, setting, setting.what, value.value, value.track);
+        // Past a stage, only what its mixer did not know may turn out to be in force.
+        mixer_tell_setting(mixer, seat, what, value,
+                           slot == NO_SLOT || !mixer->chain ? cause : CAUSE_NONE);
     }
 }
 
-// Where the grips on a lever put it.
-static uint16_t position_of(const Mixer *mixer, const Lever *lever, uint16_t what)
+// ---- Defaults ----
+
+// What is set on the seat's channel since this era is its own, or its kin's. False if the channel
+// is not its to clear.
+static bool first_era(const Mixer *mixer, const Seat *seat, uint32_t *era)
 {
-    uint16_t position = setting_at_rest(what);
-    for (const Link *link = lever->grips.last; link; link = link->previous) {
-        const uint16_t value = OWNER_OF(link, Grip, on_lever)->value.value;
-        if (what == SETS_BEND || value == 127) {
-            return value;
-        }
-        position = value > position ? value : position;
+    *era = seat->holder->era;
+    for (Link *link = seat->channel->seats.last; link; link = link->previous) {
+        const Holder *other = OWNER_OF(link, Seat, on_channel)->holder;
         mixer->options.work->done += WORK_LOOK;
-    }
-    return position;
-}
-
-static uint16_t position_sent(const Mixer *mixer, Setting setting)
-{
-    const uint16_t value = settings_value(&mixer->settings, setting);
-    return value == SETTING_NONE ? setting_at_rest(setting.what) : value;
-}
-
-static void send_lever(Mixer *mixer, Setting setting, SettingValue value)
-{
-    // A player takes a tick's events track by track, and must meet the last of them last.
-    Lever *lever = lever_of(mixer, setting);
-    if (lever->sent_at != mixer->now || lever->track < value.track) {
-        lever->track = value.track;
-    }
-    lever->sent_at = mixer->now;
-    mixer_channel_of(mixer, setting.word)->used = true;
-    send_simple(mixer, setting, setting.what, value.value, lever->track);
-}
-
-static void settle(Mixer *mixer, Setting setting, uint16_t track)
-{
-    const uint16_t position = position_of(mixer, lever_of(mixer, setting), setting.what);
-    if (position != position_sent(mixer, setting)) {
-        send_lever(mixer, setting, (SettingValue){position, track});
-    }
-}
-
-static Grip *grip_of(const Mixer *mixer, const Holder *holder, uint8_t origin, Setting setting)
-{
-    for (Link *link = lever_of(mixer, setting)->grips.first; link; link = link->next) {
-        Grip *grip = OWNER_OF(link, Grip, on_lever);
-        if (grip->holder == holder && grip->origin == origin) {
-            return grip;
-        }
-        mixer->options.work->done += WORK_LOOK;
-    }
-    return NULL;
-}
-
-static void drop_grip(Mixer *mixer, Grip *grip)
-{
-    list_remove(&lever_of(mixer, grip->setting)->grips, &grip->on_lever);
-    list_remove(&grip->holder->grips, &grip->in_holder);
-    pool_return(mixer->options.grips, grip);
-}
-
-// `always` sends a message of the source even if it changes nothing, where that is harmless.
-static void move_lever(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting,
-                       SettingValue value, bool always)
-{
-    Lever *lever = lever_of(mixer, setting);
-    Grip *grip = grip_of(mixer, holder, origin, setting);
-    if (grip) {
-        drop_grip(mixer, grip);
-    }
-    const bool alone = !lever->grips.first;
-    if (value.value != setting_at_rest(setting.what)) {
-        grip = pool_take(mixer->options.grips);
-        if (!grip) {
-            mixer->options.losses->counts[LOST_NOTES]++;
-            return;
-        }
-        *grip = (Grip){.holder = holder, .setting = setting, .value = value, .origin = origin};
-        list_append(&lever->grips, &grip->on_lever);
-        list_append(&holder->grips, &grip->in_holder);
-    }
-    if (!alone && setting.what != SETS_BEND) {
-        settle(mixer, setting, value.track);
-    } else if (always || value.value != position_sent(mixer, setting)) {
-        send_lever(mixer, setting, value);
-    }
-}
-
-static void reset_controllers(Mixer *mixer, Holder *holder, uint8_t origin, Word message)
-{
-    for (const Reset *reset = settings_resets; reset < settings_resets + RESET_COUNT; reset++) {
-        const Setting setting = setting_on(message, reset->what);
-        if (settings_value(&mixer->settings, setting) != SETTING_NONE) {
-            settings_set(&mixer->settings, setting,
-                         (SettingValue){reset->value, word_track(message)});
-        }
-        if (!setting_is_held(reset->what)) {
+        if (other == seat->holder || !holder_is_open(other, mixer)) {
             continue;
         }
-        Grip *grip = grip_of(mixer, holder, origin, setting);
-        if (grip) {
-            drop_grip(mixer, grip);
+        if (!holders_are_kin(seat->holder, other)) {
+            return false;
         }
-        settle(mixer, setting, word_track(message));
+        *era = is_before(other->era, *era) ? other->era : *era;
+    }
+    return seat->holder->reading.root != NULL;
+}
+
+static void clear_setting(Mixer *mixer, Seat *seat, size_t slot, uint16_t track)
+{
+    const Setting setting = mixer->instrument.names[slot];
+    uint32_t value = mixer->origins[slot].meant;
+    if (value == UNSET || lever_of(setting.what) != NO_LEVER) {
+        value = mixer_default(mixer, setting);
+    }
+    if (value != UNSET && lever_of(setting.what) >= LEVER_BEND &&
+        mixer->instrument.values[slot].value != UNSET) {
+        seat_restore(mixer, seat, setting.what, (SettingValue){value, track, 0});
     }
 }
 
-void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, uint16_t selection)
+void seat_clear_channel(Mixer *mixer, Seat *seat, uint16_t track)
 {
-    const int kind = word_status(message) & 0xF0;
-    const Setting setting =
-        setting_on(message, kind == MIDI_BEND ? SETS_BEND : word_data1(message));
-    if (kind == MIDI_BEND || (kind == MIDI_CONTROL && midi_is_pedal(word_data1(message)))) {
-        const int value = kind == MIDI_BEND ? word_bend(message) : word_data2(message);
-        move_lever(mixer, holder, origin, setting,
-                   (SettingValue){(uint16_t)value, word_track(message)}, true);
-        return;
+    uint32_t era = 0;
+    unsigned ranks = seat->channel->settings && first_era(mixer, seat, &era) ? 1 : 0;
+    // The first round also finds which of the others have anything to do.
+    for (int rank = 0; rank < RANK_NEVER; rank++) {
+        for (size_t next = ranks >> rank & 1 ? seat->channel->settings : 0; next;
+             next = mixer->origins[next - 1].next) {
+            mixer->options.work->done += WORK_LOOK;
+            if (is_before(mixer->origins[next - 1].era, era)) {
+                const int own = setting_rank(mixer->instrument.names[next - 1].what);
+                ranks |= 1U << own;
+                if (own == rank) {
+                    clear_setting(mixer, seat, next - 1, track);
+                }
+            }
+        }
+    }
+}
+
+static bool is_left_over(const Mixer *mixer, const Seat *seat, size_t slot)
+{
+    uint32_t era = 0;
+    return slot != NO_SLOT && is_before(mixer->origins[slot].era, seat->holder->era) &&
+           first_era(mixer, seat, &era) && is_before(mixer->origins[slot].era, era);
+}
+
+void mixer_clear_zone(Mixer *mixer, Holder *holder, Word on)
+{
+    const int manager = instrument_manager(&mixer->instrument, on);
+    Seat *seat =
+        manager == NO_MANAGER || !holder->reading.root
+            ? NULL
+            : mixer_seat(mixer, holder, (uint8_t)manager, word_on_channel(on, (uint8_t)manager));
+    if (seat && !seat->has_played) {
+        seat->has_played = true;
+        seat_clear_channel(mixer, seat, word_track(on));
+    }
+}
+
+// A program change counts on the bank, and a fine half or an increment on the value before it.
+// Those must not be what earlier music has left.
+static void clear_under(Mixer *mixer, Seat *seat, uint16_t what, Word message)
+{
+    const uint8_t controller = word_data1(message);
+    const bool builds = what == SETS_PATCH || what == SETS_BANK ||
+                        (setting_has_halves(what) && controller >= CC_BANK_FINE);
+    const size_t slot =
+        builds ? slot_of(mixer, seat, what == SETS_PATCH ? SETS_BANK : what) : NO_SLOT;
+    if (is_left_over(mixer, seat, slot)) {
+        clear_setting(mixer, seat, slot, word_track(message));
+    }
+}
+
+// ---- Messages ----
+
+// Of those that set nothing.
+static bool is_left_out(Mixer *mixer, Seat *seat, Word message)
+{
+    const uint8_t controller = word_data1(message);
+    if (controller >= CC_SOUND_OFF && seat_is_copy(mixer, seat)) {
+        return true;
     }
     // The voice's own notes have been ended one by one; those that remain are others'.
-    if (kind == MIDI_CONTROL && midi_ends_notes(word_data1(message)) && !mixer->options.plain &&
-        mixer_channel_of(mixer, setting.word)->held > 0) {
-        return;
-    }
-    // Setting a zone up again would end its notes.
-    if (holder->echoes && sets_zone(message, selection) && !mixer_set_zone(mixer, message)) {
-        return;
-    }
-    if (selection != SETTING_NONE &&
-        selection != settings_value(&mixer->settings, setting_on(message, SETS_SELECTION))) {
-        send_selection(mixer, setting, selection, word_track(message));
-    }
-    send(mixer, message);
-    if (kind == MIDI_CONTROL && word_data1(message) == CC_RESET) {
-        reset_controllers(mixer, holder, origin, message);
+    return (controller == CC_SOUND_OFF || controller == CC_NOTES_OFF) && !mixer->options.plain &&
+           channel_held(mixer, seat->channel) > 0;
+}
+
+// Setting a zone up again would end its notes.
+static bool repeats_zone(const Mixer *mixer, const Seat *seat, uint16_t what, Word message)
+{
+    return what == SETS_PARAMETER + RPN_ZONE && seat->holder->echoes &&
+           word_data1(message) == CC_DATA &&
+           instrument_get(&mixer->instrument, setting_on(message, what)) >> 8 ==
+               word_data2(message);
+}
+
+static void select_parameter(Mixer *mixer, const Seat *seat, uint16_t parameter, uint16_t track)
+{
+    const uint32_t sent =
+        instrument_get(&mixer->instrument, setting_on(seat->place, SETS_SELECTION));
+    if (parameter != ANY_PARAMETER && parameter != selected_parameter(sent)) {
+        mixer_tell_setting(mixer, seat, SETS_SELECTION,
+                           (SettingValue){selection_of(parameter), track, 0}, CAUSE_NONE);
     }
 }
 
-void mixer_restore(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting,
-                   SettingValue value)
+static void send_unless_repeated(Mixer *mixer, Seat *seat, Word message, uint16_t parameter,
+                                 Cause cause)
 {
-    if (setting_is_held(setting.what)) {
-        move_lever(mixer, holder, origin, setting, value, false);
+    if (seat->holder->has_twin && mixer_has_repeated(mixer, seat->holder, message)) {
         return;
     }
-    Channel *channel = mixer_channel_of(mixer, setting.word);
-    const int rank = setting_rank(setting.what);
-    if (value.value == settings_value(&mixer->settings, setting) &&
-        !(rank == RANK_PROGRAM && channel->needs_program)) {
+    if (message_setting(message) == SETS_PARAMETER) {
+        select_parameter(mixer, seat, parameter, word_track(message));
+    }
+    mixer_tell(mixer, seat->holder, seat, &(MidiEvent){.word = message}, cause);
+}
+
+void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, uint16_t parameter,
+                   Cause cause)
+{
+    Seat *seat = mixer_seat(mixer, holder, origin, message);
+    uint16_t what = message_setting(message);
+    const Lever lever = lever_of(what);
+    if (!seat) {
         return;
     }
-    if (rank <= RANK_PROGRAM) {
-        channel->needs_program = rank == RANK_BANK;
-        channel->used = true;
-    }
-    send_setting(mixer, setting, value);
-}
-
-void mixer_ease(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting, SettingValue value)
-{
-    const Grip *grip = grip_of(mixer, holder, origin, setting);
-    if (grip && value.value < grip->value.value) {
-        move_lever(mixer, holder, origin, setting, value, false);
-    }
-}
-
-void mixer_let_go(Mixer *mixer, Holder *holder)
-{
-    while (holder->grips.first) {
-        Grip *grip = OWNER_OF(holder->grips.first, Grip, in_holder);
-        const Grip was = *grip;
-        const bool leads = lever_of(mixer, was.setting)->grips.last == &grip->on_lever &&
-                           position_sent(mixer, was.setting) == was.value.value;
-        drop_grip(mixer, grip);
-        if (was.setting.what != SETS_BEND) {
-            mixer->options.losses->counts[LIFTED_PEDALS] += mixer->options.plain;
-            settle(mixer, was.setting, was.value.track);
-        } else if (leads && !mixer->options.plain) {
-            settle(mixer, was.setting, was.value.track);
+    if (lever != NO_LEVER) {
+        const uint16_t value = lever == LEVER_BEND       ? word_bend(message)
+                               : lever == LEVER_PRESSURE ? word_data1(message)
+                                                         : word_data2(message);
+        const size_t slot = holder->is_continued ? slot_of(mixer, seat, what) : NO_SLOT;
+        if (slot == NO_SLOT || !is_overtaken(mixer, holder, &mixer->origins[slot])) {
+            seat_move(mixer, seat, lever, (LeverValue){value, word_track(message)}, cause);
         }
-    }
-}
-
-void mixer_resend(Mixer *mixer, uint8_t port)
-{
-    const Settings *settings = &mixer->settings;
-    for (int rank = 0; rank < RANK_COUNT; rank++) {
-        for (size_t slot = 0; slot < settings->count; slot++) {
-            const Setting setting = settings->names[slot];
-            if (setting.port != port || setting_rank(setting.what) != rank) {
-                continue;
-            }
-            // A parameter is sent by selecting it, which must not be what stays selected.
-            const Setting selection = setting_on(setting.word, SETS_SELECTION);
-            const uint16_t selected = settings_value(settings, selection);
-            send_setting(mixer, setting, settings->values[slot]);
-            if (rank == RANK_PARAMETER) {
-                settings_set(&mixer->settings, selection,
-                             (SettingValue){selected, settings->values[slot].track});
-            }
+    } else if (what == SETS_NOTHING) {
+        if (!is_left_out(mixer, seat, message)) {
+            send_unless_repeated(mixer, seat, message, parameter, cause);
+        }
+        if (word_data1(message) == CC_RESET) {
+            seat_reset(mixer, seat, false, word_track(message));
+        }
+    } else {
+        what = what == SETS_PARAMETER ? what | (parameter & (NRPN | NO_PARAMETER)) : what;
+        const bool aimless = what == SETS_PARAMETER + NO_PARAMETER && seat_is_copy(mixer, seat);
+        if (!aimless && !gives_way(mixer, seat, what, cause) &&
+            !repeats_zone(mixer, seat, what, message)) {
+            clear_under(mixer, seat, what, message);
+            send_unless_repeated(mixer, seat, message, parameter, cause);
         }
     }
 }

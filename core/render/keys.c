@@ -108,7 +108,8 @@ void mixer_follow(Mixer *mixer, Hold *hold, Word deed)
     if (word_status(deed) != MIDI_KEY_PRESSURE) {
         mixer_release(mixer, hold, deed);
     } else if (mixer->chain) {
-        mixer_feed_note(mixer, hold->note.place | deed, hold->note.next_id, hold->note.next_id);
+        chain_feed_note(mixer->chain, mixer->now, hold->note.place | deed, hold->note.next_id,
+                        hold->note.next_id);
     } else {
         mixer_send_word(mixer, hold->note.place | deed);
     }
@@ -119,13 +120,19 @@ void mixer_stray(Mixer *mixer, uint64_t path, Word message)
     const Key *keys = mixer_channel_of(mixer, message)->keys;
     const Key *key = keys ? &keys[word_data1(message)] : NULL;
     if (!key || !key->holds.first || (!key->mixed && key->path == path)) {
-        mixer_send_word(mixer, message);
+        mixer_send(mixer, &(MidiEvent){.word = message});
     }
+}
+
+void mixer_end_hold(Mixer *mixer, Hold *hold, Word deed)
+{
+    end_hold(mixer, hold, deed);
 }
 
 void mixer_end_notes(Mixer *mixer, const Holder *holder)
 {
     for (NoteEntry *note = NULL; (note = note_set_first(&holder->notes));) {
-        mixer_follow(mixer, (Hold *)note, PLAIN_OFF);
+        notes_remove(mixer->options.table, note);
+        mixer_end_hold(mixer, (Hold *)note, PLAIN_OFF);
     }
 }

@@ -6,7 +6,7 @@
 #ifndef TUILE_CORE_RENDER_KEYS_H
 #define TUILE_CORE_RENDER_KEYS_H
 
-#include "core/render/mixer.h"
+#include "core/render/seat.h"
 
 // An off or aftertouch that has no note. It is sent unless it would touch another path's.
 void mixer_stray(Mixer *mixer, uint64_t path, Word message);
@@ -14,7 +14,14 @@ void mixer_stray(Mixer *mixer, uint64_t path, Word message);
 // Sends an off or an aftertouch, whichever `deed` is.
 void mixer_follow(Mixer *mixer, Hold *hold, Word deed);
 
+// Ends the holder's notes, whatever its pedals hold.
 void mixer_end_notes(Mixer *mixer, const Holder *holder);
+
+// For a note that has left its holder's set.
+void mixer_end_hold(Mixer *mixer, Hold *hold, Word deed);
+
+// In levers.c. True if a copy's pedal has taken the note from its holder, to end it later.
+bool mixer_catch(Mixer *mixer, Hold *hold);
 
 // For a key that is down, or was a moment ago.
 void key_strike_again(Mixer *mixer, Hold *hold, NoteName name, Word on);
@@ -58,15 +65,6 @@ static inline Hold *mixer_find(const Mixer *mixer, const Holder *holder, uint32_
     return (Hold *)notes_find(mixer->options.table, &holder->notes, serial, NULL);
 }
 
-// What came before it goes first.
-static inline void mixer_feed_note(Mixer *mixer, Word word, uint32_t id, uint32_t family)
-{
-    if (__builtin_expect(mixer->count > 0, false)) {
-        mixer_flush(mixer);
-    }
-    chain_feed_note(mixer->chain, mixer->now, word, id, family);
-}
-
 // The second of two voices that play one note alike puts it in another family, so that the output
 // merges the two.
 static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word on)
@@ -77,28 +75,31 @@ static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word o
     *latest = (LatestNote){name.path, name.serial};
     hold->note.place = on & WORD_PLACE;
     hold->note.next_id = chain_new_id(mixer->chain);
-    mixer_feed_note(mixer, on, hold->note.next_id,
+    chain_feed_note(mixer->chain, mixer->now, on, hold->note.next_id,
                     name.family + (twice ? hold->note.set->spread << 1 : 0));
 }
 
-// `channel` is the one that `on` names.
-static inline __attribute__((always_inline)) void
-mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Channel *channel, Word on)
+// The seat is on the channel that `on` names.
+static inline __attribute__((always_inline)) void mixer_strike(Mixer *mixer, Seat *seat,
+                                                               NoteName name, Word on)
 {
+    if (__builtin_expect(seat->alert, false)) {
+        seat_prepare(mixer, seat, word_track(on));
+    }
     Hold *hold = pool_take(mixer->options.holds);
     if (!hold) {
         mixer->options.losses->counts[LOST_NOTES]++;
         return;
     }
-    notes_add(mixer->options.table, &holder->notes, &hold->note, name.serial);
-    hold->channel = channel;
-    channel->held++;
-    channel->used = true;
+    notes_add(mixer->options.table, &seat->holder->notes, &hold->note, name.serial);
+    hold->seat = seat;
+    hold->caught = false;
+    seat->held++;
     if (mixer->chain) {
         mixer_feed_on(mixer, hold, name, on);
         return;
     }
-    Key *key = &channel->keys[word_data1(on)];
+    Key *key = &seat->channel->keys[word_data1(on)];
     hold->key = key;
     hold->family = name.family;
     if (__builtin_expect(key->holds.first || mixer_just_struck(mixer, key), false)) {
@@ -112,16 +113,14 @@ mixer_strike(Mixer *mixer, Holder *holder, NoteName name, Channel *channel, Word
     key_send_on(mixer, key, hold, on);
 }
 
-// `deed` is that of an off.
-static inline __attribute__((always_inline)) void mixer_release(Mixer *mixer, Hold *hold, Word deed)
+static inline __attribute__((always_inline)) void end_hold(Mixer *mixer, Hold *hold, Word deed)
 {
     const Word off = hold->note.place | deed;
-    notes_remove(mixer->options.table, &hold->note);
-    hold->channel->held--;
+    hold->seat->held--;
     if (mixer->chain) {
         const uint32_t id = hold->note.next_id;
         pool_return(mixer->options.holds, hold);
-        mixer_feed_note(mixer, off, id, id);
+        chain_feed_note(mixer->chain, mixer->now, off, id, id);
         return;
     }
     Key *key = hold->key;
@@ -132,6 +131,17 @@ static inline __attribute__((always_inline)) void mixer_release(Mixer *mixer, Ho
     key->holds = (List){0};
     pool_return(mixer->options.holds, hold);
     key_send_off(mixer, key, off);
+}
+
+// `deed` is that of an off.
+static inline __attribute__((always_inline)) void mixer_release(Mixer *mixer, Hold *hold, Word deed)
+{
+    if (__builtin_expect(((const Holder *)hold->note.set)->catching, false) &&
+        mixer_catch(mixer, hold)) {
+        return;
+    }
+    notes_remove(mixer->options.table, &hold->note);
+    end_hold(mixer, hold, deed);
 }
 
 #endif

@@ -2,18 +2,20 @@
 
 #include "core/render/keys.h"
 
+enum { NOTES_A_SEAT = 4, SPARE_SEATS = 1024 };
+
 bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes)
 {
     *merger = (Merger){0};
     options.table = &merger->table;
     options.holds = &merger->holds;
-    options.grips = &merger->grips;
+    options.seats = &merger->seats;
     options.losses = &merger->losses;
     options.work = &merger->work;
     merger->mixer = mixer_new(arena, &options);
     return merger->mixer && notes_init(&merger->table, arena, false) &&
            pool_init(&merger->holds, arena, notes, sizeof(Hold)) &&
-           pool_init(&merger->grips, arena, notes, sizeof(Grip));
+           pool_init(&merger->seats, arena, notes / NOTES_A_SEAT + SPARE_SEATS, sizeof(Seat));
 }
 
 // Notes come as plain MIDI, in which an off ends the oldest on its key.
@@ -41,33 +43,37 @@ static void play(MergerInput *input, Mixer *mixer, const MidiEvent *event)
         if (type <= TYPE_KEY) {
             mixer_note_conductor(mixer, type, midi_conductor_value(event));
         }
-        // Its bytes last only for this call.
-        mixer_send(mixer, event);
-        mixer_flush(mixer);
+        if (event->status == MIDI_SYSEX) {
+            mixer_sysex(mixer, &input->holder, event, CAUSE_NONE);
+        } else {
+            mixer_send(mixer, event);
+        }
     } else if (kind > MIDI_KEY_PRESSURE) {
-        mixer_control(mixer, &input->holder, event->status & 0x0F, event->word, SETTING_NONE);
+        mixer_control(mixer, &input->holder, event->status & 0x0F, event->word, ANY_PARAMETER,
+                      CAUSE_NONE);
     } else if (midi_is_note_on(event)) {
-        mixer_strike(mixer, &input->holder,
-                     (NoteName){input->path, key_serial(mixer, event->word), .unordered = true},
-                     mixer_channel_of(mixer, event->word), event->word);
+        Seat *seat = mixer_seat(mixer, &input->holder, event->status & 0x0F, event->word);
+        const NoteName name = {input->path, key_serial(mixer, event->word), .unordered = true};
+        if (seat) {
+            mixer_strike(mixer, seat, name, event->word);
+        }
     } else {
         end_note(input, mixer, event->word);
     }
 }
 
-static bool restore(MergerInput *input, const MidiEvent *event)
+// For a program, or a controller that is no pedal.
+static bool is_in_force(const Instrument *instrument, const MidiEvent *event)
 {
-    const bool program = (event->status & 0xF0) == MIDI_PROGRAM;
-    const uint8_t number = event->data1;
-    const bool stands_alone = midi_type(event) == TYPE_CONTROL && number < CC_INCREMENT &&
-                              number != CC_DATA && number != CC_DATA_FINE &&
-                              number != CC_PORTAMENTO_KEY;
-    if (program || stands_alone) {
-        const Setting setting = setting_of(event, program ? SETS_PROGRAM : number);
-        mixer_restore(input->merger->mixer, &input->holder, setting.channel, setting,
-                      (SettingValue){program ? number : event->data2, event->track});
+    const MidiType type = midi_type(event);
+    const uint16_t what = type >= TYPE_CONTROL ? message_setting(event->word) : SETS_NOTHING;
+    const uint32_t value = instrument_get(instrument, setting_on(event->word, what));
+    if (what == SETS_PATCH) {
+        const uint32_t bank = instrument_get(instrument, setting_on(event->word, SETS_BANK));
+        return setting_is_same(what, value, (bank == UNSET ? NO_HALVES : bank) << 8 | event->data1);
     }
-    return program || stands_alone;
+    return what < SETS_PATCH && value != UNSET &&
+           instrument_controller(instrument, event->word, event->data1) == event->data2;
 }
 
 void merger_move(Merger *merger, int64_t time)
@@ -83,7 +89,7 @@ bool merger_take(MergerInput *input, const MidiEvent *event, int64_t time)
     own.port = input->ports[event->port];
     own.bus = mixer_bus(mixer, event->bus);
     merger_move(input->merger, time);
-    if (!input->opens_quietly || event->time > 0 || !restore(input, &own)) {
+    if (!input->opens_quietly || event->time > 0 || !is_in_force(&mixer->instrument, &own)) {
         play(input, mixer, &own);
     }
     return !mixer->refused;
@@ -102,6 +108,7 @@ void merger_leave(MergerInput *input, int64_t time)
     merger_move(merger, time);
     mixer_end_notes(merger->mixer, &input->holder);
     mixer_let_go(merger->mixer, &input->holder);
+    mixer_leave(merger->mixer, &input->holder);
 }
 
 uint64_t merger_held_keys(const Merger *merger, uint64_t pitches[2])
@@ -109,7 +116,8 @@ uint64_t merger_held_keys(const Merger *merger, uint64_t pitches[2])
     const Channel *channels = merger->mixer->channels;
     uint64_t count = 0;
     for (size_t i = 0; i < merger->mixer->options.ports * MIDI_CHANNELS; i++) {
-        for (size_t key = 0; channels[i].held > 0 && key < MIDI_KEYS; key++) {
+        const bool sounds = channel_held(merger->mixer, &channels[i]) > 0;
+        for (size_t key = 0; sounds && key < MIDI_KEYS; key++) {
             if (channels[i].keys[key].holds.first) {
                 count++;
                 pitches[key / 64] |= (uint64_t)1 << key % 64;

@@ -4,12 +4,13 @@
 #define TUILE_CORE_RENDER_MERGER_H
 
 #include "core/render/renderer.h"
+#include "core/render/seat.h"
 
 typedef struct {
     Mixer *mixer; // Also knows what is held, and can send an output its state again.
     NoteTable table;
     Pool holds;
-    Pool grips;
+    Pool seats;
     Losses losses;
     Work work; // Its inputs may share it.
     uint64_t joined;
@@ -27,7 +28,8 @@ typedef struct {
     uint64_t path;
 } MergerInput;
 
-// Of `options`, give the ports, buses, merge_window and sink. `notes` may sound at once.
+// Of `options`, give the ports, buses, merge_window, live, has_tracks and sink. `notes` may sound
+// at once.
 bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes);
 
 void merger_join(Merger *merger, MergerInput *input);

@@ -1,29 +1,25 @@
 // Where voices meet on the output's keys and channels.
 //
-// It knows who holds each key, pedal and bend. So no voice can cut another's note short, and
-// whatever a voice leaves down can be let go for it. Events come in with their output's port, bus,
-// track and channel, and go to the sink in batches.
+// It knows who holds each key, pedal and bend, and what each instrument has been told. So no voice
+// can cut another's note short, and whatever a voice leaves down can be let go for it. Events come
+// in with their output's port, bus, track and channel, and go to the sink in batches. Notes are in
+// keys.h, and all other messages in seat.h.
 //
-// The mixer of a stage has no keys: it hands each note to the stage's chain as itself, and notes
-// are merged once, at the output. All but set-up is [real-time].
+// The mixer of a stage has no keys and no batch: it hands each note to the stage's chain as itself,
+// and notes are merged once, at the output. All but set-up is [real-time].
 #ifndef TUILE_CORE_RENDER_MIXER_H
 #define TUILE_CORE_RENDER_MIXER_H
 
-#include "core/render/settings.h"
+#include "core/compile/reading.h"
+#include "core/render/repeats.h"
 #include "core/transform/chain.h"
+#include "midi/instrument.h"
 
 // Takes events in the order of their time. They last for the call. False ends the run.
 typedef struct {
     bool (*take)(void *context, const MidiEvent *events, size_t count);
     void *context;
 } Sink;
-
-// What one voice has down. Before it takes notes, it needs holder_init().
-typedef struct {
-    NoteSet notes; // Of Hold, by their serials.
-    List grips;
-    bool echoes; // It began after the piece did, so what it sets up may have been set up before.
-} Holder;
 
 // Which note of which source this is, and by what way it comes.
 typedef struct {
@@ -34,16 +30,17 @@ typedef struct {
 } NoteName;
 
 typedef struct Key Key;
-typedef struct Channel Channel;
+typedef struct Seat Seat;
 
 // One voice's note on a key.
 typedef struct Hold {
     NoteEntry note; // Its set is NULL once it has ended. Its strike may still sound for others.
     Link on_key;
     Key *key;
-    Channel *channel;
+    Seat *seat;
     uint32_t family;
     bool struck; // An off is owed for it.
+    bool caught; // By the sostenuto pedal of a copy.
     struct Hold *next_struck;
 } Hold;
 
@@ -61,47 +58,53 @@ struct Key {
     uint32_t off_number;
 };
 
-// A pedal or the bend.
 typedef struct {
-    List grips; // The latest to move is last.
-    int64_t sent_at;
-    uint16_t track;
-} Lever;
-
-// One voice's hold on a lever.
-typedef struct {
-    Link on_lever;
-    Link in_holder;
-    Holder *holder;
-    Setting setting;
-    SettingValue value;
-    uint8_t origin; // Its channel in the source.
-} Grip;
-
-enum { LEVER_COUNT = 7, BATCH_SIZE = 1024, BATCH_ENOUGH = 256, STAGE_BATCH_SIZE = 32 };
-
-struct Channel {
-    Key *keys; // NULL in a stage.
-    Lever levers[LEVER_COUNT];
-    uint32_t held;
-    uint8_t zone;      // The MPE zone of which it is a member, or 0.
-    uint64_t borrower; // The path and source channel whose notes it has.
+    Key *keys;         // NULL in a stage.
+    List seats;        // Oldest first.
+    Seat *bender;      // Whose bend it has, or NULL.
+    uint64_t borrower; // In an MPE zone: the path and source channel whose notes it has.
     uint64_t last_used;
+    uint16_t settings; // The slot of one, plus one; see SettingOrigin.
     bool used;
-    bool needs_program; // A bank was sent, which counts only from the next program change.
-};
+} Channel;
+
+// Where a setting of the output came from. Eras count up as voices send their first messages.
+typedef struct {
+    uint32_t era;    // In which it was last set, or wanted as it is.
+    uint32_t setter; // The era of the voice that did so.
+    uint32_t meant;  // What the program itself has set it to, or UNSET.
+    uint16_t next;   // Another of its channel: the slot plus one, or 0.
+    uint8_t cause;
+    bool by_copy;
+} SettingOrigin;
+
+enum { BATCH_ENOUGH = 256, BATCH_BYTES = 4096, SENT_SYSEX_LIMIT = 1024 };
+
+// See sysex.c.
+typedef struct {
+    uint32_t hashes[SENT_SYSEX_LIMIT];
+    size_t count;
+    const Source *root; // Of the latest.
+    bool mixed;         // Some are of another.
+} SentSysex;
+
+void sent_sysex_clear(SentSysex *sent);
 
 typedef struct {
     size_t ports;
     size_t buses; // Events of a higher bus go to bus 0.
     bool plain;   // It has one voice, which may leave its bend as the source does.
+    bool live;    // What its instruments began with is not known.
     bool of_stage;
+    bool has_tracks; // Its events go to a file: see track_order.h.
     bool no_route_cache;
     int64_t merge_window; // Strikes so close together are one. Played live, none are ever at one
                           // instant.
+    double steps;         // Of its time, in one unit of the time base.
+    Repeats *repeats;     // NULL if no voice has a twin.
     NoteTable *table;
     Pool *holds; // Of Hold.
-    Pool *grips; // Of Grip.
+    Pool *seats; // Of Seat.
     Losses *losses;
     Work *work;
     Sink sink;
@@ -118,7 +121,9 @@ typedef struct {
 
 typedef struct {
     MixerOptions options;
-    Chain *chain;       // For a stage, which sets it.
+    Chain *chain;       // For a stage, which sets it,
+    uint8_t knob_port;  // and this.
+    int64_t time;       // As it comes in.
     int64_t now;        // As it is sent.
     int64_t tempo_time; // When the tempo last changed, as time comes in and as it leaves.
     int64_t tempo_tick;
@@ -127,25 +132,35 @@ typedef struct {
     bool has_zones;
     bool no_route_cache; // It has zones, or its options say so.
     uint64_t zone_clock;
-    bool has_gaps;  // Some events of the batch were taken back, and have status 0.
-    uint32_t sent;  // Events before the batch.
-    uint32_t count; // In it.
     uint32_t conductor[CONDUCTOR_TYPES];
     bool has_conductor[CONDUCTOR_TYPES];
-    uint32_t batch_size;
-    MidiEvent *batch;
-    LatestNote latest[MIDI_KEYS];
-    Settings settings;
-} Mixer;
 
-static inline void holder_init(Holder *holder, const Mixer *mixer)
-{
-    *holder = (Holder){0};
-    note_set_init(&holder->notes, mixer->options.table);
-}
+    MidiEvent *batch;
+    uint32_t batch_size;
+    uint32_t sent;  // Events before the batch.
+    uint32_t count; // In it.
+    bool has_gaps;  // Some of them were taken back, and have status 0.
+    uint8_t *bytes; // Of its events.
+    size_t byte_count;
+
+    Instrument instrument;
+    SettingOrigin *origins; // For each of its slots,
+    size_t listed;          // up to this one.
+    uint32_t told;          // Messages that it has followed.
+    uint32_t era;
+    uint32_t own_era; // It began with the program's first own message at `own_time`. 0 for none.
+    int64_t own_time;
+    uint32_t instant; // For Repeats: the number of `instant_time`, or 0.
+    int64_t instant_time;
+    SentSysex sysex;
+    LatestNote latest[MIDI_KEYS];
+} Mixer;
 
 // NULL when memory runs out.
 Mixer *mixer_new(Arena *arena, const MixerOptions *options);
+
+// How many bytes mixer_new() takes.
+size_t mixer_memory(const MixerOptions *options);
 
 // Forgets what was sent. Nothing is held.
 void mixer_clear(Mixer *mixer);
@@ -159,6 +174,7 @@ void mixer_note_conductor(Mixer *mixer, MidiType type, uint32_t value);
 static inline void mixer_move(Mixer *mixer, int64_t now)
 {
     const int64_t tempo = mixer->options.tempo;
+    mixer->time = now;
     if (tempo) {
         const int64_t since = now - mixer->tempo_time + tempo;
         now = mixer->tempo_tick + (since > 0 ? since / (2 * tempo) : 0);
@@ -177,15 +193,15 @@ static inline MidiEvent *mixer_room(Mixer *mixer)
     return &mixer->batch[mixer->count++];
 }
 
-// Sends an event as it is.
+// Sends an event of no note as it is. Its bytes need not last.
+void mixer_send_for(Mixer *mixer, const MidiEvent *event, Cause cause);
+
 static inline void mixer_send(Mixer *mixer, const MidiEvent *event)
 {
-    MidiEvent *copy = mixer_room(mixer);
-    *copy = *event;
-    copy->time = mixer->now;
+    mixer_send_for(mixer, event, CAUSE_NONE);
 }
 
-// The same for a channel message. Returns its number among all events sent.
+// Puts a note's message in the batch. Returns its number among all events sent.
 static inline uint32_t mixer_send_word(Mixer *mixer, Word message)
 {
     MidiEvent *room = mixer_room(mixer);
@@ -208,25 +224,18 @@ static inline Channel *mixer_channel_of(const Mixer *mixer, Word word)
     return mixer_channel(mixer, word_port(word), word_bus(word), word_status(word) & 0x0F);
 }
 
-// Notes are in keys.h, and other channel messages here. `origin` is its channel in the source.
+static inline uint32_t mixer_new_era(Mixer *mixer)
+{
+    mixer->era += mixer->era == UINT32_MAX ? 2 : 1;
+    return mixer->era;
+}
 
-// Data entry goes to the parameter `selection`, whatever other voices have selected since.
-void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, uint16_t selection);
-
-// Sends a setting unless it is in force already.
-void mixer_restore(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting,
-                   SettingValue value);
-
-// Follows a pedal that the holder has down, but only upwards.
-void mixer_ease(Mixer *mixer, Holder *holder, uint8_t origin, Setting setting, SettingValue value);
-
-// Lifts the holder's pedals and centres its bends, where no other voice holds them.
-void mixer_let_go(Mixer *mixer, Holder *holder);
-
-// Takes note of the data entry of an MPE Configuration Message. False if it changes nothing.
-bool mixer_set_zone(Mixer *mixer, Word message);
-
-// Sends every setting of a port again, for an instrument that has lost them.
-void mixer_resend(Mixer *mixer, uint8_t port);
+// What a setting goes back to when no source has set it, or UNSET if that is not known.
+static inline uint32_t mixer_default(const Mixer *mixer, Setting setting)
+{
+    return mixer->options.live && !setting_is_reset(setting.what)
+               ? UNSET
+               : instrument_default(&mixer->instrument, setting);
+}
 
 #endif

@@ -3,35 +3,27 @@
 // each path borrows a member channel for itself. It keeps its own if it can.
 #include "core/render/scheduler.h"
 
-enum { CC_TIMBRE = 74, ZONE_LOWER = 1, ZONE_UPPER, NO_CHANNEL = -1 };
+enum { CC_TIMBRE = 74, NO_CHANNEL = -1 };
 
-static const Reset expression[] = {
-    {SETS_BEND, MIDI_BEND_CENTRE}, {SETS_PRESSURE, 0}, {CC_TIMBRE, 64}};
+static const uint16_t expression[] = {SETS_BEND, SETS_PRESSURE, CC_TIMBRE};
 
-bool mixer_set_zone(Mixer *mixer, Word message)
+// The sixteen channels of one port and bus.
+typedef struct {
+    const Mixer *mixer;
+    Word place;
+    Channel *channels;
+} Zones;
+
+static int manager_of(const Zones *zones, int channel)
 {
-    const bool lower = (word_status(message) & 0x0F) == 0;
-    const uint8_t zone = lower ? ZONE_LOWER : ZONE_UPPER;
-    bool changed = false;
-    for (int i = 0; i < MIDI_CHANNELS; i++) {
-        Channel *channel = mixer_channel(mixer, word_port(message), word_bus(message),
-                                         (size_t)(lower ? i : MIDI_CHANNELS - 1 - i));
-        const bool input = i > 0 && i <= word_data2(message);
-        const bool other = channel->zone != zone && (i > 0 || word_data2(message) == 0);
-        const uint8_t now = input ? zone : other ? channel->zone : 0;
-        changed |= now != channel->zone;
-        channel->zone = now;
-        channel->used = true;
-    }
-    mixer->has_zones = !mixer->options.plain;
-    mixer->no_route_cache |= mixer->has_zones;
-    return changed;
+    return instrument_manager(&zones->mixer->instrument,
+                              word_on_channel(zones->place, (uint8_t)channel));
 }
 
-static int borrowed(const Channel *channels, uint64_t path)
+static int borrowed(const Zones *zones, uint64_t path)
 {
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        if (channels[i].zone && channels[i].borrower == path) {
+        if (zones->channels[i].borrower == path && manager_of(zones, i) != NO_MANAGER) {
             return i;
         }
     }
@@ -39,13 +31,14 @@ static int borrowed(const Channel *channels, uint64_t path)
 }
 
 // The silent one that has rested longest, so that releases ring out.
-static int free_member(const Channel *channels, int home)
+static int free_member(const Zones *zones, int home)
 {
+    const Channel *channels = zones->channels;
+    const int manager = manager_of(zones, home);
     int best = NO_CHANNEL;
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        const Channel *channel = &channels[i];
-        if (channel->zone == channels[home].zone && channel->held == 0 &&
-            (best == NO_CHANNEL || channel->last_used <= channels[best].last_used)) {
+        if ((best == NO_CHANNEL || channels[i].last_used <= channels[best].last_used) &&
+            manager_of(zones, i) == manager && channel_held(zones->mixer, &channels[i]) == 0) {
             best = i;
         }
     }
@@ -57,17 +50,18 @@ static void send_expression(Voice *voice, const Record *record, Word on)
 {
     Mixer *mixer = voice->scheduler->mixer;
     SettingValue *values = voice->scheduler->pools->settings;
-    const size_t count = head_settings(voice->head, values);
-    for (size_t i = 0; i < sizeof expression / sizeof *expression; i++) {
-        const Setting own = setting_on(record->word, expression[i].what);
-        const Setting sent = setting_on(on, own.what);
-        const size_t slot = count > 0 ? settings_slot(voice->tape->settings, own) : SETTING_NONE;
-        const bool set =
-            slot < count && voice->bound->command->types & TYPE_BIT(setting_type(own.what));
-        if (set || settings_value(&mixer->settings, sent) != SETTING_NONE) {
-            const SettingValue value = {set ? values[slot].value : expression[i].value,
-                                        word_track(on)};
-            mixer_restore(mixer, &voice->holder, own.channel, sent, value);
+    const size_t count = head_settings(voice->tape, voice->head, values);
+    Seat *seat = mixer_seat(mixer, &voice->holder, record->status & 0x0F, on);
+    for (size_t i = 0; seat && i < sizeof expression / sizeof *expression; i++) {
+        const uint16_t what = expression[i];
+        const size_t slot =
+            count > 0 ? instrument_slot(voice->tape->instrument, setting_on(record->word, what))
+                      : NO_SLOT;
+        const bool set = slot < count && values[slot].value != UNSET &&
+                         voice->bound->command->types & TYPE_BIT(setting_type(what));
+        if (set || instrument_get(&mixer->instrument, setting_on(on, what)) != UNSET) {
+            const uint32_t value = set ? values[slot].value : setting_default(what);
+            seat_restore(mixer, seat, what, (SettingValue){value, word_track(on), 0});
         }
     }
 }
@@ -77,30 +71,37 @@ static uint64_t borrower(const Voice *voice, uint8_t origin)
     return voice->path + origin;
 }
 
-static Channel *zone_of(const Voice *voice, Setting setting)
+// False if the channel of `place` is no member, or the voice does not borrow.
+static bool zones_of(const Voice *voice, Word place, Zones *zones)
 {
-    Channel *channels = mixer_channel(voice->scheduler->mixer, setting.port, setting.bus, 0);
-    return channels[setting.channel].zone && !voice->bound->command->mirrored ? channels : NULL;
+    const Mixer *mixer = voice->scheduler->mixer;
+    *zones = (Zones){mixer, place, mixer_channel_of(mixer, word_on_channel(place, 0))};
+    return !voice->bound->command->mirrored &&
+           instrument_manager(&mixer->instrument, place) != NO_MANAGER;
 }
 
 uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
 {
+    Mixer *mixer = voice->scheduler->mixer;
     const uint8_t home = word_status(message) & 0x0F;
-    Channel *channels = zone_of(voice, setting_on(message, 0));
-    if (!channels) {
+    Zones zones;
+    if (record->kind == RECORD_NOTE) {
+        mixer_clear_zone(mixer, &voice->holder, message);
+    }
+    if (!zones_of(voice, message, &zones)) {
         return home;
     }
     const uint64_t path = borrower(voice, record->status & 0x0F);
-    int own = borrowed(channels, path);
+    int own = borrowed(&zones, path);
     if (own == NO_CHANNEL && record->kind == RECORD_NOTE) {
-        own = channels[home].borrower ? free_member(channels, home) : home;
+        own = zones.channels[home].borrower ? free_member(&zones, home) : home;
     }
     if (own == NO_CHANNEL) {
         return home;
     }
-    channels[own].last_used = ++voice->scheduler->mixer->zone_clock;
+    zones.channels[own].last_used = ++mixer->zone_clock;
     if (record->kind == RECORD_NOTE) {
-        channels[own].borrower = path;
+        zones.channels[own].borrower = path;
         send_expression(voice, record, word_on_channel(message, (uint8_t)own));
     }
     return (uint8_t)own;
@@ -110,11 +111,11 @@ bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting)
 {
     const bool expressive =
         setting->what == SETS_BEND || setting->what == SETS_PRESSURE || setting->what == CC_TIMBRE;
-    Channel *channels = expressive ? zone_of(voice, *setting) : NULL;
-    if (!channels) {
+    Zones zones;
+    if (!expressive || !zones_of(voice, setting->word, &zones)) {
         return true;
     }
-    const int own = borrowed(channels, borrower(voice, origin));
+    const int own = borrowed(&zones, borrower(voice, origin));
     setting->channel = own == NO_CHANNEL ? setting->channel : (uint8_t)own;
-    return own != NO_CHANNEL || !channels[setting->channel].borrower;
+    return own != NO_CHANNEL || !zones.channels[setting->channel].borrower;
 }

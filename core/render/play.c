@@ -1,20 +1,87 @@
 // A voice plays one window of a tape, and then follows its last notes to their ends.
 #include "core/render/route_cache.h"
 
-static inline __attribute__((always_inline)) void play(Voice *voice, Mixer *mixer,
-                                                       const Record *record)
+// Voices that play parts of one reading must not overtake each other at a pedal, or it would catch
+// other notes than it did. So within an instant they take turns: each pedal is one, and what lies
+// between two is another. True if the voice has gone to sleep, as others are still in an earlier
+// turn.
+static bool wait_for_turn(Voice *voice, bool for_pedal)
 {
-    if (mixer->no_route_cache || !route_cache_play(voice, mixer, record)) {
-        voice->head.at = record + 1;
-        voice_play(voice, record);
+    Scheduler *scheduler = voice->scheduler;
+    voice->turn = voice->turn_at == scheduler->now ? voice->turn : 0;
+    voice->turn_at = scheduler->now;
+    if (voice->turn % 2 == for_pedal || voice->turn == TURN_LIMIT - 1) {
+        return false;
     }
+    const uint64_t order = voice->task.order | (uint64_t)++voice->turn << ORDER_TURN_SHIFT;
+    const Task *next = agenda_first(&scheduler->agenda);
+    if (!next || next->due > scheduler->now || next->order > order) {
+        return false;
+    }
+    voice->task.order = order;
+    voice_sleep(voice, scheduler->now);
+    return true;
+}
+
+static bool is_restored(const Record *record)
+{
+    return record->kind == RECORD_BYTES
+               ? record->data.cause & CAUSE_RESTORED
+               : record->kind >= RECORD_CONTROL && record->cause & CAUSE_RESTORED;
+}
+
+// Each pass's stage is told the state afresh, in several messages for some settings. The output
+// needs only what differs once they have all come.
+static void skip_restored(Voice *voice)
+{
+    const int64_t tick = voice->head.at->time;
+    for (const Record *record = NULL;
+         (record = head_peek(&voice->head)) && record->time == tick && is_restored(record);) {
+        voice->head.at++;
+    }
+    voice_chase(voice, voice->head, tick);
+}
+
+// Plays the head's record the long way, and moves on. False if the voice has gone to sleep.
+static __attribute__((noinline)) bool play_slowly(Voice *voice)
+{
+    const Record *record = voice->head.at;
+    const Command *command = voice->bound->command;
+    const bool takes_turns = record->type == TYPE_PEDAL && command->takes_turns;
+    if (is_restored(record) && record->time <= voice->last) {
+        skip_restored(voice);
+        return true;
+    }
+    if (takes_turns && wait_for_turn(voice, true)) {
+        return false;
+    }
+    voice->head.at++;
+    if (record->time <= voice->last || record->kind == RECORD_FOLLOWER) {
+        voice_play(voice, record);
+    } else if (record->type == TYPE_PEDAL) {
+        voice_follow_pedal(voice, record);
+    }
+    return !takes_turns || !wait_for_turn(voice, false);
 }
 
 void voice_catch_up(Voice *voice)
 {
+    Mixer *mixer = voice->scheduler->mixer;
     for (const Record *record = NULL; (record = head_peek(&voice->head));) {
-        voice->head.at++;
-        play(voice, voice->scheduler->mixer, record);
+        if (!mixer->no_route_cache && route_cache_play(voice, mixer, record)) {
+            voice->head.at++;
+        } else {
+            play_slowly(voice);
+        }
+    }
+}
+
+// The voice that goes on after it must take the pedal and the bend before it lets go.
+static void end(Voice *voice)
+{
+    if (!voice->holder.is_continued || !holder_holds_levers(&voice->holder, false) ||
+        !wait_for_turn(voice, true)) {
+        voice_retire(voice);
     }
 }
 
@@ -36,7 +103,7 @@ static __attribute__((noinline)) bool fill_or_end(Voice *voice, int64_t deadline
     if (deadline > now) {
         voice_sleep(voice, deadline);
     } else {
-        voice_retire(voice);
+        end(voice);
     }
     return false;
 }
@@ -52,19 +119,18 @@ static inline bool wind_on(Voice *voice, int64_t deadline, int64_t now)
     return false;
 }
 
-static int64_t deadline_of(const Voice *voice)
+// A transform that makes longer notes of a pedal must hear it come up, even after a seam.
+static bool waits_for_pedal(const Voice *voice)
 {
-    return note_set_first(&voice->holder.notes) ? voice->cut : voice->closes;
+    return voice_hands_over(voice) && !voice->bound->command->cued &&
+           holder_holds_levers(&voice->holder, true) &&
+           chain_holds_for_pedal(voice->scheduler->mixer->chain);
 }
 
-static __attribute__((noinline)) void play_past(Voice *voice, const Record *record)
+static inline int64_t deadline_of(const Voice *voice)
 {
-    voice->head.at++;
-    if (record->kind == RECORD_FOLLOWER) {
-        voice_play(voice, record);
-    } else if (record->type == TYPE_PEDAL && voice->holder.grips.first) {
-        voice_follow_pedal(voice, record);
-    }
+    return note_set_first(&voice->holder.notes) || waits_for_pedal(voice) ? voice->cut
+                                                                          : voice->closes;
 }
 
 // Until when the voice may play on with no look at the agenda: no other task is due before then.
@@ -76,18 +142,17 @@ static int64_t free_until(const Voice *voice)
     return scheduler->stages.first ? scheduler->now : time_max(until, scheduler->now);
 }
 
-// Plays the head's record, which is due, and those after it in its chunk up to `until`.
-static void play_run(Voice *voice, Mixer *mixer, int64_t until)
+// Plays the head's record, which is due, and those after it in its chunk up to `until`. False if
+// the voice has gone to sleep.
+static bool play_run(Voice *voice, Mixer *mixer, int64_t until)
 {
     Scheduler *scheduler = voice->scheduler;
     const Record *begin = voice->head.at;
     const Record *end = voice->head.chunk->end;
     const Record *record = begin;
-    for (;;) {
-        play(voice, mixer, record);
-        if (++record == end || record->time > voice->last) {
-            break;
-        }
+    bool quick = !mixer->no_route_cache;
+    while (quick && (quick = route_cache_play(voice, mixer, record)) && ++record != end &&
+           record->time <= voice->last) {
         const int64_t due = time_map_at(&voice->time_map, record->time);
         if (due > until) {
             break;
@@ -96,17 +161,20 @@ static void play_run(Voice *voice, Mixer *mixer, int64_t until)
         mixer_move(mixer, scheduler->now);
     }
     voice->head.at = record;
-    mixer->options.work->done += WORK_LOOK * (uint64_t)(record - begin);
+    mixer->options.work->done += WORK_LOOK * (uint64_t)(record - begin + !quick);
+    return quick || play_slowly(voice);
 }
 
-// Plays the records of the head's tick, which lies past the window.
-static void play_tick_past(Voice *voice, Mixer *mixer)
+// The same for the records of the head's tick, which lies past the window.
+static bool play_tick_past(Voice *voice, Mixer *mixer)
 {
-    const Record *begin = voice->head.at;
-    while (voice->head.at < voice->head.chunk->end && voice->head.at->time == begin->time) {
-        play_past(voice, voice->head.at);
+    const int64_t tick = voice->head.at->time;
+    bool awake = true;
+    while (awake && voice->head.at < voice->head.chunk->end && voice->head.at->time == tick) {
+        mixer->options.work->done += WORK_LOOK;
+        awake = play_slowly(voice);
     }
-    mixer->options.work->done += WORK_LOOK * (uint64_t)(voice->head.at - begin);
+    return awake;
 }
 
 // For a voice that takes no channel message. False if its chunk has nothing else.
@@ -114,7 +182,7 @@ static bool skip_channel_messages(Head *head)
 {
     const Record *end = head->chunk->end;
     const Record *record = head->chunk->has_bytes ? head->at : end;
-    while (record < end && record->kind < RECORD_BYTES) {
+    while (record < end && record->kind != RECORD_BYTES) {
         record++;
     }
     head->at = record;
@@ -125,6 +193,10 @@ void voice_run(Voice *voice)
 {
     Scheduler *scheduler = voice->scheduler;
     Mixer *mixer = scheduler->mixer;
+    voice->task.order &= ~ORDER_TURN;
+    if (voice->must_chase) {
+        voice_chase(voice, voice->head, voice->first);
+    }
     for (;;) {
         if (!head_peek(&voice->head)) {
             if (wind_on(voice, deadline_of(voice), scheduler->now)) {
@@ -146,7 +218,7 @@ void voice_run(Voice *voice)
         if (due > edge) {
             const int64_t deadline = deadline_of(voice);
             if (due > deadline && deadline <= scheduler->now) {
-                voice_retire(voice);
+                end(voice);
                 return;
             }
             due = time_min(due, deadline);
@@ -155,10 +227,10 @@ void voice_run(Voice *voice)
             voice_sleep(voice, due);
             return;
         }
-        if (record->time <= voice->last) {
-            play_run(voice, mixer, time_min(free_until(voice), edge));
-        } else {
-            play_tick_past(voice, mixer);
+        if (!(record->time <= voice->last
+                  ? play_run(voice, mixer, time_min(free_until(voice), edge))
+                  : play_tick_past(voice, mixer))) {
+            return;
         }
     }
 }

@@ -1,14 +1,13 @@
 #include "core/render/recorder.h"
 
-enum { BYTES_A_STEP = 16 }; // Of work, when they are copied.
-
 // What an off shares with its on.
 #define WORD_NOTE (WORD_PLACE & ~WORD_BUS)
 
 Recorder *recorder_new(Arena *arena, History *history, NoteTable *table, Pool *notes, Work *work)
 {
     Recorder *recorder = ARENA_NEW(arena, Recorder, 1);
-    if (!recorder || !tape_init(&recorder->tape, arena, history, &recorder->settings)) {
+    if (!recorder || !instrument_init(&recorder->instrument, arena, history->setting_limit) ||
+        !tape_init(&recorder->tape, arena, history, &recorder->instrument)) {
         return NULL;
     }
     recorder->table = table;
@@ -46,14 +45,33 @@ void recorder_clear(Recorder *recorder)
         notes_remove(recorder->table, &open->note);
         pool_return(recorder->notes, open);
     }
-    settings_clear(&recorder->settings);
+    instrument_clear(&recorder->instrument);
+    recorder->setup_serial = recorder->serial;
     tape_clear(&recorder->tape);
+}
+
+// Where a key has more ons than offs, a strike ends the note before it.
+static __attribute__((noinline)) const OpenNote *strike_again(Recorder *recorder, int64_t time,
+                                                              Word on)
+{
+    OpenNote *earlier = oldest_on_key(recorder, on);
+    if (earlier && key_is_unended(&recorder->unended, on, time)) {
+        recorder_follow(recorder, earlier, TYPE_NOTE, time, PLAIN_OFF);
+    }
+    return recorder_open_note(recorder, key_id(on));
 }
 
 static inline void begin_note(Recorder *recorder, int64_t time, Word on)
 {
     const OpenNote *held = recorder_open_note(recorder, key_id(on));
-    recorder_begin(recorder, time, on, key_id(on), held ? held->family : recorder->serial << 1);
+    if (held && recorder->unended.count > 0) {
+        held = strike_again(recorder, time, on);
+    }
+    const bool drum =
+        recorder->instrument.has_drums && instrument_made_drums(&recorder->instrument, on);
+    recorder_begin(recorder, time, on, key_id(on),
+                   held ? (held->family & ~(uint32_t)FAMILY_DRUM) | drum
+                        : recorder->serial << 1 | drum);
 }
 
 static inline void add_follower(Recorder *recorder, MidiType type, int64_t time, Word word)
@@ -101,59 +119,75 @@ static void end_track(Recorder *recorder, const MidiEvent *end)
     }
 }
 
-static void note_change(Recorder *recorder, Record *record, Change change)
+static void note_change(Recorder *recorder, Record *record, Change change, Cause cause)
 {
     record->change = change;
+    record->cause = cause;
     recorder->tape.last->changes = true;
-    // A voice that waits for its last notes to end still follows the pedal up.
-    if (record->type == TYPE_PEDAL && change.after < change.before && oldest_of_all(recorder)) {
+    // A voice that waits for its last notes to end still follows the pedal.
+    if (record->type == TYPE_PEDAL && oldest_of_all(recorder)) {
         recorder_reach_back(recorder, oldest_of_all(recorder)->onset);
     }
 }
 
-static void reset_controllers(Recorder *recorder, const MidiEvent *event)
+typedef struct {
+    Recorder *recorder;
+    const MidiEvent *event;
+    Cause cause;
+} Resetter;
+
+static void add_change(void *context, Change change)
 {
-    for (const Reset *reset = settings_resets; reset < settings_resets + RESET_COUNT; reset++) {
-        const Setting setting = setting_of(event, reset->what);
-        const uint16_t value = settings_value(&recorder->settings, setting);
-        if (value != SETTING_NONE && value != reset->value) {
-            Record *record = recorder_put(recorder, RECORD_RESET, setting_type(reset->what),
-                                          event->time, event->word);
-            const SettingValue restored = {reset->value, event->track};
-            note_change(recorder, record, settings_set(&recorder->settings, setting, restored));
-        }
-    }
+    const Resetter *resetter = context;
+    Recorder *recorder = resetter->recorder;
+    const Setting setting = recorder->instrument.names[change.slot];
+    Record *record =
+        recorder_put(recorder, RECORD_CHANGE, setting_type(setting.what), resetter->event->time,
+                     word_on_channel(resetter->event->word, setting.channel));
+    note_change(recorder, record, change, resetter->cause);
 }
 
-// Whether the event brings a pedal or the bend back to rest.
-static bool is_release(const Recorder *recorder, MidiType type, const MidiEvent *event)
+// A chunk begins with the settings as they stand, so each record is made before its change.
+static void add_setting(Recorder *recorder, RecordKind kind, MidiType type, const MidiEvent *event,
+                        Cause cause)
 {
-    if (type != TYPE_PEDAL && type != TYPE_BEND) {
-        return false;
+    Instrument *instrument = &recorder->instrument;
+    Record *record = recorder_put(recorder, kind, type, event->time, event->word);
+    const Change change = instrument_apply(instrument, event);
+    note_change(recorder, record, change, cause);
+    if (change.slot != NO_SLOT) {
+        instrument->values[change.slot].mark = (uint8_t)cause;
     }
-    const uint16_t what = type == TYPE_BEND ? SETS_BEND : event->data1;
-    const int value = type == TYPE_BEND ? event->data2 << 7 | event->data1 : event->data2;
-    const uint16_t before = settings_value(&recorder->settings, setting_of(event, what));
-    return value == setting_at_rest(what) && before != value && before != SETTING_NONE;
+    instrument_reset_for(instrument, event,
+                         &(ChangeListener){add_change, &(Resetter){recorder, event, cause}});
 }
 
-static void add_control(Recorder *recorder, MidiType type, const MidiEvent *event)
+static void add_control(Recorder *recorder, MidiType type, const MidiEvent *event, Cause cause)
 {
     if (type == TYPE_CONTROL && midi_ends_notes(event->data1) && !recorder->verbatim) {
         end_notes(recorder, event->time, WORD_CHANNEL | WORD_BUS | WORD_PORT, event->word);
     }
-    if (recorder->tape.history->starved && !is_release(recorder, type, event) &&
-        !recorder_admits(recorder)) {
-        return;
+    if (!recorder->tape.history->starved || instrument_is_release(&recorder->instrument, event) ||
+        recorder_admits(recorder)) {
+        add_setting(recorder, RECORD_CONTROL, type, event, cause);
     }
-    if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
-        reset_controllers(recorder, event);
-    }
-    Record *record = recorder_put(recorder, RECORD_CONTROL, type, event->time, event->word);
-    note_change(recorder, record, settings_apply(&recorder->settings, event->word));
 }
 
-static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event)
+static void add_sysex(Recorder *recorder, const MidiEvent *event, const Record *record)
+{
+    const bool resets = midi_reset_standard(event) != STANDARD_NONE;
+    const bool first = resets && recorder->setup_serial != recorder->serial && event->time > 0;
+    const Cause cause = record->data.cause;
+    recorder->setup_serial = first ? recorder->serial : recorder->setup_serial;
+    if (recorder->setup_serial == recorder->serial || event->time == 0) {
+        tape_add_setup(&recorder->tape, record, first);
+    }
+    if (resets || midi_may_make_drums(event)) {
+        add_setting(recorder, RECORD_CHANGE, TYPE_SYSEX, event, cause);
+    }
+}
+
+static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event, Cause cause)
 {
     if (type == TYPE_END) {
         end_track(recorder, event);
@@ -165,31 +199,36 @@ static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event)
     Record *record = recorder_admits(recorder) ? tape_add_bytes(&recorder->tape, event->bytes,
                                                                 event->size, recorder->copies)
                                                : NULL;
-    if (record) {
-        record->time = event->time;
-        record->word = (event->word & (WORD_PLACE | WORD_DEED)) |
-                       record_tag(recorder->copies ? RECORD_COPIED : RECORD_BYTES, type);
-        recorder->work->done += recorder->copies ? event->size / BYTES_A_STEP : 0;
+    if (!record) {
+        return;
+    }
+    record->time = event->time;
+    record->word = (event->word & (WORD_PLACE | WORD_DEED)) | record_tag(RECORD_BYTES, type);
+    record->data.cause = cause;
+    recorder->work->done += recorder->copies ? event->size / WORK_BYTES_A_STEP : 0;
+    if (event->status == MIDI_SYSEX) {
+        add_sysex(recorder, event, record);
     }
 }
 
-// Apart, so that notes do not pay for the registers that it needs.
-static __attribute__((noinline)) void add_other(Recorder *recorder, const MidiEvent *event)
+// It is not inlined, so that notes do not pay for the registers that it needs.
+__attribute__((noinline)) void recorder_add_message(Recorder *recorder, const MidiEvent *event,
+                                                    Cause cause)
 {
     const MidiType type = midi_type(event);
     if (type == TYPE_KEY_PRESSURE) {
         add_follower(recorder, type, event->time, event->word);
     } else if (type > TYPE_KEY_PRESSURE) {
-        add_control(recorder, type, event);
+        add_control(recorder, type, event, cause);
     } else {
-        add_bytes(recorder, type, event);
+        add_bytes(recorder, type, event, cause);
     }
 }
 
 static inline __attribute__((always_inline)) void add(Recorder *recorder, const MidiEvent *event)
 {
     if ((event->status & 0xE0) != MIDI_NOTE_OFF) {
-        add_other(recorder, event);
+        recorder_add_message(recorder, event, CAUSE_NONE);
     } else if ((event->status & 0x10) * event->data2 > 0) { // One branch, as it is hard to foresee.
         begin_note(recorder, event->time, event->word);
     } else {
@@ -209,17 +248,21 @@ void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count)
     }
 }
 
+typedef struct {
+    Recorder *recorder;
+    int64_t time;
+} Releaser;
+
+static void add_release(void *context, const MidiEvent *message)
+{
+    const Releaser *releaser = context;
+    recorder_add(releaser->recorder, &(MidiEvent){releaser->time, .word = message->word});
+}
+
 void recorder_let_go(Recorder *recorder, int64_t time)
 {
     end_notes(recorder, time, 0, 0);
-    const Settings *settings = &recorder->settings;
-    for (size_t slot = 0; slot < settings->count; slot++) {
-        const Setting setting = settings->names[slot];
-        const SettingValue rest = {setting_at_rest(setting.what), settings->values[slot].track};
-        if (setting_is_held(setting.what) && settings->values[slot].value != rest.value) {
-            recorder_add(recorder, &(MidiEvent){time, .word = setting_message(setting, rest)});
-        }
-    }
+    instrument_let_go(&recorder->instrument, (Sender){add_release, &(Releaser){recorder, time}});
 }
 
 void recorder_end(Recorder *recorder, int64_t time)
@@ -231,14 +274,7 @@ void recorder_end(Recorder *recorder, int64_t time)
 
 bool recorder_is_idle(const Recorder *recorder)
 {
-    const Settings *settings = &recorder->settings;
-    for (size_t slot = 0; slot < settings->count; slot++) {
-        const uint16_t what = settings->names[slot].what;
-        if (setting_is_held(what) && settings->values[slot].value != setting_at_rest(what)) {
-            return false;
-        }
-    }
-    return !oldest_of_all(recorder);
+    return !oldest_of_all(recorder) && instrument_is_at_rest(&recorder->instrument);
 }
 
 bool recorder_awaits(Recorder *recorder, const MidiEvent *event)
@@ -250,8 +286,8 @@ bool recorder_awaits(Recorder *recorder, const MidiEvent *event)
     if (type == TYPE_CONTROL) {
         return midi_ends_notes(event->data1) || event->data1 == CC_RESET;
     }
-    const uint16_t what = type == TYPE_BEND ? SETS_BEND : event->data1;
-    const uint16_t value = settings_value(&recorder->settings, setting_of(event, what));
-    return (type == TYPE_PEDAL || type == TYPE_BEND) && value != SETTING_NONE &&
+    const uint16_t what = message_setting(event->word);
+    const uint32_t value = instrument_get(&recorder->instrument, setting_on(event->word, what));
+    return (type == TYPE_PEDAL || type == TYPE_BEND) && value != UNSET &&
            value != setting_at_rest(what);
 }

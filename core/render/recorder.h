@@ -7,6 +7,7 @@
 #include "core/compile/command.h"
 #include "core/render/tape.h"
 #include "core/render/work.h"
+#include "midi/file/unended.h"
 #include "midi/notes.h"
 
 typedef struct {
@@ -19,9 +20,11 @@ typedef struct {
     bool verbatim; // All Notes Off is a message like any other: it ends no note here.
     // If one command is all that reads it, what that leaves out is not told of.
     const Command *only;
+    UnendedKeys unended; // Of its file, timed as the tape is.
     uint32_t serial;
-    NoteSet open; // By channel and key, or by the id that a chain gave them.
-    Settings settings;
+    uint32_t setup_serial; // While `serial` is this, SysEx is part of a set-up.
+    NoteSet open;          // By channel and key, or by the id that a chain gave them.
+    Instrument instrument;
 } Recorder;
 
 // NULL when memory runs out.
@@ -30,6 +33,7 @@ void recorder_clear(Recorder *recorder);
 
 // Times are not negative, and never go back.
 void recorder_add(Recorder *recorder, const MidiEvent *event);
+void recorder_add_message(Recorder *recorder, const MidiEvent *event, Cause cause); // Of no note.
 void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count);
 
 static inline Record *recorder_put(Recorder *recorder, RecordKind kind, MidiType type, int64_t time,

@@ -352,6 +352,6 @@ size_t renderer_peak_memory(const Renderer *renderer)
 {
     const Pools *pools = &renderer->pools;
     return pool_peak(&pools->history.chunks) + pool_peak(&pools->voices) +
-           pool_peak(&pools->pendings) + pool_peak(&pools->holds) + pool_peak(&pools->grips) +
+           pool_peak(&pools->pendings) + pool_peak(&pools->holds) + pool_peak(&pools->seats) +
            pool_peak(&pools->open_notes);
 }

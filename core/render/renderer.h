@@ -33,7 +33,9 @@ typedef struct {
     Resolution resolution;
     int64_t merge_window; // See MixerOptions, for both.
     uint32_t file_tempo;
-    bool one_bus;      // Files' port events are not told apart, as on a port.
+    bool one_bus; // Files' port events are not told apart, as on a port.
+    bool live;    // See MixerOptions, for both.
+    bool has_tracks;
     bool stops_cues;   // What cues have started is stopped when the input ends.
     bool counts_beats; // The time base.
     bool no_short_cut; // For tests: no route caches, and every voice takes its turn.

@@ -14,16 +14,17 @@ static inline NoteName note_name(const Voice *voice, const Record *record, bool 
 }
 
 // `record` is going out as `on`, but for its velocity and the lane's map.
-static inline void route_cache_fill(Voice *voice, const Record *record, const Lane *lane, Word on)
+static inline void route_cache_fill(Voice *voice, const Record *record, const Lane *lane,
+                                    Seat *seat, Word on)
 {
-    const Mixer *mixer = voice->scheduler->mixer;
     const int low = lane->drone ? record->data1 : (int)time_max(lane->low, -lane->shift);
     const int high = lane->drone ? low : (int)time_min(lane->high, MIDI_KEYS - 1 - lane->shift);
     voice->route_caches[record->status & 0x0F] =
         (RouteCache){on - record->word,
                      lane->map,
+                     seat,
                      word_origin(record->word) & voice->bound->origin,
-                     (uint16_t)(mixer_channel_of(mixer, on) - mixer->channels),
+                     record->note.family & FAMILY_DRUM,
                      (uint8_t)low,
                      (uint8_t)(high - low + 1)};
 }
@@ -43,7 +44,8 @@ static inline __attribute__((always_inline)) bool route_cache_play(Voice *voice,
     const RouteCache *cache = &voice->route_caches[record->status & 0x0F];
     const BoundCommand *bound = voice->bound;
     if (record->kind != RECORD_NOTE || (uint8_t)(record->data1 - cache->low) >= cache->keys ||
-        (word_origin(word) & bound->origin) != cache->origin) {
+        (word_origin(word) & bound->origin) != cache->origin ||
+        (record->note.family & FAMILY_DRUM) != cache->drum) {
         return false;
     }
     Word on = word + cache->shift;
@@ -58,8 +60,7 @@ static inline __attribute__((always_inline)) bool route_cache_play(Voice *voice,
         }
         on = (on & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, key, velocity);
     }
-    mixer_strike(mixer, &voice->holder, note_name(voice, record, false),
-                 &mixer->channels[cache->channel], on);
+    mixer_strike(mixer, cache->seat, note_name(voice, record, false), on);
     return true;
 }
 

@@ -70,7 +70,8 @@ void scheduler_init(Scheduler *scheduler, Pools *pools, const BoundCommand *comm
 {
     Rate rate;
     rate_of(resolution, FINE_TICKS, &rate);
-    *scheduler = (Scheduler){pools, commands, count, mixer, .fine = time_map_of(rate, 0, 0, 1)};
+    *scheduler = (Scheduler){
+        pools, commands, count, mixer, .fine = time_map_of(rate, 0, 0, 1), .hands_over = INT64_MAX};
 }
 
 // The first position that is not before `time`.

@@ -24,7 +24,7 @@ typedef struct {
     Pool voices;
     Pool pendings;
     Pool holds;
-    Pool grips;
+    Pool seats;
     Pool open_notes;
     NoteTable notes;
     Heap heap;
@@ -33,7 +33,9 @@ typedef struct {
     uint64_t passes_left;
     uint64_t voices_opened;
     bool no_short_cut;
-    Tape *cue_tapes; // One for each switch of the catalogue.
+    bool live;
+    Repeats *repeats; // NULL if no voice has a twin.
+    Tape *cue_tapes;  // One for each switch of the catalogue.
     SettingValue settings[SETTING_LIMIT];
 } Pools;
 
@@ -63,22 +65,24 @@ typedef struct {
     Mixer *mixer;
     Agenda agenda;
     int64_t now;
-    int64_t until;  // It is being advanced to this time.
-    int64_t origin; // For a stage's: where its time 0 lies in the piece.
-    int64_t lag;    // Its time t is real time t + lag.
-    TimeMap fine;   // From fine ticks to its own resolution.
-    List voices;    // Spawners too.
-    size_t busy;    // How many of them do more than turn knobs.
-    List stages;    // The live ones that it keeps in step.
+    int64_t until;      // It is being advanced to this time.
+    int64_t origin;     // For a stage's: where its time 0 lies in the piece.
+    int64_t lag;        // Its time t is real time t + lag.
+    TimeMap fine;       // From fine ticks to its own resolution.
+    List voices;        // Spawners too.
+    size_t busy;        // How many of them do more than turn knobs.
+    int64_t hands_over; // For a stage's: from when its tile is over, if another goes on from there.
+    List stages;        // The live ones that it keeps in step.
 } Scheduler;
 
 // How a voice sends the notes of one channel: see route_cache.h. Zeroed, it holds for none.
 typedef struct {
     Word shift; // From a record's word to the event's.
     const NoteMap *map;
-    uint32_t origin;  // See BoundCommand.
-    uint16_t channel; // Among all the mixer's.
-    uint8_t low;      // It holds for `keys` keys from this one.
+    Seat *seat;
+    uint32_t origin; // See BoundCommand.
+    uint8_t drum;    // See FAMILY_DRUM.
+    uint8_t low;     // It holds for `keys` keys from this one.
     uint8_t keys;
 } RouteCache;
 
@@ -95,6 +99,9 @@ typedef struct {
     TimeMap time_map;
     uint64_t path;
     Holder holder;
+    bool must_chase;
+    uint16_t turn;   // Voices that share a reading take turns at each pedal: see play.c.
+    int64_t turn_at; // The time at which it has come to that turn.
     Link waiting;
     Tape *awaited;
     Link in_scheduler;
@@ -103,10 +110,11 @@ typedef struct {
         RouteCache route_caches[MIDI_CHANNELS];
         struct {
             Window window;
-            int64_t edge;  // Notes that end after this tick are all cut alike.
-            List open;     // Notes whose end it has not read yet.
-            int64_t ends;  // When its last event is due.
-            int64_t stops; // No note begins after this time.
+            int64_t edge;          // Notes that end after this tick are all cut alike.
+            NoteSet open;          // Notes whose end it has not read yet.
+            struct Pending *stack; // Backwards: what is due later, the earliest on top.
+            int64_t ends;          // When its last event is due.
+            int64_t stops;         // No note begins after this time.
             uint32_t count;
             bool gathered;
         } mirror;
@@ -119,21 +127,25 @@ typedef struct {
 } Voice;
 
 // An event that a mirrored voice has read and not yet played.
-typedef struct {
-    Task task;
-    Link open;
+typedef struct Pending {
+    union {
+        NoteEntry open;
+        Task task; // On the stack, its sibling is the one under it.
+    };
     Voice *voice;
     Record record;
-    int64_t ends; // For a note.
+    int64_t ends;   // For a note.
+    uint32_t patch; // That it began with, if that changed before its end. Else UNSET.
     uint8_t off_status;
     uint8_t off_velocity;
     bool late;
 } Pending;
 
-// Tasks of one instant run spawners first, in the order of their commands, then voices by age.
-// The bits below the age order one voice's pending events.
-enum { ORDER_AGE_SHIFT = 22 };
+// Tasks of one instant run spawners first, in the order of their commands, then voices by turn and
+// by age. The bits below the age order one voice's pending events.
+enum { ORDER_AGE_SHIFT = 22, ORDER_TURN_SHIFT = 54, TURN_LIMIT = 1 << 9 };
 #define ORDER_VOICE ((uint64_t)1 << 63)
+#define ORDER_TURN ((uint64_t)(TURN_LIMIT - 1) << ORDER_TURN_SHIFT)
 
 // scheduler.c
 
@@ -209,12 +221,30 @@ void voice_catch_up(Voice *voice);
 // The voice's head is just past the record, if that is on its tape.
 void voice_play(Voice *voice, const Record *record);
 
-// Past its window, a voice follows a pedal only on its way up.
+// The same for a note that it takes. Unless `patch` is UNSET, this one note has that patch.
+void voice_strike(Voice *voice, const Record *record, uint32_t patch);
+
+// For a pedal past its window.
 void voice_follow_pedal(Voice *voice, const Record *record);
 
+// Whether the voice leaves its pedals and bend to the stage that goes on after its own.
+static inline bool voice_hands_over(const Voice *voice)
+{
+    return voice->bound->command->hands_over &&
+           voice->holder.closes >= voice->scheduler->hands_over;
+}
+
 // chase.c
+
+// Sends the state of its source before the head's record, which is at `tick` or later.
 void voice_chase(Voice *voice, Head head, int64_t tick);
 void voice_restore(Voice *voice, Setting setting, SettingValue value);
+
+// After the voice has reset an instrument, the others that are open send their state again.
+void voice_restore_others(Voice *voice);
+
+// conductor.c
+void voice_chase_conductor(Voice *voice, int64_t tick);
 void voice_send_conductor(Voice *voice, MidiType type, int64_t tick);
 void mixer_conduct(Mixer *mixer, const Command *command, MidiType type, SmfChange change);
 
@@ -268,9 +298,15 @@ static inline void tape_wake(Tape *tape, int64_t tick)
     tape->waiting = (List){0};
 }
 
-static inline uint8_t command_port(const Command *command, uint8_t own)
+// A message of the voice's source, on the output's track, bus and port.
+static inline Word voice_routed(const Voice *voice, Word word)
 {
-    return command->ports ? command->ports[own] : command->port;
+    const Command *command = voice->bound->command;
+    const uint8_t port = command->ports ? command->ports[word_port(word)] : command->port;
+    return (word & (WORD_CHANNEL | WORD_DATA1 | WORD_DEED)) |
+           (Word)(uint16_t)(command->source->first_track + word_track(word)) << AT_TRACK |
+           (Word)mixer_bus(voice->scheduler->mixer, word_bus(word)) << AT_BUS |
+           (Word)port << AT_PORT;
 }
 
 #endif

@@ -11,6 +11,7 @@ enum {
     HEAP_FOR_SYSEX = MIDI_SYSEX_LIMIT + MIDI_SYSEX_LIMIT / 8,
     HEAP_FOR_STAGES = 4 << 20,
     HEAP_A_TRANSFORM = 64 << 10,
+    HEAP_FOR_SETUP = 128 << 10,
     HEAP_A_RECORD = 8, // Of history.
 };
 
@@ -111,21 +112,29 @@ static bool reserve_heap(Renderer *renderer, Census census)
         census.transforms > 0 ? HEAP_FOR_STAGES + HEAP_A_TRANSFORM * census.transforms : 0;
     const size_t for_history = for_ports + for_stages > 0 ? HEAP_A_RECORD * limits->history : 0;
     heap_init_growing(heap, &renderer->arena, plugin_bytes(limits));
-    return limits->grows || heap_init(heap, &renderer->arena, for_ports + for_stages + for_history);
+    return limits->grows || heap_init(heap, &renderer->arena,
+                                      for_ports + for_stages + for_history +
+                                          (census.tapes > 0 ? HEAP_FOR_SETUP : 0));
 }
 
-static bool reserve(Renderer *renderer)
+static bool reserve(Renderer *renderer, size_t buses)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     const RenderLimits *limits = &renderer->limits;
     const Census census = census_of(catalogue);
     Pools *pools = &renderer->pools;
     const size_t voices = (catalogue->repeats ? limits->voices : 0) + catalogue->command_count;
-    const size_t grips = least(limits->notes, voices * MIDI_CHANNELS * LEVER_COUNT);
+    // In an MPE zone, each channel of a voice may come to play on any other.
+    const size_t seats = limits->grows
+                             ? limits->notes + voices * MIDI_CHANNELS
+                             : least(limits->notes, voices * buses * MIDI_CHANNELS * MIDI_CHANNELS);
     // A note is open once more in each transform that it passes.
     const size_t steps = 1 + (limits->grows ? 2 * census.transforms : census.transforms > 0);
-    pools->history = (History){
-        .heap = &pools->heap, .losses = &pools->losses, .sweep = sweep, .context = renderer};
+    pools->history = (History){.heap = &pools->heap,
+                               .losses = &pools->losses,
+                               .setting_limit = pools->live ? LIVE_SETTING_LIMIT : SETTING_LIMIT,
+                               .sweep = sweep,
+                               .context = renderer};
     pools->passes_left = limits->passes;
     return history_init(&pools->history, &renderer->arena, limits->history, limits->notes,
                         limits->grows ? 0 : census.tapes, limits->grows) &&
@@ -136,8 +145,7 @@ static bool reserve(Renderer *renderer)
                      sizeof(Pending)) &&
            init_pool(renderer, &pools->holds, (limits->grows ? steps : 1) * limits->notes,
                      sizeof(Hold)) &&
-           init_pool(renderer, &pools->grips, limits->grows ? limits->notes : grips,
-                     sizeof(Grip)) &&
+           init_pool(renderer, &pools->seats, seats, sizeof(Seat)) &&
            init_pool(renderer, &pools->open_notes, census.tapes ? steps * limits->notes : 0,
                      sizeof(OpenNote));
 }
@@ -168,6 +176,13 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
         input->recorder = recorder;
         input->thru = !pools->no_short_cut && is_thru(renderer->compiled);
         return true;
+    }
+    if (!recorder->verbatim &&
+        !smf_find_unended(source->file, &renderer->arena, &recorder->unended)) {
+        return false;
+    }
+    for (size_t i = 0; i < recorder->unended.count; i++) {
+        recorder->unended.keys[i].tick = source_tick(source, recorder->unended.keys[i].tick);
     }
     recorder->tape.fill = fill_from_file;
     recorder->tape.context = feed;
@@ -262,15 +277,21 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     Arena *arena = &renderer->arena;
     Pools *pools = &renderer->pools;
     pools->no_short_cut = options->no_short_cut;
+    pools->live = options->live;
+    pools->repeats = catalogue->has_twins ? ARENA_NEW(arena, Repeats, 1) : NULL;
     const size_t buses = count_buses(renderer->compiled, options);
     const MixerOptions mixing = {.ports = list->output_count,
                                  .buses = buses,
                                  .plain = list->plain && !options->one_bus,
+                                 .live = options->live,
+                                 .has_tracks = options->has_tracks,
+                                 .steps = ratio_double(options->resolution.steps),
+                                 .repeats = pools->repeats,
                                  .no_route_cache = options->no_short_cut,
                                  .merge_window = options->merge_window,
                                  .table = &pools->notes,
                                  .holds = &pools->holds,
-                                 .grips = &pools->grips,
+                                 .seats = &pools->seats,
                                  .losses = &pools->losses,
                                  .work = pools->work,
                                  .sink = options->sink,
@@ -288,8 +309,8 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     Mixer *mixer = mixer_new(arena, &mixing);
     renderer->feeds = ARENA_NEW(arena, Feed, catalogue->source_count);
     renderer->inputs = ARENA_NEW(arena, Input, catalogue->input_count);
-    if (!supplies || !mixer || !renderer->feeds || !renderer->inputs || !reserve(renderer) ||
-        !stages_init(&renderer->stages)) {
+    if (arena->failures > 0 || !mixer || !renderer->feeds || !renderer->inputs ||
+        !reserve(renderer, buses) || !stages_init(&renderer->stages)) {
         return false;
     }
     *overflow = !time_inputs(renderer);

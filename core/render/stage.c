@@ -10,20 +10,6 @@ enum { SERIALS_A_RUN = 1 << 16 };
 // A stage that is read as a file is takes its input in stretches this long.
 #define STRETCH (4 * FINE_TICKS)
 
-// Notes reach the chain by themselves: see mixer_feed_note().
-static bool feed(void *context, const MidiEvent *events, size_t count)
-{
-    const StageRun *run = context;
-    for (const MidiEvent *event = events; event < events + count; event++) {
-        if (event->port == run->pool->knob_port) {
-            chain_turn_knob(run->chain, event);
-        } else {
-            chain_feed(run->chain, event);
-        }
-    }
-    return true;
-}
-
 static inline void record_note(Recorder *recorder, int64_t time, Word word, const ChainEvent *taken)
 {
     if (taken->event.type == TUILE_NOTE_ON) {
@@ -53,8 +39,8 @@ static void record(StageRun *run)
         if (__builtin_expect(taken->event.note != 0, true)) {
             record_note(recorder, time, word, taken);
         } else if (taken->kind <= CHAIN_ROUND) {
-            recorder_add(recorder,
-                         &(MidiEvent){time, taken->event.bytes, taken->event.size, .word = word});
+            const MidiEvent message = {time, taken->event.bytes, taken->event.size, .word = word};
+            recorder_add_message(recorder, &message, taken->family);
         }
         chain_discard(chain, taken);
         recorder->work->done += WORK_PLUGIN;
@@ -70,14 +56,16 @@ StageRun *run_new(Stages *stages, size_t ports)
     StageRun *run = ARENA_NEW(&stages->arena, StageRun, 1);
     const MixerOptions mixing = {.ports = ports,
                                  .buses = stages->buses,
+                                 .live = pools->live,
                                  .of_stage = true,
+                                 .steps = FINE_TICKS,
+                                 .repeats = pools->repeats,
                                  .no_route_cache = pools->no_short_cut,
                                  .table = &pools->notes,
                                  .holds = &pools->holds,
-                                 .grips = &pools->grips,
+                                 .seats = &pools->seats,
                                  .losses = &pools->losses,
-                                 .work = pools->work,
-                                 .sink = {feed, run}};
+                                 .work = pools->work};
     Mixer *mixer = run ? mixer_new(&stages->arena, &mixing) : NULL;
     Recorder *recorder = mixer ? recorder_new(&stages->arena, &pools->history, &pools->notes,
                                               &pools->open_notes, pools->work)
@@ -155,9 +143,6 @@ static void step(StageRun *run, int64_t time, int64_t until)
         }
         until = time_min(until, run->tempo_until - 1);
         scheduler_advance(scheduler, until);
-        if (scheduler->mixer->count > 0) {
-            mixer_flush(scheduler->mixer);
-        }
         run->flushed = scheduler->busy == 0 && until >= plan->dur;
         if (run->flushed) {
             const int64_t end = time_max(time_max(scheduler->now, time), plan->dur);
@@ -225,6 +210,15 @@ void stages_advance(Scheduler *scheduler)
     }
 }
 
+static bool is_last_pass(const StagePlan *plan, const Passes *passes)
+{
+    bool last = plan->follows != 0 && !plan->cued;
+    for (int i = 0; last && i < REPEAT_DEPTH_LIMIT; i++) {
+        last = !(plan->follows >> i & 1) || passes->of[i] >= plan->last_pass[i];
+    }
+    return last;
+}
+
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
@@ -252,11 +246,13 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     run->tempo_until = INT64_MIN;
     run->flushed = false;
     // Serials rise from pass to pass, as they would through one stream.
-    run->recorder->serial = pool->stages->serial += SERIALS_A_RUN;
+    run->recorder->serial = run->recorder->setup_serial = pool->stages->serial += SERIALS_A_RUN;
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;
+    scheduler->mixer->knob_port = pool->knob_port;
     scheduler->origin = (int64_t)origin;
+    scheduler->hands_over = is_last_pass(plan, passes) ? INT64_MAX : plan->dur - 1;
     scheduler->lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
     tape->lag = scheduler->lag + plan->start;
     tape->fill = run->parent ? NULL : fill;

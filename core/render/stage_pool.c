@@ -46,9 +46,10 @@ static size_t most_ports(const Catalogue *catalogue)
 
 size_t stages_memory(const Catalogue *catalogue, size_t buses)
 {
-    const size_t channels = most_ports(catalogue) * buses * MIDI_CHANNELS;
-    size_t bytes = stages_run_count(catalogue) *
-                   (sizeof(Mixer) + channels * sizeof(Channel) + sizeof(Recorder));
+    const MixerOptions mixing = {.ports = most_ports(catalogue), .buses = buses, .live = true};
+    const size_t recorder =
+        sizeof(Recorder) + (size_t)LIVE_SETTING_LIMIT * INSTRUMENT_BYTES_A_SETTING;
+    size_t bytes = stages_run_count(catalogue) * (mixer_memory(&mixing) + recorder);
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const StagePlan *plan = catalogue->sources[i]->plan;
         for (size_t k = 0; plan && k < plan->stage_count; k++) {
@@ -283,7 +284,6 @@ void stage_pool_panic(StagePool *pool, int64_t now)
     FOR_EACH_WORKING (pool) {
         if (run->parent && !run->flushed) {
             scheduler_silence(&run->scheduler);
-            mixer_flush(run->scheduler.mixer);
             chain_restart(run->chain, own_time(run, now));
             run->recorded = time_max(own_time(run, now) - pool->source->plan->start, run->recorded);
             recorder_let_go(run->recorder, run->recorded);

@@ -6,13 +6,14 @@ enum {
     SWEEP_INTERVAL = 4,        // Chunks, at the least.
     READERS_A_CHUNK = 64,      // With many readers to ask, sweeps come less often.
     REFUSALS_A_SWEEP = 64,     // While there is no room.
+    SETUP_LIMIT = 256 << 10,   // Bytes for one tape, and a quarter of that where memory is fixed.
     COPIED_A_CHUNK = 32 << 10, // Bytes. With more, it is ended early, so that it can be swept.
 };
 
 typedef struct {
     Chunk chunk;
     Record records[CHUNK_RECORDS];
-    SettingValue settings[SETTING_LIMIT];
+    SettingValue settings[];
 } StoredChunk;
 
 typedef struct {
@@ -23,14 +24,14 @@ typedef struct {
 bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes,
                   bool grows)
 {
+    const size_t size = sizeof(StoredChunk) + history->setting_limit * sizeof(SettingValue);
     // Whatever was admitted last must fit, and so must a lift of every pedal.
-    history->reserve = (releases + SETTING_LIMIT) / CHUNK_RECORDS + tapes + 2;
+    history->reserve = (releases + 2 * history->setting_limit) / CHUNK_RECORDS + tapes + 2;
     history->capacity = history->reserve + records / CHUNK_RECORDS + tapes + 2;
     history->sweep_at = history->left = history->capacity;
     history->grows = grows;
-    pool_init_growing(&history->chunks, arena, history->capacity, sizeof(StoredChunk));
-    return grows || tapes == 0 ||
-           pool_init(&history->chunks, arena, history->capacity, sizeof(StoredChunk));
+    pool_init_growing(&history->chunks, arena, history->capacity, size);
+    return grows || tapes == 0 || pool_init(&history->chunks, arena, history->capacity, size);
 }
 
 static void sweep(History *history)
@@ -72,9 +73,9 @@ static bool add_chunk(Tape *tape, int64_t from)
         return false;
     }
     history->left--;
-    const size_t count = tape->settings ? tape->settings->count : 0;
+    const size_t count = tape->instrument ? tape->instrument->count : 0;
     if (count > 0) {
-        memcpy(stored->settings, tape->settings->values, count * sizeof *stored->settings);
+        memcpy(stored->settings, tape->instrument->values, count * sizeof *stored->settings);
     }
     stored->chunk = (Chunk){.begin = stored->records,
                             .end = stored->records,
@@ -86,18 +87,24 @@ static bool add_chunk(Tape *tape, int64_t from)
     return true;
 }
 
-static void drop_chunk(History *history, Chunk *chunk)
+static void give_back_all(const History *history, List *blocks)
 {
-    for (Link *link = chunk->copies.first; link;) {
+    for (Link *link = blocks->first; link;) {
         Link *next = link->next;
         heap_give_back(history->heap, link);
         link = next;
     }
+    *blocks = (List){0};
+}
+
+static void drop_chunk(History *history, Chunk *chunk)
+{
+    give_back_all(history, &chunk->copies);
     pool_return(&history->chunks, chunk);
     history->left++;
 }
 
-bool tape_init(Tape *tape, Arena *arena, History *history, const Settings *settings)
+bool tape_init(Tape *tape, Arena *arena, History *history, const Instrument *instrument)
 {
     if (history->grows) { // Its number of tapes is not known beforehand.
         history->capacity = history->chunks.limit += 2;
@@ -106,7 +113,7 @@ bool tape_init(Tape *tape, Arena *arena, History *history, const Settings *setti
     }
     *tape = (Tape){.history = history,
                    .room = history->grows ? SWEEP_INTERVAL : history->capacity,
-                   .settings = settings};
+                   .instrument = instrument};
     tape->chunks = ARENA_NEW(arena, Chunk *, tape->room);
     return tape->chunks && add_chunk(tape, 0);
 }
@@ -117,6 +124,8 @@ void tape_clear(Tape *tape)
         drop_chunk(tape->history, tape->chunks[--tape->count]);
     }
     add_chunk(tape, 0);
+    give_back_all(tape->history, &tape->setup);
+    tape->setup_size = 0;
     tape->known = tape->forgotten = 0;
 }
 
@@ -169,6 +178,20 @@ Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool cop
     return record;
 }
 
+void tape_add_setup(Tape *tape, const Record *record, bool first)
+{
+    const size_t size = sizeof(SetupMessage) + record->data.size;
+    const size_t limit = tape->history->grows ? SETUP_LIMIT : SETUP_LIMIT / 4;
+    SetupMessage *kept =
+        tape->setup_size + size <= limit ? heap_take(tape->history->heap, size) : NULL;
+    if (kept) {
+        *kept = (SetupMessage){.first = first, .record = *record};
+        kept->record.data.bytes = memcpy(kept->bytes, record->data.bytes, record->data.size);
+        list_append(&tape->setup, &kept->in_tape);
+        tape->setup_size += size;
+    }
+}
+
 // The first chunk that has, or may yet get, a record at `tick` or later.
 static Chunk *chunk_at(const Tape *tape, int64_t tick)
 {
@@ -202,18 +225,19 @@ Head tape_seek(Tape *tape, int64_t tick)
     return (Head){chunk, low};
 }
 
-size_t head_settings(Head head, SettingValue values[SETTING_LIMIT])
+size_t head_settings(const Tape *tape, Head head, SettingValue values[SETTING_LIMIT])
 {
     const Chunk *chunk = head.chunk;
-    size_t count = chunk->setting_count;
-    if (count > 0) {
-        memcpy(values, chunk->settings, count * sizeof *values);
+    const size_t count = tape->instrument ? tape->instrument->count : 0;
+    for (size_t slot = 0; slot < count; slot++) {
+        values[slot] =
+            slot < chunk->setting_count ? chunk->settings[slot] : (SettingValue){.value = UNSET};
     }
     for (const Record *record = chunk->begin; chunk->changes && record < head.at; record++) {
-        if ((record->kind == RECORD_CONTROL || record->kind == RECORD_RESET) &&
-            record->change.slot != SETTING_NONE) {
-            values[record->change.slot] = (SettingValue){record->change.after, record->track};
-            count += record->change.slot == count;
+        if ((record->kind == RECORD_CONTROL || record->kind == RECORD_CHANGE) &&
+            record->change.slot != NO_SLOT) {
+            values[record->change.slot] =
+                (SettingValue){record->change.after, record->track, (uint8_t)record->cause};
         }
     }
     return count;

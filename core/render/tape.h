@@ -11,16 +11,16 @@
 #include "base/pool.h"
 #include "core/compile/source.h"
 #include "core/render/losses.h"
-#include "core/render/settings.h"
+#include "core/transform/cause.h"
+#include "midi/instrument.h"
 
 typedef enum {
     RECORD_NOTE,
     RECORD_FOLLOWER, // A note's off or aftertouch.
     RECORD_STRAY,    // The same, with no note to follow.
     RECORD_CONTROL,  // Any other channel message.
-    RECORD_RESET,    // One setting's share of the Reset All Controllers that comes next.
-    RECORD_BYTES,    // SysEx or a meta event, whose bytes outlive the tape...
-    RECORD_COPIED,   // ...or last as long as its chunk.
+    RECORD_CHANGE,   // One setting that the SysEx or the reset beside it changes.
+    RECORD_BYTES,    // SysEx or a meta event.
 } RecordKind;
 
 enum { CHUNK_RECORDS = 1024 };
@@ -49,8 +49,12 @@ typedef struct {
         struct {
             const uint8_t *bytes;
             uint32_t size;
+            Cause cause;
         } data;
-        Change change;
+        struct {
+            Change change;
+            Cause cause;
+        };
     };
 } Record;
 
@@ -84,8 +88,9 @@ typedef struct {
     Losses *losses;
     size_t capacity;
     size_t left;
-    size_t reserve;  // So many are kept for releases.
-    size_t sweep_at; // When so few are left.
+    size_t reserve;       // So many are kept for releases.
+    size_t sweep_at;      // When so few are left.
+    size_t setting_limit; // Of a tape's instrument.
     bool grows;
     bool starved;
     unsigned refusals;
@@ -94,15 +99,26 @@ typedef struct {
     Record lost; // Takes what finds no memory.
 } History;
 
+// SysEx that comes before the first note, or between a reset and the next note, sets an instrument
+// up. It is kept apart from the chunks, for windows that open past it.
+typedef struct {
+    Link in_tape;
+    bool first; // Of its set-up.
+    Record record;
+    uint8_t bytes[];
+} SetupMessage;
+
 typedef struct {
     History *history;
     Chunk **chunks; // In order, with gaps where some were swept.
     size_t count;
     size_t room;
     Chunk *last;
-    const Settings *settings; // NULL if it can have none.
-    int64_t known;            // Every record before this time is there; endless once it has ended.
-    int64_t end;              // The time at which it ended.
+    const Instrument *instrument; // As its records leave it. NULL if they can set nothing.
+    List setup;                   // Of SetupMessage.
+    size_t setup_size;
+    int64_t known; // Every record before this time is there; endless once it has ended.
+    int64_t end;   // The time at which it ended.
     // Moves `known` on. NULL for a live tape, whose tick t arrives at t + lag.
     void (*fill)(void *context);
     void *context;
@@ -117,7 +133,7 @@ typedef struct {
 } Head;
 
 // With room for `records`, and for `releases` more once those are used up. One that `grows`
-// allocates as it is used. The caller sets `heap`, `losses` and the sweep.
+// allocates as it is used. The caller sets `heap`, `losses`, `setting_limit` and the sweep.
 bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes,
                   bool grows);
 bool history_recover(History *history);
@@ -128,7 +144,7 @@ static inline bool history_admits(History *history)
     return !history->starved || history_recover(history);
 }
 
-bool tape_init(Tape *tape, Arena *arena, History *history, const Settings *settings);
+bool tape_init(Tape *tape, Arena *arena, History *history, const Instrument *instrument);
 bool tape_init_phrase(Tape *tape, Arena *arena, const Phrase *phrase);
 
 // Makes it empty, and not ended.
@@ -150,11 +166,14 @@ static inline Record *tape_add(Tape *tape)
 // NULL if there is no room for that.
 Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool copy);
 
+// Keeps a copy of such a record as part of a set-up, unless those are past their limit.
+void tape_add_setup(Tape *tape, const Record *record, bool first);
+
 // At the first record whose time is `tick` or later.
 Head tape_seek(Tape *tape, int64_t tick);
 
-// The settings in force before the head's record. Returns their number.
-size_t head_settings(Head head, SettingValue values[SETTING_LIMIT]);
+// The settings in force before the head's record, by their slots. Returns their number.
+size_t head_settings(const Tape *tape, Head head, SettingValue values[SETTING_LIMIT]);
 
 // NULL where the tape stops for now.
 static inline const Record *head_peek(Head *head)

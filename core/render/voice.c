@@ -32,16 +32,16 @@ void voice_aim(Voice *voice, const Window *window)
     voice->last = window->last;
     voice->closes = time_of_edge(voice, window, closes);
     voice->cut = time_of_edge(voice, window, window->gate.clip.high);
+    Holder *holder = &voice->holder;
+    holder->reading = reading_of(voice->bound->command, window, &voice->walk.passes);
+    holder->closes = reading_steps(holder->reading.closes, voice->scheduler->mixer->options.steps);
 }
 
-// Older voices play first. Those with a stage of their own go the other way round, as their state
-// comes out of the stage like any event: a new pass must take the pedal before the last lets go.
+// Older voices play first.
 static uint64_t order_of(const Voice *voice)
 {
     const uint64_t age = ++voice->scheduler->pools->voices_opened;
-    return voice->bound->command->knob
-               ? 1
-               : ORDER_VOICE | (voice->stage ? ~age : age) << ORDER_AGE_SHIFT;
+    return voice->bound->command->knob ? 1 : ORDER_VOICE | (age << ORDER_AGE_SHIFT & ~ORDER_TURN);
 }
 
 void voice_open(Voice *voice)
@@ -67,6 +67,9 @@ void voice_open(Voice *voice)
     voice->first = window.first;
     voice->path = voice_path(voice, window.offset);
     voice->holder.echoes = scheduler->now > 0;
+    voice->holder.sets_up = command->sets_up;
+    voice->holder.has_twin = command->has_twin;
+    voice->holder.is_continued = command->is_continued;
     voice_aim(voice, &window);
     if (voice->stage) {
         stages_advance(scheduler);
@@ -83,7 +86,8 @@ void voice_open(Voice *voice)
     const Wide start = far_add(window.offset, far_times(command->scale, window.first));
     voice->time_map = time_map_of(bound->rate, window.first, start, command->scale);
     memset(voice->route_caches, 0, sizeof voice->route_caches);
-    voice_chase(voice, voice->head, window.first);
+    // It waits for its turn, as the voice before it may still have something to send.
+    voice->must_chase = true;
     voice_sleep(voice, scheduler->now);
 }
 
@@ -91,7 +95,10 @@ void voice_retire(Voice *voice)
 {
     Scheduler *scheduler = voice->scheduler;
     mixer_end_notes(scheduler->mixer, &voice->holder);
-    mixer_let_go(scheduler->mixer, &voice->holder);
+    if (!voice_hands_over(voice)) {
+        mixer_let_go(scheduler->mixer, &voice->holder);
+    }
+    mixer_leave(scheduler->mixer, &voice->holder);
     voice_stop_waiting(voice);
     if (voice->task.queued) {
         agenda_remove(&scheduler->agenda, &voice->task);

@@ -19,6 +19,7 @@ enum {
     WORK_PLUGIN = 3,     // An event out of a chain, an alarm, or a step of its time.
     WORK_INSTANCE = 300, // Of a plugin, started and cleared.
 };
+enum { WORK_BYTES_A_STEP = 16 }; // Of SysEx.
 
 // Zeroed, it has no limit.
 typedef struct {

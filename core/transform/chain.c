@@ -24,8 +24,7 @@ Chain *chain_new(Arena *arena, const ChainOptions *options, PluginTempo tempo)
 void chain_free(Chain *chain)
 {
     if (chain) {
-        FOR_EACH_INSTANCE(Instance, chain)
-        {
+        FOR_EACH_INSTANCE (Instance, chain) {
             instance_free(instance);
         }
     }
@@ -35,16 +34,14 @@ void chain_restart(Chain *chain, int64_t time)
 {
     chain->until = NOT_STARTED;
     chain->last_id = 0;
-    FOR_EACH_INSTANCE(Instance, chain)
-    {
+    FOR_EACH_INSTANCE (Instance, chain) {
         instance_restart(instance, time);
     }
 }
 
 void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 {
-    FOR_EACH_INSTANCE(Instance, chain)
-    {
+    FOR_EACH_INSTANCE (Instance, chain) {
         instance->host.origin = origin;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
@@ -54,8 +51,7 @@ void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 
 void chain_stop(Chain *chain)
 {
-    FOR_EACH_INSTANCE(Instance, chain)
-    {
+    FOR_EACH_INSTANCE (Instance, chain) {
         instance_stop(instance);
     }
 }
@@ -69,9 +65,9 @@ static void feed(Chain *chain, ChainEvent event)
     }
 }
 
-void chain_feed(Chain *chain, const MidiEvent *event)
+void chain_feed(Chain *chain, const MidiEvent *event, Cause cause)
 {
-    ChainEvent taken = {.event = event_of_word(event->time, event->word, 0)};
+    ChainEvent taken = {event_of_word(event->time, event->word, 0), .family = cause};
     if (!midi_has_channel(event->status)) {
         const bool played =
             event->status == MIDI_SYSEX && is_whole_sysex(event->bytes, event->size);
@@ -87,8 +83,7 @@ void chain_feed(Chain *chain, const MidiEvent *event)
 void chain_turn_knob(Chain *chain, const MidiEvent *control)
 {
     bool listens = false;
-    FOR_EACH_INSTANCE(const Instance, chain)
-    {
+    FOR_EACH_INSTANCE (const Instance, chain) {
         for (size_t i = 0; i < instance->stage->knob_count; i++) {
             listens |= instance->stage->knobs[i].controller == control->data1;
         }
@@ -102,6 +97,18 @@ void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo)
 {
     feed(chain,
          (ChainEvent){{time, (const uint8_t *)&tempo, .size = sizeof tempo}, 0, CHAIN_TEMPO});
+}
+
+bool chain_holds_for_pedal(const Chain *chain)
+{
+    bool kept = false;
+    bool sounding = false;
+    FOR_EACH_INSTANCE (const Instance, chain) {
+        kept |= instance->pedals_in && !note_set_first(&instance->pedals);
+        sounding |= note_set_first(&instance->notes) ||
+                    (instance < chain->last && queue_first_time(&instance->queue) != TUILE_NEVER);
+    }
+    return kept && sounding;
 }
 
 // How far the output of an instance is behind its input.
@@ -127,8 +134,7 @@ int64_t chain_deadline(const Chain *chain)
 {
     int64_t deadline = TUILE_NEVER;
     int64_t lag = 0;
-    FOR_EACH_INSTANCE(const Instance, chain)
-    {
+    FOR_EACH_INSTANCE (const Instance, chain) {
         deadline = earlier(deadline, instance->alarm, lag);
         lag += lag_of(instance);
         deadline = earlier(deadline, queue_first_time(&instance->queue), lag);
@@ -156,8 +162,7 @@ static void pass_on(const Chain *chain, Instance *instance, int64_t time)
 
 void chain_advance(Chain *chain, int64_t time)
 {
-    FOR_EACH_INSTANCE(Instance, chain)
-    {
+    FOR_EACH_INSTANCE (Instance, chain) {
         if (instance > chain->instances) {
             pass_on(chain, instance, time);
         }
@@ -166,6 +171,9 @@ void chain_advance(Chain *chain, int64_t time)
                 instance_ring(instance, time);
             }
             instance->host.now = instance->reached = time;
+            if (instance->lyrics.first != instance->lyrics.end) {
+                instance_end_lyrics(instance);
+            }
         }
         time -= lag_of(instance);
     }

@@ -68,12 +68,15 @@ static inline void chain_feed_note(Chain *chain, int64_t time, Word word, uint32
 }
 
 // Takes an event of no note. All but channel messages and SysEx goes round the transforms.
-void chain_feed(Chain *chain, const MidiEvent *event);
+void chain_feed(Chain *chain, const MidiEvent *event, Cause cause);
 
 // Moves the knobs that listen to this event, which goes no further. Any other is ignored.
 void chain_turn_knob(Chain *chain, const MidiEvent *control);
 
 void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo);
+
+// Whether some transform has kept a pedal that is down to itself, and has notes sounding.
+bool chain_holds_for_pedal(const Chain *chain);
 
 // When it next needs chain_advance(), or TUILE_NEVER. That may be the time of the last event fed,
 // and there may be one straight after a reset.

@@ -52,13 +52,17 @@ bool instance_spend(Instance *instance)
     return spend(instance);
 }
 
-static inline bool reserve(Instance *instance, size_t count)
+static inline bool reserve_in(Instance *instance, Queue *queue, size_t count)
 {
-    Queue *queue = &instance->queue;
     return queue_reserve(queue, count) ||
            refuse(queue->capacity == queue->limit
                       ? &instance->counts->flooded
                       : &instance->pools.losses->counts[LOST_TO_MEMORY]);
+}
+
+static inline bool reserve(Instance *instance, size_t count)
+{
+    return reserve_in(instance, &instance->queue, count);
 }
 
 bool is_whole_sysex(const uint8_t *bytes, size_t size)
@@ -178,6 +182,14 @@ static inline bool emit_on(Instance *instance, const TuileEvent *event, int64_t 
     }
     const uint32_t id = open->note.next_id = next_note_id(&instance->last_id);
     const uint32_t family = family_of(instance, event, id);
+    if (instance->copies == 1 && event->note == instance->arriving->event.note) {
+        if (__builtin_expect(instance->lyrics.first != instance->lyrics.end, false)) {
+            instance_sing(instance, date);
+        }
+        instance->sung_at = instance->host.now;
+        instance->sung_date = date;
+        instance->sung_route = event->route;
+    }
     *queue_add(&instance->queue, date) =
         (ChainEvent){event_of_word(date, word, id), .family = family};
     return true;
@@ -197,9 +209,26 @@ static inline bool emit_off(Instance *instance, const TuileEvent *event, int64_t
     return true;
 }
 
-static void add_message(Instance *instance, Word word, int64_t date)
+// A message that a transform emits for another has that one's cause. One that it emits at some
+// other time is its own, unless it has withheld any.
+static Cause cause_of(Instance *instance, const TuileEvent *event)
 {
-    *queue_add(&instance->queue, date) = (ChainEvent){.event = event_of_word(date, word, 0)};
+    const ChainEvent *arriving = instance->arriving;
+    const bool owed = instance->withheld > 0;
+    instance->withheld -= owed;
+    if (arriving->event.note || !arriving->event.type) {
+        return owed ? CAUSE_NONE : CAUSE_OWN;
+    }
+    const bool pedal = event->type == TUILE_CONTROL && midi_is_pedal(event->data1);
+    return arriving->family & (CAUSE_RESTORED | (pedal ? CAUSE_PAST : 0) |
+                               (event->type == arriving->event.type ? CAUSE_OWN : 0));
+}
+
+static void add_message(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    const Cause cause = cause_of(instance, event);
+    *queue_add(&instance->queue, date) =
+        (ChainEvent){event_of_word(date, word_of_event(event), 0), .family = cause};
 }
 
 static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date)
@@ -209,7 +238,7 @@ static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date
     OpenNote *down = (OpenNote *)notes_find(instance->pools.table, &instance->pedals, id, NULL);
     if (down && event->data2 == 0 && date >= down->onset && event->channel < MIDI_CHANNELS) {
         down->note.place = word & WORD_PLACE;
-        end(instance, down, date, word & WORD_DEED);
+        end(instance, down, date, word & WORD_DEED)->family = cause_of(instance, event);
         return true;
     }
     if (!admits(instance, event, date)) {
@@ -226,19 +255,17 @@ static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date
     } else if (down && event->data2 > 0 && date > down->onset) {
         down->onset = date;
     }
-    add_message(instance, word, date);
+    add_message(instance, event, date);
     return true;
 }
 
-// Copies the event's bytes. False if there is no room.
-static bool add_with_bytes(Instance *instance, ChainEvent copy, bool urgent)
+bool instance_queue(Instance *instance, Queue *queue, ChainEvent copy, bool urgent)
 {
-    Queue *queue = &instance->queue;
     void *bytes = copy.event.size ? heap_take(queue->heap, copy.event.size) : NULL;
     if (copy.event.size && !bytes) {
         return refuse(&instance->pools.losses->counts[LOST_TO_MEMORY]);
     }
-    if (!reserve(instance, 1)) {
+    if (!reserve_in(instance, queue, 1)) {
         heap_give_back(queue->heap, bytes);
         return false;
     }
@@ -255,7 +282,8 @@ static bool emit_sysex(Instance *instance, const TuileEvent *event, int64_t date
     }
     const TuileEvent copy = {date, event->bytes, event->size, event->route, .type = TUILE_SYSEX};
     return admits(instance, event, date) &&
-           add_with_bytes(instance, (ChainEvent){.event = copy}, false);
+           instance_queue(instance, &instance->queue,
+                          (ChainEvent){copy, .family = cause_of(instance, event)}, false);
 }
 
 static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64_t date)
@@ -273,7 +301,7 @@ static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64
     if (open) {
         follow(instance, open, date, word_of(MIDI_KEY_PRESSURE, 0, event->data2));
     } else {
-        add_message(instance, word_of_event(event), date);
+        add_message(instance, event, date);
     }
     return true;
 }
@@ -297,7 +325,7 @@ static __attribute__((noinline)) bool emit_other(Instance *instance, TuileEvent 
     if (!admits(instance, &event, date) || !reserve(instance, 1)) {
         return false;
     }
-    add_message(instance, word_of_event(&event), date);
+    add_message(instance, &event, date);
     return true;
 }
 
@@ -320,7 +348,7 @@ bool instance_emit(const TuileHost *host, const TuileEvent *event)
 void instance_pass_round(Instance *instance, const ChainEvent *event)
 {
     // A knob or a tempo moves before the notes of its instant are played.
-    add_with_bytes(instance, *event, event->kind != CHAIN_ROUND);
+    instance_queue(instance, &instance->queue, *event, event->kind != CHAIN_ROUND);
 }
 
 void instance_end_forgotten(Instance *instance)
@@ -332,7 +360,8 @@ void instance_end_forgotten(Instance *instance)
     }
     const int64_t last = queue_last_time(&instance->queue);
     for (NoteEntry *pedal = NULL; (pedal = note_set_first(&instance->pedals));) {
-        end(instance, (OpenNote *)pedal, last > now ? last : now, word_of(MIDI_CONTROL, 0, 0));
+        end(instance, (OpenNote *)pedal, last > now ? last : now, word_of(MIDI_CONTROL, 0, 0))
+            ->family = CAUSE_PAST;
         // If the player left a pedal down, the transform is not to blame.
         instance->counts->forgotten += !instance->pedals_in;
     }

@@ -59,6 +59,7 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
         .burst = pools->for_file ? PLUGIN_FILE_FACTOR * PLUGIN_BURST : PLUGIN_BURST,
         .pools = *pools,
         .queue = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
+        .lyrics = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
         .stage = stage,
         .args = args,
         .flushed = true};
@@ -91,6 +92,7 @@ void instance_stop(Instance *instance)
     forget_all(instance, &instance->notes);
     forget_all(instance, &instance->pedals);
     queue_clear(&instance->queue);
+    queue_clear(&instance->lyrics);
     instance->alarm = TUILE_NEVER;
     instance->flushed = true;
     // A state that the plugin made may name its blocks until it is reset or destroyed.
@@ -108,7 +110,8 @@ void instance_restart(Instance *instance, int64_t time)
     instance->reached = NOT_STARTED;
     instance->flushed = false;
     instance->arriving = &no_event;
-    instance->last_id = 0;
+    instance->last_id = instance->withheld = 0;
+    instance->sung_at = NOT_STARTED;
     instance->credit = instance->burst;
     instance->refilled = 0;
     instance->pedals_in = 0;
@@ -192,7 +195,13 @@ void instance_take_other(Instance *instance, const ChainEvent *event)
         if (event->event.type == TUILE_CONTROL && midi_is_pedal(event->event.data1)) {
             follow_pedal(instance, &event->event);
         }
+        instance->withheld++;
         instance_process(instance, event);
+        return;
+    }
+    if (event->event.type == (MIDI_META & 0xF0) && event->event.data1 == META_LYRIC) {
+        instance_reach(instance, event->event.time);
+        instance_take_lyric(instance, event);
         return;
     }
     if (event->kind == CHAIN_KNOB) {
@@ -212,6 +221,8 @@ void instance_flush(Instance *instance, int64_t time)
     instance->host.now = instance->reached = time;
     instance->flushed = true;
     instance->alarm = TUILE_NEVER;
+    instance->arriving = &no_event;
+    instance_end_lyrics(instance);
     if (instance->stage->transform->flush) {
         instance->stage->transform->flush(instance->state, &instance->host);
     }

@@ -70,6 +70,13 @@ typedef struct {
     const ChainEvent *arriving; // What it is processing, or else an event of no note.
     uint32_t copies;            // Ons that it has made of that note so far.
     uint32_t last_id;
+    uint32_t withheld; // Messages of no note that it has taken, less those that it has emitted.
+
+    // The last note that it has emitted as it came, and the lyrics that wait for one. See lyrics.c.
+    int64_t sung_at;
+    int64_t sung_date;
+    uint32_t sung_route;
+    Queue lyrics;
 
     int64_t credit; // Events and alarms that it may still make.
     int64_t burst;
@@ -190,10 +197,24 @@ bool instance_spend(Instance *instance);
 // Queues an event that the transform does not see, on its own date.
 void instance_pass_round(Instance *instance, const ChainEvent *event);
 
+// Adds a copy of the event and its bytes. With `urgent`, it is the first of its instant. False if
+// there is no room.
+bool instance_queue(Instance *instance, Queue *queue, ChainEvent copy, bool urgent);
+
 // Ends the notes, and then lifts the pedals, that the transform has left down.
 void instance_end_forgotten(Instance *instance);
 
 bool is_whole_sysex(const uint8_t *bytes, size_t size);
+
+// lyrics.c
+
+void instance_take_lyric(Instance *instance, const ChainEvent *lyric);
+
+// For an on that is about to be queued at `date`, while lyrics wait.
+void instance_sing(Instance *instance, int64_t date);
+
+// No note is coming for those that wait.
+void instance_end_lyrics(Instance *instance);
 
 // extensions.c
 const void *instance_extension(const TuileHost *host, const char *name);

@@ -6,6 +6,7 @@
 #define TUILE_CORE_TRANSFORM_QUEUE_H
 
 #include "base/heap.h"
+#include "core/transform/cause.h"
 
 #include <tuile/plugin.h>
 
@@ -23,7 +24,7 @@ typedef enum {
 // An event on its way through a chain. Bytes in a queue are blocks of its heap.
 typedef struct {
     TuileEvent event;
-    uint32_t family; // Of a note-on: see OpenNote.
+    uint32_t family; // Of a note-on: see OpenNote. For a message of no note, its Cause.
     ChainEventKind kind;
 } ChainEvent;
 

@@ -31,6 +31,7 @@ typedef struct {
     const uint8_t *stop;
     size_t event_count;
     int bus_count;
+    bool makes_drums;
     MidiTypes types; // Those before TYPE_NOTE that it has.
     int64_t first[TYPE_NOTE];
     int64_t last[TYPE_NOTE];

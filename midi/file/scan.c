@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "midi/file/loader.h"
 #include "midi/file/skim.h"
+#include "midi/setting.h"
 
 static bool add_change(SmfChanges *changes, SmfChange change)
 {
@@ -21,6 +22,9 @@ static ScanState sum_up(TrackScan *scan, const MidiEvent *event)
     scan->last[type] = event->time;
     scan->types |= TYPE_BIT(type);
     scan->event_count++;
+    Setting part;
+    uint32_t map = 0;
+    scan->makes_drums |= midi_drum_part(event, &part, &map) && part.channel != MIDI_DRUM_CHANNEL;
     if (event->data1 == META_PORT && event->size == 1 && event->bytes[0] >= scan->bus_count) {
         scan->bus_count = event->bytes[0] + 1;
     }
@@ -33,7 +37,7 @@ static ScanState sum_up(TrackScan *scan, const MidiEvent *event)
 }
 
 // Passes a sound channel message and the delta after it, or else leaves the reader as it is.
-static inline bool pass_message(SmfReader *reader, const uint8_t *end)
+static inline bool pass_message(SmfReader *reader, const uint8_t *end, bool *makes_drums)
 {
     enum { SHORTEST = 4 }; // With the end-of-track, at least so much is left.
     const uint8_t *at = reader->at;
@@ -42,6 +46,10 @@ static inline bool pass_message(SmfReader *reader, const uint8_t *end)
     }
     const uint8_t status = *at & 0x80 ? *at++ : reader->running;
     if (midi_has_two_values(status) && !((at[0] | at[1]) & 0x80)) {
+        if (__builtin_expect(at[0] == CC_BANK, false)) {
+            *makes_drums |= (status & 0xF0) == MIDI_CONTROL &&
+                            (status & 0x0F) != MIDI_DRUM_CHANNEL && midi_is_drum_bank(at[1]);
+        }
         at += 2;
     } else if (midi_has_one_value(status) && !(at[0] & 0x80)) {
         at++;
@@ -58,17 +66,17 @@ static inline bool pass_message(SmfReader *reader, const uint8_t *end)
     return true;
 }
 
-static size_t pass_messages(SmfReader *reader, const uint8_t *end)
+static size_t pass_messages(SmfReader *reader, const uint8_t *end, bool *makes_drums)
 {
     size_t count = 0;
     if (smf_can_skim()) {
-        while (pass_message(reader, end)) {
+        while (pass_message(reader, end, makes_drums)) {
             count += 1 + smf_skim(reader, end, UINT16_MAX);
         }
         return count;
     }
     SmfReader own = *reader; // Stays in registers.
-    while (pass_message(&own, end)) {
+    while (pass_message(&own, end, makes_drums)) {
         count++;
     }
     *reader = own;
@@ -84,7 +92,7 @@ static ScanState pass_to_long_event(TrackScan *scan, SmfReader *reader, const ui
         return SCAN_FAULT;
     }
     reader->tick += delta;
-    scan->event_count += pass_messages(reader, end);
+    scan->event_count += pass_messages(reader, end, &scan->makes_drums);
     if (reader->at == end || !smf_begins_long_event(*reader->at) ||
         !smf_checked_long_event(&reader->at, end, &event)) {
         return SCAN_FAULT;
@@ -130,6 +138,7 @@ static bool add_scan(Smf *smf, const TrackScan *scan, uint16_t track)
         }
     }
     smf->bus_count = scan->bus_count > smf->bus_count ? scan->bus_count : smf->bus_count;
+    smf->makes_drums |= scan->makes_drums;
     smf->event_count += scan->event_count;
     return true;
 }

@@ -50,8 +50,11 @@ VECTOR size_t smf_skim(SmfReader *reader, const uint8_t *end, uint16_t channels)
             halves_in(bytes, channels) & halves_in(_mm512_srli_epi16(bytes, 4), MIDI_KINDS_OF_TWO);
         uint64_t lows = _pdep_u64(EVERY_THIRD << 2, ~large);
         const uint64_t highs = large & lows >> 1;
-        const uint64_t statuses = large & wanted & _pdep_u64(EVERY_THIRD, ~large) >> 1;
-        const uint64_t others = large & ~(highs | statuses);
+        const uint64_t firsts = _pdep_u64(EVERY_THIRD, ~large);
+        const uint64_t statuses = large & wanted & firsts >> 1;
+        const uint64_t high_banks = firsts & _mm512_testn_epi8_mask(bytes, bytes) &
+                                    _mm512_cmpge_epi8_mask(bytes, _mm512_set1_epi8(120)) >> 1;
+        const uint64_t others = (large & ~(highs | statuses)) | high_banks;
         // Any other byte ends the skimming, unless it is in a message that the window cuts short.
         if (__builtin_expect((others & -others) - 1 < lows, false)) {
             lows &= (others & -others) - 1;

@@ -50,7 +50,8 @@ typedef struct {
     size_t track_count;
     int64_t length; // The tick of the last end-of-track.
     size_t event_count;
-    int bus_count; // One more than the highest port meta event.
+    int bus_count;    // One more than the highest port meta event.
+    bool makes_drums; // Some message may make a part drums that is not on channel 10.
     SmfChanges changes[CONDUCTOR_TYPES];
     // The ticks of the first and last event of each type before TYPE_NOTE; -1 if there is none.
     int64_t first[TYPE_NOTE];

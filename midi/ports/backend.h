@@ -10,6 +10,7 @@
 #define TUILE_MIDI_PORTS_BACKEND_H
 
 #include "base/system/system.h"
+#include "midi/instrument.h"
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
 #include "midi/stream.h"
@@ -80,9 +81,7 @@ typedef struct {
     size_t waiting; // Messages.
     size_t sent;    // Bytes of the oldest.
 
-    // What the messages that got in leave down: how often each key, and how far each pedal.
-    uint8_t keys[MIDI_CHANNELS][MIDI_KEYS];
-    uint8_t pedals[MIDI_CHANNELS][CC_HOLD - CC_SUSTAIN + 1];
+    uint8_t keys[MIDI_CHANNELS][MIDI_KEYS]; // How often the messages that got in leave each down.
 } Backlog;
 
 // What the real-time thread counts, and the watcher puts into words.
@@ -101,6 +100,7 @@ struct Ports {
     // Fixed once the ports are open. Pairs are indexed by PortDirection.
     const Backend *backend;
     void *state;
+    Arena arena;
     struct Wiring *wiring; // Only where the back end has a graph.
     char *name;
     char *names[2][PORTS_LIMIT];
@@ -123,6 +123,7 @@ struct Ports {
     bool releases_only; // The time to drain is up.
     bool input_ended;
     Backlog backlogs[PORTS_LIMIT];
+    Instrument pedals; // As the messages that got into the backlogs leave them.
 
     // Shared.
     atomic_bool started, stopping, ended, watcher_stopping;
@@ -150,7 +151,10 @@ void realtime_reset_stream(Ports *ports, MidiStream *stream);
 // From any thread. The reason is a string that lasts.
 void realtime_fail(Ports *ports, const char *reason);
 
-// backlog.c. All are [real-time].
+// backlog.c. All but the first two are [real-time].
+
+bool backlogs_init(Ports *ports); // False when memory runs out.
+void backlogs_free(Ports *ports);
 
 // Sends a run of what the back end has room for. True if anything went.
 bool backlogs_flush(Ports *ports);

@@ -12,13 +12,33 @@ enum {
 #define DRAIN_TIME (2 * SECOND) // After a stop, all that waits is sent for this long,
 #define RELEASE_TIME SECOND     // and then only releases, for this long.
 
+bool backlogs_init(Ports *ports)
+{
+    const size_t count = ports->counts[PORT_OUTPUT];
+    for (size_t port = 0; port < count; port++) {
+        if (!ring_init(&ports->backlogs[port].ring, LONG_RING_SIZE)) {
+            return false;
+        }
+    }
+    return instrument_init(&ports->pedals, &ports->arena,
+                           count * MIDI_CHANNELS * (CC_HOLD - CC_SUSTAIN + 1));
+}
+
+void backlogs_free(Ports *ports)
+{
+    for (size_t port = 0; port < PORTS_LIMIT; port++) {
+        ring_free(&ports->backlogs[port].ring);
+    }
+    arena_free(&ports->arena);
+}
+
 static bool is_release(const uint8_t *bytes, size_t size)
 {
     if (size != 3) {
         return false;
     }
     const MidiEvent event = {.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]};
-    const bool lifts = midi_is_pedal(event.data1) && event.data2 < 64;
+    const bool lifts = midi_is_pedal(event.data1) && event.data2 < PEDAL_DOWN;
     return midi_is_note_off(&event) ||
            ((event.status & 0xF0) == MIDI_CONTROL && (lifts || midi_ends_notes(event.data1)));
 }
@@ -66,35 +86,46 @@ static bool flush(Ports *ports, size_t port)
     return moved;
 }
 
+// A port has no buses.
+static MidiEvent on_the_wire(const MidiEvent *event)
+{
+    MidiEvent plain = *event;
+    plain.bus = 0;
+    return plain;
+}
+
 // Whether the note or pedal that this releases got into the backlog. Other releases must not use up
 // the room that is kept for those.
-static bool is_owed(const Backlog *backlog, const MidiEvent *release)
+static bool is_owed(const Ports *ports, const MidiEvent *release)
 {
     const int channel = release->status & 0x0F;
     if (midi_is_note_off(release)) {
-        return backlog->keys[channel][release->data1] > 0;
+        return ports->backlogs[release->port].keys[channel][release->data1] > 0;
     }
     return !midi_is_pedal(release->data1) ||
-           release->data2 < backlog->pedals[channel][release->data1 - CC_SUSTAIN];
+           release->data2 <
+               instrument_controller(&ports->pedals, on_the_wire(release).word, release->data1);
 }
 
-static void track_held(Backlog *backlog, const MidiEvent *event)
+static void track_held(Ports *ports, const MidiEvent *event)
 {
     const int channel = event->status & 0x0F;
     if ((event->status & 0xE0) == MIDI_NOTE_OFF) {
-        uint8_t *count = &backlog->keys[channel][event->data1];
+        uint8_t *count = &ports->backlogs[event->port].keys[channel][event->data1];
         *count = (uint8_t)(midi_is_note_on(event) ? *count + (*count < UINT8_MAX)
                                                   : *count - (*count > 0));
     } else if ((event->status & 0xF0) == MIDI_CONTROL && midi_is_pedal(event->data1)) {
-        backlog->pedals[channel][event->data1 - CC_SUSTAIN] = event->data2;
+        const MidiEvent pedal = on_the_wire(event);
+        instrument_receive(&ports->pedals, &pedal);
     }
 }
 
-static bool post(Backlog *backlog, const MidiEvent *event, const uint8_t *head, size_t head_size,
+static bool post(Ports *ports, const MidiEvent *event, const uint8_t *head, size_t head_size,
                  size_t body_size)
 {
+    Backlog *backlog = &ports->backlogs[event->port];
     const size_t size = sizeof(TimedBytes) + head_size + body_size;
-    const bool release = is_release(head, head_size) && is_owed(backlog, event);
+    const bool release = is_release(head, head_size) && is_owed(ports, event);
     if (backlog->waiting >= BACKLOG_LIMIT && !release) {
         return false;
     }
@@ -109,7 +140,7 @@ static bool post(Backlog *backlog, const MidiEvent *event, const uint8_t *head, 
     }
     ring_commit(&backlog->ring, size);
     backlog->waiting++;
-    track_held(backlog, event);
+    track_held(ports, event);
     return true;
 }
 
@@ -128,7 +159,7 @@ bool ports_send(Ports *ports, const MidiEvent *event)
         return false;
     }
     if (event->port >= ports->counts[PORT_OUTPUT] ||
-        !post(&ports->backlogs[event->port], event, head, head_size, body_size)) {
+        !post(ports, event, head, head_size, body_size)) {
         watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
         return false;
     }

@@ -96,28 +96,28 @@ static bool spells(const char *digits, int number)
 }
 
 // `client:port`, where each half is a number or a part of a name.
-static Rank rank_halves(const OutsidePort *port, const char *pattern, const char *colon)
+static MatchRank rank_halves(const OutsidePort *port, const char *pattern, const char *colon)
 {
     const size_t size = (size_t)(colon - pattern);
     const char *tail = colon + 1;
     if (port->number < 0 || !is_number(tail, strlen(tail))) {
         const bool fits =
             has_part(port->client, pattern, size) && has_part(port->name, tail, strlen(tail));
-        return fits ? RANK_PART : RANK_NONE;
+        return fits ? MATCH_PART : MATCH_NONE;
     }
     if (!spells(tail, port->number)) {
-        return RANK_NONE;
+        return MATCH_NONE;
     }
     if (is_number(pattern, size)) {
-        return spells(pattern, port->client_number) ? RANK_NUMBERS : RANK_NONE;
+        return spells(pattern, port->client_number) ? MATCH_NUMBERS : MATCH_NONE;
     }
     if (strlen(port->client) == size && strncmp(port->client, pattern, size) == 0) {
-        return RANK_FULL_NAME;
+        return MATCH_FULL_NAME;
     }
-    return has_part(port->client, pattern, size) ? RANK_PART : RANK_NONE;
+    return has_part(port->client, pattern, size) ? MATCH_PART : MATCH_NONE;
 }
 
-static Rank rank(const OutsidePort *port, const char *pattern)
+static MatchRank rank(const OutsidePort *port, const char *pattern)
 {
     char full[SPELLING_SIZE];
     snprintf(full, sizeof full, "%s:%s", port->client, port->name);
@@ -125,30 +125,30 @@ static Rank rank(const OutsidePort *port, const char *pattern)
     bool in_any_case = false;
     for (int i = 0; i < 3; i++) {
         if (strcmp(names[i], pattern) == 0) {
-            return (Rank)(RANK_FULL_NAME + i);
+            return (MatchRank)(MATCH_FULL_NAME + i);
         }
         in_any_case |= strcasecmp(names[i], pattern) == 0;
     }
     if (in_any_case) {
-        return RANK_ANY_CASE;
+        return MATCH_ANY_CASE;
     }
     const size_t size = strlen(pattern);
     if (is_number(pattern, size) && spells(pattern, port->client_number)) {
-        return RANK_NUMBERS;
+        return MATCH_NUMBERS;
     }
     const char *colon = strrchr(pattern, ':');
-    const Rank halves = colon ? rank_halves(port, pattern, colon) : RANK_NONE;
+    const MatchRank halves = colon ? rank_halves(port, pattern, colon) : MATCH_NONE;
     const bool only_numbers = colon && port->number >= 0 && strspn(pattern, "0123456789:") == size;
-    return halves == RANK_NONE && !only_numbers && has_part(full, pattern, size) ? RANK_PART
-                                                                                 : halves;
+    return halves == MATCH_NONE && !only_numbers && has_part(full, pattern, size) ? MATCH_PART
+                                                                                  : halves;
 }
 
 Match port_seek(const PortList *list, PortDirection direction, const char *pattern)
 {
-    Match best = {.rank = RANK_NONE};
+    Match best = {.rank = MATCH_NONE};
     for (size_t i = 0; i < list->count; i++) {
         const OutsidePort *port = &list->items[i];
-        const Rank found = port_serves(port, direction) ? rank(port, pattern) : RANK_NONE;
+        const MatchRank found = port_serves(port, direction) ? rank(port, pattern) : MATCH_NONE;
         if (found < best.rank) {
             best = (Match){port, 1, found};
         } else if (found == best.rank && best.port) {
@@ -162,7 +162,7 @@ enum { LISTING_SIZE = 1024 };
 
 // Appends the ports of one rank to `text`. With no match, that is all that could have served.
 static void list_candidates(const PortList *list, PortDirection direction, const char *pattern,
-                            Rank wanted, char text[LISTING_SIZE])
+                            MatchRank wanted, char text[LISTING_SIZE])
 {
     size_t shown = 0;
     size_t hidden = 0;

@@ -6,19 +6,19 @@
 
 // The best first.
 typedef enum {
-    RANK_NUMBERS,
-    RANK_FULL_NAME,
-    RANK_PORT_NAME,
-    RANK_CLIENT_NAME,
-    RANK_ANY_CASE,
-    RANK_PART,
-    RANK_NONE,
-} Rank;
+    MATCH_NUMBERS,
+    MATCH_FULL_NAME,
+    MATCH_PORT_NAME,
+    MATCH_CLIENT_NAME,
+    MATCH_ANY_CASE,
+    MATCH_PART,
+    MATCH_NONE,
+} MatchRank;
 
 typedef struct {
     const OutsidePort *port; // The first of the best rank, or NULL.
     size_t count;            // Over 1 for a tie.
-    Rank rank;
+    MatchRank rank;
 } Match;
 
 Match port_seek(const PortList *list, PortDirection direction, const char *pattern);

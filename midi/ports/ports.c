@@ -91,10 +91,8 @@ static bool prepare(Ports *ports, const PortsConfig *config, const Report *repor
     }
     ports->deadline = PORTS_NO_DEADLINE;
     ports->name = strdup(config->name ? config->name : "tuile");
-    bool allocated = ports->name && ring_init(&ports->notices, NOTICES_SIZE);
-    for (size_t port = 0; allocated && port < config->outputs.count; port++) {
-        allocated = ring_init(&ports->backlogs[port].ring, LONG_RING_SIZE);
-    }
+    const bool allocated =
+        ports->name && ring_init(&ports->notices, NOTICES_SIZE) && backlogs_init(ports);
     if (!allocated || (ports->backend->graph && !(ports->wiring = wiring_new(ports)))) {
         return ports_no_memory(report);
     }
@@ -198,8 +196,8 @@ void ports_close(Ports *ports)
     for (size_t port = 0; port < PORTS_LIMIT; port++) {
         free(ports->names[PORT_INPUT][port]);
         free(ports->names[PORT_OUTPUT][port]);
-        ring_free(&ports->backlogs[port].ring);
     }
+    backlogs_free(ports);
     for (size_t i = 0; i < ports->binding_count; i++) {
         free(ports->bindings[i].pattern);
     }

@@ -16,7 +16,7 @@ typedef enum {
 typedef struct {
     AttachmentState state;
     OutsidePort peer; // The last one chosen,
-    Rank rank;        // and how well the pattern named it: RANK_NONE if there was none yet.
+    MatchRank rank;   // and how well the pattern named it: MATCH_NONE if there was none yet.
     size_t matches;   // In the last snapshot, so that a tie is told once.
 } Attachment;
 
@@ -38,7 +38,7 @@ Wiring *wiring_new(Ports *ports)
     wiring->ports = ports;
     wiring->graph = ports->backend->graph;
     for (size_t i = 0; i < ports->binding_count; i++) {
-        wiring->attachments[i].rank = RANK_NONE;
+        wiring->attachments[i].rank = MATCH_NONE;
     }
     return wiring;
 }
@@ -144,14 +144,14 @@ static Match seek_again(Wiring *wiring, const Attachment *attachment, const Bind
     }
     const Match match = port_seek(fresh, binding->direction, binding->pattern);
     const bool is_twin = match.count == 1 && port_same_names(match.port, &attachment->peer);
-    return match.rank <= attachment->rank && match.rank != RANK_NUMBERS && !is_twin ? match
-                                                                                    : (Match){0};
+    return match.rank <= attachment->rank && match.rank != MATCH_NUMBERS && !is_twin ? match
+                                                                                     : (Match){0};
 }
 
 static void choose(Wiring *wiring, Attachment *attachment, const Binding *binding,
                    const PortList *fresh)
 {
-    const bool first = attachment->rank == RANK_NONE;
+    const bool first = attachment->rank == MATCH_NONE;
     const PortList *list = first ? &wiring->snapshot.outside : fresh;
     const Match match = first ? port_seek(list, binding->direction, binding->pattern)
                               : seek_again(wiring, attachment, binding, fresh);

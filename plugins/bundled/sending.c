@@ -1,28 +1,65 @@
 // Transforms that add messages of their own to a tile.
 #include "controls.h"
+#include "sysex.h"
 
 #include <stdlib.h>
-
-static void pass(void *state, const TuileHost *host, const TuileEvent *event)
-{
-    (void)state;
-    host->emit(host, event);
-}
 
 #define AT_PARAM                                                                                   \
     {                                                                                              \
         "at", TUILE_DURATION, TUILE_FIXED, "0s", "0s",                                             \
-            .help = "When, from the tile's Pre. It comes before the tile's own events there."      \
+            .help = "When, from the tile's Pre. It follows the tile's own settings there."         \
     }
 
-static void send_program(void *state, const TuileHost *host)
+// A message goes before the notes of its instant, and after the settings. Where a setting follows a
+// note, it goes twice.
+typedef struct Sender {
+    void (*send)(struct Sender *sender, const TuileHost *host);
+    TuileEvent place; // Its time, and where it goes.
+    bool owed;
+} Sender;
+
+static void sender_reset(Sender *sender, const TuileHost *host,
+                         void (*send)(Sender *, const TuileHost *), TuileEvent place)
 {
-    enum { PROGRAM, BANK, CHANNEL, AT };
-    (void)state;
+    *sender = (Sender){send, place, true};
+    host->wake_at(host, place.time);
+}
+
+static void send_owed(void *state, const TuileHost *host)
+{
+    Sender *sender = state;
+    if (sender->owed) {
+        sender->owed = false;
+        sender->send(sender, host);
+    }
+}
+
+static void pass(void *state, const TuileHost *host, const TuileEvent *event)
+{
+    Sender *sender = state;
+    if (event->time == sender->place.time && event->type == TUILE_NOTE_ON) {
+        send_owed(sender, host);
+    } else if (event->time == sender->place.time && sender->place.type != TUILE_SYSEX) {
+        sender->owed |= event->type == TUILE_SYSEX ||
+                        (!is_of_note(event) && tuile_part(event) == tuile_part(&sender->place));
+    }
+    host->emit(host, event);
+}
+
+enum { PROGRAM, BANK, PROGRAM_CHANNEL, PROGRAM_AT };
+
+static void send_program(Sender *sender, const TuileHost *host)
+{
     const TuileValue *args = host->args;
-    const TuileEvent place = from_nothing(host, args[AT].whole, args[CHANNEL].whole);
-    emit_program(host, &place, args[BANK].present ? (int)args[BANK].whole : -1,
+    emit_program(host, &sender->place, args[BANK].present ? (int)args[BANK].whole : -1,
                  (int)args[PROGRAM].whole);
+}
+
+static void reset_program(void *state, const TuileHost *host)
+{
+    const TuileValue *args = host->args;
+    sender_reset(state, host, send_program,
+                 from_nothing(host, args[PROGRAM_AT].whole, args[PROGRAM_CHANNEL].whole));
 }
 
 const TuileTransform send_program_transform = {
@@ -33,37 +70,44 @@ const TuileTransform send_program_transform = {
            {"bank", TUILE_INTEGER, TUILE_FIXED, "", RANGE(0, 16383),
             .help = "Selected first: 128 times controller 0, plus 32."},
            CHANNEL_PARAM, AT_PARAM),
-    .reset = send_program,
+    .state_size = sizeof(Sender),
+    .reset = reset_program,
     .process = pass,
+    .wake = send_owed,
+    .flush = send_owed,
 };
 
 typedef struct {
-    TuileEvent place;
-    bool will_unselect; // It sets a parameter, at a time that the input has not yet reached.
+    Sender sender;
     Selection selection;
     bool undone[2]; // The halves of the input's selection that it has not sent again since.
 } Setting;
 
-static void send_control(void *state, const TuileHost *host)
+enum { CONTROL, VALUE, FINE, CONTROL_CHANNEL, CONTROL_AT };
+
+static void send_control(Sender *sender, const TuileHost *host)
 {
-    enum { CONTROL, VALUE, FINE, CHANNEL, AT };
-    Setting *setting = state;
+    Setting *setting = (Setting *)sender;
     const TuileValue *args = host->args;
     const Control control = control_named(args[CONTROL].text);
-    setting->place = from_nothing(host, args[AT].whole, args[CHANNEL].whole);
-    setting->will_unselect = is_parameter(control);
-    parameter_send(&(Selection){0}, host, &setting->place, control, (int)args[VALUE].whole,
+    parameter_send(&(Selection){0}, host, &sender->place, control, (int)args[VALUE].whole,
                    args[FINE].present ? (int)args[FINE].whole : -1);
+    if (is_parameter(control)) {
+        setting->undone[0] = setting->undone[1] = is_parameter(setting->selection.in);
+    }
+}
+
+static void reset_control(void *state, const TuileHost *host)
+{
+    const TuileValue *args = host->args;
+    sender_reset(state, host, send_control,
+                 from_nothing(host, args[CONTROL_AT].whole, args[CONTROL_CHANNEL].whole));
 }
 
 // Setting a parameter leaves none selected, so the input's own is selected again for its data.
 static void mend_selection(Setting *setting, const TuileHost *host, const TuileEvent *event)
 {
     bool *undone = setting->undone;
-    if (setting->will_unselect && event->time >= setting->place.time) {
-        setting->will_unselect = false;
-        undone[0] = undone[1] = is_parameter(setting->selection.in);
-    }
     if (selection_follow(&setting->selection, event)) {
         undone[event->data1 % 2] = false;
     } else if ((undone[0] || undone[1]) && is_parameter(control_of(&setting->selection, event))) {
@@ -75,10 +119,10 @@ static void mend_selection(Setting *setting, const TuileHost *host, const TuileE
 static void pass_beside_setting(void *state, const TuileHost *host, const TuileEvent *event)
 {
     Setting *setting = state;
-    if (tuile_part(event) == tuile_part(&setting->place)) {
+    if (tuile_part(event) == tuile_part(&setting->sender.place)) {
         mend_selection(setting, host, event);
     }
-    host->emit(host, event);
+    pass(state, host, event);
 }
 
 const TuileTransform send_control_transform = {
@@ -92,13 +136,16 @@ const TuileTransform send_control_transform = {
            CHANNEL_PARAM, AT_PARAM),
     .state_size = sizeof(Setting),
     .check = control_check_target,
-    .reset = send_control,
+    .reset = reset_control,
     .process = pass_beside_setting,
+    .wake = send_owed,
+    .flush = send_owed,
 };
 
 enum { SYSEX_BYTES, SYSEX_AT, SYSEX_LIMIT = 65536 };
 
 typedef struct {
+    Sender sender;
     uint32_t size;
     uint8_t bytes[];
 } Sysex;
@@ -151,14 +198,23 @@ static void *create_sysex(const TuileHost *host)
     return sysex;
 }
 
-static void send_sysex(void *state, const TuileHost *host)
+static void send_sysex(Sender *sender, const TuileHost *host)
+{
+    host->emit(host, &sender->place);
+}
+
+// A reset goes first, or it would undo the tile's own settings.
+static void reset_sysex(void *state, const TuileHost *host)
 {
     const Sysex *sysex = state;
     TuileEvent event = from_nothing(host, host->args[SYSEX_AT].whole, 1);
     event.type = TUILE_SYSEX;
     event.bytes = sysex->bytes;
     event.size = sysex->size;
-    host->emit(host, &event);
+    sender_reset(state, host, send_sysex, event);
+    if (sysex_meaning(&event).resets) {
+        send_owed(state, host);
+    }
 }
 
 const TuileTransform send_sysex_transform = {
@@ -169,6 +225,8 @@ const TuileTransform send_sysex_transform = {
     .check = check_sysex,
     .create = create_sysex,
     .destroy = free,
-    .reset = send_sysex,
+    .reset = reset_sysex,
     .process = pass,
+    .wake = send_owed,
+    .flush = send_owed,
 };

@@ -24,7 +24,8 @@ struct BoxMidi {
 static bool send_event(void *context, const MidiEvent *event)
 {
     const BoxMidiOptions *options = &((const BoxMidi *)context)->options;
-    return (event->status == MIDI_META && midi_type(event) != TYPE_META) ||
+    return (event->status == MIDI_META && midi_type(event) != TYPE_META &&
+            midi_type(event) != TYPE_LYRIC) ||
            options->send(options->context, event);
 }
 

@@ -9,6 +9,8 @@
 #define FONT "/usr/share/sounds/sf2/TimGM6mb.sf2"
 #define PLAIN "synth(input, trapezoid(1ms, 1ms), wave: sine)"
 
+#define ORGAN "input.synth(wave: sine)"
+
 static Clip hear_events(const char *program, const char *events, const char *options)
 {
     save_text("in.txt", events);
@@ -156,6 +158,44 @@ static void it_follows_bend_and_its_range(void **state)
     assert_near(frequency(part(out, 1, 1.5)), 220, 0.01);
 }
 
+#define GM_RESET "sysex f0 7e 7f 09 01 f7"
+#define GS_DRUMS_ON_1 "sysex f0 41 10 42 12 40 11 15 01 19 f7"
+#define LOWER_ZONE "0 cc 101 0\n0 cc 100 6\n0 cc 6 15\n"
+
+static void a_reset_restores_level_bend_and_pedal(void **state)
+{
+    (void)state;
+    const Clip plain = hear_events(ORGAN, "1beat note a4 1beat\n4beat end\n", "");
+    const Clip reset = hear_events(ORGAN,
+                                   "0 cc 7 10\n0 bend 4096\n0 cc 64 127\n1/2beat " GM_RESET
+                                   "\n1beat note a4 1beat\n4beat end\n",
+                                   "");
+    assert_true(peak(plain) > 0.05);
+    assert_near(distance(plain, reset), 0, 0);
+}
+
+static void a_part_that_was_made_drums_plays_drums(void **state)
+{
+    (void)state;
+    const Clip kit = hear_events(ORGAN, "0 note 42 1beat ch 10\n", "");
+    assert_near(distance(kit, hear_events(ORGAN, "0 " GS_DRUMS_ON_1 "\n0 note 42 1beat\n", "")), 0,
+                0);
+    assert_near(distance(kit, hear_events(ORGAN, "0 cc 0 127\n0 program 0\n0 note 42 1beat\n", "")),
+                0, 0);
+}
+
+static void a_zone_has_its_own_bend_range_and_follows_its_manager(void **state)
+{
+    (void)state;
+    const Clip out = hear_events(ORGAN,
+                                 LOWER_ZONE "0 cc 64 127\n0 bend 2048 ch 10\n0 note a4 1/2beat ch "
+                                            "10\n1beat bend -8192\n2beat cc 64 0\n3beat end\n",
+                                 "");
+    assert_near(frequency(part(out, 0, 0.5)), 880, 0.01);
+    assert_near(frequency(part(out, 0.5, 1)), 783.991, 0.01);
+    assert_near(peak(part(out, 1, 1.5)), 0, 0);
+}
+
 static int onset_after(Clip clip, double seconds)
 {
     int i = (int)(seconds * RATE);
@@ -280,6 +320,10 @@ static void a_soundfont_plays_its_programs(void **state)
     assert_in_range(piano.count, 2.5 * RATE, 5 * RATE);
     const Clip hat = hear_events(program, "0 note 42 1beat ch 10\n", "");
     assert_true(frequency(part(hat, 0, 0.05)) > 3000);
+    assert_near(distance(hat, hear_events(program, "0 " GS_DRUMS_ON_1 "\n0 note 42 1beat\n", "")),
+                0, 1e-3);
+    const char *reset = "0 program 73\n0 cc 7 9\n1/2beat " GM_RESET "\n1beat note a4 4beats\n";
+    assert_near(distance(piano, hear_events(program, reset, "")), 0, 1e-3);
 }
 
 int main(void)
@@ -292,6 +336,9 @@ int main(void)
         SOUND_TEST(it_follows_velocity_volume_and_pan),
         SOUND_TEST(it_follows_pedals),
         SOUND_TEST(it_follows_bend_and_its_range),
+        SOUND_TEST(a_reset_restores_level_bend_and_pedal),
+        SOUND_TEST(a_part_that_was_made_drums_plays_drums),
+        SOUND_TEST(a_zone_has_its_own_bend_range_and_follows_its_manager),
         SOUND_TEST(beats_follow_the_tempo_map),
         SOUND_TEST(loud_notes_are_turned_down_unless_the_level_is_chosen),
         SOUND_TEST(channel_10_is_a_drum_kit),

@@ -15,6 +15,7 @@ struct PluginRun {
     NoteTable table;
     Pool notes;
     Pool holds;
+    Pool seats;
     Heap heap;
     NoteSet input; // By channel and key.
     Chain *chain;
@@ -50,12 +51,14 @@ PluginRun *plugin_run_new(const Stage *stage, PluginTempo tempo, PluginMode mode
                                 .buses = 1,
                                 .table = &run->table,
                                 .holds = &run->holds,
+                                .seats = &run->seats,
                                 .losses = &run->losses,
                                 .work = &run->work,
                                 .sink = {send, run}};
     if (!notes_init(&run->table, &run->arena, false) ||
         !pool_init(&run->notes, &run->arena, NOTE_LIMIT, sizeof(OpenNote)) ||
         !pool_init(&run->holds, &run->arena, NOTE_LIMIT, sizeof(Hold)) ||
+        !pool_init(&run->seats, &run->arena, (size_t)PORTS * MIDI_CHANNELS, sizeof(Seat)) ||
         !heap_init(&run->heap, &run->arena, HEAP_SIZE) ||
         !(run->mixer = mixer_new(&run->arena, &mixer)) ||
         !(run->chain = chain_new(&run->arena, &chain, tempo))) {
@@ -99,6 +102,7 @@ static void forget(PluginRun *run)
     end_input_notes(run, 0);
     run->mixer->refused = true;
     mixer_end_notes(run->mixer, &run->holder);
+    mixer_leave(run->mixer, &run->holder);
     mixer_clear(run->mixer);
 }
 
@@ -142,7 +146,7 @@ void plugin_run_feed(PluginRun *run, const MidiEvent *event)
     } else if (note) {
         follow(run, note, event->time, event->word & WORD_DEED);
     } else {
-        chain_feed(run->chain, event);
+        chain_feed(run->chain, event, CAUSE_NONE);
     }
 }
 
@@ -172,12 +176,10 @@ static void play(PluginRun *run, const ChainEvent *taken)
         mixer_send(mixer, &(MidiEvent){0, taken->event.bytes, taken->event.size, .word = word});
     } else if (taken->event.type == TUILE_NOTE_ON) {
         const NoteName name = {.unordered = true, .serial = id, .family = taken->family};
-        mixer_strike(mixer, &run->holder, name, mixer_channel_of(mixer, word), word);
+        mixer_strike(mixer, mixer_seat(mixer, &run->holder, taken->event.channel, word), name,
+                     word);
     } else if (mixer_find(mixer, &run->holder, id)) {
         mixer_follow(mixer, mixer_find(mixer, &run->holder, id), word & WORD_DEED);
-    }
-    if (taken->event.size > 0) {
-        mixer_flush(mixer);
     }
 }
 

@@ -19,7 +19,7 @@
     ROW("pressure", TYPE_BIT(TYPE_PRESSURE))                                                       \
     ROW("bend", TYPE_BIT(TYPE_BEND))                                                               \
     ROW("sysex", TYPE_BIT(TYPE_SYSEX))                                                             \
-    ROW("meta", TYPE_BIT(TYPE_META) | TYPES_CONDUCTOR)                                             \
+    ROW("meta", TYPE_BIT(TYPE_META) | TYPE_BIT(TYPE_LYRIC) | TYPES_CONDUCTOR)                      \
     ROW("clock", TYPE_BIT(TYPE_CLOCK))
 #define WORD_OF(word, types) word,
 #define TYPES_OF(word, types) types,
@@ -105,6 +105,20 @@ static MidiTypes types_of(Value list)
     return types;
 }
 
+// `input.transpose(2).from("a")` lasts as long as that input, as `input.from("a")` does.
+static const Tile *lasting_as_input(const Call *call, const Tile *x, const char *name)
+{
+    const Tile *source = x;
+    while (source && source->kind >= TILE_TRANSPOSE && ratio_equal(source->inner->dur, x->dur)) {
+        source = source->inner;
+    }
+    const World *world = call->world;
+    const bool whole = source && source->kind == TILE_INPUT && name && world->named_input_dur &&
+                       ratio_equal(x->dur, world->input_dur);
+    const Ratio dur = whole ? world->named_input_dur(world->context, name) : RATIO_ZERO;
+    return whole && !ratio_equal(dur, x->dur) ? tile_lasting(call->arena, x, dur) : x;
+}
+
 static bool run_from(Call *call)
 {
     Filter filter = FILTER_ALL;
@@ -122,6 +136,7 @@ static bool run_from(Call *call)
     }
     const Tile *x = tile_at(call, 0);
     x = x->kind == TILE_INPUT ? input_named(call, filter.port) : x;
+    x = lasting_as_input(call, x, filter.port);
     for (size_t i = 2; x && call->builtin->parameters[i].name; i++) {
         const Argument *each = &call->arguments[i];
         if (each->given && !refuse_sound(call, x, each->place, call->builtin->parameters[i].name)) {

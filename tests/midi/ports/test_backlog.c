@@ -27,8 +27,7 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     static const uint8_t nothing[sizeof last_values];
     static const Backend backend = {.write = take};
     static Ports ports = {&backend, .counts = {0, 1}};
-    assert_true(ring_init(&ports.backlogs[0].ring, LONG_RING_SIZE) &&
-                wakeup_open(&ports.watcher_wakeup));
+    assert_true(backlogs_init(&ports) && wakeup_open(&ports.watcher_wakeup));
     assert_true(put(&ports, 0x91, 36, 100) && put(&ports, 0x91, 36, 100) &&
                 put(&ports, 0xB1, CC_SUSTAIN, 127));
     for (int i = 0; i < 150000; i++) {
@@ -45,7 +44,7 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     assert_false(backlogs_waiting(&ports));
     assert_memory_equal(last_values, nothing, sizeof nothing);
     wakeup_close(&ports.watcher_wakeup);
-    ring_free(&ports.backlogs[0].ring);
+    backlogs_free(&ports);
 }
 
 int main(void)
