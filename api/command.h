@@ -6,6 +6,10 @@
 #include "base/bytes.h"
 #include "base/report.h"
 
+// The names of an input and an output that were given none.
+extern const char api_default_input[];
+extern const char api_default_output[];
+
 // Only reads a program, for the errors that no input could mend.
 bool api_parse(const char *name, Bytes text, const Report *report);
 

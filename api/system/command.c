@@ -3,6 +3,9 @@
 #include "api/state.h"
 #include "api/system/disk_files.h"
 
+const char api_default_input[] = DEFAULT_INPUT;
+const char api_default_output[] = DEFAULT_OUTPUT;
+
 bool api_parse(const char *name, Bytes text, const Report *report)
 {
     Arena arena = {0};

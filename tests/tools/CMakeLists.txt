@@ -1,5 +1,6 @@
 tuile_script_test(dump)
 tuile_script_test(help)
+tuile_script_test(includes)
 tuile_script_test(test)
 foreach(name check docs public_renders render songs)
   tuile_script_test(${name})

@@ -20,6 +20,7 @@ refused() {
 }
 
 refused base/new.c '"midi/event.h"' "includes midi/event.h, which is below it"
+refused base/new.c '"api/tuile.h"' "includes api/tuile.h"
 refused midi/file/new.c '"../../core/tile/tile.h"' "includes core/tile/tile.h"
 refused core/new.c '<tuile.h>' "includes api/tuile.h"
 refused core/render/new.c '"base/system/disk.h"' "reaches base/system/"

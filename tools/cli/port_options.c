@@ -1,6 +1,6 @@
 #include "tools/cli/port_options.h"
 
-#include "core/compile/command.h"
+#include "api/command.h"
 
 #include <string.h>
 
@@ -69,7 +69,7 @@ int port_options_read(PortOptions *options, const Arguments *arguments)
             char name[BINDING_NAME_SIZE];
             const char *pattern = split_binding(given, name);
             if (*name || direction == PORT_INPUT) {
-                status = bind_port(options, direction, *name ? name : DEFAULT_INPUT, pattern);
+                status = bind_port(options, direction, *name ? name : api_default_input, pattern);
             }
         }
     }
@@ -85,7 +85,7 @@ void port_options_free(PortOptions *options)
 static uint64_t unnamed_outputs(const PortOptions *options)
 {
     const PortNames *side = &options->sides[PORT_OUTPUT];
-    const int out = port_options_find(options, PORT_OUTPUT, DEFAULT_OUTPUT);
+    const int out = port_options_find(options, PORT_OUTPUT, api_default_output);
     if (out >= 0) {
         return (uint64_t)1 << out;
     }
