@@ -285,7 +285,7 @@ static void devices_go_and_return(void **state)
     host_play(&host, 0, "1:C905 B00001 C007 B0407F E00050 902440");
     host.read = host.count;
     host_call(&host, 100 * MS, tuile_engine_resend, 1);
-    assert_sent(&host, "100 1:B00001 1:C905 1:C007 1:B0407F 1:E00050");
+    assert_sent(&host, "100 1:C905 1:B00001 1:C007 1:B0407F 1:E00050");
     host_call(&host, 200 * MS, tuile_engine_lose_input, 1);
     assert_sent(&host, "200 1:802440 1:B04000 1:E00040");
     assert_int_equal(host_status(&host).held, 1);
