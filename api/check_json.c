@@ -50,6 +50,12 @@ static void add_route(Markup *out, const CommandList *list, const Command *comma
             markup_add(out, "%s%zu", comma(count++), i + 1);
         }
     }
+    markup_add(out, "], \"maps\": [");
+    for (const MapCall *map = command->maps; map; map = map->next) {
+        markup_add(out, "%s", comma(map != command->maps));
+        add_string(out, "{\"name\": ", map->stage->transform->name);
+        markup_add(out, "}");
+    }
     add_number(
         out, "], \"track\": ", command->track < 0 ? RATIO_ENDLESS : ratio_int(command->track + 1));
     add_number(out, ", \"to_channel\": ",

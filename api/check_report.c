@@ -66,6 +66,9 @@ static void add_changes(Markup *out, const Program *program, const CommandList *
     if (command->gain.value != 1) {
         markup_add(out, ", gain %.4g", command->gain.value);
     }
+    for (const MapCall *map = command->maps; map; map = map->next) {
+        add_name(out, ", map ", map->stage->transform->name);
+    }
     if (route.one_channel && route.channels != 1U << route.lane->channel) {
         markup_add(out, ", to channel %d", route.lane->channel + 1);
     }

@@ -115,6 +115,9 @@ static void say_route(char *caption, const Program *program, const Command *comm
     if (command->gain.value != 1) {
         say(caption, ", gain %.3g", command->gain.value);
     }
+    for (const MapCall *map = command->maps; map; map = map->next) {
+        say(caption, ", %.40s", map->stage->transform->name);
+    }
     if (route.one_channel && route.channels != 1U << lane->channel) {
         say(caption, ", channel %d", lane->channel + 1);
     }
@@ -123,13 +126,21 @@ static void say_route(char *caption, const Program *program, const Command *comm
     }
 }
 
+static bool same_maps(const MapCall *a, const MapCall *b)
+{
+    for (; a && b && a->stage->transform == b->stage->transform; a = a->next) {
+        b = b->next;
+    }
+    return !a && !b;
+}
+
 // A cursor that starts within its span is two commands: the way to its first wrap, and the rest.
 static bool continues(const Command *before, const Command *command)
 {
     RepeatSummary repeats[REPEAT_DEPTH_LIMIT];
     Window windows[2];
     return before->source == command->source && before->port == command->port &&
-           before->gain.value == command->gain.value &&
+           same_maps(before->maps, command->maps) && before->gain.value == command->gain.value &&
            ratio_equal(before->stretch, command->stretch) &&
            route_summary(before).lane->shift == route_summary(command).lane->shift &&
            repeat_summaries(before, repeats) == 0 && repeat_summaries(command, repeats) > 0 &&

@@ -38,6 +38,7 @@ says 'input.take(4 bars).loop()' "remembers    16 beats of input"
 says 'input.every(1bar, x => x.reverse().delay(1bar))' "remembers    8 beats of input"
 says 'input.when(pedal(), x => x.take(1bar).loop())' "4 beats of input for each cue"
 says 'input.keys(c2, b3).arp().transpose(7).to("pad", channel: 2)' 'stage "arp", transpose 7, to channel 2, to "pad"'
+says 'input.transpose(2).wrap_keys(c3, c5).velocity(80)' 'input, transpose 2, map "wrap_keys", map "velocity"'
 says 'march.repeat(1000000000)' "1000000000 times, every 4 beats"
 says 'tumbao.loop()' "lead-in      4 beats"
 says 'input.reader(1s, 0, cursor(1/2), cursor(1/3))' "period 6s"
@@ -65,3 +66,6 @@ same "the JSON" "5 seconds 0.5 3 [(0, 5, 0), (0, 5, 2.5)] 1" "$(field "it['durat
     [(w['start'], w['length'], w['at']) for w in it['commands'][0]['windows']], len(it['warnings'])")"
 exits 0 check --json -e $'input.arp().to(\'a"b\\\t\e\xc3\xa9\')'
 same "a name in the JSON" "True None arp" "$(field "it['outputs'] == ['a\"b\\\\\\t\\x1b\\xe9'], it['duration'], it['stages'][0]['name']")"
+exits 0 check --json -e 'input + input.wrap_keys(c3, c5).velocity(80)'
+same "maps in the JSON" "[[], ['wrap_keys', 'velocity']] []" "$(field "[[m['name'] for m in c['maps']] for c in it['commands']],
+    it['stages']")"
