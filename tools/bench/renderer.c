@@ -12,6 +12,7 @@
 
 enum {
     ROUNDS = 9,
+    ENTRANT_LIMIT = 5,
     IDLE_COMMANDS = 9996,
     VOICES = 64,
     PENDING = 100000,
@@ -29,6 +30,11 @@ typedef struct {
     MidiEvent *events;
     size_t count;
 } Song;
+
+typedef struct {
+    const char *name;
+    const char *program;
+} Entrant;
 
 static void need(bool condition, const char *what)
 {
@@ -99,17 +105,24 @@ static double play(const char *program, Song song, size_t *sent)
     return time / (double)song.count;
 }
 
-// Two programs that must send as many events as each other.
-static void compare(const char *const names[2], const char *const programs[2], Song song)
+// Behind a transform, a stray off or a repeated setting may be left out.
+static bool is_near(size_t a, size_t b)
 {
-    double times[2][ROUNDS];
-    size_t sent[2] = {0};
-    for (int i = 0; i < 2 * ROUNDS; i++) {
-        times[i % 2][i / 2] = play(programs[i % 2], song, &sent[i % 2]);
+    return (a > b ? a - b : b - a) <= b / 100;
+}
+
+// Programs take turns, and must send about as many events as each other.
+static void compare(const Entrant *entrants, size_t count, Song song)
+{
+    double times[ENTRANT_LIMIT][ROUNDS];
+    size_t sent[ENTRANT_LIMIT] = {0};
+    for (size_t i = 0; i < count * ROUNDS; i++) {
+        times[i % count][i / count] = play(entrants[i % count].program, song, &sent[i % count]);
     }
-    need(sent[0] == sent[1] && sent[0] >= song.count, "the outputs differ");
-    for (int i = 0; i < 2; i++) {
-        printf("%s %.1f\n", names[i], quantile(times[i], ROUNDS, 0.5));
+    for (size_t i = 0; i < count; i++) {
+        need(is_near(sent[i], sent[0]) && sent[i] >= song.count - song.count / 100,
+             "the outputs differ");
+        printf("%s %.1f\n", entrants[i].name, quantile(times[i], ROUNDS, 0.5));
     }
 }
 
@@ -181,9 +194,15 @@ int main(int argc, char **argv)
     const Song song = load_song(&arena, argv[1]);
     const char *idle =
         sum_of(&arena, four, " + input.take(1beat).delay((1000000 + #) * 1bar)", IDLE_COMMANDS);
-    compare((const char *[]){"transpose", "plugin"},
-            (const char *[]){"input.transpose(2)", "input.passes().transpose(2)"}, song);
-    compare((const char *[]){"four", "ten_thousand"}, (const char *[]){four, idle}, song);
+    static const Entrant transforms[ENTRANT_LIMIT] = {
+        {"transpose", "input.transpose(2)"},
+        {"map", "input.velocity(40, 100).transpose(2)"},
+        {"four_maps", "input.velocity(40, 100).invert().add_velocity(5).invert().transpose(2)"},
+        {"plugin", "input.passes().transpose(2)"},
+        {"four_plugins", "input.passes().passes().passes().passes().transpose(2)"},
+    };
+    compare(transforms, ENTRANT_LIMIT, song);
+    compare((Entrant[]){{"four", four}, {"ten_thousand", idle}}, 2, song);
     time_one_note(&arena);
     arena_free(&arena);
     return EXIT_DONE;
