@@ -1,3 +1,5 @@
+tuile_test(test_heap LIBS tuile_base)
+tuile_test(test_pool LIBS tuile_base)
 tuile_test(test_memory LIBS tuile_base)
 tuile_test(test_ratio LIBS tuile_base)
 tuile_test(test_text LIBS tuile_base)
