@@ -11,7 +11,7 @@ const FuzzTarget *fuzz_target(const char *name)
 {
     static const FuzzTarget targets[] = {
         {"file", fuzz_file},   {"bytes", fuzz_bytes},   {"language", fuzz_language},
-        {"text", fuzz_text},   {"engine", fuzz_engine},
+        {"text", fuzz_text},   {"engine", fuzz_engine}, {"state", fuzz_state},
 #ifdef TUILE_SCORES
         {"score", fuzz_score},
 #endif

@@ -69,6 +69,10 @@ seed_engine() {
     done < <(programs)
 }
 
+seed_state() {
+    cp "$ROOT"/tests/api/*.state .
+}
+
 # dictionary TARGET: the words of the sources that read its format.
 dictionary() {
     local sources=()
@@ -76,6 +80,7 @@ dictionary() {
     file) printf '"%s"\n' MThd MTrk RIFF RMID data '\xff\x2f\x00' '\xff\x51\x03' '\xff\x58\x04' \
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
+    state) printf '"%s"\n' TUST SCEN CTRL ;;
     language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled) ;;
     text) sources=("$ROOT"/midi/text "$ROOT"/tools/cases) ;;
     score) sources=("$ROOT"/score) && printf '"%s"\n' '<!DOCTYPE a [' '<!ENTITY a' '&a;' ']>' ;;
