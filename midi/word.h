@@ -30,6 +30,7 @@ enum {
 #define WORD_CHANNEL ((Word)0x0F << AT_STATUS)
 #define WORD_DATA1 ((Word)0xFF << AT_DATA1)
 #define WORD_DATA2 ((Word)0xFF << AT_DATA2)
+#define WORD_SPARE ((Word)0xFF << WORD_SHIFT(7, 1))
 
 // Where a note's message goes, and what it does there.
 #define WORD_PLACE (WORD_TRACK | WORD_BUS | WORD_PORT | WORD_CHANNEL | WORD_DATA1)

@@ -63,17 +63,24 @@ static bool opens_at(const Member *members, size_t count, Reading like, double t
 // They are all of one reading.
 static void mark_group(const Member *members, size_t count, Catalogue *catalogue)
 {
+    double reach = -INFINITY; // Of those that open sooner.
     for (size_t i = 0; i < count; i++) {
         const Reading *reading = &members[i].reading;
         Command *command = members[i].command;
+        const bool goes_on = !command->mirrored && continues_itself(command, reading);
+        // One of no length still has its messages.
+        const double ends = goes_on && !command->cued
+                                ? INFINITY
+                                : fmax(reading->closes, reading->opens + 2 * READING_SLACK);
         command->is_continued =
-            !command->mirrored && (continues_itself(command, reading) ||
-                                   (reading->closes > reading->opens &&
-                                    opens_at(members, count, *reading, reading->closes)));
-        command->has_twin = count > 1;
+            goes_on || (!command->mirrored && reading->closes > reading->opens &&
+                        opens_at(members, count, *reading, reading->closes));
+        command->has_twin = reach > reading->opens + READING_SLACK ||
+                            (i + 1 < count && members[i + 1].reading.opens < ends - READING_SLACK);
+        reach = fmax(reach, ends);
+        catalogue->has_twins |= command->has_twin;
         command->takes_turns = command->is_continued || count > 1;
     }
-    catalogue->has_twins |= count > 1;
 }
 
 static bool mark_list(Arena *scratch, const CommandList *list, Catalogue *catalogue)

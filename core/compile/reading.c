@@ -57,7 +57,8 @@ Reading reading_of(const Command *command, const Window *window, const Passes *p
                        in_units(command, window->opens), in_units(command, window->closes)};
     // A recording that stands in for a port ends, but its player could not have known that.
     if (source->live && !command->mirrored) {
-        const Wide edge = wide_min(window->gate.keep.starts.high, window->gate.clip.high);
+        const Wide edge =
+            wide_min(far_add(window->gate.keep.starts.high, 1), window->gate.clip.high);
         reading.closes = in_units(command, edge);
     }
     if (!source->plan) {

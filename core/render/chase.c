@@ -99,10 +99,11 @@ static void chase_setup(Voice *voice, int64_t tick)
 
 void voice_chase(Voice *voice, Head head, int64_t tick)
 {
+    const Command *command = voice->bound->command;
     voice->must_chase = false;
     voice_chase_conductor(voice, tick);
     chase_setup(voice, tick);
-    chase_settings(voice, head, tick, voice->bound->command->scale > 0 && !voice_hands_over(voice));
+    chase_settings(voice, head, tick, command->scale > 0 && !command->hands_over);
 }
 
 void voice_restore_others(Voice *voice)

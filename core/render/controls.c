@@ -67,9 +67,7 @@ void seat_restore(Mixer *mixer, Seat *seat, uint16_t what, SettingValue value)
     if (setting_is_same(what, value.value, sent)) {
         mixer_confirm(mixer, seat, slot, cause);
     } else {
-        // Past a stage, only what its mixer did not know may turn out to be in force.
-        mixer_tell_setting(mixer, seat, what, value,
-                           slot == NO_SLOT || !mixer->chain ? cause : CAUSE_NONE);
+        mixer_tell_setting(mixer, seat, what, value, cause);
     }
 }
 
@@ -111,6 +109,11 @@ void seat_clear_channel(Mixer *mixer, Seat *seat, uint16_t track)
 {
     uint32_t era = 0;
     unsigned ranks = seat->channel->settings && first_era(mixer, seat, &era) ? 1 : 0;
+    // A program is sent with its bank, which must not replace one that the voice has chosen.
+    const size_t bank = ranks ? slot_of(mixer, seat, SETS_BANK) : NO_SLOT;
+    const SettingValue chosen = bank != NO_SLOT && !is_before(mixer->origins[bank].era, era)
+                                    ? mixer->instrument.values[bank]
+                                    : (SettingValue){.value = UNSET};
     // The first round also finds which of the others have anything to do.
     for (int rank = 0; rank < RANK_NEVER; rank++) {
         for (size_t next = ranks >> rank & 1 ? seat->channel->settings : 0; next;
@@ -124,6 +127,9 @@ void seat_clear_channel(Mixer *mixer, Seat *seat, uint16_t track)
                 }
             }
         }
+    }
+    if (chosen.value != UNSET && ranks >> RANK_PATCH & 1) {
+        seat_restore(mixer, seat, SETS_BANK, chosen);
     }
 }
 
@@ -141,9 +147,12 @@ void mixer_clear_zone(Mixer *mixer, Holder *holder, Word on)
         manager == NO_MANAGER || !holder->reading.root
             ? NULL
             : mixer_seat(mixer, holder, (uint8_t)manager, word_on_channel(on, (uint8_t)manager));
-    if (seat && !seat->has_played) {
+    if (seat && !seat->has_played &&
+        is_left_over(mixer, seat, slot_of(mixer, seat, SETS_PARAMETER + RPN_ZONE))) {
         seat->has_played = true;
-        seat_clear_channel(mixer, seat, word_track(on));
+        seat_clear_channel(
+            mixer, seat,
+            mixer->instrument.values[slot_of(mixer, seat, SETS_PARAMETER + RPN_ZONE)].track);
     }
 }
 
@@ -233,8 +242,12 @@ void mixer_control(Mixer *mixer, Holder *holder, uint8_t origin, Word message, u
     } else {
         what = what == SETS_PARAMETER ? what | (parameter & (NRPN | NO_PARAMETER)) : what;
         const bool aimless = what == SETS_PARAMETER + NO_PARAMETER && seat_is_copy(mixer, seat);
-        if (!aimless && !gives_way(mixer, seat, what, cause) &&
-            !repeats_zone(mixer, seat, what, message)) {
+        if (aimless || gives_way(mixer, seat, what, cause)) {
+            return;
+        }
+        if (repeats_zone(mixer, seat, what, message)) {
+            mixer_confirm(mixer, seat, slot_of(mixer, seat, what), cause);
+        } else {
             clear_under(mixer, seat, what, message);
             send_unless_repeated(mixer, seat, message, parameter, cause);
         }

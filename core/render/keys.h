@@ -43,7 +43,7 @@ static inline void key_send_on(Mixer *mixer, Key *key, Hold *hold, Word on)
     if (key_was_released_later(mixer, key, on)) {
         on = (on & ~WORD_TRACK) | (Word)key->off_track << AT_TRACK;
     }
-    hold->note.place = on & WORD_PLACE;
+    hold->note.place = on & ~WORD_DEED;
     hold->struck = true;
     key->velocity = word_data2(on);
     key->on_number = mixer_send_word(mixer, on);
@@ -100,6 +100,7 @@ static inline __attribute__((always_inline)) void mixer_strike(Mixer *mixer, Sea
         return;
     }
     Key *key = &seat->channel->keys[word_data1(on)];
+    on = (on & ~WORD_SPARE) | seat->mark;
     hold->key = key;
     hold->family = name.family;
     if (__builtin_expect(key->holds.first || mixer_just_struck(mixer, key), false)) {

@@ -44,10 +44,12 @@ static void send(Mixer *mixer, const Seat *seat, Lever lever, LeverValue value, 
     const Instrument *instrument = &mixer->instrument;
     const size_t slot = instrument_slot(instrument, setting_on(seat->place, settings[lever]));
     const uint32_t sent = slot == NO_SLOT ? at_rest(lever) : instrument->values[slot].value;
-    if (value.value != sent || always) {
+    // A transform may work otherwise once it knows that a pedal is in use.
+    const bool is_news =
+        mixer->chain && slot == NO_SLOT && lever < LEVER_BEND && cause & CAUSE_RESTORED;
+    if (value.value != sent || always || is_news) {
         mixer_tell_setting(mixer, seat, settings[lever],
-                           (SettingValue){value.value, value.track, 0},
-                           slot == NO_SLOT ? cause : cause & ~(Cause)CAUSE_RESTORED);
+                           (SettingValue){value.value, value.track, 0}, cause);
     } else {
         mixer_confirm(mixer, seat, slot, cause);
     }
@@ -192,7 +194,7 @@ static void displace(Seat *seat)
 
 static void send_expression(Mixer *mixer, Seat *seat, Lever lever, Cause cause, bool always)
 {
-    const uint32_t sent = mixer->told;
+    const uint64_t sent = mixer->told;
     send(mixer, seat, lever, seat->levers[lever], cause, always && !seat->is_copy);
     if (lever == LEVER_BEND) {
         seat->bent = seat->channel->bender ? seat->channel->bender->bent + 1 : 1;
@@ -243,13 +245,14 @@ static void give_up_bend(Mixer *mixer, const Seat *seat)
 
 // ---- All of them ----
 
-// Across a seam, the voice before and the voice after have one foot and one wheel.
-static void carry_over_seam(Mixer *mixer, const Seat *seat, Lever lever, LeverValue value)
+// Across a seam, the voice before and the voice after have one foot and one wheel. With `twins`, so
+// have those that are open together.
+static void carry_to_kin(Mixer *mixer, const Seat *seat, Lever lever, LeverValue value, bool twins)
 {
     const bool open = holder_is_open(seat->holder, mixer);
     FOR_EACH_SEAT (other, seat->channel->seats, on_channel) {
         if (other != seat && other->origin == seat->origin &&
-            holder_is_open(other->holder, mixer) != open &&
+            (twins || holder_is_open(other->holder, mixer) != open) &&
             holders_are_kin(seat->holder, other->holder)) {
             if (lever < LEVER_BEND) {
                 set_pedal(mixer, other, lever, value);
@@ -265,7 +268,7 @@ void seat_move(Mixer *mixer, Seat *seat, Lever lever, LeverValue value, Cause ca
     const bool is_copy = seat_is_copy(mixer, seat);
     const bool played = !(cause & CAUSE_RESTORED);
     if (played) {
-        carry_over_seam(mixer, seat, lever, value);
+        carry_to_kin(mixer, seat, lever, value, false);
     }
     // What changes nothing is passed on as it came, but only by one of two twins.
     const bool always = played && !(seat->holder->has_twin &&
@@ -291,7 +294,7 @@ void seat_reset(Mixer *mixer, Seat *seat, bool all, uint16_t track)
     for (Lever lever = 0; lever < LEVER_COUNT; lever++) {
         if (all || setting_is_reset(settings[lever])) {
             const LeverValue rest = {at_rest(lever), track};
-            carry_over_seam(mixer, seat, lever, rest);
+            carry_to_kin(mixer, seat, lever, rest, true);
             seat->levers[lever] = rest;
         }
     }

@@ -208,6 +208,23 @@ static void gather(Voice *voice, const Record *record)
     }
 }
 
+static Pending *pop(Voice *voice)
+{
+    Pending *top = voice->mirror.stack;
+    voice->mirror.stack = top->task.sibling ? OWNER_OF(top->task.sibling, Pending, task) : NULL;
+    return top;
+}
+
+// Moves what is due from the stack to the agenda. Returns when more will be, or TIME_FAR.
+static int64_t queue_due(Voice *voice)
+{
+    Scheduler *scheduler = voice->scheduler;
+    while (voice->mirror.stack && voice->mirror.stack->task.due <= scheduler->now) {
+        agenda_add(&scheduler->agenda, &pop(voice)->task, scheduler->now);
+    }
+    return voice->mirror.stack ? voice->mirror.stack->task.due : TIME_FAR;
+}
+
 // False while it waits for a live tape.
 static bool gather_all(Voice *voice)
 {
@@ -229,7 +246,7 @@ static bool gather_all(Voice *voice)
             if (tape->fill || arrival <= voice->scheduler->now) {
                 return true;
             }
-            voice_await(voice, tape, arrival);
+            voice_await(voice, tape, time_min(arrival, queue_due(voice)));
             return false;
         }
     }
@@ -248,18 +265,10 @@ static void chase(Voice *voice)
     voice_chase(voice, tape_seek(voice->tape, tick), tick);
 }
 
-static Pending *pop(Voice *voice)
-{
-    Pending *top = voice->mirror.stack;
-    voice->mirror.stack = top->task.sibling ? OWNER_OF(top->task.sibling, Pending, task) : NULL;
-    return top;
-}
-
 // It runs before its pending events of an instant while it has any on its stack, and last after
 // them.
 void mirror_run(Voice *voice)
 {
-    Scheduler *scheduler = voice->scheduler;
     if (voice->mirror.gathered && !voice->mirror.stack) {
         voice_retire(voice);
         return;
@@ -274,11 +283,9 @@ void mirror_run(Voice *voice)
         chase(voice);
         voice->mirror.gathered = true;
     }
-    while (voice->mirror.stack && voice->mirror.stack->task.due <= scheduler->now) {
-        agenda_add(&scheduler->agenda, &pop(voice)->task, scheduler->now);
-    }
+    const int64_t due = queue_due(voice);
     if (voice->mirror.stack) {
-        voice_sleep(voice, voice->mirror.stack->task.due);
+        voice_sleep(voice, due);
     } else {
         voice->task.order = order_of(voice, STEP_LAST, UINT32_MAX);
         voice_sleep(voice, time_max(voice->closes, voice->mirror.ends));

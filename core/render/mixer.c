@@ -66,7 +66,7 @@ void mixer_clear(Mixer *mixer)
     }
     memset(mixer->latest, 0, sizeof mixer->latest);
     mixer->count = mixer->own_era = mixer->instant = 0;
-    mixer->byte_count = mixer->listed = 0;
+    mixer->byte_count = mixer->listed = mixer->told = 0;
     mixer->refused = mixer->has_zones = false;
     mixer->no_route_cache = mixer->options.no_route_cache;
     instrument_clear(&mixer->instrument);
@@ -100,7 +100,7 @@ void mixer_flush(Mixer *mixer)
     mixer->count = 0;
     mixer->byte_count = 0;
     if (mixer->options.has_tracks) {
-        order_tracks(mixer->batch, count);
+        order_tracks(mixer->batch, count, mixer->instrument.has_zones);
     }
     const Sink sink = mixer->options.sink;
     if (count > 0 && !mixer->refused) {

@@ -62,6 +62,7 @@ typedef struct {
     Key *keys;         // NULL in a stage.
     List seats;        // Oldest first.
     Seat *bender;      // Whose bend it has, or NULL.
+    Reading player;    // Of a player who has left only because a live input has ended.
     uint64_t borrower; // In an MPE zone: the path and source channel whose notes it has.
     uint64_t last_used;
     uint16_t settings; // The slot of one, plus one; see SettingOrigin.
@@ -146,7 +147,8 @@ typedef struct {
     Instrument instrument;
     SettingOrigin *origins; // For each of its slots,
     size_t listed;          // up to this one.
-    uint32_t told;          // Messages that it has followed.
+    uint64_t told;          // Messages that it has followed,
+    int64_t first_told;     // and the time of the first.
     uint32_t era;
     uint32_t own_era; // It began with the program's first own message at `own_time`. 0 for none.
     int64_t own_time;

@@ -72,9 +72,10 @@ static uint64_t borrower(const Voice *voice, uint8_t origin)
 }
 
 // False if the channel of `place` is no member, or the voice does not borrow.
-static bool zones_of(const Voice *voice, Word place, Zones *zones)
+static bool zones_of(Voice *voice, Word place, Zones *zones)
 {
-    const Mixer *mixer = voice->scheduler->mixer;
+    Mixer *mixer = voice->scheduler->mixer;
+    mixer_clear_zone(mixer, &voice->holder, place);
     *zones = (Zones){mixer, place, mixer_channel_of(mixer, word_on_channel(place, 0))};
     return !voice->bound->command->mirrored &&
            instrument_manager(&mixer->instrument, place) != NO_MANAGER;
@@ -85,9 +86,6 @@ uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
     Mixer *mixer = voice->scheduler->mixer;
     const uint8_t home = word_status(message) & 0x0F;
     Zones zones;
-    if (record->kind == RECORD_NOTE) {
-        mixer_clear_zone(mixer, &voice->holder, message);
-    }
     if (!zones_of(voice, message, &zones)) {
         return home;
     }
@@ -107,7 +105,7 @@ uint8_t voice_place_key(Voice *voice, const Record *record, Word message)
     return (uint8_t)own;
 }
 
-bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting)
+bool voice_place_setting(Voice *voice, uint8_t origin, Setting *setting)
 {
     const bool expressive =
         setting->what == SETS_BEND || setting->what == SETS_PRESSURE || setting->what == CC_TIMBRE;

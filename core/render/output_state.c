@@ -51,8 +51,12 @@ static void tell(void *context, const MidiEvent *message)
 {
     const Teller *teller = context;
     Mixer *mixer = teller->mixer;
-    mixer_send_for(mixer, message, teller->cause);
-    mixer->told++;
+    // Only what a stage says first can turn out to be in force already.
+    mixer->first_told = mixer->told++ ? mixer->first_told : mixer->time;
+    const Cause hidden = mixer->time == mixer->first_told ? CAUSE_NONE : CAUSE_RESTORED;
+    MidiEvent marked = *message;
+    marked.word = (marked.word & ~WORD_SPARE) | (teller->seat ? teller->seat->mark : 0);
+    mixer_send_for(mixer, &marked, teller->cause & ~hidden);
     note_change(context, instrument_apply(&mixer->instrument, message));
     instrument_reset_for(&mixer->instrument, message, &(ChangeListener){note_change, context});
     list_new_settings(mixer);

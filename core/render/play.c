@@ -2,15 +2,15 @@
 #include "core/render/route_cache.h"
 
 // Voices that play parts of one reading must not overtake each other at a pedal, or it would catch
-// other notes than it did. So within an instant they take turns: each pedal is one, and what lies
-// between two is another. True if the voice has gone to sleep, as others are still in an earlier
-// turn.
-static bool wait_for_turn(Voice *voice, bool for_pedal)
+// other notes than it did; nor twins at any setting. So within an instant they take turns: each
+// such message is one, and the notes between two are another. True if the voice has gone to sleep,
+// as others are still in an earlier turn.
+static bool wait_for_turn(Voice *voice, bool for_message)
 {
     Scheduler *scheduler = voice->scheduler;
     voice->turn = voice->turn_at == scheduler->now ? voice->turn : 0;
     voice->turn_at = scheduler->now;
-    if (voice->turn % 2 == for_pedal || voice->turn == TURN_LIMIT - 1) {
+    if (voice->turn % 2 == for_message || voice->turn == TURN_LIMIT - 1) {
         return false;
     }
     const uint64_t order = voice->task.order | (uint64_t)++voice->turn << ORDER_TURN_SHIFT;
@@ -47,15 +47,24 @@ static __attribute__((noinline)) bool play_slowly(Voice *voice)
 {
     const Record *record = voice->head.at;
     const Command *command = voice->bound->command;
-    const bool takes_turns = record->type == TYPE_PEDAL && command->takes_turns;
+    const bool takes_turns = command->has_twin
+                                 ? record->type >= TYPE_PEDAL || record->type == TYPE_SYSEX
+                                 : command->takes_turns && record->type == TYPE_PEDAL;
     if (is_restored(record) && record->time <= voice->last) {
         skip_restored(voice);
         return true;
+    }
+    if (takes_turns) {
+        holder_begin(&voice->holder, voice->scheduler->mixer);
     }
     if (takes_turns && wait_for_turn(voice, true)) {
         return false;
     }
     voice->head.at++;
+    if (record->time > voice->last && record->kind == RECORD_FOLLOWER &&
+        mixer_find(voice->scheduler->mixer, &voice->holder, record->note.serial)) {
+        voice->last_key_up = voice->scheduler->now;
+    }
     if (record->time <= voice->last || record->kind == RECORD_FOLLOWER) {
         voice_play(voice, record);
     } else if (record->type == TYPE_PEDAL) {
@@ -119,18 +128,25 @@ static inline bool wind_on(Voice *voice, int64_t deadline, int64_t now)
     return false;
 }
 
-// A transform that makes longer notes of a pedal must hear it come up, even after a seam.
-static bool waits_for_pedal(const Voice *voice)
+// After a seam, its transforms must still hear the pedal: one that makes longer notes of it until
+// it comes up, and one that moves notes for as far as it may move them.
+static __attribute__((noinline)) int64_t deadline_at_seam(const Voice *voice)
 {
-    return voice_hands_over(voice) && !voice->bound->command->cued &&
-           holder_holds_levers(&voice->holder, true) &&
-           chain_holds_for_pedal(voice->scheduler->mixer->chain);
+    const Chain *chain = voice->scheduler->mixer->chain;
+    if (voice->bound->command->cued || !voice_hands_over(voice) || !voice->tape->has_pedal) {
+        return voice->closes;
+    }
+    if (holder_holds_levers(&voice->holder, true) && chain_holds_for_pedal(chain)) {
+        return voice->cut;
+    }
+    return time_min(time_max(voice->closes, voice->last_key_up + chain_latency(chain)), voice->cut);
 }
 
 static inline int64_t deadline_of(const Voice *voice)
 {
-    return note_set_first(&voice->holder.notes) || waits_for_pedal(voice) ? voice->cut
-                                                                          : voice->closes;
+    return note_set_first(&voice->holder.notes) ? voice->cut
+           : voice->bound->command->hands_over  ? deadline_at_seam(voice)
+                                                : voice->closes;
 }
 
 // Until when the voice may play on with no look at the agenda: no other task is due before then.

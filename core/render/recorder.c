@@ -47,6 +47,7 @@ void recorder_clear(Recorder *recorder)
     }
     instrument_clear(&recorder->instrument);
     recorder->setup_serial = recorder->serial;
+    recorder->setup_resets = 0;
     tape_clear(&recorder->tape);
 }
 
@@ -74,12 +75,14 @@ static inline void begin_note(Recorder *recorder, int64_t time, Word on)
                         : recorder->serial << 1 | drum);
 }
 
+// On such a key, an off may be meant for a note that a strike has ended.
 static inline void add_follower(Recorder *recorder, MidiType type, int64_t time, Word word)
 {
     OpenNote *open = oldest_on_key(recorder, word);
     if (open) {
         recorder_follow(recorder, open, type, time, word & WORD_DEED);
-    } else if (recorder_admits(recorder)) {
+    } else if (!(recorder->unended.count > 0 && key_is_unended(&recorder->unended, word, time)) &&
+               recorder_admits(recorder)) {
         recorder_put(recorder, RECORD_STRAY, type, time, word);
     }
 }
@@ -124,6 +127,7 @@ static void note_change(Recorder *recorder, Record *record, Change change, Cause
     record->change = change;
     record->cause = cause;
     recorder->tape.last->changes = true;
+    recorder->tape.has_pedal |= record->type == TYPE_PEDAL;
     // A voice that waits for its last notes to end still follows the pedal.
     if (record->type == TYPE_PEDAL && oldest_of_all(recorder)) {
         recorder_reach_back(recorder, oldest_of_all(recorder)->onset);
@@ -175,8 +179,12 @@ static void add_control(Recorder *recorder, MidiType type, const MidiEvent *even
 
 static void add_sysex(Recorder *recorder, const MidiEvent *event, const Record *record)
 {
-    const bool resets = midi_reset_standard(event) != STANDARD_NONE;
-    const bool first = resets && recorder->setup_serial != recorder->serial && event->time > 0;
+    const Standard standard = midi_reset_standard(event);
+    const bool resets = standard != STANDARD_NONE;
+    // One set-up may have several resets, as GM's and then GS's, but not one twice.
+    const bool first = resets && ((recorder->setup_serial != recorder->serial && event->time > 0) ||
+                                  recorder->setup_resets >> standard & 1);
+    recorder->setup_resets = (first ? 0 : recorder->setup_resets) | 1U << standard;
     const Cause cause = record->data.cause;
     recorder->setup_serial = first ? recorder->serial : recorder->setup_serial;
     if (recorder->setup_serial == recorder->serial || event->time == 0) {

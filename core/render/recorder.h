@@ -23,6 +23,7 @@ typedef struct {
     UnendedKeys unended; // Of its file, timed as the tape is.
     uint32_t serial;
     uint32_t setup_serial; // While `serial` is this, SysEx is part of a set-up.
+    unsigned setup_resets; // A bit for the Standard of each in that set-up.
     NoteSet open;          // By channel and key, or by the id that a chain gave them.
     Instrument instrument;
 } Recorder;

@@ -38,8 +38,10 @@ BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply 
                             Resolution resolution, bool *overflow)
 {
     BoundCommand *commands = ARENA_NEW(arena, BoundCommand, list->count);
-    for (size_t i = 0; commands && i < list->count; i++) {
+    uint16_t *copied = ARENA_NEW(arena, uint16_t, list->count);
+    for (size_t i = 0; commands && copied && i < list->count; i++) {
         const Command *command = &list->commands[i];
+        commands[i].copied = command->loops ? &copied[i] : NULL;
         // A knob moves before the notes of its instant are played.
         commands[i].order = command->knob ? 0 : i + 1;
         if (!bind_command(&commands[i], command, supplies[command->source_index], resolution)) {
@@ -47,7 +49,7 @@ BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply 
             return NULL;
         }
     }
-    return commands;
+    return copied ? commands : NULL;
 }
 
 // Each pass of a stage counts time from its own origin. With that taken out, passes that only cut
@@ -88,6 +90,9 @@ void scheduler_start(Scheduler *scheduler, const Passes *outside, int64_t now, b
          bound < scheduler->commands + scheduler->command_count; bound++) {
         const Range starts = {skips ? position_at(bound, now) : -FAR, FAR};
         Walk walk;
+        if (bound->copied) {
+            *bound->copied = 0;
+        }
         scheduler->pools->work->done += WORK_LEVEL;
         if (walk_begin(bound->command, outside, starts, &walk)) {
             spawner_new(scheduler, bound, &walk);

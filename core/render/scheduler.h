@@ -54,8 +54,9 @@ typedef struct {
     uint64_t gain;
     uint64_t path;
     uint64_t order;
-    uint32_t origin; // Which of track, bus and port decide where a note goes.
-    bool sparse;     // It takes no channel message.
+    uint32_t origin;  // Which of track, bus and port decide where a note goes.
+    uint16_t *copied; // See Holder.
+    bool sparse;      // It takes no channel message.
 } BoundCommand;
 
 typedef struct {
@@ -100,8 +101,9 @@ typedef struct {
     uint64_t path;
     Holder holder;
     bool must_chase;
-    uint16_t turn;   // Voices that share a reading take turns at each pedal: see play.c.
-    int64_t turn_at; // The time at which it has come to that turn.
+    int64_t last_key_up; // Past its window; or else when that closes.
+    uint16_t turn;       // Voices that share a reading take turns at each pedal: see play.c.
+    int64_t turn_at;     // The time at which it has come to that turn.
     Link waiting;
     Tape *awaited;
     Link in_scheduler;
@@ -143,7 +145,7 @@ typedef struct Pending {
 
 // Tasks of one instant run spawners first, in the order of their commands, then voices by turn and
 // by age. The bits below the age order one voice's pending events.
-enum { ORDER_AGE_SHIFT = 22, ORDER_TURN_SHIFT = 54, TURN_LIMIT = 1 << 9 };
+enum { ORDER_AGE_SHIFT = 22, ORDER_TURN_SHIFT = 52, TURN_LIMIT = 1 << 11 };
 #define ORDER_VOICE ((uint64_t)1 << 63)
 #define ORDER_TURN ((uint64_t)(TURN_LIMIT - 1) << ORDER_TURN_SHIFT)
 
@@ -254,7 +256,7 @@ void mixer_conduct(Mixer *mixer, const Command *command, MidiType type, SmfChang
 uint8_t voice_place_key(Voice *voice, const Record *record, Word message);
 
 // The same for a setting. False if it must wait for its note.
-bool voice_place_setting(const Voice *voice, uint8_t origin, Setting *setting);
+bool voice_place_setting(Voice *voice, uint8_t origin, Setting *setting);
 
 // mirror.c
 void mirror_open(Voice *voice, const Window *window);

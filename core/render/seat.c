@@ -35,6 +35,7 @@ static void set_copy(Mixer *mixer, Seat *seat, bool is_copy)
 {
     if (seat->is_copy != is_copy) {
         seat->is_copy = is_copy;
+        seat->mark = is_copy && mixer->options.has_tracks ? WORD_SPARE : 0;
         seat_settle(mixer, seat);
     }
 }
@@ -46,15 +47,29 @@ static bool can_be_copy(const Mixer *mixer, const Seat *seat)
            instrument_manager(&mixer->instrument, seat->place) == NO_MANAGER;
 }
 
+static void follow(const Mixer *mixer, Seat *copy, const Holder *player)
+{
+    const int64_t until = catches_up(mixer, copy->holder, player);
+    copy->copy_until = until > copy->copy_until ? until : copy->copy_until;
+    if (copy->holder->copied && copy->holder->copied != player->copied) {
+        *copy->holder->copied |= (uint16_t)(1U << word_status(copy->place));
+    }
+}
+
+// A loop stays a copy when its player has finished, or it would undo their last settings.
 static bool find_player(const Mixer *mixer, Seat *seat)
 {
     FOR_EACH_SEAT (other, seat->channel->seats, on_channel) {
         if (leads(mixer, other, seat)) {
-            seat->copy_until = catches_up(mixer, seat->holder, other->holder);
+            follow(mixer, seat, other->holder);
             return true;
         }
     }
-    return false;
+    const Holder *holder = seat->holder;
+    const bool outlasts = (holder->copied && *holder->copied >> word_status(seat->place) & 1) ||
+                          reading_leads(&seat->channel->player, &holder->reading);
+    seat->copy_until = outlasts ? INT64_MAX : seat->copy_until;
+    return outlasts;
 }
 
 bool seat_is_copy(Mixer *mixer, Seat *seat)
@@ -69,14 +84,13 @@ bool seat_is_copy(Mixer *mixer, Seat *seat)
 
 static void take_rank(Mixer *mixer, Seat *seat)
 {
-    seat->is_copy = find_player(mixer, seat);
+    set_copy(mixer, seat, find_player(mixer, seat));
     if (seat->is_copy) {
         return;
     }
     FOR_EACH_SEAT (other, seat->channel->seats, on_channel) {
         if (holder_is_open(other->holder, mixer) && leads(mixer, seat, other)) {
-            const int64_t until = catches_up(mixer, other->holder, seat->holder);
-            other->copy_until = until > other->copy_until ? until : other->copy_until;
+            follow(mixer, other, seat->holder);
             set_copy(mixer, other, true);
         }
     }
@@ -101,7 +115,7 @@ Seat *mixer_seat(Mixer *mixer, Holder *holder, uint8_t origin, Word place)
         mixer->options.losses->counts[LOST_NOTES]++;
         return NULL;
     }
-    holder->era = holder->era ? holder->era : mixer_new_era(mixer);
+    holder_begin(holder, mixer);
     *seat = (Seat){.alert = holder->reading.root != NULL,
                    .origin = origin,
                    .patch = UNSET,
@@ -110,7 +124,7 @@ Seat *mixer_seat(Mixer *mixer, Holder *holder, uint8_t origin, Word place)
                    .place = setting_on(place, 0).word,
                    .levers[LEVER_BEND].value = MIDI_BEND_CENTRE};
     circle_clear(&seat->ringing);
-    if (seat->channel->seats.first && can_be_copy(mixer, seat)) {
+    if (can_be_copy(mixer, seat)) {
         take_rank(mixer, seat);
     }
     seat->channel->used = true;
@@ -160,6 +174,9 @@ void mixer_leave(Mixer *mixer, Holder *holder)
 {
     while (holder->seats.first) {
         Seat *seat = OWNER_OF(holder->seats.first, Seat, in_holder);
+        if (!seat->is_copy && holder->reading.root && __builtin_isinf(holder->reading.closes)) {
+            seat->channel->player = holder->reading;
+        }
         seat_end_ringing(mixer, seat);
         list_remove(&holder->seats, &seat->in_holder);
         list_remove(&seat->channel->seats, &seat->on_channel);

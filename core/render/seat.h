@@ -16,8 +16,10 @@ typedef struct {
     int64_t closes;  // From then on it only follows its last notes.
     uint32_t era;    // The mixer's, at its first message; 0 until then.
     uint32_t catching; // Its seats that make longer notes of a pedal.
-    bool echoes;       // It began after the piece did, so what it sets up may be set up already.
-    bool sets_up;      // For these three, see Command.
+    // For a loop: a bit for each channel on which an earlier pass was a copy. Else NULL.
+    uint16_t *copied;
+    bool echoes;  // It began after the piece did, so what it sets up may be set up already.
+    bool sets_up; // For these three, see Command.
     bool has_twin;
     bool is_continued;
 } Holder;
@@ -49,6 +51,7 @@ struct Seat {
     bool displaced; // The channel may have another's bend or pressure.
     uint32_t patch; // To be sent before its next note, or UNSET.
     uint32_t bent;  // Rises with each bend on the channel.
+    Word mark;      // For its messages: see track_order.h.
     Channel *channel;
     Holder *holder;
     Word place; // Its port, bus and channel.
@@ -67,6 +70,12 @@ static inline void holder_init(Holder *holder, const Mixer *mixer)
 {
     *holder = (Holder){.closes = INT64_MAX};
     note_set_init(&holder->notes, mixer->options.table);
+}
+
+// What is set from now on is not left over from earlier music.
+static inline void holder_begin(Holder *holder, Mixer *mixer)
+{
+    holder->era = holder->era ? holder->era : mixer_new_era(mixer);
 }
 
 static inline bool holder_is_open(const Holder *holder, const Mixer *mixer)

@@ -19,7 +19,8 @@ static void lend_patch(Mixer *mixer, Seat *seat, uint32_t patch, uint16_t track)
     seat_prepare(mixer, seat, track);
     const uint32_t usual = instrument_get(&mixer->instrument, setting_on(seat->place, SETS_PATCH));
     seat_restore(mixer, seat, SETS_PATCH, (SettingValue){patch, track, 0});
-    seat->patch = usual;
+    seat->patch =
+        usual == UNSET ? mixer_default(mixer, setting_on(seat->place, SETS_PATCH)) : usual;
     seat->alert = false;
 }
 

@@ -155,7 +155,7 @@ static void step(StageRun *run, int64_t time, int64_t until)
     record(run);
     int64_t end = 0;
     if (run->flushed && chain_has_ended(run->chain, &end)) {
-        run->recorded = time_max(end - plan->start, run->recorded);
+        run->recorded = time_max(time_max(end, plan->dur) - plan->start, run->recorded);
         recorder_end(run->recorder, run->recorded);
         tape_wake(&run->recorder->tape, run->recorded);
     }

@@ -59,7 +59,7 @@ bool mixer_sysex(Mixer *mixer, Holder *holder, const MidiEvent *event, Cause cau
         remember(sent, hash);
         sent->root = root;
     }
-    holder->era = holder->era ? holder->era : mixer_new_era(mixer);
+    holder_begin(holder, mixer);
     mixer_tell(mixer, holder, NULL, event, cause);
     FOR_EACH_SEAT (seat, holder->seats, in_holder) {
         if (resets && !((seat->place ^ event->word) & (WORD_BUS | WORD_PORT))) {

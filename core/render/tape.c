@@ -126,6 +126,7 @@ void tape_clear(Tape *tape)
     add_chunk(tape, 0);
     give_back_all(tape->history, &tape->setup);
     tape->setup_size = 0;
+    tape->has_pedal = false;
     tape->known = tape->forgotten = 0;
 }
 

@@ -117,6 +117,7 @@ typedef struct {
     const Instrument *instrument; // As its records leave it. NULL if they can set nothing.
     List setup;                   // Of SetupMessage.
     size_t setup_size;
+    bool has_pedal;
     int64_t known; // Every record before this time is there; endless once it has ended.
     int64_t end;   // The time at which it ended.
     // Moves `known` on. NULL for a live tape, whose tick t arrives at t + lag.

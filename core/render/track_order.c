@@ -41,7 +41,20 @@ static Role role_of(const MidiEvent *event)
 typedef struct {
     int notes[MIDI_CHANNELS][ROWS];
     int settings[MIDI_CHANNELS][ROWS];
+    bool has_zones;
 } Bounds;
+
+static bool is_setting(const MidiEvent *event)
+{
+    return event->status >= MIDI_CONTROL;
+}
+
+// SysEx, or a setting of what may be the manager of an MPE zone.
+static bool is_for_all(const MidiEvent *event, bool has_zones)
+{
+    return event->status >= MIDI_SYSEX ||
+           (has_zones && is_setting(event) && (event->status & 0x0F) % (MIDI_CHANNELS - 1) == 0);
+}
 
 static int greater(int a, int b)
 {
@@ -52,7 +65,7 @@ static int greater(int a, int b)
 static int follow(Bounds *bounds, const MidiEvent *event, int track)
 {
     const Role role = role_of(event);
-    const bool on_all = event->status >= MIDI_SYSEX;
+    const bool on_all = is_for_all(event, bounds->has_zones);
     const int first = on_all ? 0 : event->status & 0x0F;
     const int end = on_all ? MIDI_CHANNELS : first + 1;
     for (int i = first * ROWS; i < end * ROWS && !role.is_note; i++) {
@@ -60,7 +73,7 @@ static int follow(Bounds *bounds, const MidiEvent *event, int track)
         track = role.rows >> row & 1 ? greater(track, bounds->settings[i / ROWS][row]) : track;
         track = role.binds >> row & 1 ? greater(track, bounds->notes[i / ROWS][row]) : track;
     }
-    for (int i = first * ROWS; i < end * ROWS; i++) {
+    for (int i = first * ROWS; i < end * ROWS && !event->spare; i++) {
         int *bound = &(role.is_note ? bounds->notes : bounds->settings)[i / ROWS][i % ROWS];
         *bound = role.rows >> i % ROWS & 1 ? greater(*bound, track) : *bound;
     }
@@ -74,10 +87,10 @@ static Word instrument_of(const MidiEvent *event)
 
 // Forwards, it raises settings behind what comes before them. Backwards, with the tracks counted
 // from the other end, it lowers them before what follows.
-static void sweep(MidiEvent *events, size_t count, Word instrument, bool backwards)
+static void sweep(MidiEvent *events, size_t count, Word instrument, bool has_zones, bool backwards)
 {
     const int flip = backwards ? UINT16_MAX : 0;
-    Bounds bounds = {0};
+    Bounds bounds = {.has_zones = has_zones};
     for (size_t i = 0; i < count; i++) {
         MidiEvent *event = &events[backwards ? count - 1 - i : i];
         if (instrument_of(event) == instrument) {
@@ -86,23 +99,18 @@ static void sweep(MidiEvent *events, size_t count, Word instrument, bool backwar
     }
 }
 
-static bool is_setting(const MidiEvent *event)
-{
-    return event->status >= MIDI_CONTROL;
-}
-
 // Whether some channel with a setting has an event in a lower track than one before it.
-static bool is_out_of_order(const MidiEvent *events, size_t count)
+static bool is_out_of_order(const MidiEvent *events, size_t count, bool has_zones)
 {
     uint16_t tracks[MIDI_CHANNELS] = {0};
     unsigned with_settings = 0;
     unsigned out_of_order = 0;
     for (const MidiEvent *event = events; event < events + count; event++) {
         const unsigned channel = event->status & 0x0F;
-        if (event->status >= MIDI_SYSEX) {
+        if (is_for_all(event, has_zones)) {
             return true;
         }
-        if (event->status != MIDI_META) {
+        if (event->status != MIDI_META && (is_setting(event) || !event->spare)) {
             with_settings |= (unsigned)is_setting(event) << channel;
             out_of_order |= (unsigned)(event->track < tracks[channel]) << channel;
             tracks[channel] = event->track;
@@ -112,7 +120,7 @@ static bool is_out_of_order(const MidiEvent *events, size_t count)
 }
 
 // Where a setting stands between two notes whose tracks are the wrong way round, the later wins.
-static void order_tick(MidiEvent *events, size_t count)
+static void order_tick(MidiEvent *events, size_t count, bool has_zones)
 {
     for (Word instrument = 0, next = 0; next != WORD_PLACE; instrument = next) {
         next = WORD_PLACE;
@@ -120,13 +128,13 @@ static void order_tick(MidiEvent *events, size_t count)
             const Word own = instrument_of(event);
             next = own > instrument && own < next ? own : next;
         }
-        sweep(events, count, instrument, true);
-        sweep(events, count, instrument, false);
-        sweep(events, count, instrument, true);
+        sweep(events, count, instrument, has_zones, true);
+        sweep(events, count, instrument, has_zones, false);
+        sweep(events, count, instrument, has_zones, true);
     }
 }
 
-void order_tracks(MidiEvent *events, size_t count)
+void order_tracks(MidiEvent *events, size_t count, bool has_zones)
 {
     for (size_t at = 0; at < count; at++) {
         if (!is_setting(&events[at])) {
@@ -139,8 +147,8 @@ void order_tracks(MidiEvent *events, size_t count)
         while (at + 1 < count && events[at + 1].time == events[first].time) {
             at++;
         }
-        if (is_out_of_order(events + first, at + 1 - first)) {
-            order_tick(events + first, at + 1 - first);
+        if (is_out_of_order(events + first, at + 1 - first, has_zones)) {
+            order_tick(events + first, at + 1 - first, has_zones);
         }
     }
 }

@@ -32,6 +32,7 @@ void voice_aim(Voice *voice, const Window *window)
     voice->last = window->last;
     voice->closes = time_of_edge(voice, window, closes);
     voice->cut = time_of_edge(voice, window, window->gate.clip.high);
+    voice->last_key_up = voice->closes;
     Holder *holder = &voice->holder;
     holder->reading = reading_of(voice->bound->command, window, &voice->walk.passes);
     holder->closes = reading_steps(holder->reading.closes, voice->scheduler->mixer->options.steps);
@@ -67,6 +68,7 @@ void voice_open(Voice *voice)
     voice->first = window.first;
     voice->path = voice_path(voice, window.offset);
     voice->holder.echoes = scheduler->now > 0;
+    voice->holder.copied = bound->copied;
     voice->holder.sets_up = command->sets_up;
     voice->holder.has_twin = command->has_twin;
     voice->holder.is_continued = command->is_continued;

@@ -99,6 +99,15 @@ void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo)
          (ChainEvent){{time, (const uint8_t *)&tempo, .size = sizeof tempo}, 0, CHAIN_TEMPO});
 }
 
+int64_t chain_latency(const Chain *chain)
+{
+    int64_t latency = 0;
+    FOR_EACH_INSTANCE (const Instance, chain) {
+        latency += instance->latency;
+    }
+    return latency;
+}
+
 bool chain_holds_for_pedal(const Chain *chain)
 {
     bool kept = false;

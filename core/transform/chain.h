@@ -75,6 +75,9 @@ void chain_turn_knob(Chain *chain, const MidiEvent *control);
 
 void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo);
 
+// Of all its transforms.
+int64_t chain_latency(const Chain *chain);
+
 // Whether some transform has kept a pedal that is down to itself, and has notes sounding.
 bool chain_holds_for_pedal(const Chain *chain);
 

@@ -210,14 +210,14 @@ static inline bool emit_off(Instance *instance, const TuileEvent *event, int64_t
 }
 
 // A message that a transform emits for another has that one's cause. One that it emits at some
-// other time is its own, unless it has withheld any.
-static Cause cause_of(Instance *instance, const TuileEvent *event)
+// other time is its own, unless it has withheld any: then it is taken for one of those.
+static Cause cause_of(Instance *instance, const TuileEvent *event, int64_t date)
 {
     const ChainEvent *arriving = instance->arriving;
     const bool owed = instance->withheld > 0;
     instance->withheld -= owed;
     if (arriving->event.note || !arriving->event.type) {
-        return owed ? CAUSE_NONE : CAUSE_OWN;
+        return !owed ? CAUSE_OWN : date == instance->restored_at ? CAUSE_RESTORED : CAUSE_NONE;
     }
     const bool pedal = event->type == TUILE_CONTROL && midi_is_pedal(event->data1);
     return arriving->family & (CAUSE_RESTORED | (pedal ? CAUSE_PAST : 0) |
@@ -226,7 +226,7 @@ static Cause cause_of(Instance *instance, const TuileEvent *event)
 
 static void add_message(Instance *instance, const TuileEvent *event, int64_t date)
 {
-    const Cause cause = cause_of(instance, event);
+    const Cause cause = cause_of(instance, event, date);
     *queue_add(&instance->queue, date) =
         (ChainEvent){event_of_word(date, word_of_event(event), 0), .family = cause};
 }
@@ -238,7 +238,7 @@ static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date
     OpenNote *down = (OpenNote *)notes_find(instance->pools.table, &instance->pedals, id, NULL);
     if (down && event->data2 == 0 && date >= down->onset && event->channel < MIDI_CHANNELS) {
         down->note.place = word & WORD_PLACE;
-        end(instance, down, date, word & WORD_DEED)->family = cause_of(instance, event);
+        end(instance, down, date, word & WORD_DEED)->family = cause_of(instance, event, date);
         return true;
     }
     if (!admits(instance, event, date)) {
@@ -283,7 +283,7 @@ static bool emit_sysex(Instance *instance, const TuileEvent *event, int64_t date
     const TuileEvent copy = {date, event->bytes, event->size, event->route, .type = TUILE_SYSEX};
     return admits(instance, event, date) &&
            instance_queue(instance, &instance->queue,
-                          (ChainEvent){copy, .family = cause_of(instance, event)}, false);
+                          (ChainEvent){copy, .family = cause_of(instance, event, date)}, false);
 }
 
 static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64_t date)

@@ -111,7 +111,7 @@ void instance_restart(Instance *instance, int64_t time)
     instance->flushed = false;
     instance->arriving = &no_event;
     instance->last_id = instance->withheld = 0;
-    instance->sung_at = NOT_STARTED;
+    instance->sung_at = instance->restored_at = NOT_STARTED;
     instance->credit = instance->burst;
     instance->refilled = 0;
     instance->pedals_in = 0;
@@ -196,6 +196,8 @@ void instance_take_other(Instance *instance, const ChainEvent *event)
             follow_pedal(instance, &event->event);
         }
         instance->withheld++;
+        instance->restored_at =
+            event->family & CAUSE_RESTORED ? event->event.time : instance->restored_at;
         instance_process(instance, event);
         return;
     }

@@ -70,7 +70,8 @@ typedef struct {
     const ChainEvent *arriving; // What it is processing, or else an event of no note.
     uint32_t copies;            // Ons that it has made of that note so far.
     uint32_t last_id;
-    uint32_t withheld; // Messages of no note that it has taken, less those that it has emitted.
+    uint32_t withheld;   // Messages of no note that it has taken, less those that it has emitted.
+    int64_t restored_at; // When it last took one with CAUSE_RESTORED.
 
     // The last note that it has emitted as it came, and the lyrics that wait for one. See lyrics.c.
     int64_t sung_at;

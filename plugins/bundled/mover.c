@@ -186,6 +186,9 @@ static void pass_in_place(Mover *mover, const TuileHost *host, MoverChannel *cha
         channel->last_pedal = time;
         channel->last_pedal_played = event->time;
     }
+    if (pedal) {
+        channel->pedalled_until = time + PEDAL_BEATS * host->beat;
+    }
     if (order & AFTER_OFFS) {
         channel->pedals_down = (uint8_t)(pedal ? channel->pedals_down ^ pedal : 0);
     }

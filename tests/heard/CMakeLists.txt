@@ -13,6 +13,8 @@ function(heard_test name)
 endfunction()
 
 heard_test(test_instrument)
+heard_test(test_laws)
+heard_test(test_rules)
 
 pkg_check_modules(JUDGE_FLUID fluidsynth)
 if(JUDGE_FLUID_FOUND)

@@ -57,7 +57,7 @@ static void show_error(void *context, const TuileNotice *notice)
     }
 }
 
-static Song render(const char *program, const char *input, bool live)
+static Song render(const char *program, const char *input, const char *const *names, bool live)
 {
     char name[PATH_SIZE];
     char output[PATH_SIZE];
@@ -68,9 +68,15 @@ static Song render(const char *program, const char *input, bool live)
     snprintf(output, sizeof output, "%s/output.mid", folder);
     Tuile *tuile = tuile_new(show_error, NULL);
     assert_non_null(tuile);
-    const bool done =
-        (!live || tuile_set(tuile, "live", "true")) && tuile_add_file(tuile, NULL, input) &&
-        tuile_compile(tuile, name, program, strlen(program)) && tuile_render(tuile, output);
+    for (; names && *names; names++) {
+        char path[PATH_SIZE];
+        snprintf(path, sizeof path, "%s/%s.txt", folder, *names);
+        assert_true(tuile_add_file(tuile, *names, path));
+    }
+    const bool done = (!live || tuile_set(tuile, "live", "true")) &&
+                      (names || tuile_add_file(tuile, NULL, input)) &&
+                      tuile_compile(tuile, name, program, strlen(program)) &&
+                      tuile_render(tuile, output);
     tuile_free(tuile);
     if (!done) {
         fail_msg("%s failed on %s", program, input);
@@ -80,12 +86,17 @@ static Song render(const char *program, const char *input, bool live)
 
 Song play(const char *program, const char *input)
 {
-    return render(program, input, false);
+    return render(program, input, NULL, false);
 }
 
 Song play_live(const char *program, const char *input)
 {
-    return render(program, input, true);
+    return render(program, input, NULL, true);
+}
+
+Song play_named(const char *program, const char *const *names)
+{
+    return render(program, *names, names, false);
 }
 
 const char *real_song(size_t number)

@@ -15,6 +15,9 @@ const char *scratch_song(const Song *song, const char *name);
 Song play(const char *program, const char *input);
 Song play_live(const char *program, const char *input);
 
+// The same over the inputs of these names, up to a NULL. Each is the scratch file NAME.txt.
+Song play_named(const char *program, const char *const *names);
+
 // The path of a real song, from openttd-openmsx and then from mma, or NULL past the last.
 // It skips the test if they are not installed.
 const char *real_song(size_t number);

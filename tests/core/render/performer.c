@@ -81,7 +81,7 @@ static void play_one(Performer *performer)
     const int key = random_below(seed, KEYS);
     const int value = random_below(seed, 128);
     const int kind = random_below(seed, 20);
-    if (kind < 3) {
+    if (kind < 3 && performer->performed.pedals) {
         move_pedal(performer, track, value > 60);
         say(performer, track, "cc", CC_SUSTAIN, value > 60 ? value : 0);
     } else if (kind == 3) {
@@ -99,7 +99,8 @@ Performed perform(Arena *arena, uint64_t *seed, int event_count, Ratio tick)
 {
     Performer performer = {.seed = seed, .tick = tick, .may_overlap = random_below(seed, 3) == 0};
     Performed *performed = &performer.performed;
-    performer.text = arena_array(arena, (size_t)event_count + 3, LINE_SIZE);
+    performed->pedals = random_below(seed, 2);
+    performer.text = arena_array(arena, (size_t)event_count + 3 + TRACKS * KEYS * DEPTH, LINE_SIZE);
     performed->content.notes = ARENA_NEW(arena, Note, (size_t)event_count);
     assert_true(performer.text && performed->content.notes);
     performed->text = (Bytes){
@@ -111,6 +112,10 @@ Performed perform(Arena *arena, uint64_t *seed, int event_count, Ratio tick)
     }
     for (int i = 0; i < TRACKS * KEYS; i++) {
         while (performer.open_count[i / KEYS][i % KEYS] > 0) {
+            // With more ons than offs, they would not count as overlapping.
+            if (performed->overlaps) {
+                say(&performer, i / KEYS, "off", LOWEST + i % KEYS, MIDI_RELEASE_VELOCITY);
+            }
             release(&performer, i / KEYS, i % KEYS);
         }
     }

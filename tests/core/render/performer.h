@@ -10,7 +10,8 @@ enum { PERFORMER_PPQ = 12 };
 typedef struct {
     Bytes text;
     Content content; // In units of `tick`.
-    bool overlaps;   // Some key is struck while it is down.
+    bool pedals;
+    bool overlaps; // Some key is struck while it is down.
 } Performed;
 
 // At 150 beats a minute, so that a tick is 1/30 s. It has pedals, bends, controllers, aftertouch,

@@ -215,6 +215,39 @@ static void check_pedals(const Trial *trial, Touches pedals)
     }
 }
 
+// Then a pedal may become longer notes, which the evaluator does not know of. test_laws judges
+// that.
+static bool may_copy_pedal(const Trial *trial, const Compiled *compiled)
+{
+    size_t readers = 0;
+    for (size_t i = 0; i <= compiled->catalogue.source_count; i++) {
+        const StagePlan *plan =
+            i < compiled->catalogue.source_count ? compiled->catalogue.sources[i]->plan : NULL;
+        const CommandList *list = plan                                    ? &plan->list
+                                  : i == compiled->catalogue.source_count ? &compiled->list
+                                                                          : NULL;
+        for (size_t k = 0, own = 0; list && k < list->count; k++) {
+            const Command *command = &list->commands[k];
+            if (command->source->kind != SOURCE_PHRASE && command->types & TYPE_BIT(TYPE_NOTE)) {
+                own += command->level_count > 1 ? 2 : 1;
+                readers = own > readers ? own : readers;
+            }
+        }
+    }
+    return readers > 1 && trial->input.pedals;
+}
+
+static void keep_strikes(Touches *touches)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < touches->count; i++) {
+        touches->items[kept] = touches->items[i];
+        touches->items[kept].change = 0;
+        kept += touches->items[i].velocity > 0;
+    }
+    touches->count = kept;
+}
+
 static bool compare(Trial *trial)
 {
     const char *const options[] = {"live",  trial->kind.live ? "true" : "false",
@@ -236,8 +269,13 @@ static bool compare(Trial *trial)
     }
     require(trial, rig.output && !strstr(rig.said, "limit"), rig.said, 0);
     Touches pedals = {0};
-    const Touches heard = listen(trial, rig.output, &pedals);
-    const Touches *expected = &trial->expected;
+    Touches heard = listen(trial, rig.output, &pedals);
+    Touches *expected = &trial->expected;
+    if (program && may_copy_pedal(trial, &program->compiled)) {
+        keep_strikes(&heard);
+        keep_strikes(expected);
+        trial->pedalled.count = 0;
+    }
     for (size_t i = 0; i < heard.count || i < expected->count; i++) {
         const Touch *a = i < heard.count ? &heard.items[i] : NULL;
         const Touch *b = i < expected->count ? &expected->items[i] : NULL;
