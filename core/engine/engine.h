@@ -93,7 +93,7 @@ typedef struct {
 // NULL after an error.
 Engine *engine_new(const EngineOptions *options, const Report *report);
 
-// Stop it and collect its instances first.
+// Stop it and collect its instances first, unless they play side by side.
 void engine_free(Engine *engine);
 
 // The instances that are over, chained by `next`.

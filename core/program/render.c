@@ -1,9 +1,9 @@
 #include "core/program/render.h"
 
+#include "core/engine/recordings.h"
 #include "core/program/direct.h"
 #include "core/program/loading.h"
 #include "core/program/write_behind.h"
-#include "core/render/playback.h"
 #include "midi/text/join.h"
 
 #include <inttypes.h>
@@ -18,6 +18,7 @@ typedef struct {
     Renderer *renderer;
     SmfOutput *smf_output;
     const Report *report;
+    Engine *engine; // With --as-live, it drives the renderer.
 } Take;
 
 void render_limits_adjust(RenderLimits *limits, const RenderLimits *wanted)
@@ -94,6 +95,15 @@ static int64_t end_of(const Take *take)
     return length ? steps_in(take, program_duration(take->program, *length)) : TIME_FAR;
 }
 
+static void advance(const Take *take, int64_t until)
+{
+    if (take->engine) {
+        engine_advance(take->engine, until);
+    } else {
+        renderer_advance(take->renderer, until);
+    }
+}
+
 // Plays what is due before `time`. False if the end comes first.
 static bool play_before(const Take *take, int64_t time)
 {
@@ -102,42 +112,43 @@ static bool play_before(const Take *take, int64_t time)
         if (due >= time_min(time, end_of(take))) {
             break;
         }
-        renderer_advance(take->renderer, due);
+        advance(take, due);
     }
     const int64_t end = end_of(take);
     if (time >= end) {
-        renderer_advance(take->renderer, end - 1);
+        advance(take, end - 1);
     }
     return time < end && !renderer_refused(take->renderer);
 }
 
-// Gives the input files to the renderer as a player would: each event when its time has come.
-static bool perform(const Take *take)
+// Gives the input files to an engine as a player would: each event when its time has come.
+static bool perform(Take *take, ProgramInstance *instance)
 {
     const Program *program = take->program;
-    Playback *playback = playback_new(program->inputs, program->input_count);
-    if (!playback) {
-        return report_no_memory(take->report);
+    const EngineOptions options = {.inputs = program->input_count,
+                                   .outputs = 1,
+                                   .bpm = program_bpm(program),
+                                   .notes = 1,
+                                   .side_by_side = true,
+                                   .counts_steps = true};
+    Recordings recordings;
+    const bool ready = recordings_open(&recordings, program->inputs, program->input_count,
+                                       take->render.resolution, take->report) &&
+                       (take->engine = engine_new(&options, take->report));
+    if (ready) {
+        engine_join(take->engine, instance, 0);
     }
-    for (size_t i = 0; i < program->input_count; i++) {
+    for (size_t i = 0; ready && i < program->input_count; i++) {
         if (!program->inputs[i].file) {
-            renderer_end_input(take->renderer, i, 0);
+            engine_end_input(take->engine, i, 0, 0);
         }
     }
-    size_t tracks_ended[PORT_LIMIT] = {0};
-    for (const MidiEvent *event = NULL; (event = playback_next(playback));) {
-        if (take->options->length &&
-            !play_before(take, renderer_arrival(take->renderer, event->port, event->time))) {
-            break;
-        }
-        renderer_push(take->renderer, event);
-        if (event->status == MIDI_META && event->data1 == META_END_OF_TRACK &&
-            ++tracks_ended[event->port] == program->inputs[event->port].file->track_count) {
-            renderer_end_input(take->renderer, event->port, event->time);
-        }
+    while (ready && recordings.next &&
+           (!take->options->length || play_before(take, recordings.time))) {
+        recordings_feed(&recordings, take->engine, false);
     }
-    playback_free(playback);
-    return true;
+    recordings_close(&recordings);
+    return ready;
 }
 
 static bool reads_much(const Program *program)
@@ -157,14 +168,21 @@ static bool play(Take *take, Rendering *rendering, int64_t *end)
     WriteBehind *behind =
         write_behind_begin(&rendering->arena, end_follows_tempo(take) ? NULL : take->render.worker,
                            &take->render.sink);
-    take->renderer = renderer_new(&take->program->compiled, &take->render, take->report);
-    if (!take->renderer) {
+    ProgramInstance *instance = program_instance_new(take->program, &take->render, take->report);
+    if (!instance) {
         return false;
     }
-    renderer_start(take->renderer, 0, false);
-    bool done = !take->program->options.live || perform(take);
-    play_before(take, TIME_FAR);
-    if (take->options->length && !renderer_finished(take->renderer)) {
+    take->renderer = instance->renderer;
+    bool done = true;
+    if (take->program->options.live) {
+        done = perform(take, instance);
+    } else {
+        renderer_start(take->renderer, 0, false);
+    }
+    if (done) {
+        play_before(take, TIME_FAR);
+    }
+    if (done && take->options->length && !renderer_finished(take->renderer)) {
         *end = TIME_FAR;
         renderer_stop(take->renderer, end_of(take));
     } else if (done && !renderer_finished(take->renderer) && !renderer_refused(take->renderer)) {
@@ -174,7 +192,8 @@ static bool play(Take *take, Rendering *rendering, int64_t *end)
     rendering->losses = *renderer_losses(take->renderer);
     rendering->peak_memory = renderer_peak_memory(take->renderer);
     done &= program_report_stages(take->program, take->renderer, take->report);
-    renderer_free(take->renderer);
+    engine_free(take->engine);
+    program_instance_free(instance);
     write_behind_end(behind);
     return done;
 }
@@ -220,8 +239,8 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
 {
     *rendering = (Rendering){0};
     SmfOutput *smf_output = &rendering->smf_output;
-    Take take = {program, options,    program_file_options(program, &options->limits),
-                 NULL,    smf_output, report};
+    Take take = {program, options, program_file_options(program, &options->limits),
+                 .smf_output = smf_output, .report = report};
     take.render.no_short_cut = options->no_short_cut;
     take.render.stops_cues = !options->length && program->needs.loops_on_cue;
     if (!is_playable(&take) ||
