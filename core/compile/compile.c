@@ -1,8 +1,8 @@
 // Goes down every path of a tile, folding as it goes.
+#include "base/memory.h"
 #include "core/compile/compiler.h"
 #include "core/compile/kin.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { WORK_LIMIT = 20000000, WORK_A_MAP = 200 }; // Tiles visited, and steps folded.
@@ -12,7 +12,7 @@ static bool make_room(void **items, size_t *room, size_t count, size_t size)
     if (count < *room) {
         return true;
     }
-    void *larger = realloc(*items, (2 * count + 8) * size);
+    void *larger = memory_resize(*items, (2 * count + 8) * size);
     if (larger) {
         *items = larger;
         *room = 2 * count + 8;
@@ -176,8 +176,8 @@ bool lister_add(Lister *lister, Branch branch)
 
 void lister_free(Lister *lister)
 {
-    free(lister->branches);
-    free(lister->steps);
+    memory_free(lister->branches);
+    memory_free(lister->steps);
 }
 
 static void classify(CommandList *list, const CompileOptions *options)

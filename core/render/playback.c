@@ -1,8 +1,7 @@
 #include "core/render/playback.h"
 
+#include "base/memory.h"
 #include "midi/file/reader.h"
-
-#include <stdlib.h>
 
 enum { READ_AHEAD = 128 };
 
@@ -12,21 +11,21 @@ typedef struct {
     size_t at;
     size_t count;
     MidiEvent events[READ_AHEAD];
-} Reel;
+} FileCursor;
 
 struct Playback {
     size_t count;
-    Reel reels[];
+    FileCursor cursors[];
 };
 
 Playback *playback_new(const Source *inputs, size_t count)
 {
-    Playback *playback = calloc(1, sizeof *playback + count * sizeof(Reel));
+    Playback *playback = memory_new(sizeof *playback + count * sizeof(FileCursor));
     for (size_t i = 0; playback && i < count; i++) {
-        Reel *reel = &playback->reels[playback->count++];
-        reel->source = &inputs[i];
-        reel->merge = inputs[i].file ? smf_merge_new(inputs[i].file) : NULL;
-        if (inputs[i].file && !reel->merge) {
+        FileCursor *cursor = &playback->cursors[playback->count++];
+        cursor->source = &inputs[i];
+        cursor->merge = inputs[i].file ? smf_merge_new(inputs[i].file) : NULL;
+        if (inputs[i].file && !cursor->merge) {
             playback_free(playback);
             return NULL;
         }
@@ -37,37 +36,38 @@ Playback *playback_new(const Source *inputs, size_t count)
 void playback_free(Playback *playback)
 {
     for (size_t i = 0; playback && i < playback->count; i++) {
-        smf_merge_free(playback->reels[i].merge);
+        smf_merge_free(playback->cursors[i].merge);
     }
-    free(playback);
+    memory_free(playback);
 }
 
-static bool has_more(Reel *reel, size_t input)
+static bool has_more(FileCursor *cursor, size_t input)
 {
-    if (reel->at == reel->count && reel->merge) {
-        reel->at = 0;
-        reel->count = smf_merge_read(reel->merge, reel->events, READ_AHEAD);
-        for (size_t i = 0; i < reel->count; i++) {
-            reel->events[i].time = source_tick(reel->source, reel->events[i].time);
-            reel->events[i].port = (uint8_t)input;
+    if (cursor->at == cursor->count && cursor->merge) {
+        cursor->at = 0;
+        cursor->count = smf_merge_read(cursor->merge, cursor->events, READ_AHEAD);
+        for (size_t i = 0; i < cursor->count; i++) {
+            cursor->events[i].time = source_tick(cursor->source, cursor->events[i].time);
+            cursor->events[i].port = (uint8_t)input;
         }
     }
-    return reel->at < reel->count;
+    return cursor->at < cursor->count;
 }
 
-static long double next_time(const Reel *reel)
+static long double next_time(const FileCursor *cursor)
 {
-    const Ratio tick = reel->source->tick;
-    return (long double)reel->events[reel->at].time * (long double)tick.num / (long double)tick.den;
+    const Ratio tick = cursor->source->tick;
+    return (long double)cursor->events[cursor->at].time * (long double)tick.num /
+           (long double)tick.den;
 }
 
 const MidiEvent *playback_next(Playback *playback)
 {
-    Reel *first = NULL;
+    FileCursor *first = NULL;
     for (size_t i = 0; i < playback->count; i++) {
-        Reel *reel = &playback->reels[i];
-        if (has_more(reel, i) && (!first || next_time(reel) < next_time(first))) {
-            first = reel;
+        FileCursor *cursor = &playback->cursors[i];
+        if (has_more(cursor, i) && (!first || next_time(cursor) < next_time(first))) {
+            first = cursor;
         }
     }
     return first ? &first->events[first->at++] : NULL;

@@ -1,8 +1,7 @@
 // Makes a renderer: with all the memory that it will ever use, unless it grows.
+#include "base/memory.h"
 #include "core/render/playback.h"
 #include "core/render/state.h"
-
-#include <stdlib.h>
 
 enum { EVENTS_A_FILL = 256, KEY_TABLE_LIMIT = 1024 };
 
@@ -342,7 +341,7 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
                      plugins, options->limits.plugins);
         return NULL;
     }
-    Renderer *renderer = calloc(1, sizeof *renderer);
+    Renderer *renderer = memory_new(sizeof *renderer);
     bool overflow = false;
     if (renderer) {
         renderer->compiled = compiled;
@@ -383,5 +382,5 @@ void renderer_free(Renderer *renderer)
     }
     stages_free(&renderer->stages);
     arena_free(&renderer->arena);
-    free(renderer);
+    memory_free(renderer);
 }
