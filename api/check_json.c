@@ -38,13 +38,18 @@ static const char *comma(size_t index)
     return index > 0 ? ", " : "";
 }
 
+static void add_lane(Markup *out, const Lane *lane, double gain)
+{
+    markup_add(out, ", \"%s\": %d, \"gain\": %.15g, \"keys\": [%d, %d]",
+               lane->drone ? "drone" : "transpose", lane->shift, gain, lane->low, lane->high);
+}
+
 static void add_route(Markup *out, const CommandList *list, const Command *command)
 {
     const RouteSummary route = route_summary(command);
     add_number(out, ", \"stretch\": ", command->stretch);
-    markup_add(out, ", \"%s\": %d, \"gain\": %.15g, \"keys\": [%d, %d], \"channels\": [",
-               route.lane->drone ? "drone" : "transpose", route.lane->shift, command->gain.value,
-               route.lane->low, route.lane->high);
+    add_lane(out, route.lane, command->gain.value);
+    markup_add(out, ", \"channels\": [");
     for (size_t i = 0, count = 0; i < MIDI_CHANNELS; i++) {
         if (route.channels >> i & 1) {
             markup_add(out, "%s%zu", comma(count++), i + 1);
@@ -54,6 +59,7 @@ static void add_route(Markup *out, const CommandList *list, const Command *comma
     for (const MapCall *map = command->maps; map; map = map->next) {
         markup_add(out, "%s", comma(map != command->maps));
         add_string(out, "{\"name\": ", map->stage->transform->name);
+        add_lane(out, &map->lane, map->gain);
         markup_add(out, "}");
     }
     add_number(

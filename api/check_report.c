@@ -21,10 +21,34 @@ static void add_length(Markup *out, const Program *program, const char *before, 
     markup_add(out, "%s%s", before, program_length_text(program, length, text));
 }
 
-static void add_filter(Markup *out, const Command *command, RouteSummary route)
+static void add_keys(Markup *out, const Lane *lane)
 {
     char low[8];
     char high[8];
+    if (lane->low > lane->high) {
+        markup_add(out, ", no notes");
+    } else if (lane->low > 0 || lane->high < MIDI_KEYS - 1) {
+        markup_add(out, ", keys %s to %s", midi_pitch_name(lane->low, low),
+                   midi_pitch_name(lane->high, high));
+    }
+}
+
+static void add_pitch(Markup *out, const Lane *lane)
+{
+    if (lane->drone || lane->shift != 0) {
+        markup_add(out, lane->drone ? ", all on pitch %d" : ", transpose %d", lane->shift);
+    }
+}
+
+static void add_gain(Markup *out, double gain)
+{
+    if (gain != 1) {
+        markup_add(out, ", gain %.4g", gain);
+    }
+}
+
+static void add_filter(Markup *out, const Command *command, RouteSummary route)
+{
     if (route.channels != UINT16_MAX) {
         markup_add(out, "%s", route.channels ? ", from channel" : ", from no channel");
         for (int i = 0; i < MIDI_CHANNELS; i++) {
@@ -36,11 +60,10 @@ static void add_filter(Markup *out, const Command *command, RouteSummary route)
     if (command->track >= 0) {
         markup_add(out, ", from track %d", command->track + 1);
     }
-    if (!(command->types & TYPE_BIT(TYPE_NOTE)) || route.lane->low > route.lane->high) {
+    if (command->types & TYPE_BIT(TYPE_NOTE)) {
+        add_keys(out, route.lane);
+    } else {
         markup_add(out, ", no notes");
-    } else if (route.lane->low > 0 || route.lane->high < MIDI_KEYS - 1) {
-        markup_add(out, ", keys %s to %s", midi_pitch_name(route.lane->low, low),
-                   midi_pitch_name(route.lane->high, high));
     }
 }
 
@@ -59,15 +82,15 @@ static void add_changes(Markup *out, const Program *program, const CommandList *
             markup_add(out, ", pitch times %.6g", pace);
         }
         markup_add(out, "%s", command->taper_count > 0 ? ", tapered" : "");
-    } else if (route.lane->drone || route.lane->shift != 0) {
-        markup_add(out, route.lane->drone ? ", all on pitch %d" : ", transpose %d",
-                   route.lane->shift);
+    } else {
+        add_pitch(out, route.lane);
     }
-    if (command->gain.value != 1) {
-        markup_add(out, ", gain %.4g", command->gain.value);
-    }
+    add_gain(out, command->gain.value);
     for (const MapCall *map = command->maps; map; map = map->next) {
         add_name(out, ", map ", map->stage->transform->name);
+        add_keys(out, &map->lane);
+        add_pitch(out, &map->lane);
+        add_gain(out, map->gain);
     }
     if (route.one_channel && route.channels != 1U << route.lane->channel) {
         markup_add(out, ", to channel %d", route.lane->channel + 1);

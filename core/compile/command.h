@@ -72,6 +72,8 @@ typedef struct {
 typedef struct MapCall {
     const Stage *stage;
     const struct MapCall *next;
+    Lane lane; // What lies between it and the next, for the first channel that is kept.
+    double gain;
 } MapCall;
 
 typedef struct {

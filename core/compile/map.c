@@ -1,6 +1,7 @@
 // Folds a map into a route. What the tiles above it do to a note becomes tables, and its own
 // answers are composed with those.
 #include "core/compile/route.h"
+#include "core/compile/summary.h"
 
 #include <string.h>
 
@@ -84,6 +85,8 @@ bool route_through_map(Route *route, const Stage *map, bool drums, Arena *arena)
     MapCall *call = ARENA_NEW(arena, MapCall, 1);
     const NoteMap *kept = NULL;
     NoteMap own = identity();
+    Lane after[MIDI_CHANNELS];
+    route_lanes(route->lanes, after);
     for (int i = 0; call && i < (drums ? ROUTE_LANES : MIDI_CHANNELS); i++) {
         const uint8_t channel = (uint8_t)(i % MIDI_CHANNELS);
         RouteLane *lane = &route->lanes[i];
@@ -108,7 +111,8 @@ bool route_through_map(Route *route, const Stage *map, bool drums, Arena *arena)
                             .map = kept};
     }
     if (call) {
-        *call = (MapCall){map, route->maps};
+        const Lane *first = route_summary(&(Command){.lanes = after}).lane;
+        *call = (MapCall){map, route->maps, *first, route->gain.value};
         route->maps = call;
         route->gain = gain_of(RATIO_ONE);
     }

@@ -95,11 +95,8 @@ static void say_repeats(char *caption, const Program *program, const Command *co
     }
 }
 
-static void say_route(char *caption, const Program *program, const Command *command)
+static void say_lane(char *caption, const Lane *lane, double gain)
 {
-    const RouteSummary route = route_summary(command);
-    const Lane *lane = route.lane;
-    const char *output = program->compiled.list.outputs[command->port];
     char names[2][8];
     if (lane->low <= lane->high && (lane->low > 0 || lane->high < MIDI_KEYS - 1)) {
         say(caption, ", keys %s to %s", midi_pitch_name(lane->low, names[0]),
@@ -112,11 +109,20 @@ static void say_route(char *caption, const Program *program, const Command *comm
         say(caption, size == 12 ? ", an octave %s" : ", %s %d", lane->shift < 0 ? "down" : "up",
             size);
     }
-    if (command->gain.value != 1) {
-        say(caption, ", gain %.3g", command->gain.value);
+    if (gain != 1) {
+        say(caption, ", gain %.3g", gain);
     }
+}
+
+static void say_route(char *caption, const Program *program, const Command *command)
+{
+    const RouteSummary route = route_summary(command);
+    const Lane *lane = route.lane;
+    const char *output = program->compiled.list.outputs[command->port];
+    say_lane(caption, lane, command->gain.value);
     for (const MapCall *map = command->maps; map; map = map->next) {
         say(caption, ", %.40s", map->stage->transform->name);
+        say_lane(caption, &map->lane, map->gain);
     }
     if (route.one_channel && route.channels != 1U << lane->channel) {
         say(caption, ", channel %d", lane->channel + 1);

@@ -39,6 +39,7 @@ says 'input.every(1bar, x => x.reverse().delay(1bar))' "remembers    8 beats of 
 says 'input.when(pedal(), x => x.take(1bar).loop())' "4 beats of input for each cue"
 says 'input.keys(c2, b3).arp().transpose(7).to("pad", channel: 2)' 'stage "arp", transpose 7, to channel 2, to "pad"'
 says 'input.transpose(2).wrap_keys(c3, c5).velocity(80)' 'input, transpose 2, map "wrap_keys", map "velocity"'
+says 'input.velocity(80).transpose(7).keys(c3, c5).gain(0.5)' 'map "velocity", keys f2 to f4, transpose 7, gain 0.5'
 says 'march.repeat(1000000000)' "1000000000 times, every 4 beats"
 says 'tumbao.loop()' "lead-in      4 beats"
 says 'input.reader(1s, 0, cursor(1/2), cursor(1/3))' "period 6s"
@@ -69,3 +70,5 @@ same "a name in the JSON" "True None arp" "$(field "it['outputs'] == ['a\"b\\\\\
 exits 0 check --json -e 'input + input.wrap_keys(c3, c5).velocity(80)'
 same "maps in the JSON" "[[], ['wrap_keys', 'velocity']] []" "$(field "[[m['name'] for m in c['maps']] for c in it['commands']],
     it['stages']")"
+exits 0 check --json -e 'input.velocity(80).transpose(7)'
+same "what follows a map" "0 7" "$(field "it['commands'][0]['transpose'], it['commands'][0]['maps'][0]['transpose']")"

@@ -104,5 +104,5 @@ contains err ".svg"
 exits 0 draw -e march -o -
 xmllint --noout out
 
-exits 0 draw -e 'input.transpose(2).wrap_keys(c3, c5).velocity(80)' -i "$ROOT/examples/recording.mid" -o -
-contains out "input, up 2, wrap_keys, velocity<"
+exits 0 draw -e 'input.transpose(2).wrap_keys(c3, c5).velocity(80).transpose(-1)' -i "$ROOT/examples/recording.mid" -o -
+contains out "input, up 2, wrap_keys, velocity, down 1<"
