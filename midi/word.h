@@ -21,6 +21,7 @@ enum {
     AT_STATUS = WORD_SHIFT(4, 1),
     AT_DATA1 = WORD_SHIFT(5, 1),
     AT_DATA2 = WORD_SHIFT(6, 1),
+    AT_SPARE = WORD_SHIFT(7, 1),
 };
 
 #define WORD_TRACK ((Word)0xFFFF << AT_TRACK)

@@ -1,15 +1,14 @@
 // Tracks in playing order, a slice of time at a time. Each track's events in the slice are decoded
 // in one go, track after track, and a stable radix sort puts them in the order of their ticks.
 #include "base/memory.h"
-#include "midi/file/reader.h"
+#include "midi/file/packed.h"
 
 #include <string.h>
 
 #define ENDED INT64_MAX
 
 enum {
-    SLICE_LIMIT = 4096,     // Events.
-    WIDEST_SLICE = 1 << 16, // Ticks: two digits.
+    SLICE_LIMIT = 4096, // Events.
     DIGITS = 256,
     FEW = 24,             // Events that are quicker to sort by insertion.
     RUN_AHEAD = 24 << 10, // Events in a run that is read ahead: enough to be worth a wake-up.
@@ -20,9 +19,20 @@ typedef struct {
     size_t count;
 } Run;
 
+// An event that is no channel message stands in `items` with no status, and its place in `others`
+// for a track.
+typedef struct {
+    TickSpan span;
+    Packed *items;
+    size_t count;
+    MidiEvent *others;
+    size_t other_count;
+} Slice;
+
 struct SmfMerge {
     const Smf *smf;
     Worker *worker;
+    bool sparse;
     Run current;
     size_t taken; // Of the current run.
     size_t run_room;
@@ -36,11 +46,11 @@ struct SmfMerge {
     int64_t *ticks;
     size_t leaves;
     int64_t width; // Of the next slice. It follows the density of the music.
-    Run slice;
+    Slice slice;
     size_t slice_room;
     SmfReader *rewinds; // The readers of the slice's tracks, as they were before it.
     size_t rewind_count;
-    uint32_t *keys; // Twice `slice_room`: a tick within the slice, then an index in it.
+    Packed *half_sorted;
     Arena arena;
 };
 
@@ -64,24 +74,40 @@ static void place_reader(SmfMerge *merge, SmfReader reader)
     }
 }
 
-// Adds to the slice what the tracks under `node` have before a tick, as far as there is room.
-static void gather(SmfMerge *merge, size_t node, int64_t before)
+static void read_track(SmfMerge *merge, SmfReader *reader)
 {
-    Run *slice = &merge->slice;
-    if (merge->ticks[node] >= before || slice->count == merge->slice_room) {
+    Slice *slice = &merge->slice;
+    const uint8_t *end = merge->smf->tracks[word_track(reader->origin)].end;
+    while (next_tick(reader) < slice->span.before && slice->count < merge->slice_room) {
+        if (*reader->at < MIDI_SYSEX) {
+            slice->count += smf_read_packed(reader, end, slice->span, slice->items + slice->count,
+                                            merge->slice_room - slice->count);
+            continue;
+        }
+        slice->items[slice->count++] =
+            packed_of((Word)slice->other_count << AT_TRACK, reader->tick - slice->span.from);
+        *reader = smf_read_long(*reader, &slice->others[slice->other_count++]);
+        if (merge->sparse && reader->at) {
+            smf_pass_messages(reader, end);
+        }
+    }
+}
+
+// Adds to the slice what the tracks under `node` have in its span, as far as there is room.
+static void gather(SmfMerge *merge, size_t node)
+{
+    if (merge->ticks[node] >= merge->slice.span.before || merge->slice.count == merge->slice_room) {
         return;
     }
     if (node < merge->leaves) {
-        gather(merge, 2 * node, before);
-        gather(merge, 2 * node + 1, before);
+        gather(merge, 2 * node);
+        gather(merge, 2 * node + 1);
         merge->ticks[node] = lesser(merge->ticks[2 * node], merge->ticks[2 * node + 1]);
         return;
     }
-    const size_t track = node - merge->leaves;
-    SmfReader *reader = &merge->readers[track];
+    SmfReader *reader = &merge->readers[node - merge->leaves];
     merge->rewinds[merge->rewind_count++] = *reader;
-    slice->count += smf_read_run(reader, before, slice->events + slice->count,
-                                 merge->slice_room - slice->count);
+    read_track(merge, reader);
     merge->ticks[node] = next_tick(reader);
 }
 
@@ -90,8 +116,9 @@ static void gather(SmfMerge *merge, size_t node, int64_t before)
 static void cut_slice(SmfMerge *merge, int64_t from)
 {
     for (;; merge->width = (merge->width + 3) / 4) {
-        merge->slice.count = merge->rewind_count = 0;
-        gather(merge, 1, from + merge->width);
+        merge->slice.count = merge->slice.other_count = merge->rewind_count = 0;
+        merge->slice.span = (TickSpan){from, from + merge->width};
+        gather(merge, 1);
         if (merge->ticks[1] >= from + merge->width || merge->width == 1 || merge->leaves == 1) {
             break;
         }
@@ -100,30 +127,39 @@ static void cut_slice(SmfMerge *merge, int64_t from)
         }
     }
     const int64_t fitting = merge->width * (SLICE_LIMIT / 2) / (int64_t)merge->slice.count;
-    merge->width = lesser(lesser(fitting + 1, 2 * merge->width), WIDEST_SLICE);
+    merge->width = lesser(lesser(fitting + 1, 2 * merge->width), PACKED_SPAN);
 }
 
-static void sort_few(Run slice, MidiEvent *sorted)
+static inline void unpack(const Slice *slice, Packed item, MidiEvent *event)
 {
-    for (size_t i = 0; i < slice.count; i++) {
-        size_t at = i;
-        for (; at > 0 && sorted[at - 1].time > slice.events[i].time; at--) {
-            sorted[at] = sorted[at - 1];
-        }
-        sorted[at] = slice.events[i];
+    if (__builtin_expect(word_status(item) == 0, false)) {
+        *event = slice->others[word_track(item)];
+    } else {
+        *event = (MidiEvent){slice->span.from + packed_offset(item), .word = packed_word(item)};
     }
 }
 
-static void sort_many(Run slice, int64_t from, uint32_t *keys, MidiEvent *sorted)
+static void sort_few(Slice slice, MidiEvent *sorted)
 {
-    // First how many keys have each low and high digit, and then where the next of them goes.
+    for (size_t i = 0; i < slice.count; i++) {
+        const int64_t tick = slice.span.from + packed_offset(slice.items[i]);
+        size_t at = i;
+        for (; at > 0 && sorted[at - 1].time > tick; at--) {
+            sorted[at] = sorted[at - 1];
+        }
+        unpack(&slice, slice.items[i], &sorted[at]);
+    }
+}
+
+static void sort_many(Slice slice, Packed *by_low, MidiEvent *sorted)
+{
+    // First how many items have each low and high digit, and then where the next of them goes.
     uint32_t low[DIGITS] = {0};
     uint32_t high[DIGITS] = {0};
-    for (uint32_t i = 0; i < slice.count; i++) {
-        const uint32_t tick = (uint32_t)(slice.events[i].time - from);
-        keys[i] = tick << 16 | i;
-        low[tick % DIGITS]++;
-        high[tick / DIGITS]++;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < slice.count; i++) {
+        low[packed_low(slice.items[i])]++;
+        high[packed_high(slice.items[i])]++;
     }
     for (uint32_t digit = 0, lows = 0, highs = 0; digit < DIGITS; digit++) {
         lows += low[digit];
@@ -131,12 +167,13 @@ static void sort_many(Run slice, int64_t from, uint32_t *keys, MidiEvent *sorted
         low[digit] = lows - low[digit];
         high[digit] = highs - high[digit];
     }
-    uint32_t *by_low = keys + slice.count;
+#pragma GCC unroll 4
     for (size_t i = 0; i < slice.count; i++) {
-        by_low[low[keys[i] >> 16 & 0xFF]++] = keys[i];
+        by_low[low[packed_low(slice.items[i])]++] = slice.items[i];
     }
+#pragma GCC unroll 2
     for (size_t i = 0; i < slice.count; i++) {
-        sorted[high[by_low[i] >> 24]++] = slice.events[by_low[i] & 0xFFFF];
+        unpack(&slice, by_low[i], &sorted[high[packed_high(by_low[i])]++]);
     }
 }
 
@@ -147,12 +184,11 @@ static void fill_next(void *context)
     for (run->count = 0;
          merge->ticks[1] != ENDED && run->count + merge->slice_room <= merge->run_room;
          run->count += merge->slice.count) {
-        const int64_t from = merge->ticks[1];
-        cut_slice(merge, from);
+        cut_slice(merge, merge->ticks[1]);
         if (merge->slice.count <= FEW || merge->rewind_count == 1) {
             sort_few(merge->slice, run->events + run->count);
         } else {
-            sort_many(merge->slice, from, merge->keys, run->events + run->count);
+            sort_many(merge->slice, merge->half_sorted, run->events + run->count);
         }
     }
 }
@@ -164,31 +200,34 @@ static bool reserve(SmfMerge *merge)
     Arena *arena = &merge->arena;
     merge->readers = arena_buffer(arena, 2 * tracks * sizeof(SmfReader));
     merge->ticks = arena_buffer(arena, 2 * merge->leaves * sizeof(int64_t));
-    merge->keys = arena_buffer(arena, 2 * merge->slice_room * sizeof(uint32_t));
-    merge->slice.events =
+    merge->half_sorted =
+        arena_buffer(arena, (2 * merge->slice_room + PACKED_SLACK) * sizeof(Packed));
+    merge->slice.others =
         arena_buffer(arena, (merge->slice_room + runs * merge->run_room) * sizeof(MidiEvent));
     if (arena->failures > 0) {
         return false;
     }
     merge->rewinds = merge->readers + tracks;
-    merge->next.events = merge->slice.events + merge->slice_room;
+    merge->slice.items = merge->half_sorted + merge->slice_room;
+    merge->next.events = merge->slice.others + merge->slice_room;
     merge->current.events = merge->next.events + (runs - 1) * merge->run_room;
     return true;
 }
 
-SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker)
+static SmfMerge *new_merge(const Smf *smf, Worker *worker, bool sparse)
 {
     SmfMerge *merge = memory_new(sizeof *merge);
     if (!merge) {
         return NULL;
     }
     merge->smf = smf;
+    merge->sparse = sparse;
     merge->worker = smf->event_count >= SMF_LARGE ? worker : NULL;
     merge->job = (WorkerJob){.run = fill_next, .context = merge};
     merge->slice_room = smf->event_count < SLICE_LIMIT ? smf->event_count : SLICE_LIMIT;
     merge->run_room = merge->worker ? RUN_AHEAD : merge->slice_room;
     merge->width = smf->length * (SLICE_LIMIT / 2) / (int64_t)smf->event_count;
-    merge->width = lesser(merge->width + 1, WIDEST_SLICE);
+    merge->width = lesser(merge->width + 1, PACKED_SPAN);
     for (merge->leaves = 1; merge->leaves < smf->track_count;) {
         merge->leaves *= 2;
     }
@@ -208,7 +247,11 @@ void smf_merge_rewind(SmfMerge *merge)
         merge->ticks[node] = ENDED;
     }
     for (size_t track = 0; track < merge->smf->track_count; track++) {
-        place_reader(merge, smf_reader(merge->smf, track));
+        SmfReader reader = smf_reader(merge->smf, track);
+        if (merge->sparse) {
+            smf_pass_messages(&reader, merge->smf->tracks[track].end);
+        }
+        place_reader(merge, reader);
     }
     if (merge->worker) {
         worker_post(merge->worker, &merge->job);
@@ -217,7 +260,17 @@ void smf_merge_rewind(SmfMerge *merge)
 
 SmfMerge *smf_merge_new(const Smf *smf)
 {
-    return smf_merge_ahead(smf, NULL);
+    return new_merge(smf, NULL, false);
+}
+
+SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker)
+{
+    return new_merge(smf, worker, false);
+}
+
+SmfMerge *smf_merge_sparse(const Smf *smf)
+{
+    return new_merge(smf, NULL, true);
 }
 
 void smf_merge_free(SmfMerge *merge)

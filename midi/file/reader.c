@@ -1,4 +1,4 @@
-#include "midi/file/reader.h"
+#include "midi/file/skim.h"
 
 SmfReader smf_read_long(SmfReader reader, MidiEvent *event)
 {
@@ -21,12 +21,34 @@ SmfReader smf_read_long(SmfReader reader, MidiEvent *event)
     return reader;
 }
 
-size_t smf_read_run(SmfReader *reader, int64_t before, MidiEvent *events, size_t room)
+void smf_pass_messages(SmfReader *reader, const uint8_t *end)
 {
+    const bool skims = smf_can_skim();
+    for (MidiEvent event; *reader->at < MIDI_SYSEX && smf_read(reader, &event);) {
+        if (skims) {
+            smf_skim(reader, end, UINT16_MAX);
+        }
+    }
+}
+
+size_t smf_read_packed(SmfReader *reader, const uint8_t *end, TickSpan span, Packed *packed,
+                       size_t room)
+{
+    const bool skims = smf_can_skim();
     size_t count = 0;
     SmfReader own = *reader; // Stays in registers.
-    while (own.tick < before && count < room && smf_read(&own, &events[count])) {
-        count++;
+    while (own.tick < span.before && count < room && *own.at < MIDI_SYSEX) {
+        size_t skimmed = 0;
+        if (skims && midi_has_two_values(*own.at & 0x80 ? *own.at : own.running)) {
+            *reader = own;
+            skimmed = smf_skim_packed(reader, end, span, packed + count, room - count);
+            own = *reader;
+        }
+        MidiEvent event;
+        if (skimmed == 0 && smf_read(&own, &event)) {
+            packed[count++] = packed_of(event.word, event.time - span.from);
+        }
+        count += skimmed;
     }
     *reader = own;
     return count;

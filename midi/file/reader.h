@@ -60,8 +60,9 @@ static inline bool smf_read(SmfReader *reader, MidiEvent *event)
     return true;
 }
 
-// [real-time] As smf_read(), for up to `room` events whose ticks are below `before`.
-size_t smf_read_run(SmfReader *reader, int64_t before, MidiEvent *events, size_t room);
+// [real-time] Moves a reader that has not ended to its next event that is no channel message.
+// `end` is that of its track.
+void smf_pass_messages(SmfReader *reader, const uint8_t *end);
 
 // Runs each track as an item, and shares them with the worker if they are large enough for that.
 void smf_share_tracks(Worker *worker, const SmfTrack *tracks, size_t count, SharedWork *run,
@@ -75,6 +76,10 @@ void smf_merge_free(SmfMerge *merge);
 
 // The same, but the worker reads a large file ahead. With a worker, nothing is [real-time].
 SmfMerge *smf_merge_ahead(const Smf *smf, Worker *worker);
+
+// As smf_merge_new(), but it gives only the events that are no channel messages, and passes the
+// others at a fraction of the cost of reading them.
+SmfMerge *smf_merge_sparse(const Smf *smf);
 
 // [real-time] Back to the start of the file.
 void smf_merge_rewind(SmfMerge *merge);

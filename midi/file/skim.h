@@ -1,8 +1,8 @@
-// Passes over channel messages without reading them one by one, on a processor that has AVX-512.
+// Passes over or reads channel messages many at a time, on a processor that has AVX-512.
 #ifndef TUILE_MIDI_FILE_SKIM_H
 #define TUILE_MIDI_FILE_SKIM_H
 
-#include "midi/file/reader.h"
+#include "midi/file/packed.h"
 
 bool smf_can_skim(void);
 
@@ -11,5 +11,10 @@ bool smf_can_skim(void);
 // sooner, and returns how many it passed. The bytes before `end` need not have been checked. Call
 // it only if smf_can_skim().
 size_t smf_skim(SmfReader *reader, const uint8_t *end, uint16_t channels);
+
+// The part of smf_read_packed() that it can do, for a reader at a message of two data bytes that is
+// within the span. It may stop at any message, even the first.
+size_t smf_skim_packed(SmfReader *reader, const uint8_t *end, TickSpan span, Packed *packed,
+                       size_t room);
 
 #endif

@@ -2,17 +2,21 @@
 
 #include "base/memory.h"
 #include "midi/file/loader.h"
-#include "midi/file/reader.h"
+#include "midi/file/packed.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define WORD_KEY (WORD_TRACK | WORD_CHANNEL | WORD_DATA1)
 
+// A key's tally has how many notes are open on it in its low bits, which no file can fill, and
+// above them the tick since which it has been down.
+#define TALLY_COUNT ((UINT64_C(1) << COUNT_BITS) - 1)
+
+enum { COUNT_BITS = 27, KEYS = MIDI_CHANNELS * MIDI_KEYS, RUN = 512 };
+
 // What one thread needs, and what it has found.
 typedef struct {
-    int32_t open[MIDI_CHANNELS * MIDI_KEYS];
-    int64_t since[MIDI_CHANNELS * MIDI_KEYS];
+    uint64_t tallies[KEYS];
     UnendedKeys found;
     bool failed;
 } Side;
@@ -22,48 +26,68 @@ typedef struct {
     Side sides[WORKER_SIDES];
 } Search;
 
-// Returns how many notes the track leaves open. `dates` also notes since when each key is down.
-static inline __attribute__((always_inline)) int64_t count_notes(Side *side, SmfReader reader,
-                                                                 bool dates)
+// Returns a bit for each channel that has notes. No branch tells ons from offs, as a processor
+// cannot foresee them.
+static uint32_t tally_notes(uint64_t *tallies, const Packed *items, size_t count, int64_t from)
 {
-    int64_t left = 0;
-    for (MidiEvent event; smf_read(&reader, &event);) {
-        if ((event.status & 0xE0) != MIDI_NOTE_OFF) {
+    uint32_t channels = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t status = word_status(items[i]);
+        if (status >= MIDI_KEY_PRESSURE) {
             continue;
         }
-        const size_t key = (event.status & 0x0FU) * MIDI_KEYS + event.data1;
-        const int32_t before = side->open[key];
-        const int32_t step = (event.status & 0x10) * event.data2 > 0 ? 1 : -(before > 0);
-        side->open[key] += step;
-        left += step;
-        if (dates && before == 0) {
-            side->since[key] = event.time;
+        uint64_t *tally = &tallies[(status & 0x0F) * MIDI_KEYS + word_data1(items[i])];
+        const uint64_t on = (status & 0x10) * word_data2(items[i]) > 0;
+        const uint64_t anew = (uint64_t)(from + packed_offset(items[i])) << COUNT_BITS | on;
+        const uint64_t was_up = -(uint64_t)((*tally & TALLY_COUNT) == 0);
+        *tally = (anew & was_up) | ((*tally + 2 * on - 1) & ~was_up);
+        channels |= 1U << (status & 0x0F);
+    }
+    return channels;
+}
+
+static uint32_t tally_track(uint64_t *tallies, SmfReader reader, const uint8_t *end)
+{
+    Packed items[RUN + PACKED_SLACK];
+    uint32_t channels = 0;
+    while (reader.at) {
+        const TickSpan span = {reader.tick, reader.tick + PACKED_SPAN};
+        const size_t count = smf_read_packed(&reader, end, span, items, RUN);
+        channels |= tally_notes(tallies, items, count, span.from);
+        if (count == 0) {
+            reader = smf_read_long(reader, &(MidiEvent){0});
         }
     }
-    return left;
+    return channels;
+}
+
+static void add_key(Side *side, UnendedKey key)
+{
+    UnendedKey *keys = smf_grow(side->found.keys, side->found.count, sizeof *keys);
+    side->failed |= !keys;
+    if (keys) {
+        side->found.keys = keys;
+        keys[side->found.count++] = key;
+    }
 }
 
 static void search_track(void *context, size_t track, int side_number)
 {
     Search *search = context;
     Side *side = &search->sides[side_number];
-    if (count_notes(side, smf_reader(search->smf, track), false) == 0) {
-        return;
-    }
-    memset(side->open, 0, sizeof side->open);
-    count_notes(side, smf_reader(search->smf, track), true);
-    for (size_t key = 0; key < sizeof side->open / sizeof *side->open && !side->failed; key++) {
-        UnendedKeys *found = &side->found;
-        UnendedKey *keys =
-            side->open[key] > 0 ? smf_grow(found->keys, found->count, sizeof *keys) : NULL;
-        side->failed = side->open[key] > 0 && !keys;
-        if (keys) {
-            const Word word = word_of((uint8_t)(key / MIDI_KEYS), key % MIDI_KEYS, 0);
-            found->keys = keys;
-            keys[found->count++] = (UnendedKey){(Word)track << AT_TRACK | word, side->since[key]};
+    const uint8_t *end = search->smf->tracks[track].end;
+    for (uint32_t channels = tally_track(side->tallies, smf_reader(search->smf, track), end);
+         channels; channels &= channels - 1) {
+        const uint8_t channel = (uint8_t)__builtin_ctz(channels);
+        uint64_t *tallies = &side->tallies[(size_t)channel * MIDI_KEYS];
+        for (uint8_t key = 0; key < MIDI_KEYS; key++) {
+            if (tallies[key] & TALLY_COUNT) {
+                add_key(side, (UnendedKey){(Word)track << AT_TRACK | word_of(channel, key, 0),
+                                           (int64_t)(tallies[key] >> COUNT_BITS)});
+                tallies[key] = 0;
+            }
         }
     }
-    memset(side->open, 0, sizeof side->open);
 }
 
 static int compare(const void *left, const void *right)

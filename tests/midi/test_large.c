@@ -65,6 +65,29 @@ static void assert_merges(const Smf *smf, Worker *worker)
     free(readers);
 }
 
+// It gives what the whole merge gives, less the channel messages; and again after a rewind.
+static void assert_sparse_merges(const Smf *smf)
+{
+    SmfMerge *whole = smf_merge_new(smf);
+    SmfMerge *sparse = smf_merge_sparse(smf);
+    assert_true(whole && sparse);
+    for (int round = 0; round < 2; round++) {
+        MidiEvent own = {0};
+        for (MidiEvent event; smf_merge_read(whole, &event, 1) == 1;) {
+            if (!midi_has_channel(event.status)) {
+                assert_int_equal(smf_merge_read(sparse, &own, 1), 1);
+                assert_true(own.time == event.time && own.word == event.word &&
+                            own.bytes == event.bytes && own.size == event.size);
+            }
+        }
+        assert_int_equal(smf_merge_read(sparse, &own, 1), 0);
+        smf_merge_rewind(whole);
+        smf_merge_rewind(sparse);
+    }
+    smf_merge_free(whole);
+    smf_merge_free(sparse);
+}
+
 static void tracks_are_merged_at_any_density(void **state)
 {
     (void)state;
@@ -76,6 +99,7 @@ static void tracks_are_merged_at_any_density(void **state)
         Smf *smf = load(invent_file(&arena, i, track_counts[i], EVENTS));
         assert_merges(smf, NULL);
         assert_merges(smf, worker_current());
+        assert_sparse_merges(smf);
         smf_merge_free(smf_merge_ahead(smf, worker_current())); // While its first run is read.
         smf_free(smf);
         arena_free(&arena);
