@@ -40,9 +40,9 @@ static int compare_seats(const void *left, const void *right)
 static double seat_siblings(const Score *score, Placing *seats, int count, Row *rows, Frame *frames)
 {
     int row_count = 0;
-    for (int i = 0, band = 0; i < count; i++) {
-        band = i > 0 && seats[i].posy != seats[i - 1].posy ? row_count : band;
-        int row = row_count - band > ROWS_TRIED ? row_count - ROWS_TRIED : band;
+    for (int i = 0, first_row = 0; i < count; i++) {
+        first_row = i > 0 && seats[i].posy != seats[i - 1].posy ? row_count : first_row;
+        int row = row_count - first_row > ROWS_TRIED ? row_count - ROWS_TRIED : first_row;
         while (row < row_count && rows[row].busy_until > seats[i].start) {
             row++;
         }

@@ -30,10 +30,10 @@ static bool search_init(Arena *arena, Search *search, int count, const Bonds *bo
     }
     for (int arc = 0; arc < 2 * bonds->count; arc++) {
         const Bond *bond = &bonds->items[arc / 2];
-        const bool turned = arc % 2;
-        if (bond->kind == BOND_SAME || (bond->kind == BOND_WITHIN && turned == backwards)) {
-            search->heads[arc] = turned ? bond->from : bond->to;
-            groups_push(&search->arcs, turned ? bond->to : bond->from, arc);
+        const bool reversed = arc % 2;
+        if (bond->kind == BOND_SAME || (bond->kind == BOND_WITHIN && reversed == backwards)) {
+            search->heads[arc] = reversed ? bond->from : bond->to;
+            groups_push(&search->arcs, reversed ? bond->to : bond->from, arc);
         }
     }
     return true;

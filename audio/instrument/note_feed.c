@@ -13,10 +13,10 @@ typedef struct {
     int64_t step;
     Wide elapsed; // By that step, in microseconds times FINE_TICKS.
     uint32_t tempo;
-} Clock;
+} StepMap;
 
 struct NoteFeed {
-    Clock clock;
+    StepMap steps;
     const AudioSupply *supply;
     const SoundPlan *plan;
     RenderOptions options;
@@ -28,7 +28,7 @@ struct NoteFeed {
     int64_t pending; // The step of the latest message from a port, until that is played.
     int64_t post;    // In steps, like `cutoff`.
     int64_t cutoff;
-    int64_t last_frame; // Of the latest event, or of Post if the clock has passed that.
+    int64_t last_frame; // Of the latest event, or of Post if the steps have passed that.
     bool counts_beats;
     bool listens; // To ports, from which more may always come.
     bool finished;
@@ -38,11 +38,11 @@ struct NoteFeed {
 
 static int64_t frame_at(const NoteFeed *feed, int64_t step)
 {
-    const Clock *clock = &feed->clock;
+    const StepMap *steps = &feed->steps;
     if (!feed->counts_beats || step >= TIME_FAR) {
         return step >= TIME_FAR ? TIME_FAR : step - feed->plan->start;
     }
-    const Wide elapsed = clock->elapsed + (Wide)(step - clock->step) * clock->tempo;
+    const Wide elapsed = steps->elapsed + (Wide)(step - steps->step) * steps->tempo;
     const Wide second = (Wide)FINE_TICKS * MICROSECONDS;
     return time_held(wide_floor(2 * elapsed * feed->supply->audio->rate + second, 2 * second));
 }
@@ -67,11 +67,11 @@ static bool listen(void *context, const MidiEvent *events, size_t count)
         } else if (event->status == MIDI_SYSEX) {
             synth_queue_add(&feed->queue, frame_at(feed, event->time), event);
         } else if (feed->counts_beats && midi_type(event) == TYPE_TEMPO) {
-            Clock *clock = &feed->clock;
+            StepMap *steps = &feed->steps;
             reach(feed, event->time);
-            *clock = (Clock){event->time,
-                             clock->elapsed + (Wide)(event->time - clock->step) * clock->tempo,
-                             midi_conductor_value(event)};
+            *steps = (StepMap){event->time,
+                               steps->elapsed + (Wide)(event->time - steps->step) * steps->tempo,
+                               midi_conductor_value(event)};
         }
     }
     return true;
@@ -170,7 +170,7 @@ bool note_feed_start(NoteFeed *feed, const Passes *passes)
         note_feed_stop(feed);
         synth_queue_clear(&feed->queue);
     }
-    feed->clock = (Clock){.tempo = audio->program->tempo};
+    feed->steps = (StepMap){.tempo = audio->program->tempo};
     feed->post = feed->counts_beats ? fine_ticks(plan->post) : NO_END;
     feed->last_frame = 0;
     feed->finished = feed->cut = false;

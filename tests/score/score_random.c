@@ -12,26 +12,26 @@ typedef struct {
     int fired;
     int64_t last;
     int ignored;
-} Take;
+} Outcome;
 
 static void hear(void *context, const Notice *notice)
 {
-    Take *take = context;
-    assert_true(notice->time >= take->last);
-    take->last = notice->time;
-    take->ignored += notice->cue != NONE;
+    Outcome *outcome = context;
+    assert_true(notice->time >= outcome->last);
+    outcome->last = notice->time;
+    outcome->ignored += notice->cue != NONE;
     if (notice->kind == NOTICE_FIRED) {
-        take->times[notice->point / 2][side_of(notice->point)] = notice->time / MILLISECOND;
-        take->fired++;
+        outcome->times[notice->point / 2][side_of(notice->point)] = notice->time / MILLISECOND;
+        outcome->fired++;
     }
 }
 
-static Take perform(const Invention *invention, CueSheet *sheet)
+static Outcome perform(const Invention *invention, CueSheet *sheet)
 {
-    Take take = {0};
-    assert_true(dry_run(invention->net, sheet, (NoticeTaker){hear, &take}, &strict_report));
-    assert_int_equal(take.fired, 2 * invention->count);
-    return take;
+    Outcome outcome = {0};
+    assert_true(dry_run(invention->net, sheet, (NoticeTaker){hear, &outcome}, &strict_report));
+    assert_int_equal(outcome.fired, 2 * invention->count);
+    return outcome;
 }
 
 static void assert_relations(const Invention *invention, int64_t times[][2])
@@ -60,13 +60,13 @@ static void every_relation_holds_in_every_performance(void **state)
         Arena arena = {0};
         Invention invention;
         invent_score(&arena, &seed, (Style){.nested = true}, &invention);
-        const Take plain = perform(&invention, &(CueSheet){0});
+        const Outcome plain = perform(&invention, &(CueSheet){0});
         assert_memory_equal(plain.times, invention.dates, sizeof plain.times);
         CueSheet sheet = invent_cues(&arena, &seed, invention.score);
-        Take take = perform(&invention, &sheet);
-        assert_relations(&invention, take.times);
-        changed += memcmp(take.times, plain.times, sizeof plain.times) != 0;
-        ignored += take.ignored;
+        Outcome outcome = perform(&invention, &sheet);
+        assert_relations(&invention, outcome.times);
+        changed += memcmp(outcome.times, plain.times, sizeof plain.times) != 0;
+        ignored += outcome.ignored;
         arena_free(&arena);
     }
     assert_true(changed > ROUNDS / 2 && ignored > ROUNDS);
@@ -105,7 +105,7 @@ static void gather(const Invention *invention, int point, bool together[POINTS])
     }
 }
 
-static void assert_timing(const Invention *invention, const Take *take, int point)
+static void assert_timing(const Invention *invention, const Outcome *outcome, int point)
 {
     bool together[POINTS] = {false};
     gather(invention, point, together);
@@ -115,12 +115,12 @@ static void assert_timing(const Invention *invention, const Take *take, int poin
         cued |= together[q] && invention->cued[q / 2][q % 2];
         for (int p = 0; together[q] && p < 2 * invention->count; p++) {
             const int64_t time =
-                take->times[p / 2][p % 2] + date_at(invention, q) - date_at(invention, p);
+                outcome->times[p / 2][p % 2] + date_at(invention, q) - date_at(invention, p);
             due = precedes(invention, p, q) && time > due ? time : due;
         }
     }
     const int64_t lateness =
-        take->times[point / 2][point % 2] - (due == NONE ? date_at(invention, point) : due);
+        outcome->times[point / 2][point % 2] - (due == NONE ? date_at(invention, point) : due);
     assert_true(cued || lateness == 0);
     assert_true(lateness <= invention->late[point / 2][point % 2]);
     assert_true(-lateness <= invention->early[point / 2][point % 2]);
@@ -134,9 +134,9 @@ static void a_point_follows_its_predecessors_within_its_window(void **state)
         Invention invention;
         invent_score(&arena, &seed, (Style){0}, &invention);
         CueSheet sheet = invent_cues(&arena, &seed, invention.score);
-        const Take take = perform(&invention, &sheet);
+        const Outcome outcome = perform(&invention, &sheet);
         for (int point = 0; point < 2 * invention.count; point++) {
-            assert_timing(&invention, &take, point);
+            assert_timing(&invention, &outcome, point);
         }
         arena_free(&arena);
     }

@@ -16,10 +16,10 @@ lacks_sound() {
 # A program may ask for inputs by name.
 play() {
     local name inputs=(-i examples/recording.mid)
-    "$TUILE" check --json "$1" >account 2>err || fail "$2: $(cat err)"
+    "$TUILE" check --json "$1" >report 2>err || fail "$2: $(cat err)"
     while read -r name; do
         inputs+=(-i "$name=examples/recording.mid")
-    done < <(sed -n 's/^  "inputs": \[\(.*\)\],$/\1/p' account | grep -o '"[^"]*"' | tr -d '"' | grep -vx in)
+    done < <(sed -n 's/^  "inputs": \[\(.*\)\],$/\1/p' report | grep -o '"[^"]*"' | tr -d '"' | grep -vx in)
     "$TUILE" render "$1" "${inputs[@]}" --as-live --length 8bars -o played.mid 2>err ||
         { grep -q sound err && "$TUILE" render "$1" "${inputs[@]}" --length 2bars -o played.wav 2>err; } ||
         lacks_sound err || fail "$2: $(cat err)"

@@ -27,15 +27,15 @@ typedef struct {
     bool quiet; // Faults are counted, but not printed.
 
     size_t count;
-    char name[TRIAL_LINE_SIZE]; // Empty until the plugin has loaded.
-    char doing[TRIAL_LINE_SIZE];
-    char digest[TRIAL_LINE_SIZE]; // Empty until the trial has ended.
+    char name[CHECK_LINE_SIZE]; // Empty until the plugin has loaded.
+    char doing[CHECK_LINE_SIZE];
+    char digest[CHECK_LINE_SIZE]; // Empty until the check has ended.
     int faults;
-} Trial;
+} PluginCheck;
 
-static void print_line(const Trial *trial, const char *verdict, const char *text)
+static void print_line(const PluginCheck *check, const char *verdict, const char *text)
 {
-    const char *subject = *trial->name ? trial->name : trial->path;
+    const char *subject = *check->name ? check->name : check->path;
     printf("%-7s ", verdict);
     print_visibly(stdout, subject);
     fputs(*text ? " " : "", stdout);
@@ -44,35 +44,35 @@ static void print_line(const Trial *trial, const char *verdict, const char *text
     fflush(stdout);
 }
 
-static void fault(Trial *trial, const char *text)
+static void fault(PluginCheck *check, const char *text)
 {
-    trial->faults++;
-    if (!trial->quiet) {
-        print_line(trial, "FAILED", text);
+    check->faults++;
+    if (!check->quiet) {
+        print_line(check, "FAILED", text);
     }
 }
 
-static void take_line(Trial *trial, const char *line)
+static void take_line(PluginCheck *check, const char *line)
 {
-    char *const field = *line == TRIAL_NAME    ? trial->name
-                        : *line == TRIAL_DOING ? trial->doing
-                        : *line == TRIAL_END   ? trial->digest
+    char *const field = *line == CHECK_NAME    ? check->name
+                        : *line == CHECK_DOING ? check->doing
+                        : *line == CHECK_END   ? check->digest
                                                : NULL;
     if (field) {
-        snprintf(field, TRIAL_LINE_SIZE, "%s", line + 1);
-    } else if (*line == TRIAL_COUNT) {
-        trial->count = strtoul(line + 1, NULL, 10);
-    } else if (*line == TRIAL_FAULT) {
-        fault(trial, line + 1);
-    } else if (*line == TRIAL_NOTE && !trial->quiet) {
-        print_line(trial, "note", line + 1);
+        snprintf(field, CHECK_LINE_SIZE, "%s", line + 1);
+    } else if (*line == CHECK_COUNT) {
+        check->count = strtoul(line + 1, NULL, 10);
+    } else if (*line == CHECK_FAULT) {
+        fault(check, line + 1);
+    } else if (*line == CHECK_NOTE && !check->quiet) {
+        print_line(check, "note", line + 1);
     }
 }
 
 // False if the child fell silent without ending.
-static bool listen_to(Trial *trial, int channel)
+static bool listen_to(PluginCheck *check, int channel)
 {
-    char line[TRIAL_LINE_SIZE];
+    char line[CHECK_LINE_SIZE];
     size_t size = 0;
     struct pollfd waiting = {.fd = channel, .events = POLLIN};
     while (poll(&waiting, 1, PATIENCE_SECONDS * 1000) > 0) {
@@ -81,7 +81,7 @@ static bool listen_to(Trial *trial, int channel)
         }
         if (line[size] == '\n') {
             line[size] = '\0';
-            take_line(trial, line);
+            take_line(check, line);
             size = 0;
         } else {
             size += size + 1 < sizeof line;
@@ -91,80 +91,80 @@ static bool listen_to(Trial *trial, int channel)
 }
 
 // Returns an error number, or 0.
-static int start_child(const Trial *trial, const int channel[2], pid_t *child)
+static int start_child(const PluginCheck *check, const int channel[2], pid_t *child)
 {
     char index[32];
-    snprintf(index, sizeof index, "%zu", trial->index);
-    char *const arguments[] = {(char *)trial->program, (char *)trial->path, index, NULL};
+    snprintf(index, sizeof index, "%zu", check->index);
+    char *const arguments[] = {(char *)check->program, (char *)check->path, index, NULL};
     posix_spawn_file_actions_t actions;
     int error = posix_spawn_file_actions_init(&actions);
     if (error == 0) {
-        error = posix_spawn_file_actions_adddup2(&actions, channel[1], TRIAL_CHANNEL);
+        error = posix_spawn_file_actions_adddup2(&actions, channel[1], CHECK_CHANNEL);
         error =
-            error ? error : posix_spawn(child, trial->program, &actions, NULL, arguments, environ);
+            error ? error : posix_spawn(child, check->program, &actions, NULL, arguments, environ);
         posix_spawn_file_actions_destroy(&actions);
     }
     return error;
 }
 
-static void judge_ending(Trial *trial, bool hung, int status)
+static void explain_ending(PluginCheck *check, bool hung, int status)
 {
-    char text[2 * TRIAL_LINE_SIZE] = "";
+    char text[2 * CHECK_LINE_SIZE] = "";
     if (hung) {
-        snprintf(text, sizeof text, "hangs while %s: no answer in %d seconds", trial->doing,
+        snprintf(text, sizeof text, "hangs while %s: no answer in %d seconds", check->doing,
                  PATIENCE_SECONDS);
     } else if (WIFSIGNALED(status)) {
-        snprintf(text, sizeof text, "crashes while %s: %s", trial->doing,
+        snprintf(text, sizeof text, "crashes while %s: %s", check->doing,
                  strsignal(WTERMSIG(status)));
-    } else if (*trial->digest && trial->count == 0) {
+    } else if (*check->digest && check->count == 0) {
         snprintf(text, sizeof text, "cannot be loaded");
-    } else if (!*trial->digest || WEXITSTATUS(status) != 0) {
-        snprintf(text, sizeof text, "crashes or exits while %s, with status %d", trial->doing,
+    } else if (!*check->digest || WEXITSTATUS(status) != 0) {
+        snprintf(text, sizeof text, "crashes or exits while %s, with status %d", check->doing,
                  WEXITSTATUS(status));
     }
     if (*text) {
-        fault(trial, text);
+        fault(check, text);
     }
 }
 
 // False if no child could be started.
-static bool run_trial(Trial *trial)
+static bool run_check(PluginCheck *check)
 {
     int channel[2];
     if (pipe(channel) != 0) {
         return report_error(&terminal, NOWHERE, "cannot make a pipe: %s", strerror(errno));
     }
     pid_t child = 0;
-    const int error = start_child(trial, channel, &child);
+    const int error = start_child(check, channel, &child);
     close(channel[1]);
     if (error == 0) {
-        const bool hung = !listen_to(trial, channel[0]);
+        const bool hung = !listen_to(check, channel[0]);
         if (hung) {
             kill(child, SIGKILL);
         }
         int status = 0;
         waitpid(child, &status, 0);
-        judge_ending(trial, hung, status);
+        explain_ending(check, hung, status);
     }
     close(channel[0]);
     return error == 0 || report_error(&terminal, NOWHERE, "cannot run %s: %s; install Tuile again",
-                                      trial->program, strerror(error));
+                                      check->program, strerror(error));
 }
 
 // A second process shows up what depends on addresses or on the process itself.
-static bool try_twice(Trial *trial)
+static bool try_twice(PluginCheck *check)
 {
-    Trial again = *trial;
+    PluginCheck again = *check;
     again.quiet = true;
-    if (!run_trial(trial) || (trial->faults == 0 && !run_trial(&again))) {
+    if (!run_check(check) || (check->faults == 0 && !run_check(&again))) {
         return false;
     }
-    if (trial->faults == 0 && (again.faults || strcmp(trial->digest, again.digest) != 0)) {
-        fault(trial, "gives results that do not repeat in another process: take randomness from "
+    if (check->faults == 0 && (again.faults || strcmp(check->digest, again.digest) != 0)) {
+        fault(check, "gives results that do not repeat in another process: take randomness from "
                      "a seed");
     }
-    if (trial->faults == 0) {
-        print_line(trial, "ok", "");
+    if (check->faults == 0) {
+        print_line(check, "ok", "");
     }
     return true;
 }
@@ -173,16 +173,16 @@ int plugins_check(const char *path)
 {
     Arena arena = {0};
     char program[PATH_MAX];
-    snprintf(program, sizeof program, "%s/" TRIAL_PROGRAM, plugin_files_installed_folder(&arena));
+    snprintf(program, sizeof program, "%s/" CHECK_PROGRAM, plugin_files_installed_folder(&arena));
     arena_free(&arena);
     bool passed = true;
     for (size_t index = 0, count = 1; index < count; index++) {
-        Trial trial = {program, path, .index = index};
-        if (!try_twice(&trial)) {
+        PluginCheck check = {program, path, .index = index};
+        if (!try_twice(&check)) {
             return EXIT_BAD_INPUT;
         }
-        count = trial.count;
-        passed = passed && trial.faults == 0;
+        count = check.count;
+        passed = passed && check.faults == 0;
     }
     return passed ? EXIT_DONE : EXIT_BAD_INPUT;
 }

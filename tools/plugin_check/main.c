@@ -24,21 +24,21 @@ typedef struct {
     size_t allocations;
     bool varies;
     MidiEvent events[EVENTS];
-} Trial;
+} PluginCheck;
 
 __attribute__((format(printf, 2, 3))) static void tell(char sort, const char *format, ...)
 {
-    char text[TRIAL_LINE_SIZE - 2];
+    char text[CHECK_LINE_SIZE - 2];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    dprintf(TRIAL_CHANNEL, "%c%s\n", sort, text);
+    dprintf(CHECK_CHANNEL, "%c%s\n", sort, text);
 }
 
 static void hear(void *context, const MidiEvent *event)
 {
-    uint64_t *digest = &((Trial *)context)->digest;
+    uint64_t *digest = &((PluginCheck *)context)->digest;
     const uint64_t fields[] = {(uint64_t)event->time, event->track, event->bus,  event->port,
                                event->status,         event->data1, event->data2};
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
@@ -49,67 +49,67 @@ static void hear(void *context, const MidiEvent *event)
     }
 }
 
-static uint64_t play(Trial *trial, PluginRun *run)
+static uint64_t play(PluginCheck *check, PluginRun *run)
 {
     const size_t before = allocations_so_far();
-    trial->digest = 0;
+    check->digest = 0;
     plugin_run_reset(run, 0, NULL);
-    test_input_play(run, trial->events, EVENTS, trial->events[EVENTS - 1].time + TUILE_TICKS);
-    trial->allocations += allocations_so_far() - before;
-    return trial->digest;
+    test_input_play(run, check->events, EVENTS, check->events[EVENTS - 1].time + TUILE_TICKS);
+    check->allocations += allocations_so_far() - before;
+    return check->digest;
 }
 
-static PluginRun *make_run(Trial *trial)
+static PluginRun *make_run(PluginCheck *check)
 {
-    tell(TRIAL_DOING, "making an instance");
+    tell(CHECK_DOING, "making an instance");
     PluginRun *run =
-        plugin_run_new(&trial->stage, trial->tempo, PLUGIN_AHEAD, (PluginSink){hear, trial});
+        plugin_run_new(&check->stage, check->tempo, PLUGIN_AHEAD, (PluginSink){hear, check});
     if (!run) {
-        tell(TRIAL_FAULT, "gives no instance: create returned NULL");
+        tell(CHECK_FAULT, "gives no instance: create returned NULL");
     }
     return run;
 }
 
-static void tell_faults(const Trial *trial, PluginCounts counts)
+static void tell_faults(const PluginCheck *check, PluginCounts counts)
 {
     if (counts.forgotten) {
-        tell(TRIAL_FAULT, "leaves stuck notes or pedals: emit an off for each on, with its id, in "
+        tell(CHECK_FAULT, "leaves stuck notes or pedals: emit an off for each on, with its id, in "
                           "flush at the latest");
     }
     if (counts.invalid) {
-        tell(TRIAL_FAULT, "emits invalid messages: check the type, the channel (0 to 15), the data "
+        tell(CHECK_FAULT, "emits invalid messages: check the type, the channel (0 to 15), the data "
                           "(0 to 127) and the time");
     }
     if (counts.flooded) {
-        tell(TRIAL_FAULT, "floods the host: emit less, or set the alarm further off");
+        tell(CHECK_FAULT, "floods the host: emit less, or set the alarm further off");
     }
-    if (trial->allocations) {
-        tell(TRIAL_FAULT, "allocates or frees memory while processing: do that in create and "
+    if (check->allocations) {
+        tell(CHECK_FAULT, "allocates or frees memory while processing: do that in create and "
                           "destroy");
     }
-    if (trial->varies) {
-        tell(TRIAL_FAULT, "gives results that do not repeat: clear all state in reset, keep none "
+    if (check->varies) {
+        tell(CHECK_FAULT, "gives results that do not repeat: clear all state in reset, keep none "
                           "in globals, and take randomness from a seed");
     }
 }
 
 // One instance plays every performance, and each must come out as from an instance that is new.
-static uint64_t try_stage(Trial *trial)
+static uint64_t try_stage(PluginCheck *check)
 {
     uint64_t digest = 0;
-    PluginRun *veteran = make_run(trial);
+    PluginRun *veteran = make_run(check);
     PluginRun *fresh = NULL;
-    for (unsigned i = 0; veteran && i < PERFORMANCES && (fresh = make_run(trial)); i++) {
-        test_input_compose(i, trial->events, EVENTS);
-        tell(TRIAL_DOING, "processing");
-        const uint64_t result = play(trial, veteran);
-        trial->varies |= play(trial, fresh) != result;
+    for (unsigned i = 0; veteran && i < PERFORMANCES && (fresh = make_run(check)); i++) {
+        test_input_compose(i, check->events, EVENTS);
+        tell(CHECK_DOING, "processing");
+        const uint64_t result = play(check, veteran);
+        check->varies |= play(check, fresh) != result;
         digest_add(&digest, result);
-        tell(TRIAL_DOING, "destroying an instance");
+        tell(CHECK_DOING, "destroying an instance");
         plugin_run_free(fresh);
     }
     if (veteran) {
-        tell_faults(trial, plugin_run_counts(veteran));
+        tell_faults(check, plugin_run_counts(veteran));
     }
     plugin_run_free(veteran);
     return digest;
@@ -117,7 +117,7 @@ static uint64_t try_stage(Trial *trial)
 
 static void tell_doing(const char *what)
 {
-    tell(TRIAL_DOING, "%s", what);
+    tell(CHECK_DOING, "%s", what);
 }
 
 // False after a fault. It comes first, since a misuse of memory would damage the real host.
@@ -127,9 +127,9 @@ static bool try_extensions(const Stage *stage)
     const char *fault = check_memory(stage, tell_doing, &grows);
     fault = fault ? fault : check_map(stage, tell_doing);
     if (fault) {
-        tell(TRIAL_FAULT, "%s", fault);
+        tell(CHECK_FAULT, "%s", fault);
     } else if (grows) {
-        tell(TRIAL_NOTE, "takes more memory each time that it hears the same music: unless it "
+        tell(CHECK_NOTE, "takes more memory each time that it hears the same music: unless it "
                          "records, give blocks back");
     }
     return !fault;
@@ -181,22 +181,22 @@ static const Stage *find_stage(const Tile *tile, const TuileTransform *transform
 static void try_transform(Arena *arena, Registry *registry, const TuileTransform *transform)
 {
     char text[PROGRAM_SIZE];
-    Trial trial = {0};
-    tell(TRIAL_NAME, "%s", transform->name);
-    tell(TRIAL_DOING, "checking its arguments");
+    PluginCheck check = {0};
+    tell(CHECK_NAME, "%s", transform->name);
+    tell(CHECK_DOING, "checking its arguments");
     const char *program = transform->example ? transform->example : plain_call(transform, text);
-    const Tile *tile = test_input_tile(arena, registry, program, &trial.tempo, &terminal);
+    const Tile *tile = test_input_tile(arena, registry, program, &check.tempo, &terminal);
     const Stage *stage = find_stage(tile, transform, &(int){10000});
     if (stage) {
-        trial.stage = *stage;
-        trial.stage.knob_count = 0; // A reset leaves knobs where they are.
+        check.stage = *stage;
+        check.stage.knob_count = 0; // A reset leaves knobs where they are.
     } else {
-        tell(TRIAL_FAULT, "cannot be tried: give it an example that calls it and has no error");
+        tell(CHECK_FAULT, "cannot be tried: give it an example that calls it and has no error");
     }
     if (allocations_so_far() == 0) {
-        tell(TRIAL_NOTE, "allocation cannot be watched on this system");
+        tell(CHECK_NOTE, "allocation cannot be watched on this system");
     }
-    tell(TRIAL_END, "%" PRIx64, stage && try_extensions(stage) ? try_stage(&trial) : 0);
+    tell(CHECK_END, "%" PRIx64, stage && try_extensions(stage) ? try_stage(&check) : 0);
 }
 
 int main(int argc, char **argv)
@@ -206,20 +206,20 @@ int main(int argc, char **argv)
         return EXIT_WRONG_CALL;
     }
     Arena arena = {0};
-    PluginBuiltins plugged = {0};
+    PluginBuiltins builtins = {0};
     // No folder is searched: another copy of the plugin may be installed there.
     Registry registry = {.searched = true};
-    tell(TRIAL_DOING, "loading");
+    tell(CHECK_DOING, "loading");
     const bool loaded = plugin_files_add(&registry, argv[1], &terminal) &&
-                        plugin_builtins(&arena, &registry, &plugged, &terminal);
+                        plugin_builtins(&arena, &registry, &builtins, &terminal);
     const size_t index = strtoul(argv[2], NULL, 10);
-    tell(TRIAL_COUNT, "%zu", plugged.count);
-    if (index < plugged.count) {
-        try_transform(&arena, &registry, plugin_builtin_transform(&plugged.functions[index]));
+    tell(CHECK_COUNT, "%zu", builtins.count);
+    if (index < builtins.count) {
+        try_transform(&arena, &registry, plugin_builtin_transform(&builtins.functions[index]));
     } else {
-        tell(TRIAL_END, "0");
+        tell(CHECK_END, "0");
     }
-    tell(TRIAL_DOING, "unloading");
+    tell(CHECK_DOING, "unloading");
     arena_free(&arena);
     registry_free(&registry);
     return loaded ? EXIT_DONE : EXIT_BAD_INPUT;

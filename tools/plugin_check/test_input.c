@@ -124,8 +124,8 @@ const Tile *test_input_tile(Arena *arena, Registry *registry, const char *progra
                              .file = no_file,
                              .onsets = no_onsets,
                              .plugins = registry};
-        *tempo = (PluginTempo){TRIAL_TEMPO.beat / beats, TRIAL_TEMPO.bar / beats,
-                               TRIAL_TEMPO.second / beats};
+        *tempo = (PluginTempo){TEST_INPUT_TEMPO.beat / beats, TEST_INPUT_TEMPO.bar / beats,
+                               TEST_INPUT_TEMPO.second / beats};
         status = lang_evaluate(arena, syntax, &world, &evaluation, report);
     }
     return status == EVALUATION_DONE ? evaluation.tile : NULL;

@@ -6,7 +6,7 @@
 #include "tools/plugin_check/run.h"
 
 // 120 beats a minute, in the beats base.
-#define TRIAL_TEMPO ((PluginTempo){TUILE_TICKS, 4 * TUILE_TICKS, 2 * TUILE_TICKS})
+#define TEST_INPUT_TEMPO ((PluginTempo){TUILE_TICKS, 4 * TUILE_TICKS, 2 * TUILE_TICKS})
 
 // Fills `events` with seeded playing that has a bit of everything: a pickup, chords, notes of no
 // length, overlaps on one key, the outermost keys, pedals, parameters and SysEx. Some notes and

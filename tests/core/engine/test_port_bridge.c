@@ -11,42 +11,42 @@
 enum { RELOADS = 12, NOTES = 50, PATIENCE_MS = 30000 };
 
 typedef struct {
-    PortBridge bridge; // First, so that the rig is the client's context too.
+    PortBridge bridge; // First, so that the fixture is the client's context too.
     bool begun;
     size_t faults; // Of the real-time thread, from its first call to its last.
     int keys[2];   // Pipes.
     int synth[2];
-} Rig;
+} Fixture;
 
 static int64_t advance(void *context, int64_t now)
 {
-    Rig *rig = context;
-    rig->faults = rig->begun ? rig->faults : real_time_faults();
-    rig->begun = true;
-    return port_bridge_client(&rig->bridge).advance(context, now);
+    Fixture *fixture = context;
+    fixture->faults = fixture->begun ? fixture->faults : real_time_faults();
+    fixture->begun = true;
+    return port_bridge_client(&fixture->bridge).advance(context, now);
 }
 
 static void finish(void *context, int64_t now)
 {
-    Rig *rig = context;
-    port_bridge_client(&rig->bridge).finish(context, now);
-    rig->faults = real_time_faults() - rig->faults;
+    Fixture *fixture = context;
+    port_bridge_client(&fixture->bridge).finish(context, now);
+    fixture->faults = real_time_faults() - fixture->faults;
 }
 
-static void rig_open(Rig *rig)
+static void fixture_open(Fixture *fixture)
 {
     static const char *const inputs[] = {"in"};
     static const char *const outputs[] = {"out"};
     char paths[2][32];
-    assert_int_equal(pipe(rig->keys) | pipe(rig->synth), 0);
-    snprintf(paths[0], sizeof paths[0], "/dev/fd/%d", rig->keys[0]);
-    snprintf(paths[1], sizeof paths[1], "/dev/fd/%d", rig->synth[1]);
+    assert_int_equal(pipe(fixture->keys) | pipe(fixture->synth), 0);
+    snprintf(paths[0], sizeof paths[0], "/dev/fd/%d", fixture->keys[0]);
+    snprintf(paths[1], sizeof paths[1], "/dev/fd/%d", fixture->synth[1]);
     const PortsConfig config = {"raw",
                                 "tuile",
                                 {inputs, 1, &(PortBinding){0, paths[0]}, 1},
                                 {outputs, 1, &(PortBinding){0, paths[1]}, 1}};
     KeptError error;
-    PortBridge *bridge = &rig->bridge;
+    PortBridge *bridge = &fixture->bridge;
     *bridge = (PortBridge){ports_open(&config, keep_error(&error)), .tells = {true, true},
                            .tells_status = true};
     assert_non_null(bridge->ports);
@@ -63,14 +63,14 @@ static void rig_open(Rig *rig)
 }
 
 // Plays some bytes, then a Tune Request, and counts the note-ons up to its return.
-static size_t round_trip(const Rig *rig, const uint8_t *bytes, size_t size)
+static size_t round_trip(const Fixture *fixture, const uint8_t *bytes, size_t size)
 {
-    assert_int_equal(write(rig->keys[1], bytes, size), size);
-    assert_int_equal(write(rig->keys[1], "\xF6", 1), 1);
+    assert_int_equal(write(fixture->keys[1], bytes, size), size);
+    assert_int_equal(write(fixture->keys[1], "\xF6", 1), 1);
     size_t notes = 0;
     for (uint8_t byte = 0; byte != 0xF6; notes += byte == MIDI_NOTE_ON) {
-        assert_int_equal(poll(&(struct pollfd){rig->synth[0], POLLIN, 0}, 1, PATIENCE_MS), 1);
-        assert_int_equal(read(rig->synth[0], &byte, 1), 1);
+        assert_int_equal(poll(&(struct pollfd){fixture->synth[0], POLLIN, 0}, 1, PATIENCE_MS), 1);
+        assert_int_equal(read(fixture->synth[0], &byte, 1), 1);
     }
     return notes;
 }
@@ -81,10 +81,10 @@ static void the_real_time_thread_never_allocates_or_locks(void **state)
     static const uint8_t phrase[] = {0x90, 60, 64, 0xB0, 64, 127, 0xF0, 1, 2, 0xF7, 0x80, 60, 64};
     static const char *const programs[] = {"input.wrap_keys(c2, c3)",
                                            "input + input.to(channel: 2).echo(1ms)"};
-    Rig rig = {.begun = false};
-    rig_open(&rig);
-    PortBridge *bridge = &rig.bridge;
-    round_trip(&rig, phrase, 0);
+    Fixture fixture = {.begun = false};
+    fixture_open(&fixture);
+    PortBridge *bridge = &fixture.bridge;
+    round_trip(&fixture, phrase, 0);
 
     size_t notes = 0;
     size_t told = 0;
@@ -94,10 +94,10 @@ static void the_real_time_thread_never_allocates_or_locks(void **state)
         tuile_program_free(program);
         assert_true(tuile_engine_swap(bridge->engine));
         tuile_engine_panic(bridge->engine);
-        round_trip(&rig, phrase, 0);
-        round_trip(&rig, phrase, 0);
+        round_trip(&fixture, phrase, 0);
+        round_trip(&fixture, phrase, 0);
         for (size_t k = 0; k < NOTES; k++) {
-            notes += round_trip(&rig, phrase, sizeof phrase);
+            notes += round_trip(&fixture, phrase, sizeof phrase);
         }
         tuile_engine_collect(bridge->engine);
         size_t size = 0;
@@ -110,7 +110,7 @@ static void the_real_time_thread_never_allocates_or_locks(void **state)
     assert_int_equal(told, RELOADS * NOTES);
 
     ports_close(bridge->ports);
-    assert_int_equal(rig.faults, 0);
+    assert_int_equal(fixture.faults, 0);
     assert_true(real_time_faults() > 0); // So the count does work.
     tuile_engine_free(bridge->engine);
     port_bridge_close(bridge);

@@ -10,7 +10,7 @@ typedef struct {
     snd_midi_event_t *coder;
 } Client;
 
-static bool play(void *self, const Line *line)
+static bool play(void *self, const ScriptLine *line)
 {
     const Client *client = self;
     const uint8_t first = line->bytes[0];

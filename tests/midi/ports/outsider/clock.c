@@ -51,9 +51,9 @@ void await_start(const Outsider *outsider)
     }
 }
 
-const Line *due_line(const Outsider *outsider, int64_t time)
+const ScriptLine *due_line(const Outsider *outsider, int64_t time)
 {
-    const Line *line = &outsider->script.lines[outsider->played];
+    const ScriptLine *line = &outsider->script.lines[outsider->played];
     return outsider->played < outsider->script.count && line->time <= time ? line : NULL;
 }
 
@@ -85,7 +85,7 @@ void run_polled(Outsider *outsider, const Polled *polled)
     await_start(outsider);
     const int64_t origin = monotonic_now();
     for (int64_t now = 0; !is_over(outsider, now); now = monotonic_now() - origin) {
-        const Line *line = NULL;
+        const ScriptLine *line = NULL;
         bool full = false;
         for (int i = 0; !full && i < RUN_LENGTH && (line = due_line(outsider, now)); i++) {
             const int64_t before = monotonic_now() - origin;

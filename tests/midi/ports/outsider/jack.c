@@ -32,7 +32,8 @@ static void listen(Client *client, size_t plug, void *buffer)
 
 static void play(Client *client, void *const *buffers, jack_nframes_t frames)
 {
-    for (const Line *line; (line = due_line(client->outsider, time_of(client, frames - 1)));) {
+    for (const ScriptLine *line;
+         (line = due_line(client->outsider, time_of(client, frames - 1)));) {
         const int64_t due = line->time * client->rate / 1000000000 - client->frame;
         const jack_nframes_t offset = due > 0 ? (jack_nframes_t)due : 0;
         if (jack_midi_max_event_size(buffers[line->plug]) < line->size + 16 ||

@@ -21,7 +21,8 @@ void give_up(const char *format, ...)
 
 static Tape new_tape(void)
 {
-    const Tape tape = {.lines = malloc(TAPE_LINES * sizeof(Line)), .bytes = malloc(TAPE_BYTES)};
+    const Tape tape = {.lines = malloc(TAPE_LINES * sizeof(ScriptLine)),
+                       .bytes = malloc(TAPE_BYTES)};
     if (!tape.lines || !tape.bytes) {
         give_up("out of memory");
     }
@@ -34,14 +35,14 @@ static uint8_t *add_line(Tape *tape, int64_t time, size_t plug, size_t size)
         give_up("too many messages");
     }
     uint8_t *bytes = tape->bytes + tape->size;
-    tape->lines[tape->count++] = (Line){time, plug, bytes, size};
+    tape->lines[tape->count++] = (ScriptLine){time, plug, bytes, size};
     tape->size += size;
     return bytes;
 }
 
 void note_played(Outsider *outsider, int64_t time)
 {
-    const Line *line = &outsider->script.lines[outsider->played++];
+    const ScriptLine *line = &outsider->script.lines[outsider->played++];
     memcpy(add_line(&outsider->log, time, line->plug, line->size), line->bytes, line->size);
     outsider->last_activity = time;
 }
@@ -120,7 +121,7 @@ static void print_latency(const Outsider *outsider, size_t count)
     }
     size_t next[2] = {0, 0};
     for (size_t i = 0; i < outsider->log.count; i++) {
-        const Line *line = &outsider->log.lines[i];
+        const ScriptLine *line = &outsider->log.lines[i];
         const bool played = outsider->plugs[line->plug].plays;
         delays[next[played]++ % count] += played ? -line->time : line->time;
     }
@@ -135,7 +136,7 @@ static void print_log(const Outsider *outsider, size_t plug)
 {
     bool begun = false;
     for (size_t i = 0; i < outsider->log.count; i++) {
-        const Line *line = &outsider->log.lines[i];
+        const ScriptLine *line = &outsider->log.lines[i];
         for (size_t at = 0; line->plug == plug && at < line->size; at++) {
             const uint8_t byte = line->bytes[at];
             if (!begun || (byte >= 0x80 && byte != 0xF7)) {

@@ -39,11 +39,11 @@ typedef struct {
     size_t plug;
     const uint8_t *bytes;
     size_t size;
-} Line;
+} ScriptLine;
 
 // Allocated once, and only added to.
 typedef struct {
-    Line *lines;
+    ScriptLine *lines;
     size_t count;
     uint8_t *bytes;
     size_t size;
@@ -74,7 +74,7 @@ void wait_for_peer(const Plug *plug, int *tries);
 void await_start(const Outsider *outsider);
 
 // The script's next line, or NULL if it is not due by then.
-const Line *due_line(const Outsider *outsider, int64_t time);
+const ScriptLine *due_line(const Outsider *outsider, int64_t time);
 void note_played(Outsider *outsider, int64_t time);
 void note_heard(Outsider *outsider, int64_t time, size_t plug, const uint8_t *bytes, size_t size);
 bool is_over(const Outsider *outsider, int64_t time);
@@ -84,7 +84,7 @@ typedef struct {
     void *self;
     int descriptors[MOST_PLUGS];
     size_t descriptor_count;
-    bool (*play)(void *self, const Line *line);
+    bool (*play)(void *self, const ScriptLine *line);
     void (*listen)(void *self, Outsider *outsider, int64_t origin);
 } Polled;
 

@@ -11,7 +11,7 @@ typedef struct {
     size_t written; // Of the line being played.
 } Files;
 
-static bool play(void *self, const Line *line)
+static bool play(void *self, const ScriptLine *line)
 {
     Files *files = self;
     const ssize_t size = write(files->descriptors[line->plug], line->bytes + files->written,
