@@ -2,14 +2,14 @@ tuile_add_plugin(faulty ${CMAKE_CURRENT_BINARY_DIR} faulty.c)
 tuile_add_plugin(faulty_extensions ${CMAKE_CURRENT_BINARY_DIR} faulty_extensions.c)
 tuile_add_plugin(veteran ${CMAKE_CURRENT_BINARY_DIR} frozen/veteran.c)
 
-add_library(plugin_rig STATIC rig.c)
-target_link_libraries(plugin_rig PUBLIC tuile_test_input tuile_default_environment PkgConfig::CMOCKA)
-target_compile_definitions(plugin_rig PUBLIC
+add_library(chain_host STATIC chain_host.c)
+target_link_libraries(chain_host PUBLIC tuile_test_input tuile_default_environment PkgConfig::CMOCKA)
+target_compile_definitions(chain_host PUBLIC
   BUNDLED_PLUGIN="$<TARGET_FILE:bundled>" FROZEN_PLUGIN="$<TARGET_FILE:veteran>")
-add_dependencies(plugin_rig bundled faulty faulty_extensions veteran)
+add_dependencies(chain_host bundled faulty faulty_extensions veteran)
 
 foreach(name arguments chains control_transforms frozen guard note_transforms)
-  tuile_test(test_${name} LIBS plugin_rig)
+  tuile_test(test_${name} LIBS chain_host)
 endforeach()
 tuile_script_test(plugin_commands)
 tuile_script_test(plugin_manual)

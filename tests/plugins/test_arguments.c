@@ -1,5 +1,5 @@
 // Transforms as functions of the language.
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #include <string.h>
 
@@ -29,11 +29,12 @@ static void mistakes_are_named(void **state)
         {"input.send_sysex(\"F0 80 F7\")", "7: in send_sysex, SysEx is F0, bytes from 00 to 7F"},
         {"input.note_length()", "7: in note_length, it takes a length or limits"},
     };
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     int failures = 0;
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
-        if (rig_tile(rig, rows[i][0]) || strncmp(rig->error, rows[i][1], strlen(rows[i][1])) != 0) {
-            print_error("%s\n  says %s\n   not %s\n", rows[i][0], rig->error, rows[i][1]);
+        if (chain_host_tile(chains, rows[i][0]) ||
+            strncmp(chains->error, rows[i][1], strlen(rows[i][1])) != 0) {
+            print_error("%s\n  says %s\n   not %s\n", rows[i][0], chains->error, rows[i][1]);
             failures++;
         }
     }
@@ -42,28 +43,30 @@ static void mistakes_are_named(void **state)
 
 static void a_default_in_seconds_leaves_the_time_base(void **state)
 {
-    Rig *rig = *state;
-    assert_int_equal(rig_tile(rig, "input.humanize()")->stage->latency, TUILE_TICKS / 50);
-    assert_int_equal(rig->tempo.beat, TUILE_TICKS);
-    assert_int_equal(rig_tile(rig, "input.humanize(10ms)")->stage->latency, TUILE_TICKS / 100);
-    assert_int_equal(rig->tempo.second, TUILE_TICKS);
+    ChainHost *chains = *state;
+    assert_int_equal(chain_host_tile(chains, "input.humanize()")->stage->latency, TUILE_TICKS / 50);
+    assert_int_equal(chains->tempo.beat, TUILE_TICKS);
+    assert_int_equal(chain_host_tile(chains, "input.humanize(10ms)")->stage->latency,
+                     TUILE_TICKS / 100);
+    assert_int_equal(chains->tempo.second, TUILE_TICKS);
 }
 
 static void a_transform_is_a_value_and_can_be_hidden(void **state)
 {
-    Rig *rig = *state;
-    assert_int_equal(rig_tile(rig, "let f = latch\nf(input)")->kind, TILE_STAGE);
-    assert_int_equal(rig_tile(rig, "let latch(x) = x\nlatch(input)")->kind, TILE_INPUT);
-    assert_int_equal(rig_tile(rig, "let f(x, velocity) = x.velocity(velocity)\nf(input, 9)")->kind,
-                     TILE_MAP);
+    ChainHost *chains = *state;
+    assert_int_equal(chain_host_tile(chains, "let f = latch\nf(input)")->kind, TILE_STAGE);
+    assert_int_equal(chain_host_tile(chains, "let latch(x) = x\nlatch(input)")->kind, TILE_INPUT);
+    assert_int_equal(
+        chain_host_tile(chains, "let f(x, velocity) = x.velocity(velocity)\nf(input, 9)")->kind,
+        TILE_MAP);
 }
 
 static void no_folder_is_searched_until_a_name_needs_it(void **state)
 {
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     Registry registry = {0};
-    assert_non_null(test_input_tile(&rig->arena, &registry,
-                                    "input.from(type: bend).transpose(cc(1, 0, 1))", &rig->tempo,
+    assert_non_null(test_input_tile(&chains->arena, &registry,
+                                    "input.from(type: bend).transpose(cc(1, 0, 1))", &chains->tempo,
                                     &(Report){0}));
     assert_false(registry.searched);
 }
@@ -76,5 +79,5 @@ int main(void)
         cmocka_unit_test(a_transform_is_a_value_and_can_be_hidden),
         cmocka_unit_test(no_folder_is_searched_until_a_name_needs_it),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, chain_host_set_up, chain_host_tear_down);
 }

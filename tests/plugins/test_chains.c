@@ -1,7 +1,7 @@
 // Random chains of the bundled transforms, with random arguments and knobs, on random playing.
 #include "core/lang/words.h"
 #include "core/transform/literal.h"
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #include <string.h>
 
@@ -49,10 +49,11 @@ static void add_argument(uint64_t *seed, const TuileParam *param, char *call)
 }
 
 // Tries arguments until the transform accepts them.
-static void add_call(Rig *rig, uint64_t *seed, const TuileTransform *transform, char *program)
+static void add_call(ChainHost *chains, uint64_t *seed, const TuileTransform *transform,
+                     char *program)
 {
     const size_t size = strlen(program);
-    for (int tries = 0; tries == 0 || !rig_tile(rig, program); tries++) {
+    for (int tries = 0; tries == 0 || !chain_host_tile(chains, program); tries++) {
         assert_true(tries < 500);
         program[size] = '\0';
         append(program, PROGRAM_SIZE, ".%s(", transform->name);
@@ -65,10 +66,10 @@ static void add_call(Rig *rig, uint64_t *seed, const TuileTransform *transform, 
     }
 }
 
-static bool all_is_released(const Take *take)
+static bool all_is_released(const EventList *list)
 {
     int down[TRACKS][MIDI_CHANNELS][2 * MIDI_KEYS] = {0}; // Keys, then in track 0 pedals.
-    for (const MidiEvent *event = take->events; event < take->events + take->count; event++) {
+    for (const MidiEvent *event = list->events; event < list->events + list->count; event++) {
         int *keys = down[event->track][event->status & 15];
         keys[event->data1] += midi_is_note_on(event) - midi_is_note_off(event);
         if (midi_type(event) == TYPE_PEDAL) {
@@ -90,28 +91,28 @@ static bool presses_pedals(const char *program)
 
 static void nothing_sticks(void **state)
 {
-    Rig *rig = *state;
-    const PluginLibrary *bundled = &rig->registry.libraries[0];
+    ChainHost *chains = *state;
+    const PluginLibrary *bundled = &chains->registry.libraries[0];
     size_t heard = 0;
     for (uint64_t chain = 0; chain < CHAINS; chain++) {
         uint64_t seed = chain;
         char program[PROGRAM_SIZE] = "input";
         for (int left = random_below(&seed, 4); left >= 0; left--) {
             const int any = random_below(&seed, (int)bundled->count);
-            add_call(rig, &seed, &bundled->transforms[left ? (size_t)any : chain % bundled->count],
-                     program);
+            add_call(chains, &seed,
+                     &bundled->transforms[left ? (size_t)any : chain % bundled->count], program);
         }
         MidiEvent events[EVENTS];
         test_input_compose(chain, events, EVENTS);
-        const Take output =
-            rig_play(rig, rig_tile(rig, program), (Take){&rig->arena, events, EVENTS},
-                     events[EVENTS - 1].time, random_below(&seed, 2) ? PLUGIN_LIVE : PLUGIN_AHEAD);
-        if (!all_is_released(&output) || rig->counts.invalid ||
-            (rig->counts.forgotten && !presses_pedals(program))) {
+        const EventList output = chain_host_play(
+            chains, chain_host_tile(chains, program), (EventList){&chains->arena, events, EVENTS},
+            events[EVENTS - 1].time, random_below(&seed, 2) ? PLUGIN_LIVE : PLUGIN_AHEAD);
+        if (!all_is_released(&output) || chains->counts.invalid ||
+            (chains->counts.forgotten && !presses_pedals(program))) {
             fail_msg("chain %d: %s", (int)chain, program);
         }
         heard += output.count;
-        arena_free(&rig->arena);
+        arena_free(&chains->arena);
     }
     assert_true(heard > CHAINS * EVENTS / 2);
 }
@@ -119,5 +120,5 @@ static void nothing_sticks(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(nothing_sticks)};
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, chain_host_set_up, chain_host_tear_down);
 }

@@ -1,5 +1,5 @@
 // The bundled transforms of controls, programs and MPE, on cases worked out beforehand.
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #define RPN(number, at) "cc101=0@" #at " cc100=" #number "@" #at " "
 #define NRPN_300(at) "cc99=2@" #at " cc98=44@" #at " "
@@ -94,5 +94,5 @@ int main(void)
         cmocka_unit_test(sending),
         cmocka_unit_test(mpe),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, chain_host_set_up, chain_host_tear_down);
 }

@@ -1,6 +1,6 @@
 // A plugin built from the first header still works.
 #include "api/system/plugin_files.h"
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 // clang-format off
 CASES(it_finds_everything_in_its_place, PLUGIN_AHEAD,
@@ -13,12 +13,12 @@ CASES(it_finds_everything_in_its_place, PLUGIN_AHEAD,
 
 static int set_up(void **state)
 {
-    return rig_set_up(state) ||
-           !plugin_files_add(&((Rig *)*state)->registry, FROZEN_PLUGIN, &(Report){0});
+    return chain_host_set_up(state) ||
+           !plugin_files_add(&((ChainHost *)*state)->registry, FROZEN_PLUGIN, &(Report){0});
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(it_finds_everything_in_its_place)};
-    return cmocka_run_group_tests(tests, set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, set_up, chain_host_tear_down);
 }

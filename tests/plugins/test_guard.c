@@ -1,25 +1,26 @@
 // The host keeps the rules for MIDI whatever a transform does.
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #include <string.h>
 
 typedef void Process(void *state, const TuileHost *host, const TuileEvent *event);
 
-static Take play(Rig *rig, TuileTransform transform, Take input, int64_t end, int64_t latency)
+static EventList play(ChainHost *chains, TuileTransform transform, EventList input, int64_t end,
+                      int64_t latency)
 {
     const Stage stage = {&transform, .latency = latency};
     const Tile source = {.kind = TILE_INPUT};
     const Tile tile = {TILE_STAGE, .inner = &source, .stage = &stage};
-    rig->tempo = TRIAL_TEMPO;
-    return rig_play(rig, &tile, input, end, PLUGIN_AHEAD);
+    chains->tempo = TEST_INPUT_TEMPO;
+    return chain_host_play(chains, &tile, input, end, PLUGIN_AHEAD);
 }
 
-static const char *heard(Rig *rig, Process *process, const char *music)
+static const char *heard(ChainHost *chains, Process *process, const char *music)
 {
     int64_t end;
-    const Take input = take_read(&rig->arena, music, &end);
-    const Take output = play(rig, (TuileTransform){.process = process}, input, end, 0);
-    return take_write(&output);
+    const EventList input = event_list_read(&chains->arena, music, &end);
+    const EventList output = play(chains, (TuileTransform){.process = process}, input, end, 0);
+    return event_list_write(&output);
 }
 
 // Defines a `process` that may change `e`, a copy of the event, and must emit it itself.
@@ -44,26 +45,27 @@ PROCESS(late_by_one, e.time += TUILE_TICKS; host->emit(host, &e);)
 
 static void notes_stay_paired(void **state)
 {
-    Rig *rig = *state;
-    assert_string_equal(heard(rig, pass, "c4@0-2 c4@1-3 e4@3-3"), "c4@0-2 c4@1-3 e4@3-3");
-    assert_string_equal(heard(rig, pass, "c4@0 end@2"), "c4@0-2");
-    assert_string_equal(heard(rig, delay_ons, "c4@0-1"), "c4@2-2");
-    assert_string_equal(heard(rig, go_back, "c4@1-2"), "c4@1-2");
-    assert_string_equal(heard(rig, drop_ids, "c4@0-3 e4@1-2 e4=5@1"), "c4@0-3 e4@1-2 e4=5@1");
-    assert_string_equal(heard(rig, echo, "c4@0-1"), "c4@0-1 c4@2-3");
-    assert_string_equal(heard(rig, echo, "c4@0-3"), "c4@0-2 c4@2-5");
-    assert_string_equal(heard(rig, end_twice, "c4@0-2 c4@1-3"), "c4@0-2 c4@1-3");
-    assert_int_equal(rig->counts.forgotten, 0);
+    ChainHost *chains = *state;
+    assert_string_equal(heard(chains, pass, "c4@0-2 c4@1-3 e4@3-3"), "c4@0-2 c4@1-3 e4@3-3");
+    assert_string_equal(heard(chains, pass, "c4@0 end@2"), "c4@0-2");
+    assert_string_equal(heard(chains, delay_ons, "c4@0-1"), "c4@2-2");
+    assert_string_equal(heard(chains, go_back, "c4@1-2"), "c4@1-2");
+    assert_string_equal(heard(chains, drop_ids, "c4@0-3 e4@1-2 e4=5@1"), "c4@0-3 e4@1-2 e4=5@1");
+    assert_string_equal(heard(chains, echo, "c4@0-1"), "c4@0-1 c4@2-3");
+    assert_string_equal(heard(chains, echo, "c4@0-3"), "c4@0-2 c4@2-5");
+    assert_string_equal(heard(chains, end_twice, "c4@0-2 c4@1-3"), "c4@0-2 c4@1-3");
+    assert_int_equal(chains->counts.forgotten, 0);
 }
 
 static void what_is_forgotten_is_ended(void **state)
 {
-    Rig *rig = *state;
-    assert_string_equal(heard(rig, drop_releases, "c4@0-1 cc64=30@0/2 cc64=0@1/2 end@3"),
+    ChainHost *chains = *state;
+    assert_string_equal(heard(chains, drop_releases, "c4@0-1 cc64=30@0/2 cc64=0@1/2 end@3"),
                         "c4@0-3 cc64=30@0/2 cc64=0@3/2");
-    assert_int_equal(rig->counts.forgotten, 2);
-    assert_string_equal(heard(rig, late_by_one, "cc64=127@0 c4@0-1"), "cc64=127@1 c4@1-2 cc64=0@2");
-    assert_int_equal(rig->counts.forgotten, 0);
+    assert_int_equal(chains->counts.forgotten, 2);
+    assert_string_equal(heard(chains, late_by_one, "cc64=127@0 c4@0-1"),
+                        "cc64=127@1 c4@1-2 cc64=0@2");
+    assert_int_equal(chains->counts.forgotten, 0);
 }
 
 static void emit_nonsense(void *state, const TuileHost *host, const TuileEvent *event)
@@ -89,10 +91,10 @@ static void emit_nonsense(void *state, const TuileHost *host, const TuileEvent *
 
 static void nonsense_is_dropped_and_counted(void **state)
 {
-    Rig *rig = *state;
-    assert_string_equal(heard(rig, emit_nonsense, "cc1=1@0"), "cc1=1@0");
-    assert_int_equal(rig->counts.invalid, 9);
-    assert_int_equal(rig->counts.out_of_range, 1);
+    ChainHost *chains = *state;
+    assert_string_equal(heard(chains, emit_nonsense, "cc1=1@0"), "cc1=1@0");
+    assert_int_equal(chains->counts.invalid, 9);
+    assert_int_equal(chains->counts.out_of_range, 1);
 }
 
 // Floods before it passes anything that ends: for now on channel 1, and for later on channel 2.
@@ -111,20 +113,20 @@ static void a_flood_is_bounded_and_loses_no_release(void **state)
         {"c4@0-1 cc64=9@0 cc64=0@1 e4@1-2 end@9", "c4@1-2 cc64=9@1 cc64=0@2"},
         {"c4@0-1/2 cc64=9@0/2 cc64=0@1/2 e4@1-2/2 end@9", "c4@1-2/2 cc64=9@1/2 cc64=0@2/2"},
     };
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     for (size_t row = 0; row < 2; row++) {
         int64_t end;
-        const Take input = take_read(&rig->arena, rows[row][0], &end);
-        Take output = play(rig, (TuileTransform){.process = flood}, input, end, 0);
+        const EventList input = event_list_read(&chains->arena, rows[row][0], &end);
+        EventList output = play(chains, (TuileTransform){.process = flood}, input, end, 0);
         assert_in_range(output.count, PLUGIN_QUEUE_LIMIT, 2 * PLUGIN_BURST + 2 * PLUGIN_RATE);
-        assert_true(rig->counts.flooded > 300000);
+        assert_true(chains->counts.flooded > 300000);
         const size_t count = output.count;
         output.count = 0;
         for (size_t i = 0; i < count; i++) {
             output.events[output.count] = output.events[i];
             output.count += output.events[i].status != MIDI_PRESSURE;
         }
-        assert_string_equal(take_write(&output), rows[row][1]);
+        assert_string_equal(event_list_write(&output), rows[row][1]);
     }
 }
 
@@ -137,41 +139,43 @@ static void ring_for_ever(void *state, const TuileHost *host)
 
 static void an_alarm_cannot_stop_time(void **state)
 {
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     const TuileTransform transform = {
         .reset = ring_for_ever, .process = pass, .wake = ring_for_ever, .flush = ring_for_ever};
-    const Take output = play(rig, transform, (Take){.arena = &rig->arena}, 2 * TUILE_TICKS, 0);
+    const EventList output =
+        play(chains, transform, (EventList){.arena = &chains->arena}, 2 * TUILE_TICKS, 0);
     assert_in_range(output.count, PLUGIN_RATE, PLUGIN_BURST + 2 * PLUGIN_RATE);
-    assert_true(rig->counts.flooded > 0);
+    assert_true(chains->counts.flooded > 0);
 }
 
 static void other_events_go_round_in_order(void **state)
 {
     static const uint8_t bytes[] = {0x41, 0xF7};
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     MidiEvent events[] = {{0, bytes, 2, .status = MIDI_SYSEX},
                           {0, bytes, 1, .status = MIDI_META, .data1 = META_MARKER},
                           {TUILE_TICKS, bytes, 1, .status = MIDI_SYSEX},
                           {TUILE_TICKS, .status = MIDI_CLOCK}};
-    const Take input = {&rig->arena, events, 4};
-    const Take late = play(rig, (TuileTransform){.process = late_by_one}, input, 0, 0);
-    const Take level = play(rig, (TuileTransform){.process = late_by_one}, input, 0, TUILE_TICKS);
-    assert_string_equal(take_write(&late), "7F41@0 F041F7@1 F041@1 F8@1");
-    assert_string_equal(take_write(&level), "F041F7@0 7F41@0 F041@1 F8@1");
+    const EventList input = {&chains->arena, events, 4};
+    const EventList late = play(chains, (TuileTransform){.process = late_by_one}, input, 0, 0);
+    const EventList level =
+        play(chains, (TuileTransform){.process = late_by_one}, input, 0, TUILE_TICKS);
+    assert_string_equal(event_list_write(&late), "7F41@0 F041F7@1 F041@1 F8@1");
+    assert_string_equal(event_list_write(&level), "F041F7@0 7F41@0 F041@1 F8@1");
 }
 
 static void waiting_sysex_reuses_its_room(void **state)
 {
     enum { SIZE = 20000, COUNT = 40 };
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     MidiEvent events[COUNT];
     for (int i = 0; i < COUNT; i++) {
-        uint8_t *bytes = memset(ARENA_NEW(&rig->arena, uint8_t, SIZE), i, SIZE);
+        uint8_t *bytes = memset(ARENA_NEW(&chains->arena, uint8_t, SIZE), i, SIZE);
         bytes[SIZE - 1] = 0xF7;
         events[i] = (MidiEvent){i * TUILE_TICKS / 3, bytes, SIZE, .status = MIDI_SYSEX};
     }
-    const Take output = play(rig, (TuileTransform){.process = late_by_one},
-                             (Take){&rig->arena, events, COUNT}, 0, 0);
+    const EventList output = play(chains, (TuileTransform){.process = late_by_one},
+                                  (EventList){&chains->arena, events, COUNT}, 0, 0);
     assert_int_equal(output.count, COUNT);
     for (int i = 0; i < COUNT; i++) {
         assert_memory_equal(output.events[i].bytes, events[i].bytes, SIZE);
@@ -190,32 +194,33 @@ static void tell_tempo(void *state, const TuileHost *host)
 
 static void a_transform_sees_tempo_and_position(void **state)
 {
-    Rig *rig = *state;
-    Take take = {.arena = &rig->arena};
+    ChainHost *chains = *state;
+    EventList list = {.arena = &chains->arena};
     const TuileTransform transform = {.reset = tell_tempo, .process = pass, .change = tell_tempo};
     const Stage stage = {.transform = &transform};
-    PluginRun *run = plugin_run_new(&stage, TRIAL_TEMPO, PLUGIN_LIVE, take_sink(&take));
+    PluginRun *run = plugin_run_new(&stage, TEST_INPUT_TEMPO, PLUGIN_LIVE, event_list_sink(&list));
     plugin_run_reset(run, 12 * TUILE_TICKS, &(MidiEvent){.track = 5, .port = 2});
-    assert_int_equal(take.count, 0);
+    assert_int_equal(list.count, 0);
     plugin_run_advance(run, plugin_run_deadline(run));
     plugin_run_tempo(run, TUILE_TICKS, (PluginTempo){TUILE_TICKS, 4 * TUILE_TICKS, TUILE_TICKS});
     plugin_run_advance(run, TUILE_TICKS);
     plugin_run_free(run);
-    assert_string_equal(take_write(&take), "cc3=120@0 cc3=60@1");
-    assert_int_equal(take.events[0].track, 5);
-    assert_int_equal(take.events[0].port, 2);
+    assert_string_equal(event_list_write(&list), "cc3=120@0 cc3=60@1");
+    assert_int_equal(list.events[0].track, 5);
+    assert_int_equal(list.events[0].port, 2);
 }
 
 static void a_restart_does_not_replay_the_past(void **state)
 {
-    Rig *rig = *state;
-    Take take = {.arena = &rig->arena};
-    const Tile *tile = rig_tile(rig, "input.lfo(1, 4 beats, 0, 80, saw, step: 1beat)");
-    PluginRun *run = plugin_run_new(tile->stage, rig->tempo, PLUGIN_LIVE, take_sink(&take));
+    ChainHost *chains = *state;
+    EventList list = {.arena = &chains->arena};
+    const Tile *tile = chain_host_tile(chains, "input.lfo(1, 4 beats, 0, 80, saw, step: 1beat)");
+    PluginRun *run =
+        plugin_run_new(tile->stage, chains->tempo, PLUGIN_LIVE, event_list_sink(&list));
     plugin_run_restart(run, 101 * TUILE_TICKS);
     plugin_run_advance(run, 102 * TUILE_TICKS);
     plugin_run_free(run);
-    assert_string_equal(take_write(&take), "cc1=20@101 cc1=40@102");
+    assert_string_equal(event_list_write(&list), "cc1=20@101 cc1=40@102");
 }
 
 int main(void)
@@ -231,5 +236,5 @@ int main(void)
         cmocka_unit_test(a_restart_does_not_replay_the_past),
         cmocka_unit_test(a_transform_sees_tempo_and_position),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, chain_host_set_up, chain_host_tear_down);
 }

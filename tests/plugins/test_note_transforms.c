@@ -1,5 +1,5 @@
 // The bundled transforms of pitch, playing, time and velocity, on cases worked out beforehand.
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #define TRIAD(times) "e4@" times " c4@" times " g4@" times
 
@@ -143,40 +143,40 @@ CASES(knobs, PLUGIN_AHEAD,
     {"polyphony(cc(1, 2, 1))", "c4@0-2 e4@0-2 cc1=127@1", "c4@0-1 e4@0-2 cc1=127@1"})
 // clang-format on
 
-static Take play_steady_notes(Rig *rig, const char *program)
+static EventList play_steady_notes(ChainHost *chains, const char *program)
 {
-    Take input = {.arena = &rig->arena};
+    EventList input = {.arena = &chains->arena};
     for (int64_t i = 0; i < 2000; i++) {
         const MidiEvent event = {i * TUILE_TICKS, .status = i % 2 ? MIDI_NOTE_OFF : MIDI_NOTE_ON,
                                  .data1 = 60, .data2 = 64};
-        take_sink(&input).send(&input, &event);
+        event_list_sink(&input).send(&input, &event);
     }
-    return rig_play(rig, rig_tile(rig, program), input, 0, PLUGIN_AHEAD);
+    return chain_host_play(chains, chain_host_tile(chains, program), input, 0, PLUGIN_AHEAD);
 }
 
 static void chance_follows_its_odds_and_its_seed(void **state)
 {
-    const Take take = play_steady_notes(*state, "input.chance(1/4, seed: 1)");
-    const Take same = play_steady_notes(*state, "input.chance(1/4, seed: 1)");
-    const Take other = play_steady_notes(*state, "input.chance(1/4, seed: 2)");
-    assert_in_range(take.count / 2, 200, 300);
-    assert_string_equal(take_write(&take), take_write(&same));
-    assert_string_not_equal(take_write(&take), take_write(&other));
+    const EventList list = play_steady_notes(*state, "input.chance(1/4, seed: 1)");
+    const EventList same = play_steady_notes(*state, "input.chance(1/4, seed: 1)");
+    const EventList other = play_steady_notes(*state, "input.chance(1/4, seed: 2)");
+    assert_in_range(list.count / 2, 200, 300);
+    assert_string_equal(event_list_write(&list), event_list_write(&same));
+    assert_string_not_equal(event_list_write(&list), event_list_write(&other));
 }
 
 static void humanize_fills_its_bounds_and_keeps_lengths(void **state)
 {
-    const Take take = play_steady_notes(*state, "input.humanize(1/10 beat, velocity: 5)");
+    const EventList list = play_steady_notes(*state, "input.humanize(1/10 beat, velocity: 5)");
     int early = 0;
     unsigned velocities = 0;
-    assert_int_equal(take.count, 2000);
-    assert_true(take.events[0].time >= 0);
-    for (size_t i = 0; i < take.count; i += 2) {
-        const int64_t drift = take.events[i].time - (int64_t)i * TUILE_TICKS;
+    assert_int_equal(list.count, 2000);
+    assert_true(list.events[0].time >= 0);
+    for (size_t i = 0; i < list.count; i += 2) {
+        const int64_t drift = list.events[i].time - (int64_t)i * TUILE_TICKS;
         assert_in_range(drift + TUILE_TICKS / 10, 0, TUILE_TICKS / 5);
-        assert_int_equal(take.events[i + 1].time - take.events[i].time, TUILE_TICKS);
+        assert_int_equal(list.events[i + 1].time - list.events[i].time, TUILE_TICKS);
         early += drift < -TUILE_TICKS / 20;
-        velocities |= 1U << (take.events[i].data2 - 59);
+        velocities |= 1U << (list.events[i].data2 - 59);
     }
     assert_in_range(early, 200, 300);
     assert_int_equal(velocities, 0x7FF);
@@ -184,15 +184,16 @@ static void humanize_fills_its_bounds_and_keeps_lengths(void **state)
 
 static void a_random_arpeggio_draws_on_the_held_notes(void **state)
 {
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     int64_t end;
-    const Take take = rig_play(rig, rig_tile(rig, "input.arp(1beat, random)"),
-                               take_read(&rig->arena, TRIAD("0-300"), &end), 0, PLUGIN_AHEAD);
+    const EventList list =
+        chain_host_play(chains, chain_host_tile(chains, "input.arp(1beat, random)"),
+                        event_list_read(&chains->arena, TRIAD("0-300"), &end), 0, PLUGIN_AHEAD);
     int counts[MIDI_KEYS] = {0};
     int repeats = 0;
-    for (size_t i = 0; i < take.count; i += 2) {
-        counts[take.events[i].data1]++;
-        repeats += i > 0 && take.events[i].data1 == take.events[i - 2].data1;
+    for (size_t i = 0; i < list.count; i += 2) {
+        counts[list.events[i].data1]++;
+        repeats += i > 0 && list.events[i].data1 == list.events[i - 2].data1;
     }
     assert_int_equal(counts[60] + counts[64] + counts[67], 300);
     assert_in_range(counts[67], 70, 130);
@@ -201,13 +202,14 @@ static void a_random_arpeggio_draws_on_the_held_notes(void **state)
 
 static void legato_starts_a_note_before_it_ends_the_last(void **state)
 {
-    Rig *rig = *state;
+    ChainHost *chains = *state;
     int64_t end;
-    const Take input = take_read(&rig->arena, "c4@0-2 e4@1-3", &end);
-    const Take apart = rig_play(rig, rig_tile(rig, "input.mono()"), input, 0, PLUGIN_AHEAD);
-    const Take tied =
-        rig_play(rig, rig_tile(rig, "input.mono(legato: true)"), input, 0, PLUGIN_AHEAD);
-    assert_string_equal(take_write(&tied), "c4@0-1 e4@1-3");
+    const EventList input = event_list_read(&chains->arena, "c4@0-2 e4@1-3", &end);
+    const EventList apart =
+        chain_host_play(chains, chain_host_tile(chains, "input.mono()"), input, 0, PLUGIN_AHEAD);
+    const EventList tied = chain_host_play(
+        chains, chain_host_tile(chains, "input.mono(legato: true)"), input, 0, PLUGIN_AHEAD);
+    assert_string_equal(event_list_write(&tied), "c4@0-1 e4@1-3");
     assert_true(midi_is_note_off(&apart.events[1]));
     assert_true(midi_is_note_on(&tied.events[1]));
 }
@@ -229,5 +231,5 @@ int main(void)
         cmocka_unit_test(a_random_arpeggio_draws_on_the_held_notes),
         cmocka_unit_test(legato_starts_a_note_before_it_ends_the_last),
     };
-    return cmocka_run_group_tests(tests, rig_set_up, rig_tear_down);
+    return cmocka_run_group_tests(tests, chain_host_set_up, chain_host_tear_down);
 }

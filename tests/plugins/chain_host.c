@@ -1,4 +1,4 @@
-#include "tests/plugins/rig.h"
+#include "tests/plugins/chain_host.h"
 
 #include "api/system/plugin_files.h"
 #include "core/lang/words.h"
@@ -11,39 +11,39 @@ enum { MUSIC_SIZE = 4096 };
 
 static void say(void *context, const Message *message)
 {
-    Rig *rig = context;
-    snprintf(rig->error, sizeof rig->error, "%zu: %s", message->file ? message->column : 0,
+    ChainHost *chains = context;
+    snprintf(chains->error, sizeof chains->error, "%zu: %s", message->file ? message->column : 0,
              message->text);
 }
 
-int rig_set_up(void **state)
+int chain_host_set_up(void **state)
 {
-    Rig *rig = *state = calloc(1, sizeof *rig);
-    if (!rig) {
+    ChainHost *chains = *state = calloc(1, sizeof *chains);
+    if (!chains) {
         return 1;
     }
-    rig->registry.searched = true;
-    return !plugin_files_add(&rig->registry, BUNDLED_PLUGIN, &(Report){say, rig});
+    chains->registry.searched = true;
+    return !plugin_files_add(&chains->registry, BUNDLED_PLUGIN, &(Report){say, chains});
 }
 
-int rig_tear_down(void **state)
+int chain_host_tear_down(void **state)
 {
-    Rig *rig = *state;
-    arena_free(&rig->arena);
-    registry_free(&rig->registry);
-    free(rig);
+    ChainHost *chains = *state;
+    arena_free(&chains->arena);
+    registry_free(&chains->registry);
+    free(chains);
     return 0;
 }
 
-static void take_add(void *context, const MidiEvent *event)
+static void event_list_add(void *context, const MidiEvent *event)
 {
-    Take *take = context;
-    take->events = arena_grow(take->arena, take->events, take->count, sizeof *event);
-    assert_non_null(take->events);
-    MidiEvent *copy = &take->events[take->count++];
+    EventList *list = context;
+    list->events = arena_grow(list->arena, list->events, list->count, sizeof *event);
+    assert_non_null(list->events);
+    MidiEvent *copy = &list->events[list->count++];
     *copy = *event;
     if (event->size) {
-        copy->bytes = (uint8_t *)arena_string(take->arena, (const char *)event->bytes, event->size);
+        copy->bytes = (uint8_t *)arena_string(list->arena, (const char *)event->bytes, event->size);
     }
 }
 
@@ -52,9 +52,9 @@ static bool same_key(const MidiEvent *a, const MidiEvent *b)
     return a->data1 == b->data1 && (a->status & 15) == (b->status & 15) && a->track == b->track;
 }
 
-PluginSink take_sink(Take *take)
+PluginSink event_list_sink(EventList *list)
 {
-    return (PluginSink){take_add, take};
+    return (PluginSink){event_list_add, list};
 }
 
 // A fraction is written with a colon here, as the slash gives a channel.
@@ -73,11 +73,11 @@ static int number_after(const char *word, char sign, int fallback)
 }
 
 // In time order; an off comes before the rest of its instant, unless its note has no length.
-static void insert(Take *take, MidiEvent event, bool first)
+static void insert(EventList *list, MidiEvent event, bool first)
 {
-    take_add(take, &event);
-    MidiEvent *at = &take->events[take->count - 1];
-    for (; at > take->events && (at[-1].time > event.time ||
+    event_list_add(list, &event);
+    MidiEvent *at = &list->events[list->count - 1];
+    for (; at > list->events && (at[-1].time > event.time ||
                                  (first && at[-1].time == event.time && at[-1].status >= 0x90));
          at--) {
         *at = at[-1];
@@ -85,7 +85,7 @@ static void insert(Take *take, MidiEvent event, bool first)
     *at = event;
 }
 
-static void read_word(Take *take, const char *word)
+static void read_word(EventList *list, const char *word)
 {
     char *after;
     const int value = number_after(word, '=', -1);
@@ -106,27 +106,27 @@ static void read_word(Take *take, const char *word)
     event.status = (uint8_t)(status | channel);
     event.data1 = (uint8_t)data[0];
     event.data2 = (uint8_t)data[1];
-    insert(take, event, false);
+    insert(list, event, false);
     if (*after == '-') {
         const MidiEvent off = {read_time(after + 1, &after), .data1 = event.data1, .data2 = 64,
                                .status = (uint8_t)(MIDI_NOTE_OFF | channel)};
-        insert(take, off, off.time > event.time);
+        insert(list, off, off.time > event.time);
     }
 }
 
-Take take_read(Arena *arena, const char *music, int64_t *end)
+EventList event_list_read(Arena *arena, const char *music, int64_t *end)
 {
-    Take take = {.arena = arena};
+    EventList list = {.arena = arena};
     char *rest = arena_string(arena, music, strlen(music));
     *end = 0;
     for (char *word, *after; (word = strtok_r(rest, " ", &rest));) {
         if (strncmp(word, "end@", 4) == 0) {
             *end = read_time(word + 4, &after);
         } else {
-            read_word(&take, word);
+            read_word(&list, word);
         }
     }
-    return take;
+    return list;
 }
 
 static void write_time(char *text, char sign, int64_t time)
@@ -163,23 +163,23 @@ static void write_message(char *text, const MidiEvent *event)
     write_time(text, '@', event->time);
 }
 
-const char *take_write(const Take *take)
+const char *event_list_write(const EventList *list)
 {
-    char *text = ARENA_NEW(take->arena, char, MUSIC_SIZE);
-    bool *paired = ARENA_NEW(take->arena, bool, take->count + 1);
-    for (size_t i = 0; i < take->count; i++) {
-        const MidiEvent *event = &take->events[i];
+    char *text = ARENA_NEW(list->arena, char, MUSIC_SIZE);
+    bool *paired = ARENA_NEW(list->arena, bool, list->count + 1);
+    for (size_t i = 0; i < list->count; i++) {
+        const MidiEvent *event = &list->events[i];
         if (midi_is_note_off(event)) {
             assert_true(paired[i]);
             continue;
         }
         append(text, MUSIC_SIZE, "%s", *text ? " " : "");
         write_message(text, event);
-        for (size_t j = i; midi_is_note_on(event) && j < take->count; j++) {
-            if (!paired[j] && midi_is_note_off(&take->events[j]) &&
-                same_key(&take->events[j], event)) {
+        for (size_t j = i; midi_is_note_on(event) && j < list->count; j++) {
+            if (!paired[j] && midi_is_note_off(&list->events[j]) &&
+                same_key(&list->events[j], event)) {
                 paired[j] = true;
-                write_time(text, '-', take->events[j].time);
+                write_time(text, '-', list->events[j].time);
                 break;
             }
         }
@@ -193,48 +193,50 @@ const char *take_write(const Take *take)
     return text;
 }
 
-const Tile *rig_tile(Rig *rig, const char *program)
+const Tile *chain_host_tile(ChainHost *chains, const char *program)
 {
-    rig->error[0] = '\0';
-    return test_input_tile(&rig->arena, &rig->registry, program, &rig->tempo, &(Report){say, rig});
+    chains->error[0] = '\0';
+    return test_input_tile(&chains->arena, &chains->registry, program, &chains->tempo,
+                           &(Report){say, chains});
 }
 
-Take rig_play(Rig *rig, const Tile *tile, Take input, int64_t end, PluginMode mode)
+EventList chain_host_play(ChainHost *chains, const Tile *tile, EventList input, int64_t end,
+                          PluginMode mode)
 {
     if (tile->kind == TILE_INPUT) {
-        rig->counts = (PluginCounts){0};
+        chains->counts = (PluginCounts){0};
         return input;
     }
     assert_true(tile->kind == TILE_STAGE || tile->kind == TILE_MAP);
-    input = rig_play(rig, tile->inner, input, end, mode);
-    Take output = {.arena = input.arena};
-    PluginRun *run = plugin_run_new(tile->stage, rig->tempo, mode, take_sink(&output));
+    input = chain_host_play(chains, tile->inner, input, end, mode);
+    EventList output = {.arena = input.arena};
+    PluginRun *run = plugin_run_new(tile->stage, chains->tempo, mode, event_list_sink(&output));
     assert_non_null(run);
     test_input_play(run, input.events, input.count, end);
     const PluginCounts counts = plugin_run_counts(run);
     plugin_run_free(run);
-    rig->counts.invalid += counts.invalid;
-    rig->counts.out_of_range += counts.out_of_range;
-    rig->counts.flooded += counts.flooded;
-    rig->counts.forgotten += counts.forgotten;
+    chains->counts.invalid += counts.invalid;
+    chains->counts.out_of_range += counts.out_of_range;
+    chains->counts.flooded += counts.flooded;
+    chains->counts.forgotten += counts.forgotten;
     for (size_t i = 1; i < output.count; i++) {
         assert_true(output.events[i - 1].time <= output.events[i].time);
     }
     return output;
 }
 
-void assert_cases(Rig *rig, const Case *cases, size_t count, PluginMode mode)
+void assert_cases(ChainHost *chains, const Case *cases, size_t count, PluginMode mode)
 {
     size_t failures = 0;
     for (const Case *each = cases; each < cases + count; each++) {
         char program[MUSIC_SIZE];
         int64_t end;
         snprintf(program, sizeof program, "input.%s", each->calls);
-        const Tile *tile = rig_tile(rig, program);
-        const Take input = take_read(&rig->arena, each->input, &end);
-        const Take output = tile ? rig_play(rig, tile, input, end, mode) : input;
-        const char *heard = tile ? take_write(&output) : rig->error;
-        const PluginCounts counts = rig->counts;
+        const Tile *tile = chain_host_tile(chains, program);
+        const EventList input = event_list_read(&chains->arena, each->input, &end);
+        const EventList output = tile ? chain_host_play(chains, tile, input, end, mode) : input;
+        const char *heard = tile ? event_list_write(&output) : chains->error;
+        const PluginCounts counts = chains->counts;
         if (strcmp(heard, each->expected) != 0 ||
             counts.invalid + counts.flooded + counts.forgotten > 0) {
             print_error("%s\n      on %s\n   gives %s\n     not %s\n", program, each->input, heard,

@@ -4,8 +4,8 @@
 // other than 100;
 // cc64=127@1, bend=8192@0, program=5@0, pressure=9@0 and c4=50@1 (key pressure) are messages; /2
 // puts any of them on a channel; and end@4 is where the input ends, if not with its last event.
-#ifndef TUILE_TESTS_PLUGINS_RIG_H
-#define TUILE_TESTS_PLUGINS_RIG_H
+#ifndef TUILE_TESTS_PLUGINS_CHAIN_HOST_H
+#define TUILE_TESTS_PLUGINS_CHAIN_HOST_H
 
 #include "tests/support/test.h"
 #include "tools/plugin_check/test_input.h"
@@ -15,7 +15,7 @@ typedef struct {
     Arena *arena;
     MidiEvent *events;
     size_t count;
-} Take;
+} EventList;
 
 typedef struct {
     Arena arena;
@@ -23,21 +23,22 @@ typedef struct {
     PluginTempo tempo;
     PluginCounts counts; // Of all the stages last played.
     char error[512];     // "COLUMN: cause"
-} Rig;
+} ChainHost;
 
-// For cmocka: the state is a Rig with the bundled plugins, and no others.
-int rig_set_up(void **state);
-int rig_tear_down(void **state);
+// For cmocka: the state is a ChainHost with the bundled plugins, and no others.
+int chain_host_set_up(void **state);
+int chain_host_tear_down(void **state);
 
-PluginSink take_sink(Take *take);
-Take take_read(Arena *arena, const char *music, int64_t *end);
-const char *take_write(const Take *take);
+PluginSink event_list_sink(EventList *list);
+EventList event_list_read(Arena *arena, const char *music, int64_t *end);
+const char *event_list_write(const EventList *list);
 
 // NULL after an error.
-const Tile *rig_tile(Rig *rig, const char *program);
+const Tile *chain_host_tile(ChainHost *chains, const char *program);
 
 // `tile` is the input and then stages. Each must give its events in time order.
-Take rig_play(Rig *rig, const Tile *tile, Take input, int64_t end, PluginMode mode);
+EventList chain_host_play(ChainHost *chains, const Tile *tile, EventList input, int64_t end,
+                          PluginMode mode);
 
 // `calls` follows "input.". No stage may leave the host anything to mend.
 typedef struct {
@@ -46,7 +47,7 @@ typedef struct {
     const char *expected;
 } Case;
 
-void assert_cases(Rig *rig, const Case *cases, size_t count, PluginMode mode);
+void assert_cases(ChainHost *chains, const Case *cases, size_t count, PluginMode mode);
 
 // Defines a test.
 #define CASES(name, mode, ...)                                                                     \
