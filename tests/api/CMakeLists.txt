@@ -18,3 +18,9 @@ tuile_test(test_one_engine LIBS tuile_api)
 target_compile_definitions(test_one_engine PRIVATE
   TUILE="$<TARGET_FILE:tuile>" SIMULATED_TUILE="$<TARGET_FILE:tuile_simulated>")
 add_dependencies(test_one_engine tuile tuile_simulated)
+
+add_executable(host ${PROJECT_SOURCE_DIR}/examples/host.c)
+set_target_properties(host PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/api)
+target_link_libraries(host PRIVATE tuile_static)
+add_dependencies(test_tools host)
+tuile_script_test(host_example)
