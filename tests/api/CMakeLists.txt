@@ -3,7 +3,8 @@ set_tests_properties(test_api PROPERTIES ENVIRONMENT TUILE_PLUGIN_PATH=${PROJECT
 tuile_test(test_blocks LIBS engine_host)
 set_tests_properties(test_blocks PROPERTIES LABELS threads)
 tuile_test(test_saved_state LIBS engine_host)
-tuile_test(test_environment LIBS tuile_api)
+tuile_test(test_environment LIBS tuile_api
+  SOURCES ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c)
 target_compile_definitions(test_environment PRIVATE PLUGIN_FILE="$<TARGET_FILE:veteran>")
 add_dependencies(test_environment veteran)
 

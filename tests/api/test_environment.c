@@ -2,6 +2,7 @@
 #include "api/tuile.h"
 #include "base/text.h"
 #include "tests/support/test.h"
+#include "tools/plugin_check/allocations.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -261,6 +262,15 @@ static void memory_may_run_out_at_any_block(void **state)
     }
 }
 
+// A transform's own state is not the host's, so the program has only a map.
+static void all_memory_comes_from_the_host(void **state)
+{
+    Embedder *embedder = *state;
+    const size_t before = allocations_so_far();
+    assert_true(play(embedder, "use \"parts.tuile\"\ninput.velocity(80).echo(1beat) + high"));
+    assert_int_equal(allocations_so_far() - before, 2 * embedder->blocks); // Each came and went.
+}
+
 static void an_allocator_needs_both_its_calls(void **state)
 {
     Embedder *embedder = *state;
@@ -280,6 +290,7 @@ int main(void)
         TEST(render_check_and_draw_go_from_memory_to_memory),
         TEST(help_has_functions_names_and_transforms),
         TEST(memory_may_run_out_at_any_block),
+        TEST(all_memory_comes_from_the_host),
         TEST(an_allocator_needs_both_its_calls),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
