@@ -83,17 +83,31 @@ static __attribute__((noinline)) bool write_unusual(SmfOutput *smf_output, const
     return smf_write(smf_output->writer, index, tick, event);
 }
 
+// Writes the events that need no more than a pen, and returns the first that does.
+static __attribute__((noinline)) const MidiEvent *
+write_usual(const SmfOutput *smf_output, const MidiEvent *event, const MidiEvent *end)
+{
+    SmfChunk *chunks = smf_output->writer->chunks;
+    const OutputTrack *tracks = smf_output->tracks;
+    const size_t track_count = smf_output->track_count;
+    for (; event < end; event++) {
+        const size_t index = event->port * track_count + event->track;
+        if (tracks[index].usual_bus != event->bus + 1 || !midi_has_two_values(event->status) ||
+            !smf_pen_put(&chunks[index].pen, event->time, event->status, event->data1,
+                         event->data2)) {
+            break;
+        }
+    }
+    return event;
+}
+
 static bool take(void *context, const MidiEvent *events, size_t count)
 {
     SmfOutput *smf_output = context;
-    SmfWriter *writer = smf_output->writer;
-    const OutputTrack *tracks = smf_output->tracks;
-    const size_t track_count = smf_output->track_count;
-    for (const MidiEvent *event = events; event < events + count; event++) {
-        const size_t index = event->port * track_count + event->track;
-        const bool usual = tracks[index].usual_bus == event->bus + 1 &&
-                           smf_write_quickly(writer, index, event->time, event);
-        if (!usual && !write_unusual(smf_output, event, index)) {
+    for (const MidiEvent *end = events + count;
+         (events = write_usual(smf_output, events, end)) < end; events++) {
+        if (!write_unusual(smf_output, events,
+                           events->port * smf_output->track_count + events->track)) {
             return false;
         }
     }

@@ -1,5 +1,6 @@
 // Tracks in playing order, a slice of time at a time. Each track's events in the slice are decoded
 // in one go, track after track, and a stable radix sort puts them in the order of their ticks.
+// They stay packed until they are asked for, so that little passes from one core to the other.
 #include "base/memory.h"
 #include "midi/file/packed.h"
 
@@ -11,31 +12,38 @@ enum {
     SLICE_LIMIT = 4096, // Events.
     DIGITS = 256,
     FEW = 24,             // Events that are quicker to sort by insertion.
-    RUN_AHEAD = 24 << 10, // Events in a run that is read ahead: enough to be worth a wake-up.
+    RUN_AHEAD = 32 << 10, // Events in a run that is read ahead: enough to be worth a wake-up.
+    RUN_SLICES = 256,
+    UNPACKED_LIMIT = 256,
 };
 
 typedef struct {
-    MidiEvent *events;
-    size_t count;
-} Run;
+    int64_t from;
+    size_t end; // Of its items in its run.
+} Slice;
 
 // An event that is no channel message stands in `items` with no status, and its place in `others`
 // for a track.
 typedef struct {
-    TickSpan span;
     Packed *items;
     size_t count;
     MidiEvent *others;
     size_t other_count;
-} Slice;
+    Slice *slices;
+    size_t slice_count;
+} Run;
 
 struct SmfMerge {
     const Smf *smf;
     Worker *worker;
     bool sparse;
+    size_t slice_room;
+    size_t run_room;
+    size_t other_room;
     Run current;
     size_t taken; // Of the current run.
-    size_t run_room;
+    size_t slice; // In which that lies.
+    MidiEvent unpacked[UNPACKED_LIMIT];
 
     // The rest belongs to the job while it is out.
     WorkerJob job;
@@ -46,11 +54,12 @@ struct SmfMerge {
     int64_t *ticks;
     size_t leaves;
     int64_t width; // Of the next slice. It follows the density of the music.
-    Slice slice;
-    size_t slice_room;
+    TickSpan span; // Of the slice that is being gathered.
+    Packed *gathered;
+    size_t gathered_count;
+    Packed *half_sorted;
     SmfReader *rewinds; // The readers of the slice's tracks, as they were before it.
     size_t rewind_count;
-    Packed *half_sorted;
     Arena arena;
 };
 
@@ -76,27 +85,29 @@ static void place_reader(SmfMerge *merge, SmfReader reader)
 
 static void read_track(SmfMerge *merge, SmfReader *reader)
 {
-    Slice *slice = &merge->slice;
     const uint8_t *end = merge->smf->tracks[word_track(reader->origin)].end;
-    while (next_tick(reader) < slice->span.before && slice->count < merge->slice_room) {
+    Run *run = &merge->next;
+    size_t count = merge->gathered_count;
+    while (next_tick(reader) < merge->span.before && count < merge->slice_room) {
         if (*reader->at < MIDI_SYSEX) {
-            slice->count += smf_read_packed(reader, end, slice->span, slice->items + slice->count,
-                                            merge->slice_room - slice->count);
+            count += smf_read_packed(reader, end, merge->span, merge->gathered + count,
+                                     merge->slice_room - count);
             continue;
         }
-        slice->items[slice->count++] =
-            packed_of((Word)slice->other_count << AT_TRACK, reader->tick - slice->span.from);
-        *reader = smf_read_long(*reader, &slice->others[slice->other_count++]);
+        merge->gathered[count++] =
+            packed_of((Word)run->other_count << AT_TRACK, reader->tick - merge->span.from);
+        *reader = smf_read_long(*reader, &run->others[run->other_count++]);
         if (merge->sparse && reader->at) {
             smf_pass_messages(reader, end);
         }
     }
+    merge->gathered_count = count;
 }
 
 // Adds to the slice what the tracks under `node` have in its span, as far as there is room.
 static void gather(SmfMerge *merge, size_t node)
 {
-    if (merge->ticks[node] >= merge->slice.span.before || merge->slice.count == merge->slice_room) {
+    if (merge->ticks[node] >= merge->span.before || merge->gathered_count == merge->slice_room) {
         return;
     }
     if (node < merge->leaves) {
@@ -115,9 +126,11 @@ static void gather(SmfMerge *merge, size_t node)
 // in order as it stands: then the next goes on where it stopped.
 static void cut_slice(SmfMerge *merge, int64_t from)
 {
+    const size_t other_count = merge->next.other_count;
     for (;; merge->width = (merge->width + 3) / 4) {
-        merge->slice.count = merge->slice.other_count = merge->rewind_count = 0;
-        merge->slice.span = (TickSpan){from, from + merge->width};
+        merge->gathered_count = merge->rewind_count = 0;
+        merge->next.other_count = other_count;
+        merge->span = (TickSpan){from, from + merge->width};
         gather(merge, 1);
         if (merge->ticks[1] >= from + merge->width || merge->width == 1 || merge->leaves == 1) {
             break;
@@ -126,40 +139,30 @@ static void cut_slice(SmfMerge *merge, int64_t from)
             place_reader(merge, merge->rewinds[i]);
         }
     }
-    const int64_t fitting = merge->width * (SLICE_LIMIT / 2) / (int64_t)merge->slice.count;
+    const int64_t fitting = merge->width * (SLICE_LIMIT / 2) / (int64_t)merge->gathered_count;
     merge->width = lesser(lesser(fitting + 1, 2 * merge->width), PACKED_SPAN);
 }
 
-static inline void unpack(const Slice *slice, Packed item, MidiEvent *event)
+static void sort_few(const Packed *items, size_t count, Packed *sorted)
 {
-    if (__builtin_expect(word_status(item) == 0, false)) {
-        *event = slice->others[word_track(item)];
-    } else {
-        *event = (MidiEvent){slice->span.from + packed_offset(item), .word = packed_word(item)};
-    }
-}
-
-static void sort_few(Slice slice, MidiEvent *sorted)
-{
-    for (size_t i = 0; i < slice.count; i++) {
-        const int64_t tick = slice.span.from + packed_offset(slice.items[i]);
+    for (size_t i = 0; i < count; i++) {
         size_t at = i;
-        for (; at > 0 && sorted[at - 1].time > tick; at--) {
+        for (; at > 0 && packed_offset(sorted[at - 1]) > packed_offset(items[i]); at--) {
             sorted[at] = sorted[at - 1];
         }
-        unpack(&slice, slice.items[i], &sorted[at]);
+        sorted[at] = items[i];
     }
 }
 
-static void sort_many(Slice slice, Packed *by_low, MidiEvent *sorted)
+static void sort_many(const Packed *items, size_t count, Packed *by_low, Packed *sorted)
 {
     // First how many items have each low and high digit, and then where the next of them goes.
     uint32_t low[DIGITS] = {0};
     uint32_t high[DIGITS] = {0};
 #pragma GCC unroll 4
-    for (size_t i = 0; i < slice.count; i++) {
-        low[packed_low(slice.items[i])]++;
-        high[packed_high(slice.items[i])]++;
+    for (size_t i = 0; i < count; i++) {
+        low[packed_low(items[i])]++;
+        high[packed_high(items[i])]++;
     }
     for (uint32_t digit = 0, lows = 0, highs = 0; digit < DIGITS; digit++) {
         lows += low[digit];
@@ -168,50 +171,63 @@ static void sort_many(Slice slice, Packed *by_low, MidiEvent *sorted)
         high[digit] = highs - high[digit];
     }
 #pragma GCC unroll 4
-    for (size_t i = 0; i < slice.count; i++) {
-        by_low[low[packed_low(slice.items[i])]++] = slice.items[i];
+    for (size_t i = 0; i < count; i++) {
+        by_low[low[packed_low(items[i])]++] = items[i];
     }
-#pragma GCC unroll 2
-    for (size_t i = 0; i < slice.count; i++) {
-        unpack(&slice, by_low[i], &sorted[high[packed_high(by_low[i])]++]);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        sorted[high[packed_high(by_low[i])]++] = by_low[i];
     }
+}
+
+static bool has_room_for_slice(const SmfMerge *merge, const Run *run)
+{
+    return run->count + merge->slice_room <= merge->run_room &&
+           run->other_count + merge->slice_room <= merge->other_room &&
+           run->slice_count < RUN_SLICES;
 }
 
 static void fill_next(void *context)
 {
     SmfMerge *merge = context;
     Run *run = &merge->next;
-    for (run->count = 0;
-         merge->ticks[1] != ENDED && run->count + merge->slice_room <= merge->run_room;
-         run->count += merge->slice.count) {
+    run->count = run->other_count = run->slice_count = 0;
+    while (merge->ticks[1] != ENDED && has_room_for_slice(merge, run)) {
         cut_slice(merge, merge->ticks[1]);
-        if (merge->slice.count <= FEW || merge->rewind_count == 1) {
-            sort_few(merge->slice, run->events + run->count);
-        } else {
-            sort_many(merge->slice, merge->half_sorted, run->events + run->count);
+        Packed *items = merge->gathered;
+        const size_t count = merge->gathered_count;
+        if (merge->rewind_count > 1 && count > FEW) {
+            // Scattered stores are slow in memory that the other core has read, so it sorts here.
+            sort_many(items, count, merge->half_sorted, items);
+        } else if (merge->rewind_count > 1) {
+            sort_few(items, count, merge->half_sorted);
+            items = merge->half_sorted;
         }
+        memcpy(run->items + run->count, items, count * sizeof *items);
+        run->count += count;
+        run->slices[run->slice_count++] = (Slice){merge->span.from, run->count};
     }
+}
+
+static Run new_run(SmfMerge *merge)
+{
+    return (Run){.items = arena_buffer(&merge->arena, merge->run_room * sizeof(Packed)),
+                 .others = arena_buffer(&merge->arena, merge->other_room * sizeof(MidiEvent)),
+                 .slices = arena_buffer(&merge->arena, RUN_SLICES * sizeof(Slice))};
 }
 
 static bool reserve(SmfMerge *merge)
 {
     const size_t tracks = merge->smf->track_count;
-    const size_t runs = merge->worker ? 2 : 1;
     Arena *arena = &merge->arena;
-    merge->readers = arena_buffer(arena, 2 * tracks * sizeof(SmfReader));
+    merge->readers = arena_buffer(arena, tracks * sizeof(SmfReader));
+    merge->rewinds = arena_buffer(arena, tracks * sizeof(SmfReader));
     merge->ticks = arena_buffer(arena, 2 * merge->leaves * sizeof(int64_t));
-    merge->half_sorted =
-        arena_buffer(arena, (2 * merge->slice_room + PACKED_SLACK) * sizeof(Packed));
-    merge->slice.others =
-        arena_buffer(arena, (merge->slice_room + runs * merge->run_room) * sizeof(MidiEvent));
-    if (arena->failures > 0) {
-        return false;
-    }
-    merge->rewinds = merge->readers + tracks;
-    merge->slice.items = merge->half_sorted + merge->slice_room;
-    merge->next.events = merge->slice.others + merge->slice_room;
-    merge->current.events = merge->next.events + (runs - 1) * merge->run_room;
-    return true;
+    merge->gathered = arena_buffer(arena, (merge->slice_room + PACKED_SLACK) * sizeof(Packed));
+    merge->half_sorted = arena_buffer(arena, merge->slice_room * sizeof(Packed));
+    merge->next = new_run(merge);
+    merge->current = merge->worker ? new_run(merge) : merge->next;
+    return arena->failures == 0;
 }
 
 static SmfMerge *new_merge(const Smf *smf, Worker *worker, bool sparse)
@@ -226,6 +242,7 @@ static SmfMerge *new_merge(const Smf *smf, Worker *worker, bool sparse)
     merge->job = (WorkerJob){.run = fill_next, .context = merge};
     merge->slice_room = smf->event_count < SLICE_LIMIT ? smf->event_count : SLICE_LIMIT;
     merge->run_room = merge->worker ? RUN_AHEAD : merge->slice_room;
+    merge->other_room = (merge->worker ? 2 : 1) * merge->slice_room;
     merge->width = smf->length * (SLICE_LIMIT / 2) / (int64_t)smf->event_count;
     merge->width = lesser(merge->width + 1, PACKED_SPAN);
     for (merge->leaves = 1; merge->leaves < smf->track_count;) {
@@ -295,28 +312,54 @@ static void turn_runs(SmfMerge *merge)
     if (merge->worker) {
         worker_post(merge->worker, &merge->job);
     }
-    merge->taken = 0;
+    merge->taken = merge->slice = 0;
 }
 
-size_t smf_merge_next(SmfMerge *merge, MidiEvent **events, size_t most)
+static void unpack(const Run *run, int64_t from, const Packed *items, size_t count,
+                   MidiEvent *events)
+{
+    const MidiEvent *others = run->others;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        const Packed item = items[i];
+        if (__builtin_expect(word_status(item) == 0, false)) {
+            events[i] = others[word_track(item)];
+        } else {
+            events[i] = (MidiEvent){from + packed_offset(item), .word = packed_word(item)};
+        }
+    }
+}
+
+static size_t read_from_run(SmfMerge *merge, MidiEvent *events, size_t most)
 {
     if (merge->taken == merge->current.count) {
         turn_runs(merge);
     }
-    const size_t left = merge->current.count - merge->taken;
-    const size_t count = left < most ? left : most;
-    *events = merge->current.events + merge->taken;
-    merge->taken += count;
-    return count;
+    const Run *run = &merge->current;
+    size_t done = 0;
+    while (done < most && merge->taken < run->count) {
+        const Slice *slice = &run->slices[merge->slice];
+        const size_t left = slice->end - merge->taken;
+        const size_t count = left < most - done ? left : most - done;
+        unpack(run, slice->from, run->items + merge->taken, count, events + done);
+        merge->taken += count;
+        merge->slice += count == left;
+        done += count;
+    }
+    return done;
+}
+
+size_t smf_merge_next(SmfMerge *merge, MidiEvent **events, size_t most)
+{
+    *events = merge->unpacked;
+    return read_from_run(merge, merge->unpacked, most < UNPACKED_LIMIT ? most : UNPACKED_LIMIT);
 }
 
 size_t smf_merge_read(SmfMerge *merge, MidiEvent *events, size_t capacity)
 {
     size_t done = 0;
-    MidiEvent *run = NULL;
-    for (size_t count = 0;
-         done < capacity && (count = smf_merge_next(merge, &run, capacity - done)); done += count) {
-        memcpy(events + done, run, count * sizeof *run);
+    for (size_t count = 1; done < capacity && count > 0; done += count) {
+        count = read_from_run(merge, events + done, capacity - done);
     }
     return done;
 }
