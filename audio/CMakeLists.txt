@@ -21,7 +21,7 @@ add_library(tuile_audio STATIC render.c signal.c
   instrument/queue.c instrument/samples.c instrument/soundfont.c instrument/waves.c
   render/forecast.c render/instance.c render/renderer.c render/scheduler.c render/setup.c
   render/sinc.c render/supply.c render/tape.c render/taper.c render/voice.c)
-target_link_libraries(tuile_audio PUBLIC tuile_program PRIVATE library_SNDFILE library_SOXR m)
+target_link_libraries(tuile_audio PUBLIC tuile_engine PRIVATE library_SNDFILE library_SOXR m)
 # Both let the inner loops be vectorised. Nothing here reads the floating-point flags.
 target_compile_options(tuile_audio PRIVATE -ffp-contract=fast -fno-trapping-math)
 

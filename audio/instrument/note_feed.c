@@ -1,7 +1,7 @@
 #include "audio/instrument/note_feed.h"
 
 #include "audio/instrument/queue.h"
-#include "core/render/playback.h"
+#include "core/engine/recordings.h"
 
 enum {
     MICROSECONDS = 1000000,
@@ -21,12 +21,10 @@ struct NoteFeed {
     const SoundPlan *plan;
     RenderOptions options;
     Renderer *renderer;
-    Losses losses;            // Of earlier runs.
-    Playback *playback;       // Of recordings that stand in for ports.
-    const MidiEvent *arrival; // Its next event.
-    size_t tracks_ended[PORT_LIMIT];
-    int64_t pending; // The step of the latest message from a port, until that is played.
-    int64_t post;    // In steps, like `cutoff`.
+    Losses losses;         // Of earlier runs.
+    Recordings recordings; // That stand in for ports.
+    int64_t pending;       // The step of the latest message from a port, until that is played.
+    int64_t post;          // In steps, like `cutoff`.
     int64_t cutoff;
     int64_t last_frame; // Of the latest event, or of Post if the steps have passed that.
     bool counts_beats;
@@ -133,10 +131,9 @@ static void add_losses(Losses *losses, const Losses *more)
 void note_feed_stop(NoteFeed *feed)
 {
     renderer_free(feed->renderer);
-    playback_free(feed->playback);
     feed->renderer = NULL;
-    feed->playback = NULL;
-    feed->arrival = NULL;
+    recordings_close(&feed->recordings);
+    feed->recordings.next = NULL;
 }
 
 static bool open_recordings(NoteFeed *feed)
@@ -148,14 +145,12 @@ static bool open_recordings(NoteFeed *feed)
         return true;
     }
     for (size_t i = 0; i < program->input_count; i++) {
-        feed->tracks_ended[i] = 0;
         if (!program->inputs[i].file) {
             renderer_end_input(feed->renderer, i, 0);
         }
     }
-    feed->playback = playback_new(program->inputs, program->input_count);
-    feed->arrival = feed->playback ? playback_next(feed->playback) : NULL;
-    return feed->playback || report_no_memory(feed->supply->audio->report);
+    return recordings_open(&feed->recordings, program->inputs, program->input_count,
+                           feed->options.resolution, feed->supply->audio->report);
 }
 
 bool note_feed_start(NoteFeed *feed, const Passes *passes)
@@ -180,24 +175,6 @@ bool note_feed_start(NoteFeed *feed, const Passes *passes)
     }
     renderer_start_within(feed->renderer, passes, plan->start, false);
     return open_recordings(feed);
-}
-
-static int64_t arrival_of(const NoteFeed *feed)
-{
-    const MidiEvent *event = feed->arrival;
-    return event ? renderer_arrival(feed->renderer, event->port, event->time) : TIME_FAR;
-}
-
-static void push_arrival(NoteFeed *feed)
-{
-    const MidiEvent *event = feed->arrival;
-    const Source *input = &feed->supply->audio->program->inputs[event->port];
-    renderer_push(feed->renderer, event);
-    if (event->status == MIDI_META && event->data1 == META_END_OF_TRACK &&
-        ++feed->tracks_ended[event->port] == input->file->track_count) {
-        renderer_end_input(feed->renderer, event->port, event->time);
-    }
-    feed->arrival = playback_next(feed->playback);
 }
 
 void note_feed_push(NoteFeed *feed, const MidiEvent *event)
@@ -229,7 +206,7 @@ static bool step(NoteFeed *feed, int64_t until)
     if (feed->finished) {
         return false;
     }
-    const int64_t arrival = arrival_of(feed);
+    const int64_t arrival = feed->recordings.next ? feed->recordings.time : TIME_FAR;
     Renderer *renderer = feed->renderer;
     const int64_t due = time_min(time_min(renderer_deadline(renderer), arrival), feed->pending);
     const bool over = due >= feed->cutoff || due >= TIME_FAR;
@@ -239,7 +216,7 @@ static bool step(NoteFeed *feed, int64_t until)
     } else if (frame_at(feed, due) >= until) {
         return false;
     } else if (due == arrival) {
-        push_arrival(feed);
+        recordings_feed_renderer(&feed->recordings, renderer);
     } else {
         renderer_advance(renderer, due);
         feed->pending = due == feed->pending ? TIME_FAR : feed->pending;

@@ -2,7 +2,7 @@
 // that tells its notes from the others', and keeps them whole where two voices meet on a key.
 #include "base/memory.h"
 #include "core/draw/sketch.h"
-#include "core/render/playback.h"
+#include "core/engine/recordings.h"
 #include "midi/file/reader.h"
 
 #include <math.h>
@@ -133,22 +133,22 @@ static bool separate_voices(Sketch *sketch, CommandList *list)
 }
 
 // Gives the renderer what it would get live before `end`.
-static bool feed(Renderer *renderer, const Program *program, int64_t end)
+static bool feed(Renderer *renderer, const Program *program, Resolution resolution, int64_t end,
+                 const Report *report)
 {
-    Playback *playback = playback_new(program->inputs, program->input_count);
-    const MidiEvent *event = NULL;
-    while (playback && (event = playback_next(playback)) &&
-           renderer_arrival(renderer, event->port, event->time) < end) {
-        renderer_push(renderer, event);
+    Recordings recordings;
+    const bool opened =
+        recordings_open(&recordings, program->inputs, program->input_count, resolution, report);
+    while (opened && recordings.time < end) {
+        recordings_feed_renderer(&recordings, renderer);
     }
-    for (size_t i = 0; playback && !event && i < program->input_count; i++) {
-        const Source *input = &program->inputs[i];
-        if (!input->file || renderer_arrival(renderer, i, input->length) < end) {
-            renderer_end_input(renderer, i, input->file ? input->length : 0);
+    for (size_t i = 0; opened && !recordings.next && i < program->input_count; i++) {
+        if (!program->inputs[i].file) {
+            renderer_end_input(renderer, i, 0);
         }
     }
-    playback_free(playback);
-    return playback != NULL;
+    recordings_close(&recordings);
+    return opened;
 }
 
 static bool play(NoteCollector *collector, const RenderLimits *limits, const Report *report)
@@ -167,13 +167,14 @@ static bool play(NoteCollector *collector, const RenderLimits *limits, const Rep
     }
     const int64_t end = (int64_t)least(sketch->end * (double)FINE_TICKS, (double)TIME_FAR);
     renderer_start(renderer, 0, false);
-    collector->out_of_memory |= program->options.live && !feed(renderer, program, end);
+    const bool fed =
+        !program->options.live || feed(renderer, program, options.resolution, end, report);
     renderer_advance(renderer, end - 1);
     if (!renderer_finished(renderer) && !renderer_refused(renderer)) {
         renderer_stop(renderer, end);
     }
-    const bool done =
-        program_report_losses(program, renderer_losses(renderer), &options.limits, false, report);
+    const bool done = fed && program_report_losses(program, renderer_losses(renderer),
+                                                   &options.limits, false, report);
     renderer_free(renderer);
     return done;
 }

@@ -32,6 +32,15 @@ void recordings_skip(Recordings *recordings)
     recordings->time = next ? time_map_at(&recordings->arrivals[next->port], next->time) : TIME_FAR;
 }
 
+// Counts the next event if it ends a track. True if that is the last of its input.
+static bool ends_input(Recordings *recordings)
+{
+    const MidiEvent *event = recordings->next;
+    return event->status == MIDI_META && event->data1 == META_END_OF_TRACK &&
+           ++recordings->tracks_ended[event->port] ==
+               recordings->inputs[event->port].file->track_count;
+}
+
 void recordings_feed(Recordings *recordings, Engine *engine, bool as_port)
 {
     MidiEvent event = *recordings->next;
@@ -39,10 +48,18 @@ void recordings_feed(Recordings *recordings, Engine *engine, bool as_port)
     if (!as_port || event.status != MIDI_META) {
         engine_hear(engine, recordings->time, &event);
     }
-    if (!as_port && event.status == MIDI_META && event.data1 == META_END_OF_TRACK &&
-        ++recordings->tracks_ended[event.port] ==
-            recordings->inputs[event.port].file->track_count) {
+    if (!as_port && ends_input(recordings)) {
         engine_end_input(engine, event.port, recordings->time, event.time);
+    }
+    recordings_skip(recordings);
+}
+
+void recordings_feed_renderer(Recordings *recordings, Renderer *renderer)
+{
+    const MidiEvent *event = recordings->next;
+    renderer_push(renderer, event);
+    if (ends_input(recordings)) {
+        renderer_end_input(renderer, event->port, event->time);
     }
     recordings_skip(recordings);
 }

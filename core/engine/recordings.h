@@ -26,4 +26,7 @@ void recordings_skip(Recordings *recordings);
 // `as_port`: it then has no meta events, one set of channels, and no end.
 void recordings_feed(Recordings *recordings, Engine *engine, bool as_port);
 
+// The same for the notes of a picture or of an instrument, which have a renderer and no engine.
+void recordings_feed_renderer(Recordings *recordings, Renderer *renderer);
+
 #endif
