@@ -114,7 +114,7 @@ static bool read_midi_cue(const char *text, Cue *cue)
                         read_number(words[3], 1, MIDI_CHANNELS, &channel))) {
         return false;
     }
-    cue->channels = channel > 0 ? (uint16_t)(1U << (channel - 1)) : UINT16_MAX;
+    cue->channels = (uint16_t)(channel > 0 ? 1U << (channel - 1) : UINT16_MAX);
     cue->status = strcmp(words[0], "note") == 0      ? MIDI_NOTE_ON
                   : strcmp(words[0], "control") == 0 ? MIDI_CONTROL
                   : strcmp(words[0], "program") == 0 ? MIDI_PROGRAM
