@@ -1,4 +1,6 @@
-#include "core/program/direct_tracks.h"
+#include "core/program/direct_parts.h"
+
+#include <string.h>
 
 enum { BUS_LIMIT = 16 };
 
@@ -13,34 +15,59 @@ uint8_t direct_key(const Command *command, const Lane *lane, uint8_t key)
                                            : (uint8_t)pitch;
 }
 
-void direct_velocities(const Command *command, const Lane *lane, uint8_t velocities[MIDI_KEYS])
+static bool lanes_agree(const Lane *a, const Lane *b)
+{
+    return a->kept == b->kept && a->shift == b->shift && a->low == b->low && a->high == b->high &&
+           a->drone == b->drone && a->map == b->map;
+}
+
+void direct_tables(const Command *command, NoteTables tables[MIDI_CHANNELS])
 {
     const uint64_t gain = gain_fixed(command->gain);
-    velocities[0] = 0;
-    for (uint8_t velocity = 1; velocity < MIDI_KEYS; velocity++) {
-        const uint8_t gained = gain_velocity(gain, velocity);
-        velocities[velocity] = lane->map ? lane->map->velocities[gained] : gained;
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        const Lane *lane = &command->lanes[channel];
+        if (channel > 0 && lanes_agree(lane - 1, lane)) {
+            tables[channel] = tables[channel - 1];
+            continue;
+        }
+        for (uint8_t i = 0; i < MIDI_KEYS; i++) {
+            const uint8_t gained = gain_velocity(gain, i);
+            tables[channel].keys[i] = direct_key(command, lane, i);
+            tables[channel].velocities[i] = lane->map ? lane->map->velocities[gained] : gained;
+        }
+        tables[channel].velocities[0] = 0;
     }
 }
 
 // Whether each off can be changed with no thought of its on, and no two notes come to meet.
-static bool keeps_notes_apart(const Command *command, int channel)
+static bool keeps_notes_apart(const NoteTables *tables)
 {
-    const Lane *lane = &command->lanes[channel];
-    if (!lane->kept || lane->channel != channel || lane->drone || !lane->map) {
-        return !lane->kept || (lane->channel == channel && !lane->drone);
-    }
-    uint8_t velocities[MIDI_KEYS];
     bool taken[UINT8_MAX + 1] = {0};
-    direct_velocities(command, lane, velocities);
-    for (uint8_t i = 0; i < MIDI_KEYS; i++) {
-        const uint8_t key = direct_key(command, lane, i);
-        if ((key < MIDI_KEYS && taken[key]) || (i > 0 && velocities[i] == 0)) {
+    bool drops_some = false;
+    bool keeps_some = false;
+    for (int i = 0; i < MIDI_KEYS; i++) {
+        const uint8_t key = tables->keys[i];
+        if (key < MIDI_KEYS && taken[key]) {
             return false;
         }
         taken[key] = true;
+        keeps_some |= key != MAP_DROPS;
+        drops_some |= i > 0 && tables->velocities[i] == 0;
     }
-    return !lane->map->call;
+    return !(keeps_some && drops_some);
+}
+
+static bool mixes_notes(const Command *command)
+{
+    NoteTables tables[MIDI_CHANNELS];
+    direct_tables(command, tables);
+    for (int i = 0; i < MIDI_CHANNELS; i++) {
+        const bool known = i > 0 && memcmp(&tables[i - 1], &tables[i], sizeof *tables) == 0;
+        if (!known && !keeps_notes_apart(&tables[i])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
@@ -56,12 +83,14 @@ bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
         return false;
     }
     for (int i = 0; i < MIDI_CHANNELS; i++) {
-        if (!keeps_notes_apart(command, i)) {
+        const Lane *lane = &command->lanes[i];
+        if (lane->kept && (lane->channel != i || (lane->map && lane->map->call))) {
             return false;
         }
     }
     const TimeMap time_map = time_map_of(rate, 0, 0, command->scale);
-    *direct = (Direct){command, output, time_map, time_map.whole != 1 || time_map.part != 0};
+    *direct = (Direct){command, output, time_map, time_map.whole != 1 || time_map.part != 0,
+                       mixes_notes(command)};
     if ((Wide)command->source->file->length * (time_map.whole + time_map.parts) >= TIME_FAR) {
         return false;
     }
@@ -71,5 +100,5 @@ bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
 
 bool direct_render(const Direct *direct, Arena *arena, Losses *losses)
 {
-    return direct_by_track(direct, arena, losses);
+    return (direct->mixes ? direct_mixed : direct_by_track)(direct, arena, losses);
 }

@@ -10,6 +10,7 @@ typedef struct {
     SmfOutput *output;
     TimeMap time_map;
     bool moves; // Else ticks stay as they are.
+    bool mixes; // Notes may meet on a key, or be left out for their velocity.
 } Direct;
 
 // False if the program needs the renderer.

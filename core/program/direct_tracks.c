@@ -1,15 +1,12 @@
 // The short cut where no two notes can meet: each track is changed on its own, a run at a time, and
 // two threads share the tracks.
-#include "core/program/direct_tracks.h"
+#include "core/program/direct_parts.h"
 
 #include "midi/file/skim.h"
 
 #include <string.h>
 
-enum {
-    NOTE_STATUSES = 2 * MIDI_CHANNELS,
-    PEDAL_KINDS = CC_HOLD - CC_SUSTAIN + 1,
-};
+enum { NOTE_STATUSES = 2 * MIDI_CHANNELS };
 
 // What becomes of the second data byte of a note-on or off.
 typedef struct {
@@ -27,103 +24,39 @@ typedef struct {
     Row rows[NOTE_STATUSES]; // By status, from note-off.
 } Tables;
 
-typedef struct {
-    int64_t tick;
-    uint64_t order; // Among the moves of a tick: by track, and then as they came.
-    Word message;
-} PedalMove;
-
 // What one thread has found.
 typedef struct {
     int32_t open[MIDI_CHANNELS][MIDI_KEYS]; // Notes of its track, by their key in the source.
-    uint32_t move_count;
     Losses losses;
-    PedalMove *pedals; // The last move of each, by bus, channel and kind.
+    Pedals pedals;
 } Side;
 
 typedef struct {
     const Direct *direct;
     Tables tables;
     uint16_t unkept_channels; // A bit for each.
-    size_t pedal_count;
     Side sides[WORKER_SIDES];
 } Copier;
 
-// As time_map_at(), for a map that direct_plan() has found not to overflow.
-static inline int64_t time_map_near(const TimeMap *map, int64_t tick)
-{
-    const uint64_t ticks = (uint64_t)tick;
-    return (int64_t)(ticks * map->whole + (ticks * map->part + map->carry) / map->parts);
-}
-
-static bool lanes_agree(const Lane *a, const Lane *b)
-{
-    return a->kept == b->kept && a->shift == b->shift && a->low == b->low && a->high == b->high &&
-           a->moves_drums == b->moves_drums && a->map == b->map;
-}
-
 static void make_tables(Tables *tables, const Command *command)
 {
+    NoteTables own[MIDI_CHANNELS];
+    direct_tables(command, own);
     for (int off = 0, on = MIDI_CHANNELS; off < MIDI_CHANNELS; off++, on++) {
-        if (off > 0 && lanes_agree(&command->lanes[off - 1], &command->lanes[off])) {
+        const bool moves_drums = command->lanes[off].moves_drums;
+        if (off > 0 && moves_drums == command->lanes[off - 1].moves_drums &&
+            memcmp(&own[off - 1], &own[off], sizeof *own) == 0) {
             tables->rows[off] = tables->rows[off - 1];
             tables->rows[on] = tables->rows[on - 1];
             continue;
         }
-        uint8_t velocities[MIDI_KEYS];
-        direct_velocities(command, &command->lanes[off], velocities);
         for (uint8_t value = 0; value < MIDI_KEYS; value++) {
-            tables->rows[off].keys[value] = tables->rows[on].keys[value] =
-                direct_key(command, &command->lanes[off], value);
+            tables->rows[off].keys[value] = tables->rows[on].keys[value] = own[off].keys[value];
             tables->rows[off].velocities[value] = (Velocity){value, false, -1};
-            tables->rows[on].velocities[value] =
-                (Velocity){velocities[value], value > 0 && command->lanes[off].moves_drums,
-                           value > 0 ? 1 : -1};
+            tables->rows[on].velocities[value] = (Velocity){
+                own[off].velocities[value], value > 0 && moves_drums, value > 0 ? 1 : -1};
         }
     }
-}
-
-static bool is_later(const PedalMove *a, const PedalMove *b)
-{
-    return a->tick != b->tick ? a->tick > b->tick : a->order > b->order;
-}
-
-static void move_pedal(Side *side, const MidiEvent *event, uint8_t pedal, uint8_t depth)
-{
-    const size_t channel = (size_t)event->bus * MIDI_CHANNELS + (event->status & 0x0F);
-    PedalMove *last = &side->pedals[channel * PEDAL_KINDS + pedal - CC_SUSTAIN];
-    const PedalMove move = {event->time, (uint64_t)event->track << 32 | ++side->move_count,
-                            (event->word & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, pedal, depth)};
-    *last = is_later(&move, last) ? move : *last;
-}
-
-// For anything but a note-on or off. False if the event is left out.
-static bool change_other(const Copier *copier, Side *side, MidiType type, MidiEvent *event)
-{
-    const Lane *lane = &copier->direct->command->lanes[event->status & 0x0F];
-    if (type > TYPE_NOTE && !lane->kept) {
-        return false;
-    }
-    if (type == TYPE_KEY_PRESSURE) {
-        event->data1 = copier->tables.rows[event->status & 0x0F].keys[event->data1];
-        return event->data1 < MIDI_KEYS;
-    }
-    if (type == TYPE_PEDAL) {
-        move_pedal(side, event, event->data1, event->data2);
-    } else if (type == TYPE_CONTROL && event->data1 == CC_PORTAMENTO_KEY) {
-        event->data2 = lane_nearest_key(lane, event->data2);
-    } else if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
-        for (uint8_t pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
-            move_pedal(side, event, pedal, 0);
-        }
-    } else if (type == TYPE_SYSEX && midi_reset_standard(event)) {
-        for (int i = 0; i < MIDI_CHANNELS * PEDAL_KINDS; i++) {
-            const MidiEvent lift = {
-                event->time, .word = word_on_channel(event->word, (uint8_t)(i / PEDAL_KINDS))};
-            move_pedal(side, &lift, (uint8_t)(CC_SUSTAIN + i % PEDAL_KINDS), 0);
-        }
-    }
-    return true;
 }
 
 // Ons and offs come in no order that a processor can foresee, so no branch tells them apart.
@@ -151,15 +84,9 @@ static void copy_event(const Copier *copier, Side *side, MidiEvent event)
     const Direct *direct = copier->direct;
     const MidiType type = midi_type(&event);
     uint8_t bytes[4];
-    if (type == TYPE_KEY) {
-        const uint32_t own = midi_conductor_value(&event);
-        const uint32_t key = command_conductor_value(direct->command, type, own);
-        event.bytes = key == own ? event.bytes : midi_conductor_event(type, key, bytes).bytes;
-        event.size = key == own ? event.size : 2;
-    }
     if (command_takes(direct->command, type, event.track) &&
         (type == TYPE_NOTE ? change_note(&copier->tables, side, &event)
-                           : change_other(copier, side, type, &event))) {
+                           : direct_change(direct, &side->pedals, type, &event, bytes))) {
         const int64_t start = direct->output->tracks[event.track].start;
         smf_write(direct->output->writer, event.track,
                   time_map_at(&direct->time_map, event.time) - start, &event);
@@ -250,39 +177,15 @@ static void copy_track(void *context, size_t track, int side_number)
     close_notes(copier, side, track, file->tracks[track].finish);
 }
 
-// At the end of the file.
-static size_t lift_pedals(const Copier *copier)
-{
-    const Direct *direct = copier->direct;
-    PedalMove *down = copier->sides[0].pedals;
-    size_t count = 0;
-    for (size_t i = 0; i < copier->pedal_count; i++) {
-        const PedalMove *other = &copier->sides[1].pedals[i];
-        down[count] = is_later(other, &down[i]) ? *other : down[i];
-        count += word_data2(down[count].message) > 0;
-    }
-    const int64_t end = time_map_at(&direct->time_map, direct->command->source->file->length);
-    for (size_t i = 0; i < count; i++) {
-        const MidiEvent lift = {.word = word_with_value(down[i].message, 0)};
-        smf_write(direct->output->writer, lift.track,
-                  end - direct->output->tracks[lift.track].start, &lift);
-    }
-    return count;
-}
-
 bool direct_by_track(const Direct *direct, Arena *arena, Losses *losses)
 {
     const Smf *file = direct->command->source->file;
-    const size_t pedal_count = (size_t)file->bus_count * MIDI_CHANNELS * PEDAL_KINDS;
     Copier *copier = ARENA_NEW(arena, Copier, 1);
-    PedalMove *pedals = ARENA_NEW(arena, PedalMove, WORKER_SIDES * pedal_count);
-    if (!copier || !pedals) {
+    if (!copier || !pedals_init(&copier->sides[0].pedals, arena, file) ||
+        !pedals_init(&copier->sides[1].pedals, arena, file)) {
         return false;
     }
     copier->direct = direct;
-    copier->pedal_count = pedal_count;
-    copier->sides[0].pedals = pedals;
-    copier->sides[1].pedals = pedals + pedal_count;
     for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
         copier->unkept_channels |= (uint16_t)(!direct->command->lanes[channel].kept << channel);
     }
@@ -292,6 +195,7 @@ bool direct_by_track(const Direct *direct, Arena *arena, Losses *losses)
         losses->counts[kind] +=
             copier->sides[0].losses.counts[kind] + copier->sides[1].losses.counts[kind];
     }
-    losses->counts[LIFTED_PEDALS] += lift_pedals(copier);
+    pedals_join(&copier->sides[0].pedals, &copier->sides[1].pedals);
+    losses->counts[LIFTED_PEDALS] += pedals_lift(&copier->sides[0].pedals, direct);
     return true;
 }

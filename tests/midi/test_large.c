@@ -130,7 +130,8 @@ static void two_threads_load_a_damaged_file_as_one_does(void **state)
         uint64_t seed = number;
         uint8_t *bytes = exact_copy(sound);
         // Half the damage is to the length of the first track.
-        bytes[number % 2 ? 20 : random_below(&seed, (int)sound.size)] ^= 0x80 >> number / 2 % 2;
+        bytes[number % 2 ? 20 : random_below(&seed, (int)sound.size)] ^=
+            (uint8_t)(0x80 >> number / 2 % 2);
         KeptError errors[2];
         Smf *alone = smf_load(bytes, sound.size, keep_error(&errors[0]));
         WorkerThread thread;

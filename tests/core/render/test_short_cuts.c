@@ -8,6 +8,7 @@
 
 #include <glob.h>
 #include <stdio.h>
+#include <string.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -29,6 +30,28 @@ static const char *const steps[] = {
     ".echo(1/2 beat)",
     ".every(1beat, x => x.reverse())",
     ".add_velocity(5)",
+    ".snap(major)",
+    ".wrap_keys(c4, b4)",
+    ".velocity(40, 100)",
+    ".keep_velocity(30, 90)",
+};
+
+// Each leaves a program on the short cut, alone or with others.
+static const char *const direct_steps[] = {
+    "",
+    ".snap(major)",
+    ".snap(major, drums: false)",
+    ".map_keys([0, 61, 62, 126], [60, 60, 60, 1])",
+    ".wrap_keys(c4, b4)",
+    ".velocity(40, 100)",
+    ".keep_velocity(30, 90)",
+    ".transpose(3)",
+    ".transpose(-2, drums: false)",
+    ".gain(0.7)",
+    ".keys(1, 61)",
+    ".from(track: 2)",
+    ".from(channel: 2)",
+    ".stretch(3/2)",
 };
 
 // A chain of steps, or the sum of two.
@@ -43,8 +66,18 @@ static void invent_program(uint64_t *seed, char text[PROGRAM_SIZE])
     }
 }
 
-static size_t invent_event(uint64_t *seed, int tick, char *line)
+static size_t invent_event(uint64_t *seed, int tick, bool drums, char *line)
 {
+    enum { DRUM_LINES = 1 }; // The last of these.
+    static const char *const rare[] = {
+        "key d major",
+        "key f minor",
+        "sysex F0 7E 7F 09 01 F7",
+        "sysex F0 43 10 4C 00 00 7E 00 F7",
+        "program 3 channel 2",
+        "program 3 channel 10",
+        "cc 0 0 channel 10",
+    };
     static const int keys[] = {0, 1, 60, 61, 62, 126, 127};
     static const int channels[] = {1, 2, 2, 10};
     static const int controllers[] = {1, CC_SUSTAIN, CC_PORTAMENTO_KEY, CC_RESET, 123};
@@ -55,6 +88,10 @@ static size_t invent_event(uint64_t *seed, int tick, char *line)
     const int value = random_below(seed, 4) ? random_below(seed, 128) : 0;
     const int channel = channels[random_below(seed, COUNT(channels))];
     const char *name = kind < 10 ? "on" : kind < 16 ? "off" : kind < 17 ? "aftertouch" : "cc";
+    if (kind == 18 && value % 2) {
+        return (size_t)snprintf(line, LINE_SIZE, "%d track %d %s\n", tick, track,
+                                rare[random_below(seed, COUNT(rare) - (drums ? 0 : DRUM_LINES))]);
+    }
     if (kind == 19) {
         return (size_t)snprintf(line, LINE_SIZE, "%d track %d port %d\n", tick, track, value % 2);
     }
@@ -64,11 +101,12 @@ static size_t invent_event(uint64_t *seed, int tick, char *line)
 
 static Bytes invent_performance(uint64_t *seed, char text[EVENTS * LINE_SIZE])
 {
+    const bool drums = random_below(seed, 4) == 0;
     const int zone_at = random_below(seed, 6 * EVENTS);
     size_t size = (size_t)snprintf(text, LINE_SIZE, "division 8\n");
     for (int i = 1, tick = 0; i < EVENTS; i++, tick += random_below(seed, 2)) {
         size += i != zone_at
-                    ? invent_event(seed, tick, text + size)
+                    ? invent_event(seed, tick, drums, text + size)
                     : (size_t)snprintf(text + size, LINE_SIZE,
                                        "%d cc 101 0\n%d cc 100 6\n%d cc 6 4\n", tick, tick, tick);
     }
@@ -85,9 +123,12 @@ static void compare(const char *program, Bytes input, const char *name, bool liv
     worker_thread_begin(&thread);
     rig_render(&quick, program, input, options, false);
     worker_thread_end(&thread);
-    if (!general.output || !quick.output || !rig_same_bytes(&general, &quick)) {
-        fail_msg("%s%s differs for\n%s\n%s%s", program, live ? ", as live," : "", name,
-                 general.said, quick.said);
+    if (!general.output || !quick.output || !rig_same_bytes(&general, &quick) ||
+        strcmp(general.said, quick.said) != 0) {
+        // fail_msg() would cut a performance short.
+        fprintf(stderr, "ERROR: %s%s differs for\n%s\n%s--\n%s", program, live ? ", as live," : "",
+                name, general.said, quick.said);
+        fail();
     }
     rig_free(&general);
     rig_free(&quick);
@@ -105,6 +146,21 @@ static void unruly_performances_come_out_the_same(void **state)
     }
 }
 
+static void notes_that_meet_on_a_key_come_out_the_same(void **state)
+{
+    (void)state;
+    static char text[EVENTS * LINE_SIZE];
+    char program[PROGRAM_SIZE];
+    for (uint64_t number = 0; number < CASES; number++) {
+        uint64_t seed = CASES + number;
+        const char *first = direct_steps[random_below(&seed, COUNT(direct_steps))];
+        const char *second = direct_steps[random_below(&seed, COUNT(direct_steps))];
+        snprintf(program, sizeof program, "input%s%s%s", first, second,
+                 number % 2 ? ".snap(major)" : "");
+        compare(program, invent_performance(&seed, text), text, false);
+    }
+}
+
 static void real_songs_come_out_the_same(void **state)
 {
     (void)state;
@@ -118,6 +174,7 @@ static void real_songs_come_out_the_same(void **state)
         const char *path = songs.gl_pathv[i];
         assert_true(disk_read(&arena, path, SMF_SIZE_LIMIT, &song, NULL));
         compare("input.transpose(2)", song, path, i % 4 == 0);
+        compare("input.velocity(40, 100).snap(major)", song, path, false);
         compare("input.canon(1beat, 7, 12)", song, path, i % 4 == 1);
         arena_free(&arena);
     }
@@ -174,6 +231,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(unruly_performances_come_out_the_same),
+        cmocka_unit_test(notes_that_meet_on_a_key_come_out_the_same),
         cmocka_unit_test(real_songs_come_out_the_same),
         cmocka_unit_test(a_second_thread_changes_nothing),
     };
