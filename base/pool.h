@@ -35,6 +35,12 @@ static inline void *pool_take(Pool *pool)
     return item;
 }
 
+// Whether pool_take() has an item at hand, and so will call nothing.
+static inline bool pool_is_ready(const Pool *pool)
+{
+    return pool->returned != NULL;
+}
+
 // [real-time]
 static inline void pool_return(Pool *pool, void *item)
 {

@@ -11,7 +11,7 @@ bool notes_init(NoteTable *table, Arena *arena, bool grows)
 
 static void append(const NoteTable *table, NoteEntry *note)
 {
-    NoteEntry **bucket = notes_bucket(table, note->set, note->id);
+    NoteEntry **bucket = notes_bucket(table, note->hash);
     NoteEntry *newest = *bucket ? *bucket : note;
     note->later = *bucket ? newest->later : note;
     *bucket = newest->later = note;
@@ -58,6 +58,20 @@ void notes_add_behind(NoteTable *table, NoteEntry *note)
             grow(table);
         }
     }
+}
+
+NoteEntry *notes_search(const NoteTable *table, const NoteSet *set, uint32_t id,
+                        const NoteEntry *after)
+{
+    const uint32_t hash = id + set->spread;
+    const NoteEntry *newest = *notes_bucket(table, hash);
+    for (NoteEntry *note = newest && after != newest ? (after ? after : newest)->later : NULL; note;
+         note = note == newest ? NULL : note->later) {
+        if (note->hash == hash && note->set == set) {
+            return note;
+        }
+    }
+    return NULL;
 }
 
 void notes_remove_among(NoteEntry **bucket, const NoteEntry *note)

@@ -23,7 +23,7 @@ typedef struct NoteEntry {
     const NoteSet *set;
     Link in_set;
     Word place;
-    uint32_t id;
+    uint32_t hash;    // Its id, plus the spread of its set.
     uint32_t next_id; // By which the next step knows it.
 } NoteEntry;
 
@@ -69,23 +69,57 @@ static inline NoteEntry *note_set_next(const NoteSet *set, const NoteEntry *note
     return note_in_set(circle_next(&set->notes, &note->in_set));
 }
 
-static inline NoteEntry **notes_bucket(const NoteTable *table, const NoteSet *set, uint32_t id)
+static inline NoteEntry **notes_bucket(const NoteTable *table, uint32_t hash)
 {
-    return &table->buckets[(id + set->spread) & table->mask];
+    return &table->buckets[hash & table->mask];
 }
 
+// The parts of the functions below for a note that shares its bucket.
 void notes_add_behind(NoteTable *table, NoteEntry *note);
+NoteEntry *notes_search(const NoteTable *table, const NoteSet *set, uint32_t id,
+                        const NoteEntry *after);
+void notes_remove_among(NoteEntry **bucket, const NoteEntry *note);
+
+// Nearly every note has a bucket to itself. The loops that every note goes through ask for that
+// first, and can then do with these four, which call nothing.
+
+// The bucket for a new note if it is empty, or else NULL.
+static inline NoteEntry **notes_vacancy(const NoteTable *table, const NoteSet *set, uint32_t id)
+{
+    NoteEntry **bucket = notes_bucket(table, id + set->spread);
+    return *bucket ? NULL : bucket;
+}
+
+static inline void notes_add_alone(NoteEntry **vacancy, NoteSet *set, NoteEntry *note, uint32_t id)
+{
+    note->set = set;
+    note->hash = id + set->spread;
+    circle_append(&set->notes, &note->in_set);
+    *vacancy = note->later = note;
+}
+
+// The bucket of a note that is alone in it, or else NULL.
+static inline NoteEntry **notes_find_alone(const NoteTable *table, const NoteSet *set, uint32_t id)
+{
+    const uint32_t hash = id + set->spread;
+    NoteEntry **bucket = notes_bucket(table, hash);
+    const NoteEntry *note = *bucket;
+    return note && note->hash == hash && note->set == set && note->later == note ? bucket : NULL;
+}
+
+static inline void notes_remove_alone(NoteEntry **bucket)
+{
+    circle_remove(&(*bucket)->in_set);
+    *bucket = NULL;
+}
 
 static inline void notes_add(NoteTable *table, NoteSet *set, NoteEntry *note, uint32_t id)
 {
-    NoteEntry **bucket = notes_bucket(table, set, id);
-    note->set = set;
-    note->id = id;
-    circle_append(&set->notes, &note->in_set);
-    if (__builtin_expect(*bucket != NULL, false)) {
+    NoteEntry **vacancy = notes_vacancy(table, set, id);
+    NoteEntry *unused = NULL;
+    notes_add_alone(vacancy ? vacancy : &unused, set, note, id);
+    if (__builtin_expect(!vacancy, false)) {
         notes_add_behind(table, note);
-    } else {
-        *bucket = note->later = note;
     }
 }
 
@@ -93,21 +127,13 @@ static inline void notes_add(NoteTable *table, NoteSet *set, NoteEntry *note, ui
 static inline NoteEntry *notes_find(const NoteTable *table, const NoteSet *set, uint32_t id,
                                     const NoteEntry *after)
 {
-    const NoteEntry *newest = *notes_bucket(table, set, id);
-    for (NoteEntry *note = newest && after != newest ? (after ? after : newest)->later : NULL; note;
-         note = note == newest ? NULL : note->later) {
-        if (__builtin_expect(note->id == id && note->set == set, true)) {
-            return note;
-        }
-    }
-    return NULL;
+    NoteEntry **alone = after ? NULL : notes_find_alone(table, set, id);
+    return alone ? *alone : notes_search(table, set, id, after);
 }
-
-void notes_remove_among(NoteEntry **bucket, const NoteEntry *note);
 
 static inline void notes_remove(NoteTable *table, const NoteEntry *note)
 {
-    NoteEntry **bucket = notes_bucket(table, note->set, note->id);
+    NoteEntry **bucket = notes_bucket(table, note->hash);
     circle_remove(&note->in_set);
     if (__builtin_expect(note->later != note, false)) {
         notes_remove_among(bucket, note);

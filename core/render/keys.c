@@ -106,7 +106,10 @@ void key_release_shared(Mixer *mixer, Hold *hold, Word deed)
 void mixer_follow(Mixer *mixer, Hold *hold, Word deed)
 {
     if (word_status(deed) != MIDI_KEY_PRESSURE) {
-        mixer_release(mixer, hold, deed);
+        if (!hold->seat->holder->catching || !mixer_catch(mixer, hold)) {
+            notes_remove(mixer->options.table, &hold->note);
+            mixer_end_hold(mixer, hold, deed);
+        }
     } else if (mixer->chain) {
         chain_feed_note(mixer->chain, mixer->now, hold->note.place | deed, hold->note.next_id,
                         hold->note.next_id);
@@ -126,7 +129,7 @@ void mixer_stray(Mixer *mixer, uint64_t path, Word message)
 
 void mixer_end_hold(Mixer *mixer, Hold *hold, Word deed)
 {
-    end_hold(mixer, hold, deed);
+    end_hold(mixer, hold, deed, mixer->chain != NULL);
 }
 
 void mixer_end_notes(Mixer *mixer, const Holder *holder)

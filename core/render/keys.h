@@ -79,9 +79,9 @@ static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word o
                     name.family + (twice ? hold->note.set->spread << 1 : 0));
 }
 
-// The seat is on the channel that `on` names.
-static inline __attribute__((always_inline)) void mixer_strike(Mixer *mixer, Seat *seat,
-                                                               NoteName name, Word on)
+// `in_stage` is whether the mixer has a chain. A caller that knows can have the rest left out.
+static inline __attribute__((always_inline)) void
+mixer_strike_in(Mixer *mixer, Holder *holder, Seat *seat, NoteName name, Word on, bool in_stage)
 {
     if (__builtin_expect(seat->alert, false)) {
         seat_prepare(mixer, seat, word_track(on));
@@ -91,16 +91,16 @@ static inline __attribute__((always_inline)) void mixer_strike(Mixer *mixer, Sea
         mixer->options.losses->counts[LOST_NOTES]++;
         return;
     }
-    notes_add(mixer->options.table, &seat->holder->notes, &hold->note, name.serial);
+    notes_add(mixer->options.table, &holder->notes, &hold->note, name.serial);
     hold->seat = seat;
     hold->caught = false;
     seat->held++;
-    if (mixer->chain) {
+    if (in_stage) {
         mixer_feed_on(mixer, hold, name, on);
         return;
     }
-    Key *key = &seat->channel->keys[word_data1(on)];
-    on = (on & ~WORD_SPARE) | seat->mark;
+    Key *key = &seat->keys[word_data1(on)];
+    on |= seat->mark;
     hold->key = key;
     hold->family = name.family;
     if (__builtin_expect(key->holds.first || mixer_just_struck(mixer, key), false)) {
@@ -114,11 +114,18 @@ static inline __attribute__((always_inline)) void mixer_strike(Mixer *mixer, Sea
     key_send_on(mixer, key, hold, on);
 }
 
-static inline __attribute__((always_inline)) void end_hold(Mixer *mixer, Hold *hold, Word deed)
+// The seat is on the channel that `on` names.
+static inline void mixer_strike(Mixer *mixer, Seat *seat, NoteName name, Word on)
+{
+    mixer_strike_in(mixer, seat->holder, seat, name, on & ~WORD_SPARE, mixer->chain != NULL);
+}
+
+static inline __attribute__((always_inline)) void end_hold(Mixer *mixer, Hold *hold, Word deed,
+                                                           bool in_stage)
 {
     const Word off = hold->note.place | deed;
     hold->seat->held--;
-    if (mixer->chain) {
+    if (in_stage) {
         const uint32_t id = hold->note.next_id;
         pool_return(mixer->options.holds, hold);
         chain_feed_note(mixer->chain, mixer->now, off, id, id);
@@ -134,15 +141,18 @@ static inline __attribute__((always_inline)) void end_hold(Mixer *mixer, Hold *h
     key_send_off(mixer, key, off);
 }
 
-// `deed` is that of an off.
-static inline __attribute__((always_inline)) void mixer_release(Mixer *mixer, Hold *hold, Word deed)
+// Ends the holder's oldest note of that serial, if it has one. `deed` is that of an off.
+static inline __attribute__((always_inline)) void
+mixer_release_serial(Mixer *mixer, Holder *holder, uint32_t serial, Word deed, bool in_stage)
 {
-    if (__builtin_expect(((const Holder *)hold->note.set)->catching, false) &&
-        mixer_catch(mixer, hold)) {
-        return;
+    NoteEntry **bucket = notes_find_alone(mixer->options.table, &holder->notes, serial);
+    Hold *hold = bucket ? (Hold *)*bucket : mixer_find(mixer, holder, serial);
+    if (__builtin_expect(bucket && !holder->catching, true)) {
+        notes_remove_alone(bucket);
+        end_hold(mixer, hold, deed, in_stage);
+    } else if (hold) {
+        mixer_follow(mixer, hold, deed);
     }
-    notes_remove(mixer->options.table, &hold->note);
-    end_hold(mixer, hold, deed);
 }
 
 #endif

@@ -320,7 +320,7 @@ static void strike(Pending *pending)
     const Record *record = &pending->record;
     const uint64_t path = voice->path;
     // A note that is late meets others that it never met in the source, as if by another path.
-    voice->path += (uint64_t)pending->late * record->note.serial << 32;
+    voice->path += (uint64_t)pending->late * record->note.serial;
     voice_strike(voice, record, pending->patch);
     voice->path = path;
 }

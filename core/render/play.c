@@ -77,7 +77,7 @@ void voice_catch_up(Voice *voice)
 {
     Mixer *mixer = voice->scheduler->mixer;
     for (const Record *record = NULL; (record = head_peek(&voice->head));) {
-        if (!mixer->no_route_cache && route_cache_play(voice, mixer, record)) {
+        if (!mixer->no_route_cache && route_cache_play(voice, mixer, record, false)) {
             voice->head.at++;
         } else {
             play_slowly(voice);
@@ -158,27 +158,48 @@ static int64_t free_until(const Voice *voice)
     return scheduler->stages.first ? scheduler->now : time_max(until, scheduler->now);
 }
 
-// Plays the head's record, which is due, and those after it in its chunk up to `until`. False if
-// the voice has gone to sleep.
-static bool play_run(Voice *voice, Mixer *mixer, int64_t until)
+// Plays the head's record, which is due, and those after it in its chunk up to `until`, for as long
+// as the route caches serve. False if they do not for the head's.
+static inline __attribute__((always_inline)) bool play_cached(Voice *voice, Mixer *mixer,
+                                                              int64_t until, bool in_stage)
 {
-    Scheduler *scheduler = voice->scheduler;
-    const Record *begin = voice->head.at;
+    const Record *record = voice->head.at;
     const Record *end = voice->head.chunk->end;
-    const Record *record = begin;
-    bool quick = !mixer->no_route_cache;
-    while (quick && (quick = route_cache_play(voice, mixer, record)) && ++record != end &&
-           record->time <= voice->last) {
-        const int64_t due = time_map_at(&voice->time_map, record->time);
-        if (due > until) {
+    bool served = true;
+    for (int64_t tick = record->time;
+         (served = route_cache_play(voice, mixer, record, in_stage)) && ++record != end;) {
+        if (record->time == tick) {
+            continue;
+        }
+        tick = record->time;
+        const int64_t due = time_map_at(&voice->time_map, tick);
+        if (due > until || tick > voice->last) {
             break;
         }
-        scheduler->now = time_max(scheduler->now, due);
-        mixer_move(mixer, scheduler->now);
+        if (due > mixer->time) {
+            mixer_move(mixer, due);
+        }
     }
+    voice->scheduler->now = time_max(voice->scheduler->now, mixer->time);
+    mixer->options.work->done += WORK_LOOK * (uint64_t)(record - voice->head.at + 1);
     voice->head.at = record;
-    mixer->options.work->done += WORK_LOOK * (uint64_t)(record - begin + !quick);
-    return quick || play_slowly(voice);
+    return served;
+}
+
+static __attribute__((noinline)) bool play_into_stage(Voice *voice, Mixer *mixer, int64_t until)
+{
+    return voice->bound->feeds_alone ? voice_feed(voice, until)
+                                     : play_cached(voice, mixer, until, true);
+}
+
+// False if the voice has gone to sleep.
+static inline bool play_run(Voice *voice, Mixer *mixer, int64_t until)
+{
+    const bool served = mixer->chain
+                            ? (voice->bound->feeds_alone || !mixer->no_route_cache) &&
+                                  play_into_stage(voice, mixer, until)
+                            : !mixer->no_route_cache && play_cached(voice, mixer, until, false);
+    return served || play_slowly(voice);
 }
 
 // The same for the records of the head's tick, which lies past the window.

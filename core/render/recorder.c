@@ -47,7 +47,7 @@ void recorder_clear(Recorder *recorder)
     }
     instrument_clear(&recorder->instrument);
     recorder->setup_serial = recorder->serial;
-    recorder->setup_resets = 0;
+    recorder->setup_resets = recorder->drum_channels = 0;
     tape_clear(&recorder->tape);
 }
 
@@ -68,8 +68,8 @@ static inline void begin_note(Recorder *recorder, int64_t time, Word on)
     if (held && recorder->unended.count > 0) {
         held = strike_again(recorder, time, on);
     }
-    const bool drum =
-        recorder->instrument.has_drums && instrument_made_drums(&recorder->instrument, on);
+    const bool drum = recorder->drum_channels >> (word_status(on) & 0x0F) & 1 &&
+                      instrument_made_drums(&recorder->instrument, on);
     recorder_begin(recorder, time, on, key_id(on),
                    held ? (held->family & ~(uint32_t)FAMILY_DRUM) | drum
                         : recorder->serial << 1 | drum);
@@ -160,7 +160,13 @@ static void add_setting(Recorder *recorder, RecordKind kind, MidiType type, cons
     const Change change = instrument_apply(instrument, event);
     note_change(recorder, record, change, cause);
     if (change.slot != NO_SLOT) {
+        const Setting setting = instrument->names[change.slot];
         instrument->values[change.slot].mark = (uint8_t)cause;
+        // Channel 10 counts as drums anyway.
+        if (instrument->has_drums && setting.channel != MIDI_DRUM_CHANNEL &&
+            instrument_made_drums(instrument, setting.word)) {
+            recorder->drum_channels |= 1U << setting.channel;
+        }
     }
     instrument_reset_for(instrument, event,
                          &(ChangeListener){add_change, &(Resetter){recorder, event, cause}});
@@ -219,9 +225,7 @@ static void add_bytes(Recorder *recorder, MidiType type, const MidiEvent *event,
     }
 }
 
-// It is not inlined, so that notes do not pay for the registers that it needs.
-__attribute__((noinline)) void recorder_add_message(Recorder *recorder, const MidiEvent *event,
-                                                    Cause cause)
+void recorder_add_message(Recorder *recorder, const MidiEvent *event, Cause cause)
 {
     const MidiType type = midi_type(event);
     if (type == TYPE_KEY_PRESSURE) {
@@ -233,26 +237,51 @@ __attribute__((noinline)) void recorder_add_message(Recorder *recorder, const Mi
     }
 }
 
-static inline __attribute__((always_inline)) void add(Recorder *recorder, const MidiEvent *event)
+static __attribute__((noinline)) void add(Recorder *recorder, const MidiEvent *event)
 {
     if ((event->status & 0xE0) != MIDI_NOTE_OFF) {
         recorder_add_message(recorder, event, CAUSE_NONE);
-    } else if ((event->status & 0x10) * event->data2 > 0) { // One branch, as it is hard to foresee.
+    } else if ((event->status & 0x10) * event->data2 > 0) {
         begin_note(recorder, event->time, event->word);
     } else {
         add_follower(recorder, TYPE_NOTE, event->time, event->word);
     }
 }
 
+// Does what add() would for the usual ons and offs, up to the first other event. Returns that.
+static inline const MidiEvent *add_usual(Recorder *recorder, const MidiEvent *event,
+                                         const MidiEvent *end)
+{
+    RecorderRun run = recorder_begin_run(recorder);
+    const unsigned drums = recorder->drum_channels;
+    for (end = (size_t)(end - event) > run.room ? event + run.room : end; event < end; event++) {
+        const Word word = event->word & ~WORD_SPARE;
+        if ((event->status & 0xE0) != MIDI_NOTE_OFF ||
+            // One branch, as it is hard to foresee.
+            !((event->status & 0x10) * event->data2 > 0
+                  ? recorder_run_on(&run, event->time, word, key_id(word),
+                                    recorder->serial << 1 |
+                                        (drums >> (event->status & 0x0F) & FAMILY_DRUM))
+                  : recorder_run_off(&run, event->time, word, key_id(word)))) {
+            break;
+        }
+    }
+    recorder_end_run(&run);
+    return event;
+}
+
 void recorder_add(Recorder *recorder, const MidiEvent *event)
 {
-    add(recorder, event);
+    if (add_usual(recorder, event, event + 1) == event) {
+        add(recorder, event);
+    }
 }
 
 void recorder_add_all(Recorder *recorder, const MidiEvent *events, size_t count)
 {
-    for (const MidiEvent *event = events; event < events + count; event++) {
-        add(recorder, event);
+    const MidiEvent *end = events + count;
+    while ((events = add_usual(recorder, events, end)) < end) {
+        add(recorder, events++);
     }
 }
 

@@ -22,9 +22,10 @@ typedef struct {
     const Command *only;
     UnendedKeys unended; // Of its file, timed as the tape is.
     uint32_t serial;
-    uint32_t setup_serial; // While `serial` is this, SysEx is part of a set-up.
-    unsigned setup_resets; // A bit for the Standard of each in that set-up.
-    NoteSet open;          // By channel and key, or by the id that a chain gave them.
+    uint32_t setup_serial;  // While `serial` is this, SysEx is part of a set-up.
+    unsigned setup_resets;  // A bit for the Standard of each in that set-up.
+    unsigned drum_channels; // A bit for each that has ever been made drums.
+    NoteSet open;           // By channel and key, or by the id that a chain gave them.
     Instrument instrument;
 } Recorder;
 
@@ -78,7 +79,8 @@ static inline void recorder_begin(Recorder *recorder, int64_t time, Word on, uin
     notes_add(recorder->table, &recorder->open, &open->note, id);
     open->note.place = on & WORD_PLACE;
     Record *record = recorder_put(recorder, RECORD_NOTE, TYPE_NOTE, time, on);
-    record->note.onset = open->onset = time;
+    record->drum = family & FAMILY_DRUM;
+    open->onset = time;
     record->note.serial = open->note.next_id = ++recorder->serial;
     record->note.family = open->family = family;
 }
@@ -97,13 +99,78 @@ static inline void recorder_follow(Recorder *recorder, OpenNote *open, MidiType 
         return;
     }
     Record *record = recorder_put(recorder, RECORD_FOLLOWER, type, time, open->note.place | deed);
-    record->note.onset = open->onset;
     record->note.serial = open->note.next_id;
     recorder_reach_back(recorder, open->onset);
     if (type == TYPE_NOTE) {
         notes_remove(recorder->table, &open->note);
         pool_return(recorder->notes, open);
     }
+}
+
+// ---- Runs of notes ----
+//
+// What recorder_begin() and recorder_follow() do, for as long as nothing is unusual, with all that
+// that needs in registers. Nothing else may use the recorder during a run.
+
+typedef struct {
+    Recorder *recorder;
+    NoteTable table;
+    Record *record;
+    size_t room; // For so many records.
+    int64_t from;
+} RecorderRun;
+
+static inline RecorderRun recorder_begin_run(Recorder *recorder)
+{
+    const Chunk *chunk = recorder->tape.last;
+    const size_t room = (size_t)(chunk->begin + CHUNK_RECORDS - chunk->end);
+    return (RecorderRun){recorder, *recorder->table, chunk->end,
+                         recorder->tape.history->starved ? 0 : room, chunk->from};
+}
+
+static inline void recorder_end_run(const RecorderRun *run)
+{
+    Chunk *chunk = run->recorder->tape.last;
+    chunk->end = run->record;
+    chunk->from = run->from;
+}
+
+// Each is false if it has done nothing. A word's spare byte is 0.
+
+static inline bool recorder_run_on(RecorderRun *run, int64_t time, Word on, uint32_t id,
+                                   uint32_t family)
+{
+    Recorder *recorder = run->recorder;
+    NoteEntry **vacancy = notes_vacancy(&run->table, &recorder->open, id);
+    if (!vacancy || !pool_is_ready(recorder->notes) || family & FAMILY_DRUM) {
+        return false;
+    }
+    OpenNote *open = pool_take(recorder->notes);
+    Record *record = run->record++;
+    notes_add_alone(vacancy, &recorder->open, &open->note, id);
+    open->note.place = on & WORD_PLACE;
+    record->time = open->onset = time;
+    record->word = on | record_tag(RECORD_NOTE, TYPE_NOTE);
+    record->note.serial = open->note.next_id = ++recorder->serial;
+    record->note.family = open->family = family;
+    return true;
+}
+
+static inline bool recorder_run_off(RecorderRun *run, int64_t time, Word off, uint32_t id)
+{
+    NoteEntry **bucket = notes_find_alone(&run->table, &run->recorder->open, id);
+    OpenNote *open = bucket ? (OpenNote *)*bucket : NULL;
+    if (!open || open->note.place != (off & WORD_PLACE)) {
+        return false;
+    }
+    Record *record = run->record++;
+    record->time = time;
+    record->word = off | record_tag(RECORD_FOLLOWER, TYPE_NOTE);
+    record->note.serial = open->note.next_id;
+    run->from = open->onset < run->from ? open->onset : run->from;
+    notes_remove_alone(bucket);
+    pool_return(run->recorder->notes, open);
+    return true;
 }
 
 // Ends every note, lifts every pedal and centres every bend, as if the player had.

@@ -345,7 +345,8 @@ const Losses *renderer_losses(const Renderer *renderer)
 
 const PluginCounts *renderer_stage_counts(const Renderer *renderer, size_t index)
 {
-    return stage_pool_counts(renderer->feeds[index].stages);
+    StageAhead *ahead = renderer->feeds[index].ahead;
+    return stage_pool_counts((ahead ? stage_ahead_renderer(ahead) : renderer)->feeds[index].stages);
 }
 
 size_t renderer_peak_memory(const Renderer *renderer)

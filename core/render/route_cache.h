@@ -8,8 +8,8 @@
 
 static inline NoteName note_name(const Voice *voice, const Record *record, bool mirrored)
 {
-    const uint64_t key = (record->status & 0x0FU) + (uint64_t)record->data1 * MIDI_CHANNELS;
-    return (NoteName){voice->path + key, record->note.serial, mirrored,
+    return (NoteName){voice->path + (record->word & (WORD_CHANNEL | WORD_DATA1)),
+                      record->note.serial, mirrored,
                       record->note.family + ((uint32_t)voice->path << 1)};
 }
 
@@ -20,47 +20,53 @@ static inline void route_cache_fill(Voice *voice, const Record *record, const La
     const int low = lane->drone ? record->data1 : (int)time_max(lane->low, -lane->shift);
     const int high = lane->drone ? low : (int)time_min(lane->high, MIDI_KEYS - 1 - lane->shift);
     voice->route_caches[record->status & 0x0F] =
-        (RouteCache){on - record->word,
-                     lane->map,
+        (RouteCache){record->word & voice->bound->match,
+                     on - record->word,
                      seat,
-                     word_origin(record->word) & voice->bound->origin,
-                     record->note.family & FAMILY_DRUM,
+                     lane->map,
                      (uint8_t)low,
-                     (uint8_t)(high - low + 1)};
+                     (uint8_t)(high - low + 1),
+                     lane->map || voice->bound->gain != GAIN_FIXED_ONE};
+}
+
+// False if the note is left out, or lost for its pitch.
+static inline bool route_cache_adjust(const Voice *voice, const RouteCache *cache, Word *on)
+{
+    uint8_t key = word_data1(*on);
+    uint8_t velocity = word_data2(*on);
+    if (voice->bound->gain != GAIN_FIXED_ONE) {
+        velocity = gain_velocity(voice->bound->gain, velocity);
+    }
+    if (cache->map) {
+        key = cache->map->keys[key];
+        velocity = cache->map->velocities[velocity];
+    }
+    *on = (*on & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, key, velocity);
+    return key < MIDI_KEYS && velocity > 0;
 }
 
 // Does what voice_play() would, for a note that is like those before it. Else it is false.
-static inline __attribute__((always_inline)) bool route_cache_play(Voice *voice, Mixer *mixer,
-                                                                   const Record *record)
+// `in_stage` is whether the mixer has a chain.
+static inline __attribute__((always_inline)) bool
+route_cache_play(Voice *voice, Mixer *mixer, const Record *record, bool in_stage)
 {
     const Word word = record->word;
-    if (record->kind == RECORD_FOLLOWER && record->type == TYPE_NOTE) {
-        Hold *hold = mixer_find(mixer, &voice->holder, record->note.serial);
-        if (hold) {
-            mixer_release(mixer, hold, word & WORD_DEED);
-        }
+    if (record_is(word, RECORD_FOLLOWER, TYPE_NOTE)) {
+        mixer_release_serial(mixer, &voice->holder, record->note.serial, word & WORD_DEED,
+                             in_stage);
         return true;
     }
-    const RouteCache *cache = &voice->route_caches[record->status & 0x0F];
-    const BoundCommand *bound = voice->bound;
-    if (record->kind != RECORD_NOTE || (uint8_t)(record->data1 - cache->low) >= cache->keys ||
-        (word_origin(word) & bound->origin) != cache->origin ||
-        (record->note.family & FAMILY_DRUM) != cache->drum) {
+    const RouteCache *cache = &voice->route_caches[word_status(word) & 0x0F];
+    if ((word & voice->bound->match) != cache->match ||
+        (uint8_t)(word_data1(word) - cache->low) >= cache->keys) {
         return false;
     }
     Word on = word + cache->shift;
-    if (bound->gain != GAIN_FIXED_ONE) {
-        on = word_with_value(on, gain_velocity(bound->gain, record->data2));
+    if (cache->adjusts && !route_cache_adjust(voice, cache, &on)) {
+        return word_data1(on) != MAP_OFF_KEYBOARD;
     }
-    if (cache->map) {
-        const uint8_t key = cache->map->keys[word_data1(on)];
-        const uint8_t velocity = cache->map->velocities[word_data2(on)];
-        if (key >= MIDI_KEYS || velocity == 0) {
-            return key != MAP_OFF_KEYBOARD;
-        }
-        on = (on & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, key, velocity);
-    }
-    mixer_strike(mixer, cache->seat, note_name(voice, record, false), on);
+    mixer_strike_in(mixer, &voice->holder, cache->seat, note_name(voice, record, false), on,
+                    in_stage);
     return true;
 }
 

@@ -54,8 +54,9 @@ typedef struct {
     uint64_t gain;
     uint64_t path;
     uint64_t order;
-    uint32_t origin;  // Which of track, bus and port decide where a note goes.
+    Word match;       // The parts of a record that decide where it goes, but for its key.
     uint16_t *copied; // See Holder.
+    bool feeds_alone; // It is all that a stage reads, and changes no note: see lone_voice.c.
     bool sparse;      // It takes no channel message.
 } BoundCommand;
 
@@ -78,13 +79,13 @@ typedef struct {
 
 // How a voice sends the notes of one channel: see route_cache.h. Zeroed, it holds for none.
 typedef struct {
+    Word match; // What an on has of BoundCommand's `match`.
     Word shift; // From a record's word to the event's.
-    const NoteMap *map;
     Seat *seat;
-    uint32_t origin; // See BoundCommand.
-    uint8_t drum;    // See FAMILY_DRUM.
-    uint8_t low;     // It holds for `keys` keys from this one.
+    const NoteMap *map;
+    uint8_t low; // It holds for `keys` keys from this one.
     uint8_t keys;
+    bool adjusts; // There is a map or a gain.
 } RouteCache;
 
 typedef struct {
@@ -217,6 +218,15 @@ void voice_run(Voice *voice);
 
 // Plays all that its live tape has, as if it were due.
 void voice_catch_up(Voice *voice);
+
+// lone_voice.c
+
+// For a voice that feeds alone: plays the head's record and those after it in its chunk up to
+// `until`, for as long as they are of notes. False if it has stopped at another.
+bool voice_feed(Voice *voice, int64_t until);
+
+// Whether the only command of a stage can.
+bool command_feeds_alone(const Command *command, size_t buses);
 
 // send.c
 

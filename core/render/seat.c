@@ -119,6 +119,7 @@ Seat *mixer_seat(Mixer *mixer, Holder *holder, uint8_t origin, Word place)
     *seat = (Seat){.alert = holder->reading.root != NULL,
                    .origin = origin,
                    .patch = UNSET,
+                   .keys = mixer_channel_of(mixer, place)->keys,
                    .channel = mixer_channel_of(mixer, place),
                    .holder = holder,
                    .place = setting_on(place, 0).word,

@@ -10,11 +10,11 @@
 
 // Before it plays, it needs holder_init().
 typedef struct {
-    NoteSet notes;   // Of Hold, by their serials. It is first, so that a hold can find its holder.
-    List seats;      // In the order of their channels.
-    Reading reading; // With no root, it is never a copy, and takes a channel as it finds it.
-    int64_t closes;  // From then on it only follows its last notes.
-    uint32_t era;    // The mixer's, at its first message; 0 until then.
+    NoteSet notes;     // Of Hold, by their serials.
+    List seats;        // In the order of their channels.
+    Reading reading;   // With no root, it is never a copy, and takes a channel as it finds it.
+    int64_t closes;    // From then on it only follows its last notes.
+    uint32_t era;      // The mixer's, at its first message; 0 until then.
     uint32_t catching; // Its seats that make longer notes of a pedal.
     // For a loop: a bit for each channel on which an earlier pass was a copy. Else NULL.
     uint16_t *copied;
@@ -52,6 +52,7 @@ struct Seat {
     uint32_t patch; // To be sent before its next note, or UNSET.
     uint32_t bent;  // Rises with each bend on the channel.
     Word mark;      // For its messages: see track_order.h.
+    Key *keys;      // Its channel's.
     Channel *channel;
     Holder *holder;
     Word place; // Its port, bus and channel.

@@ -30,7 +30,7 @@ void voice_strike(Voice *voice, const Record *record, uint32_t patch)
     Mixer *mixer = voice->scheduler->mixer;
     const BoundCommand *bound = voice->bound;
     const bool stray = record->kind == RECORD_STRAY;
-    const bool drum = !stray && record->note.family & FAMILY_DRUM;
+    const bool drum = !stray && record->drum;
     const Lane *lane =
         &(drum ? bound->command->drum_lanes : bound->command->lanes)[record->status & 0x0F];
     const int pitch = lane_pitch(lane, record->data1);

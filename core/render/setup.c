@@ -3,7 +3,7 @@
 #include "core/render/playback.h"
 #include "core/render/state.h"
 
-enum { EVENTS_A_FILL = 256, KEY_TABLE_LIMIT = 1024 };
+enum { KEY_TABLE_LIMIT = 1024 };
 
 // In bytes. SysEx from a port is copied, and again by each stage that it passes.
 enum {
@@ -13,30 +13,6 @@ enum {
     HEAP_FOR_SETUP = 128 << 10,
     HEAP_A_RECORD = 8, // Of history.
 };
-
-static void fill_from_file(void *context)
-{
-    const Feed *feed = context;
-    const Source *source = feed->source;
-    const Cues *cues = source->kind == SOURCE_INPUT ? feed->renderer->cues : NULL;
-    MidiEvent *events = NULL;
-    const size_t count = smf_merge_next(feed->merge, &events, EVENTS_A_FILL);
-    for (size_t i = 0; source->tempo && i < count; i++) {
-        events[i].time = source_tick(source, events[i].time);
-    }
-    for (size_t i = 0; cues && i < count; i++) {
-        if (!cues_claim(cues, (size_t)(source - feed->renderer->compiled->catalogue.inputs),
-                        &events[i])) {
-            recorder_add(feed->recorder, &events[i]);
-        }
-    }
-    recorder_add_all(feed->recorder, events, cues ? 0 : count);
-    if (count > 0 && !work_is_spent(feed->recorder->work)) {
-        feed->recorder->tape.known = events[count - 1].time;
-    } else {
-        recorder_end(feed->recorder, source->length);
-    }
-}
 
 static size_t sweep(void *context)
 {
@@ -149,75 +125,6 @@ static bool reserve(Renderer *renderer, size_t buses)
                      sizeof(OpenNote));
 }
 
-static bool is_thru(const Compiled *compiled)
-{
-    const Command *only = compiled->catalogue.command_count == 1 ? compiled->list.commands : NULL;
-    return only && command_is_whole(only) && only->offset == 0 &&
-           ratio_equal(only->stretch, RATIO_ONE);
-}
-
-static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
-{
-    const Source *source = feed->source;
-    Pools *pools = &renderer->pools;
-    Recorder *recorder = recorder_new(&renderer->arena, &pools->history, &pools->notes,
-                                      &pools->open_notes, pools->work);
-    if (!recorder) {
-        return false;
-    }
-    feed->recorder = recorder;
-    recorder->copies = !source->file;
-    recorder->verbatim = renderer->compiled->list.plain;
-    recorder->only = recorder->verbatim ? renderer->compiled->list.commands : NULL;
-    supply->tape = &recorder->tape;
-    if (source->live) {
-        Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
-        input->recorder = recorder;
-        input->thru = !pools->no_short_cut && is_thru(renderer->compiled);
-        return true;
-    }
-    if (!recorder->verbatim &&
-        !smf_find_unended(source->file, &renderer->arena, &recorder->unended)) {
-        return false;
-    }
-    for (size_t i = 0; i < recorder->unended.count; i++) {
-        recorder->unended.keys[i].tick = source_tick(source, recorder->unended.keys[i].tick);
-    }
-    recorder->tape.fill = fill_from_file;
-    recorder->tape.context = feed;
-    feed->merge = smf_merge_ahead(source->file, renderer->worker);
-    return feed->merge != NULL;
-}
-
-static bool open_feeds(Renderer *renderer, Supply *supplies, bool *overflow)
-{
-    const Catalogue *catalogue = &renderer->compiled->catalogue;
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const Source *source = catalogue->sources[i];
-        Feed *feed = &renderer->feeds[i];
-        Supply *supply = &supplies[i];
-        *feed = (Feed){source, .renderer = renderer};
-        if (source->kind == SOURCE_PHRASE) {
-            renderer->pools.work->done += 2 * source->phrase.count * WORK_TASK;
-            supply->tape = ARENA_NEW(&renderer->arena, Tape, 1);
-            if (!supply->tape ||
-                !tape_init_phrase(supply->tape, &renderer->arena, &source->phrase)) {
-                return false;
-            }
-        } else if (source->kind == SOURCE_STAGE) {
-            feed->stages = stage_pool_new(source, &renderer->stages, overflow);
-            if (!feed->stages) {
-                return false;
-            }
-            *supply = source->plan->follows ? (Supply){NULL, feed->stages}
-                                            : (Supply){stage_pool_tape(feed->stages), NULL};
-        } else if (!open_recorder(renderer, feed, supply)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool time_inputs(Renderer *renderer)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
@@ -281,6 +188,7 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     const size_t buses = count_buses(renderer->compiled, options);
     const MixerOptions mixing = {.ports = list->output_count,
                                  .buses = buses,
+                                 .of_stage = renderer->only_stage != NULL,
                                  .plain = list->plain && !options->one_bus,
                                  .live = options->live,
                                  .has_tracks = options->has_tracks,
@@ -313,13 +221,36 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
         return false;
     }
     *overflow = !time_inputs(renderer);
-    if (*overflow || !open_feeds(renderer, supplies, overflow) || !open_cues(renderer)) {
+    if (*overflow || !feeds_open(renderer, options, supplies, overflow) || !open_cues(renderer)) {
         return false;
     }
     const BoundCommand *commands =
         bind_commands(arena, list, supplies, options->resolution, overflow);
-    scheduler_init(&renderer->scheduler, pools, commands, list->count, mixer, options->resolution);
+    scheduler_init(&renderer->scheduler, pools, commands, renderer->only_stage ? 0 : list->count,
+                   mixer, options->resolution);
     return commands != NULL;
+}
+
+Renderer *renderer_make(const Compiled *compiled, const RenderOptions *options,
+                        const Source *only_stage, bool *overflow)
+{
+    Renderer *renderer = memory_new(sizeof *renderer);
+    if (!renderer) {
+        return NULL;
+    }
+    renderer->compiled = compiled;
+    renderer->only_stage = only_stage;
+    renderer->limits = options->limits;
+    renderer->resolution = options->resolution;
+    renderer->worker = options->worker;
+    renderer->work.limit = options->limits.passes_renew ? 0 : options->limits.work;
+    renderer->pools.work = options->work ? options->work : &renderer->work;
+    renderer->stops_cues = options->stops_cues;
+    if (!set_up(renderer, options, overflow)) {
+        renderer_free(renderer);
+        return NULL;
+    }
+    return renderer;
 }
 
 Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, const Report *report)
@@ -341,21 +272,11 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
                      plugins, options->limits.plugins);
         return NULL;
     }
-    Renderer *renderer = memory_new(sizeof *renderer);
     bool overflow = false;
+    Renderer *renderer = renderer_make(compiled, options, NULL, &overflow);
     if (renderer) {
-        renderer->compiled = compiled;
-        renderer->limits = options->limits;
-        renderer->resolution = options->resolution;
-        renderer->worker = options->worker;
-        renderer->work.limit = options->limits.passes_renew ? 0 : options->limits.work;
-        renderer->pools.work = options->work ? options->work : &renderer->work;
-        renderer->stops_cues = options->stops_cues;
-        if (set_up(renderer, options, &overflow)) {
-            return renderer;
-        }
+        return renderer;
     }
-    renderer_free(renderer);
     if (overflow) {
         report_error(report, NOWHERE,
                      "overflow: the times of this program are too fine to be held exactly; use "
@@ -374,12 +295,7 @@ void renderer_free(Renderer *renderer)
     if (!renderer) {
         return;
     }
-    for (size_t i = 0; renderer->feeds && i < renderer->compiled->catalogue.source_count; i++) {
-        smf_merge_free(renderer->feeds[i].merge);
-        if (renderer->feeds[i].stages) {
-            stage_pool_free(renderer->feeds[i].stages);
-        }
-    }
+    feeds_close(renderer);
     stages_free(&renderer->stages);
     arena_free(&renderer->arena);
     memory_free(renderer);

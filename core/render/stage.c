@@ -10,43 +10,21 @@ enum { SERIALS_A_RUN = 1 << 16 };
 // A stage that is read as a file is takes its input in stretches this long.
 #define STRETCH (4 * FINE_TICKS)
 
-static inline void record_note(Recorder *recorder, int64_t time, Word word, const ChainEvent *taken)
-{
-    if (taken->event.type == TUILE_NOTE_ON) {
-        recorder_begin(recorder, time, word, taken->event.note, taken->family);
-        return;
-    }
-    OpenNote *open = recorder_open_note(recorder, taken->event.note);
-    if (open && taken->event.type == TUILE_NOTE_OFF) {
-        recorder_follow(recorder, open, TYPE_NOTE, time, word & WORD_DEED);
-    } else if (open) {
-        recorder_follow(recorder, open, TYPE_KEY_PRESSURE, time, word & WORD_DEED);
-    }
-}
-
 // Writes what the chain has made onto the tape.
 static void record(StageRun *run)
 {
-    Chain *chain = run->chain;
-    Recorder *recorder = run->recorder;
-    const StagePlan *plan = run->pool->source->plan;
-    const size_t ports = plan->list.output_count - (run->pool->knob_port < PORT_LIMIT);
-    for (const ChainEvent *taken = NULL; (taken = chain_take(chain));) {
-        const int64_t time = run->recorded =
-            time_max(taken->event.time - plan->start, run->recorded);
-        Word word = chain_word(taken);
-        word &= word_port(word) < ports ? ~(Word)0 : ~WORD_PORT;
-        if (__builtin_expect(taken->event.note != 0, true)) {
-            record_note(recorder, time, word, taken);
-        } else if (taken->kind <= CHAIN_ROUND) {
-            const MidiEvent message = {time, taken->event.bytes, taken->event.size, .word = word};
-            recorder_add_message(recorder, &message, taken->family);
+    Tape *tape = &run->output.recorder->tape;
+    const ChainEvent *taken = NULL;
+    for (size_t count = 0; (count = chain_take(run->chain, &taken));) {
+        if (run->diversion.take) {
+            run->diversion.take(run->diversion.context, taken, count);
+        } else {
+            const int64_t first =
+                time_max(taken->event.time - run->output.start, run->output.recorded);
+            stage_output_add(&run->output, taken, count);
+            tape_wake(tape, first);
         }
-        chain_discard(chain, taken);
-        recorder->work->done += WORK_PLUGIN;
-        if (recorder->tape.waiting.first) {
-            tape_wake(&recorder->tape, time);
-        }
+        chain_discard(run->chain, taken, count);
     }
 }
 
@@ -74,7 +52,7 @@ StageRun *run_new(Stages *stages, size_t ports)
         return NULL;
     }
     recorder->copies = true;
-    run->recorder = recorder;
+    run->output.recorder = recorder;
     scheduler_init(&run->scheduler, pools, NULL, 0, mixer, FINE_RESOLUTION);
     return run;
 }
@@ -83,7 +61,7 @@ int64_t run_deadline(const StageRun *run)
 {
     Work *work = run->scheduler.pools->work;
     work->done += WORK_LOOK;
-    if (run->recorder->tape.known == TICK_ENDLESS || work_is_spent(work)) {
+    if (run->output.recorder->tape.known == TICK_ENDLESS || work_is_spent(work)) {
         return TIME_FAR;
     }
     const int64_t chain = time_min(chain_deadline(run->chain), TIME_FAR);
@@ -155,16 +133,17 @@ static void step(StageRun *run, int64_t time, int64_t until)
     record(run);
     int64_t end = 0;
     if (run->flushed && chain_has_ended(run->chain, &end)) {
-        run->recorded = time_max(time_max(end, plan->dur) - plan->start, run->recorded);
-        recorder_end(run->recorder, run->recorded);
-        tape_wake(&run->recorder->tape, run->recorded);
+        run->output.recorded =
+            time_max(time_max(end, plan->dur) - plan->start, run->output.recorded);
+        recorder_end(run->output.recorder, run->output.recorded);
+        tape_wake(&run->output.recorder->tape, run->output.recorded);
     }
 }
 
 static void fill(void *context)
 {
     StageRun *run = context;
-    Tape *tape = &run->recorder->tape;
+    Tape *tape = &run->output.recorder->tape;
     int64_t next = run_deadline(run);
     if (next < TIME_FAR) {
         // Knobs go on for ever, and must not be read past the end of the rest.
@@ -175,7 +154,7 @@ static void fill(void *context)
     if (next < TIME_FAR) {
         tape->known = time_max(next - run->latency - run->pool->source->plan->start, 0);
     } else if (tape->known != TICK_ENDLESS) {
-        recorder_end(run->recorder, run->recorded);
+        recorder_end(run->output.recorder, run->output.recorded);
     }
 }
 
@@ -223,7 +202,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
     const StagePlan *plan = pool->source->plan;
-    Tape *tape = &run->recorder->tape;
+    Tape *tape = &run->output.recorder->tape;
     Wide origin = 0;
     for (int i = 0; passes && i < REPEAT_DEPTH_LIMIT; i++) {
         origin = time_held(origin + (Wide)passes->of[i] * plan->hops[i]);
@@ -241,12 +220,13 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     list_append(&pool->working, &run->in_pool);
     run->parent = pool->source->live ? parent : NULL;
     run->latency = run->parent ? 0 : plan->latency;
-    run->recorded = 0;
+    run->output = stage_output_of(plan, run->output.recorder);
     run->tempo = 0;
     run->tempo_until = INT64_MIN;
     run->flushed = false;
     // Serials rise from pass to pass, as they would through one stream.
-    run->recorder->serial = run->recorder->setup_serial = pool->stages->serial += SERIALS_A_RUN;
+    run->output.recorder->serial = run->output.recorder->setup_serial = pool->stages->serial +=
+        SERIALS_A_RUN;
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;
@@ -269,7 +249,7 @@ void run_stop(StageRun *run)
     chain_stop(run->chain);
     scheduler_clear(&run->scheduler);
     mixer_clear(run->scheduler.mixer);
-    recorder_clear(run->recorder);
+    recorder_clear(run->output.recorder);
     if (run->parent) {
         list_remove(&run->parent->stages, &run->in_scheduler);
     }

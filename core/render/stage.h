@@ -41,6 +41,14 @@ void stage_pool_free(StagePool *pool);
 Tape *stage_pool_tape(StagePool *pool);
 void stage_pool_start(StagePool *pool, Scheduler *scheduler);
 
+// Takes the events of its chain, which last for the call, in place of its tape.
+typedef struct {
+    void (*take)(void *context, const ChainEvent *events, size_t count);
+    void *context;
+} Diversion;
+
+void stage_pool_divert(StagePool *pool, Diversion diversion);
+
 // Ends that one run with no sound, so that it can start again.
 void stage_pool_reset(StagePool *pool);
 

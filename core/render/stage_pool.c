@@ -132,10 +132,13 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
     Pools *pools = stages->pools;
     StagePool *pool = ARENA_NEW(&stages->arena, StagePool, 1);
     PluginCounts *counts = ARENA_NEW(&stages->arena, PluginCounts, plan->stage_count);
-    const BoundCommand *commands =
+    BoundCommand *commands =
         bind_commands(&stages->arena, &plan->list, stages->supplies, FINE_RESOLUTION, overflow);
     if (!pool || !counts || !commands) {
         return NULL;
+    }
+    if (plan->list.count == 1 && !pools->no_short_cut) {
+        commands->feeds_alone = command_feeds_alone(plan->list.commands, stages->buses);
     }
     const ChainOptions chains = {plan->stages,
                                  plan->stage_count,
@@ -178,12 +181,17 @@ void stage_pool_free(StagePool *pool)
 
 Tape *stage_pool_tape(StagePool *pool)
 {
-    return &pool->only->recorder->tape;
+    return &pool->only->output.recorder->tape;
 }
 
 void stage_pool_start(StagePool *pool, Scheduler *scheduler)
 {
     run_start(pool->only, scheduler, NULL);
+}
+
+void stage_pool_divert(StagePool *pool, Diversion diversion)
+{
+    pool->only->diversion = diversion;
 }
 
 void stage_pool_reset(StagePool *pool)
@@ -200,7 +208,7 @@ bool stage_borrow(StagePool *pool, Voice *voice)
         pool->stages->pools->losses.counts[pool->stages->grows ? LOST_TO_MEMORY : LOST_VOICES]++;
         return false;
     }
-    voice->tape = &voice->stage->recorder->tape;
+    voice->tape = &voice->stage->output.recorder->tape;
     run_start(voice->stage, voice->scheduler, &voice->walk.passes);
     return true;
 }
@@ -260,7 +268,7 @@ size_t stage_pool_mark(StagePool *pool)
 void stage_pool_sweep(StagePool *pool)
 {
     FOR_EACH_WORKING (pool) {
-        tape_sweep(&run->recorder->tape);
+        tape_sweep(&run->output.recorder->tape);
     }
 }
 
@@ -285,8 +293,9 @@ void stage_pool_panic(StagePool *pool, int64_t now)
         if (run->parent && !run->flushed) {
             scheduler_silence(&run->scheduler);
             chain_restart(run->chain, own_time(run, now));
-            run->recorded = time_max(own_time(run, now) - pool->source->plan->start, run->recorded);
-            recorder_let_go(run->recorder, run->recorded);
+            run->output.recorded =
+                time_max(own_time(run, now) - pool->source->plan->start, run->output.recorded);
+            recorder_let_go(run->output.recorder, run->output.recorded);
         }
     }
 }

@@ -2,8 +2,8 @@
 #ifndef TUILE_CORE_RENDER_STAGE_RUN_H
 #define TUILE_CORE_RENDER_STAGE_RUN_H
 
-#include "core/render/recorder.h"
 #include "core/render/stage.h"
+#include "core/render/stage_output.h"
 
 // All that an instance of a stage needs besides its chain.
 struct StageRun {
@@ -13,9 +13,9 @@ struct StageRun {
     Scheduler *parent; // Keeps it in step, if it is live.
     Scheduler scheduler;
     Chain *chain;
-    Recorder *recorder;
+    StageOutput output;
+    Diversion diversion;
     int64_t latency;
-    int64_t recorded;    // The time of its tape's last record.
     uint32_t tempo;      // Of the input file, as the chain last heard it...
     int64_t tempo_until; // ...and when that may change.
     bool flushed;

@@ -6,6 +6,7 @@
 #include "core/render/recorder.h"
 #include "core/render/renderer.h"
 #include "core/render/stage.h"
+#include "core/render/stage_ahead.h"
 #include "midi/file/reader.h"
 
 #define NO_TICK INT64_MIN
@@ -17,6 +18,7 @@ typedef struct {
     Recorder *recorder; // For a file or a live input.
     SmfMerge *merge;    // For a file.
     StagePool *stages;
+    StageAhead *ahead; // In its place, with a recorder.
 } Feed;
 
 typedef struct {
@@ -31,6 +33,7 @@ typedef struct {
 struct Renderer {
     Arena arena;
     const Compiled *compiled;
+    const Source *only_stage; // If set, that is all that it plays: see stage_ahead.h.
     RenderLimits limits;
     Resolution resolution;
     Worker *worker;
@@ -46,5 +49,13 @@ struct Renderer {
     Pools pools;
     Stages stages;
 };
+
+// setup.c: as renderer_new(), with no report. `*overflow` tells why it is NULL.
+Renderer *renderer_make(const Compiled *compiled, const RenderOptions *options,
+                        const Source *only_stage, bool *overflow);
+
+// feeds.c. Close them even if opening fails.
+bool feeds_open(Renderer *renderer, const RenderOptions *options, Supply *supplies, bool *overflow);
+void feeds_close(Renderer *renderer);
 
 #endif

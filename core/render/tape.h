@@ -35,14 +35,15 @@ typedef struct {
             uint8_t status;
             uint8_t data1;
             uint8_t data2;
-            uint8_t kind : 4;
+            uint8_t kind : 3;
+            uint8_t drum : 1; // An on of a part that has been made drums.
             uint8_t type : 4;
         };
         Word word;
     };
     union {
         struct {
-            int64_t onset;
+            int64_t onset; // Only while a phrase is sorted.
             uint32_t serial;
             uint32_t family; // Of an on: see OpenNote.
         } note;
@@ -62,9 +63,14 @@ typedef struct {
 static inline Word record_tag(RecordKind kind, MidiType type)
 {
     Record record = {.word = 0};
-    record.kind = kind & 0xF;
+    record.kind = kind & 0x7;
     record.type = type & 0xF;
     return record.word;
+}
+
+static inline bool record_is(Word word, RecordKind kind, MidiType type)
+{
+    return (word & WORD_SPARE) == record_tag(kind, type);
 }
 
 typedef struct Chunk {
@@ -154,10 +160,16 @@ void tape_clear(Tape *tape);
 // Begins a new chunk. False if memory has run out, which is counted as a loss.
 bool tape_grow(Tape *tape);
 
+// Whether tape_add() will call nothing.
+static inline bool tape_has_room(const Tape *tape)
+{
+    return tape->last->end != tape->last->begin + CHUNK_RECORDS;
+}
+
 // Room for one more record, which the caller fills before it changes the settings.
 static inline Record *tape_add(Tape *tape)
 {
-    if (tape->last->end == tape->last->begin + CHUNK_RECORDS && !tape_grow(tape)) {
+    if (!tape_has_room(tape) && !tape_grow(tape)) {
         return &tape->history->lost;
     }
     return tape->last->end++;

@@ -180,7 +180,7 @@ void chain_advance(Chain *chain, int64_t time)
                 instance_ring(instance, time);
             }
             instance->host.now = instance->reached = time;
-            if (instance->lyrics.first != instance->lyrics.end) {
+            if (instance_has_lyrics(instance)) {
                 instance_end_lyrics(instance);
             }
         }

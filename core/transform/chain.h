@@ -26,6 +26,7 @@ typedef struct {
     int64_t dur;   // Once its input has ended: until when each transform is kept going.
     int64_t until; // Its output is complete up to and at this date.
     uint32_t last_id;
+    ChainEvent note; // That is being fed.
     Instance instances[];
 } Chain;
 
@@ -53,17 +54,27 @@ static inline uint32_t chain_new_id(Chain *chain)
     return next_note_id(&chain->last_id);
 }
 
+// As chain_feed_note(), for a chain that is neither stopped nor flushed, nor past `time`.
+static inline void chain_feed_running(Chain *chain, int64_t time, Word word, uint32_t id,
+                                      uint32_t family)
+{
+    const bool as_on = (word & WORD_DEED) == word_of(MIDI_NOTE_ON, 0, 0);
+    ChainEvent *note = &chain->note;
+    note->event.time = time;
+    note->event.note = id;
+    event_set_word(&note->event, word ^ as_on * (word_of(MIDI_NOTE_ON, 0, 0) ^ PLAIN_OFF));
+    note->family = family;
+    note->kind = as_on ? CHAIN_OFF_AS_ON : CHAIN_PLAYED;
+    instance_process(chain->instances, note);
+}
+
 // Takes an on, an off or a key pressure. `family` is that of an on: see OpenNote.
 static inline void chain_feed_note(Chain *chain, int64_t time, Word word, uint32_t id,
                                    uint32_t family)
 {
     Instance *first = chain->instances;
-    const bool as_on = (word & WORD_DEED) == word_of(MIDI_NOTE_ON, 0, 0);
-    const ChainEvent event = {event_of_word(time > first->reached ? time : first->reached,
-                                            as_on ? (word & WORD_PLACE) | PLAIN_OFF : word, id),
-                              family, as_on ? CHAIN_OFF_AS_ON : CHAIN_PLAYED};
     if (!first->flushed) {
-        instance_process(first, &event);
+        chain_feed_running(chain, time > first->reached ? time : first->reached, word, id, family);
     }
 }
 
@@ -93,23 +104,23 @@ void chain_advance(Chain *chain, int64_t time);
 // and not before `dur`. The deadlines that remain are finite.
 void chain_flush(Chain *chain, int64_t time, int64_t dur);
 
-// The next event of its output, or NULL. Hand each to chain_discard() before any other call.
-static inline const ChainEvent *chain_take(Chain *chain)
+// The next events of its output, and their number; 0 for none. Hand them to chain_discard() before
+// any other call.
+static inline size_t chain_take(Chain *chain, const ChainEvent **taken)
 {
-    return queue_take(&chain->last->queue, chain->until);
+    return queue_take_run(&chain->last->queue, chain->until, taken);
 }
 
-static inline void chain_discard(Chain *chain, const ChainEvent *taken)
+static inline void chain_discard(Chain *chain, const ChainEvent *taken, size_t count)
 {
-    queue_free_bytes(&chain->last->queue, taken);
+    queue_free_bytes(&chain->last->queue, taken + count - 1);
 }
 
 // An event of the output as MIDI. One of kind CHAIN_KNOB or CHAIN_TEMPO is none.
 static inline Word chain_word(const ChainEvent *event)
 {
-    const Word word = word_of_event(&event->event);
-    return event->kind == CHAIN_OFF_AS_ON ? (word & WORD_PLACE) | word_of(MIDI_NOTE_ON, 0, 0)
-                                          : word;
+    const Word as_on = event->kind == CHAIN_OFF_AS_ON;
+    return word_of_event(&event->event) ^ as_on * (word_of(MIDI_NOTE_ON, 0, 0) ^ PLAIN_OFF);
 }
 
 // Whether all its output has been taken, after which no note or pedal is down. Then `end` is the

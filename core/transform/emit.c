@@ -93,9 +93,50 @@ static inline bool admits(Instance *instance, const TuileEvent *event, int64_t d
     return date <= instance->latest ? spend(instance) : refuse(&instance->counts->too_late);
 }
 
+// An open note's place is the route, channel and key of its on, as they lie in an event.
+typedef union {
+    struct {
+        uint32_t route;
+        uint8_t type;
+        uint8_t channel;
+        uint8_t data1;
+        uint8_t data2;
+    };
+    Word word;
+} Spot;
+
+static inline Spot place_of(const TuileEvent *event)
+{
+    Spot place = {.route = event->route};
+    memcpy(&place.type, &event->type, sizeof place - sizeof place.route);
+    return place;
+}
+
+static inline Word key_of(Spot place)
+{
+    return place.word & (Spot){{UINT32_MAX, 0, UINT8_MAX, UINT8_MAX, 0}}.word;
+}
+
+static inline Word deed_of(uint8_t type, uint8_t value)
+{
+    return (Spot){.type = 1}.word * type + (Spot){.data2 = 1}.word * value;
+}
+
+static inline void fill(ChainEvent *queued, int64_t date, Word word, uint32_t id, uint32_t family)
+{
+    const Spot place = {.word = word};
+    queued->event.time = date;
+    queued->event.bytes = NULL;
+    queued->event.size = 0;
+    queued->event.route = place.route;
+    queued->event.note = id;
+    memcpy(&queued->event.type, &place.type, sizeof place - sizeof place.route);
+    queued->family = family;
+    queued->kind = CHAIN_PLAYED;
+}
+
 // With room for the event that begins it, and the one that ends it. NULL if there is none.
-static inline OpenNote *begin(Instance *instance, NoteSet *set, uint32_t id, Word word,
-                              int64_t date)
+static OpenNote *begin(Instance *instance, NoteSet *set, uint32_t id)
 {
     OpenNote *open = pool_take(instance->pools.notes);
     if (!open) {
@@ -107,23 +148,30 @@ static inline OpenNote *begin(Instance *instance, NoteSet *set, uint32_t id, Wor
         return NULL;
     }
     notes_add(instance->pools.table, set, &open->note, id);
-    open->note.place = word & WORD_PLACE;
-    open->onset = date;
     return open;
 }
 
-// Queues a message on the key of a note, not before its on.
-static inline ChainEvent *follow(Instance *instance, const OpenNote *open, int64_t date, Word deed)
+// Nothing of a note comes before its on.
+static inline int64_t date_in(const OpenNote *open, int64_t date)
 {
-    date = date > open->onset ? date : open->onset;
-    ChainEvent *queued = queue_add(&instance->queue, date);
-    const uint32_t id = open->note.next_id;
-    *queued =
-        (ChainEvent){event_of_word(date, open->note.place | deed, id), .family = lone_family(id)};
+    return date > open->onset ? date : open->onset;
+}
+
+static inline void fill_for(ChainEvent *queued, const OpenNote *open, int64_t date, Word deed)
+{
+    fill(queued, date, open->note.place | deed, open->note.next_id,
+         lone_family(open->note.next_id));
+}
+
+// Queues a message on the key of a note.
+static ChainEvent *follow(Instance *instance, const OpenNote *open, int64_t date, Word deed)
+{
+    ChainEvent *queued = queue_add(&instance->queue, date_in(open, date));
+    fill_for(queued, open, date_in(open, date), deed);
     return queued;
 }
 
-static inline ChainEvent *end(Instance *instance, OpenNote *open, int64_t date, Word deed)
+static ChainEvent *end(Instance *instance, OpenNote *open, int64_t date, Word deed)
 {
     ChainEvent *queued = follow(instance, open, date, deed);
     notes_remove(instance->pools.table, &open->note);
@@ -131,15 +179,21 @@ static inline ChainEvent *end(Instance *instance, OpenNote *open, int64_t date, 
     return queued;
 }
 
-// A note with no id is known by its place. Ids that come in are even.
-static inline uint32_t id_of(const TuileEvent *event)
+// Ids that come in are even.
+static inline uint32_t spread_id(uint32_t id)
 {
-    return event->note ? event->note >> 1 | event->note << 31
+    return id >> 1 | id << 31;
+}
+
+// A note with no id is known by its place.
+static uint32_t id_of(const TuileEvent *event)
+{
+    return event->note ? spread_id(event->note)
                        : (event->route * SCATTER + event->channel * 128U + event->data1) | 3U << 30;
 }
 
 // The note that an off or a key pressure means: the oldest on its key, or else the oldest. Or NULL.
-static inline OpenNote *find_note(const Instance *instance, const TuileEvent *event)
+static OpenNote *find_note(const Instance *instance, const TuileEvent *event)
 {
     const NoteTable *table = instance->pools.table;
     const uint32_t id = id_of(event);
@@ -147,7 +201,7 @@ static inline OpenNote *find_note(const Instance *instance, const TuileEvent *ev
     if (__builtin_expect(!oldest || (oldest->later == oldest && event->note), true)) {
         return (OpenNote *)oldest;
     }
-    const Word place = word_of_route(event->route) | word_of(event->channel, event->data1, 0);
+    const Word place = key_of(place_of(event));
     for (NoteEntry *note = oldest; note; note = notes_find(table, &instance->notes, id, note)) {
         if (note->place == place) {
             return (OpenNote *)note;
@@ -157,54 +211,64 @@ static inline OpenNote *find_note(const Instance *instance, const TuileEvent *ev
     return event->note ? (OpenNote *)oldest : NULL;
 }
 
-// The first on that is made of an arriving note is of one family with the first of each of its
-// family, the second with the second, and so on. Any other on is alone in its family.
-static inline uint32_t family_of(Instance *instance, const TuileEvent *on, uint32_t id)
+static inline bool is_of_arriving(const Instance *instance, const TuileEvent *on)
 {
-    const uint32_t own = instance->arriving->family;
-    return on->note == instance->arriving->event.note && on->note
-               ? ((own >> 1) * SCATTER + instance->copies++) << 1 | (own & FAMILY_DRUM)
-               : lone_family(id);
+    return on->note == instance->arriving->event.note && on->note;
 }
 
-static inline bool emit_on(Instance *instance, const TuileEvent *event, int64_t date)
+// The first on that is made of an arriving note is of one family with the first of each of its
+// family, the second with the second, and so on. Any other on is alone in its family.
+static inline void fill_on(Instance *instance, ChainEvent *queued, OpenNote *open,
+                           const TuileEvent *on, int64_t date, bool of_arriving)
 {
-    if (__builtin_expect((event->data1 | event->data2) > 127, false)) {
+    const Spot place = place_of(on);
+    const uint32_t id = open->note.next_id = next_note_id(&instance->last_id);
+    const uint32_t own = instance->arriving->family;
+    const uint32_t copy = of_arriving ? instance->copies++ : 1;
+    open->note.place = key_of(place);
+    open->onset = date;
+    fill(queued, date, place.word, id,
+         of_arriving ? ((own >> 1) * SCATTER + copy) << 1 | (own & FAMILY_DRUM) : lone_family(id));
+    if (copy == 0) {
+        instance->sung_at = instance->host.now;
+        instance->sung_date = date;
+        instance->sung_route = place.route;
+    }
+}
+
+static bool emit_on(Instance *instance, const TuileEvent *event, int64_t date)
+{
+    if ((event->data1 | event->data2) > 127) {
         return refuse(event->data1 > 127 ? &instance->counts->out_of_range
                                          : &instance->counts->invalid);
     }
-    const Word word = word_of_event(event);
-    OpenNote *open = admits(instance, event, date)
-                         ? begin(instance, &instance->notes, id_of(event), word, date)
-                         : NULL;
-    if (!open) {
-        return false;
+    OpenNote *open =
+        admits(instance, event, date) ? begin(instance, &instance->notes, id_of(event)) : NULL;
+    const bool of_arriving = is_of_arriving(instance, event);
+    if (open && of_arriving && instance_has_lyrics(instance)) {
+        instance_sing(instance, date);
     }
-    const uint32_t id = open->note.next_id = next_note_id(&instance->last_id);
-    const uint32_t family = family_of(instance, event, id);
-    if (instance->copies == 1 && event->note == instance->arriving->event.note) {
-        if (__builtin_expect(instance->lyrics.first != instance->lyrics.end, false)) {
-            instance_sing(instance, date);
-        }
-        instance->sung_at = instance->host.now;
-        instance->sung_date = date;
-        instance->sung_route = event->route;
+    if (open) {
+        fill_on(instance, queue_add(&instance->queue, date), open, event, date, of_arriving);
     }
-    *queue_add(&instance->queue, date) =
-        (ChainEvent){event_of_word(date, word, id), .family = family};
-    return true;
+    return open != NULL;
 }
 
-static inline bool emit_off(Instance *instance, const TuileEvent *event, int64_t date)
+static inline ChainEventKind kind_of_off(const Instance *instance, uint8_t velocity)
+{
+    return instance->arriving->kind == CHAIN_OFF_AS_ON && velocity == MIDI_RELEASE_VELOCITY
+               ? CHAIN_OFF_AS_ON
+               : CHAIN_PLAYED;
+}
+
+static bool emit_off(Instance *instance, const TuileEvent *event, int64_t date)
 {
     OpenNote *open = find_note(instance, event);
     if (open) {
         const bool plain = event->type == TUILE_NOTE_ON || event->data2 > 127;
         const uint8_t velocity = plain ? MIDI_RELEASE_VELOCITY : event->data2;
-        const bool as_on =
-            instance->arriving->kind == CHAIN_OFF_AS_ON && velocity == MIDI_RELEASE_VELOCITY;
-        end(instance, open, date, word_of(MIDI_NOTE_OFF, 0, velocity))->kind =
-            as_on ? CHAIN_OFF_AS_ON : CHAIN_PLAYED;
+        end(instance, open, date, deed_of(TUILE_NOTE_OFF, velocity))->kind =
+            kind_of_off(instance, velocity);
     }
     return true;
 }
@@ -227,29 +291,30 @@ static Cause cause_of(Instance *instance, const TuileEvent *event, int64_t date)
 static void add_message(Instance *instance, const TuileEvent *event, int64_t date)
 {
     const Cause cause = cause_of(instance, event, date);
-    *queue_add(&instance->queue, date) =
-        (ChainEvent){event_of_word(date, word_of_event(event), 0), .family = cause};
+    fill(queue_add(&instance->queue, date), date, place_of(event).word, 0, cause);
 }
 
 static bool emit_pedal(Instance *instance, const TuileEvent *event, int64_t date)
 {
     const uint32_t id = tuile_part(event) * MIDI_KEYS + event->data1;
-    const Word word = word_of_event(event);
     OpenNote *down = (OpenNote *)notes_find(instance->pools.table, &instance->pedals, id, NULL);
     if (down && event->data2 == 0 && date >= down->onset && event->channel < MIDI_CHANNELS) {
-        down->note.place = word & WORD_PLACE;
-        end(instance, down, date, word & WORD_DEED)->family = cause_of(instance, event, date);
+        down->note.place = key_of(place_of(event));
+        end(instance, down, date, deed_of(TUILE_CONTROL, 0))->family =
+            cause_of(instance, event, date);
         return true;
     }
     if (!admits(instance, event, date)) {
         return false;
     }
     if (!down && event->data2 > 0) {
-        down = begin(instance, &instance->pedals, id, word, date);
+        down = begin(instance, &instance->pedals, id);
         if (!down) {
             return false;
         }
+        down->note.place = key_of(place_of(event));
         down->note.next_id = 0;
+        down->onset = date;
     } else if (!reserve(instance, 1)) {
         return false;
     } else if (down && event->data2 > 0 && date > down->onset) {
@@ -299,15 +364,14 @@ static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64
         return false;
     }
     if (open) {
-        follow(instance, open, date, word_of(MIDI_KEY_PRESSURE, 0, event->data2));
+        follow(instance, open, date, deed_of(TUILE_KEY_PRESSURE, event->data2));
     } else {
         add_message(instance, event, date);
     }
     return true;
 }
 
-// Apart, so that notes do not pay for the registers that it needs.
-static __attribute__((noinline)) bool emit_other(Instance *instance, TuileEvent event, int64_t date)
+static bool emit_other(Instance *instance, TuileEvent event, int64_t date)
 {
     if (event.type == TUILE_SYSEX) {
         return emit_sysex(instance, &event, date);
@@ -329,9 +393,8 @@ static __attribute__((noinline)) bool emit_other(Instance *instance, TuileEvent 
     return true;
 }
 
-bool instance_emit(const TuileHost *host, const TuileEvent *event)
+static __attribute__((noinline)) bool emit_any(Instance *instance, const TuileEvent *event)
 {
-    Instance *instance = instance_of(host);
     if (!event) {
         return refuse(&instance->counts->invalid);
     }
@@ -345,6 +408,62 @@ bool instance_emit(const TuileHost *host, const TuileEvent *event)
     return emit_other(instance, *event, date);
 }
 
+// ---- The usual note ----
+//
+// These do what emit_any() would for a valid note with an id, where no room need be made. They call
+// nothing, so that they save no registers.
+
+static __attribute__((noinline)) bool emit_usual_on(Instance *instance, const TuileEvent *event,
+                                                    int64_t date)
+{
+    const uint32_t id = spread_id(event->note);
+    Queue *queue = &instance->queue;
+    NoteEntry **vacancy = notes_vacancy(instance->pools.table, &instance->notes, id);
+    if (!vacancy || event->data2 == 0 || !is_of_arriving(instance, event) ||
+        date > instance->latest || instance->credit <= 0 || queue->room < 2 ||
+        instance_has_lyrics(instance) || !pool_is_ready(instance->pools.notes) ||
+        !queue_is_near(queue, date)) {
+        return emit_any(instance, event);
+    }
+    OpenNote *open = pool_take(instance->pools.notes);
+    instance->credit--;
+    queue->room -= 2;
+    notes_add_alone(vacancy, &instance->notes, &open->note, id);
+    fill_on(instance, queue_add_near(queue, date), open, event, date, true);
+    return true;
+}
+
+static __attribute__((noinline)) bool emit_usual_off(Instance *instance, const TuileEvent *event,
+                                                     int64_t date)
+{
+    NoteEntry **bucket =
+        notes_find_alone(instance->pools.table, &instance->notes, spread_id(event->note));
+    OpenNote *open = bucket ? (OpenNote *)*bucket : NULL;
+    if (!open || !event->note || !queue_is_near(&instance->queue, date = date_in(open, date))) {
+        return emit_any(instance, event);
+    }
+    ChainEvent *queued = queue_add_near(&instance->queue, date);
+    fill_for(queued, open, date, deed_of(TUILE_NOTE_OFF, event->data2));
+    queued->kind = kind_of_off(instance, event->data2);
+    notes_remove_alone(bucket);
+    pool_return(instance->pools.notes, open);
+    return true;
+}
+
+bool instance_emit(const TuileHost *host, const TuileEvent *event)
+{
+    const Word faults = (Spot){{0, 0xEF, 0xF0, 0x80, 0x80}}.word;
+    Instance *instance = instance_of(host);
+    if (!event || (place_of(event).word & faults) != deed_of(TUILE_NOTE_OFF, 0) ||
+        event->time >= host->now + HORIZON) {
+        return emit_any(instance, event);
+    }
+    const int64_t now = host->now + instance->hasten;
+    const int64_t date = (event->time > now ? event->time : now) - instance->latency;
+    return event->type == TUILE_NOTE_ON ? emit_usual_on(instance, event, date)
+                                        : emit_usual_off(instance, event, date);
+}
+
 void instance_pass_round(Instance *instance, const ChainEvent *event)
 {
     // A knob or a tempo moves before the notes of its instant are played.
@@ -355,12 +474,12 @@ void instance_end_forgotten(Instance *instance)
 {
     const int64_t now = instance->host.now;
     for (NoteEntry *note = NULL; (note = note_set_first(&instance->notes));) {
-        end(instance, (OpenNote *)note, now, PLAIN_OFF);
+        end(instance, (OpenNote *)note, now, deed_of(TUILE_NOTE_OFF, MIDI_RELEASE_VELOCITY));
         instance->counts->forgotten++;
     }
     const int64_t last = queue_last_time(&instance->queue);
     for (NoteEntry *pedal = NULL; (pedal = note_set_first(&instance->pedals));) {
-        end(instance, (OpenNote *)pedal, last > now ? last : now, word_of(MIDI_CONTROL, 0, 0))
+        end(instance, (OpenNote *)pedal, last > now ? last : now, deed_of(TUILE_CONTROL, 0))
             ->family = CAUSE_PAST;
         // If the player left a pedal down, the transform is not to blame.
         instance->counts->forgotten += !instance->pedals_in;

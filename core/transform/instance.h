@@ -103,34 +103,50 @@ static inline Instance *instance_of(const TuileHost *host)
     return (Instance *)host;
 }
 
-// tuile_part() relies on the track being in the low half.
+// tuile_part() relies on the track being in the low half. Where AT_TRACK is 0, as on a
+// little-endian processor, an event and a word are laid out nearly alike, and these take short
+// ways.
 static inline uint32_t route_of(Word word)
 {
-    return word_track(word) | (uint32_t)word_bus(word) << 16 | (uint32_t)word_port(word) << 24;
+    return AT_TRACK == 0 ? word_origin(word)
+                         : word_track(word) | (uint32_t)word_bus(word) << 16 |
+                               (uint32_t)word_port(word) << 24;
 }
 
 static inline Word word_of_route(uint32_t route)
 {
-    return (Word)(uint16_t)route << AT_TRACK | (Word)(uint8_t)(route >> 16) << AT_BUS |
-           (Word)(route >> 24) << AT_PORT;
+    return AT_TRACK == 0
+               ? route
+               : (Word)(uint16_t)route << AT_TRACK | (Word)(uint8_t)(route >> 16) << AT_BUS |
+                     (Word)(route >> 24) << AT_PORT;
 }
 
 static inline Word word_of_event(const TuileEvent *event)
 {
+    uint32_t message = 0;
+    __builtin_memcpy(&message, &event->type, sizeof message);
     return word_of_route(event->route) |
-           word_of(event->type | event->channel, event->data1, event->data2);
+           (AT_TRACK == 0 ? (Word)((message & 0xFF) | message >> 8) << AT_STATUS
+                          : word_of(event->type | event->channel, event->data1, event->data2));
 }
 
-// For a channel message.
+// Sets the route, type, channel and data of a channel message.
+static inline void event_set_word(TuileEvent *event, Word word)
+{
+    const uint32_t bytes =
+        AT_TRACK == 0 ? (uint32_t)(word >> AT_STATUS) : __builtin_bswap32((uint32_t)word);
+    const uint32_t message = (bytes << 8 & 0xFFFF0F00) | (bytes & 0xF0);
+    event->route = route_of(word);
+    __builtin_memcpy(&event->type,
+                     &(uint32_t){AT_TRACK == 0 ? message : __builtin_bswap32(message)},
+                     sizeof message);
+}
+
 static inline TuileEvent event_of_word(int64_t time, Word word, uint32_t note)
 {
-    return (TuileEvent){time,
-                        .route = route_of(word),
-                        .note = note,
-                        .type = word_status(word) & 0xF0,
-                        .channel = word_status(word) & 0x0F,
-                        .data1 = word_data1(word),
-                        .data2 = word_data2(word)};
+    TuileEvent event = {time, .note = note};
+    event_set_word(&event, word);
+    return event;
 }
 
 // Ids that come in are even, and those that the transform asks for odd.
@@ -208,6 +224,11 @@ void instance_end_forgotten(Instance *instance);
 bool is_whole_sysex(const uint8_t *bytes, size_t size);
 
 // lyrics.c
+
+static inline bool instance_has_lyrics(const Instance *instance)
+{
+    return instance->lyrics.first != instance->lyrics.end;
+}
 
 void instance_take_lyric(Instance *instance, const ChainEvent *lyric);
 

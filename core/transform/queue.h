@@ -68,22 +68,36 @@ static inline bool queue_reserve(Queue *queue, size_t count)
 ChainEvent *queue_add_straggler(Queue *queue, int64_t time, bool urgent);
 void queue_rewind(Queue *queue);
 
-// The place for an event at `time`, in room that was reserved. The caller fills it.
-static inline ChainEvent *queue_add(Queue *queue, int64_t time)
+static inline bool queue_reaches(const Queue *queue, int64_t time)
 {
-    if (__builtin_expect(queue->end == queue->row_end, false)) {
-        queue_rewind(queue);
-    }
-    ChainEvent *place = queue->end;
-    const ChainEvent *first = queue->first;
-    if (place - first >= QUEUE_REACH && place[-QUEUE_REACH].event.time > time) {
-        return queue_add_straggler(queue, time, false);
-    }
-    queue->end++;
-    for (; place > first && place[-1].event.time > time; place--) {
+    return queue->end <= queue->first + (QUEUE_REACH - 1) ||
+           queue->end[-QUEUE_REACH].event.time <= time;
+}
+
+// Whether queue_add_near() can take an event at `time`. The queue has had room before.
+static inline bool queue_is_near(const Queue *queue, int64_t time)
+{
+    return queue->end != queue->row_end && queue_reaches(queue, time);
+}
+
+static inline ChainEvent *queue_add_near(Queue *queue, int64_t time)
+{
+    ChainEvent *place = queue->end++;
+    for (const ChainEvent *first = queue->first; place > first && place[-1].event.time > time;
+         place--) {
         *place = place[-1];
     }
     return place;
+}
+
+// The place for an event at `time`, in room that was reserved. The caller fills it.
+static inline ChainEvent *queue_add(Queue *queue, int64_t time)
+{
+    if (queue->end == queue->row_end) {
+        queue_rewind(queue);
+    }
+    return queue_reaches(queue, time) ? queue_add_near(queue, time)
+                                      : queue_add_straggler(queue, time, false);
 }
 
 // Each is TUILE_NEVER, or else INT64_MIN, if it is empty.
@@ -113,6 +127,22 @@ static inline const ChainEvent *queue_take(Queue *queue, int64_t until)
     }
     queue->room++;
     return queue->first++;
+}
+
+// The same for as many as lie together. Only the last of them may have bytes. Returns their number.
+static inline size_t queue_take_run(Queue *queue, int64_t until, const ChainEvent **taken)
+{
+    ChainEvent *next = queue->first;
+    if (queue->straggler_count > 0 || next == queue->end || next->event.time > until) {
+        return (*taken = queue_take(queue, until)) != NULL;
+    }
+    *taken = next;
+    while (!next++->event.size && next != queue->end && next->event.time <= until) {
+    }
+    const size_t count = (size_t)(next - queue->first);
+    queue->first = next;
+    queue->room += count;
+    return count;
 }
 
 static inline void queue_free_bytes(Queue *queue, const ChainEvent *taken)

@@ -186,11 +186,14 @@ static void play(PluginRun *run, const ChainEvent *taken)
 void plugin_run_advance(PluginRun *run, int64_t time)
 {
     chain_advance(run->chain, time);
-    for (const ChainEvent *taken = NULL; (taken = chain_take(run->chain));) {
-        if (taken->kind <= CHAIN_ROUND) {
-            play(run, taken);
+    const ChainEvent *taken = NULL;
+    for (size_t count = 0; (count = chain_take(run->chain, &taken));) {
+        for (size_t i = 0; i < count; i++) {
+            if (taken[i].kind <= CHAIN_ROUND) {
+                play(run, &taken[i]);
+            }
         }
-        chain_discard(run->chain, taken);
+        chain_discard(run->chain, taken, count);
     }
     mixer_flush(run->mixer);
 }
