@@ -112,8 +112,8 @@ static bool mark_list(Arena *scratch, const CommandList *list, Catalogue *catalo
 // `sounds` has an item for each source.
 static void find_notes(const CommandList *list, bool *sounds)
 {
-    for (const Command *command = list->commands; command < list->commands + list->count;
-         command++) {
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *command = &list->commands[i];
         const Source *source = command->source;
         bool *found = &sounds[command->source_index];
         if (!*found && !source->plan && command->types & TYPE_BIT(TYPE_NOTE)) {
@@ -124,7 +124,8 @@ static void find_notes(const CommandList *list, bool *sounds)
 
 static void mark_setting_up(const CommandList *list, const bool *sounds)
 {
-    for (Command *command = list->commands; command < list->commands + list->count; command++) {
+    for (size_t index = 0; index < list->count; index++) {
+        Command *command = &list->commands[index];
         const StagePlan *plan = command->source->plan;
         command->sets_up = plan || !sounds[command->source_index];
         for (size_t i = 0; plan && command->sets_up && i < plan->list.count; i++) {
@@ -135,8 +136,8 @@ static void mark_setting_up(const CommandList *list, const bool *sounds)
 
 static void hand_over(const CommandList *list)
 {
-    for (const Command *command = list->commands; command < list->commands + list->count;
-         command++) {
+    for (size_t index = 0; index < list->count; index++) {
+        const Command *command = &list->commands[index];
         const StagePlan *plan =
             command->is_continued || command->hands_over ? command->source->plan : NULL;
         for (size_t i = 0; plan && i < plan->list.count; i++) {
