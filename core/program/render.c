@@ -19,7 +19,7 @@ typedef struct {
     SmfOutput *smf_output;
     const Report *report;
     Engine *engine; // With --as-live, it drives the renderer.
-} Take;
+} FileRun;
 
 void render_limits_adjust(RenderLimits *limits, const RenderLimits *wanted)
 {
@@ -40,10 +40,10 @@ Ratio program_duration(const Program *program, Duration duration)
 }
 
 // The renderer counts the file's ticks, unless they follow the tempo while the program does not.
-static void choose_resolution(Take *take)
+static void choose_resolution(FileRun *run)
 {
-    const Program *program = take->program;
-    Resolution *resolution = &take->render.resolution;
+    const Program *program = run->program;
+    Resolution *resolution = &run->render.resolution;
     if (smf_is_smpte(program->division)) {
         int64_t num = 0;
         int64_t den = 0;
@@ -53,29 +53,29 @@ static void choose_resolution(Take *take)
         resolution->steps = ratio_int(program->division);
     } else {
         *resolution = (Resolution){ratio(2 * (Wide)program->division * MICROSECONDS, 1), true};
-        take->render.file_tempo = take->smf_output->tempo;
+        run->render.file_tempo = run->smf_output->tempo;
     }
     // As on a port, strikes of one key within a millisecond are one.
     if (program->options.live && !smf_is_smpte(program->division)) {
-        take->render.merge_window =
+        run->render.merge_window =
             (int64_t)program->division * (MICROSECONDS / 1000) / program->tempo;
     }
 }
 
-static int64_t steps_in(const Take *take, Ratio time)
+static int64_t steps_in(const FileRun *run, Ratio time)
 {
     Rate rate;
-    return ratio_is_finite(time) && rate_of(take->render.resolution, time.den, &rate)
+    return ratio_is_finite(time) && rate_of(run->render.resolution, time.den, &rate)
                ? rate_time(rate, time.num)
                : TIME_FAR;
 }
 
 // A length in seconds is reached at a beat that depends on each tempo written so far.
-static bool end_follows_tempo(const Take *take)
+static bool end_follows_tempo(const FileRun *run)
 {
-    const Duration *length = take->options->length;
-    return length && length->unit == UNIT_SECONDS && take->program->base == BASE_BEATS &&
-           !smf_is_smpte(take->program->division);
+    const Duration *length = run->options->length;
+    return length && length->unit == UNIT_SECONDS && run->program->base == BASE_BEATS &&
+           !smf_is_smpte(run->program->division);
 }
 
 // The tick at a time that is given in halves of microseconds times ppq.
@@ -85,46 +85,46 @@ static int64_t tick_at(const SmfOutput *smf_output, Wide halves)
     return time_held(smf_output->tempo_tick + wide_max(since, 0) / (2 * (Wide)smf_output->tempo));
 }
 
-static int64_t end_of(const Take *take)
+static int64_t end_of(const FileRun *run)
 {
-    const Duration *length = take->options->length;
-    if (end_follows_tempo(take)) {
-        const Wide steps = 2 * (Wide)take->program->division * MICROSECONDS;
-        return tick_at(take->smf_output, length->amount.num * steps / length->amount.den);
+    const Duration *length = run->options->length;
+    if (end_follows_tempo(run)) {
+        const Wide steps = 2 * (Wide)run->program->division * MICROSECONDS;
+        return tick_at(run->smf_output, length->amount.num * steps / length->amount.den);
     }
-    return length ? steps_in(take, program_duration(take->program, *length)) : TIME_FAR;
+    return length ? steps_in(run, program_duration(run->program, *length)) : TIME_FAR;
 }
 
-static void advance(const Take *take, int64_t until)
+static void advance(const FileRun *run, int64_t until)
 {
-    if (take->engine) {
-        engine_advance(take->engine, until);
+    if (run->engine) {
+        engine_advance(run->engine, until);
     } else {
-        renderer_advance(take->renderer, until);
+        renderer_advance(run->renderer, until);
     }
 }
 
 // Plays what is due before `time`. False if the end comes first.
-static bool play_before(const Take *take, int64_t time)
+static bool play_before(const FileRun *run, int64_t time)
 {
-    while (end_follows_tempo(take) && !renderer_refused(take->renderer)) {
-        const int64_t due = renderer_deadline(take->renderer);
-        if (due >= time_min(time, end_of(take))) {
+    while (end_follows_tempo(run) && !renderer_refused(run->renderer)) {
+        const int64_t due = renderer_deadline(run->renderer);
+        if (due >= time_min(time, end_of(run))) {
             break;
         }
-        advance(take, due);
+        advance(run, due);
     }
-    const int64_t end = end_of(take);
+    const int64_t end = end_of(run);
     if (time >= end) {
-        advance(take, end - 1);
+        advance(run, end - 1);
     }
-    return time < end && !renderer_refused(take->renderer);
+    return time < end && !renderer_refused(run->renderer);
 }
 
 // Gives the input files to an engine as a player would: each event when its time has come.
-static bool perform(Take *take, ProgramInstance *instance)
+static bool perform(FileRun *run, ProgramInstance *instance)
 {
-    const Program *program = take->program;
+    const Program *program = run->program;
     const EngineOptions options = {.inputs = program->input_count,
                                    .outputs = 1,
                                    .bpm = program_bpm(program),
@@ -133,19 +133,19 @@ static bool perform(Take *take, ProgramInstance *instance)
                                    .counts_steps = true};
     Recordings recordings;
     const bool ready = recordings_open(&recordings, program->inputs, program->input_count,
-                                       take->render.resolution, take->report) &&
-                       (take->engine = engine_new(&options, take->report));
+                                       run->render.resolution, run->report) &&
+                       (run->engine = engine_new(&options, run->report));
     if (ready) {
-        engine_join(take->engine, instance, 0);
+        engine_join(run->engine, instance, 0);
     }
     for (size_t i = 0; ready && i < program->input_count; i++) {
         if (!program->inputs[i].file) {
-            engine_end_input(take->engine, i, 0, 0);
+            engine_end_input(run->engine, i, 0, 0);
         }
     }
     while (ready && recordings.next &&
-           (!take->options->length || play_before(take, recordings.time))) {
-        recordings_feed(&recordings, take->engine, false);
+           (!run->options->length || play_before(run, recordings.time))) {
+        recordings_feed(&recordings, run->engine, false);
     }
     recordings_close(&recordings);
     return ready;
@@ -160,78 +160,77 @@ static bool reads_much(const Program *program)
     return events >= SMF_LARGE;
 }
 
-static bool play(Take *take, Rendering *rendering, int64_t *end)
+static bool play(FileRun *run, Rendering *rendering, int64_t *end)
 {
-    take->render.sink = smf_output_sink(take->smf_output);
-    take->render.worker = reads_much(take->program) ? worker_current() : NULL;
+    run->render.sink = smf_output_sink(run->smf_output);
+    run->render.worker = reads_much(run->program) ? worker_current() : NULL;
     // A length in seconds asks the output for its tempo as it goes.
-    WriteBehind *behind =
-        write_behind_begin(&rendering->arena, end_follows_tempo(take) ? NULL : take->render.worker,
-                           &take->render.sink);
-    ProgramInstance *instance = program_instance_new(take->program, &take->render, take->report);
+    WriteBehind *behind = write_behind_begin(
+        &rendering->arena, end_follows_tempo(run) ? NULL : run->render.worker, &run->render.sink);
+    ProgramInstance *instance = program_instance_new(run->program, &run->render, run->report);
     if (!instance) {
         return false;
     }
-    take->renderer = instance->renderer;
+    run->renderer = instance->renderer;
     bool done = true;
-    if (take->program->options.live) {
-        done = perform(take, instance);
+    if (run->program->options.live) {
+        done = perform(run, instance);
     } else {
-        renderer_start(take->renderer, 0, false);
+        renderer_start(run->renderer, 0, false);
     }
     if (done) {
-        play_before(take, TIME_FAR);
+        play_before(run, TIME_FAR);
     }
-    if (done && take->options->length && !renderer_finished(take->renderer)) {
+    if (done && run->options->length && !renderer_finished(run->renderer)) {
         *end = TIME_FAR;
-        renderer_stop(take->renderer, end_of(take));
-    } else if (done && !renderer_finished(take->renderer) && !renderer_refused(take->renderer)) {
-        done = report_error(take->report, NOWHERE,
+        renderer_stop(run->renderer, end_of(run));
+    } else if (done && !renderer_finished(run->renderer) && !renderer_refused(run->renderer)) {
+        done = report_error(run->report, NOWHERE,
                             "overflow: the music goes on longer than a MIDI file can hold");
     }
-    rendering->losses = *renderer_losses(take->renderer);
-    rendering->peak_memory = renderer_peak_memory(take->renderer);
-    done &= program_report_stages(take->program, take->renderer, take->report);
-    engine_free(take->engine);
+    rendering->losses = *renderer_losses(run->renderer);
+    rendering->peak_memory = renderer_peak_memory(run->renderer);
+    done &= program_report_stages(run->program, run->renderer, run->report);
+    engine_free(run->engine);
     program_instance_free(instance);
     write_behind_end(behind);
     return done;
 }
 
-static bool is_playable(const Take *take)
+static bool is_playable(const FileRun *run)
 {
-    const Needs *needs = &take->program->needs;
-    const Place place = take->program->evaluation.place;
-    const uint64_t limit = take->render.limits.passes;
-    if (take->program->compiled.reads_input && !take->program->inputs[0].file) {
-        return report_error(take->report, place,
+    const Needs *needs = &run->program->needs;
+    const Place place = run->program->evaluation.place;
+    const uint64_t limit = run->render.limits.passes;
+    if (run->program->compiled.reads_input && !run->program->inputs[0].file) {
+        return report_error(run->report, place,
                             "the program reads input, and there is none: give -i FILE");
     }
-    if (take->options->length) {
+    if (run->options->length) {
         return true;
     }
     if (isinf(needs->last) && needs->last > 0) {
         return report_error(
-            take->report, place,
+            run->report, place,
             "the program never ends: give --length, as in --length 8bars or --length 30s");
     }
     return needs->passes <= (double)limit ||
-           report_error(take->report, place,
+           report_error(run->report, place,
                         "a repeat has more passes than the limit of %" PRIu64
                         ": give --length, or raise it with --limit passes=N",
                         limit);
 }
 
 // Where the program's Post falls, if the file would otherwise end before it.
-static int64_t post_of(const Take *take)
+static int64_t post_of(const FileRun *run)
 {
-    const Program *program = take->program;
+    const Program *program = run->program;
     const CommandList *list = &program->compiled.list;
     const Ratio post = program_post(program);
     const bool ends_there =
         list->verbatim &&
         ratio_equal(post, ratio_mul(source_dur(list->commands->source), list->commands->stretch));
-    return !ratio_is_finite(post) || ends_there ? 0 : steps_in(take, post);
+    return !ratio_is_finite(post) || ends_there ? 0 : steps_in(run, post);
 }
 
 bool render_file(const Program *program, const FileOptions *options, Rendering *rendering,
@@ -239,33 +238,33 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
 {
     *rendering = (Rendering){0};
     SmfOutput *smf_output = &rendering->smf_output;
-    Take take = {program, options, program_file_options(program, &options->limits),
-                 .smf_output = smf_output, .report = report};
-    take.render.no_short_cut = options->no_short_cut;
-    take.render.stops_cues = !options->length && program->needs.loops_on_cue;
-    if (!is_playable(&take) ||
+    FileRun run = {program, options, program_file_options(program, &options->limits),
+                   .smf_output = smf_output, .report = report};
+    run.render.no_short_cut = options->no_short_cut;
+    run.render.stops_cues = !options->length && program->needs.loops_on_cue;
+    if (!is_playable(&run) ||
         !smf_output_init(smf_output, &rendering->arena, program, !options->length, report)) {
         return false;
     }
-    choose_resolution(&take);
-    int64_t end = post_of(&take);
+    choose_resolution(&run);
+    int64_t end = post_of(&run);
     Direct direct;
-    const bool in_place = direct_plan(&direct, smf_output, take.render.resolution);
+    const bool in_place = direct_plan(&direct, smf_output, run.render.resolution);
     const bool short_cut = in_place && !options->length && !options->no_short_cut;
-    take.render.has_tracks = !in_place;
+    run.render.has_tracks = !in_place;
     if (short_cut && !direct_render(&direct, &rendering->arena, &rendering->losses)) {
         return report_no_memory(report);
     }
-    if (!short_cut && !play(&take, rendering, &end)) {
+    if (!short_cut && !play(&run, rendering, &end)) {
         return false;
     }
-    end = time_min(end, end_of(&take));
+    end = time_min(end, end_of(&run));
     const bool given_up = rendering->losses.counts[LOST_THE_REST] > 0;
     return (given_up ||
             smf_output_finish(smf_output, &rendering->arena,
-                              take.render.file_tempo && end > 0 ? tick_at(smf_output, end) : end,
+                              run.render.file_tempo && end > 0 ? tick_at(smf_output, end) : end,
                               &rendering->file, report)) &&
-           program_report_losses(program, &rendering->losses, &take.render.limits,
+           program_report_losses(program, &rendering->losses, &run.render.limits,
                                  !program->options.live, report);
 }
 

@@ -58,7 +58,7 @@ void renderer_reset(Renderer *renderer);
 // Once, before anything else. What is dated before `now` is played then, or left out if `skips`.
 void renderer_start(Renderer *renderer, int64_t now, bool skips);
 
-// The same for the notes of a band, in the passes of the repeats around it.
+// The same for the notes of an instrument, in the passes of the repeats around it.
 void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t now, bool skips);
 
 // An event of the live input `event->port`, timed in that input's ticks. Its bytes need not last,
