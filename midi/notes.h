@@ -69,6 +69,11 @@ static inline NoteEntry *note_set_next(const NoteSet *set, const NoteEntry *note
     return note_in_set(circle_next(&set->notes, &note->in_set));
 }
 
+static inline uint32_t note_id(const NoteEntry *note)
+{
+    return note->hash - note->set->spread;
+}
+
 static inline NoteEntry **notes_bucket(const NoteTable *table, uint32_t hash)
 {
     return &table->buckets[hash & table->mask];

@@ -189,7 +189,7 @@ static bool is_mixed_in(const Mixing *mixing, uint16_t track)
 {
     const NoteSet *open = &mixing->holder.notes;
     const NoteEntry *note = note_set_first(open);
-    while (note && note->id / KEYS != track) {
+    while (note && note_id(note) / KEYS != track) {
         note = note_set_next(open, note);
     }
     return note != NULL;

@@ -19,8 +19,7 @@ static void require_all(const NoteTable *table, const NoteSet *set, const NoteEn
         if (note->set == set) {
             assert_ptr_equal(in_set, note);
             in_set = note_set_next(set, note);
-            assert_ptr_equal(notes_find(table, set, id_of(note->next_id), found[note->next_id]),
-                             note);
+            assert_ptr_equal(notes_find(table, set, note_id(note), found[note->next_id]), note);
             found[note->next_id] = note;
         }
     }
