@@ -42,6 +42,7 @@ typedef struct {
     SoloKey keys[KEYS];
     Mixer *mixer;
     Holder holder;
+    uint32_t *mixed; // For each track, how many of its notes the holder has.
     Pedals pedals;
     NoteTable notes;
     Pool hold_pool;
@@ -100,6 +101,7 @@ static void hand_to_mixer(Mixing *mixing, SoloKey *solo)
     }
     const Hold *hold = owner ? mixer_find(mixer, &mixing->holder, id_of(owner)) : NULL;
     if (hold) {
+        mixing->mixed[word_track(owner)]++;
         mixer->count--;
         hold->key->on_number = solo->number;
         hold->key->struck_at = solo->since - 1;
@@ -177,22 +179,12 @@ static bool mix_note(Mixing *mixing, Word word)
         begin_note(mixing, word);
     }
     const bool ended = !on && follow_note(mixing, word);
+    mixing->mixed[word_track(word)] += (uint32_t)(on - ended);
     if (solo) {
         solo->count += (uint32_t)(on - ended);
         solo->since = mixing->mixer->now + 1;
     }
     return ended;
-}
-
-// Whether the track may have a note open that the mixer knows of.
-static bool is_mixed_in(const Mixing *mixing, uint16_t track)
-{
-    const NoteSet *open = &mixing->holder.notes;
-    const NoteEntry *note = note_set_first(open);
-    while (note && note_id(note) / KEYS != track) {
-        note = note_set_next(open, note);
-    }
-    return note != NULL;
 }
 
 // By channel and key.
@@ -206,8 +198,7 @@ static void close_notes(Mixing *mixing, uint16_t track)
             }
         }
     }
-    const bool any = is_mixed_in(mixing, track);
-    for (uint32_t path = 0; any && path < KEYS; path++) {
+    for (uint32_t path = 0; mixing->mixed[track] > 0 && path < KEYS; path++) {
         const Word off = (Word)track << AT_TRACK | PLAIN_OFF |
                          word_of((uint8_t)(path / MIDI_KEYS), path % MIDI_KEYS, 0);
         while (mixer_find(mixing->mixer, &mixing->holder, id_of(off)) && mix_note(mixing, off)) {
@@ -326,7 +317,8 @@ static bool set_up(Mixing *mixing, Arena *arena, Sink sink)
                                   .work = &mixing->work,
                                   .sink = sink};
     mixing->mixer = mixer_new(arena, &options);
-    if (!mixing->mixer || !notes_init(&mixing->notes, arena, true) ||
+    mixing->mixed = ARENA_NEW(arena, uint32_t, file->track_count);
+    if (!mixing->mixer || !mixing->mixed || !notes_init(&mixing->notes, arena, true) ||
         !pedals_init(&mixing->pedals, arena, file)) {
         return false;
     }
