@@ -50,7 +50,10 @@ static bool gather_cues(Arena *arena, Session *self, CueSheet *sheet)
 {
     Recordings *recordings = &self->recordings;
     CueValues *values = ARENA_NEW(arena, CueValues, self->programs->input_count);
-    if (!(values ? rewind_recordings(self) : report_no_memory(self->report))) {
+    if (!values) {
+        return report_no_memory(self->report);
+    }
+    if (!rewind_recordings(self)) {
         return false;
     }
     for (ScoreCue cue = {.text = ""}; recordings->time < TIME_FAR / 2;

@@ -273,7 +273,7 @@ static void every_host_gives_the_same_messages(void **state)
 {
     (void)state;
     // 64 frames at 48 kHz, a size on whose edges many events fall, and all at once.
-    static const int64_t sizes[] = {1333333, 10 * TICK, 125000000, INT64_C(20000000000)};
+    static const int64_t sizes[] = {1333333, 1000000, 125000000, INT64_C(20000000000)};
     static Messages played;
     static Messages expected;
     static Messages got;

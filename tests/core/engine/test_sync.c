@@ -200,7 +200,8 @@ static void it_sends_clock_in_place_of_passing_it(void **state)
     host_wait(&host, 3600 * SECONDS);
     assert_int_equal(host.count, 1 + 24000 + 1);
     for (int64_t i = 0; i < 24000; i++) {
-        assert_int_equal(host.sent[1 + i].time, wide_ceil((Wide)i * 60 * SECONDS, (Wide)133 * 24));
+        assert_int_equal(host.sent[1 + i].time,
+                         wide_ceil((Wide)i * 60 * 1000 * MS, (Wide)133 * 24));
     }
     assert_sent(&host, "0 FA, 451128 FC");
     host_end(&host);
