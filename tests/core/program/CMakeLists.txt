@@ -1,0 +1,6 @@
+foreach(name test_growth test_long_reverse)
+  tuile_test(${name} SOURCES made_files.c LIBS engine_rig)
+endforeach()
+set_tests_properties(test_long_reverse PROPERTIES LABELS release)
+tuile_test(test_write_behind LIBS tuile_api)
+set_tests_properties(test_write_behind PROPERTIES LABELS threads)
