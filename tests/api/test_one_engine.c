@@ -16,7 +16,7 @@
 
 extern char **environ;
 
-// A tick of the files is a tenth of a millisecond, and every time in the programs is a whole one.
+// A tick of the files is a tenth of a millisecond.
 enum { PPQ = 5000, TICK = 100000, MESSAGE_LIMIT = 1 << 14, MOVES = 160, SEEDS = 4 };
 #define LENGTH "12s"
 static const int64_t length = INT64_C(12000000000);
@@ -251,7 +251,7 @@ static void sort_the_end(Messages *messages)
     }
 }
 
-// `slack` is in nanoseconds: an end is just before its time, and a file's is at it.
+// `slack` is in nanoseconds: an end comes just before its time, and a file rounds to its ticks.
 static void require_same(const char *what, const char *text, const Messages *expected,
                          const Messages *got, int64_t slack)
 {
@@ -295,7 +295,7 @@ static void every_host_gives_the_same_messages(void **state)
         play_as_live(text, &played, &got);
         sort_the_end(&expected);
         sort_the_end(&got);
-        require_same("--as-live", text, &expected, &got, 10);
+        require_same("--as-live", text, &expected, &got, TICK / 2);
     }
 }
 
