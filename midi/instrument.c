@@ -323,5 +323,7 @@ Change instrument_apply(Instrument *instrument, const MidiEvent *event)
 void instrument_receive(Instrument *instrument, const MidiEvent *event)
 {
     instrument_apply(instrument, event);
-    instrument_reset_for(instrument, event, NULL);
+    if (instrument_may_reset(event)) {
+        instrument_reset_for(instrument, event, NULL);
+    }
 }

@@ -62,6 +62,12 @@ Change instrument_apply(Instrument *instrument, const MidiEvent *event);
 void instrument_reset_for(Instrument *instrument, const MidiEvent *event,
                           const ChangeListener *listener);
 
+// False for most of the events with which the second step has nothing to do.
+static inline bool instrument_may_reset(const MidiEvent *event)
+{
+    return event->status == MIDI_SYSEX || event->data1 == CC_RESET || event->data1 == CC_DATA;
+}
+
 size_t instrument_slot(const Instrument *instrument, Setting setting);
 Change instrument_set(Instrument *instrument, Setting setting, SettingValue value);
 

@@ -27,11 +27,22 @@ static void fill_from_file(void *context)
     }
 }
 
-static bool is_thru(const Compiled *compiled)
+// Whether the list's one command plays a whole source as it is timed, with tick 0 at `start`.
+static bool plays_in_place(const CommandList *list, int64_t start)
 {
-    const Command *only = compiled->catalogue.command_count == 1 ? compiled->list.commands : NULL;
-    return only && command_is_whole(only) && only->offset == 0 &&
-           ratio_equal(only->stretch, RATIO_ONE);
+    const Command *only = list->count == 1 ? list->commands : NULL;
+    return only && command_is_whole(only) && ratio_equal(only->stretch, RATIO_ONE) &&
+           ratio_equal(command_time(only, only->offset), ratio(start, FINE_TICKS));
+}
+
+static bool is_thru(const Renderer *renderer)
+{
+    const CommandList *list = &renderer->compiled->list;
+    const StagePlan *plan = list->count > 0 ? list->commands->source->plan : NULL;
+    return !renderer->pools.no_short_cut && plays_in_place(list, plan ? plan->start : 0) &&
+           (!plan || (plays_in_place(&plan->list, 0) && !plan->list.commands->source->file &&
+                      command_feeds_alone(plan->list.commands, 1) &&
+                      ratio_equal(renderer->resolution.steps, ratio_int(FINE_TICKS))));
 }
 
 static bool open_file(Renderer *renderer, Feed *feed, MidiTypes read)
@@ -78,7 +89,7 @@ static bool open_input(Renderer *renderer, Feed *feed, Supply *supply, MidiTypes
     }
     Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
     input->recorder = recorder;
-    input->thru = !renderer->pools.no_short_cut && is_thru(renderer->compiled);
+    input->thru = renderer->pools.thru = is_thru(renderer);
     return true;
 }
 

@@ -147,7 +147,8 @@ mixer_release_serial(Mixer *mixer, Holder *holder, uint32_t serial, Word deed, b
 {
     NoteEntry **bucket = notes_find_alone(mixer->options.table, &holder->notes, serial);
     Hold *hold = bucket ? (Hold *)*bucket : mixer_find(mixer, holder, serial);
-    if (__builtin_expect(bucket && !holder->catching, true)) {
+    if (__builtin_expect(bucket && !(holder->catching && (hold->seat->catches || mixer->has_zones)),
+                         true)) {
         notes_remove_alone(bucket);
         end_hold(mixer, hold, deed, in_stage);
     } else if (hold) {

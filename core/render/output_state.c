@@ -58,10 +58,12 @@ static void tell(void *context, const MidiEvent *message)
     marked.word = (marked.word & ~WORD_SPARE) | (teller->seat ? teller->seat->mark : 0);
     mixer_send_for(mixer, &marked, teller->cause & ~hidden);
     note_change(context, instrument_apply(&mixer->instrument, message));
-    instrument_reset_for(&mixer->instrument, message, &(ChangeListener){note_change, context});
-    list_new_settings(mixer);
-    mixer->has_zones = mixer->instrument.has_zones && !mixer->options.plain;
-    mixer->no_route_cache |= mixer->has_zones;
+    if (instrument_may_reset(message)) {
+        instrument_reset_for(&mixer->instrument, message, &(ChangeListener){note_change, context});
+        list_new_settings(mixer);
+        mixer->has_zones = mixer->instrument.has_zones && !mixer->options.plain;
+        mixer->no_route_cache |= mixer->has_zones;
+    }
 }
 
 void mixer_tell(Mixer *mixer, const Holder *holder, const Seat *seat, const MidiEvent *message,

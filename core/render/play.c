@@ -73,9 +73,24 @@ static __attribute__((noinline)) bool play_slowly(Voice *voice)
     return !takes_turns || !wait_for_turn(voice, false);
 }
 
+static __attribute__((noinline)) void feed_all(Voice *voice)
+{
+    Scheduler *scheduler = voice->scheduler;
+    for (const Record *record = NULL; (record = head_peek(&voice->head));) {
+        scheduler->now = time_max(scheduler->now, time_map_at(&voice->time_map, record->time));
+        if (!voice_feed(voice, TIME_FAR - 1)) {
+            play_slowly(voice);
+        }
+    }
+}
+
 void voice_catch_up(Voice *voice)
 {
     Mixer *mixer = voice->scheduler->mixer;
+    if (mixer->chain) {
+        feed_all(voice);
+        return;
+    }
     for (const Record *record = NULL; (record = head_peek(&voice->head));) {
         if (!mixer->no_route_cache && route_cache_play(voice, mixer, record, false)) {
             voice->head.at++;

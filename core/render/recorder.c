@@ -168,8 +168,10 @@ static void add_setting(Recorder *recorder, RecordKind kind, MidiType type, cons
             recorder->drum_channels |= 1U << setting.channel;
         }
     }
-    instrument_reset_for(instrument, event,
-                         &(ChangeListener){add_change, &(Resetter){recorder, event, cause}});
+    if (instrument_may_reset(event)) {
+        instrument_reset_for(instrument, event,
+                             &(ChangeListener){add_change, &(Resetter){recorder, event, cause}});
+    }
 }
 
 static void add_control(Recorder *recorder, MidiType type, const MidiEvent *event, Cause cause)

@@ -250,6 +250,7 @@ void renderer_stop(Renderer *renderer, int64_t now)
     scheduler_clear(&renderer->scheduler);
     count_failures(renderer);
     renderer->scheduler.stages = (List){0};
+    renderer->scheduler.thru = NULL;
     mixer_flush(renderer->scheduler.mixer);
     for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
         renderer->inputs[i].ended = true;

@@ -144,9 +144,12 @@ void scheduler_advance(Scheduler *scheduler, int64_t until)
     Work *work = scheduler->pools->work;
     Mixer *mixer = scheduler->mixer;
     scheduler->until = until;
+    const bool stage_is_done = scheduler->thru && stage_run_through(scheduler->thru, until);
     // One loop, as it cannot be foreseen whether a task begins a new instant.
-    for (Task *task = NULL;
-         !scheduler->stages.first && (task = agenda_first(&scheduler->agenda));) {
+    for (Task *task = NULL; stage_is_done || !scheduler->stages.first;) {
+        if (!(task = agenda_first(&scheduler->agenda))) {
+            return;
+        }
         const int64_t due = time_max(task->due, scheduler->now);
         if (due > until || mixer->refused || work_is_spent(work)) {
             return;

@@ -34,6 +34,7 @@ typedef struct {
     uint64_t voices_opened;
     bool no_short_cut;
     bool live;
+    bool thru;        // The program plays one live input on arrival, through one stage at most.
     Repeats *repeats; // NULL if no voice has a twin.
     Tape *cue_tapes;  // One for each switch of the catalogue.
     SettingValue settings[SETTING_LIMIT];
@@ -74,6 +75,7 @@ typedef struct {
     List voices;        // Spawners too.
     size_t busy;        // How many of them do more than turn knobs.
     int64_t hands_over; // For a stage's: from when its tile is over, if another goes on from there.
+    StageRun *thru;     // Its only stage, if that and its one voice play all on arrival. Else NULL.
     List stages;        // The live ones that it keeps in step.
 } Scheduler;
 

@@ -189,6 +189,18 @@ void stages_advance(Scheduler *scheduler)
     }
 }
 
+bool stage_run_through(StageRun *run, int64_t until)
+{
+    Scheduler *scheduler = &run->scheduler;
+    if (!scheduler->busy || agenda_first(&scheduler->agenda) || until >= run->tempo_until) {
+        return false;
+    }
+    scheduler->now = time_max(scheduler->now, until);
+    chain_advance(run->chain, until);
+    record(run);
+    return true;
+}
+
 static bool is_last_pass(const StagePlan *plan, const Passes *passes)
 {
     bool last = plan->follows != 0 && !plan->cued;
@@ -239,6 +251,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     tape->context = run;
     if (run->parent) {
         list_append(&parent->stages, &run->in_scheduler);
+        parent->thru = parent->pools->thru && scheduler->lag == 0 ? run : NULL;
     }
     chain_reset(run->chain, scheduler->origin, pool->home, pool->stages->tempo);
     scheduler_start(scheduler, passes, plan->start, false);
@@ -252,6 +265,7 @@ void run_stop(StageRun *run)
     recorder_clear(run->output.recorder);
     if (run->parent) {
         list_remove(&run->parent->stages, &run->in_scheduler);
+        run->parent->thru = NULL;
     }
     list_remove(&run->pool->working, &run->in_pool);
 }

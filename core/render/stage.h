@@ -78,4 +78,8 @@ const PluginCounts *stage_pool_counts(const StagePool *pool);
 int64_t stages_deadline(const Scheduler *scheduler);
 void stages_advance(Scheduler *scheduler);
 
+// The short way for a stage that needs no keeping in step: it does all that is due up to `until` at
+// once. False if it cannot now.
+bool stage_run_through(StageRun *run, int64_t until);
+
 #endif
