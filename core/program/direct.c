@@ -30,9 +30,9 @@ void direct_tables(const Command *command, NoteTables tables[MIDI_CHANNELS])
             tables[channel] = tables[channel - 1];
             continue;
         }
-        for (uint8_t i = 0; i < MIDI_KEYS; i++) {
-            const uint8_t gained = gain_velocity(gain, i);
-            tables[channel].keys[i] = direct_key(command, lane, i);
+        for (int i = 0; i < MIDI_KEYS; i++) {
+            const uint8_t gained = gain_velocity(gain, (uint8_t)i);
+            tables[channel].keys[i] = direct_key(command, lane, (uint8_t)i);
             tables[channel].velocities[i] = lane->map ? lane->map->velocities[gained] : gained;
         }
         tables[channel].velocities[0] = 0;

@@ -83,8 +83,8 @@ bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEven
     } else if (type == TYPE_CONTROL && event->data1 == CC_PORTAMENTO_KEY) {
         event->data2 = lane_nearest_key(lane, event->data2);
     } else if (type == TYPE_CONTROL && event->data1 == CC_RESET) {
-        for (uint8_t pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
-            move_pedal(pedals, event, pedal, 0);
+        for (int pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
+            move_pedal(pedals, event, (uint8_t)pedal, 0);
         }
     } else if (type == TYPE_SYSEX && midi_reset_standard(event)) {
         for (int i = 0; i < MIDI_CHANNELS * PEDAL_KINDS; i++) {
@@ -94,4 +94,12 @@ bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEven
         }
     }
     return true;
+}
+
+bool direct_passes(const Direct *direct, uint8_t status, uint8_t data1)
+{
+    const MidiType type = midi_type(&(MidiEvent){.word = word_of(status, data1, 0)});
+    return type > TYPE_PEDAL && direct->command->types & TYPE_BIT(type) &&
+           direct->command->lanes[status & 0x0F].kept &&
+           !(type == TYPE_CONTROL && (data1 == CC_PORTAMENTO_KEY || data1 == CC_RESET));
 }

@@ -16,14 +16,18 @@
 
 enum {
     KEYS = MIDI_CHANNELS * MIDI_KEYS,
-    NOTE_STATUSES = 2 * MIDI_CHANNELS,
+    STATUSES = MIDI_SYSEX - MIDI_NOTE_OFF,
+    SLOTS = KEYS + MIDI_KEYS,
     USABLE = KEYS,
     BEGINS = 0x80,
+    USES_FOR_A_ROW = 8,
 };
 
-// What becomes of the data bytes of one status.
+// What becomes of the data bytes of one status. Controllers and bends take the way of notes, since
+// a branch for them would cost more: their slots lie past the keys, and never have an owner.
 typedef struct {
-    uint16_t keys[MIDI_KEYS];  // USABLE plus the output's channel and key, or 0.
+    Word owner;                // The fields of the message that make one.
+    uint16_t slots[MIDI_KEYS]; // USABLE plus the output's channel and key, or 0 for the slow way.
     uint8_t values[MIDI_KEYS]; // With BEGINS for an on.
 } Row;
 
@@ -38,8 +42,9 @@ typedef struct {
 typedef struct {
     const Direct *direct;
     NoteTables tables[MIDI_CHANNELS];
-    Row rows[NOTE_STATUSES]; // By status, from note-off.
-    SoloKey keys[KEYS];
+    Row rows[STATUSES]; // From note-off.
+    uint8_t uses[STATUSES];
+    SoloKey keys[SLOTS];
     Mixer *mixer;
     Holder holder;
     uint32_t *mixed; // For each track, how many of its notes the holder has.
@@ -109,25 +114,6 @@ static void hand_to_mixer(Mixing *mixing, SoloKey *solo)
     *solo = (SoloKey){WITH_MIXER, .count = owner != 0};
 }
 
-// Until then its rows send every note the slow way, so a channel that has none costs nothing.
-static void open_channel(Mixing *mixing, size_t channel)
-{
-    if (mixing->channels >> channel & 1) {
-        return;
-    }
-    const NoteTables *tables = &mixing->tables[channel];
-    Row *off = &mixing->rows[channel];
-    Row *on = &mixing->rows[MIDI_CHANNELS + channel];
-    mixing->channels |= 1U << channel;
-    for (size_t i = 0; i < MIDI_KEYS; i++) {
-        const uint8_t key = tables->keys[i];
-        off->keys[i] = on->keys[i] =
-            key < MIDI_KEYS ? (uint16_t)(USABLE + channel * MIDI_KEYS + key) : 0;
-        off->values[i] = (uint8_t)i;
-        on->values[i] = i > 0 ? BEGINS | tables->velocities[i] : 0;
-    }
-}
-
 // A note that is left out still takes its off. Its hold has no key.
 static void begin_note(Mixing *mixing, Word on)
 {
@@ -135,7 +121,7 @@ static void begin_note(Mixing *mixing, Word on)
     const uint8_t key = mixing->tables[channel].keys[word_data1(on)];
     const uint8_t velocity = mixing->tables[channel].velocities[word_data2(on)];
     if (key < MIDI_KEYS && velocity > 0) {
-        open_channel(mixing, channel);
+        mixing->channels |= 1U << channel;
         strike(mixing, on, key, velocity);
         return;
     }
@@ -207,6 +193,34 @@ static void close_notes(Mixing *mixing, uint16_t track)
     }
 }
 
+static void fill_row(Mixing *mixing, uint8_t status)
+{
+    const size_t channel = status & 0x0FU;
+    const NoteTables *tables = &mixing->tables[channel];
+    const bool notes = status < MIDI_KEY_PRESSURE;
+    Row *row = &mixing->rows[status - MIDI_NOTE_OFF];
+    row->owner = notes ? WORD_OWNER : 0;
+    for (size_t i = 0; i < MIDI_KEYS; i++) {
+        const bool usable =
+            notes ? tables->keys[i] < MIDI_KEYS : direct_passes(mixing->direct, status, (uint8_t)i);
+        const size_t slot = notes ? channel * MIDI_KEYS + tables->keys[i] : KEYS + i;
+        const bool begins = (status & 0xF0) == MIDI_NOTE_ON && i > 0;
+        row->slots[i] = (uint16_t)(usable ? USABLE + slot : 0);
+        row->values[i] = (uint8_t)(begins ? BEGINS | tables->velocities[i] : i);
+    }
+}
+
+// Filling a row pays after some messages. For notes, the channel must also be known to have some.
+static void count_use(Mixing *mixing, uint8_t status)
+{
+    uint8_t *uses = &mixing->uses[status - MIDI_NOTE_OFF];
+    if (*uses < USES_FOR_A_ROW &&
+        (status >= MIDI_CONTROL || mixing->channels >> (status & 0x0F) & 1) &&
+        ++*uses == USES_FOR_A_ROW) {
+        fill_row(mixing, status);
+    }
+}
+
 static void play_event(Mixing *mixing, MidiEvent *event)
 {
     const Command *command = mixing->direct->command;
@@ -218,6 +232,9 @@ static void play_event(Mixing *mixing, MidiEvent *event)
     }
     if (!command_takes(command, type, event->track)) {
         return;
+    }
+    if (type >= TYPE_NOTE) {
+        count_use(mixing, event->status);
     }
     if (type == TYPE_NOTE || type == TYPE_KEY_PRESSURE) {
         if (command->lanes[event->status & 0x0F].kept) {
@@ -245,18 +262,18 @@ play_solo_notes(Mixing *mixing, MidiEvent *event, const MidiEvent *end, bool mov
     uint32_t number = mixer->sent + mixer->count;
     for (; event < end; event++, room++, number++) {
         const size_t row = (size_t)event->status - MIDI_NOTE_OFF;
-        if (row >= NOTE_STATUSES) {
+        if (row >= STATUSES) {
             break;
         }
-        const size_t key = (size_t)mixing->rows[row].keys[event->data1] - USABLE;
+        const size_t key = (size_t)mixing->rows[row].slots[event->data1] - USABLE;
         const uint8_t value = mixing->rows[row].values[event->data2];
-        if (key >= KEYS || value == BEGINS) {
+        if (key >= SLOTS || value == BEGINS) {
             break;
         }
         const int64_t now =
             moves ? time_map_near(&mixing->direct->time_map, event->time) : event->time;
         const Word on = -(Word)(value / BEGINS);
-        const Word owner = event->word & WORD_OWNER;
+        const Word owner = event->word & mixing->rows[row].owner;
         SoloKey *solo = &mixing->keys[key];
         if (__builtin_expect((solo->owner != (owner & ~on) && !is_given_back(solo, on)) ||
                                  solo->since == now + 1,
@@ -290,12 +307,11 @@ static __attribute__((noinline)) MidiEvent *play_moved(Mixing *mixing, MidiEvent
 static void play_run(Mixing *mixing, MidiEvent *event, const MidiEvent *end)
 {
     const Direct *direct = mixing->direct;
-    const bool all_notes =
-        direct->command->track < 0 && command_takes(direct->command, TYPE_NOTE, 0);
+    const bool all_tracks = direct->command->track < 0;
     Mixer *mixer = mixing->mixer;
     while (event < end) {
         // Past that many, mixer_move() looks for the end of an instant to flush at.
-        const ptrdiff_t room = all_notes ? BATCH_ENOUGH - (ptrdiff_t)mixer->count : 0;
+        const ptrdiff_t room = all_tracks ? BATCH_ENOUGH - (ptrdiff_t)mixer->count : 0;
         const MidiEvent *stop = room <= 0 ? event : end - event < room ? end : event + room;
         event = (direct->moves ? play_moved : play_in_place)(mixing, event, stop);
         if (event < end) {

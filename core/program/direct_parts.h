@@ -47,6 +47,10 @@ size_t pedals_lift(const Pedals *pedals, const Direct *direct);
 bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEvent *event,
                    uint8_t bytes[4]);
 
+// Whether direct_change() would leave all channel messages of that status and first data byte as
+// they are, and need not see them.
+bool direct_passes(const Direct *direct, uint8_t status, uint8_t data1);
+
 // direct_tracks.c and direct_mixed.c. False when memory runs out.
 
 bool direct_by_track(const Direct *direct, Arena *arena, Losses *losses);

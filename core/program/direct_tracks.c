@@ -50,9 +50,9 @@ static void make_tables(Tables *tables, const Command *command)
             tables->rows[on] = tables->rows[on - 1];
             continue;
         }
-        for (uint8_t value = 0; value < MIDI_KEYS; value++) {
+        for (int value = 0; value < MIDI_KEYS; value++) {
             tables->rows[off].keys[value] = tables->rows[on].keys[value] = own[off].keys[value];
-            tables->rows[off].velocities[value] = (Velocity){value, false, -1};
+            tables->rows[off].velocities[value] = (Velocity){(uint8_t)value, false, -1};
             tables->rows[on].velocities[value] = (Velocity){
                 own[off].velocities[value], value > 0 && moves_drums, value > 0 ? 1 : -1};
         }
@@ -139,9 +139,9 @@ static void close_notes(const Copier *copier, Side *side, size_t track, int64_t 
         if (copier->unkept_channels >> channel & 1 || memcmp(open, none, sizeof none) == 0) {
             continue;
         }
-        for (uint8_t key = 0; key < MIDI_KEYS; key++) {
+        for (int key = 0; key < MIDI_KEYS; key++) {
             const Word off =
-                word_of((uint8_t)(MIDI_NOTE_OFF | channel), key, MIDI_RELEASE_VELOCITY);
+                word_of((uint8_t)(MIDI_NOTE_OFF | channel), (uint8_t)key, MIDI_RELEASE_VELOCITY);
             side->losses.counts[CLOSED_NOTES] += (uint64_t)open[key];
             while (open[key] > 0) {
                 copy_event(copier, side, (MidiEvent){tick, .word = off | (Word)track << AT_TRACK});
