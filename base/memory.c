@@ -84,7 +84,9 @@ static Block *block_in_large_pages(size_t size)
         munmap(room, before);
     }
     munmap(room + before + whole, MEMORY_LARGE_PAGE - before);
-    madvise(room + before, whole, MADV_HUGEPAGE);
+    // A last page that would be mostly empty is left in small ones.
+    madvise(room + before, whole - size > MEMORY_LARGE_PAGE / 2 ? whole - MEMORY_LARGE_PAGE : whole,
+            MADV_HUGEPAGE);
     Block *block = (Block *)(void *)(room + before);
     *block = (Block){&mapped, whole - MARGIN};
     return block;

@@ -2,7 +2,7 @@
 // in one go, track after track, and a stable radix sort puts them in the order of their ticks.
 // They stay packed until they are asked for, so that little passes from one core to the other.
 #include "base/memory.h"
-#include "midi/file/packed.h"
+#include "midi/file/skim.h"
 
 #include <string.h>
 
@@ -318,14 +318,17 @@ static void turn_runs(SmfMerge *merge)
 static void unpack(const Run *run, int64_t from, const Packed *items, size_t count,
                    MidiEvent *events)
 {
-    const MidiEvent *others = run->others;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        const Packed item = items[i];
-        if (__builtin_expect(word_status(item) == 0, false)) {
-            events[i] = others[word_track(item)];
-        } else {
-            events[i] = (MidiEvent){from + packed_offset(item), .word = packed_word(item)};
+    enum { STEP = 8 }; // Past what stopped the skimmer.
+    const bool skims = smf_can_skim();
+    for (size_t i = 0; i < count;) {
+        i += skims ? smf_skim_unpack(items + i, count - i, from, events + i) : 0;
+        for (const size_t stop = skims && i + STEP < count ? i + STEP : count; i < stop; i++) {
+            const Packed item = items[i];
+            if (__builtin_expect(word_status(item) == 0, false)) {
+                events[i] = run->others[word_track(item)];
+            } else {
+                events[i] = (MidiEvent){from + packed_offset(item), .word = packed_word(item)};
+            }
         }
     }
 }

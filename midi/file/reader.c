@@ -24,7 +24,7 @@ SmfReader smf_read_long(SmfReader reader, MidiEvent *event)
 void smf_pass_messages(SmfReader *reader, const uint8_t *end)
 {
     const bool skims = smf_can_skim();
-    for (MidiEvent event; *reader->at < MIDI_SYSEX && smf_read(reader, &event);) {
+    for (MidiEvent event; reader->at && *reader->at < MIDI_SYSEX && smf_read(reader, &event);) {
         if (skims) {
             smf_skim(reader, end, UINT16_MAX);
         }
@@ -37,7 +37,7 @@ size_t smf_read_packed(SmfReader *reader, const uint8_t *end, TickSpan span, Pac
     const bool skims = smf_can_skim();
     size_t count = 0;
     SmfReader own = *reader; // Stays in registers.
-    while (own.tick < span.before && count < room && *own.at < MIDI_SYSEX) {
+    while (own.at && own.tick < span.before && count < room && *own.at < MIDI_SYSEX) {
         size_t skimmed = 0;
         if (skims && midi_has_two_values(*own.at & 0x80 ? *own.at : own.running)) {
             *reader = own;

@@ -8,7 +8,6 @@
 
 #if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
 #include <immintrin.h>
-#include <stdatomic.h>
 #include <sys/platform/x86.h>
 
 #define VECTOR __attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt")))
@@ -16,17 +15,10 @@
 
 enum { WINDOW = 64, LANES = 16, PREFETCH = 16 * WINDOW };
 
-// Asking the C library each time would cost as much as a short skim.
 bool smf_can_skim(void)
 {
-    static atomic_int known; // 1 if it cannot, and 2 if it can.
-    int answer = atomic_load_explicit(&known, memory_order_relaxed);
-    if (answer == 0) {
-        answer = 1 + (CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512_VBMI) &&
-                      CPU_FEATURE_ACTIVE(AVX512_VBMI2) && CPU_FEATURE_ACTIVE(BMI2));
-        atomic_store_explicit(&known, answer, memory_order_relaxed);
-    }
-    return answer == 2;
+    return CPU_FEATURE_ACTIVE(AVX512BW) && CPU_FEATURE_ACTIVE(AVX512_VBMI) &&
+           CPU_FEATURE_ACTIVE(AVX512_VBMI2) && CPU_FEATURE_ACTIVE(BMI2);
 }
 
 // A bit for each byte whose low half is in a set of 16.
@@ -201,6 +193,33 @@ VECTOR size_t smf_skim_packed(SmfReader *reader, const uint8_t *end, TickSpan sp
     reader->tick = span.from + _mm512_cvtsi512_si32(offset);
     return count;
 }
+
+VECTOR size_t smf_skim_unpack(const Packed *packed, size_t count, int64_t from, MidiEvent *events)
+{
+    _Static_assert(sizeof *events == 32 && offsetof(MidiEvent, word) == 24, "two fill a vector");
+    enum { AT_ONCE = 8, TIMES_AND_WORDS = 0x99 };
+    const __m512i statuses = _mm512_set1_epi64((int64_t)word_of(0xFF, 0, 0));
+    const __m512i fields = _mm512_set1_epi64((int64_t)packed_word(UINT64_MAX));
+    const __m512i first_two = _mm512_set_epi64(AT_ONCE + 1, 0, 0, 1, AT_ONCE, 0, 0, 0);
+    size_t done = 0;
+    for (; done + AT_ONCE <= count; done += AT_ONCE) {
+        const __m512i items = _mm512_loadu_si512(packed + done);
+        if (_mm512_testn_epi64_mask(items, statuses)) {
+            break;
+        }
+        const __m512i offsets = (_mm512_srli_epi64(items, AT_PORT) & _mm512_set1_epi64(0xFF)) |
+                                _mm512_slli_epi64(_mm512_srli_epi64(items, AT_SPARE), 8);
+        const __m512i times = _mm512_add_epi64(offsets, _mm512_set1_epi64(from));
+#pragma GCC unroll 4
+        for (int i = 0; i < AT_ONCE; i += 2) {
+            const __m512i places = _mm512_add_epi64(first_two, _mm512_set1_epi64(i));
+            _mm512_storeu_si512(
+                events + done + i,
+                _mm512_maskz_permutex2var_epi64(TIMES_AND_WORDS, times, places, items & fields));
+        }
+    }
+    return done;
+}
 #else
 bool smf_can_skim(void)
 {
@@ -218,6 +237,12 @@ size_t smf_skim_packed(SmfReader *reader, const uint8_t *end, TickSpan span, Pac
                        size_t room)
 {
     (void)reader, (void)end, (void)span, (void)packed, (void)room;
+    return 0;
+}
+
+size_t smf_skim_unpack(const Packed *packed, size_t count, int64_t from, MidiEvent *events)
+{
+    (void)packed, (void)count, (void)from, (void)events;
     return 0;
 }
 #endif

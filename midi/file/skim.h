@@ -17,4 +17,8 @@ size_t smf_skim(SmfReader *reader, const uint8_t *end, uint16_t channels);
 size_t smf_skim_packed(SmfReader *reader, const uint8_t *end, TickSpan span, Packed *packed,
                        size_t room);
 
+// Makes events of packed messages, eight at a time, until it meets one with no status. Returns how
+// many. `from` is the start of their span.
+size_t smf_skim_unpack(const Packed *packed, size_t count, int64_t from, MidiEvent *events);
+
 #endif

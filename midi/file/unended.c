@@ -80,10 +80,11 @@ static void search_track(void *context, size_t track, int side_number)
          channels; channels &= channels - 1) {
         const uint8_t channel = (uint8_t)__builtin_ctz(channels);
         uint64_t *tallies = &side->tallies[(size_t)channel * MIDI_KEYS];
-        for (uint8_t key = 0; key < MIDI_KEYS; key++) {
+        for (int key = 0; key < MIDI_KEYS; key++) {
             if (tallies[key] & TALLY_COUNT) {
-                add_key(side, (UnendedKey){(Word)track << AT_TRACK | word_of(channel, key, 0),
-                                           (int64_t)(tallies[key] >> COUNT_BITS)});
+                add_key(side,
+                        (UnendedKey){(Word)track << AT_TRACK | word_of(channel, (uint8_t)key, 0),
+                                     (int64_t)(tallies[key] >> COUNT_BITS)});
                 tallies[key] = 0;
             }
         }
