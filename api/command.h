@@ -13,6 +13,10 @@ extern const char api_default_output[];
 // Only reads a program, for the errors that no input could mend.
 bool api_parse(const char *name, Bytes text, const Report *report);
 
+// Before compiling: it uses the plugins of `lender`, which are then found and checked once for many
+// programs. The lender must outlive it, and both belong to one thread.
+void api_borrow_plugins(Tuile *tuile, Tuile *lender);
+
 // Whether a compiled program makes sound, and whether a file's name says that it is sound.
 bool api_makes_sound(const Tuile *tuile);
 bool api_names_sound(const char *path);

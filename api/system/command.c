@@ -63,3 +63,8 @@ const char *api_panic_input(const Tuile *tuile)
 {
     return tuile->panic.input;
 }
+
+void api_borrow_plugins(Tuile *tuile, Tuile *lender)
+{
+    tuile->options.plugins = &lender->plugins;
+}

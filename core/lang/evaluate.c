@@ -226,7 +226,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
         return EVALUATION_FAILED;
     }
     // A plugin that the user named must not lose its function to a built-in unnoticed.
-    if (world->plugins && !plugin_builtins(arena, world->plugins, &(PluginBuiltins){0}, report)) {
+    if (world->plugins && !plugin_builtins_kept(world->plugins, &(PluginBuiltins){0}, report)) {
         return EVALUATION_FAILED;
     }
     evaluator.uncounted = arena->size;

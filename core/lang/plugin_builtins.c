@@ -136,3 +136,19 @@ bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plu
     *plugin_functions = (PluginBuiltins){functions, count};
     return true;
 }
+
+bool plugin_builtins_kept(Registry *registry, PluginBuiltins *plugin_functions,
+                          const Report *report)
+{
+    if (registry->builtins_of != registry->count) {
+        PluginBuiltins *made = ARENA_NEW(&registry->arena, PluginBuiltins, 1);
+        if (made ? !plugin_builtins(&registry->arena, registry, made, report)
+                 : !report_no_memory(report)) {
+            return false;
+        }
+        registry->builtins = made;
+        registry->builtins_of = registry->count;
+    }
+    *plugin_functions = registry->builtins ? *registry->builtins : (PluginBuiltins){0};
+    return true;
+}

@@ -10,7 +10,7 @@ enum {
     PLUGIN_DURATION_LIMIT = 100000, // Units of the time base.
 };
 
-typedef struct {
+typedef struct PluginBuiltins {
     const Builtin *functions; // In the order of the registry.
     size_t count;
 } PluginBuiltins;
@@ -18,6 +18,10 @@ typedef struct {
 // Makes a function of each transform loaded so far. Fails if the language already has its name.
 bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plugin_functions,
                      const Report *report);
+
+// The same, but the registry keeps them for the next program that uses it.
+bool plugin_builtins_kept(Registry *registry, PluginBuiltins *plugin_functions,
+                          const Report *report);
 
 // Whether a built-in or a part of the library is called this.
 bool plugin_name_is_taken(const char *name);

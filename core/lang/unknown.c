@@ -68,7 +68,7 @@ bool find_plugin_builtin(Evaluator *evaluator, const char *name, const Builtin *
     PluginBuiltins *plugin_functions = &evaluator->plugin_functions;
     if (registry && plugin_functions->count == 0 &&
         !(registry_search(registry, evaluator->report) &&
-          plugin_builtins(evaluator->arena, registry, plugin_functions, evaluator->report))) {
+          plugin_builtins_kept(registry, plugin_functions, evaluator->report))) {
         return false;
     }
     *function = NULL;

@@ -14,6 +14,9 @@ struct Registry {
     size_t count;
     bool searched;
     bool (*find_more)(Registry *registry, const Report *report); // May be NULL.
+    // The language's functions for the first so many libraries: see core/lang/plugin_builtins.h.
+    struct PluginBuiltins *builtins;
+    size_t builtins_of;
 };
 
 // Of `library`, give the path, and the handle if there is one: that is taken over whatever

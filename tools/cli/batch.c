@@ -60,11 +60,14 @@ static bool write_result(Tuile *tuile, const Job *job, const Report *report)
                : tuile_render(tuile, job->outputs[sound]);
 }
 
-static bool render_one(const Batch *batch, Job *job)
+static bool render_one(const Batch *batch, Tuile *lender, Job *job)
 {
     const Report report = {say, job};
     const ProgramText *program = &batch->program;
     Tuile *tuile = tuile_new(say, job);
+    if (tuile && lender) {
+        api_borrow_plugins(tuile, lender);
+    }
     const bool done =
         tuile ? request_options(tuile, &batch->common) == EXIT_DONE &&
                     tuile_add_file(tuile, NULL, job->input) &&
@@ -80,9 +83,14 @@ static bool render_one(const Batch *batch, Job *job)
 static void *work(void *context)
 {
     Batch *batch = context;
+    // Finding and checking the plugins takes longer than rendering a song, so one Tuile keeps them.
+    // Without it, each file finds its own.
+    Tuile *lender = tuile_new(NULL, NULL);
+    const bool lends = lender && request_options(lender, &batch->common) == EXIT_DONE;
     for (size_t i = 0; (i = batch->next++) < batch->count;) {
-        batch->failures += !render_one(batch, &batch->jobs[i]);
+        batch->failures += !render_one(batch, lends ? lender : NULL, &batch->jobs[i]);
     }
+    tuile_free(lender);
     return NULL;
 }
 
