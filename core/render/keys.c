@@ -75,8 +75,9 @@ void key_strike_again(Mixer *mixer, Hold *hold, NoteName name, Word on)
         key->path == name.path && (name.unordered || (int32_t)(name.serial - key->serial) > 0);
     hold->note.place = on & WORD_PLACE;
     hold->struck = false;
-    if (key->holds.first && (key->mixed || !same_path ||
-                             OWNER_OF(key->holds.first, Hold, on_key)->family != name.family)) {
+    if (key->holds.first &&
+        (key->mixed || !same_path ||
+         (OWNER_OF(key->holds.first, Hold, on_key)->family ^ name.family) > FAMILY_DRUM)) {
         strike_mixed(mixer, key, hold, on);
     } else if (same_path || !revive_strike(mixer, key, hold, word_data2(on))) {
         key_send_on(mixer, key, hold, on);

@@ -68,7 +68,7 @@ static void invent_program(uint64_t *seed, char text[PROGRAM_SIZE])
 
 static size_t invent_event(uint64_t *seed, int tick, bool drums, char *line)
 {
-    enum { DRUM_LINES = 1 }; // The last of these.
+    enum { DRUM_LINES = 2 }; // The last of these.
     static const char *const rare[] = {
         "key d major",
         "key f minor",
@@ -77,6 +77,9 @@ static size_t invent_event(uint64_t *seed, int tick, bool drums, char *line)
         "program 3 channel 2",
         "program 3 channel 10",
         "cc 0 0 channel 10",
+        "cc 0 127 channel 10",
+        "cc 0 127 channel 2",
+        "sysex F0 41 10 42 12 40 12 15 01 18 F7",
     };
     static const int keys[] = {0, 1, 60, 61, 62, 126, 127};
     static const int channels[] = {1, 2, 2, 10};
