@@ -94,7 +94,7 @@ typedef struct {
     bool sets_up;      // The program plays no note of its source, so what that sets is for others.
     bool has_twin;     // Another command plays the same reading.
     bool is_continued; // Where a window closes, another goes on with its reading.
-    bool takes_turns;  // It is one of those, or goes on from one.
+    bool has_kin;      // It is one of those, or goes on from one.
     bool hands_over;   // It feeds a stage whose reader is continued.
 
     const Lane *lanes;      // One for each channel.

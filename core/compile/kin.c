@@ -79,7 +79,7 @@ static void mark_group(const Member *members, size_t count, Catalogue *catalogue
                             (i + 1 < count && members[i + 1].reading.opens < ends - READING_SLACK);
         reach = fmax(reach, ends);
         catalogue->has_twins |= command->has_twin;
-        command->takes_turns = command->is_continued || count > 1;
+        command->has_kin = command->is_continued || count > 1;
     }
 }
 

@@ -250,7 +250,11 @@ static void give_up_bend(Mixer *mixer, const Seat *seat)
 static void carry_to_kin(Mixer *mixer, const Seat *seat, Lever lever, LeverValue value, bool twins)
 {
     const bool open = holder_is_open(seat->holder, mixer);
+    if (!seat->holder->has_kin) {
+        return;
+    }
     FOR_EACH_SEAT (other, seat->channel->seats, on_channel) {
+        mixer->options.work->done += WORK_LOOK;
         if (other != seat && other->origin == seat->origin &&
             (twins || holder_is_open(other->holder, mixer) != open) &&
             holders_are_kin(seat->holder, other->holder)) {

@@ -49,7 +49,7 @@ static __attribute__((noinline)) bool play_slowly(Voice *voice)
     const Command *command = voice->bound->command;
     const bool takes_turns = command->has_twin
                                  ? record->type >= TYPE_PEDAL || record->type == TYPE_SYSEX
-                                 : command->takes_turns && record->type == TYPE_PEDAL;
+                                 : command->has_kin && record->type == TYPE_PEDAL;
     if (is_restored(record) && record->time <= voice->last) {
         skip_restored(voice);
         return true;

@@ -19,7 +19,8 @@ typedef struct {
     // For a loop: a bit for each channel on which an earlier pass was a copy. Else NULL.
     uint16_t *copied;
     bool echoes;  // It began after the piece did, so what it sets up may be set up already.
-    bool sets_up; // For these three, see Command.
+    bool sets_up; // For these four, see Command.
+    bool has_kin;
     bool has_twin;
     bool is_continued;
 } Holder;

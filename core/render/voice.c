@@ -70,6 +70,7 @@ void voice_open(Voice *voice)
     voice->holder.echoes = scheduler->now > 0;
     voice->holder.copied = bound->copied;
     voice->holder.sets_up = command->sets_up;
+    voice->holder.has_kin = command->has_kin;
     voice->holder.has_twin = command->has_twin;
     voice->holder.is_continued = command->is_continued;
     voice_aim(voice, &window);
