@@ -96,12 +96,21 @@ static bool is_live(const TuileProgram *program, const Report *report)
                         "an engine needs a program compiled with the option live and no file");
 }
 
+static bool make_room_for_sysex(TuileEngine *engine, const Program *program)
+{
+    if (program->media && !engine->long_sysex) {
+        engine->long_sysex = arena_array(&engine->arena, 1 + MIDI_SYSEX_LIMIT, 1);
+    }
+    return !program->media || engine->long_sysex || report_no_memory(&engine->notifier.report);
+}
+
 bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size_t *routes)
 {
     USE_MEMORY(&engine->allocator);
     Wiring wiring = {0};
     if (!is_live(program, &engine->notifier.report) ||
-        !wire(engine, tuile_of(program)->program, routes, &wiring)) {
+        !wire(engine, tuile_of(program)->program, routes, &wiring) ||
+        !make_room_for_sysex(engine, tuile_of(program)->program)) {
         return false;
     }
     tuile_engine_collect(engine);
@@ -151,7 +160,6 @@ static bool name_ports(TuileEngine *engine, const Program *program)
                 arena_string(&engine->arena, list->outputs[i], strlen(list->outputs[i]));
         }
     }
-    engine->sysex = arena_array(&engine->arena, 1 + MIDI_SYSEX_LIMIT, 1);
     return engine->arena.failures == 0 || report_no_memory(&engine->notifier.report);
 }
 

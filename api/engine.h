@@ -21,9 +21,10 @@ struct TuileEngine {
     EngineLosses told;
 
     _Atomic(ProgramInstance *) prepared;
+    _Atomic(uint8_t *) long_sysex; // Room for any, once a program has had a file.
 
     // The audio thread's.
-    uint8_t *sysex;     // Room for one that is being sent, with its F0.
+    uint8_t short_sysex[1 + BATCH_BYTES]; // Room for one that is being sent, with its F0.
     Transport count_in; // What a song that is rolling towards its start will then be,
     bool counts_in;     // if there is one.
 };

@@ -9,6 +9,19 @@
 #define LAST_POSITION (TIME_FAR / 32)
 static const double last_beat = 1e8;
 
+// One that is too long for a mixer's batch comes straight from a file, or else from a tape's copy,
+// which has its F0 already.
+static const uint8_t *whole_sysex(TuileEngine *engine, const MidiEvent *event)
+{
+    uint8_t *room = event->size <= BATCH_BYTES ? engine->short_sysex : engine->long_sysex;
+    if (!room) {
+        return event->bytes - 1;
+    }
+    room[0] = MIDI_SYSEX;
+    memcpy(room + 1, event->bytes, event->size);
+    return room;
+}
+
 static bool send_message(void *context, const MidiEvent *event)
 {
     TuileEngine *engine = context;
@@ -21,9 +34,7 @@ static bool send_message(void *context, const MidiEvent *event)
         midi.bytes = event->bytes;
         midi.size = event->size;
     } else if (event->status == MIDI_SYSEX) {
-        engine->sysex[0] = MIDI_SYSEX;
-        memcpy(engine->sysex + 1, event->bytes, event->size);
-        midi.bytes = engine->sysex;
+        midi.bytes = whole_sysex(engine, event);
         midi.size = 1 + event->size;
     }
     if (midi.size > 0) {

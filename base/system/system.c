@@ -7,10 +7,14 @@
 #include <time.h>
 #include <unistd.h>
 
-enum {
-    PRIORITY = 40,        // Under the threads of interrupts (50) and of audio servers.
-    STACK_SIZE = 1 << 20, // Small, since all of it is locked.
-};
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+enum { PRIORITY = 40 }; // Under the threads of interrupts (50) and of audio servers.
+
+// All of a stack is locked. Only a real-time thread runs plugins.
+enum { REAL_TIME_STACK = 1 << 20, OTHER_STACK = 128 << 10 };
 
 static int64_t read_clock(clockid_t clock)
 {
@@ -44,7 +48,11 @@ bool system_start_thread(pthread_t *thread, void *(*run)(void *), void *argument
     if (pthread_attr_init(&attributes) != 0) {
         return false;
     }
-    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+#ifdef M_ARENA_MAX
+    // Else its first malloc() maps 64 MiB, which count against the limit of locked memory.
+    mallopt(M_ARENA_MAX, 1);
+#endif
+    pthread_attr_setstacksize(&attributes, real_time ? REAL_TIME_STACK : OTHER_STACK);
     const sigset_t before = system_hold_signals();
     const bool started = pthread_create(thread, &attributes, run, argument) == 0;
     system_release_signals(&before);
@@ -57,6 +65,9 @@ bool system_start_thread(pthread_t *thread, void *(*run)(void *), void *argument
 
 void system_lock_memory(void)
 {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
     mlockall(MCL_CURRENT);
 }
 

@@ -30,7 +30,8 @@ Engine *engine_new(const EngineOptions *options, const Report *report)
                                  .merge_window = options->merge_window,
                                  .sink = {send_batch, engine}};
     if (!engine || !(engine->held = ARENA_NEW(&engine->arena, HeldKeys, options->inputs)) ||
-        !merger_init(&engine->merger, &engine->arena, mixing, options->notes) ||
+        !merger_init(&engine->merger, &engine->arena, mixing, options->notes,
+                     options->side_by_side ? 0 : INSTANCE_LIMIT) ||
         !instrument_init(&engine->inputs, &engine->arena, LIVE_SETTING_LIMIT)) {
         engine_free(engine);
         report_no_memory(report);

@@ -17,6 +17,19 @@ static const RenderLimits file_limits = {.voices = 1 << 17,
 // Live, for a program that remembers none of its input: with stages or cues, and with neither.
 enum { SHORT_HISTORY = 1 << 17, SHORTEST_HISTORY = 1 << 14 };
 
+// One voice can hold no more than its port has down, and a port has 2048 keys.
+enum { ONE_VOICE_NOTES = 2560, ONE_VOICE_HISTORY = 1 << 12 };
+
+// Scenes play one at a time. The others only ring out.
+enum {
+    SCENE_VOICES = 512,
+    SCENE_VOICES_A_COMMAND = 16,
+    SCENE_NOTES = 8192,
+    SCENE_HISTORY = 1 << 15
+};
+
+enum { VOICES_AN_INSTANCE = 256 };
+
 // A file render has room for each event of its files, and for what transforms make of it.
 enum { RECORDS_AN_EVENT = 2, STAGED_RECORDS_AN_EVENT = 16 };
 
@@ -32,6 +45,53 @@ static size_t larger(size_t a, size_t b)
     return a > b ? a : b;
 }
 
+static bool repeats_only_scenes(const CommandList *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *command = &list->commands[i];
+        for (int k = 0; k < command->level_count; k++) {
+            const Level *level = &command->levels[k];
+            if (level->kind == LEVEL_REPEAT && !(level->cues && level->cues->exclusive)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+// Whether all that it plays is MIDI from ports, with no repeat but scenes.
+static bool follows_player(const Program *program)
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    bool follows = !program->media && repeats_only_scenes(&program->compiled.list);
+    for (size_t i = 0; follows && i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        follows = source->live && !source_is_sound(source) &&
+                  (!source->plan || repeats_only_scenes(&source->plan->list));
+    }
+    return follows;
+}
+
+static RenderLimits live_limits_for(const Program *program)
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    const bool follows = follows_player(program);
+    RenderLimits limits = live_limits;
+    size_t history =
+        catalogue->stage_count + catalogue->switch_count > 0 ? SHORT_HISTORY : SHORTEST_HISTORY;
+    if (follows && catalogue->repeats) {
+        const size_t voices = SCENE_VOICES + SCENE_VOICES_A_COMMAND * catalogue->command_count;
+        limits.voices = voices < limits.voices ? voices : limits.voices;
+        limits.notes = SCENE_NOTES;
+        history = SCENE_HISTORY;
+    } else if (follows && catalogue->command_count == 1) {
+        limits.notes = ONE_VOICE_NOTES;
+        history = ONE_VOICE_HISTORY;
+    }
+    limits.history = program->needs.remembers == 0 ? history : limits.history;
+    return limits;
+}
+
 // Files that are known whole can be remembered and reversed whole.
 static void make_room_for_files(const Program *program, RenderLimits *limits, size_t an_event)
 {
@@ -45,12 +105,7 @@ static void make_room_for_files(const Program *program, RenderLimits *limits, si
 
 RenderOptions program_render_options(const Program *program)
 {
-    RenderLimits limits = program->options.live ? live_limits : file_limits;
-    const Catalogue *catalogue = &program->compiled.catalogue;
-    if (program->options.live && program->needs.remembers == 0) {
-        limits.history =
-            catalogue->stage_count + catalogue->switch_count > 0 ? SHORT_HISTORY : SHORTEST_HISTORY;
-    }
+    RenderLimits limits = program->options.live ? live_limits_for(program) : file_limits;
     for (const Medium *medium = program->media; medium; medium = medium->next) {
         limits.work += WORK_STEPS_AN_EVENT * medium->source->file->event_count;
     }
@@ -63,6 +118,20 @@ RenderOptions program_render_options(const Program *program)
         .counts_beats = program->base == BASE_BEATS,
         .tempo = {fine_ticks(program->beat), fine_ticks(program->bar), fine_ticks(program->second)},
         .limits = limits};
+}
+
+void render_limits_adjust(RenderLimits *limits, const RenderLimits *wanted)
+{
+    if (wanted->voices > limits->voices) {
+        limits->more_instances += (wanted->voices - limits->voices - 1) / VOICES_AN_INSTANCE + 1;
+    }
+    limits->voices = wanted->voices ? wanted->voices : limits->voices;
+    limits->notes = wanted->notes ? wanted->notes : limits->notes;
+    limits->history = wanted->history ? wanted->history : limits->history;
+    limits->pending = wanted->pending ? wanted->pending : limits->pending;
+    limits->passes = wanted->passes ? wanted->passes : limits->passes;
+    limits->work = wanted->work ? wanted->work : limits->work;
+    limits->plugins = wanted->plugins ? wanted->plugins : limits->plugins;
 }
 
 RenderOptions program_file_options(const Program *program, const RenderLimits *wanted)

@@ -21,17 +21,6 @@ typedef struct {
     Engine *engine; // With --as-live, it drives the renderer.
 } FileRun;
 
-void render_limits_adjust(RenderLimits *limits, const RenderLimits *wanted)
-{
-    limits->voices = wanted->voices ? wanted->voices : limits->voices;
-    limits->notes = wanted->notes ? wanted->notes : limits->notes;
-    limits->history = wanted->history ? wanted->history : limits->history;
-    limits->pending = wanted->pending ? wanted->pending : limits->pending;
-    limits->passes = wanted->passes ? wanted->passes : limits->passes;
-    limits->work = wanted->work ? wanted->work : limits->work;
-    limits->plugins = wanted->plugins ? wanted->plugins : limits->plugins;
-}
-
 Ratio program_duration(const Program *program, Duration duration)
 {
     return ratio_mul(duration.amount, duration.unit == UNIT_SECONDS ? program->second

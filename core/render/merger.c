@@ -4,8 +4,10 @@
 
 enum { NOTES_A_SEAT = 4, SPARE_SEATS = 1024 };
 
-bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes)
+bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes, size_t inputs)
 {
+    const size_t all_seats = inputs * options.ports * options.buses * MIDI_CHANNELS;
+    const size_t seats = notes / NOTES_A_SEAT + SPARE_SEATS;
     *merger = (Merger){0};
     options.table = &merger->table;
     options.holds = &merger->holds;
@@ -15,7 +17,8 @@ bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t note
     merger->mixer = mixer_new(arena, &options);
     return merger->mixer && notes_init(&merger->table, arena, false) &&
            pool_init(&merger->holds, arena, notes, sizeof(Hold)) &&
-           pool_init(&merger->seats, arena, notes / NOTES_A_SEAT + SPARE_SEATS, sizeof(Seat));
+           pool_init(&merger->seats, arena, inputs > 0 && all_seats < seats ? all_seats : seats,
+                     sizeof(Seat));
 }
 
 // Notes come as plain MIDI, in which an off ends the oldest on its key.

@@ -29,8 +29,8 @@ typedef struct {
 } MergerInput;
 
 // Of `options`, give the ports, buses, merge_window, live, has_tracks and sink. `notes` may sound
-// at once.
-bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes);
+// at once, and so many `inputs` be joined, or with 0 any number.
+bool merger_init(Merger *merger, Arena *arena, MixerOptions options, size_t notes, size_t inputs);
 
 void merger_join(Merger *merger, MergerInput *input);
 

@@ -123,7 +123,7 @@ typedef struct {
 static inline RecorderRun recorder_begin_run(Recorder *recorder)
 {
     const Chunk *chunk = recorder->tape.last;
-    const size_t room = (size_t)(chunk->begin + CHUNK_RECORDS - chunk->end);
+    const size_t room = (size_t)(chunk->limit - chunk->end);
     return (RecorderRun){recorder, *recorder->table, chunk->end,
                          recorder->tape.history->starved ? 0 : room, chunk->from};
 }

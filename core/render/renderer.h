@@ -27,6 +27,7 @@ typedef struct {
     size_t work;    // Steps in all. With `passes_renew` the run is live, and has no such limit.
     size_t plugins; // MiB for their instances and what they hold, or 0 for no limit.
     bool grows;     // It allocates as it plays, and so is not [real-time].
+    size_t more_instances; // Than usual, of each chain that has several. It rises with `voices`.
 } RenderLimits;
 
 typedef struct {

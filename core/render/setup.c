@@ -7,11 +7,11 @@ enum { KEY_TABLE_LIMIT = 1024 };
 
 // In bytes. SysEx from a port is copied, and again by each stage that it passes.
 enum {
-    HEAP_FOR_SYSEX = MIDI_SYSEX_LIMIT + MIDI_SYSEX_LIMIT / 8,
+    HEAP_FOR_SYSEX = MIDI_SYSEX_LIMIT + (4 << 10),
     HEAP_FOR_STAGES = 4 << 20,
     HEAP_A_TRANSFORM = 64 << 10,
-    HEAP_FOR_SETUP = 128 << 10,
-    HEAP_A_RECORD = 8, // Of history.
+    HEAP_A_CUED_TRANSFORM = 16 << 10, // Few of them play at once.
+    HEAP_A_RECORD = 8,                // Of history.
 };
 
 static size_t sweep(void *context)
@@ -63,16 +63,23 @@ static size_t plugin_bytes(const RenderLimits *limits)
 typedef struct {
     size_t tapes;
     size_t transforms;
+    size_t transform_bytes;
     bool has_ports;
 } Census;
 
-static Census census_of(const Catalogue *catalogue)
+static Census census_of(const Catalogue *catalogue, const RenderLimits *limits)
 {
-    Census census = {.tapes = catalogue->switch_count + stages_run_count(catalogue)};
+    Census census = {.tapes = catalogue->switch_count +
+                              stages_run_count(catalogue, limits->more_instances)};
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const Source *source = catalogue->sources[i];
         census.tapes += !source->plan && source->kind != SOURCE_PHRASE;
-        census.transforms += source->plan ? source->plan->stage_count : 0;
+        if (source->plan) {
+            census.transforms += source->plan->stage_count;
+            census.transform_bytes +=
+                source->plan->stage_count *
+                (source->plan->cued ? HEAP_A_CUED_TRANSFORM : HEAP_A_TRANSFORM);
+        }
         census.has_ports |= source->kind == SOURCE_INPUT && !source->file;
     }
     return census;
@@ -83,20 +90,17 @@ static bool reserve_heap(Renderer *renderer, Census census)
     const RenderLimits *limits = &renderer->limits;
     Heap *heap = &renderer->pools.heap;
     const size_t for_ports = census.has_ports ? HEAP_FOR_SYSEX : 0;
-    const size_t for_stages =
-        census.transforms > 0 ? HEAP_FOR_STAGES + HEAP_A_TRANSFORM * census.transforms : 0;
+    const size_t for_stages = census.transforms > 0 ? HEAP_FOR_STAGES + census.transform_bytes : 0;
     const size_t for_history = for_ports + for_stages > 0 ? HEAP_A_RECORD * limits->history : 0;
     heap_init_growing(heap, &renderer->arena, plugin_bytes(limits));
-    return limits->grows || heap_init(heap, &renderer->arena,
-                                      for_ports + for_stages + for_history +
-                                          (census.tapes > 0 ? HEAP_FOR_SETUP : 0));
+    return limits->grows || heap_init(heap, &renderer->arena, for_ports + for_stages + for_history);
 }
 
 static bool reserve(Renderer *renderer, size_t buses)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     const RenderLimits *limits = &renderer->limits;
-    const Census census = census_of(catalogue);
+    const Census census = census_of(catalogue, limits);
     Pools *pools = &renderer->pools;
     const size_t voices = (catalogue->repeats ? limits->voices : 0) + catalogue->command_count;
     // In an MPE zone, each channel of a voice may come to play on any other.
@@ -211,6 +215,7 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
                  buses,
                  options->tempo,
                  options->counts_beats,
+                 options->limits.more_instances,
                  options->limits.grows,
                  .limit = options->limits.grows ? plugin_bytes(&options->limits) : SIZE_MAX};
     Mixer *mixer = mixer_new(arena, &mixing);
@@ -261,10 +266,11 @@ Renderer *renderer_new(const Compiled *compiled, const RenderOptions *options, c
                      "or play it with tuile live --audio");
         return NULL;
     }
-    const size_t plugins =
-        options->limits.grows
-            ? 0
-            : stages_memory(&compiled->catalogue, count_buses(compiled, options)) >> 20;
+    const size_t plugins = options->limits.grows
+                               ? 0
+                               : stages_memory(&compiled->catalogue, options->limits.more_instances,
+                                               count_buses(compiled, options)) >>
+                                     20;
     if (plugins > options->limits.plugins && options->limits.plugins > 0) {
         report_error(report, NOWHERE,
                      "the instances of plugins need %zu MiB, more than the limit of %zu MiB: use "

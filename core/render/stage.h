@@ -16,9 +16,10 @@ typedef struct {
     const Supply *supplies;
     size_t buses;
     PluginTempo tempo;
-    bool counts_beats; // The time base.
-    bool grows;        // Instances are made as they are needed...
-    size_t limit;      // ...until they take so many bytes.
+    bool counts_beats;     // The time base.
+    size_t more_instances; // See RenderLimits.
+    bool grows;            // Instances are made as they are needed...
+    size_t limit;          // ...until they take so many bytes.
     Arena arena;
     size_t ports;    // The most that any stage has.
     List idle;       // Of StageRun. Any stage may use any of them.
@@ -26,8 +27,8 @@ typedef struct {
 } Stages;
 
 // How many runs may be at work at once, and the bytes that all instances take, unless they grow.
-size_t stages_run_count(const Catalogue *catalogue);
-size_t stages_memory(const Catalogue *catalogue, size_t buses);
+size_t stages_run_count(const Catalogue *catalogue, size_t more_instances);
+size_t stages_memory(const Catalogue *catalogue, size_t more_instances, size_t buses);
 
 // False when memory runs out. Free it even then, after its pools.
 bool stages_init(Stages *stages);

@@ -5,10 +5,11 @@
 
 // Live, all instances are made beforehand.
 enum {
-    INSTANCES = 24, // For a stage that follows a repeat, and some more for each of its readers.
+    INSTANCES = 48, // For a stage that follows a repeat, and some more for each of its readers.
+    CUED_INSTANCES = 24,
     INSTANCES_A_READER = 4,
     INSTANCE_LIMIT = 512,
-    RUNS_A_SCENE = 2, // Few scenes play at once: those of one switch share INSTANCES more.
+    RUNS_A_SCENE = 2, // Few scenes play at once: those of one switch share CUED_INSTANCES more.
 };
 
 // Each is `run`, whose link is its first field.
@@ -16,20 +17,21 @@ enum {
     for (StageRun *run = (StageRun *)(pool)->working.first; run;                                   \
          run = (StageRun *)run->in_pool.next)
 
-static size_t instance_count(const StagePlan *plan)
+static size_t instance_count(const StagePlan *plan, size_t more)
 {
-    const size_t wanted = INSTANCES + INSTANCES_A_READER * plan->readers;
-    return !plan->follows ? 1 : wanted < INSTANCE_LIMIT ? wanted : INSTANCE_LIMIT;
+    const size_t wanted =
+        (plan->cued ? CUED_INSTANCES : INSTANCES) + INSTANCES_A_READER * plan->readers;
+    return !plan->follows ? 1 : (wanted < INSTANCE_LIMIT ? wanted : INSTANCE_LIMIT) + more;
 }
 
-size_t stages_run_count(const Catalogue *catalogue)
+size_t stages_run_count(const Catalogue *catalogue, size_t more_instances)
 {
     size_t all = 0;
-    size_t shared = INSTANCES * catalogue->switch_count;
+    size_t shared = (CUED_INSTANCES + more_instances) * catalogue->switch_count;
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const StagePlan *plan = catalogue->sources[i]->plan;
-        all += plan ? instance_count(plan) : 0;
-        shared += !plan ? 0 : plan->cued ? RUNS_A_SCENE : instance_count(plan);
+        all += plan ? instance_count(plan, more_instances) : 0;
+        shared += !plan ? 0 : plan->cued ? RUNS_A_SCENE : instance_count(plan, more_instances);
     }
     return shared < all ? shared : all;
 }
@@ -44,17 +46,17 @@ static size_t most_ports(const Catalogue *catalogue)
     return most;
 }
 
-size_t stages_memory(const Catalogue *catalogue, size_t buses)
+size_t stages_memory(const Catalogue *catalogue, size_t more_instances, size_t buses)
 {
     const MixerOptions mixing = {.ports = most_ports(catalogue), .buses = buses, .live = true};
     const size_t recorder =
         sizeof(Recorder) + (size_t)LIVE_SETTING_LIMIT * INSTRUMENT_BYTES_A_SETTING;
-    size_t bytes = stages_run_count(catalogue) * (mixer_memory(&mixing) + recorder);
+    size_t bytes = stages_run_count(catalogue, more_instances) * (mixer_memory(&mixing) + recorder);
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const StagePlan *plan = catalogue->sources[i]->plan;
         for (size_t k = 0; plan && k < plan->stage_count; k++) {
-            bytes +=
-                instance_count(plan) * (sizeof(Instance) + plan->stages[k]->transform->state_size);
+            bytes += instance_count(plan, more_instances) *
+                     (sizeof(Instance) + plan->stages[k]->transform->state_size);
         }
     }
     return bytes;
@@ -78,8 +80,9 @@ bool stages_init(Stages *stages)
 {
     stages->ports = most_ports(stages->catalogue);
     bool done = true;
-    for (size_t left = stages->grows ? 0 : stages_run_count(stages->catalogue); done && left > 0;
-         left--) {
+    for (size_t left = stages->grows ? 0
+                                     : stages_run_count(stages->catalogue, stages->more_instances);
+         done && left > 0; left--) {
         done = add_run(stages);
     }
     return done;
@@ -155,7 +158,8 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
                         .knob_port = plan->knob_count > 0 ? (uint8_t)(plan->list.output_count - 1)
                                                           : PORT_LIMIT};
     bool done = true;
-    for (size_t left = stages->grows ? 1 : instance_count(plan); done && left > 0; left--) {
+    for (size_t left = stages->grows ? 1 : instance_count(plan, stages->more_instances);
+         done && left > 0; left--) {
         done = add_chain(pool);
     }
     if (!done || (!plan->follows && !(pool->only = take_run(pool)))) {

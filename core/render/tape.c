@@ -8,30 +8,49 @@ enum {
     REFUSALS_A_SWEEP = 64,     // While there is no room.
     SETUP_LIMIT = 256 << 10,   // Bytes for one tape, and a quarter of that where memory is fixed.
     COPIED_A_CHUNK = 32 << 10, // Bytes. With more, it is ended early, so that it can be swept.
+    USUAL_SETTINGS = 256,
+    SETUPS_AT_ONCE = 8, // Where memory is fixed, so many tapes can have the longest.
 };
 
+// Its settings follow its records. Where memory is fixed, more than the usual take the room of
+// records.
 typedef struct {
     Chunk chunk;
-    Record records[CHUNK_RECORDS];
-    SettingValue settings[];
+    Record records[];
 } StoredChunk;
 
 typedef struct {
     Link in_chunk;
+    uint8_t status; // So that a SysEx can be sent from where it lies.
     uint8_t bytes[];
 } Copy;
+
+// In a chunk of `size` bytes that has so many settings.
+static size_t record_room(size_t size, size_t settings)
+{
+    const size_t room =
+        (size - sizeof(StoredChunk) - settings * sizeof(SettingValue)) / sizeof(Record);
+    return room < CHUNK_RECORDS ? room : CHUNK_RECORDS;
+}
 
 bool history_init(History *history, Arena *arena, size_t records, size_t releases, size_t tapes,
                   bool grows)
 {
-    const size_t size = sizeof(StoredChunk) + history->setting_limit * sizeof(SettingValue);
+    const size_t size = sizeof(StoredChunk) + CHUNK_RECORDS * sizeof(Record) +
+                        (grows ? history->setting_limit : USUAL_SETTINGS) * sizeof(SettingValue);
     // Whatever was admitted last must fit, and so must a lift of every pedal.
-    history->reserve = (releases + 2 * history->setting_limit) / CHUNK_RECORDS + tapes + 2;
+    history->reserve =
+        (releases + 2 * history->setting_limit) / record_room(size, history->setting_limit) +
+        tapes + 2;
     history->capacity = history->reserve + records / CHUNK_RECORDS + tapes + 2;
     history->sweep_at = history->left = history->capacity;
     history->grows = grows;
     pool_init_growing(&history->chunks, arena, history->capacity, size);
-    return grows || tapes == 0 || pool_init(&history->chunks, arena, history->capacity, size);
+    heap_init_growing(&history->setups, arena, SIZE_MAX);
+    const size_t setups = tapes < SETUPS_AT_ONCE ? tapes : SETUPS_AT_ONCE;
+    return grows || tapes == 0 ||
+           (pool_init(&history->chunks, arena, history->capacity, size) &&
+            heap_init(&history->setups, arena, setups * (SETUP_LIMIT / 4 + SETUP_LIMIT / 8)));
 }
 
 static void sweep(History *history)
@@ -74,24 +93,27 @@ static bool add_chunk(Tape *tape, int64_t from)
     }
     history->left--;
     const size_t count = tape->instrument ? tape->instrument->count : 0;
+    Record *limit = stored->records + record_room(history->chunks.size, count);
+    SettingValue *settings = (SettingValue *)(void *)limit;
     if (count > 0) {
-        memcpy(stored->settings, tape->instrument->values, count * sizeof *stored->settings);
+        memcpy(settings, tape->instrument->values, count * sizeof *settings);
     }
     stored->chunk = (Chunk){.begin = stored->records,
                             .end = stored->records,
+                            .limit = limit,
                             .from = from,
                             .reach = INT64_MIN,
                             .setting_count = count,
-                            .settings = stored->settings};
+                            .settings = settings};
     tape->chunks[tape->count++] = tape->last = &stored->chunk;
     return true;
 }
 
-static void give_back_all(const History *history, List *blocks)
+static void give_back_all(Heap *heap, List *blocks)
 {
     for (Link *link = blocks->first; link;) {
         Link *next = link->next;
-        heap_give_back(history->heap, link);
+        heap_give_back(heap, link);
         link = next;
     }
     *blocks = (List){0};
@@ -99,7 +121,7 @@ static void give_back_all(const History *history, List *blocks)
 
 static void drop_chunk(History *history, Chunk *chunk)
 {
-    give_back_all(history, &chunk->copies);
+    give_back_all(history->heap, &chunk->copies);
     pool_return(&history->chunks, chunk);
     history->left++;
 }
@@ -124,7 +146,7 @@ void tape_clear(Tape *tape)
         drop_chunk(tape->history, tape->chunks[--tape->count]);
     }
     add_chunk(tape, 0);
-    give_back_all(tape->history, &tape->setup);
+    give_back_all(&tape->history->setups, &tape->setup);
     tape->setup_size = 0;
     tape->has_pedal = false;
     tape->known = tape->forgotten = 0;
@@ -154,6 +176,9 @@ static Copy *new_copy(Tape *tape, size_t size)
     }
     Copy *copy = heap_take(history->heap, sizeof(Copy) + size);
     if (!copy) {
+        if (tape->last->copied > 0 && !history->starved && !tape_grow(tape)) {
+            return NULL;
+        }
         sweep(history);
         copy = heap_take(history->heap, sizeof(Copy) + size);
     }
@@ -171,6 +196,7 @@ Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool cop
     Chunk *chunk = tape->last;
     if (own) {
         list_append(&chunk->copies, &own->in_chunk);
+        own->status = MIDI_SYSEX;
         chunk->copied += size;
     }
     chunk->has_bytes = true;
@@ -184,9 +210,9 @@ void tape_add_setup(Tape *tape, const Record *record, bool first)
     const size_t size = sizeof(SetupMessage) + record->data.size;
     const size_t limit = tape->history->grows ? SETUP_LIMIT : SETUP_LIMIT / 4;
     SetupMessage *kept =
-        tape->setup_size + size <= limit ? heap_take(tape->history->heap, size) : NULL;
+        tape->setup_size + size <= limit ? heap_take(&tape->history->setups, size) : NULL;
     if (kept) {
-        *kept = (SetupMessage){.first = first, .record = *record};
+        *kept = (SetupMessage){.first = first, .record = *record, .status = MIDI_SYSEX};
         kept->record.data.bytes = memcpy(kept->bytes, record->data.bytes, record->data.size);
         list_append(&tape->setup, &kept->in_tape);
         tape->setup_size += size;

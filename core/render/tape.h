@@ -77,6 +77,7 @@ typedef struct Chunk {
     struct Chunk *next;
     Record *begin;
     Record *end;
+    const Record *limit; // Of its room.
     int64_t from;   // The earliest window that it concerns: it may end notes begun long before.
     int64_t reach;  // For the sweep: how far the windows that start here go.
     bool changes;   // Some record in it changes a setting.
@@ -91,6 +92,8 @@ typedef struct Chunk {
 typedef struct {
     Pool chunks;
     Heap *heap; // For copies.
+    // Set-ups stay for good, and among the copies would split the room that a long one needs.
+    Heap setups;
     Losses *losses;
     size_t capacity;
     size_t left;
@@ -111,6 +114,7 @@ typedef struct {
     Link in_tape;
     bool first; // Of its set-up.
     Record record;
+    uint8_t status; // As before any copy.
     uint8_t bytes[];
 } SetupMessage;
 
@@ -163,7 +167,7 @@ bool tape_grow(Tape *tape);
 // Whether tape_add() will call nothing.
 static inline bool tape_has_room(const Tape *tape)
 {
-    return tape->last->end != tape->last->begin + CHUNK_RECORDS;
+    return tape->last->end != tape->last->limit;
 }
 
 // Room for one more record, which the caller fills before it changes the settings.
@@ -175,8 +179,8 @@ static inline Record *tape_add(Tape *tape)
     return tape->last->end++;
 }
 
-// The same for a record that is no channel message, with its bytes set; with `copy`, to a copy.
-// NULL if there is no room for that.
+// The same for a record that is no channel message, with its bytes set; with `copy`, to a copy,
+// which has an F0 before it. NULL if there is no room for that.
 Record *tape_add_bytes(Tape *tape, const uint8_t *bytes, uint32_t size, bool copy);
 
 // Keeps a copy of such a record as part of a set-up, unless those are past their limit.

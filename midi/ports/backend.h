@@ -77,7 +77,9 @@ typedef struct {
 } Binding;
 
 typedef struct {
-    Ring ring;
+    uint8_t *bytes; // Its messages lie in a row, from `begin` to `end`.
+    size_t begin;
+    size_t end;
     size_t waiting; // Messages.
     size_t sent;    // Bytes of the oldest.
 
@@ -159,6 +161,9 @@ void backlogs_free(Ports *ports);
 // Sends a run of what the back end has room for. True if anything went.
 bool backlogs_flush(Ports *ports);
 bool backlogs_waiting(const Ports *ports);
+
+// Some output is so far behind that input which can wait should. Until then any message fits.
+bool backlogs_swamped(const Ports *ports);
 
 // After `finish`: true when nothing more will be sent. Asked to stop, it waits only so long.
 bool backlogs_drained(Ports *ports, int64_t now);

@@ -2,12 +2,23 @@
 // A message that finds it empty goes straight through.
 #include "midi/ports/backend.h"
 
+#include <stdalign.h>
 #include <string.h>
 
 enum {
     BACKLOG_LIMIT = 1 << 15, // Messages. Past it only releases that are owed get in.
     RELEASE_ROOM = 1 << 16,  // Bytes that other messages must leave free for them.
+    SWAMPED = 1 << 16,       // Bytes.
+    SHORTEST_MOVE = 1 << 14,
+    // Until it is swamped, with one more read's worth, the longest message fits.
+    BACKLOG_SIZE = MIDI_SYSEX_LIMIT + SWAMPED + RELEASE_ROOM + 2 * SHORTEST_MOVE,
 };
+
+typedef struct {
+    int64_t time;
+    uint32_t size;
+    uint8_t bytes[];
+} Waiting;
 
 #define DRAIN_TIME (2 * SECOND) // After a stop, all that waits is sent for this long,
 #define RELEASE_TIME SECOND     // and then only releases, for this long.
@@ -16,9 +27,11 @@ bool backlogs_init(Ports *ports)
 {
     const size_t count = ports->counts[PORT_OUTPUT];
     for (size_t port = 0; port < count; port++) {
-        if (!ring_init(&ports->backlogs[port].ring, LONG_RING_SIZE)) {
+        Backlog *backlog = &ports->backlogs[port];
+        if (!(backlog->bytes = arena_array(&ports->arena, BACKLOG_SIZE, 1))) {
             return false;
         }
+        memset(backlog->bytes, 0, BACKLOG_SIZE); // The page faults happen now.
     }
     return instrument_init(&ports->pedals, &ports->arena,
                            count * MIDI_CHANNELS * (CC_HOLD - CC_SUSTAIN + 1));
@@ -26,10 +39,48 @@ bool backlogs_init(Ports *ports)
 
 void backlogs_free(Ports *ports)
 {
-    for (size_t port = 0; port < PORTS_LIMIT; port++) {
-        ring_free(&ports->backlogs[port].ring);
-    }
     arena_free(&ports->arena);
+}
+
+static size_t room_for(size_t size)
+{
+    const size_t whole = offsetof(Waiting, bytes) + size;
+    return whole + -whole % alignof(Waiting);
+}
+
+static Waiting *waiting_at(const Backlog *backlog, size_t at)
+{
+    return (Waiting *)(void *)(backlog->bytes + at);
+}
+
+// NULL unless `spare` bytes are left. The row moves to the front when it reaches the back, so that
+// one message can have all that is free. So that a full one does not move for each short message,
+// it moves only by a long way.
+static Waiting *add_waiting(Backlog *backlog, size_t size, size_t spare)
+{
+    const size_t needed = room_for(size) + spare;
+    if (backlog->end + needed > BACKLOG_SIZE && backlog->begin >= SHORTEST_MOVE) {
+        backlog->end -= backlog->begin;
+        memmove(backlog->bytes, backlog->bytes + backlog->begin, backlog->end);
+        backlog->begin = 0;
+    }
+    if (backlog->end + needed > BACKLOG_SIZE) {
+        return NULL;
+    }
+    Waiting *message = waiting_at(backlog, backlog->end);
+    message->size = (uint32_t)size;
+    backlog->end += room_for(size);
+    backlog->waiting++;
+    return message;
+}
+
+static void drop_oldest(Backlog *backlog)
+{
+    backlog->begin += room_for(waiting_at(backlog, backlog->begin)->size);
+    backlog->sent = 0;
+    if (--backlog->waiting == 0) {
+        backlog->begin = backlog->end = 0;
+    }
 }
 
 static bool is_release(const uint8_t *bytes, size_t size)
@@ -45,8 +96,9 @@ static bool is_release(const uint8_t *bytes, size_t size)
 
 // For when only releases are still sent: a SysEx under way skips to its closing byte. True if
 // nothing more of the message is to be sent.
-static bool cut_short(Ports *ports, Backlog *backlog, const TimedBytes *message, size_t size)
+static bool cut_short(Ports *ports, Backlog *backlog, const Waiting *message)
 {
+    const size_t size = message->size;
     const bool is_sysex = message->bytes[0] == MIDI_SYSEX;
     if (backlog->sent > 0 ? !is_sysex || backlog->sent == size - 1
                           : is_release(message->bytes, size)) {
@@ -64,10 +116,9 @@ static bool flush(Ports *ports, size_t port)
     Backlog *backlog = &ports->backlogs[port];
     bool moved = false;
     for (size_t run = 0; run < most && backlog->waiting > 0; run++) {
-        size_t size = 0;
-        const TimedBytes *message = ring_peek(&backlog->ring, &size);
-        size -= sizeof *message;
-        if (!ports->releases_only || !cut_short(ports, backlog, message, size)) {
+        const Waiting *message = waiting_at(backlog, backlog->begin);
+        const size_t size = message->size;
+        if (!ports->releases_only || !cut_short(ports, backlog, message)) {
             const Outgoing outgoing = {port, message->time, message->bytes + backlog->sent,
                                        size - backlog->sent, backlog->sent > 0};
             const size_t taken = ports->backend->write(ports, &outgoing);
@@ -78,9 +129,7 @@ static bool flush(Ports *ports, size_t port)
         }
         moved = true;
         if (backlog->sent == size) {
-            ring_drop(&backlog->ring);
-            backlog->waiting--;
-            backlog->sent = 0;
+            drop_oldest(backlog);
         }
     }
     return moved;
@@ -124,12 +173,11 @@ static bool post(Ports *ports, const MidiEvent *event, const uint8_t *head, size
                  size_t body_size)
 {
     Backlog *backlog = &ports->backlogs[event->port];
-    const size_t size = sizeof(TimedBytes) + head_size + body_size;
     const bool release = is_release(head, head_size) && is_owed(ports, event);
     if (backlog->waiting >= BACKLOG_LIMIT && !release) {
         return false;
     }
-    TimedBytes *message = ring_reserve(&backlog->ring, size + (release ? 0 : RELEASE_ROOM));
+    Waiting *message = add_waiting(backlog, head_size + body_size, release ? 0 : RELEASE_ROOM);
     if (!message) {
         return false;
     }
@@ -138,8 +186,6 @@ static bool post(Ports *ports, const MidiEvent *event, const uint8_t *head, size
     if (body_size > 0) {
         memcpy(message->bytes + head_size, event->bytes, body_size);
     }
-    ring_commit(&backlog->ring, size);
-    backlog->waiting++;
     track_held(ports, event);
     return true;
 }
@@ -191,6 +237,15 @@ static size_t count_waiting(const Ports *ports)
 bool backlogs_waiting(const Ports *ports)
 {
     return count_waiting(ports) > 0;
+}
+
+bool backlogs_swamped(const Ports *ports)
+{
+    bool swamped = false;
+    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
+        swamped |= ports->backlogs[port].end - ports->backlogs[port].begin > SWAMPED;
+    }
+    return swamped;
 }
 
 bool backlogs_drained(Ports *ports, int64_t now)

@@ -6,8 +6,7 @@
 
 enum {
     READ_SIZE = 256,
-    WRITE_SIZE = 512,    // What a pipe that is ready takes without blocking, on any system.
-    BACKLOG_HIGH = 4096, // Messages. Past it, pipes and files wait to be read.
+    WRITE_SIZE = 512, // What a pipe that is ready takes without blocking, on any system.
 };
 
 static void mark_broken(Ports *ports, RawFile *file)
@@ -59,20 +58,11 @@ size_t raw_write(Ports *ports, const Outgoing *outgoing)
     return outgoing->size;
 }
 
-static bool is_backed_up(const Ports *ports)
-{
-    bool swamped = false;
-    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
-        swamped |= ports->backlogs[port].waiting > BACKLOG_HIGH;
-    }
-    return swamped;
-}
-
 // An output with nothing to send is still watched, for its far end's going.
 size_t raw_watch(Ports *ports, struct pollfd *watched, bool paused)
 {
     const Raw *raw = ports->state;
-    const bool swamped = is_backed_up(ports);
+    const bool swamped = backlogs_swamped(ports);
     for (size_t i = 0; i < raw->count; i++) {
         const RawFile *file = &raw->files[i];
         watched[i] = (struct pollfd){.fd = file->state == RAW_OPEN ? file->descriptor : -1};

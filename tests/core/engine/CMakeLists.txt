@@ -15,5 +15,7 @@ set_tests_properties(test_port_bridge PROPERTIES LABELS threads)
 foreach(backend raw jack alsa)
   tuile_script_test(live_${backend})
 endforeach()
+tuile_script_test(live_memory)
+set_tests_properties(live_memory PROPERTIES LABELS release)
 set_tests_properties(live_raw live_jack PROPERTIES LABELS threads)
 set_tests_properties(live_alsa PROPERTIES LABELS emulated COST 60) # Long, so it should start first.

@@ -75,6 +75,27 @@ check_shared_file() {
     cat long long | cmp - out || fail "one output broke into the other's SysEx"
 }
 
+# sysex SIZE
+sysex() {
+    bytes F0 && head -c "$1" /dev/zero && bytes F7
+}
+
+# The short ones are kept as a set-up, and must not split the room that the longest need.
+check_long_sysex() {
+    local size program
+    for size in 500000 10 1048575 5000 4095 4096 1048575 1048575; do
+        sysex $size
+    done >dumps
+    for program in input 'input.scenes(program(0), x => x.mono(), program(1), x => x)'; do
+        "$TUILE" live --backend raw -e "$program" -i dumps | { sleep 0.2 && cmp - dumps; } ||
+            fail "$program changed long SysEx"
+    done
+    sysex 100000 >dump
+    exits 0 live --backend raw -e input -i dump --record dump.mid
+    exits 0 live --backend raw -e 'file("dump.mid")' </dev/null
+    cmp dump out || fail "a file's long SysEx was changed"
+}
+
 # refused STATUS TEXT ARG...
 refused() {
     exits "$1" live --backend raw "${@:3}" </dev/null
@@ -261,6 +282,7 @@ check_full_disk() {
 
 check_endings
 check_shared_file
+check_long_sysex
 check_refusals
 check_reloads
 check_awaited_files

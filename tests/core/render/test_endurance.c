@@ -102,6 +102,50 @@ static void overload_loses_no_release(void **state)
                "5 events waiting");
 }
 
+static void pads_that_send_no_offs_lose_nothing(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *program;
+        size_t copies;
+    } cases[] = {
+        {"input", 1},
+        {"input + input.transpose(40)", 2},
+        {"input.scenes(program(0), x => x.humanize(1ms).delay(1ms), program(1), x => x)", 1}};
+    enum { HITS = 20000 };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        Listener listener;
+        listener_start(&listener, cases[i].program, NULL);
+        for (int64_t hit = 1; hit <= HITS; hit++) {
+            listener_feed(&listener, hit * STEP, MIDI_NOTE_ON, (uint8_t)(36 + hit * hit % 29), 100);
+        }
+        listener_stop(&listener, (HITS + 1) * STEP);
+        assert_int_equal(listener.ons, HITS * cases[i].copies);
+        assert_string_equal(listener.said, "");
+    }
+}
+
+// Each note keeps an instance, since none ends.
+static size_t notes_held_in_bars(const char *limit)
+{
+    enum { BARS = 70 };
+    Listener listener;
+    listener_start(&listener, "input.every(1bar, x => x.quantize(forward: true))", limit);
+    for (int64_t bar = 0; bar < BARS; bar++) {
+        listener_feed(&listener, 8 * STEP * bar, MIDI_NOTE_ON, (uint8_t)(30 + bar), 100);
+    }
+    listener_stop(&listener, 8 * STEP * BARS);
+    assert_int_equal(strstr(listener.said, "--limit voices") != NULL, listener.ons < BARS);
+    return listener.ons;
+}
+
+static void more_voices_bring_more_instances(void **state)
+{
+    (void)state;
+    assert_in_range(notes_held_in_bars(NULL), 48, 69);
+    assert_int_equal(notes_held_in_bars("voices=16384"), 70);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -110,6 +154,8 @@ int main(void)
         cmocka_unit_test(others_for_hours),
         cmocka_unit_test(a_millionth_repeat_is_on_time),
         cmocka_unit_test(overload_loses_no_release),
+        cmocka_unit_test(pads_that_send_no_offs_lose_nothing),
+        cmocka_unit_test(more_voices_bring_more_instances),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

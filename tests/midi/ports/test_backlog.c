@@ -2,6 +2,8 @@
 #include "midi/ports/backend.h"
 #include "tests/support/test.h"
 
+#include <string.h>
+
 static bool has_room;
 static uint8_t last_values[UINT8_MAX + 1][MIDI_KEYS]; // By status, with an off as an on of 0.
 
@@ -47,9 +49,49 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     backlogs_free(&ports);
 }
 
+static size_t room;
+static size_t taken;
+
+// Each message is filled with the number of those before it.
+static size_t take_some(Ports *ports, const Outgoing *outgoing)
+{
+    (void)ports;
+    const size_t size = outgoing->size < room ? outgoing->size : room;
+    for (size_t i = outgoing->begun ? 0 : 1; i < size; i++) {
+        assert_int_equal(outgoing->bytes[i], taken % MIDI_KEYS);
+    }
+    room -= size;
+    taken += size == outgoing->size;
+    return size;
+}
+
+static void the_longest_sysex_fits_behind_others_wherever_they_lie(void **state)
+{
+    (void)state;
+    static const Backend backend = {.write = take_some};
+    static Ports ports = {&backend, .counts = {0, 1}};
+    static uint8_t bytes[MIDI_SYSEX_LIMIT];
+    assert_true(backlogs_init(&ports));
+    enum { COUNT = 200 };
+    for (size_t i = 0; i < COUNT; i++) {
+        const uint32_t size = i % 41 == 40 ? MIDI_SYSEX_LIMIT : 20000;
+        memset(bytes, (int)(i % MIDI_KEYS), size);
+        assert_true(ports_send(&ports, &(MidiEvent){0, bytes, size, .status = MIDI_SYSEX}));
+        while (backlogs_swamped(&ports)) {
+            room = 7001;
+            backlogs_flush(&ports);
+        }
+    }
+    room = SIZE_MAX;
+    backlogs_flush(&ports);
+    assert_int_equal(taken, COUNT);
+    backlogs_free(&ports);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_flood_leaves_room_for_the_releases_that_are_owed)};
+        cmocka_unit_test(a_flood_leaves_room_for_the_releases_that_are_owed),
+        cmocka_unit_test(the_longest_sysex_fits_behind_others_wherever_they_lie)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,8 @@
 #include "tools/cli/live/console.h"
 
 #include "base/system/system.h"
-#include "midi/ports/ring.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,18 +11,22 @@ enum { QUEUE_SIZE = 1 << 20, BEHIND = 2000, PATIENCE_MS = 1000, SOURCE_LIMIT = 1
 
 typedef enum { ENTRY_MESSAGE, ENTRY_LINE, ENTRY_STATUS } EntryKind;
 
-typedef struct {
+// Each is allocated, so that an idle console holds no memory.
+typedef struct Entry {
+    struct Entry *next;
+    size_t size;
     EntryKind kind;
     Message message; // It points into `chars`.
     char chars[];
 } Entry;
 
 struct Console {
-    Ring queue;
+    _Atomic(Entry *) newest; // Of those that its thread has not taken.
     Wakeup work;
     Wakeup done;
     pthread_t thread;
     atomic_size_t waiting;
+    atomic_size_t waiting_bytes;
     atomic_bool closing;
     atomic_bool closed;
     bool pins_status;
@@ -41,16 +45,30 @@ static void print_entry(Console *console, const Entry *entry)
     }
 }
 
+// Returns the oldest.
+static Entry *take_entries(Console *console)
+{
+    Entry *oldest = NULL;
+    for (Entry *entry = atomic_exchange(&console->newest, NULL); entry;) {
+        Entry *older = entry->next;
+        entry->next = oldest;
+        oldest = entry;
+        entry = older;
+    }
+    return oldest;
+}
+
 static void print_waiting(Console *console)
 {
     if (*console->status) {
         fputs("\r\033[K", stderr);
     }
-    size_t size = 0;
-    for (const Entry *entry = NULL; (entry = ring_peek(&console->queue, &size));) {
+    for (Entry *next = NULL, *entry = take_entries(console); entry; entry = next) {
         print_entry(console, entry);
-        ring_drop(&console->queue);
+        console->waiting_bytes -= entry->size;
         console->waiting--;
+        next = entry->next;
+        free(entry);
     }
     // With wrapping off, a narrow terminal cuts the line short and it can still be erased.
     if (*console->status) {
@@ -79,7 +97,6 @@ static void *run(void *argument)
 
 static void console_free(Console *console)
 {
-    ring_free(&console->queue);
     wakeup_close(&console->work);
     wakeup_close(&console->done);
     free(console);
@@ -93,8 +110,7 @@ Console *console_open(void)
     }
     const char *kind = getenv("TERM");
     console->pins_status = isatty(STDERR_FILENO) && kind && strcmp(kind, "dumb") != 0;
-    if (!ring_init(&console->queue, QUEUE_SIZE) || !wakeup_open(&console->work) ||
-        !wakeup_open(&console->done) ||
+    if (!wakeup_open(&console->work) || !wakeup_open(&console->done) ||
         !system_start_thread(&console->thread, run, console, false)) {
         console_free(console);
         return NULL;
@@ -124,11 +140,11 @@ static void post(Console *console, EntryKind kind, const Message *message)
     const size_t text = strlen(message->text) + 1;
     const size_t file = placed ? strlen(message->file) + 1 : 0;
     const size_t size = sizeof(Entry) + text + file + (placed ? message->source_size : 0);
-    Entry *entry = ring_reserve(&console->queue, size);
+    Entry *entry = console->waiting_bytes + size <= QUEUE_SIZE ? malloc(size) : NULL;
     if (!entry) {
         return;
     }
-    *entry = (Entry){kind, *message};
+    *entry = (Entry){console->newest, size, kind, *message};
     entry->message.text = memcpy(entry->chars, message->text, text);
     entry->message.file = placed ? memcpy(entry->chars + text, message->file, file) : NULL;
     if (placed) {
@@ -136,7 +152,9 @@ static void post(Console *console, EntryKind kind, const Message *message)
             memcpy(entry->chars + text + file, message->source, message->source_size);
     }
     console->waiting++;
-    ring_commit(&console->queue, size);
+    console->waiting_bytes += size;
+    while (!atomic_compare_exchange_weak(&console->newest, &entry->next, entry)) {
+    }
     wakeup_send(&console->work);
 }
 
