@@ -84,7 +84,7 @@ static RenderLimits live_limits_for(const Program *program)
         limits.voices = voices < limits.voices ? voices : limits.voices;
         limits.notes = SCENE_NOTES;
         history = SCENE_HISTORY;
-    } else if (follows && catalogue->command_count == 1) {
+    } else if (follows && catalogue->command_count == 1 && program->needs.remembers == 0) {
         limits.notes = ONE_VOICE_NOTES;
         history = ONE_VOICE_HISTORY;
     }

@@ -1,7 +1,7 @@
 // Opens each source of a renderer's catalogue: a tape for its voices to read, and what fills that.
 #include "core/render/state.h"
 
-enum { EVENTS_A_FILL = 256 };
+enum { EVENTS_A_FILL = 256, FRESH_NOTES = 256, SPARE_NOTES = 8192 };
 
 static void fill_from_file(void *context)
 {
@@ -73,6 +73,12 @@ static bool open_recorder(Renderer *renderer, Feed *feed, Supply *supply)
     return feed->recorder != NULL;
 }
 
+// Notes are ended for the player only as early as the limit calls for.
+static size_t stale_after(size_t note_limit)
+{
+    return note_limit > FRESH_NOTES + SPARE_NOTES ? note_limit - SPARE_NOTES : FRESH_NOTES;
+}
+
 // `read` are the types that the renderer's commands take from it.
 static bool open_input(Renderer *renderer, Feed *feed, Supply *supply, MidiTypes read)
 {
@@ -82,6 +88,7 @@ static bool open_input(Renderer *renderer, Feed *feed, Supply *supply, MidiTypes
     }
     Recorder *recorder = feed->recorder;
     recorder->copies = !source->file;
+    recorder->stale_after = source->file ? 0 : stale_after(renderer->limits.notes);
     recorder->verbatim = renderer->compiled->list.plain;
     recorder->only = recorder->verbatim ? renderer->compiled->list.commands : NULL;
     if (!source->live) {

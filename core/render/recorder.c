@@ -3,8 +3,6 @@
 // What an off shares with its on.
 #define WORD_NOTE (WORD_PLACE & ~WORD_BUS)
 
-enum { STALE_AFTER = 256 }; // Notes.
-
 Recorder *recorder_new(Arena *arena, History *history, NoteTable *table, Pool *notes, Work *work)
 {
     Recorder *recorder = ARENA_NEW(arena, Recorder, 1);
@@ -64,18 +62,18 @@ static __attribute__((noinline)) const OpenNote *strike_again(Recorder *recorder
     return recorder_open_note(recorder, key_id(on));
 }
 
-// Some drum pads send no offs, and would fill any pool. Of the notes that lie long unended on a key
-// of a port, only the newest is kept. Returns the oldest that is left.
-static __attribute__((noinline)) const OpenNote *end_stale_notes(Recorder *recorder, int64_t time,
-                                                                 uint32_t id)
+// Some drum pads send no offs, and would fill any pool. Of the stale notes on each key, only the
+// newest is kept.
+static __attribute__((noinline)) void end_stale_notes(Recorder *recorder, int64_t time)
 {
-    for (;;) {
-        OpenNote *oldest = recorder_open_note(recorder, id);
-        const NoteEntry *next = notes_find(recorder->table, &recorder->open, id, &oldest->note);
-        if (!next || recorder->serial - next->next_id < STALE_AFTER) {
-            return oldest;
+    NoteEntry *note = note_set_first(&recorder->open);
+    while (note && recorder->serial - note->next_id >= recorder->stale_after) {
+        NoteEntry *next = note_set_next(&recorder->open, note);
+        const NoteEntry *later = notes_find(recorder->table, &recorder->open, note_id(note), note);
+        if (later && recorder->serial - later->next_id >= recorder->stale_after) {
+            recorder_follow(recorder, (OpenNote *)note, TYPE_NOTE, time, PLAIN_OFF);
         }
-        recorder_follow(recorder, oldest, TYPE_NOTE, time, PLAIN_OFF);
+        note = next;
     }
 }
 
@@ -84,8 +82,9 @@ static inline void begin_note(Recorder *recorder, int64_t time, Word on)
     const OpenNote *held = recorder_open_note(recorder, key_id(on));
     if (held && recorder->unended.count > 0) {
         held = strike_again(recorder, time, on);
-    } else if (held && recorder->copies) {
-        held = end_stale_notes(recorder, time, key_id(on));
+    } else if (held && recorder->stale_after > 0) {
+        end_stale_notes(recorder, time);
+        held = recorder_open_note(recorder, key_id(on));
     }
     const bool drum = recorder->drum_channels >> (word_status(on) & 0x0F) & 1 &&
                       instrument_made_drums(&recorder->instrument, on);

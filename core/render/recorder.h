@@ -21,6 +21,7 @@ typedef struct {
     // If one command is all that reads it, what that leaves out is not told of.
     const Command *only;
     UnendedKeys unended; // Of its file, timed as the tape is.
+    size_t stale_after;  // For a port: so many notes after one began, it may be taken for unended.
     uint32_t serial;
     uint32_t setup_serial;  // While `serial` is this, SysEx is part of a set-up.
     unsigned setup_resets;  // A bit for the Standard of each in that set-up.

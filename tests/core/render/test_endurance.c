@@ -105,22 +105,19 @@ static void overload_loses_no_release(void **state)
 static void pads_that_send_no_offs_lose_nothing(void **state)
 {
     (void)state;
-    static const struct {
-        const char *program;
-        size_t copies;
-    } cases[] = {
-        {"input", 1},
-        {"input + input.transpose(40)", 2},
-        {"input.scenes(program(0), x => x.humanize(1ms).delay(1ms), program(1), x => x)", 1}};
+    static const char *const programs[] = {
+        "input", "input.delay(1ms)",
+        "input.scenes(program(0), x => x.humanize(1ms).delay(1ms), program(1), x => x)"};
     enum { HITS = 20000 };
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
         Listener listener;
-        listener_start(&listener, cases[i].program, NULL);
+        listener_start(&listener, programs[i], NULL);
         for (int64_t hit = 1; hit <= HITS; hit++) {
-            listener_feed(&listener, hit * STEP, MIDI_NOTE_ON, (uint8_t)(36 + hit * hit % 29), 100);
+            listener_feed(&listener, hit * STEP, MIDI_NOTE_ON,
+                          (uint8_t)(hit < HITS / 2 ? hit / 300 : hit * hit % 29), 100);
         }
         listener_stop(&listener, (HITS + 1) * STEP);
-        assert_int_equal(listener.ons, HITS * cases[i].copies);
+        assert_int_equal(listener.ons, HITS);
         assert_string_equal(listener.said, "");
     }
 }
