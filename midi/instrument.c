@@ -175,7 +175,7 @@ static void reset_all(Instrument *instrument, const MidiEvent *event,
 static void reset_controllers(Instrument *instrument, const MidiEvent *event,
                               const ChangeListener *listener)
 {
-    for (uint16_t what = 0; what <= SETS_SELECTION; what++) {
+    for (uint16_t what = 0; what <= (uint16_t)SETS_SELECTION; what++) {
         if (setting_is_reset(what)) {
             reset_slot(instrument, instrument_slot(instrument, setting_on(event->word, what)),
                        setting_default(what), event, listener);
@@ -197,8 +197,8 @@ static void set_zone(Instrument *instrument, const MidiEvent *event, const Chang
     instrument->has_zones = true;
     set(instrument, first, SETS_ZONES,
         lower ? other << MIDI_CHANNELS | members : members << MIDI_CHANNELS | other);
-    for (uint8_t channel = 0; channel < MIDI_CHANNELS; channel++) {
-        const Setting range = setting_on(word_on_channel(first, channel), SETS_PARAMETER);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        const Setting range = setting_on(word_on_channel(first, (uint8_t)channel), SETS_PARAMETER);
         if ((taken | before) >> channel & 1) {
             reset_slot(instrument, instrument_slot(instrument, range), UNSET, event, listener);
         }

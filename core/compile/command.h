@@ -78,7 +78,6 @@ typedef struct MapCall {
 
 typedef struct {
     const Source *source;
-    uint32_t source_index; // In the catalogue.
 
     int64_t den; // Positions in one unit of the time base.
     Wide scale;
@@ -86,9 +85,10 @@ typedef struct {
     Ratio stretch;       // Negative when it plays backwards.
     const Level *levels; // Outermost first; the first is the root.
     int level_count;
-    bool mirrored; // It passes a mirror, so where a note lands depends on its end.
-    bool loops;    // Some repeat plays the same stretch of the source again.
-    bool cued;     // It lies in a cued repeat.
+    uint32_t source_index; // In the catalogue.
+    bool mirrored;         // It passes a mirror, so where a note lands depends on its end.
+    bool loops;            // Some repeat plays the same stretch of the source again.
+    bool cued;             // It lies in a cued repeat.
 
     // See kin.h.
     bool sets_up;      // The program plays no note of its source, so what that sets is for others.

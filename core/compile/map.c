@@ -68,10 +68,17 @@ static void compose(NoteMap *map, const NoteMap *first)
     }
 }
 
+static bool are_alike(const NoteMap *a, const NoteMap *b)
+{
+    return a->call == b->call && a->next == b->next && a->channel == b->channel &&
+           memcmp(a->keys, b->keys, sizeof a->keys) == 0 &&
+           memcmp(a->velocities, b->velocities, sizeof a->velocities) == 0;
+}
+
 // `like` itself if it is the same, which it is for most channels. NULL when memory runs out.
 static const NoteMap *keep(Arena *arena, const NoteMap *map, const NoteMap *like)
 {
-    if (like && memcmp(like, map, sizeof *map) == 0) {
+    if (like && are_alike(like, map)) {
         return like;
     }
     NoteMap *copy = ARENA_NEW(arena, NoteMap, 1);

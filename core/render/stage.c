@@ -205,7 +205,7 @@ static bool is_last_pass(const StagePlan *plan, const Passes *passes)
 {
     bool last = plan->follows != 0 && !plan->cued;
     for (int i = 0; last && i < REPEAT_DEPTH_LIMIT; i++) {
-        last = !(plan->follows >> i & 1) || passes->of[i] >= plan->last_pass[i];
+        last = !(plan->follows >> i & 1) || (passes ? passes->of[i] : 0) >= plan->last_pass[i];
     }
     return last;
 }

@@ -1,8 +1,9 @@
 #include "core/transform/chain.h"
 
-// Each is `instance`, from the input's side.
-#define FOR_EACH_INSTANCE(type, chain)                                                             \
-    for (type *instance = (chain)->instances; instance <= (chain)->last; instance++)
+// From the input's side.
+#define FOR_EACH_INSTANCE(instance, chain)                                                         \
+    for (__typeof__ (&(chain)->instances[0])(instance) = (chain)->instances;                       \
+         (instance) <= (chain)->last; (instance)++)
 
 Chain *chain_new(Arena *arena, const ChainOptions *options, PluginTempo tempo)
 {
@@ -24,7 +25,7 @@ Chain *chain_new(Arena *arena, const ChainOptions *options, PluginTempo tempo)
 void chain_free(Chain *chain)
 {
     if (chain) {
-        FOR_EACH_INSTANCE (Instance, chain) {
+        FOR_EACH_INSTANCE (instance, chain) {
             instance_free(instance);
         }
     }
@@ -34,14 +35,14 @@ void chain_restart(Chain *chain, int64_t time)
 {
     chain->until = NOT_STARTED;
     chain->last_id = 0;
-    FOR_EACH_INSTANCE (Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         instance_restart(instance, time);
     }
 }
 
 void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 {
-    FOR_EACH_INSTANCE (Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         instance->host.origin = origin;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
@@ -51,7 +52,7 @@ void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 
 void chain_stop(Chain *chain)
 {
-    FOR_EACH_INSTANCE (Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         instance_stop(instance);
     }
 }
@@ -83,7 +84,7 @@ void chain_feed(Chain *chain, const MidiEvent *event, Cause cause)
 void chain_turn_knob(Chain *chain, const MidiEvent *control)
 {
     bool listens = false;
-    FOR_EACH_INSTANCE (const Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         for (size_t i = 0; i < instance->stage->knob_count; i++) {
             listens |= instance->stage->knobs[i].controller == control->data1;
         }
@@ -102,7 +103,7 @@ void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo)
 int64_t chain_latency(const Chain *chain)
 {
     int64_t latency = 0;
-    FOR_EACH_INSTANCE (const Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         latency += instance->latency;
     }
     return latency;
@@ -112,7 +113,7 @@ bool chain_holds_for_pedal(const Chain *chain)
 {
     bool kept = false;
     bool sounding = false;
-    FOR_EACH_INSTANCE (const Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         kept |= instance->pedals_in && !note_set_first(&instance->pedals);
         sounding |= note_set_first(&instance->notes) ||
                     (instance < chain->last && queue_first_time(&instance->queue) != TUILE_NEVER);
@@ -143,7 +144,7 @@ int64_t chain_deadline(const Chain *chain)
 {
     int64_t deadline = TUILE_NEVER;
     int64_t lag = 0;
-    FOR_EACH_INSTANCE (const Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         deadline = earlier(deadline, instance->alarm, lag);
         lag += lag_of(instance);
         deadline = earlier(deadline, queue_first_time(&instance->queue), lag);
@@ -171,7 +172,7 @@ static void pass_on(const Chain *chain, Instance *instance, int64_t time)
 
 void chain_advance(Chain *chain, int64_t time)
 {
-    FOR_EACH_INSTANCE (Instance, chain) {
+    FOR_EACH_INSTANCE (instance, chain) {
         if (instance > chain->instances) {
             pass_on(chain, instance, time);
         }

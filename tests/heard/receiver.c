@@ -302,7 +302,7 @@ Heard hear(const Song *song)
     for (size_t i = 0; i < song->count; i++) {
         ons += song->messages[i].bytes[0] >> 4 == 9 && song->messages[i].bytes[2] > 0;
     }
-    Receiver receiver = {.heard.notes = malloc(ons * sizeof(HeardNote))};
+    Receiver receiver = {.heard.notes = calloc(ons, sizeof(HeardNote))};
     if (!receiver.heard.notes) {
         abort();
     }

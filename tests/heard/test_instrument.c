@@ -25,7 +25,7 @@ static void record(void *context, const MidiEvent *event)
 {
     Song *song = context;
     uint8_t bytes[SONG_MESSAGE_SIZE] = {event->status};
-    if (event->status == MIDI_SYSEX) {
+    if (event->status == MIDI_SYSEX && event->bytes) {
         memcpy(bytes + 1, event->bytes, event->size);
         song_add_bytes(song, 0, 0, bytes, event->size + 1);
     } else {
@@ -87,10 +87,10 @@ static void it_holds_what_a_receiver_does(void **state)
         Device device;
         deliver_song(&device, &arena, &song, song.count * (seed % 7 + 1) / 8);
         Heard heard = probe(&device.song);
-        for (uint8_t i = 0; i < MIDI_CHANNELS; i++) {
+        for (uint8_t i = 0; i < (uint8_t)MIDI_CHANNELS; i++) {
             const Timbre *timbre = &heard.notes[i].timbre;
             const Word place = word_of(i, 0, 0);
-            for (uint8_t controller = 1; controller < CC_SOUND_OFF; controller++) {
+            for (uint8_t controller = 1; controller < (uint8_t)CC_SOUND_OFF; controller++) {
                 if (controller != CC_BANK_FINE) {
                     assert_int_equal(instrument_controller(&device.instrument, place, controller),
                                      timbre->controllers[controller]);

@@ -353,7 +353,7 @@ static void an_input_that_is_named_lasts_as_long_as_its_own_file(void **state)
 static void notes_that_outlast_many_portions_are_all_played(void **state)
 {
     (void)state;
-    Song held = {.division = 480, .end = 40 * 1920};
+    Song held = {.division = 480, .end = INT64_C(40) * 1920};
     for (int i = 0; i < 40; i++) {
         song_add(&held, (int64_t)i * 1920, 0, 0x90, 40 + i, 100);
         song_add(&held, held.end, 0, 0x80, 40 + i, 64);

@@ -100,7 +100,8 @@ Performed perform(Arena *arena, uint64_t *seed, int event_count, Ratio tick)
     Performer performer = {.seed = seed, .tick = tick, .may_overlap = random_below(seed, 3) == 0};
     Performed *performed = &performer.performed;
     performed->pedals = random_below(seed, 2);
-    performer.text = arena_array(arena, (size_t)event_count + 3 + TRACKS * KEYS * DEPTH, LINE_SIZE);
+    performer.text =
+        arena_array(arena, (size_t)event_count + 3 + (size_t)TRACKS * KEYS * DEPTH, LINE_SIZE);
     performed->content.notes = ARENA_NEW(arena, Note, (size_t)event_count);
     assert_true(performer.text && performed->content.notes);
     performed->text = (Bytes){
