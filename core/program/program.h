@@ -62,6 +62,7 @@ typedef struct Program {
     size_t media_size; // Bytes of the files that it has read.
     Work searching;    // For first notes, all searches together.
     ProgramSound sound;
+    bool names_tracks;    // It picks or drops tracks by name, so none is left empty.
     const Report *report; // Only while it loads.
 } Program;
 
