@@ -56,6 +56,8 @@ static bool set_metre(Tuile *tuile, const char *value)
                       parse_whole(value + size + 1, SHORTEST_METRE_UNIT, &unit) &&
                       (unit.num & (unit.num - 1)) == 0;
     tuile->options.bar = good ? ratio(4 * (Wide)count.num, unit.num) : tuile->options.bar;
+    tuile->options.metre =
+        good ? midi_metre((uint8_t)count.num, (uint8_t)unit.num) : tuile->options.metre;
     return good;
 }
 

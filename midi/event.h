@@ -196,4 +196,10 @@ bool midi_parse_pitch(const char *name, size_t size, int *pitch);
 // Writes the name of a pitch from 0 to 127, with sharps, and returns `name`.
 const char *midi_pitch_name(uint8_t pitch, char name[8]);
 
+// The value of a metre whose unit is a power of 2.
+static inline uint32_t midi_metre(uint8_t count, uint8_t unit)
+{
+    return (uint32_t)count << 24 | (uint32_t)__builtin_ctz(unit) << 16 | 0x1808;
+}
+
 #endif

@@ -101,6 +101,8 @@ typedef struct {
     const Lane *drum_lanes; // The same for the notes of a part that has been made drums.
     Gain gain;
     const MapCall *maps; // For telling of them: the lanes have what they do.
+    double speed;        // A factor on each tempo.
+    TrackChoice to_track;
     MidiTypes types;
     MidiTypes assumes; // Of tempo, metre and key: those that its file lacks, and has by default.
     int8_t key_shift;  // Semitones, for key signatures.
@@ -225,7 +227,23 @@ static inline bool command_conducts(const Command *command, MidiType type)
 static inline uint32_t command_conductor_value(const Command *command, MidiType type,
                                                uint32_t value)
 {
+    if (type == TYPE_TEMPO && command->speed != 1) {
+        const double tempo = value / command->speed + 0.5;
+        return tempo < 1 ? 1 : tempo > 0xFFFFFF ? 0xFFFFFF : (uint32_t)tempo;
+    }
     return type == TYPE_KEY ? midi_transpose_key(value, command->key_shift) : value;
+}
+
+// The track of the output for one of its source's events.
+static inline uint16_t command_track(const Command *command, Word word)
+{
+    const TrackChoice *to = &command->to_track;
+    const uint8_t status = word_status(word);
+    const bool lyric = status == MIDI_META && word_data1(word) == META_LYRIC;
+    if (!to->chosen || (status >= MIDI_SYSEX && (!lyric || to->by_channel))) {
+        return (uint16_t)(command->source->first_track + word_track(word));
+    }
+    return (uint16_t)(to->number + (to->by_channel ? command->lanes[status & 0x0F].channel : 0));
 }
 
 // Whether the command takes an event of this type from this track.

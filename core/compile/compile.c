@@ -100,6 +100,19 @@ bool lister_step(Lister *lister, Branch *branch)
     return true;
 }
 
+static bool is_in_its_repeat(const Lister *lister, const Branch *portion)
+{
+    bool found = false;
+    for (int i = 0; i < lister->surround.count; i++) {
+        found |= lister->surround.repeats[i]->repeat.portion == portion->tile;
+    }
+    for (size_t i = 0; i < portion->depth; i++) {
+        const Tile *above = lister->steps[i].tile;
+        found |= above->kind == TILE_REPEAT && above->repeat.portion == portion->tile;
+    }
+    return found;
+}
+
 // Goes down the left side to a source, or until nothing gets through. False with no memory.
 static bool descend(Lister *lister, Branch *branch)
 {
@@ -122,10 +135,13 @@ static bool descend(Lister *lister, Branch *branch)
             branch->placement = (Placement){ratio_mul(branch->placement.scale, tile->move.scale),
                                             placed(branch->placement, tile->move.offset)};
             break;
+        case TILE_PORTION:
+            done = (compiler->options->first_pass && !is_in_its_repeat(lister, branch)) ||
+                   lister_step(lister, branch);
+            break;
         case TILE_WINDOW:
         case TILE_CUT:
         case TILE_REPEAT:
-        case TILE_PORTION:
             done = lister_step(lister, branch);
             break;
         case TILE_EFFECT:
@@ -183,7 +199,7 @@ void lister_free(Lister *lister)
 static void classify(CommandList *list, const CompileOptions *options)
 {
     Command *only = list->count == 1 ? list->commands : NULL;
-    list->plain = only && only->source->file && command_is_whole(only);
+    list->plain = only && only->source->file && command_is_whole(only) && !only->to_track.chosen;
     list->verbatim = list->plain && only->source == options->inputs && only->offset == 0 &&
                      strcmp(list->outputs[only->port], DEFAULT_OUTPUT) == 0;
     if (list->verbatim) {

@@ -12,6 +12,7 @@ typedef struct {
     bool live;          // The tempo belongs to the outside world, and the clock passes undelayed.
     bool has_drums;     // Some source may make a part drums.
     bool skips_stages;  // Takes each stage for one that changes nothing, to judge needs.
+    bool first_pass;    // Takes a portion outside its repeat for its first pass.
     Ratio lead_in;      // Time 0 comes this late; a live input is already running then.
     Ratio second;       // In the time base.
     Place place;        // For errors.

@@ -12,8 +12,11 @@ static int32_t held_to(int64_t value, int64_t low, int64_t high)
 
 Route route_direct(void)
 {
-    Route route = {
-        .gain = gain_of(RATIO_ONE), .tuning = {RATIO_ONE, 0}, .types = TYPES_ALL, .track = -1};
+    Route route = {.gain = gain_of(RATIO_ONE),
+                   .tuning = {RATIO_ONE, 0},
+                   .types = TYPES_ALL,
+                   .track = -1,
+                   .speed = 1};
     for (int i = 0; i < ROUTE_LANES; i++) {
         route.lanes[i] = (RouteLane){.low = INT32_MIN,
                                      .high = INT32_MAX,
@@ -55,6 +58,12 @@ static void filter(Route *route, const Filter *filter)
             route->track < 0 || route->track == filter->track ? TYPES_ALL : TYPES_CONDUCTOR;
         route->track = filter->track;
     }
+    if (filter->track_name) {
+        route->types &= !route->track_name || strcmp(route->track_name, filter->track_name) == 0
+                            ? TYPES_ALL
+                            : TYPES_CONDUCTOR;
+        route->track_name = filter->track_name;
+    }
     if (filter->port) {
         route->no_input |= route->input && strcmp(route->input, filter->port) != 0;
         route->input = filter->port;
@@ -92,7 +101,12 @@ void route_through(Route *route, const Tile *tile)
     case TILE_FILTER:
         filter(route, &tile->filter);
         break;
+    case TILE_CONDUCT:
+        route->types &= ~tile->conduct.without;
+        route->speed *= tile->conduct.speed;
+        break;
     case TILE_ROUTE:
+        route->to_track = route->to_track.chosen ? route->to_track : tile->route.track;
         route->output = route->output ? route->output : tile->route.port;
         for (int i = 0; i < ROUTE_LANES && tile->route.channel >= 0; i++) {
             route->lanes[i] = route->lanes[i - i % MIDI_CHANNELS + tile->route.channel];

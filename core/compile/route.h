@@ -26,7 +26,10 @@ typedef struct {
     const MapCall *maps;
     Tuning tuning;
     MidiTypes types;
-    int32_t track;      // -1 for any.
+    int32_t track; // -1 for any.
+    const char *track_name;
+    TrackChoice to_track;
+    double speed;       // A factor on each tempo.
     const char *input;  // NULL for any.
     const char *output; // NULL for the default.
     bool no_input;      // Two filters ask for different inputs.

@@ -24,10 +24,11 @@ struct Source {
     const Smf *file;       // NULL for a port and for a phrase.
     const TempoMap *tempo; // If set, the source's ticks are this map's times, not the file's ticks.
     uint16_t first_track;  // Tracks are numbered through all the sources of a program.
-    const StagePlan *plan; // For a stage.
-    bool keeps_tempo;      // Its tempo events may lead.
-    uint32_t pace;         // The tempo at which it plays if it gives none.
-    const Sound *sound;    // For an input or a file that is sound.
+    const char *const *track_names; // Of its file, once the program has asked for one.
+    const StagePlan *plan;          // For a stage.
+    bool keeps_tempo;               // Its tempo events may lead.
+    uint32_t pace;                  // The tempo at which it plays if it gives none.
+    const Sound *sound;             // For an input or a file that is sound.
 };
 
 // Turns a tick of the source's file into one of the source.

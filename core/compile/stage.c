@@ -17,6 +17,7 @@ struct CompiledStage {
     CompiledStage *next;
     const char *input;
     int32_t track;
+    const char *track_name;
     Surround surround;
     Source source;
     StagePlan plan;
@@ -44,7 +45,7 @@ static bool serves(const CompiledStage *stage, const Route *route, const Surroun
 {
     const bool same_input = stage->input && route->input ? strcmp(stage->input, route->input) == 0
                                                          : stage->input == route->input;
-    return same_input && stage->track == route->track &&
+    return same_input && stage->track == route->track && stage->track_name == route->track_name &&
            (!stage->plan.follows ||
             memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0);
 }
@@ -245,6 +246,7 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     branch.route.types &= ~TYPES_UNSTAGED;
     branch.route.input = stage->input;
     branch.route.track = stage->track;
+    branch.route.track_name = stage->track_name;
     compiler->stage_depth++;
     bool done = lister_add(&lister, branch);
     compiler->stage_depth--;
@@ -311,7 +313,8 @@ bool add_stage(Lister *lister, const Branch *branch)
         if (!slot || !stage) {
             return report_no_memory(compiler->report);
         }
-        *stage = (CompiledStage){slot->stages, route->input, route->track, .surround = surround};
+        *stage = (CompiledStage){slot->stages, route->input, route->track, route->track_name,
+                                 .surround = surround};
         slot->stages = stage;
         if (!compile_stage(compiler, stage, branch->tile)) {
             return false;

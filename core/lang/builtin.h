@@ -65,12 +65,14 @@ struct Builtin {
 typedef struct {
     const char *title;
     const Builtin *builtins; // Up to one with no name.
+    bool yields;             // Plugins older than it may have its names, and keep them.
 } Topic;
 
 // Ends with NULL.
 extern const Topic *const topics[];
 
 const Builtin *builtin_find(const char *name);
+const Builtin *builtin_find_reserved(const char *name); // Not in a topic that yields.
 
 // Writes `echo(x, d, repeats: 3)`, and returns `text`.
 enum { SIGNATURE_SIZE = 512 };
@@ -117,6 +119,17 @@ bool call_function(Call *call, const Argument *function, Value argument, const K
 // Asks the world; see lang.h. `path` is a string.
 const Tile *call_file(Call *call, Value path);
 bool call_onsets(Call *call, const Tile *x, Ratio times[2]);
+bool call_song_map(Call *call, const Tile *x, Ratio until, const SongMap **song_map);
+bool call_outline(Call *call, const Tile *x, OutlineGoal goal, Outline *outline);
+const Tile *call_conductor(Call *call, MidiType type, const uint32_t *values, size_t count,
+                           Ratio dur);
+
+// The number of bars in a duration that was written as whole bars, more than none. Else 0.
+int64_t call_whole_bars(const Call *call, Value duration);
+
+// The bar lines of `x`, at least through so many bars or for 0 through all. NULL if all its bars
+// are the program's.
+bool call_bar_lines(Call *call, const Tile *x, int64_t bars, const SongMap **song_map);
 
 bool call_add_reader(Call *call, Reader reader);
 

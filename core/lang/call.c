@@ -140,6 +140,51 @@ bool call_onsets(Call *call, const Tile *x, Ratio times[2])
            world->onsets(world->context, x, call_user_place(call, call->place), times);
 }
 
+bool call_song_map(Call *call, const Tile *x, Ratio until, const SongMap **song_map)
+{
+    const World *world = call->world;
+    *song_map = NULL;
+    return !world->songs || world->songs->song_map(world->context, x, until,
+                                                   call_user_place(call, call->place), song_map);
+}
+
+bool call_outline(Call *call, const Tile *x, OutlineGoal goal, Outline *outline)
+{
+    const World *world = call->world;
+    return world->songs->outline(world->context, x, goal, call_user_place(call, call->place),
+                                 outline);
+}
+
+const Tile *call_conductor(Call *call, MidiType type, const uint32_t *values, size_t count,
+                           Ratio dur)
+{
+    enum { STEPS_A_CONDUCTOR = 100 };
+    const World *world = call->world;
+    return call_spend(call, STEPS_A_CONDUCTOR)
+               ? world->songs->conductor(world->context, type, values, count, dur)
+               : NULL;
+}
+
+int64_t call_whole_bars(const Call *call, Value duration)
+{
+    const Ratio bars = ratio_div(duration.number, call->world->bar);
+    return duration.units == IN_BARS && bars.den == 1 && bars.num > 0 && bars.num <= INT32_MAX
+               ? bars.num
+               : 0;
+}
+
+bool call_bar_lines(Call *call, const Tile *x, int64_t bars, const SongMap **song_map)
+{
+    enum { LONGEST_BAR = 1024 }; // In either time base.
+    if (!call_song_map(call, x, bars ? ratio_int(bars * LONGEST_BAR) : RATIO_ENDLESS, song_map)) {
+        return false;
+    }
+    // Any other portion may lie elsewhere in a bar in each pass.
+    const Tile *portion = *song_map ? tile_loose_portion(x) : NULL;
+    *song_map = portion && !portion->by_bars ? NULL : *song_map;
+    return true;
+}
+
 bool call_add_reader(Call *call, Reader reader)
 {
     Evaluator *evaluator = call->evaluator;

@@ -152,6 +152,12 @@ static bool check_value(const Check *check, const Type *type, Value *value)
     if (value->kind != type->kind) {
         return wrong_kind(check, type, *value);
     }
+    if (type->kind == &kind_duration && !type->keeps_unit &&
+        !settle_units(check->call->evaluator,
+                      type->counts_bars && call_whole_bars(check->call, *value) ? 0
+                                                                                : value->units)) {
+        return false;
+    }
     if (type->kind == &kind_number || type->kind == &kind_duration) {
         return check_amount(check, type, value->number);
     }

@@ -3,19 +3,28 @@
 #include "core/lang/library.h"
 #include "core/lang/limits.h"
 
+Ratio unit_length(const World *world, Unit unit)
+{
+    if (unit != UNIT_SECONDS) {
+        return unit == UNIT_BARS ? world->bar : world->beat;
+    }
+    return world->base == BASE_SECONDS      ? RATIO_ONE
+           : ratio_is_finite(world->second) ? world->second
+                                            : ratio_int(2);
+}
+
+bool settle_units(Evaluator *evaluator, unsigned units)
+{
+    evaluator->names_beats |= (units & ~(unsigned)IN_SECONDS) != 0;
+    evaluator->needs_seconds |= units & IN_SECONDS && evaluator->world->base != BASE_SECONDS;
+    return !evaluator->needs_seconds;
+}
+
 bool evaluate_duration(Evaluator *evaluator, Duration duration, Place place, Value *value)
 {
     const World *world = evaluator->world;
-    if (duration.unit == UNIT_SECONDS && world->base != BASE_SECONDS) {
-        evaluator->needs_seconds = true;
-        return false;
-    }
-    if (duration.unit != UNIT_SECONDS) {
-        const Ratio unit = duration.unit == UNIT_BARS ? world->bar : world->beat;
-        duration.amount = ratio_mul(duration.amount, unit);
-        evaluator->names_beats = true;
-    }
-    *value = (Value){&kind_duration, .number = duration.amount};
+    duration.amount = ratio_mul(duration.amount, unit_length(world, duration.unit));
+    *value = (Value){&kind_duration, .number = duration.amount, .units = 1U << duration.unit};
     return ratio_is_finite(duration.amount) || fail_overflow(evaluator, place);
 }
 
@@ -69,7 +78,7 @@ static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value functi
         return apply(evaluator, function, invocation, value);
     }
     const bool is_named = callee->name && callee->kind != NODE_STRING;
-    const Builtin *hidden = is_named ? builtin_find(callee->name) : NULL;
+    const Builtin *hidden = is_named ? builtin_find_reserved(callee->name) : NULL;
     if (is_named && !hidden && !find_plugin_builtin(evaluator, callee->name, &hidden)) {
         return false;
     }
@@ -216,9 +225,6 @@ static bool evaluate_definitions(Evaluator *evaluator, const Syntax *syntax)
 EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *world,
                                Evaluation *result, const Report *report)
 {
-    if (syntax->names_seconds && world->base != BASE_SECONDS) {
-        return EVALUATION_NEEDS_SECONDS;
-    }
     Evaluator evaluator = {arena, world, report, ARENA_NEW(arena, Value, syntax->definition_count),
                            .library_call = {syntax->place, "the library"}};
     if (!evaluator.definitions) {
@@ -232,6 +238,10 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
     evaluator.uncounted = arena->size;
     if (!evaluate_definitions(&evaluator, syntax)) {
         return evaluator.needs_seconds ? EVALUATION_NEEDS_SECONDS : EVALUATION_FAILED;
+    }
+    if (syntax->names_seconds && !evaluator.transforms_take_seconds &&
+        world->base != BASE_SECONDS) {
+        return EVALUATION_NEEDS_SECONDS;
     }
     *result = (Evaluation){.tile = evaluator.definitions[syntax->definition_count - 1].tile,
                            .place = syntax->place,

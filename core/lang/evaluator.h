@@ -28,6 +28,7 @@ struct Evaluator {
     size_t reader_count;
     bool names_beats;
     bool needs_seconds;
+    bool transforms_take_seconds;
     LibraryCall library_call;
     int depth;
     size_t steps;
@@ -46,6 +47,10 @@ typedef struct {
 // evaluate.c
 bool evaluate(Evaluator *evaluator, const Node *node, const Frame *frame, Value *value);
 bool evaluate_duration(Evaluator *evaluator, Duration duration, Place place, Value *value);
+Ratio unit_length(const World *world, Unit unit); // In the time base, at the opening tempo.
+// For a duration that is taken in the time base, and not in its own unit. False if that must
+// change.
+bool settle_units(Evaluator *evaluator, unsigned units);
 // As evaluate(), but a bare word is a string if `type` has choices. `type` may be NULL.
 bool evaluate_as(Evaluator *evaluator, const Node *node, const Frame *frame, const Type *type,
                  Value *value);

@@ -3,7 +3,7 @@
 #define TUILE_CORE_LANG_LANG_H
 
 #include "base/files.h"
-#include "core/tile/tile.h"
+#include "core/lang/song.h"
 
 typedef struct Syntax Syntax;
 typedef struct Builtin Builtin;
@@ -28,6 +28,9 @@ typedef struct {
     TileMedium (*input_medium)(void *context, const char *name);
     // Of the input `name` alone. Left NULL, it is `input_dur`.
     Ratio (*named_input_dur)(void *context, const char *name);
+    const Songs *songs; // Left NULL, every bar is `bar`, and no function for songs may be called.
+    bool by_the_clock;  // A change of tempo moves no note: the base is seconds, or the file SMPTE.
+    bool live;
 } World;
 
 typedef struct {

@@ -115,6 +115,12 @@ static void read_name(Lexer *lexer, Token *token)
             break;
         }
     }
+    // A sharp begins no comment in a tonic either, as in signature(f#, minor).
+    if (here(lexer) == token->chars && left(lexer) > 2 && token->chars[1] == '#' &&
+        strchr("abcdefg", token->chars[0] | 0x20) &&
+        (token->chars[2] == ')' || token->chars[2] == ',')) {
+        lexer->at += strlen("f#");
+    }
     skip_word(lexer);
     const bool is_let = here(lexer) == token->chars + 3 && memcmp(token->chars, "let", 3) == 0;
     token->kind = is_let ? TOKEN_LET : TOKEN_NAME;

@@ -29,7 +29,7 @@ static bool look_up(Parser *parser, Symbol *symbol)
         return true;
     }
     symbol->looked_up = true;
-    symbol->builtin = builtin_find(symbol->name);
+    symbol->builtin = builtin_find_reserved(symbol->name);
     return symbol->builtin || load_from_library(parser->reading, symbol);
 }
 

@@ -76,11 +76,15 @@ bool operate(Evaluator *evaluator, const Node *link, Value right, Value *left)
     if (sign == '/' && right.number.num == 0) {
         return fail(evaluator, link->place, "division by zero");
     }
+    const unsigned units = left->units | right.units;
+    if (units & IN_SECONDS && units != IN_SECONDS && !settle_units(evaluator, units)) {
+        return false;
+    }
     const Ratio number = (sign == '+'   ? ratio_add
                           : sign == '-' ? ratio_sub
                           : sign == '*' ? ratio_mul
                                         : ratio_div)(left->number, right.number);
-    *left = (Value){kind, .number = number};
+    *left = (Value){kind, .number = number, .units = kind == &kind_duration ? units : 0};
     return ratio_is_finite(number) || fail_overflow(evaluator, link->place);
 }
 

@@ -30,7 +30,7 @@ static Ratio range_end(const char *text, int64_t open)
 static Type amount_type(const TuileParam *param)
 {
     if (param->type == TUILE_DURATION) {
-        return a_duration;
+        return (Type){&kind_duration, .keeps_unit = true};
     }
     Type type = param->type == TUILE_PITCH ? a_pitch
                 : param_is_whole(param)    ? a_whole_number
@@ -109,7 +109,7 @@ static bool make_function(Arena *arena, const TuileTransform *transform, Builtin
 bool plugin_name_is_taken(const char *name)
 {
     Place place;
-    return builtin_find(name) || library_find(name, &place) || strcmp(name, "let") == 0;
+    return builtin_find_reserved(name) || library_find(name, &place) || strcmp(name, "let") == 0;
 }
 
 bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plugin_functions,

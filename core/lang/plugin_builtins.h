@@ -4,10 +4,10 @@
 
 #include "core/lang/builtin.h"
 #include "core/transform/registry.h"
+#include "core/transform/stage.h"
 
 enum {
     PLUGIN_LIST_LIMIT = 4096,
-    PLUGIN_DURATION_LIMIT = 100000, // Units of the time base.
 };
 
 typedef struct PluginBuiltins {

@@ -4,6 +4,7 @@
 #include "core/lang/plugin_builtins.h"
 #include "core/transform/literal.h"
 #include "core/transform/map.h"
+#include "core/transform/own_clock.h"
 
 #include <string.h>
 
@@ -17,12 +18,9 @@ typedef struct {
 
 static Ratio in_time_base(const World *world, Literal literal)
 {
-    const Ratio beats = ratio_is_finite(world->second) ? world->second : ratio_int(2);
-    const Ratio units[] = {[UNIT_SECONDS] = world->base == BASE_SECONDS ? RATIO_ONE : beats,
-                           [UNIT_BEATS] = world->beat,
-                           [UNIT_BARS] = world->bar};
     const Duration value = literal.value;
-    return literal.has_unit ? ratio_mul(value.amount, units[value.unit]) : value.amount;
+    return literal.has_unit ? ratio_mul(value.amount, unit_length(world, value.unit))
+                            : value.amount;
 }
 
 static bool is_beyond(const Slot *slot, const char *end, int side, Ratio amount)
@@ -208,13 +206,77 @@ static bool check_together(const Call *call, const Stage *stage, TuileValue *arg
 static bool find_latency(const Call *call, Stage *stage)
 {
     const TuileTransform *transform = stage->transform;
-    const TuileLatency *latency =
-        transform->extension ? transform->extension(TUILE_EXT_LATENCY) : NULL;
-    stage->latency = latency && latency->ticks ? latency->ticks(stage->args) : 0;
+    stage->latency = stage_latency(transform, stage->args);
     return (stage->latency >= 0 && stage->latency <= PLUGIN_DURATION_LIMIT * TUILE_TICKS) ||
            call_fail(call, call->place,
                      "%s declares a latency below 0 or past the limit: mend the plugin",
                      transform->name);
+}
+
+// False if the argument is no duration of one unit, or is 0.
+static bool read_length(const Call *call, const TuileParam *param, Value value, Length *length)
+{
+    const char *fallback = param->fallback;
+    Literal literal;
+    if (param->type == TUILE_DURATION && !value.kind && fallback &&
+        literal_next(&fallback, &literal) && literal.has_unit) {
+        value = (Value){&kind_duration, .number = in_time_base(call->world, literal),
+                        .units = 1U << literal.value.unit};
+    }
+    if (value.kind != &kind_duration) {
+        return false;
+    }
+    length->in_seconds = value.units & IN_SECONDS;
+    const Ratio unit = unit_length(call->world, length->in_seconds ? UNIT_SECONDS : UNIT_BEATS);
+    length->amount = ratio_double(value.number) / ratio_double(unit);
+    return value.number.num != 0;
+}
+
+// See own_clock.h.
+static bool keep_units(Call *call, Stage *stage)
+{
+    const TuileTransform *transform = stage->transform;
+    const World *world = call->world;
+    Length *lengths = ARENA_NEW(call->arena, Length, transform->param_count + 1);
+    size_t count = 0;
+    unsigned units = 0;
+    bool turns = false;
+    if (!lengths) {
+        return call_no_memory(call);
+    }
+    for (uint32_t i = 0; i < transform->param_count; i++) {
+        const Value value = call->arguments[i + 1].value;
+        lengths[count].param = i;
+        call->evaluator->transforms_take_seconds |=
+            value.kind == &kind_duration && value.units & IN_SECONDS;
+        turns |= value.kind == &kind_knob && transform->params[i].type == TUILE_DURATION;
+        if (read_length(call, &transform->params[i], value, &lengths[count])) {
+            units |= lengths[count++].in_seconds ? IN_SECONDS : IN_BEATS;
+        }
+    }
+    const bool base_is_beats = world->base == BASE_BEATS;
+    if (!(units & (base_is_beats ? IN_SECONDS : IN_BEATS))) {
+        return true;
+    }
+    stage->lengths = lengths;
+    stage->length_count = count;
+    const bool counts_beats = units & IN_BEATS;
+    if (world->live || turns || map_kind(stage) || counts_beats == base_is_beats) {
+        return true;
+    }
+    // In a portion, a transform is told where in the whole its pass lies.
+    const Tile *x = tile_at(call, 0);
+    const SongMap *song_map = NULL;
+    const Tile *portion = tile_loose_portion(x);
+    if (!call_song_map(call, portion ? portion->inner : x, RATIO_ENDLESS, &song_map)) {
+        return false;
+    }
+    const bool departs = song_map && (song_map->tempo_count > 1 ||
+                                      !ratio_equal(song_map->tempos->beat, world->beat) ||
+                                      !ratio_equal(song_map->tempos->second, world->second));
+    return !departs ||
+           (call_spend(call, song_map->tempo_count / 16) &&
+            (own_clock_give(stage, call->arena, song_map, counts_beats) || call_no_memory(call)));
 }
 
 bool give_stage(Call *call, const TuileTransform *transform)
@@ -242,6 +304,7 @@ bool give_stage(Call *call, const TuileTransform *transform)
     return refuse_sound(call, tile_at(call, 0), call->place,
                         stage->knob_count ? "a knob" : transform->name) &&
            check_together(call, stage, args) && find_latency(call, stage) &&
+           keep_units(call, stage) &&
            give_tile(call, (map_kind(stage) ? tile_map : tile_stage)(call->arena, tile_at(call, 0),
                                                                      stage));
 }

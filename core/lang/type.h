@@ -15,6 +15,8 @@ struct Type {
     // Numbers and durations. Leave `low` and `high` zeroed for no range.
     bool whole;
     bool fine_on_sound; // It need not be whole if the first argument is sound.
+    bool keeps_unit;    // Seconds do not make the program count seconds.
+    bool counts_bars;   // Whole bars are those of the first argument.
     Sign sign;
     Ratio low;
     Ratio high;

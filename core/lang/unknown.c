@@ -77,6 +77,7 @@ bool find_plugin_builtin(Evaluator *evaluator, const char *name, const Builtin *
                         ? &plugin_functions->functions[i]
                         : NULL;
     }
+    *function = *function ? *function : builtin_find(name);
     return true;
 }
 

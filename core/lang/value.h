@@ -2,6 +2,7 @@
 #ifndef TUILE_CORE_LANG_VALUE_H
 #define TUILE_CORE_LANG_VALUE_H
 
+#include "base/duration.h"
 #include "core/lang/lang.h"
 
 // A kind is known by its address, so any file can add one: its values keep their own in `data`.
@@ -11,6 +12,8 @@ typedef struct {
 
 extern const Kind kind_number, kind_duration, kind_truth, kind_string, kind_list, kind_function,
     kind_tile;
+
+enum { IN_SECONDS = 1 << UNIT_SECONDS, IN_BEATS = 1 << UNIT_BEATS, IN_BARS = 1 << UNIT_BARS };
 
 typedef struct Value Value;
 typedef struct Frame Frame;
@@ -37,6 +40,7 @@ struct Value {
         const Tile *tile;
         const void *data;
     };
+    unsigned units; // Of a duration: a bit for each Unit that went into it.
 };
 
 #endif

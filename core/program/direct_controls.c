@@ -54,12 +54,13 @@ size_t pedals_lift(const Pedals *pedals, const Direct *direct)
     return count;
 }
 
-static void change_key(const Command *command, MidiEvent *event, uint8_t bytes[4])
+static void change_conductor(const Command *command, MidiType type, MidiEvent *event,
+                             uint8_t bytes[4])
 {
     const uint32_t own = midi_conductor_value(event);
-    const uint32_t key = command_conductor_value(command, TYPE_KEY, own);
-    if (key != own) {
-        const MidiEvent changed = midi_conductor_event(TYPE_KEY, key, bytes);
+    const uint32_t value = command_conductor_value(command, type, own);
+    if (value != own) {
+        const MidiEvent changed = midi_conductor_event(type, value, bytes);
         event->bytes = changed.bytes;
         event->size = changed.size;
     }
@@ -76,8 +77,8 @@ bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEven
         event->data1 = direct_key(direct->command, lane, event->data1);
         return event->data1 < MIDI_KEYS;
     }
-    if (type == TYPE_KEY) {
-        change_key(direct->command, event, bytes);
+    if (type <= TYPE_KEY) {
+        change_conductor(direct->command, type, event, bytes);
     } else if (type == TYPE_PEDAL) {
         move_pedal(pedals, event, event->data1, event->data2);
     } else if (type == TYPE_CONTROL && event->data1 == CC_PORTAMENTO_KEY) {

@@ -39,7 +39,20 @@ uint32_t smf_opening_tempo(const Smf *smf);
 // program.c
 CompileOptions program_compile_options(const Program *program, Place place);
 
-// onsets.c: the first two times at which a note of what is fixed begins; endless for none.
+// These are the calls of Songs, in core/lang/song.h.
+bool survey_song_map(void *context, const Tile *x, Ratio until, Place place,
+                     const SongMap **song_map);
+bool survey_outline(void *context, const Tile *x, OutlineGoal goal, Place place, Outline *outline);
+const Tile *conductor_new(void *context, MidiType type, const uint32_t *values, size_t count,
+                          Ratio dur);
+const char *tracks_find(void *context, const char *pattern, Place place);
+void tracks_check(void *context, int32_t track, Place place);
+int32_t tracks_add(void *context, const char *const *names, size_t count, Place place);
+
+// tracks.c
+bool tracks_have_name(Program *program, const char *pattern);
+
+// survey.c: the first two times at which a note of what is fixed begins; endless for none.
 // For a `pickup`, it looks no further than time 0.
 bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio times[2]);
 

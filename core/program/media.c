@@ -1,6 +1,7 @@
 // Makes sources of a program's inputs and files, and decides what their ticks are worth.
 #include "core/program/loading.h"
 #include "midi/text/load.h"
+#include "midi/text/position.h"
 
 #include <string.h>
 
@@ -9,6 +10,33 @@ enum { DEFAULT_PPQ = 960, MICROSECONDS = 1000000, FILES_MIB_LIMIT = 512 };
 static bool has_bpm(const Program *program)
 {
     return program->options.bpm.num > 0;
+}
+
+// Of the metre that holds longest; the earliest of those that tie.
+static int64_t longest_held_bar(const Smf *file)
+{
+    enum { KINDS = 64 };
+    const SmfChanges *metres = &file->changes[TYPE_METRE];
+    int64_t bars[KINDS];
+    int64_t held[KINDS] = {0};
+    size_t count = 0;
+    size_t longest = 0;
+    for (size_t i = 0; i <= metres->count; i++) {
+        const SmfChange *change = i > 0 ? &metres->items[i - 1] : &(SmfChange){0};
+        const int64_t ticks =
+            (i < metres->count ? metres->items[i].tick : file->length) - change->tick;
+        size_t kind = 0;
+        while (kind < count && bars[kind] != metre_bar_length(change->value)) {
+            kind++;
+        }
+        if (kind < KINDS && (ticks > 0 || i == metres->count)) {
+            count += kind == count;
+            bars[kind] = metre_bar_length(change->value);
+            held[kind] += ticks;
+            longest = held[kind] > held[longest] ? kind : longest;
+        }
+    }
+    return count > 0 ? bars[longest] : metre_bar_length(0);
 }
 
 void media_set_pace(Program *program, const Smf *first)
@@ -22,12 +50,7 @@ void media_set_pace(Program *program, const Smf *first)
     program->second = ratio_div(program->beat, beat);
 
     const Smf *input = program->input_count > 0 ? program->inputs[0].file : NULL;
-    const SmfChanges *metres = input ? &input->changes[TYPE_METRE] : NULL;
-    const uint32_t metre = metres && metres->count > 0 ? metres->items[0].value : 0;
-    const uint32_t beats = metre >> 24;
-    const uint32_t halvings = metre >> 16 & 0xFF;
-    const Ratio bar =
-        beats > 0 && halvings < 16 ? ratio(4 * (Wide)beats, (Wide)1 << halvings) : ratio_int(4);
+    const Ratio bar = ratio(input ? longest_held_bar(input) : 4 * (Wide)BEAT_LENGTH, BEAT_LENGTH);
     program->bar =
         ratio_mul(program->options.bar.num > 0 ? program->options.bar : bar, program->beat);
     program->division = program->options.ppq ? program->options.ppq
@@ -204,6 +227,9 @@ void media_free(Program *program)
 {
     for (Medium *medium = program->media; medium; medium = medium->next) {
         tempo_map_free(medium->tempo);
+        smf_free(medium->owned);
+    }
+    for (Medium *medium = program->conductors; medium; medium = medium->next) {
         smf_free(medium->owned);
     }
 }

@@ -60,6 +60,9 @@ static Ratio input_dur(void *context, const char *name)
 
 static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, const Smf *first)
 {
+    static const Songs songs = {survey_song_map, survey_outline, conductor_new,
+                                tracks_find,     tracks_check,   tracks_add};
+    program->surveyed.tile = NULL;
     media_set_pace(program, first);
     if (!media_measure(program)) {
         return EVALUATION_FAILED;
@@ -74,13 +77,44 @@ static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, co
                          .plugins = program->options.plugins,
                          .second = program->second,
                          .input_medium = sounds_input_medium,
-                         .named_input_dur = input_dur};
+                         .named_input_dur = input_dur,
+                         .songs = &songs,
+                         .by_the_clock =
+                             !program->options.live &&
+                             (program->base == BASE_SECONDS || smf_is_smpte(program->division)),
+                         .live = program->options.live};
     return lang_evaluate(&program->arena, syntax, &world, &program->evaluation, program->report);
 }
 
 static const Smf *first_file(const Program *program)
 {
     return program->media ? program->media->source->file : NULL;
+}
+
+// Live, the opening tempo and metre that a program states stand for --bpm and --metre. So does its
+// metre where there is no input. Says whether there were any.
+static bool take_openings(Program *program, bool *taken)
+{
+    ProgramOptions *options = &program->options;
+    const bool sets_tempo =
+        options->live && !options->bpm.num && program->conducted & TYPE_BIT(TYPE_TEMPO);
+    const bool sets_metre = (options->live || program->input_count == 0) && !options->bar.num &&
+                            program->conducted & TYPE_BIT(TYPE_METRE);
+    const SongMap *song_map = NULL;
+    if ((sets_tempo || sets_metre) &&
+        !survey_song_map(program, program->evaluation.tile, RATIO_ZERO, program->evaluation.place,
+                         &song_map)) {
+        return false;
+    }
+    if (song_map && sets_tempo && song_map->has_tempo) {
+        // A file's microseconds cannot hold 90 exactly.
+        const double bpm =
+            60 * ratio_double(ratio_div(song_map->tempos->second, song_map->tempos->beat));
+        options->bpm = ratio((Wide)round(fmin(fmax(bpm, 4), 6000) * 100), 100);
+    }
+    options->bar = song_map && sets_metre ? song_map->metres->bar : options->bar;
+    *taken = song_map != NULL;
+    return true;
 }
 
 // The time base is known only once the program has named its durations. With no input, so is the
@@ -98,6 +132,16 @@ static bool evaluate(Program *program, const Syntax *syntax)
         smf_opening_tempo(first_file(program)) != program->tempo) {
         status = evaluate_once(program, syntax, first_file(program));
     }
+    bool again = false;
+    if (status == EVALUATION_DONE && !take_openings(program, &again)) {
+        return false;
+    }
+    if (again) {
+        status =
+            evaluate_once(program, syntax, program->options.live ? input : first_file(program));
+    }
+    arena_free(&program->surveyed.arena);
+    program->surveyed.tile = NULL;
     return status == EVALUATION_DONE &&
            (program->evaluation.tile->medium != MEDIUM_MIXED ||
             report_error(
@@ -155,9 +199,14 @@ static bool make_ports(Program *program)
     return (!unnamed && compiled->missing_count == 0) || compile_with(program, RATIO_ZERO);
 }
 
-static bool check_inputs(const Program *program)
+static bool check_inputs(Program *program)
 {
     const Compiled *compiled = &program->compiled;
+    if (compiled->missing_count > 0 && tracks_have_name(program, compiled->missing[0])) {
+        return report_error(program->report, program->evaluation.place,
+                            "there is no input \"%s\": for the track, write from(track: \"%s\")",
+                            compiled->missing[0], compiled->missing[0]);
+    }
     return compiled->missing_count == 0 ||
            report_error(program->report, program->evaluation.place,
                         "there is no input \"%s\": give it as -i %s=FILE", compiled->missing[0],
@@ -255,6 +304,7 @@ void program_free(Program *program)
 {
     if (program) {
         media_free(program);
+        arena_free(&program->surveyed.arena);
         arena_free(&program->arena);
         memory_free(program);
     }

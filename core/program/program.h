@@ -33,6 +33,7 @@ typedef struct {
     size_t work;        // The limit on finding first notes, or 0 for the default.
     const Files *files; // Those that it may name, or NULL.
     Ratio bar;          // Beats in a bar, from --metre. Zeroed if it is not given.
+    uint32_t metre;     // That metre itself, or 0.
 } ProgramOptions;
 
 // A MIDI file that the program reads.
@@ -42,6 +43,23 @@ typedef struct Medium {
     Smf *owned;
     TempoMap *tempo;
 } Medium;
+
+// A track of the output that the program has asked for.
+typedef struct {
+    const char *name; // May be NULL.
+    uint16_t number;
+    bool shared; // By all that give its name.
+} NewTrack;
+
+enum { NEW_TRACK_LIMIT = 4096 };
+
+// The last tile whose map was found.
+typedef struct {
+    const Tile *tile;
+    Ratio until;
+    SongMap song_map;
+    Arena arena;
+} Surveyed;
 
 typedef struct Program {
     Arena arena;
@@ -53,14 +71,20 @@ typedef struct Program {
     Evaluation evaluation;
     Compiled compiled; // Its catalogue has the inputs, those made as ports too.
     Needs needs;
-    uint16_t division;  // Of a file to be written.
-    uint32_t tempo;     // The opening one, in microseconds a beat.
-    size_t track_count; // Of all its files, and one more for phrases.
-    Medium *media;      // Inputs first.
+    uint16_t division;   // Of a file to be written.
+    uint32_t tempo;      // The opening one, in microseconds a beat.
+    size_t track_count;  // Of all its files, and one more for phrases.
+    Medium *media;       // Inputs first.
+    Medium *conductors;  // See conductors.c,
+    MidiTypes conducted; // and what they hold.
+    NewTrack *new_tracks;
+    size_t new_track_count;
+    Place missing_track; // Where one was named that no file has.
+    Surveyed surveyed;
     Source *inputs;
     size_t input_count;
     size_t media_size; // Bytes of the files that it has read.
-    Work searching;    // For first notes, all searches together.
+    Work searching;    // All surveys together.
     ProgramSound sound;
     bool names_tracks;    // It picks or drops tracks by name, so none is left empty.
     const Report *report; // Only while it loads.

@@ -36,8 +36,13 @@ static void open_track(SmfOutput *smf_output, size_t index)
     const bool renamed = list->output_count > 1 || strcmp(output, DEFAULT_OUTPUT) != 0;
     const Source *source = source_of(smf_output, track);
     smf_output->tracks[index].used = true;
-    if (renamed) {
-        write_meta(smf_output, index, 0, META_TRACK_NAME, output, strlen(output));
+    const char *name = renamed ? output : NULL;
+    for (size_t i = 0; !source && i < smf_output->program->new_track_count; i++) {
+        const NewTrack *added = &smf_output->program->new_tracks[i];
+        name = added->number == track && added->name ? added->name : name;
+    }
+    if (name) {
+        write_meta(smf_output, index, 0, META_TRACK_NAME, name, strlen(name));
     }
     if (!source || list->verbatim) {
         return;
@@ -119,13 +124,12 @@ Sink smf_output_sink(SmfOutput *smf_output)
     return (Sink){take, smf_output};
 }
 
-static bool has_own_tempo(const CommandList *list)
+static bool has_own(const CommandList *list, MidiType type)
 {
     for (size_t i = 0; i < list->count; i++) {
         const Smf *file = list->commands[i].source->file;
         Window window;
-        if (list->commands[i].types & TYPE_BIT(TYPE_TEMPO) && file &&
-            file->changes[TYPE_TEMPO].count > 0 &&
+        if (list->commands[i].types & TYPE_BIT(type) && file && file->changes[type].count > 0 &&
             walk_first_windows(&list->commands[i], NULL, &window, 1)) {
             return true;
         }
@@ -147,10 +151,15 @@ static void open_tracks(SmfOutput *smf_output, const Smf *input, bool whole)
         smf_output->tracks[i].start = smf_output->format == 2 ? input->tracks[i].start : 0;
         open_track(smf_output, i);
     }
-    if (!has_own_tempo(list) && (!input || program->tempo != MIDI_DEFAULT_TEMPO)) {
+    if (!has_own(list, TYPE_TEMPO) && (!input || program->tempo != MIDI_DEFAULT_TEMPO)) {
         uint8_t bytes[4];
         const MidiEvent tempo = midi_conductor_event(TYPE_TEMPO, program->tempo, bytes);
         take(smf_output, &tempo, 1);
+    }
+    if (program->options.metre && !has_own(list, TYPE_METRE)) {
+        uint8_t bytes[4];
+        const MidiEvent metre = midi_conductor_event(TYPE_METRE, program->options.metre, bytes);
+        take(smf_output, &metre, 1);
     }
 }
 

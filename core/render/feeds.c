@@ -31,7 +31,8 @@ static void fill_from_file(void *context)
 static bool plays_in_place(const CommandList *list, int64_t start)
 {
     const Command *only = list->count == 1 ? list->commands : NULL;
-    return only && command_is_whole(only) && ratio_equal(only->stretch, RATIO_ONE) &&
+    return only && command_is_whole(only) && !only->to_track.chosen &&
+           ratio_equal(only->stretch, RATIO_ONE) &&
            ratio_equal(command_time(only, only->offset), ratio(start, FINE_TICKS));
 }
 

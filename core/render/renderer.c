@@ -50,6 +50,14 @@ void renderer_reset(Renderer *renderer)
     renderer->pools.history.starved = false;
 }
 
+// Why it has been given up, if it has.
+static void count_failures(Renderer *renderer)
+{
+    uint64_t *counts = renderer->pools.losses.counts;
+    counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
+    counts[LOST_TO_MEMORY] |= renderer->arena.failures > 0;
+}
+
 void renderer_start(Renderer *renderer, int64_t now, bool skips)
 {
     renderer_start_within(renderer, NULL, now, skips);
@@ -71,6 +79,7 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
             mixer_conduct(scheduler->mixer, opening->command, type, opening->change);
         }
     }
+    count_failures(renderer);
 }
 
 static inline void run_until(Renderer *renderer, int64_t until)
@@ -208,14 +217,6 @@ void renderer_end_input(Renderer *renderer, size_t index, int64_t tick)
 int64_t renderer_arrival(const Renderer *renderer, size_t input, int64_t tick)
 {
     return time_map_at(&renderer->inputs[input].arrival, tick);
-}
-
-// Why it has been given up, if it has.
-static void count_failures(Renderer *renderer)
-{
-    uint64_t *counts = renderer->pools.losses.counts;
-    counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
-    counts[LOST_TO_MEMORY] |= renderer->arena.failures > 0;
 }
 
 void renderer_advance(Renderer *renderer, int64_t until)

@@ -25,7 +25,8 @@ static bool bind_command(BoundCommand *bound, const Command *command, Supply sup
     bound->supply = supply;
     bound->arrival = time_map_of(arrival, 0, 0, tick.num);
     bound->gain = gain_fixed(command->gain);
-    bound->match = WORD_SPARE | WORD_BUS | WORD_PORT | (command->track < 0 ? 0 : WORD_TRACK);
+    bound->match = WORD_SPARE | WORD_BUS | WORD_PORT |
+                   (command->track < 0 && !command->to_track.chosen ? 0 : WORD_TRACK);
     bound->sparse = command->types < TYPE_BIT(TYPE_NOTE);
     // Windows that only cut one stream into pieces are one path. A voice adds where it lands.
     bound->path = mix(

@@ -318,7 +318,7 @@ static inline Word voice_routed(const Voice *voice, Word word)
     const Command *command = voice->bound->command;
     const uint8_t port = command->ports ? command->ports[word_port(word)] : command->port;
     return (word & (WORD_CHANNEL | WORD_DATA1 | WORD_DEED)) |
-           (Word)(uint16_t)(command->source->first_track + word_track(word)) << AT_TRACK |
+           (Word)command_track(command, word) << AT_TRACK |
            (Word)mixer_bus(voice->scheduler->mixer, word_bus(word)) << AT_BUS |
            (Word)port << AT_PORT;
 }

@@ -141,14 +141,36 @@ const Tile *tile_repeat(Arena *arena, const Tile *x, int64_t count)
     return make(arena, repeat);
 }
 
-const Tile *tile_portion(Arena *arena, const Tile *x, Ratio hop, Ratio size)
+static const Tile *portion_of(Arena *arena, const Tile *x, Ratio hop, Ratio size, bool by_bars)
 {
-    const Tile *moved = wrap(arena, x, (Tile){TILE_PORTION, .hop = hop});
+    const Tile *moved = wrap(arena, x, (Tile){TILE_PORTION, .hop = hop, .by_bars = by_bars});
     if (!moved) {
         return NULL;
     }
     const Ratio dur = unless_overflow(size, hop);
     return make(arena, (Tile){TILE_WINDOW, dur, moved, .window = {.from = RATIO_ZERO, size}});
+}
+
+const Tile *tile_portion(Arena *arena, const Tile *x, Ratio hop, Ratio size)
+{
+    return portion_of(arena, x, hop, size, false);
+}
+
+const Tile *tile_bars(Arena *arena, const Tile *x, Ratio size)
+{
+    return portion_of(arena, x, size, size, true);
+}
+
+const Tile *tile_loose_portion(const Tile *x)
+{
+    const Tile *loose = NULL;
+    const Tile *named = NULL;
+    for (; x; x = x->inner) {
+        named = x->kind == TILE_REPEAT && !named ? x->repeat.portion : named;
+        loose = x->kind == TILE_PORTION && !named ? x : loose;
+        named = x == named ? NULL : named;
+    }
+    return loose;
 }
 
 const Tile *tile_each(Arena *arena, const Tile *portion, const Tile *body, Ratio step, Ratio dur)
@@ -202,6 +224,16 @@ const Tile *tile_filter(Arena *arena, const Tile *x, Filter filter)
 const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channel)
 {
     return wrap(arena, x, (Tile){TILE_ROUTE, .route = {port, channel}});
+}
+
+const Tile *tile_to_track(Arena *arena, const Tile *x, TrackChoice track)
+{
+    return wrap(arena, x, (Tile){TILE_ROUTE, .route = {NULL, -1, track}});
+}
+
+const Tile *tile_conduct(Arena *arena, const Tile *x, MidiTypes without, double speed)
+{
+    return wrap(arena, x, (Tile){TILE_CONDUCT, .conduct = {without, speed}});
 }
 
 const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage)

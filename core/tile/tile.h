@@ -49,10 +49,18 @@ typedef struct {
     MidiTypes types;
     int32_t low; // The pitches kept, ends included.
     int32_t high;
+    const char *track_name; // In full, or NULL for any.
 } Filter;
 
+// The track of the output that channel messages and lyrics go to.
+typedef struct {
+    uint16_t number;
+    bool chosen;     // If not, each stays in that of its source.
+    bool by_channel; // Each channel has one, from `number` on.
+} TrackChoice;
+
 #define PITCH_LIMIT 1000000 // On the size of a transposition, and of a filter's pitches.
-#define FILTER_ALL ((Filter){NULL, 0xFFFF, -1, TYPES_ALL, INT32_MIN, INT32_MAX})
+#define FILTER_ALL ((Filter){NULL, 0xFFFF, -1, TYPES_ALL, INT32_MIN, INT32_MAX, NULL})
 
 // What `drums:` said.
 typedef enum { DRUMS_UNSAID, DRUMS_MOVE, DRUMS_STAY } Drums;
@@ -68,6 +76,7 @@ typedef enum {
     TILE_CUT,     // What begins before `to`, with notes ending there at the latest.
     TILE_REPEAT,  // Pass i of `inner` has its Pre at i * step.
     TILE_PORTION, // In pass i of the repeat that names it: `inner`, earlier by i * hop.
+    TILE_CONDUCT, // Without some of its tempo, metre and key, or with its tempos scaled.
     TILE_TRANSPOSE,
     TILE_DRONE,
     TILE_GAIN,
@@ -122,13 +131,19 @@ struct Tile {
         struct {
             const char *port; // NULL keeps it.
             int channel;      // From 0; -1 keeps it.
+            TrackChoice track;
         } route;
+        struct {
+            MidiTypes without;
+            double speed;
+        } conduct;
         const Stage *stage;
         Tuning tuning;
         const Effect *effect;
     };
     TileMedium medium;
     bool has_stage; // Short of any portion.
+    bool by_bars;   // A portion whose passes all have the bar lines of the first.
 };
 
 // Each of these returns NULL when memory runs out or when it is given NULL, so calls can nest.
@@ -156,6 +171,10 @@ const Tile *tile_repeat(Arena *arena, const Tile *x, int64_t count); // x has a 
 // x.drop(i * hop).take(size) for every i at once. It is only of use inside the `body` of
 // tile_each(), which gives i its values. `hop` is not negative.
 const Tile *tile_portion(Arena *arena, const Tile *x, Ratio hop, Ratio size);
+const Tile *tile_bars(Arena *arena, const Tile *x, Ratio size); // The same, for whole bars.
+
+// The innermost portion down the left side of `x` that no repeat within `x` names, or NULL.
+const Tile *tile_loose_portion(const Tile *x);
 
 // Pass i of `body` has its Pre at i * step, with step > 0. What does not come from the portion
 // is played in the passes that begin before `dur`.
@@ -172,6 +191,8 @@ const Tile *tile_drone(Arena *arena, const Tile *x, uint8_t pitch);
 const Tile *tile_gain(Arena *arena, const Tile *x, Gain gain);
 const Tile *tile_filter(Arena *arena, const Tile *x, Filter filter);
 const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channel);
+const Tile *tile_to_track(Arena *arena, const Tile *x, TrackChoice track);
+const Tile *tile_conduct(Arena *arena, const Tile *x, MidiTypes without, double speed);
 const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage);
 const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage);
 

@@ -1,5 +1,6 @@
 add_library(tuile_transform STATIC
-  chain.c emit.c extensions.c instance.c knob_transforms.c library.c literal.c lyrics.c map.c queue.c
+  chain.c emit.c extensions.c instance.c knob_transforms.c library.c literal.c lyrics.c map.c
+  own_clock.c program_filter.c queue.c
   registry.c stage.c)
 target_include_directories(tuile_transform PUBLIC ${PROJECT_SOURCE_DIR}/plugins/include)
 target_compile_options(tuile_transform PRIVATE -fno-tree-slp-vectorize) # As in core/render.

@@ -1,6 +1,8 @@
 // The life of an instance: its making, its alarm, its knobs and its end.
 #include "core/transform/instance.h"
 
+#include "core/transform/own_clock.h"
+
 #include <string.h>
 
 // An alarm that finds the transform in a flood rings this much later.
@@ -8,7 +10,7 @@
 
 static const ChainEvent no_event;
 
-static void wake_at(const TuileHost *host, int64_t time)
+void instance_wake_at(const TuileHost *host, int64_t time)
 {
     Instance *instance = instance_of(host);
     const int64_t earliest = host->now + instance->ringing;
@@ -29,12 +31,17 @@ void instance_set_tempo(Instance *instance, PluginTempo tempo)
     host->bar = tempo.bar;
     host->second = tempo.second;
     host->tempo = 60.0 * (double)tempo.second / (double)tempo.beat;
+    // What a file has in beats is laid out at one tempo, unless it has a clock to follow.
+    const Stage *stage = instance->stage;
+    stage_set_lengths(stage, instance->args, (double)tempo.beat, (double)tempo.second,
+                      instance->live ? LENGTHS_UNFIXED : LENGTHS_OF_SECONDS);
 }
 
 bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const PluginPools *pools,
                    PluginMode mode, PluginTempo tempo)
 {
     const TuileTransform *transform = stage->transform;
+    const TuileTransform *calls = stage->clock ? &own_clock_transform : transform;
     TuileValue *args = ARENA_NEW(arena, TuileValue, transform->param_count);
     if (!args) {
         return false;
@@ -45,12 +52,14 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
     *instance = (Instance){
         .host = {.size = sizeof(TuileHost),
                  .args = args,
-                 .emit = instance_emit,
-                 .wake_at = wake_at,
+                 .emit = stage->clock ? own_clock_emit : instance_emit,
+                 .wake_at = stage->clock ? own_clock_wake_at : instance_wake_at,
                  .new_note = new_note,
                  .extension = instance_extension,
-                 .lookahead = mode == PLUGIN_LIVE ? 0 : stage->latency},
-        .process = transform->process,
+                 .lookahead = mode == PLUGIN_LIVE ? 0
+                              : stage->clock      ? stage->clock->latency
+                                                  : stage->latency},
+        .process = calls->process,
         .alarm = TUILE_NEVER,
         .latency = stage->latency,
         .hasten = mode == PLUGIN_LIVE ? stage->latency : 0,
@@ -61,6 +70,8 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
         .queue = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
         .lyrics = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
         .stage = stage,
+        .calls = calls,
+        .live = mode == PLUGIN_LIVE,
         .args = args,
         .flushed = true};
     instance_set_tempo(instance, tempo);
@@ -118,8 +129,8 @@ void instance_restart(Instance *instance, int64_t time)
     if (!transform->create) {
         memset(instance->state, 0, transform->state_size);
     }
-    if (transform->reset) {
-        transform->reset(instance->state, &instance->host);
+    if (instance->calls->reset) {
+        instance->calls->reset(instance->state, &instance->host);
     }
 }
 
@@ -136,7 +147,7 @@ void instance_ring(Instance *instance, int64_t time)
         }
         if (instance_spend(instance)) {
             instance->ringing = true;
-            instance->stage->transform->wake(instance->state, &instance->host);
+            instance->calls->wake(instance->state, &instance->host);
             instance->ringing = false;
         } else if (!instance->pools.for_file) {
             instance->alarm = instance->reached + ALARM_PAUSE;
@@ -155,8 +166,8 @@ static void reach_for_change(Instance *instance, int64_t time)
 
 static void tell_change(Instance *instance)
 {
-    if (instance->stage->transform->change) {
-        instance->stage->transform->change(instance->state, &instance->host);
+    if (instance->calls->change) {
+        instance->calls->change(instance->state, &instance->host);
     }
 }
 
@@ -225,8 +236,8 @@ void instance_flush(Instance *instance, int64_t time)
     instance->alarm = TUILE_NEVER;
     instance->arriving = &no_event;
     instance_end_lyrics(instance);
-    if (instance->stage->transform->flush) {
-        instance->stage->transform->flush(instance->state, &instance->host);
+    if (instance->calls->flush) {
+        instance->calls->flush(instance->state, &instance->host);
     }
     instance_end_forgotten(instance);
 }

@@ -91,6 +91,14 @@ typedef struct {
     List blocks;        // Of TuileMemory.
 
     const Stage *stage;
+    const TuileTransform *calls; // The stage's, or with a clock own_clock_transform.
+    struct {
+        int64_t origin;
+        int64_t now;
+        int64_t alarm;
+        int64_t outer_now; // While the transform is called.
+    } own;                 // On that clock.
+    bool live;
     TuileValue *args;
     PluginCounts *counts;
     bool ringing;
@@ -199,6 +207,9 @@ static inline void instance_take(Instance *instance, const ChainEvent *event)
         instance_take_other(instance, event);
     }
 }
+
+// The host's `wake_at`.
+void instance_wake_at(const TuileHost *host, int64_t time);
 
 void instance_set_tempo(Instance *instance, PluginTempo tempo);
 void instance_flush(Instance *instance, int64_t time);

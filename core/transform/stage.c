@@ -10,3 +10,25 @@ TuileValue knob_value(const TuileTransform *transform, const Knob *knob, uint8_t
     const bool exact = transform->params[knob->param].type == TUILE_NUMBER;
     return (TuileValue){exact ? number : whole, (int64_t)fmin(whole, 0x1p62), .present = 1};
 }
+
+int64_t stage_latency(const TuileTransform *transform, const TuileValue *args)
+{
+    const TuileLatency *latency =
+        transform->extension ? transform->extension(TUILE_EXT_LATENCY) : NULL;
+    return latency && latency->ticks ? latency->ticks(args) : 0;
+}
+
+void stage_set_lengths(const Stage *stage, TuileValue *args, double beat, double second,
+                       LengthChoice choice)
+{
+    for (size_t i = 0; i < stage->length_count; i++) {
+        const Length *length = &stage->lengths[i];
+        const bool fixed = stage->transform->params[length->param].flags & TUILE_FIXED;
+        if (choice == LENGTHS_ALL ||
+            (!fixed && (length->in_seconds || choice == LENGTHS_UNFIXED))) {
+            const double ticks = round(length->amount * (length->in_seconds ? second : beat));
+            const double held = fmax(fmin(ticks != 0 ? ticks : 1, 0x1p52), -0x1p52);
+            args[length->param] = (TuileValue){held, (int64_t)held, .present = 1};
+        }
+    }
+}

@@ -7,6 +7,8 @@
 
 #include <tuile/plugin.h>
 
+enum { PLUGIN_DURATION_LIMIT = 100000 }; // Units of the time base.
+
 // `cc(controller, low, high)` as an argument. Its ends are in ticks for a duration.
 typedef struct {
     uint32_t param;
@@ -16,6 +18,15 @@ typedef struct {
     double high;
 } Knob;
 
+// A duration argument, in the unit in which it was written.
+typedef struct {
+    uint32_t param;
+    bool in_seconds;
+    double amount;
+} Length;
+
+typedef struct OwnClock OwnClock; // See own_clock.h.
+
 struct Stage {
     const TuileTransform *transform;
     const TuileValue *args; // One for each parameter; a knob's is its value until it first moves.
@@ -23,7 +34,19 @@ struct Stage {
     size_t knob_count;
     int64_t latency; // In ticks: how far ahead of its output the stage reads.
     Place place;
+    const Length *lengths; // None if all are in the program's unit.
+    size_t length_count;
+    const OwnClock *clock; // May be NULL.
 };
+
+// What a transform declares for these arguments.
+int64_t stage_latency(const TuileTransform *transform, const TuileValue *args);
+
+typedef enum { LENGTHS_OF_SECONDS, LENGTHS_UNFIXED, LENGTHS_ALL } LengthChoice;
+
+// [real-time] Sets durations among `args` for a beat and a second of so many ticks.
+void stage_set_lengths(const Stage *stage, TuileValue *args, double beat, double second,
+                       LengthChoice choice);
 
 // [real-time] The argument when its knob's controller is at `position`.
 TuileValue knob_value(const TuileTransform *transform, const Knob *knob, uint8_t position);

@@ -58,7 +58,8 @@ static bool run_loop(Call *call)
 
 static bool run_dur(Call *call)
 {
-    call->result = (Value){&kind_duration, .number = tile_at(call, 0)->dur};
+    call->result = (Value){&kind_duration, .number = tile_at(call, 0)->dur,
+                           .units = call->world->base == BASE_BEATS ? IN_BEATS : IN_SECONDS};
     return true;
 }
 
@@ -87,4 +88,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic combining_topic = {"Combining", builtins};
+const Topic combining_topic = {"Combining", .builtins = builtins};

@@ -108,4 +108,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic cues_topic = {"Scenes and triggers", builtins};
+const Topic cues_topic = {"Scenes and triggers", .builtins = builtins};

@@ -30,4 +30,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic knobs_topic = {"Knobs", builtins};
+const Topic knobs_topic = {"Knobs", .builtins = builtins};

@@ -13,15 +13,93 @@ static bool transform(Call *call, const Argument *function, const Tile **portion
     return true;
 }
 
+static const Type a_size = {&kind_duration, .counts_bars = true, .sign = SIGN_POSITIVE};
+
 // The function is called only once, on a portion whose window moves with each pass.
-static bool run_every(Call *call)
+static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars)
 {
-    const Tile *x = tile_at(call, 0);
-    const Ratio d = number_at(call, 1);
-    const Tile *portion = tile_portion(call->arena, x, d, d);
+    const Tile *portion =
+        by_bars ? tile_bars(call->arena, x, d) : tile_portion(call->arena, x, d, d);
     const Tile *body = portion;
     return transform(call, &call->arguments[2], &body) &&
            give_tile(call, tile_each(call->arena, portion, body, d, x->dur));
+}
+
+// Portions of one length, from `start` on.
+typedef struct {
+    Ratio start;
+    Ratio size;
+} BarRun;
+
+// A map does not last through a call of the program's function, so these are listed first.
+static bool list_runs(Call *call, const SongMap *song_map, int64_t bars, BarRun **runs,
+                      size_t *count)
+{
+    const int64_t steady = song_map_steady_from(song_map);
+    for (int64_t bar = 0; bar < steady + bars; bar += bars) {
+        const Ratio start = song_map_bar_line(song_map, bar);
+        const Ratio size = ratio_sub(song_map_bar_line(song_map, bar + bars), start);
+        if (!call_spend(call, 1)) {
+            return false;
+        }
+        if (*count > 0 && ratio_equal((*runs)[*count - 1].size, size)) {
+            continue;
+        }
+        if (*count > 0 && ratio_compare(start, tile_at(call, 0)->dur) >= 0) {
+            break;
+        }
+        if (!(*runs = arena_grow(call->arena, *runs, *count, sizeof **runs))) {
+            return call_no_memory(call);
+        }
+        (*runs)[(*count)++] = (BarRun){start, size};
+    }
+    return true;
+}
+
+static bool run_every(Call *call)
+{
+    Arena *arena = call->arena;
+    const Tile *x = tile_at(call, 0);
+    const int64_t bars = call_whole_bars(call, call->arguments[1].value);
+    const SongMap *song_map = NULL;
+    BarRun *runs = NULL;
+    size_t count = 0;
+    if (bars && (!call_bar_lines(call, x, 0, &song_map) ||
+                 (song_map && !list_runs(call, song_map, bars, &runs, &count)))) {
+        return false;
+    }
+    if (count == 0) {
+        return give_each(call, x, number_at(call, 1), false);
+    }
+    const Tile *all = NULL;
+    for (size_t i = 0; i < count; i++) {
+        const Ratio start = runs[i].start;
+        const Tile *part = i > 0 ? tile_drop(arena, x, start) : x;
+        part = i + 1 < count ? tile_take(arena, part, ratio_sub(runs[i + 1].start, start)) : part;
+        if (!give_tile(call, part) || !give_each(call, part, runs[i].size, true) ||
+            !give_tile(call, all ? tile_then(arena, all, call->result.tile) : call->result.tile)) {
+            return false;
+        }
+        all = call->result.tile;
+    }
+    return true;
+}
+
+// Whole bars count on from the last bar line at or before `start`.
+static bool section_length(Call *call, Value written, Ratio start, Ratio *d)
+{
+    const int64_t bars = call_whole_bars(call, written);
+    const SongMap *song_map = NULL;
+    if (bars && !call_bar_lines(call, tile_at(call, 0), 0, &song_map)) {
+        return false;
+    }
+    *d = written.number;
+    if (song_map && ratio_is_finite(start)) {
+        int64_t bar = song_map_bars_before(song_map, start);
+        bar -= !ratio_equal(song_map_bar_line(song_map, bar), start);
+        *d = ratio_sub(song_map_bar_line(song_map, bar + bars), song_map_bar_line(song_map, bar));
+    }
+    return true;
 }
 
 static bool run_sections(Call *call)
@@ -29,7 +107,10 @@ static bool run_sections(Call *call)
     Arena *arena = call->arena;
     const Tile *all = tile_rest(arena, RATIO_ZERO);
     for (size_t i = 0; all && i < call->repeated_count; i += 2) {
-        const Ratio d = call->repeated[i].value.number;
+        Ratio d;
+        if (!section_length(call, call->repeated[i].value, all->dur, &d)) {
+            return false;
+        }
         const Tile *section = tile_take(arena, tile_drop(arena, tile_at(call, 0), all->dur), d);
         if (!transform(call, &call->repeated[i + 1], &section)) {
             return false;
@@ -76,12 +157,10 @@ static bool run_tail(Call *call)
 #define X NEEDS("x", a_tile)
 
 static const Builtin builtins[] = {
-    BUILTIN("every", run_every,
-            PARAMETERS(X, NEEDS("d", a_positive_duration), NEEDS("f", a_function)),
+    BUILTIN("every", run_every, PARAMETERS(X, NEEDS("d", a_size), NEEDS("f", a_function)),
             "Cuts `x` into portions of length `d`, and puts `f` of each in its place.",
             "input.every(1bar, x => x.reverse().delay(1bar))"),
-    BUILTIN("sections", run_sections,
-            PARAMETERS(X, MANY("d", a_positive_duration), MANY("f", a_function)),
+    BUILTIN("sections", run_sections, PARAMETERS(X, MANY("d", a_size), MANY("f", a_function)),
             "As `every`, with a length and a function for each portion; it lasts their sum.",
             "input.sections(2 bars, x => x.canon(1beat, 7), 2 bars, x => x.echo(1beat))"),
     BUILTIN("grains", run_grains,
@@ -98,4 +177,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic portions_topic = {"Portions", builtins};
+const Topic portions_topic = {"Portions", .builtins = builtins};

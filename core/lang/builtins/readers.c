@@ -202,4 +202,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic readers_topic = {"Readers", builtins};
+const Topic readers_topic = {"Readers", .builtins = builtins};

@@ -2,6 +2,8 @@
 #include "core/lang/builtins/sound.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/transform/knob_transforms.h"
+#include "core/transform/program_filter.h"
+#include "core/transform/stage.h"
 
 #include <string.h>
 
@@ -31,8 +33,14 @@ static const Type a_type = {&kind_string, "a type of message", "write one as not
                             .choices = type_words};
 static const Type some_types = {&kind_list, .items = &a_type};
 static const Type some_channels = {&kind_list, .items = &a_channel};
-static const Type a_track = {&kind_number, "a track", .whole = true, .low = {1, 1},
-                             .high = {UINT16_MAX, 1}};
+static const Type a_track_name = {&kind_string, "a track's name", .mend = "put it in quotes"};
+static const Type a_track = {
+    &kind_number,          "a track", .whole = true, .low = {1, 1}, .high = {UINT16_MAX, 1},
+    .other = &a_track_name};
+static const Type a_program = {
+    &kind_number,  "a program",   "they count from 0, as tuile info shows them",
+    .whole = true, .low = {0, 1}, .high = {127, 1}};
+static const Type some_programs = {&kind_list, .items = &a_program};
 static const Type a_port = {&kind_string, "a port's name",
                             .mend = "put it in quotes, or for a channel write channel: 2"};
 static const Type a_bound = {&kind_number, "a pitch", .whole = true, .low = {-PITCH_LIMIT, 1},
@@ -119,14 +127,47 @@ static const Tile *lasting_as_input(const Call *call, const Tile *x, const char 
     return whole && !ratio_equal(dur, x->dur) ? tile_lasting(call->arena, x, dur) : x;
 }
 
+static bool read_track(const Call *call, const Argument *track, Filter *filter)
+{
+    const World *world = call->world;
+    const Place place = call_user_place(call, track->place);
+    if (track->value.kind == &kind_string) {
+        filter->track_name =
+            world->songs->find_track(world->context, track->value.string.chars, place);
+        return filter->track_name != NULL;
+    }
+    filter->track = (int32_t)track->value.number.num - 1;
+    if (world->songs) {
+        world->songs->check_track(world->context, filter->track, place);
+    }
+    return true;
+}
+
+// NULL when memory runs out.
+static const Tile *played_by(const Call *call, const Tile *x, Value programs)
+{
+    Stage *stage = ARENA_NEW(call->arena, Stage, 1);
+    TuileValue *argument = ARENA_NEW(call->arena, TuileValue, 1);
+    int32_t *kept = ARENA_NEW(call->arena, int32_t, MIDI_KEYS);
+    if (!stage || !argument || !kept) {
+        return NULL;
+    }
+    for (size_t i = 0; i < programs.list.count; i++) {
+        kept[programs.list.items[i].number.num] = 1;
+    }
+    *argument = (TuileValue){.items = kept, .count = MIDI_KEYS, .present = 1};
+    *stage = (Stage){&program_filter, argument, .place = call_user_place(call, call->place)};
+    return tile_stage(call->arena, x, stage);
+}
+
 static bool run_from(Call *call)
 {
     Filter filter = FILTER_ALL;
     if (call->arguments[2].given) {
         filter.channels = channels_of(call->arguments[2].value);
     }
-    if (call->arguments[3].given) {
-        filter.track = (int32_t)whole_at(call, 3) - 1;
+    if (call->arguments[3].given && !read_track(call, &call->arguments[3], &filter)) {
+        return false;
     }
     if (call->arguments[4].given) {
         filter.types = types_of(call->arguments[4].value);
@@ -143,6 +184,7 @@ static bool run_from(Call *call)
             return false;
         }
     }
+    x = call->arguments[5].given ? played_by(call, x, call->arguments[5].value) : x;
     return give_tile(call, tile_filter(call->arena, x, filter));
 }
 
@@ -162,8 +204,19 @@ static bool run_to(Call *call)
 {
     const int channel = call->arguments[2].given ? (int)whole_at(call, 2) - 1 : -1;
     const char *port = NULL;
-    return port_at(call, 1, &port) &&
-           give_tile(call, tile_route(call->arena, tile_at(call, 0), port, channel));
+    if (!port_at(call, 1, &port)) {
+        return false;
+    }
+    const Tile *x = tile_route(call->arena, tile_at(call, 0), port, channel);
+    const Argument *track = &call->arguments[3];
+    if (!track->given) {
+        return give_tile(call, x);
+    }
+    const int32_t number = call->world->songs->add_tracks(
+        call->world->context, &track->value.string.chars, 1, call_user_place(call, track->place));
+    return number >= 0 &&
+           give_tile(call,
+                     tile_to_track(call->arena, x, (TrackChoice){(uint16_t)number, true, false}));
 }
 
 #define X NEEDS("x", a_tile)
@@ -184,16 +237,19 @@ static const Builtin builtins[] = {
             "Every note on one pitch.", "input + input.drone(c2)"),
     BUILTIN("from", run_from,
             PARAMETERS(X, PORT, MAY("channel", some_channels, NO_DEFAULT),
-                       MAY("track", a_track, NO_DEFAULT), MAY("type", some_types, NO_DEFAULT)),
-            "Keeps what matches each argument given. `channel` and `type` may be lists.",
+                       MAY("track", a_track, NO_DEFAULT), MAY("type", some_types, NO_DEFAULT),
+                       MAY("program", some_programs, NO_DEFAULT)),
+            "Keeps what matches each argument given. `channel`, `type` and `program` may be lists.",
             "input.from(channel: 1, type: [note, pedal])"),
     BUILTIN("keys", run_keys, PARAMETERS(NOTES, NEEDS("low", a_bound), NEEDS("high", a_bound)),
             "Keeps the notes in that range, ends included. Other messages pass.",
             "input.keys(c4, c8)"),
-    BUILTIN("to", run_to, PARAMETERS(NOTES, PORT, MAY("channel", a_channel, NO_DEFAULT)),
-            "Sends to that output, that channel, or both.",
+    BUILTIN("to", run_to,
+            PARAMETERS(NOTES, PORT, MAY("channel", a_channel, NO_DEFAULT),
+                       MAY("track", a_track_name, NO_DEFAULT)),
+            "Sends to that output, that channel, and in a file the track of that name.",
             "input + input.transpose(-12).to(\"bass\", channel: 2)"),
     {0},
 };
 
-const Topic routing_topic = {"Pitch, level and route", builtins};
+const Topic routing_topic = {"Pitch, level and route", .builtins = builtins};

@@ -232,4 +232,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic sound_topic = {"Sound", builtins};
+const Topic sound_topic = {"Sound", .builtins = builtins};

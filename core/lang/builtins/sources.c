@@ -98,4 +98,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic sources_topic = {"Sources", builtins};
+const Topic sources_topic = {"Sources", .builtins = builtins};

@@ -6,14 +6,28 @@
 static const Type an_echo_count = {&kind_number, "a count", .whole = true, .low = {0, 1},
                                    .high = {ECHO_LIMIT, 1}};
 
+static const Type a_place = {&kind_duration, .counts_bars = true};
+
+static bool give_part(Call *call, const Tile *(*part)(Arena *arena, const Tile *x, Ratio d))
+{
+    const Tile *x = tile_at(call, 0);
+    const int64_t bars = call_whole_bars(call, call->arguments[1].value);
+    const SongMap *song_map = NULL;
+    if (bars && !call_bar_lines(call, x, bars, &song_map)) {
+        return false;
+    }
+    const Ratio d = song_map ? song_map_bar_line(song_map, bars) : number_at(call, 1);
+    return give_tile(call, part(call->arena, x, d));
+}
+
 static bool run_take(Call *call)
 {
-    return give_tile(call, tile_take(call->arena, tile_at(call, 0), number_at(call, 1)));
+    return give_part(call, tile_take);
 }
 
 static bool run_drop(Call *call)
 {
-    return give_tile(call, tile_drop(call->arena, tile_at(call, 0), number_at(call, 1)));
+    return give_part(call, tile_drop);
 }
 
 static bool run_cut(Call *call)
@@ -126,9 +140,9 @@ static const Type a_new_length = {&kind_duration, .sign = SIGN_NOT_ZERO};
 #define K NEEDS("k", a_factor)
 
 static const Builtin builtins[] = {
-    BUILTIN("take", run_take, PARAMETERS(X, D),
+    BUILTIN("take", run_take, PARAMETERS(X, NEEDS("d", a_place)),
             "What begins before `d`, with each note whole; it lasts `d`.", "input.take(4 bars)"),
-    BUILTIN("drop", run_drop, PARAMETERS(X, D),
+    BUILTIN("drop", run_drop, PARAMETERS(X, NEEDS("d", a_place)),
             "What begins at or after `d`, moved earlier by `d`.", "march.drop(2 beats)"),
     BUILTIN("cut", run_cut, PARAMETERS(ENDING_X),
             "Notes end at Post at the latest; what begins there or later goes.",
@@ -162,4 +176,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic time_topic = {"Time", builtins};
+const Topic time_topic = {"Time", .builtins = builtins};

@@ -39,4 +39,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic values_topic = {"Values", builtins};
+const Topic values_topic = {"Values", .builtins = builtins};

@@ -247,7 +247,9 @@ check_recordings() {
     same "SysEx and clock" "5 5" "$(midicsv take.mid | grep -c 'System_exclusive,') $(midicsv take.mid | grep -c packet)"
 
     # The clock is as uneven as the shell makes it.
+    rm err
     for key in {10..59}; do
+        [ "$key" != 10 ] || await err "tuile: ready"
         bytes "F8 90${key}40" && sleep "0.0$key" && bytes "80${key}40"
     done | exits 0 live --backend raw -e "$program" --sync clock --record take.mid --record-output heard.mid
     [ "$(midicsv take.mid | grep -c Tempo)" -gt 20 ] || fail "the tempo was not recorded"
