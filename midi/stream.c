@@ -98,8 +98,8 @@ StreamResult midi_stream_read(MidiStream *stream, const uint8_t **at, const uint
         } else if (is_data || byte == SYSEX_END) {
             result = take_sysex(stream, byte, event);
         } else {
-            midi_stream_reset(stream);
-            return STREAM_BROKEN_SYSEX; // The byte stays, to begin its own message.
+            // MIDI 1.0 lets any status end a SysEx. The byte stays, to begin its own message.
+            return take_sysex(stream, SYSEX_END, event);
         }
     }
     return result;

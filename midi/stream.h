@@ -16,7 +16,7 @@ typedef struct {
 
 typedef enum {
     STREAM_MESSAGE,      // The event holds one.
-    STREAM_BROKEN_SYSEX, // One was dropped: another message cut it short, or it had no room.
+    STREAM_BROKEN_SYSEX, // One was dropped, as it had no room.
     STREAM_EMPTY,        // Every byte has been taken.
 } StreamResult;
 
@@ -26,7 +26,8 @@ void midi_stream_free(MidiStream *stream);
 
 // [real-time] Takes bytes from *at towards `end`, up to the next result. The event's time and port
 // are 0, and its bytes last until the next call. Data with no status and the undefined status
-// bytes are passed over, as the standard asks.
+// bytes are passed over, as the standard asks. A SysEx always ends in F7, even if another status
+// ended it.
 StreamResult midi_stream_read(MidiStream *stream, const uint8_t **at, const uint8_t *end,
                               MidiEvent *event);
 

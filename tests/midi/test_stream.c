@@ -79,11 +79,19 @@ static void strays_are_passed_over(void **state)
     expect("90 40 40 F4 41 41 F5 1", "904040");
 }
 
+static void any_status_closes_a_sysex(void **state)
+{
+    (void)state;
+    expect("F0 1 90 40 40 41 0", "F001F7 904040 904100");
+    expect("F0 1 F0 2 F7", "F001F7 F002F7");
+    expect("F0 1 F8 2 F6", "F8 F00102F7 F6");
+    expect("F0 1 2 3 F4 5 F7", "F0010203F7");
+}
+
 static void a_broken_sysex_costs_only_itself(void **state)
 {
     (void)state;
-    expect("F0 1 90 40 40", "! 904040");
-    expect("F0 1 F0 2 F7", "! F002F7");
+    expect("F0 1 2 3 4 90 40 40", "! 904040");
     expect("F0 1 2 3 F7 F0 1 2 3 4 F7 F0 1 2 3 4 5 6 F7 F0 7 F7", "F0010203F7 ! ! F007F7");
 }
 
@@ -123,6 +131,7 @@ int main(void)
         cmocka_unit_test(running_status),
         cmocka_unit_test(real_time_messages_stand_anywhere),
         cmocka_unit_test(strays_are_passed_over),
+        cmocka_unit_test(any_status_closes_a_sysex),
         cmocka_unit_test(a_broken_sysex_costs_only_itself),
         cmocka_unit_test(a_large_sysex_arrives_whole_between_clocks),
     };

@@ -47,18 +47,24 @@ static bool comes_from(const AlsaSysex *sysex, snd_seq_addr_t source, size_t por
            sysex->port == port;
 }
 
-// The sender's SysEx if one is under way, or else an idle slot, or else the last slot, whose SysEx
-// is given up.
-static MidiStream *find_sysex(Ports *ports, Alsa *alsa, const snd_seq_event_t *event)
+// The SysEx that the event's sender has under way, or NULL.
+static MidiStream *find_sysex(Alsa *alsa, const snd_seq_event_t *event)
 {
-    AlsaSysex *spare = &alsa->sysexes[alsa->sysex_count - 1];
-    for (size_t i = alsa->sysex_count; i-- > 0;) {
-        AlsaSysex *sysex = &alsa->sysexes[i];
-        if (!midi_stream_in_sysex(&sysex->stream)) {
-            spare = sysex;
-        } else if (comes_from(sysex, event->source, event->dest.port)) {
+    for (AlsaSysex *sysex = alsa->sysexes; sysex < alsa->sysexes + alsa->sysex_count; sysex++) {
+        if (midi_stream_in_sysex(&sysex->stream) &&
+            comes_from(sysex, event->source, event->dest.port)) {
             return &sysex->stream;
         }
+    }
+    return NULL;
+}
+
+// An idle slot, or else the last slot, whose SysEx is given up.
+static MidiStream *begin_sysex(Ports *ports, Alsa *alsa, const snd_seq_event_t *event)
+{
+    AlsaSysex *spare = alsa->sysexes;
+    while (spare < alsa->sysexes + alsa->sysex_count - 1 && midi_stream_in_sysex(&spare->stream)) {
+        spare++;
     }
     realtime_reset_stream(ports, &spare->stream);
     spare->source = event->source;
@@ -69,16 +75,18 @@ static MidiStream *find_sysex(Ports *ports, Alsa *alsa, const snd_seq_event_t *e
 static void handle_message(Ports *ports, Alsa *alsa, const Arrival *arrival, size_t size)
 {
     const snd_seq_event_t *event = &arrival->event;
+    // Any other message goes through it too, and so ends it as on a cable.
+    MidiStream *sysex = find_sysex(alsa, event);
     if (event->type == SND_SEQ_EVENT_SYSEX) {
-        realtime_receive(ports, event->dest.port, find_sysex(ports, alsa, event), arrival->bytes,
-                         size, arrival->time);
+        realtime_receive(ports, event->dest.port, sysex ? sysex : begin_sysex(ports, alsa, event),
+                         arrival->bytes, size, arrival->time);
         return;
     }
     uint8_t bytes[DECODED_SIZE];
     const long length = alsa->call.snd_midi_event_decode(alsa->coder, bytes, sizeof bytes, event);
     if (length > 0) {
-        realtime_receive(ports, event->dest.port, &(MidiStream){0}, bytes, (size_t)length,
-                         arrival->time);
+        realtime_receive(ports, event->dest.port, sysex ? sysex : &(MidiStream){0}, bytes,
+                         (size_t)length, arrival->time);
     }
 }
 

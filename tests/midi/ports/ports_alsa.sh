@@ -65,11 +65,12 @@ check_card() {
 }
 
 check_two_senders() {
-    device synth --record in --count 3
+    device synth --record in --count 5
     start_relay -i in -o out=synth
-    printf '%s\n' '0 a F001' '0 b F002' '0 c 904040' '0 a 03F7' '0 b 04F7' >script
+    printf '%s\n' '0 a F001' '0 b F002' '0 c 904040' '0 a 03F7' '0 b 04F7' \
+        '0 a F005' '0 a 804040' >script
     "$OUTSIDER" alsa --play a=relay:0 --play b=relay:0 --play c=relay:0 script >/dev/null
-    heard synth 904040 F00103F7 F00204F7
+    heard synth 904040 F00103F7 F00204F7 F005F7 804040
     stop_relay
 }
 
