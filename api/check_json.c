@@ -163,7 +163,7 @@ void check_report_json(Markup *out, const Program *program, const char *const *w
     add_string(out, ",\n  \"time_base\": ", program->base == BASE_BEATS ? "beats" : "seconds");
     add_number(out, ",\n  \"lead_in\": ", program->compiled.catalogue.lead_in);
     add_number(out, ",\n  \"remembers\": ", ratio_near(program->needs.remembers));
-    add_number(out, ",\n  \"reads_ahead\": ", ratio_near(program->needs.reads_ahead));
+    add_number(out, ",\n  \"reads_ahead\": ", ratio_near(program->needs.looks_ahead));
     markup_add(out, ",\n  \"inputs\": [");
     for (size_t i = 0; i < program->input_count && program->compiled.reads_input; i++) {
         add_string(out, comma(i), program->inputs[i].name);

@@ -174,7 +174,7 @@ static void add_commands(Markup *out, const Program *program, const CommandList 
 static void add_needs(Markup *out, const Program *program)
 {
     const Ratio remembers = ratio_near(program->needs.remembers);
-    const Ratio ahead = ratio_near(program->needs.reads_ahead);
+    const Ratio ahead = ratio_near(program->needs.looks_ahead);
     markup_add(out, "remembers    ");
     if (remembers.num == 0 || !ratio_is_finite(remembers)) {
         markup_add(out, "%s", remembers.num == 0 ? "nothing" : "more and more");
@@ -184,6 +184,9 @@ static void add_needs(Markup *out, const Program *program)
     }
     if (ahead.num > 0) {
         add_length(out, program, "\nreads ahead  ", ahead);
+    }
+    if (program->needs.looks_ahead > program->needs.reads_ahead && ahead.num > 0) {
+        markup_add(out, "\n             live, a transform moves no note to before it arrives");
     }
     markup_add(out, "\n");
 }

@@ -90,6 +90,8 @@ typedef struct {
     bool loops;            // Some repeat plays the same stretch of the source again.
     bool cued;             // It lies in a cued repeat.
 
+    double latency; // Of the stages that were skipped on its way, in the time base.
+
     // See kin.h.
     bool sets_up;      // The program plays no note of its source, so what that sets is for others.
     bool has_twin;     // Another command plays the same reading.

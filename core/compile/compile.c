@@ -3,6 +3,7 @@
 #include "core/compile/compiler.h"
 #include "core/compile/kin.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { WORK_LIMIT = 20000000, WORK_A_MAP = 200 }; // Tiles visited, and steps folded.
@@ -150,7 +151,12 @@ static bool descend(Lister *lister, Branch *branch)
             }
             break;
         case TILE_STAGE:
-            done = compiler->options->skips_stages || defer_stage(lister, branch);
+            if (compiler->options->skips_stages) {
+                branch->latency += (double)tile->stage->latency / FINE_TICKS *
+                                   fabs(ratio_double(branch->placement.scale));
+            } else {
+                done = defer_stage(lister, branch);
+            }
             break;
         case TILE_MAP:
             done = compiler->options->skips_stages ||

@@ -14,6 +14,7 @@ typedef struct {
     MidiTypes withheld; // What the outside world gives in place of its sources.
     Side *side;         // Of the nearest `+` above it, or NULL.
     size_t depth;       // How many of the list's steps lie above it.
+    double latency;     // Of the stages above it that were skipped, in the output's time.
     bool in_sequence;   // A `%` lies between it and that `+`.
     bool staged;        // Its tile is a stage, and the paths that bypass that are compiled.
 } Branch;

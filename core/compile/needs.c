@@ -202,6 +202,7 @@ Needs needs_of(const CommandList *list)
         const Span read = read_span(command);
         const Span delay = delays(command, read);
         needs.reads_ahead = most(needs.reads_ahead, -delay.low);
+        needs.looks_ahead = most(needs.looks_ahead, command->latency - delay.low);
         longest = most(longest, delay.high);
         const double captured = captured_on_cue(command);
         if (captured < delay.high) {

@@ -8,12 +8,14 @@
 typedef struct {
     double remembers;   // How much of the input it keeps.
     double reads_ahead; // How long before its arrival an event can be due.
-    bool each_cue;      // `remembers` is needed again for each cue.
-    bool piles_up;      // Endless voices begin for ever.
-    double first;       // When the earliest note can start.
-    double last;        // When the latest can.
-    bool loops_on_cue;  // Apart from that, a cue can start what goes on until it is stopped.
-    double passes;      // Of the longest repeat that lies in no other.
+    // The same, with what transforms may move earlier. Live they do without, so nothing waits.
+    double looks_ahead;
+    bool each_cue;     // `remembers` is needed again for each cue.
+    bool piles_up;     // Endless voices begin for ever.
+    double first;      // When the earliest note can start.
+    double last;       // When the latest can.
+    bool loops_on_cue; // Apart from that, a cue can start what goes on until it is stopped.
+    double passes;     // Of the longest repeat that lies in no other.
 } Needs;
 
 Needs needs_of(const CommandList *list);

@@ -264,6 +264,7 @@ static bool add_command(Lister *lister, const Branch *branch, const Source *sour
     Compiler *compiler = lister->compiler;
     const Route *route = &branch->route;
     Command command = {.source = source,
+                       .latency = branch->latency,
                        .gain = route->gain,
                        .maps = route->maps,
                        .speed = route->speed,

@@ -52,6 +52,22 @@ warns 'input.compress(2)' "reads the future, further and further"
 warns 'input.stretch(2)' "grows for ever"
 warns 'input.re().delay(1bar).loop()' "each pass adds a voice that never ends"
 
+# What transforms move earlier is read ahead. A delay would not give it back live, so none is advised.
+while read -r ahead program; do
+    exits 0 check --json -e "$program"
+    same "$program" "$ahead []" "$(field "it['reads_ahead'], it['warnings']")"
+done <<'END'
+0.5 input.quantize(1beat)
+0.75 input.quantize(1beat).transpose(2).quantize(1/2 beat)
+0.5 input.quantize(1/2 beat) + input.quantize(1beat)
+1 input.take(1bar).quantize(1beat).stretch(2)
+0.25 input.quantize(1beat).delay(1/4 beat)
+0.5 input.every(1bar, x => x.quantize(1beat))
+0 input + march.quantize(1beat)
+END
+says 'input.quantize(1beat)' "reads ahead  0.5 beat"
+warns 'input.quantize(1beat).shift(-1beat)' "unless you add .delay(1 beat)"
+
 exits 0 check -e 'input.compress(2)' -i "$ROOT/examples/recording.mid"
 contains out "duration     16 beats"
 same "the warnings when the file is known" "" "$(cat err)"
