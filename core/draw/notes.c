@@ -4,12 +4,13 @@
 #include "core/draw/sketch.h"
 #include "core/engine/recordings.h"
 #include "midi/file/reader.h"
+#include "midi/instrument.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { NOTE_LIMIT = 1 << 22, HELD_LIMIT = 4 };
+enum { NOTE_LIMIT = 1 << 22, METRE_LIMIT = 1 << 18, HELD_LIMIT = 4 };
 
 // The notes that are down on one key, oldest first.
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     Sketch *sketch;
     Roll *roll;
     bool out_of_memory;
+    Instrument instrument; // It knows which parts are drums.
     KeyNotes held[VOICE_COLOURS][MIDI_CHANNELS][MIDI_KEYS];
 } NoteCollector;
 
@@ -35,7 +37,8 @@ static bool add_note(NoteCollector *collector, SketchNote note)
             collector->out_of_memory |= capacity <= NOTE_LIMIT;
             return false;
         }
-        *roll = (Roll){notes, roll->count, capacity};
+        roll->notes = notes;
+        roll->capacity = capacity;
     }
     roll->notes[roll->count++] = note;
     return true;
@@ -47,11 +50,32 @@ static void release(NoteCollector *collector, KeyNotes *held, double time)
     memmove(held->notes, held->notes + 1, --held->count * sizeof *held->notes);
 }
 
+static uint8_t part_of(const NoteCollector *collector, Word place, uint8_t channel)
+{
+    return (uint8_t)(channel +
+                     (instrument_is_drums(&collector->instrument, place) ? MIDI_CHANNELS : 0));
+}
+
+// False when the roll is full.
+static bool collect_metre(NoteCollector *collector, uint32_t metre, double time)
+{
+    Bars *bars = &collector->roll->bars;
+    if (bars->count == METRE_LIMIT) {
+        collector->sketch->end = least(collector->sketch->end, time);
+        return false;
+    }
+    collector->out_of_memory |= !bars_change(bars, &collector->sketch->arena, time, metre);
+    return true;
+}
+
 // False when the roll is full.
 static bool collect(NoteCollector *collector, const MidiEvent *event, double time)
 {
     const bool on = midi_is_note_on(event);
+    MidiEvent heard = *event;
+    heard.port = 0; // What one voice sets up holds for all.
     if (!on && !midi_is_note_off(event)) {
+        instrument_receive(&collector->instrument, &heard);
         return true;
     }
     KeyNotes *held = &collector->held[event->port][event->status & 0x0F][event->data1];
@@ -61,7 +85,9 @@ static bool collect(NoteCollector *collector, const MidiEvent *event, double tim
     if (!on || time >= collector->sketch->end) {
         return true;
     }
-    if (!add_note(collector, (SketchNote){time, time, event->data1, event->data2, event->port})) {
+    const uint8_t part = part_of(collector, heard.word, event->status & 0x0F);
+    if (!add_note(collector,
+                  (SketchNote){time, time, event->data1, event->data2, event->port, part})) {
         collector->sketch->end = time;
         return false;
     }
@@ -73,7 +99,11 @@ static bool collect_run(void *context, const MidiEvent *events, size_t count)
 {
     bool room = true;
     for (size_t i = 0; room && i < count; i++) {
-        room = collect(context, &events[i], (double)events[i].time / (double)FINE_TICKS);
+        const MidiEvent *event = &events[i];
+        const double time = (double)event->time / (double)FINE_TICKS;
+        room = event->status == MIDI_META && midi_type(event) == TYPE_METRE
+                   ? collect_metre(context, midi_conductor_value(event), time)
+                   : collect(context, event, time);
     }
     return room;
 }
@@ -95,9 +125,11 @@ static void collect_source(NoteCollector *collector, const Source *source, uint8
     const double tick = ratio_double(source->tick);
     for (size_t i = 0; source->kind == SOURCE_PHRASE && i < source->phrase.count; i++) {
         const PhraseNote *note = &source->phrase.notes[i];
-        add_note(collector, (SketchNote){origin + (double)note->start * tick,
-                                         origin + (double)note->end * tick, note->pitch,
-                                         note->velocity, voice});
+        const MidiEvent on = {.status = MIDI_NOTE_ON | note->channel};
+        add_note(collector,
+                 (SketchNote){origin + (double)note->start * tick,
+                              origin + (double)note->end * tick, note->pitch, note->velocity, voice,
+                              part_of(collector, on.word, note->channel)});
     }
     SmfMerge *merge = source->file ? smf_merge_new(source->file) : NULL;
     collector->out_of_memory |= source->file && !merge;
@@ -107,6 +139,33 @@ static void collect_source(NoteCollector *collector, const Source *source, uint8
     }
     smf_merge_free(merge);
     memset(collector->held[voice], 0, source->file ? sizeof collector->held[0] : 0);
+    if (source->file) {
+        instrument_clear(&collector->instrument);
+    }
+}
+
+// The upper roll has the bars of its first file, and else those of the output.
+static void collect_source_bars(NoteCollector *collector, Ratio usual)
+{
+    Sketch *sketch = collector->sketch;
+    const Medium *medium = sketch->program->media;
+    while (medium && !sketch_shows(sketch, medium->source)) {
+        medium = medium->next;
+    }
+    sketch->source.bars = sketch->output.bars;
+    if (!medium) {
+        return;
+    }
+    const Source *source = medium->source;
+    const SmfChanges *metres = &source->file->changes[TYPE_METRE];
+    const double origin = sketch_origin(sketch, source);
+    collector->roll = &sketch->source;
+    collector->out_of_memory |= !bars_begin(&sketch->source.bars, &sketch->arena, origin, usual);
+    for (size_t i = 0; i < metres->count && !collector->out_of_memory; i++) {
+        const double ticks = (double)source_tick(source, metres->items[i].tick);
+        collect_metre(collector, metres->items[i].value,
+                      origin + ticks * ratio_double(source->tick));
+    }
 }
 
 static bool separate_voices(Sketch *sketch, CommandList *list)
@@ -128,7 +187,16 @@ static bool separate_voices(Sketch *sketch, CommandList *list)
             list->commands[i].ports = memset(ports + voice * PORT_LIMIT, (int)voice, PORT_LIMIT);
         }
     }
-    memset(list->openings, 0, sizeof list->openings);
+    for (Opening *each = list->openings; each < list->openings + CONDUCTOR_TYPES; each++) {
+        Command *sender = each->command ? ARENA_NEW(&sketch->arena, Command, 1) : NULL;
+        if (sender) {
+            *sender = *each->command;
+            sender->port = 0;
+        } else if (each->command) {
+            return false;
+        }
+        each->command = sender;
+    }
     return true;
 }
 
@@ -185,7 +253,11 @@ bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report 
     const double end = sketch->end;
     NoteCollector *collector = ARENA_NEW(&sketch->arena, NoteCollector, 1);
     uint8_t *voices = ARENA_NEW(&sketch->arena, uint8_t, catalogue->source_count);
-    if (!collector || !voices) {
+    const Ratio given = sketch->program->options.bar;
+    const Ratio usual = given.num > 0 ? given : ratio_int(4);
+    if (!collector || !voices ||
+        !instrument_init(&collector->instrument, &sketch->arena, SETTING_LIMIT) ||
+        !bars_begin(&sketch->output.bars, &sketch->arena, 0, usual)) {
         return report_no_memory(report);
     }
     colour_sources(sketch, voices);
@@ -200,13 +272,15 @@ bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report 
     if (!play(collector, limits, report)) {
         return false;
     }
+    collect_source_bars(collector, usual);
     if (collector->out_of_memory) {
         return report_no_memory(report);
     }
     if (sketch->end < end) {
         sketch->end = most(sketch->end, ratio_double(sketch->program->beat));
-        report_say(report, SEVERITY_WARNING, NOWHERE, "the picture stops at the limit of %d notes",
-                   NOTE_LIMIT);
+        report_say(report, SEVERITY_WARNING, NOWHERE,
+                   "the picture stops at the limit of %d notes or %d changes of metre", NOTE_LIMIT,
+                   METRE_LIMIT);
     }
     return true;
 }

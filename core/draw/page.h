@@ -7,13 +7,28 @@
 
 enum { PAGE_WIDTH = 880, PAGE_MARGIN = 20, PLOT_LEFT = 76, PLOT_WIDTH = 780 };
 
+enum { MARK_LIMIT = 32 };
+
+typedef struct {
+    double time;
+    double number;
+    double beat; // The time between the fainter lines that follow it, or 0 for none.
+} RulerMark;
+
+// The numbered lines of a roll: bars or seconds.
+typedef struct {
+    RulerMark marks[MARK_LIMIT];
+    size_t count;
+    double unit; // The usual time between two.
+} Ruler;
+
 typedef struct {
     Markup svg;
     const Sketch *sketch;
     double y;
-    double row;  // The height of a semitone.
-    double grid; // The time between two lines of the grid,
-    double unit; // and between two numbers: bars or seconds.
+    double row; // The height of a semitone.
+    Ruler upper;
+    Ruler lower;
 } Page;
 
 static inline double page_x(const Page *page, double time)
@@ -22,10 +37,13 @@ static inline double page_x(const Page *page, double time)
     return PLOT_LEFT + PLOT_WIDTH * (time - sketch->begin) / (sketch->end - sketch->begin);
 }
 
-// Sets `row`, `grid` and `unit`.
+// Sets `row` and the rulers.
 void page_measure(Page *page);
+void ruler_measure(Ruler *ruler, const Sketch *sketch, const Bars *bars);
+bool page_rulers_differ(const Page *page);
 
-void page_ruler(Page *page);
+void page_ruler(Page *page, const Ruler *ruler);
+void page_grid(Page *page, const Ruler *ruler, double height); // It leaves `y` where it is.
 void page_roll(Page *page, const Roll *roll, const char *name);
 void page_ribbons(Page *page);
 void page_reader(Page *page, const Reader *reader);

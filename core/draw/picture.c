@@ -134,11 +134,15 @@ static void draw_page(Page *page)
     const Evaluation *evaluation = &sketch->program->evaluation;
     page_measure(page);
     draw_text(page, evaluation->place.text);
-    page_ruler(page);
+    page_ruler(page, &page->upper);
     page_roll(page, &sketch->source, sketch->program->compiled.reads_input ? "input" : "written");
     page_ribbons(page);
     const double top = page->y;
     page_roll(page, &sketch->output, "output");
+    if (page_rulers_differ(page)) {
+        page->y += 2;
+        page_ruler(page, &page->lower);
+    }
     draw_marks(page, top);
     draw_key(page);
     for (size_t i = 0; i < evaluation->reader_count && i < READERS_SHOWN; i++) {

@@ -2,7 +2,7 @@
 // reads, and one at the bottom, which shows where that lands. Ribbons join the two.
 #include "core/draw/page.h"
 
-enum { RAIL_PITCH = 5, BAND_HEIGHT = 64, STRAND_LIMIT = 80, FEW_WINDOWS = 12 };
+enum { RAIL_PITCH = 5, BAND_HEIGHT = 64, FEW_WINDOWS = 12 };
 
 typedef struct {
     Page *page;
@@ -38,14 +38,13 @@ static void draw_strands(const Rails *rails, const Ribbon *ribbon, bool with_bar
 {
     const Page *page = rails->page;
     const double length = ribbon->from[1] - ribbon->from[0];
-    const double first = whole_below((ribbon->from[0] - page->sketch->pre) / page->unit + 1e-6) + 1;
     for (int i = 0; i < 2; i++) {
         draw_curve(rails, 'M', ribbon->from[i], ribbon->to[i], false);
     }
-    for (int i = 0; with_bars && i < STRAND_LIMIT; i++) {
-        const double from = page->sketch->pre + (first + i) * page->unit;
+    for (size_t i = 0; with_bars && i < page->upper.count; i++) {
+        const double from = page->upper.marks[i].time;
         const double share = (from - ribbon->from[0]) / length;
-        if (share < 1 - 1e-6) {
+        if (share > 1e-6 && share < 1 - 1e-6) {
             draw_curve(rails, 'M', from, ribbon->to[0] + share * (ribbon->to[1] - ribbon->to[0]),
                        false);
         }
@@ -58,7 +57,7 @@ static void draw_tint(const Rails *rails, Ribbon ribbon, const char *colour, dou
     const Sketch *sketch = rails->page->sketch;
     const double length = ribbon.from[1] - ribbon.from[0];
     if (sketch->voice_count > 1 && length > (sketch->end - sketch->begin) / 3) {
-        const double share = least(1, rails->page->unit / length);
+        const double share = least(1, rails->page->upper.unit / length);
         ribbon.from[1] = ribbon.from[0] + share * length;
         ribbon.to[1] = ribbon.to[0] + share * (ribbon.to[1] - ribbon.to[0]);
     }

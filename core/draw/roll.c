@@ -1,11 +1,13 @@
-// Piano rolls, with their grid and its numbers.
+// Piano rolls, with a strip for each channel, and drums last.
 #include "core/draw/page.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum {
-    ROLL_HEIGHT = 210,  // At most, unless that leaves a semitone less than 1.5 pixels.
+    ROLL_HEIGHT = 210, // At most, unless that leaves a semitone less than 1.5 pixels.
+    PART_HEIGHT = 40,  // So much more for each further part.
+    LABEL_HEIGHT = 12,
     SINGLE_NOTES = 900, // More are drawn as a grid of cells, whose size has a bound.
     CELL = 2,
     CELLS = PLOT_WIDTH / CELL,
@@ -19,80 +21,61 @@ typedef struct {
     bool used[MIDI_KEYS];
 } KeyRange;
 
-static KeyRange key_range_of(const Roll *roll)
+// The notes of one part of a roll.
+typedef struct {
+    const Roll *roll;
+    uint8_t part;
+    KeyRange keys;
+    double zero; // Where pitch 0 lies on the page.
+} Strip;
+
+static bool is_drums(const Strip *strip)
 {
-    KeyRange range = {.low = MIDI_KEYS, .high = -1};
-    for (size_t i = 0; i < roll->count; i++) {
-        const int pitch = roll->notes[i].pitch;
-        range.low = pitch < range.low ? pitch : range.low;
-        range.high = pitch > range.high ? pitch : range.high;
-        range.used[pitch] = true;
-    }
-    return range;
+    return strip->part >= MIDI_CHANNELS;
 }
 
-double round_step(double at_least)
+// Returns how many there are. An empty roll has one.
+static size_t find_strips(const Page *page, const Roll *roll, Strip strips[PART_COUNT])
 {
-    return (double)svg_axis_step(least(at_least * 1e4, 1e17)) / 1e4;
+    for (size_t part = 0; part < PART_COUNT; part++) {
+        strips[part] = (Strip){roll, (uint8_t)part, .keys = {.low = MIDI_KEYS, .high = -1}};
+    }
+    for (size_t i = 0; i < roll->count; i++) {
+        const SketchNote *note = &roll->notes[i];
+        KeyRange *range = &strips[note->part].keys;
+        if (note->start < page->sketch->end) {
+            range->low = note->pitch < range->low ? note->pitch : range->low;
+            range->high = note->pitch > range->high ? note->pitch : range->high;
+            range->used[note->pitch] = true;
+        }
+    }
+    size_t count = 0;
+    for (size_t part = 0; part < PART_COUNT; part++) {
+        if (strips[part].keys.high >= 0) {
+            strips[count++] = strips[part];
+        }
+    }
+    return count ? count : 1;
+}
+
+static double row_for(const Page *page, const Roll *roll)
+{
+    Strip strips[PART_COUNT];
+    const size_t count = find_strips(page, roll, strips);
+    double rows = 0;
+    for (size_t i = 0; i < count; i++) {
+        rows += most(strips[i].keys.high - strips[i].keys.low + 3, 1);
+    }
+    const double height = ROLL_HEIGHT + PART_HEIGHT * (double)(count - 1);
+    return most(1.5, least(6, whole_below(2 * height / rows) / 2));
 }
 
 void page_measure(Page *page)
 {
     const Sketch *sketch = page->sketch;
-    const KeyRange source = key_range_of(&sketch->source);
-    const KeyRange output = key_range_of(&sketch->output);
-    const double rows = most(most(source.high - source.low, output.high - output.low) + 3, 1);
-    const double pixel = (sketch->end - sketch->begin) / PLOT_WIDTH;
-    page->row = most(1.5, least(6, whole_below(2 * ROLL_HEIGHT / rows) / 2));
-    if (sketch->program->base == BASE_SECONDS) {
-        page->grid = page->unit = round_step(56 * pixel);
-        return;
-    }
-    const double bar = ratio_double(sketch->program->bar);
-    for (page->unit = bar; page->unit < 34 * pixel;) {
-        page->unit *= 2;
-    }
-    const bool shows_beats = page->unit == bar && pixel <= 1.0 / 16;
-    page->grid = shows_beats ? 1.0 / (double)sketch->program->bar.den : page->unit;
-}
-
-// The first multiple of `step` from Pre that is in the picture, and how many are.
-static int marks(const Sketch *sketch, double step, double *first)
-{
-    *first = sketch->pre + whole_above((sketch->begin - sketch->pre) / step - 1e-6) * step;
-    return (int)least(whole_below((sketch->end - *first) / step + 1e-6) + 1, PLOT_WIDTH);
-}
-
-void page_ruler(Page *page)
-{
-    const Sketch *sketch = page->sketch;
-    const bool seconds = sketch->program->base == BASE_SECONDS;
-    double first = 0;
-    const int count = marks(sketch, page->unit, &first);
-    markup_add(&page->svg, "<g class='small'><text x='%d' y='%.1f'>%s</text>", PAGE_MARGIN,
-               page->y + 10, seconds ? "seconds" : "bar");
-    for (int i = 0; i < count; i++) {
-        const double time = first + i * page->unit;
-        const double units = whole_below((time - sketch->pre) / page->unit + 0.5) * page->unit;
-        if (page_x(page, time) < PLOT_LEFT + PLOT_WIDTH - 16) {
-            markup_add(&page->svg, "<text x='%.1f' y='%.1f'>%.9g</text>", page_x(page, time) + 2,
-                       page->y + 10,
-                       seconds ? units : units / ratio_double(sketch->program->bar) + 1);
-        }
-    }
-    markup_add(&page->svg, "</g>\n");
-    page->y += 15;
-}
-
-static void draw_lines(Page *page, double step, double height, const char *colour)
-{
-    double first = 0;
-    const int count = marks(page->sketch, step, &first);
-    markup_add(&page->svg, "<path stroke='%s' d='", colour);
-    for (int i = 0; i < count; i++) {
-        markup_add(&page->svg, "M%.1f %.1fv%.1f", page_x(page, first + i * step), page->y, height);
-    }
-    markup_add(&page->svg, "'/>\n");
+    page->row = least(row_for(page, &sketch->source), row_for(page, &sketch->output));
+    ruler_measure(&page->upper, sketch, &sketch->source.bars);
+    ruler_measure(&page->lower, sketch, &sketch->output.bars);
 }
 
 // `top` is the middle of the highest row. Every pitch that is used has a name, if there is room.
@@ -117,19 +100,29 @@ static void draw_keys(Page *page, const KeyRange *range, double top)
     }
 }
 
-// Softer notes are paler.
-static void draw_notes(Page *page, const Roll *roll, size_t voice, double zero)
+// Softer notes are paler. A drum is a diamond, as its length is not heard.
+static void draw_notes(Page *page, const Strip *strip, size_t voice)
 {
+    const Roll *roll = strip->roll;
     const double height = most(page->row, 3);
     for (const SketchNote *note = roll->notes; note < roll->notes + roll->count; note++) {
+        if (note->part != strip->part || note->voice != voice || note->start >= page->sketch->end) {
+            continue;
+        }
         const double x = page_x(page, note->start);
+        const double y = strip->zero - note->pitch * page->row;
         const double width = page_x(page, least(note->end, page->sketch->end)) - x;
-        if (note->voice == voice && note->start < page->sketch->end) {
+        const double opacity = least(1, 0.4 + note->velocity / 140.0);
+        if (is_drums(strip)) {
+            markup_add(
+                &page->svg,
+                "<path class='drum' d='M%.1f %.1fl3.5-3.5 3.5 3.5-3.5 3.5z' opacity='%.1f'/>\n",
+                x - 3.5, y, opacity);
+        } else {
             markup_add(
                 &page->svg,
                 "<rect x='%.1f' y='%.1f' width='%.1f' height='%g' rx='1.5' opacity='%.1f'/>\n", x,
-                zero - note->pitch * page->row - height / 2, most(width - 0.8, 1.5), height,
-                least(1, 0.4 + note->velocity / 140.0));
+                y - height / 2, most(width - 0.8, 1.5), height, opacity);
         }
     }
 }
@@ -137,12 +130,17 @@ static void draw_notes(Page *page, const Roll *roll, size_t voice, double zero)
 // For each cell, the first voice that sounds in it, from 1.
 typedef uint8_t Cells[MIDI_KEYS][CELLS + 1];
 
-static void fill_cells(const Page *page, const Roll *roll, Cells cells)
+static void fill_cells(const Page *page, const Strip *strip, Cells cells)
 {
+    const Roll *roll = strip->roll;
     memset(cells, 0, sizeof(Cells));
     for (const SketchNote *note = roll->notes; note < roll->notes + roll->count; note++) {
+        if (note->part != strip->part) {
+            continue;
+        }
+        const double end = is_drums(strip) ? note->start : note->end;
         const int first = (int)least((page_x(page, note->start) - PLOT_LEFT) / CELL, CELLS);
-        const int last = (int)least((page_x(page, note->end) - PLOT_LEFT) / CELL - 0.5, CELLS);
+        const int last = (int)least((page_x(page, end) - PLOT_LEFT) / CELL - 0.5, CELLS);
         for (int i = first; i < CELLS && (i == first || i <= last); i++) {
             uint8_t *cell = &cells[note->pitch][i];
             *cell = *cell && *cell <= note->voice ? *cell : note->voice + 1;
@@ -176,50 +174,67 @@ static void draw_cells(Page *page, Cells cells, size_t voice, double zero, const
 }
 
 // The first voice lies on top.
-static void draw_voices(Page *page, const Roll *roll, double zero)
+static void draw_voices(Page *page, const Strip *strip)
 {
+    const Roll *roll = strip->roll;
     const bool is_source = roll == &page->sketch->source;
     const bool is_input = is_source && page->sketch->program->compiled.reads_input;
     Cells cells;
     if (roll->count > SINGLE_NOTES) {
-        fill_cells(page, roll, cells);
+        fill_cells(page, strip, cells);
     }
     for (size_t voice = is_input ? 1 : page->sketch->voice_count; roll->count && voice-- > 0;) {
         const char *colour = is_input ? INPUT_COLOUR : voice_colour(voice);
         markup_add(&page->svg, "<g class='%s' fill='%s'>\n", is_source ? "source" : "voice",
                    colour);
         if (roll->count > SINGLE_NOTES) {
-            draw_cells(page, cells, voice, zero, colour);
+            draw_cells(page, cells, voice, strip->zero, colour);
         } else {
-            draw_notes(page, roll, voice, zero);
+            draw_notes(page, strip, voice);
         }
         markup_add(&page->svg, "</g>\n");
     }
 }
 
+static void draw_strip(Page *page, Strip *strip, bool alone)
+{
+    const Sketch *sketch = page->sketch;
+    const double label = alone && strip->part == 0 ? 0 : LABEL_HEIGHT;
+    const double used = most(strip->keys.high - strip->keys.low, 0) * page->row;
+    const double height = whole_above(label + (alone ? most(used + 20, 52) : used + 10));
+    const double top = page->y + (label + height - used) / 2;
+    markup_add(&page->svg, "<rect x='%d' y='%.1f' width='%d' height='%.1f' fill='%s'/>\n",
+               PLOT_LEFT, page->y, PLOT_WIDTH, height, is_drums(strip) ? "#fbf6ea" : "#f8f9fb");
+    draw_keys(page, &strip->keys, top);
+    page_grid(page, strip->roll == &sketch->source ? &page->upper : &page->lower, height);
+    if (label > 0) {
+        markup_add(&page->svg, "<text class='small part' x='%d' y='%.1f'>%schannel %d</text>\n",
+                   PLOT_LEFT + 4, page->y + 10, is_drums(strip) ? "drums, " : "",
+                   strip->part % MIDI_CHANNELS + 1);
+    }
+    strip->zero = top + strip->keys.high * page->row;
+    draw_voices(page, strip);
+    page->y += height;
+}
+
 void page_roll(Page *page, const Roll *roll, const char *name)
 {
-    const KeyRange range = key_range_of(roll);
-    const double used = most(range.high - range.low, 0) * page->row;
-    const double height = whole_above(most(used + 20, 52));
-    const double top = page->y + (height - used) / 2;
+    Strip strips[PART_COUNT];
+    const size_t count = find_strips(page, roll, strips);
+    const double top = page->y;
+    for (size_t i = 0; i < count; i++) {
+        page->y += i > 0 ? 4 : 0;
+        draw_strip(page, &strips[i], count == 1);
+    }
+    const double middle = (top + page->y) / 2;
     markup_add(&page->svg,
-               "<rect x='%d' y='%.1f' width='%d' height='%.1f' fill='#f8f9fb'/>\n"
                "<text class='name' text-anchor='middle' transform='translate(%d %.1f) rotate(-90)'>"
                "%s</text>\n",
-               PLOT_LEFT, page->y, PLOT_WIDTH, height, PAGE_MARGIN + 10, page->y + height / 2,
-               name);
-    draw_keys(page, &range, top);
-    if (page->grid < page->unit) {
-        draw_lines(page, page->grid, height, "#e9ebef");
-    }
-    draw_lines(page, page->unit, height, "#c9ced6");
-    draw_voices(page, roll, top + range.high * page->row);
+               PAGE_MARGIN + 10, middle, name);
     const Program *program = page->sketch->program;
     if (roll == &page->sketch->source && program->compiled.reads_input &&
         !program->inputs[0].file) {
         markup_add(&page->svg, "<text class='small' x='%d' y='%.1f'>whatever is played</text>\n",
-                   PLOT_LEFT + 8, top + 3.5);
+                   PLOT_LEFT + 8, middle + 3.5);
     }
-    page->y += height;
 }

@@ -105,9 +105,9 @@ bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *opti
     }
     sketch->end = isfinite(sketch->end) ? sketch->end : end_of_whole(sketch);
     // A last bar is shown whole.
-    const double bar = ratio_double(program->bar);
-    if (program->base == BASE_BEATS && !options->length && sketch->end > bar) {
-        sketch->end = whole_above(sketch->end / bar - 1e-9) * bar;
+    const Bars *bars = &sketch->output.bars;
+    if (program->base == BASE_BEATS && !options->length && bars_begun(bars, sketch->end) > 1) {
+        sketch->end = bars_line(bars, bars_begun(bars, sketch->end));
     }
     sketch->begin = least(0, sketch->post);
     return sketch_find_ribbons(sketch) || report_no_memory(report);

@@ -3,9 +3,10 @@
 #ifndef TUILE_CORE_DRAW_SKETCH_H
 #define TUILE_CORE_DRAW_SKETCH_H
 
+#include "core/draw/bars.h"
 #include "core/program/render.h"
 
-enum { VOICE_COLOURS = 8, CAPTION_SIZE = 256 };
+enum { VOICE_COLOURS = 8, CAPTION_SIZE = 256, PART_COUNT = 2 * MIDI_CHANNELS };
 
 typedef struct {
     double start;
@@ -13,12 +14,14 @@ typedef struct {
     uint8_t pitch;
     uint8_t velocity;
     uint8_t voice;
+    uint8_t part; // Its channel, plus MIDI_CHANNELS if it is a drum.
 } SketchNote;
 
 typedef struct {
     SketchNote *notes; // From memory_resize().
     size_t count;
     size_t capacity;
+    Bars bars; // They mean nothing if the program counts seconds.
 } Roll;
 
 // A window of a source, and where it lands. If it is played backwards, `to` runs backwards.
@@ -60,7 +63,8 @@ void sketch_free(Sketch *sketch);
 
 void sketch_find_voices(Sketch *sketch);
 
-// Fills both rolls up to `end`, which may be infinite. Brings it forward if there is too much.
+// Fills both rolls, and their bars, up to `end`, which may be infinite. Brings it forward if there
+// is too much.
 bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report);
 
 // False when memory runs out.

@@ -55,6 +55,36 @@ draw -e tumbao
 same "a pickup" $'368.5\n612.2' "$(notes voice | cut -d' ' -f1)"
 grep -q "M466.0 [0-9.]*V.*>Pre<" a.svg || fail "Pre is not after the bar of the pickup"
 
+# ---- Bars are those of dump ----
+# ruler N: "number@x" of each bar on the first or the second ruler.
+ruler() {
+    find_in "(//*[@class='small'][*[.='bar']])[$1]/*[position() > 1]" |
+        sed -E 's/.* x="([0-9]*).*>(.*)<.*/\2@\1/' | xargs
+}
+# A pickup of a beat, a bar of 4/4, one cut short after two beats, and two of 3/4: a beat is 60 wide.
+printf '%s\n' '0 metre 1/4' '0 note g3 1beat' '1beat metre 4/4' '3beats metre 2/2' '7beats metre 3/4' \
+    '10beats note c4 3beats' >song.txt
+draw -e input -i song.txt
+same "the bars" "1@78 2@138 3@378 4@498 5@678" "$(ruler 1)"
+same "rulers" 1 "$(grep -c '>bar<' a.svg)"
+"$TUILE" dump song.txt >dumped
+grep -q 'on c4 .*# 5:1$' dumped || fail "dump has other bars"
+draw -e 'input.drop(7 beats)' -i song.txt --length 13beats --metre 5/4
+same "the input's bars" "1@78 2@138 3@378 4@498 5@678" "$(ruler 1)"
+same "the output's bars" "1@78 2@258 3@438 4@618 5@798" "$(ruler 2)"
+draw -e input -i one.txt --length 13beats --metre 5/4
+same "with no metre of its own" "1@78 2@378 3@678" "$(ruler 1)"
+
+# ---- Channels and drums ----
+printf '%s\n' '0 sysex f0 41 10 42 12 40 1a 15 02 0f f7' '0 note 36 1beat ch 10' '0 note 36 1beat ch 11' \
+    '0 note c4 1beat ch 3' '0 note c4 1beat ch 1' >band.txt
+draw -e 'input + input.from(channel: 1).to(channel: 2)' -i band.txt
+drums="drums, channel 10 drums, channel 11"
+same "the strips" "channel 1 channel 3 $drums channel 1 channel 2 channel 3 $drums" \
+    "$(find_in "//*[@class='small part']/text()" | xargs)"
+same "drums" 4 "$(find_in "count(//*[@class='drum'])")"
+same "the heights of one pitch" 3 "$(notes voice | grep -v drum | cut -d' ' -f2 | sort -u | wc -l)"
+
 # The picture has every note that render plays.
 program='input.every(2 bars, x => x.arp().delay(1bar)) + input.transpose(24).to("lead") + waltz.transpose(-36)'
 draw -e "$program" -i examples/recording.mid
@@ -83,7 +113,7 @@ if [ -d "$SONGS" ]; then
     song=$(find "$SONGS" -name '*.mid' -printf '%s %p\n' | sort -n | tail -1)
     draw examples/voices.tuile -i "${song#* }"
     [ "$(wc -c <a.svg)" -lt 150000 ] || fail "the picture of a whole song is large"
-    same "voices" 4 "$(find_in "count(//*[@class='voice']/*[string-length(@d) > 100])")"
+    same "voices" 4 "$(find_in "//*[@class='voice'][*[string-length(@d) > 100]]/@fill" | sort -u | wc -l)"
 fi
 
 # ---- Users' text stays text ----
