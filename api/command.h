@@ -17,7 +17,8 @@ bool api_parse(const char *name, Bytes text, const Report *report);
 // programs. The lender must outlive it, and both belong to one thread.
 void api_borrow_plugins(Tuile *tuile, Tuile *lender);
 
-// Whether a compiled program makes sound, and whether a file's name says that it is sound.
+// Whether a compiled program makes sound or has a SoundFont to, and whether a file's name says that
+// it is sound.
 bool api_makes_sound(const Tuile *tuile);
 bool api_names_sound(const char *path);
 bool api_can_write_sound(const char *path);

@@ -118,6 +118,13 @@ static bool set_bits(Tuile *tuile, const char *value)
     return false;
 }
 
+static bool set_soundfont(Tuile *tuile, const char *value)
+{
+    const char *path = *value ? arena_string(&tuile->arena, value, strlen(value)) : NULL;
+    tuile->options.sound.soundfont = path ? path : tuile->options.sound.soundfont;
+    return path != NULL;
+}
+
 static bool set_limit(Tuile *tuile, const char *value)
 {
     RenderLimits *limits = &tuile->rendering.limits;
@@ -158,6 +165,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"rate", set_rate, "a whole number of frames a second from 1000 to 768000"},
         {"channels", set_channels, "a whole number from 1 to 64"},
         {"bits", set_bits, "8, 16, 24, 32, float or double"},
+        {"soundfont", set_soundfont, "the path of a SoundFont"},
         {"limit", set_limit,
          "voices, notes, history, pending, passes, work, plugins or seconds and a count, "
          "as in notes=5000"},

@@ -97,6 +97,7 @@ void tuile_free(Tuile *tuile);
 //     "limit"   "history=4000000"      "plugin"  the path of a plugin to load
 //     "panic"   "key(c8)"              "ppq"     "480"
 //     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
+//     "soundfont"  the path of one, which plays a program of notes into a file of sound
 bool tuile_set(Tuile *tuile, const char *option, const char *value);
 
 // [main] Each adds the input `name`, which may be NULL for "in". An input is a MIDI file or event

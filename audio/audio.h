@@ -11,7 +11,7 @@ bool is_sound_file(const char *path);
 bool sound_probe(Sound *sound, Place place, const Report *report);
 
 // Plays a program into a sound file, which appears whole or not at all. Notes are played on the
-// built-in synthesizer. "-" is standard output, as WAV.
+// program's SoundFont, or the built-in synthesizer. "-" is standard output, as WAV.
 bool render_sound(const Program *program, const FileOptions *options, const char *path,
                   const Report *report);
 

@@ -2,6 +2,7 @@
 #include "audio/audio.h"
 #include "audio/file/reader.h"
 #include "audio/file/writer.h"
+#include "audio/instrument/synth.h"
 #include "audio/render/renderer.h"
 
 #include <stdlib.h>
@@ -230,10 +231,15 @@ bool render_sound(const Program *program, const FileOptions *options, const char
         done = open_session(&render, path) && play(&render);
         report_say(report, SEVERITY_HINT, NOWHERE,
                    "the notes would have clipped, so they are %.1f dB softer: to set the level "
-                   "yourself, write synth(x).gain(%.2g)",
-                   -20 * log10(render.gain), render.gain);
+                   "yourself, write %s.gain(%.2g)",
+                   -20 * log10(render.gain),
+                   program->options.sound.soundfont ? "instrument(x, PATH)" : "synth(x)",
+                   render.gain);
     }
     done = done && audio_renderer_report(render.audio) && sound_writer_finish(render.writer);
+    if (done) {
+        soundfont_advise(program, report);
+    }
     close_session(&render);
     return done;
 }

@@ -18,7 +18,8 @@ bool api_parse(const char *name, Bytes text, const Report *report)
 
 bool api_makes_sound(const Tuile *tuile)
 {
-    return tuile->program->evaluation.tile->medium == MEDIUM_SOUND;
+    return tuile->program->evaluation.tile->medium == MEDIUM_SOUND ||
+           tuile->options.sound.soundfont;
 }
 
 bool api_names_sound(const char *path)

@@ -94,9 +94,10 @@ bool tuile_render(Tuile *tuile, const char *path)
     }
     const Evaluation *evaluation = &tuile->program->evaluation;
     const SoundKind kind = sound_kind_of(path);
-    if (kind != SOUND_NONE || evaluation->tile->medium == MEDIUM_SOUND) {
-        // A pipe or a device has no extension, and gets WAV.
-        const bool nameless = strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0;
+    // A pipe or a device has no extension, and gets WAV.
+    const bool nameless = strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0;
+    if (kind != SOUND_NONE || evaluation->tile->medium == MEDIUM_SOUND ||
+        (nameless && tuile->options.sound.soundfont)) {
         return kind == SOUND_OTHER || (kind == SOUND_NONE && !nameless)
                    ? report_error(report, NOWHERE,
                                   "sound cannot be written to %s: end its name with .wav, .flac, "

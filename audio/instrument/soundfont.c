@@ -5,6 +5,7 @@
 #ifdef FLUIDSYNTH_LIBRARY
 
 #include <fluidsynth.h>
+#include <unistd.h>
 
 // clang-format off
 #define FLUID_FUNCTIONS(F) \
@@ -195,6 +196,21 @@ static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count
 
 const SynthOps soundfont_synth = {create, reset, hear, play, destroy};
 
+static void hint_at_soundfont(const Report *report)
+{
+    static const char *const defaults[] = {"/usr/share/sounds/sf2/default-GM.sf2",
+                                           "/usr/share/sounds/sf3/default-GM.sf3",
+                                           "/usr/share/soundfonts/default.sf2", NULL};
+    const char *const *path = defaults;
+    while (*path && access(*path, R_OK) != 0) {
+        path++;
+    }
+    report_say(report, SEVERITY_HINT, NOWHERE,
+               "the notes are played on the built-in synthesizer: for real instruments, add "
+               "--soundfont %s",
+               *path ? *path : "FILE");
+}
+
 #else
 
 static void *create(const AudioSupply *supply, const void *shared)
@@ -208,4 +224,21 @@ static void *create(const AudioSupply *supply, const void *shared)
 
 const SynthOps soundfont_synth = {.create = create};
 
+static void hint_at_soundfont(const Report *report)
+{
+    (void)report;
+}
+
 #endif
+
+void soundfont_advise(const Program *program, const Report *report)
+{
+    const bool has_sound = program->evaluation.tile->medium == MEDIUM_SOUND;
+    if (program->options.sound.soundfont && has_sound) {
+        report_say(report, SEVERITY_WARNING, NOWHERE,
+                   "--soundfont is not used, as the program makes its own sound: there, "
+                   "instrument(x, PATH) plays notes through one");
+    } else if (!program->options.sound.soundfont && !has_sound) {
+        hint_at_soundfont(report);
+    }
+}

@@ -20,4 +20,8 @@ extern const SynthOps builtin_synth;
 // `shared` is not used.
 extern const SynthOps soundfont_synth;
 
+// Warns of a --soundfont that plays nothing, or hints at one where the built-in synthesizer plays
+// unasked.
+void soundfont_advise(const Program *program, const Report *report);
+
 #endif

@@ -1,3 +1,4 @@
+#include "audio/instrument/synth.h"
 #include "audio/live/jack.h"
 
 #include <errno.h>
@@ -123,6 +124,7 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
     if (!done) {
         return false;
     }
+    soundfont_advise(program, client->report);
     choose_ends(client, options->length);
     client->buffered = client->call.jack_get_buffer_size(client->jack) % QUANTUM != 0;
     client->told_buffered = client->buffered;

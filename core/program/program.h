@@ -117,7 +117,7 @@ Ratio program_post(const Program *program);
 // The frame of sound nearest to a time in the time base, from 0 to TIME_FAR.
 int64_t program_frames(const Program *program, double time);
 
-// The program as sound: its own commands, or its notes on the built-in synthesizer.
+// The program as sound: its own commands, or its notes on the SoundFont or the synthesizer.
 bool program_compile_heard(const Program *program, Arena *arena, Compiled *compiled,
                            const Report *report);
 

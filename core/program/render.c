@@ -195,6 +195,11 @@ static bool is_playable(const FileRun *run)
         return report_error(run->report, place,
                             "the program reads input, and there is none: give -i FILE");
     }
+    if (run->program->options.sound.soundfont) {
+        return report_error(run->report, NOWHERE,
+                            "--soundfont is for sound, and the output is MIDI: end its name with "
+                            ".wav, .flac, .aiff or .ogg");
+    }
     if (run->options->length) {
         return true;
     }

@@ -197,8 +197,9 @@ bool program_compile_heard(const Program *program, Arena *arena, Compiled *compi
     if (evaluation->tile->medium == MEDIUM_SOUND) {
         return true;
     }
-    Effect synth = PLAIN_SYNTH;
-    synth.place = evaluation->place;
+    const char *soundfont = program->options.sound.soundfont;
+    Effect synth = soundfont ? INSTRUMENT_AT(soundfont) : PLAIN_SYNTH;
+    synth.place = soundfont ? NOWHERE : evaluation->place;
     CompileOptions options = program_compile_options(program, evaluation->place);
     options.lead_in = compiled->catalogue.lead_in;
     const Tile *tile = tile_effect(arena, evaluation->tile, synth);

@@ -15,8 +15,9 @@ enum {
 typedef bool (*SoundProbe)(Sound *sound, Place place, const Report *report);
 
 typedef struct {
-    SoundFormat format; // Of the output, as far as it is given.
-    bool ports;         // Inputs that are ports carry sound.
+    SoundFormat format;    // Of the output, as far as it is given.
+    bool ports;            // Inputs that are ports carry sound.
+    const char *soundfont; // Plays a program of notes, in place of the synthesizer. May be NULL.
     // Both, or neither where a program can name no file of sound.
     bool (*is_sound)(const char *path);
     SoundProbe probe;

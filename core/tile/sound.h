@@ -98,6 +98,11 @@ enum { INSTRUMENT_TAIL = 60 }; // Seconds. Drums and samples ring on after their
     ((Effect){EFFECT_SYNTH, "synth", .tail = INSTRUMENT_TAIL,                                      \
               .instrument = {.wave = WAVE_TRIANGLE}})
 
+// A SoundFont or a folder of samples.
+#define INSTRUMENT_AT(where)                                                                       \
+    ((Effect){EFFECT_INSTRUMENT, "instrument", .tail = INSTRUMENT_TAIL,                            \
+              .instrument = {.path = (where)}})
+
 static inline bool effect_plays_notes(const Effect *effect)
 {
     return effect->kind <= EFFECT_INSTRUMENT;

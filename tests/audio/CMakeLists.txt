@@ -17,6 +17,9 @@ target_link_libraries(test_sound_instruments PRIVATE $<TARGET_NAME_IF_EXISTS:lib
 tuile_script_test(sound_files)
 tuile_script_test(sound_errors)
 tuile_script_test(sound_memory)
+if(TARGET library_FLUIDSYNTH)
+  tuile_script_test(sound_font)
+endif()
 
 pkg_check_modules(CLIENT_JACK IMPORTED_TARGET jack)
 if(TARGET library_JACK AND CLIENT_JACK_FOUND)

@@ -24,14 +24,15 @@ finish() {
     wait "$LIVE" || fail "tuile live gave $?: $(cat live.err)"
 }
 
-# agree PROGRAM INPUT MORE: live is the file, and so many frames later. JACK is told how late it is.
+# agree PROGRAM INPUT MORE [OPTION]...: live is the file, and so many frames later. JACK is told
+# how late it is.
 agree() {
-    exits 0 render -e "$1 + rest(4s)" -i "$2" -o file.wav --as-live --length 4s --bits float
+    exits 0 render -e "$1 + rest(4s)" -i "$2" -o file.wav --as-live --length 4s --bits float "${@:4}"
     local latency played=in.raw size
     latency=$(sed -n 's/.*heard \([0-9]*\) frames late.*/\1/p' err)
     latency=$((${latency:-0} + $3))
     [ "$2" = in.wav ] || played=-
-    begin "$1" --start first-note
+    begin "$1" --start first-note "${@:4}"
     eventually reports tuile:out_1 capture $latency || fail "$1: $(jack_lsp -l tuile)"
     "$BUILD/tests/audio/jack_client" tuile $played live.raw $FRAMES
     finish
@@ -55,6 +56,12 @@ start_jack
 agree 'input.echo(250ms).gain(0.5)' in.wav 0
 agree "$WORKS" in.wav 0
 agree 'synth(input.echo(250ms)).reverb()' note.txt 0
+FONT=/usr/share/sounds/sf2/TimGM6mb.sf2
+if "$TUILE" render -e march --soundfont $FONT -o font.wav; then
+    agree input note.txt 0 --soundfont $FONT
+else
+    echo "skipped: --soundfont, as $FONT cannot be played"
+fi
 
 # The ports that are named are connected, and the latency adds to theirs.
 begin 'input.shift(-100ms)' -i system:capture_2 -o system

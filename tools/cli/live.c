@@ -82,6 +82,9 @@ static int live(const Arguments *arguments)
     if (argument(arguments, "channels", 0)) {
         return wrong_call("live", "--channels is for sound: add --audio");
     }
+    if (argument(arguments, "soundfont", 0)) {
+        return wrong_call("live", "--soundfont is for sound: add --audio");
+    }
     Session session;
     session_init(&session, arguments);
     TuileEngineOptions *options = &session.options;
@@ -111,6 +114,7 @@ static int run(int argc, char **argv)
                                      {"send-clock", 0, OPTION_VALUES},
                                      {"audio", 0, OPTION_FLAG},
                                      {"channels", 0, OPTION_VALUE},
+                                     {"soundfont", 0, OPTION_VALUE},
                                      {"watch", 0, OPTION_FLAG},
                                      {"panic", 0, OPTION_VALUE},
                                      {"monitor", 0, OPTION_FLAG},
@@ -134,6 +138,7 @@ const Subcommand live_subcommand = {
              "  --send-clock NAME  Send MIDI clock to that output\n"
              "  --audio          Play sound, on JACK's audio ports\n"
              "  --channels N     Of that sound, if not 2\n"
+             "  --soundfont FILE  Play the notes through it, with --audio\n"
              "  --watch          Reload whenever the program or a file of it is saved\n"
              "  --panic CUE      Panic at that message, as in 'key(c8)' or 'pedal(66)'\n"
              "  --monitor        Show the messages, the tempo, the scene and what is held\n"

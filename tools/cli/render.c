@@ -51,6 +51,7 @@ static int run(int argc, char **argv)
                                      {"rate", 0, OPTION_VALUE},
                                      {"channels", 0, OPTION_VALUE},
                                      {"bits", 0, OPTION_VALUE},
+                                     {"soundfont", 0, OPTION_VALUE},
                                      {0}};
     return with_arguments("render", argc, argv, options, render);
 }
@@ -71,6 +72,7 @@ const Subcommand render_subcommand = {
         "  --as-live        Know only the past, exactly as tuile live would\n"
         "  --length D       Stop there, as in 8bars or 30s\n"
         "  --ppq N          Ticks a beat, if not the input's own or 960\n"
+        "  --soundfont FILE  Play the notes through it, into a file of sound\n"
         "  --rate N         Frames a second, if not the input's own or 48000\n"
         "  --channels N     Of sound, if not the input's own or 2\n"
         "  --bits N         8, 16, 24, 32, float or double, if not the input's own or "
