@@ -6,7 +6,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS library.tuile)
 
 add_library(tuile_lang STATIC
   expression.c function.c lexer.c library.c name.c parser.c program.c scope.c
-  apply.c builtin.c call.c check.c evaluate.c operator.c reference.c type.c unknown.c words.c
+  advice.c apply.c builtin.c call.c check.c evaluate.c operator.c reference.c type.c unknown.c words.c
   plugin_builtins.c staging.c builtins/knobs.c
   builtins/combining.c builtins/cues.c builtins/phrase.c builtins/portions.c builtins/readers.c
   builtins/routing.c builtins/songs.c

@@ -1,4 +1,5 @@
 // Calls: arguments meet parameters, by position and by name, the same way for every function.
+#include "core/lang/advice.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/library.h"
 #include "core/lang/words.h"
@@ -45,8 +46,9 @@ static bool misfit(const PendingCall *pending, Place place, const char *before, 
     } else {
         builtin_signature(pending->call.builtin, text);
     }
-    return call_fail(&pending->call, place, "%s %s%s%s: it is %s%s", pending->name, before, name,
-                     after, *text == '(' ? "a function of " : "called as ", text);
+    return call_fail(&pending->call, place, "%s %s%s%s: it is %s%s%s", pending->name, before, name,
+                     after, *text == '(' ? "a function of " : "called as ", text,
+                     pending->lambda ? "" : advice_on_call(pending->name));
 }
 
 static bool find_label(const PendingCall *pending, const Node *node, size_t *index)

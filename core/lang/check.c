@@ -1,4 +1,5 @@
 // Checks arguments against the types of their parameters, with a message for each kind of mismatch.
+#include "core/lang/advice.h"
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/lexer.h"
@@ -24,45 +25,11 @@ static bool needs(const Check *check, const Type *type, const char *bounds, cons
                      what, bounds, says_more ? " for " : "", says_more ? name : "", rest);
 }
 
-static const char *kind_mend(const Kind *due, const Kind *given)
-{
-    static const struct {
-        const Kind *due;
-        const Kind *given; // NULL for any.
-        const char *mend;
-    } mends[] = {
-        {&kind_tile, &kind_string, ": make one with notes or file"},
-        {&kind_tile, &kind_function, ": call the function, with brackets"},
-        {&kind_tile, NULL, ": put one before the call, such as input and a dot"},
-        {&kind_number, &kind_duration, ": leave out the unit"},
-        {&kind_number, &kind_string, ": leave out the quotes"},
-        {&kind_duration, &kind_tile, ": dur(x) gives the duration of x"},
-        {&kind_duration, NULL, ": write one as 250ms or 2 beats"},
-        {&kind_function, NULL, ": write one as x => x.transpose(7)"},
-        {&kind_string, NULL, ": put it in quotes"},
-    };
-    for (size_t i = 0; i < sizeof mends / sizeof *mends; i++) {
-        if (mends[i].due == due && (!mends[i].given || mends[i].given == given)) {
-            return mends[i].mend;
-        }
-    }
-    return "";
-}
-
 static bool wrong_kind(const Check *check, const Type *type, Value value)
 {
     char rest[PHRASE_SIZE] = "";
-    char number[RATIO_TEXT_SIZE];
-    if (type->kind == &kind_duration && value.kind == &kind_number) {
-        ratio_format(value.number, number);
-        append(rest, sizeof rest, ": write %sms or %s beat%s", number, number,
-               ratio_compare(value.number, RATIO_ONE) > 0 ? "s" : "");
-    } else if (type->kind == &kind_string && type->mend) {
-        append(rest, sizeof rest, ", not %s: %s", value.kind->name, type->mend);
-    } else {
-        append(rest, sizeof rest, ", not %s%s", value.kind->name,
-               kind_mend(type->kind, value.kind));
-    }
+    advise_on_kind(check->call->builtin->name, check->parameter->name, type, value, rest,
+                   sizeof rest);
     return needs(check, type, "", rest);
 }
 
@@ -91,7 +58,10 @@ static bool check_amount(const Check *check, const Type *type, Ratio amount)
     if (type->kind == &kind_duration && amount.num != 0) {
         append(rest, sizeof rest, check->call->world->base == BASE_SECONDS ? " s" : " beats");
     }
-    if (in_range && fits_sign[type->sign]) {
+    const char *advice = advice_on_amount(check->call->builtin->name, amount);
+    if (advice) {
+        append(rest, sizeof rest, ": %s", advice);
+    } else if (in_range && fits_sign[type->sign]) {
         append(rest, sizeof rest, ": round it");
     } else if (type->mend) {
         append(rest, sizeof rest, ": %s", type->mend);

@@ -1,4 +1,5 @@
 // The grammar of expressions.
+#include "core/lang/advice.h"
 #include "core/lang/limits.h"
 #include "core/lang/parser.h"
 
@@ -168,8 +169,11 @@ static Node *parse_method(Parser *parser)
         return NULL;
     }
     if (!continues(parser, "(")) {
-        report_error(parser->reading->report, link->place, "a call needs brackets: write %s()",
-                     link->first->name);
+        const char *name = link->first->name;
+        report_error(parser->reading->report, link->place,
+                     is_file_ending(name) ? "a file is given with -i, or named as file(\"song.%s\")"
+                                          : "a call needs brackets: write %s()",
+                     name);
         return NULL;
     }
     link->first->is_called = true;

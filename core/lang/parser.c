@@ -1,6 +1,7 @@
 // Moves from token to token, and reports one that is out of place.
 #include "core/lang/parser.h"
 
+#include "core/lang/advice.h"
 #include "core/lang/limits.h"
 
 #include <string.h>
@@ -119,8 +120,16 @@ bool unexpected(const Parser *parser, const char *wanted)
         return report_error(report, token->place, "the program ends too soon: expected %s", wanted);
     }
     if (follows_word && parser->previous == TOKEN_NUMBER) {
-        return report_error(report, token->place, "no unit %.*s: write ms, s, beats or bars", size,
-                            token->chars);
+        return report_error(report, token->place, "no unit %.*s: %s", size, token->chars,
+                            advice_on_unit(token->chars, token->size));
+    }
+    if (parser->previous == '%' && (token->kind == ')' || token->kind == ',')) {
+        return report_error(report, token->place,
+                            "%% joins two tiles, and is no percentage: write 80%% as 0.8");
+    }
+    if (parser->previous == TOKEN_NUMBER && token->kind == ':') {
+        return report_error(report, token->place,
+                            "a time has no colon: write a length, as 90s or 2 bars + 1beat");
     }
     if (follows_word && duration_of(RATIO_ONE, token->chars, token->size, &unit)) {
         return report_error(report, token->place,

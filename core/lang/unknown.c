@@ -18,7 +18,20 @@ static const char *habit_mend(const char *name)
         {"volume", "did you mean gain?"},
         {"channel", "write from(channel: 1) to keep one, or to(channel: 1) to send there"},
         {"filter", "did you mean from, or keys?"},
+        {"track", "write from(track: 2) to keep one"},
+        {"solo", "write from(track: 2) or from(channel: 2) to keep one"},
+        {"remove", "say what to keep, as in from(channel: [1, 2]) or keys(c3, c6)"},
+        {"drums", "drums are on channel 10, as in from(channel: 10)"},
+        {"slice", "write drop(4 bars).take(2 bars) for bars 5 and 6"},
+        {"crop", "write drop(4 bars).take(2 bars) for bars 5 and 6"},
+        {"merge", "write a + b to play two tiles together"},
+        {"concat", "write a % b to play one tile after another"},
+        {"append", "write a % b to play one tile after another"},
+        {"bpm", "write tempo(100), or give --bpm 100"},
+        {"yes", "write true"},
+        {"no", "write false"},
         {"slow", "did you mean stretch?"},
+        {"slower", "write faster(0.8) to lower the tempo, or stretch(2) to lengthen the notes"},
         {"fast", "did you mean compress?"},
         {"MThd", "this is a MIDI file, so give it with -i"},
     };
@@ -28,7 +41,8 @@ static const char *habit_mend(const char *name)
         }
     }
     const bool is_note_letter = strchr("abcdefg", name[0] | 0x20) && !name[1];
-    return is_note_letter ? "a pitch has an octave, as in c4 or f#3" : NULL;
+    return is_note_letter ? "a pitch has an octave, as in c4 or f#3; to change key, use to_key"
+                          : NULL;
 }
 
 static bool fail_unknown(const Evaluator *evaluator, const Node *node)

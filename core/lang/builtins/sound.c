@@ -11,6 +11,10 @@ static const char *const waves[] = {"sine", "triangle", "square", "saw", NULL};
 static const Type a_curve = {&kind_string, "a curve", "write one as sine", .choices = curves};
 static const Type a_wave = {&kind_string, "a wave", "write one as sine", .choices = waves};
 
+static const Type a_path = {
+    &kind_string, "a path",
+    .mend = "name a SoundFont, as in \"piano.sf2\"; to choose a MIDI instrument, use send_program"};
+
 static const Kind kind_envelope = {"an envelope"};
 static const Type an_envelope = {&kind_envelope,
                                  .what = "an envelope, such as trapezoid(10ms, 50ms)"};
@@ -144,9 +148,8 @@ static bool run_instrument(Call *call)
     const Value written = call->arguments[1].value;
     const char *path =
         path_beside(call->arena, written.string.place.text->name, written.string.chars);
-    const Effect instrument = {EFFECT_INSTRUMENT, .tail = INSTRUMENT_TAIL,
-                               .instrument = {.path = path}};
-    return path ? give_instrument(call, instrument, &call->arguments[2]) : call_no_memory(call);
+    return path ? give_instrument(call, INSTRUMENT_AT(path), &call->arguments[2])
+                : call_no_memory(call);
 }
 
 static bool give_envelope(Call *call, Envelope value)
@@ -190,7 +193,7 @@ static const Builtin builtins[] = {
     BUILTIN("synth", run_synth, PARAMETERS(NOTES, ENVELOPE, MAY("wave", a_wave, "triangle")),
             "The notes as sound, from the built-in synthesizer.",
             "synth(march, envelope: hyperbola(20ms), wave: sine)"),
-    BUILTIN("instrument", run_instrument, PARAMETERS(NOTES, NEEDS("path", a_string), ENVELOPE),
+    BUILTIN("instrument", run_instrument, PARAMETERS(NOTES, NEEDS("path", a_path), ENVELOPE),
             "The notes as sound, from a SoundFont or a folder of samples named by pitch.",
             "instrument(march, \"/usr/share/sounds/sf2/TimGM6mb.sf2\")"),
     BUILTIN("trapezoid", run_trapezoid, PARAMETERS(ATTACK, RELEASE),

@@ -28,6 +28,11 @@ bool refuse_sound(const Call *call, const Tile *x, Place place, const char *what
 bool check_medium(const Call *call, const Tile *x, TileMedium due, Place place)
 {
     const char *name = call->builtin->name;
+    if (due == MEDIUM_SOUND && x->medium == MEDIUM_MIDI && strcmp(name, "speed") == 0) {
+        return call_fail(call, place,
+                         "speed is for sound, and this is MIDI: write faster to change the tempo, "
+                         "as in faster(0.8), or compress to move the notes");
+    }
     return due == MEDIUM_MIDI
                ? refuse_sound(call, x, place, name)
                : x->medium != MEDIUM_MIDI ||

@@ -75,6 +75,55 @@ static void slips_of_names_and_arguments(void **state)
     ASSERT_ROWS(assert_refused, rows)
 }
 
+// Each row is a first guess, its message, and the program to which that leads.
+static void first_guesses_lead_to_the_mend(void **state)
+{
+    (void)state;
+    static const char *const rows[][3] = {
+        {"march.speed(0.8)", "write faster to change the tempo", "march.compress(0.8)"},
+        {"march.take(960)", "a beat is written 1beat", "march.take(960/480 beats)"},
+        {"march.delay(480 ticks)", "as in 240/480 beat", "march.delay(240/480 beat)"},
+        {"march.delay(480t)", "a beat is written 1beat", "march.delay(1beat)"},
+        {"march.delay(1/16)", "a 1/16 note is 1/4 beat", "march.delay(1/4 beat)"},
+        {"march.delay(1/2)", "a 1/2 note is 2 beats", "march.delay(2 beats)"},
+        {"march.delay(16th)", "a sixteenth 1/4 beat", "march.delay(1/4 beat)"},
+        {"march.take(4)", "or 4 bars", "march.take(4 bars)"},
+        {"march.take(4 measures)", "write bars", "march.take(4 bars)"},
+        {"march.take('4 bars')", "leave out the quotes", "march.take(4 bars)"},
+        {"march.take(1bar, 2 bars)", "drop(4 bars).take(2 bars)", "march.drop(1bar).take(1bar)"},
+        {"march.drop(1:30)", "as 90s or 2 bars + 1beat", "march.drop(2 bars + 1beat)"},
+        {"march.stretch(80%)", "write 80% as 0.8", "march.stretch(0.8)"},
+        {"march.gain(-6dB)", "-6 dB is 0.5", "march.gain(0.5)"},
+        {"march.gain(-6)", "-6 dB is 0.5", "march.gain(0.5)"},
+        {"march.transpose('-2')", "leave out the quotes", "march.transpose(-2)"},
+        {"march.transpose('up')", "write a number, as 2 or -12", "march.transpose(2)"},
+        {"march.transpose(1 octave)", "an octave is 12", "march.transpose(12)"},
+        {"march.transpose(2 semitones)", "the number alone", "march.transpose(2)"},
+        {"march.transpose(2, drums: no)", "write false", "march.transpose(2, drums: false)"},
+        {"march.keys('c4', c5)", "leave out the quotes", "march.keys(c4, c5)"},
+        {"march.keys('c', c5)", "with its octave and no quotes", "march.keys(c4, c5)"},
+        {"march.from(channel: drums)", "on channel 10", "march.from(channel: 10)"},
+        {"march.from(channel: 'drums')", "on channel 10", "march.from(channel: 10)"},
+        {"march.track(2)", "from(track: 2)", "march.from(track: 2)"},
+        {"march.mute(10)", "keep the others", "march.from(channel: [1, 2])"},
+        {"march.loop(3)", "repeat(3)", "march.repeat(3)"},
+        {"march.concat(march)", "a % b", "march % march"},
+        {"march.instrument(40)", "name a SoundFont", "march.instrument('piano.sf2')"},
+        {"song.mid", "file(\"song.mid\")", "file('song.mid')"},
+    };
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        TestProgram guess = {0};
+        TestProgram mended = {0};
+        assert_false(test_program_run(&guess, rows[i][0]));
+        if (!strstr(guess.error, rows[i][1])) {
+            fail_msg("%s: %s", rows[i][0], guess.error);
+        }
+        assert_true(test_program_run(&mended, rows[i][2]));
+        arena_free(&guess.arena);
+        arena_free(&mended.arena);
+    }
+}
+
 static void bad_values(void **state)
 {
     (void)state;
@@ -218,6 +267,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(slips_of_syntax),
         cmocka_unit_test(slips_of_names_and_arguments),
+        cmocka_unit_test(first_guesses_lead_to_the_mend),
         cmocka_unit_test(bad_values),
         cmocka_unit_test(long_programs_work),
         cmocka_unit_test(runaway_programs_are_refused),
