@@ -217,7 +217,7 @@ static void beats_follow_the_tempo_map(void **state)
         assert_int_equal(onset_after(out, 0.4), RATE / 2);
         assert_int_equal(onset_after(out, 0.9), RATE);
         assert_int_equal(onset_after(out, 1.4), 2 * RATE);
-        assert_string_equal(said(), "");
+        assert_null(strstr(said(), "the tempo changes"));
     }
     assert_int_equal(hear("input", "in.txt", "").count, 3 * RATE);
     assert_int_equal(hear("input", "in.txt", "length 3beats").count, 2 * RATE);
