@@ -15,9 +15,12 @@ typedef struct {
 typedef struct {
     int64_t time;                           // Of the last note-on or note-off.
     uint8_t held[MIDI_CHANNELS][MIDI_KEYS]; // Notes that have begun and not ended.
-    uint32_t sounding[PITCH_CLASSES];       // The same, by pitch class.
-    double lengths[PITCH_CLASSES];
+    uint16_t sounding[MIDI_KEYS];           // The same, over all channels.
+    bool struck;                            // A note began at `time`.
     double counts[PITCH_CLASSES];
+    double lengths[PITCH_CLASSES];
+    double bass[PITCH_CLASSES]; // How long each was the lowest that sounded.
+    int closing_bass; // The lowest key of the last chord so far, plus one; 0 before the first.
 } KeyGuess;
 
 // Takes events in playing order, with times in any one unit. Notes weigh by their length. Those of

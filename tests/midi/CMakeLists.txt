@@ -1,3 +1,4 @@
+tuile_test(test_key_guess LIBS tuile_midi)
 tuile_test(test_notes LIBS tuile_midi)
 tuile_test(test_stream LIBS tuile_midi)
 
