@@ -2,27 +2,10 @@
 // endless.
 #include "api/check_report.h"
 
-#include "base/text.h"
+#include "api/json.h"
 #include "core/compile/summary.h"
 
 #include <string.h>
-
-static void add_string(Markup *out, const char *before, const char *text)
-{
-    markup_add(out, "%s\"", before);
-    for (size_t left = strlen(text), size = 0; left > 0; left -= size, text += size) {
-        uint32_t character = 0;
-        size = text_next(text, left, &character);
-        if (size == 0 || character < 0x20 || (character >= 0x7F && character < 0xA0) ||
-            character == '"' || character == '\\') {
-            markup_add(out, "\\u%04X", size ? character : 0xFFFD);
-            size += size == 0;
-        } else {
-            markup_add(out, "%.*s", (int)size, text);
-        }
-    }
-    markup_add(out, "\"");
-}
 
 static void add_number(Markup *out, const char *before, Ratio number)
 {
@@ -58,7 +41,7 @@ static void add_route(Markup *out, const CommandList *list, const Command *comma
     markup_add(out, "], \"maps\": [");
     for (const MapCall *map = command->maps; map; map = map->next) {
         markup_add(out, "%s", comma(map != command->maps));
-        add_string(out, "{\"name\": ", map->stage->transform->name);
+        json_string(out, "{\"name\": ", map->stage->transform->name);
         add_lane(out, &map->lane, map->gain);
         markup_add(out, "}");
     }
@@ -66,7 +49,7 @@ static void add_route(Markup *out, const CommandList *list, const Command *comma
         out, "], \"track\": ", command->track < 0 ? RATIO_ENDLESS : ratio_int(command->track + 1));
     add_number(out, ", \"to_channel\": ",
                route.one_channel ? ratio_int(route.lane->channel + 1) : RATIO_ENDLESS);
-    add_string(out, ", \"output\": ", list->outputs[command->port]);
+    json_string(out, ", \"output\": ", list->outputs[command->port]);
 }
 
 static void add_times(Markup *out, const Command *command)
@@ -107,10 +90,10 @@ static void add_commands(Markup *out, const CommandList *list)
         if (!command_is_heard(command)) {
             continue;
         }
-        add_string(out, count++ ? ",\n    {\"source\": " : "\n    {\"source\": ",
-                   source_kind_name(source));
+        json_string(out, count++ ? ",\n    {\"source\": " : "\n    {\"source\": ",
+                    source_kind_name(source));
         if (source->name) {
-            add_string(out, ", \"name\": ", source->name);
+            json_string(out, ", \"name\": ", source->name);
         }
         if (source->plan) {
             markup_add(out, ", \"stage\": %u", command->source_index);
@@ -129,7 +112,7 @@ static void add_stages(Markup *out, const Catalogue *catalogue)
         const Source *source = catalogue->sources[i];
         if (source->plan) {
             markup_add(out, "%s{\"stage\": %zu", comma(count++), i);
-            add_string(out, ", \"name\": ", source->name);
+            json_string(out, ", \"name\": ", source->name);
             markup_add(out, ", ");
             add_commands(out, stage_feed(source->plan));
             if (source->plan->sound && source->plan->sound->notes) {
@@ -160,21 +143,21 @@ void check_report_json(Markup *out, const Program *program, const char *const *w
 {
     const CommandList *list = &program->compiled.list;
     add_number(out, "{\n  \"duration\": ", program->evaluation.tile->dur);
-    add_string(out, ",\n  \"time_base\": ", program->base == BASE_BEATS ? "beats" : "seconds");
+    json_string(out, ",\n  \"time_base\": ", program->base == BASE_BEATS ? "beats" : "seconds");
     add_number(out, ",\n  \"lead_in\": ", program->compiled.catalogue.lead_in);
     add_number(out, ",\n  \"remembers\": ", ratio_near(program->needs.remembers));
     add_number(out, ",\n  \"reads_ahead\": ", ratio_near(program->needs.looks_ahead));
     markup_add(out, ",\n  \"inputs\": [");
     for (size_t i = 0; i < program->input_count && program->compiled.reads_input; i++) {
-        add_string(out, comma(i), program->inputs[i].name);
+        json_string(out, comma(i), program->inputs[i].name);
     }
     markup_add(out, "],\n  \"outputs\": [");
     for (size_t i = 0; i < list->output_count; i++) {
-        add_string(out, comma(i), list->outputs[i]);
+        json_string(out, comma(i), list->outputs[i]);
     }
     markup_add(out, "],\n  \"warnings\": [");
     for (size_t i = 0; i < warning_count; i++) {
-        add_string(out, comma(i), warnings[i]);
+        json_string(out, comma(i), warnings[i]);
     }
     markup_add(out, "]");
     add_readers(out, &program->evaluation);

@@ -141,7 +141,8 @@ bool tuile_add_bytes(Tuile *tuile, const char *name, const void *bytes, size_t s
     if (looks_like_sound(content)) {
         return report_error(report, NOWHERE, "%s is sound: give a MIDI file or event text", own);
     }
-    Smf *file = load_midi_or_text(&tuile->arena, own, content, NOWHERE, report);
+    Smf *file =
+        load_song(&tuile->arena, own, content, tuile->options.read_musicxml, NOWHERE, report);
     return file && api_add_input(tuile, name, file);
 }
 

@@ -102,6 +102,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value);
 
 // [main] Each adds the input `name`, which may be NULL for "in". An input is a MIDI file or event
 // text in memory, or one of those or sound on the disk ("-" is standard input), or a live port.
+// With TUILE_USE_DISK, MusicXML and .mxl serve wherever a MIDI file does, and load libxml2.
 // The ports that a live program names are added by themselves.
 bool tuile_add_bytes(Tuile *tuile, const char *name, const void *bytes, size_t size);
 bool tuile_add_file(Tuile *tuile, const char *name, const char *path);

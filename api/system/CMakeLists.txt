@@ -7,7 +7,7 @@ target_compile_definitions(tuile_default_environment PRIVATE TUILE_BUILT_PLUGINS
   TUILE_PLUGINS_FROM_PROGRAM="${FROM_PROGRAM}" TUILE_INSTALLED_PLUGINS="${INSTALLED}")
 
 target_sources(tuile_api PRIVATE command.c disk_calls.c mentions.c)
-target_link_libraries(tuile_api PUBLIC tuile_audio tuile_default_environment)
+target_link_libraries(tuile_api PUBLIC tuile_audio tuile_default_environment tuile_musicxml)
 
 # Never built here, but so listed for the linter.
 add_library(tuile_system_absent OBJECT EXCLUDE_FROM_ALL absent.c)

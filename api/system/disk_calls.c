@@ -5,14 +5,16 @@
 #include "audio/audio.h"
 #include "base/system/disk.h"
 #include "base/system/thread.h"
-#include "midi/text/load.h"
+#include "score/import/convert.h"
 
 #include <string.h>
+#include <strings.h>
 
 void api_open_system(Tuile *tuile)
 {
     if (tuile->environment.uses & TUILE_USE_DISK) {
         tuile->disk = &disk_files;
+        tuile->options.read_musicxml = musicxml_to_midi;
         tuile->options.sound.is_sound = is_sound_file;
         tuile->options.sound.probe = sound_probe;
     }
@@ -69,7 +71,7 @@ bool tuile_add_file(Tuile *tuile, const char *name, const char *path)
     }
     WorkerThread thread;
     worker_thread_begin(&thread);
-    Smf *file = load_midi_or_text(&tuile->arena, path, content, NOWHERE, &tuile->report);
+    Smf *file = load_song(&tuile->arena, path, content, musicxml_to_midi, NOWHERE, &tuile->report);
     worker_thread_end(&thread);
     return file && api_add_input(tuile, name, file);
 }
@@ -80,6 +82,14 @@ bool tuile_compile_file(Tuile *tuile, const char *path)
     Bytes content;
     return has_disk(tuile, path) && read_file(tuile, path, TEXT_SIZE_LIMIT, &content, &path) &&
            tuile_compile(tuile, path, (const char *)content.bytes, content.size);
+}
+
+// MIDI under such a name could only mislead, or take the place of the score that it was made from.
+static bool names_musicxml(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && (strcasecmp(dot, ".musicxml") == 0 || strcasecmp(dot, ".mxl") == 0 ||
+                   strcasecmp(dot, ".xml") == 0);
 }
 
 bool tuile_render(Tuile *tuile, const char *path)
@@ -104,6 +114,11 @@ bool tuile_render(Tuile *tuile, const char *path)
                                   ".aiff or .ogg",
                                   path)
                    : render_sound(tuile->program, &tuile->rendering, path, report);
+    }
+    if (names_musicxml(path)) {
+        return report_error(
+            report, NOWHERE,
+            "cannot write %s: Tuile does not write MusicXML, so end its name with .mid", path);
     }
     Rendering rendering;
     WorkerThread thread;

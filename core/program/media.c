@@ -193,7 +193,8 @@ static const Source *load_file(Program *program, const char *path, Place place)
             FILES_MIB_LIMIT);
         return NULL;
     }
-    Smf *file = load_midi_or_text(arena, path, content, place, program->report);
+    Smf *file =
+        load_song(arena, path, content, program->options.read_musicxml, place, program->report);
     *source = (Source){SOURCE_FILE, path, .file = file};
     const bool paced = program->input_count == 0 && !program->options.live;
     Medium *medium = file ? add_medium(program, source, file, paced, place) : NULL;

@@ -6,6 +6,7 @@
 #include "core/lang/lang.h"
 #include "core/program/sound.h"
 #include "core/render/renderer.h"
+#include "midi/text/load.h"
 
 enum {
     FILE_PASS_LIMIT = 20000000,
@@ -29,6 +30,8 @@ typedef struct {
     Ratio bpm;         // Zeroed if it is not given.
     uint16_t ppq;      // Of a file to be written, or 0.
     Registry *plugins; // May be NULL.
+    // NULL if MusicXML cannot be read.
+    MusicXmlReader *read_musicxml;
     SoundOptions sound;
     size_t work;        // The limit on finding first notes, or 0 for the default.
     const Files *files; // Those that it may name, or NULL.

@@ -16,11 +16,20 @@ void draft_add(Draft *draft, MidiEvent event)
     }
 }
 
-void draft_meta(Draft *draft, int64_t tick, uint8_t type, const void *bytes, size_t size)
+void draft_meta(Draft *draft, uint16_t track, int64_t tick, uint8_t type, const void *bytes,
+                size_t size)
 {
     const uint8_t *copy = (const uint8_t *)arena_string(draft->arena, bytes, size);
     draft->failed |= !copy;
-    draft_add(draft, (MidiEvent){tick, copy, (uint32_t)size, .status = MIDI_META, .data1 = type});
+    draft_add(draft, (MidiEvent){tick, copy, (uint32_t)size, .track = track, .status = MIDI_META,
+                                 .data1 = type});
+}
+
+void draft_conductor(Draft *draft, int64_t tick, MidiType type, uint32_t value)
+{
+    uint8_t bytes[4];
+    const MidiEvent event = midi_conductor_event(type, value, bytes);
+    draft_meta(draft, 0, tick, event.data1, event.bytes, event.size);
 }
 
 // At one tick, keys are released before any is struck.

@@ -22,8 +22,12 @@ typedef struct {
 
 void draft_add(Draft *draft, MidiEvent event);
 
-// In the first track. The bytes are copied.
-void draft_meta(Draft *draft, int64_t tick, uint8_t type, const void *bytes, size_t size);
+// The bytes are copied.
+void draft_meta(Draft *draft, uint16_t track, int64_t tick, uint8_t type, const void *bytes,
+                size_t size);
+
+// A tempo, metre or key.
+void draft_conductor(Draft *draft, int64_t tick, MidiType type, uint32_t value);
 
 bool draft_finish(Draft *draft, size_t track_count, Bytes *file, const Report *report);
 

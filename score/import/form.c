@@ -83,6 +83,10 @@ static void read_signs(const Manuscript *manuscript, Signs *signs)
         for (size_t part = 0; part < manuscript->part_count; part++) {
             read_cell(manuscript->cells[i * manuscript->part_count + part], &signs[i]);
         }
+        // A later ending that opens a repeat is played on every pass of that repeat.
+        if (signs[i].forward && !(signs[i].passes >> 1 & 1)) {
+            signs[i].passes = 0;
+        }
     }
     for (size_t i = manuscript->measure_count; i-- > 0;) {
         signs[i].leads_back =

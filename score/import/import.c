@@ -14,21 +14,6 @@ enum {
     NOTE_LEEWAY = 80,
 };
 
-static bool begins_with(Bytes file, const char *magic)
-{
-    return file.size >= strlen(magic) && memcmp(file.bytes, magic, strlen(magic)) == 0;
-}
-
-// In any encoding, a `<` comes within the first few bytes that are not white space.
-static bool looks_like_xml(Bytes file)
-{
-    size_t at = 0;
-    while (at < file.size && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", file.bytes[at])) {
-        at++;
-    }
-    return (at < file.size && file.bytes[at] == '<') || begins_with(file, "\x4C\x6F\xA7\x94");
-}
-
 static bool read_midi(Arena *arena, const char *name, Bytes file, int bars, Sections *sections,
                       const Report *report)
 {
@@ -42,16 +27,11 @@ bool import_read(Arena *arena, const char *name, Bytes file, int bars, Import *i
                  const Report *report)
 {
     *import = (Import){0};
-    if (begins_with(file, "PK") && !mxl_unpack(arena, name, file, &file, report)) {
-        return false;
-    }
-    if (!looks_like_xml(file)) {
+    if (!looks_like_zip(file) && !looks_like_xml(file)) {
         return read_midi(arena, name, file, bars, &import->sections, report);
     }
-    Document document;
     Manuscript manuscript;
-    if (!xml_read(arena, name, file, &document, report) ||
-        !manuscript_read(arena, document.root, &manuscript, report) ||
+    if (!manuscript_open(arena, name, file, &manuscript, report) ||
         !manuscript_play(arena, &manuscript, bars, &import->midi, report)) {
         return false;
     }

@@ -1,6 +1,8 @@
 // The grid of a MusicXML file. A partwise file lists it by rows, and a timewise one by columns.
 #include "score/import/musicxml.h"
 
+#include "midi/text/load.h"
+
 #include <string.h>
 
 enum { PART_LIMIT = 1000, CELL_LIMIT = 2000000 };
@@ -71,8 +73,8 @@ static bool fill_grid(Manuscript *manuscript, bool timewise, const Report *repor
     return true;
 }
 
-bool manuscript_read(Arena *arena, const Element *root, Manuscript *manuscript,
-                     const Report *report)
+static bool read_grid(Arena *arena, const Element *root, Manuscript *manuscript,
+                      const Report *report)
 {
     const bool timewise = strcmp(root->name, "score-timewise") == 0;
     if (!timewise && strcmp(root->name, "score-partwise") != 0) {
@@ -109,4 +111,13 @@ bool manuscript_read(Arena *arena, const Element *root, Manuscript *manuscript,
         manuscript->parts[count++] = part;
     }
     return fill_grid(manuscript, timewise, report) && manuscript_unfold(arena, manuscript, report);
+}
+
+bool manuscript_open(Arena *arena, const char *name, Bytes file, Manuscript *manuscript,
+                     const Report *report)
+{
+    Document document;
+    return (!looks_like_zip(file) || mxl_unpack(arena, name, file, &file, report)) &&
+           xml_read(arena, name, file, &document, report) &&
+           read_grid(arena, document.root, manuscript, report);
 }

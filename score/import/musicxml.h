@@ -21,13 +21,17 @@ typedef struct {
 // The main file of a compressed .mxl.
 bool mxl_unpack(Arena *arena, const char *name, Bytes zipped, Bytes *file, const Report *report);
 
-bool manuscript_read(Arena *arena, const Element *root, Manuscript *manuscript,
+// Reads a file, plain or compressed. `name` is the file's, for errors.
+bool manuscript_open(Arena *arena, const char *name, Bytes file, Manuscript *manuscript,
                      const Report *report);
 
-// For manuscript_read(): finds the order of the measures.
+// For manuscript_open(): finds the order of the measures.
 bool manuscript_unfold(Arena *arena, Manuscript *manuscript, const Report *report);
 
-// Writes a marker every `bars` bars or, with 0, at each rehearsal mark if there are any.
+enum { NO_SECTIONS = -1 };
+
+// Writes a marker every `bars` bars or, with 0, at each rehearsal mark if there are any. With
+// NO_SECTIONS, the only markers are the rehearsal marks.
 bool manuscript_play(Arena *arena, Manuscript *manuscript, int bars, Bytes *midi,
                      const Report *report);
 

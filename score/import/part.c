@@ -1,11 +1,16 @@
 #include "score/import/part.h"
 
+#include "midi/text/vocabulary.h"
+#include "score/import/bars.h"
 #include "score/import/musicxml.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FORTE = 90, BEAT_LIMIT = 10000000, NUMBER_LIMIT = 1000000000 };
+enum { FORTE = 90, SNARE = 38, BEAT_LIMIT = 10000000, NUMBER_LIMIT = 1000000000 };
+
+#define SHORT_GRACE 0.125 // Beats: a thirty-second note.
 
 static void fail(PartPlayer *part, const Element *element, const char *cause)
 {
@@ -52,17 +57,29 @@ static void send(const PartPlayer *part, double time, int status, uint8_t data1,
                                        .data2 = data2});
 }
 
-void part_begin(PartPlayer *part, Draft *draft, const Element *header, size_t index,
+static void name_track(const PartPlayer *part)
+{
+    char numbered[16];
+    snprintf(numbered, sizeof numbered, "Part %d", part->track);
+    const char *name = xml_text(part->header, "part-name");
+    name = *name ? name : xml_text(xml_child(part->header, "score-instrument"), "instrument-name");
+    name = *name ? name : numbered;
+    draft_meta(part->draft, part->track, 0, META_TRACK_NAME, name, strlen(name));
+}
+
+void part_begin(PartPlayer *part, Draft *draft, const Element *header, size_t index, bool unpitched,
                 const Report *report)
 {
     const Element *instrument = xml_child(header, "midi-instrument");
     const int melodic = (int)(index % (MIDI_CHANNELS - 1));
-    const int usual = xml_child(instrument, "midi-unpitched")
+    const int usual = unpitched || xml_child(instrument, "midi-unpitched")
                           ? MIDI_DRUM_CHANNEL
                           : melodic + (melodic >= MIDI_DRUM_CHANNEL);
-    *part = (PartPlayer){draft,          report, header, (uint16_t)(index + 1), .notation = {1, 0},
-                         .dynamics = 100};
+    *part = (PartPlayer){
+        draft,          report, header, (uint16_t)(index + 1), .notation = {.divisions = 1},
+        .dynamics = 100};
     part->channel = held_to(child_number(part, instrument, "midi-channel", usual + 1) - 1, 0, 15);
+    name_track(part);
     const double program = child_number(part, instrument, "midi-program", 0);
     if (program >= 1) {
         send(part, 0, MIDI_PROGRAM, held_to(program - 1, 0, 127), 0);
@@ -93,6 +110,17 @@ static double written_pitch(PartPlayer *part, const Element *pitch, const char *
            12 * (child_number(part, pitch, octave, 4) + 1);
 }
 
+// For percussion that names no sound: the drum that a kit usually has at that place on the staff.
+static double drum_at(double pitch)
+{
+    static const uint8_t kit[] = {
+        [62] = 44, [64] = 35, [65] = 36, [67] = 41, [69] = 43, [71] = 45, [72] = 38,
+        [74] = 47, [76] = 48, [77] = 51, [79] = 42, [81] = 49, [83] = 57,
+    };
+    const int drum = pitch >= 0 && pitch < sizeof kit ? kit[(int)pitch] : 0;
+    return drum ? drum : SNARE;
+}
+
 // Negative for a rest.
 static double pitch_of(PartPlayer *part, const Element *note)
 {
@@ -108,9 +136,10 @@ static double pitch_of(PartPlayer *part, const Element *note)
             return child_number(part, instrument, "midi-unpitched", 0) - 1;
         }
     }
-    return xml_child(unpitched, "display-step")
-               ? written_pitch(part, unpitched, "display-step", "display-octave")
-               : -1;
+    const double shown = xml_child(unpitched, "display-step")
+                             ? written_pitch(part, unpitched, "display-step", "display-octave")
+                             : -1;
+    return unpitched && part->channel == MIDI_DRUM_CHANNEL ? drum_at(shown) : shown;
 }
 
 static bool has_tie(const Element *note, const char *type)
@@ -124,16 +153,40 @@ static bool has_tie(const Element *note, const char *type)
     return false;
 }
 
-static void strike(PartPlayer *part, const Element *note, uint8_t key, double end)
+// Of a note's <type> or a <beat-unit>; 0 if it is neither.
+static double beats_of(const char *type)
 {
+    static const char *const types[] = {"64th",    "32nd", "16th", "eighth",
+                                        "quarter", "half", "whole"};
+    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
+        if (strcmp(type, types[i]) == 0) {
+            return (double)(1 << i) / 16;
+        }
+    }
+    return 0;
+}
+
+// A negative number, which an old MuseScore wrote, is no level at all.
+static double dynamics_of(PartPlayer *part, const Element *element)
+{
+    const double level = number_in(part, element, xml_attribute(element, "dynamics"), -1);
+    return level < 0 ? part->dynamics : level;
+}
+
+static void strike(PartPlayer *part, const Element *note, double start, double end)
+{
+    const double pitch = pitch_of(part, note);
+    if (pitch < 0 || pitch > 127 || xml_child(note, "cue") || tick_of(end) <= tick_of(start)) {
+        return;
+    }
+    const uint8_t key = held_to(pitch, 0, 127);
     Draft *draft = part->draft;
     size_t off = part->tied[key];
     if (off && has_tie(note, "stop") && draft->items[off].event.time + 1 >= tick_of(part->onset)) {
         draft->items[off].event.time = tick_of(end);
     } else {
-        const double dynamics =
-            number_in(part, note, xml_attribute(note, "dynamics"), part->dynamics);
-        send(part, part->onset, MIDI_NOTE_ON, key, held_to(FORTE * dynamics / 100, 1, 127));
+        const double dynamics = dynamics_of(part, note);
+        send(part, start, MIDI_NOTE_ON, key, held_to(FORTE * dynamics / 100, 1, 127));
         send(part, end, MIDI_NOTE_OFF, key, MIDI_RELEASE_VELOCITY);
         off = draft->failed ? 0 : draft->count - 1;
     }
@@ -142,23 +195,124 @@ static void strike(PartPlayer *part, const Element *note, uint8_t key, double en
     }
 }
 
+static bool is_grace(const Element *element)
+{
+    return strcmp(element->name, "note") == 0 && xml_child(element, "grace");
+}
+
+// The grace notes that wait before `stop`, with each chord as one.
+static int count_graces(const PartPlayer *part, const Element *stop)
+{
+    int count = 1;
+    for (const Element *each = part->graces->next; each != stop; each = each->next) {
+        count += is_grace(each) && !xml_child(each, "chord");
+    }
+    return count;
+}
+
+// How much of a note of `duration` its grace notes take.
+static double grace_span(PartPlayer *part, const Element *stop, double duration, const char *steal)
+{
+    const Element *grace = xml_child(part->graces, "grace");
+    const double percent = number_in(part, grace, xml_attribute(grace, steal), 0);
+    if (percent > 0 && percent < 100) {
+        return duration * percent / 100;
+    }
+    const int count = count_graces(part, stop);
+    const char *slash = xml_attribute(grace, "slash");
+    const double written = beats_of(xml_text(part->graces, "type"));
+    const bool leans = count == 1 && written > 0 && !(slash && strcmp(slash, "yes") == 0);
+    const double span = leans ? written : count * SHORT_GRACE;
+    return duration > 0 && span > duration / 2 ? duration / 2 : span;
+}
+
+static void strike_graces(PartPlayer *part, const Element *stop, double start, double span)
+{
+    const double step = span / count_graces(part, stop);
+    int index = -1;
+    for (const Element *each = part->graces; each != stop; each = each->next) {
+        if (is_grace(each)) {
+            index += index < 0 || !xml_child(each, "chord");
+            strike(part, each, start + index * step, start + (index + 1) * step);
+        }
+    }
+    part->graces = NULL;
+}
+
+// Grace notes with no note after them, as at the end of a trill, shorten the one before.
+static void play_graces_after(PartPlayer *part, const Element *stop)
+{
+    if (!part->graces) {
+        return;
+    }
+    const double room = part->now - part->onset - part->delay;
+    const double span = grace_span(part, stop, room > 0 ? room : 0, "steal-time-previous");
+    const double start = room > 0 ? part->now - span : part->now;
+    for (size_t i = part->chord; room > 0 && i < part->draft->count; i++) {
+        MidiEvent *event = &part->draft->items[i].event;
+        if (midi_is_note_off(event) && event->time > tick_of(start) &&
+            tick_of(start) > tick_of(part->onset + part->delay)) {
+            event->time = tick_of(start);
+        }
+    }
+    part->chord = part->draft->count;
+    strike_graces(part, stop, start, span);
+}
+
 static void play_note(PartPlayer *part, const Element *note)
 {
-    if (xml_child(note, "grace")) {
-        part->graces++;
+    if (is_grace(note)) {
+        part->graces = part->graces ? part->graces : note;
         return;
     }
     const double duration = duration_of(part, note);
     if (!xml_child(note, "chord")) {
+        if (xml_attribute(xml_child(part->graces, "grace"), "steal-time-previous")) {
+            play_graces_after(part, note);
+        }
         part->onset = part->now;
         part->now += duration;
+        part->delay = 0;
+        if (part->graces) {
+            part->delay = grace_span(part, note, duration, "steal-time-following");
+            strike_graces(part, note, part->onset, part->delay);
+        }
+        part->chord = part->draft->count;
     }
-    const double pitch = pitch_of(part, note);
-    const double end = part->onset + duration;
-    if (pitch >= 0 && pitch <= 127 && !xml_child(note, "cue") &&
-        tick_of(end) > tick_of(part->onset)) {
-        strike(part, note, held_to(pitch, 0, 127), end);
+    strike(part, note, part->onset + part->delay, part->onset + duration);
+}
+
+// A count such as 3+2 is summed. 0 for what a MIDI file cannot hold, and for free time.
+static uint32_t read_metre(const Element *time)
+{
+    long count = 0;
+    for (const char *at = xml_text(time, "beats"); count <= UINT8_MAX && *at;) {
+        char *end = NULL;
+        const long term = strtol(at, &end, 10);
+        if (term < 1 || term > UINT8_MAX) {
+            return 0;
+        }
+        count += term;
+        at = end + strspn(end, " +");
     }
+    const long unit = strtol(xml_text(time, "beat-type"), NULL, 10);
+    for (int power = 0; count > 0 && count <= UINT8_MAX && power <= METRE_POWER_LIMIT; power++) {
+        if (unit == 1 << power) {
+            return metre_of(count, power);
+        }
+    }
+    return 0;
+}
+
+static void read_key(Notation *notation, const Element *key)
+{
+    const char *fifths = xml_text(key, "fifths");
+    const char *mode = xml_text(key, "mode");
+    const long sharps = strtol(fifths, NULL, 10);
+    const bool minor = strcmp(mode, "minor") == 0 || strcmp(mode, "aeolian") == 0;
+    notation->has_key =
+        *fifths && sharps >= -MOST_SHARPS && sharps <= MOST_SHARPS && strcmp(mode, "none") != 0;
+    notation->key = (uint32_t)(uint8_t)sharps << 8 | minor;
 }
 
 static void read_attributes(PartPlayer *part, const Element *attributes)
@@ -175,31 +329,21 @@ static void read_attributes(PartPlayer *part, const Element *attributes)
         part->notation.transposition = child_number(part, transpose, "chromatic", 0) +
                                        12 * child_number(part, transpose, "octave-change", 0);
     }
-    // A compound count, such as 3+2, has no place in a MIDI file, and the cuts do not need it.
-    char *rest = NULL;
-    const long beats = strtol(xml_text(time, "beats"), &rest, 10);
-    const long unit = strtol(xml_text(time, "beat-type"), NULL, 10);
-    for (uint8_t power = 0; part->track == 1 && !*rest && beats > 0 && beats < 256 && power < 8;
-         power++) {
-        if (unit == 1 << power) {
-            draft_meta(part->draft, tick_of(part->now), META_METRE,
-                       (uint8_t[]){(uint8_t)beats, power, 24, 8}, 4);
-        }
+    if (time) {
+        part->notation.metre = read_metre(time);
+    }
+    if (xml_child(attributes, "key")) {
+        read_key(&part->notation, xml_child(attributes, "key"));
     }
 }
 
 // In beats a minute; 0 if the mark gives none.
 static double metronome_tempo(const Element *mark)
 {
-    static const char *const units[] = {"16th", "eighth", "quarter", "half", "whole"};
     const char *count = xml_text(mark, "per-minute");
     const double tempo = strtod(count + strcspn(count, "0123456789"), NULL);
-    for (int i = 0; i < 5; i++) {
-        if (strcmp(xml_text(mark, "beat-unit"), units[i]) == 0) {
-            return tempo * (1 << i) / 4 * (xml_child(mark, "beat-unit-dot") ? 1.5 : 1);
-        }
-    }
-    return 0;
+    return tempo * beats_of(xml_text(mark, "beat-unit")) *
+           (xml_child(mark, "beat-unit-dot") ? 1.5 : 1);
 }
 
 static void play_pedal(const PartPlayer *part, const char *action)
@@ -231,25 +375,29 @@ static void follow_direction(PartPlayer *part, const Element *direction)
     if (tempo > 0) {
         const double beat = 60e6 / tempo + 0.5;
         const uint32_t value = beat > 0xFFFFFF ? 0xFFFFFF : beat < 1 ? 1 : (uint32_t)beat;
-        uint8_t bytes[4];
-        const MidiEvent event = midi_conductor_event(TYPE_TEMPO, value, bytes);
-        draft_meta(part->draft, tick_of(part->now), META_TEMPO, event.bytes, event.size);
+        draft_conductor(part->draft, tick_of(part->now), TYPE_TEMPO, value);
     }
     play_pedal(part, pedal ? pedal : "");
-    part->dynamics = number_in(part, sound, xml_attribute(sound, "dynamics"), part->dynamics);
+    part->dynamics = dynamics_of(part, sound);
 }
 
 double part_play(PartPlayer *part, const Element *cell, double start)
 {
     double end = part->now = part->onset = start;
+    part->delay = 0;
+    part->chord = part->draft->count;
     for (const Element *each = cell ? cell->first : NULL; each; each = each->next) {
         if (strcmp(each->name, "note") == 0) {
             play_note(part, each);
         } else if (strcmp(each->name, "forward") == 0) {
+            play_graces_after(part, each);
             part->now += duration_of(part, each);
         } else if (strcmp(each->name, "backup") == 0) {
+            play_graces_after(part, each);
             part->now -= duration_of(part, each);
             part->now = part->now < start ? start : part->now;
+            part->onset = part->now;
+            part->chord = part->draft->count;
         } else if (strcmp(each->name, "attributes") == 0) {
             read_attributes(part, each);
         } else {
@@ -257,5 +405,6 @@ double part_play(PartPlayer *part, const Element *cell, double start)
         }
         end = part->now > end ? part->now : end;
     }
+    play_graces_after(part, NULL);
     return end;
 }

@@ -9,6 +9,9 @@
 typedef struct {
     double divisions; // In a beat.
     double transposition;
+    uint32_t metre; // As midi_conductor_value() gives it; 0 for none.
+    uint32_t key;   // The same, as written.
+    bool has_key;
 } Notation;
 
 typedef struct {
@@ -21,13 +24,15 @@ typedef struct {
     double dynamics;        // In hundredths of forte.
     size_t tied[MIDI_KEYS]; // Where in the draft the note-off of a tied note is; 0 for none.
     double now;
-    double onset; // Of the last note, for those in its chord.
-    size_t graces;
+    double onset;          // Of the last note, for those in its chord.
+    double delay;          // What grace notes took from the start of that chord.
+    size_t chord;          // Where in the draft its events begin.
+    const Element *graces; // The first of those that wait for their note, or NULL.
     bool failed;
 } PartPlayer;
 
-// `index` counts parts from 0.
-void part_begin(PartPlayer *part, Draft *draft, const Element *header, size_t index,
+// `index` counts parts from 0. One that is `unpitched` is drums, unless it names a channel.
+void part_begin(PartPlayer *part, Draft *draft, const Element *header, size_t index, bool unpitched,
                 const Report *report);
 
 // Returns when the measure ends. After an error, `failed` is set.

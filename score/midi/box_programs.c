@@ -1,5 +1,6 @@
 #include "score/midi/box_programs.h"
 
+#include "score/import/convert.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -100,6 +101,7 @@ static bool load_program(Arena *arena, BoxPrograms *self, BoxProgram *item, Prog
     options.inputs = self->inputs;
     options.input_count = self->input_count;
     options.live = true;
+    options.read_musicxml = musicxml_to_midi;
     program_free(item->program);
     item->program = program_load(&item->text, &options, box_report(&relay, item, report));
     if (!item->program) {

@@ -7,6 +7,9 @@ tuile_test(test_environment LIBS tuile_api
   SOURCES ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c)
 target_compile_definitions(test_environment PRIVATE PLUGIN_FILE="$<TARGET_FILE:veteran>")
 add_dependencies(test_environment veteran)
+if(TARGET tuile_score)
+  tuile_test(test_musicxml LIBS tuile_api)
+endif()
 
 find_package(Threads REQUIRED)
 add_executable(tuile_simulated simulated_ports.c $<TARGET_OBJECTS:tuile>)

@@ -1,5 +1,6 @@
 // Scores: read, drawn, moved and played. What is no score is imported, as MusicXML or MIDI.
 #include "score/draw.h"
+#include "score/import/convert.h"
 #include "score/import/import.h"
 #include "score/midi/render.h"
 #include "score/move.h"
@@ -54,6 +55,7 @@ static void play(Arena *arena, const Net *net, size_t choice)
 static void import(Arena *arena, Bytes input)
 {
     Import import;
+    smf_free(load_song(arena, "item", input, musicxml_to_midi, NOWHERE, &fuzz_report));
     if (import_read(arena, "item", input, (int)(input.size % 3), &import, &fuzz_report) &&
         import.sections.count < FEW_SECTIONS) {
         Markup xml = {0};

@@ -54,7 +54,9 @@ id="i"><midi-channel>2</midi-channel><midi-program>3</midi-program></midi-instru
 <note>&c;<duration>2</duration><tie type="start"/></note><backup><duration>1</duration></backup></measure>
 <measure number="2"><barline><ending type="start" number="1, 2"/><repeat direction="backward" times="3"/>
 </barline><note><chord/>&c;<duration>3</duration><tie type="stop"/></note></measure>
-<measure number="3"><forward><duration>1</duration></forward><sound dalsegno="s" tempo="90"/></measure>
+<measure number="3"><attributes><key><fifths>2</fifths><mode>minor</mode></key></attributes><note><grace
+slash="yes"/>&c;<type>half</type></note><note><unpitched/><duration>1</duration></note><note><grace
+steal-time-previous="20"/>&c;</note><forward><duration>1</duration></forward><sound dalsegno="s" tempo="90"/></measure>
 </part></score-partwise>
 END
     printf '#bundle\0\0\0\0\0\0\0\0\1\0\0\0\x10/go\0,is\0\0\0\0\1abc\0' >packet

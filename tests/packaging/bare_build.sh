@@ -17,3 +17,6 @@ exits 2 ports --backend alsa
 contains err alsa
 exits 1 render -e march -o out.wav
 contains err sound
+echo '<score-partwise/>' >air.musicxml
+exits 1 render -e input -i air.musicxml -o out.mid
+contains err 'air.musicxml looks like MusicXML, and this build of Tuile has no libxml2'

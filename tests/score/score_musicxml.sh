@@ -2,32 +2,8 @@
 # Scores made of MusicXML, whose notes midicsv reads back.
 # shellcheck source=tests/score/scores.sh
 source "$(dirname "$0")/scores.sh"
-
-# note STEP DURATION [MORE] [ALTER]
-note() {
-    echo -n "<note>${3-}<pitch><step>$1</step><alter>${4:-0}</alter><octave>4</octave></pitch>"
-    echo -n "<duration>$2</duration></note>"
-}
-
-direction() {
-    echo -n "<direction><direction-type>$1</direction-type>${2-}</direction>"
-}
-
-barline() {
-    echo -n "<barline>$1</barline>"
-}
-
-# partwise MEASURE...: writes p.musicxml, with one part.
-partwise() {
-    local number=0 music
-    {
-        echo '<score-partwise><part-list><score-part id="P"/></part-list><part id="P">'
-        for music; do
-            echo "<measure number=\"$((number += 1))\">$music</measure>"
-        done
-        echo '</part></score-partwise>'
-    } >p.musicxml
-}
+# shellcheck source=tests/score/musicxml.sh
+source "$ROOT/tests/score/musicxml.sh"
 
 # imported FILE [OPTION...]: leaves the events in the file `events`.
 imported() {
@@ -63,8 +39,9 @@ echo "<score-timewise>$list<measure><part id='B'>$b1</part><part id='A'>$a1</par
 
 imported duo.xml
 same notes '2,0,on,0,60,90 2,0,on,0,63,90 2,960,off,0,60,64 2,960,off,0,63,64 2,960,on,0,67,90
-2,1440,on,0,62,90 2,1920,off,0,62,64 2,2400,off,0,67,64 2,2880,on,0,69,45 2,3840,off,0,69,64
-3,0,on,4,60,90 3,1920,off,4,60,64 3,1920,on,4,62,90 3,2240,off,4,62,64' \
+2,1440,on,0,62,90 2,1920,off,0,62,64 2,2400,off,0,67,64 2,2400,on,0,65,45 2,2520,off,0,65,64
+2,2880,on,0,69,45 2,3840,off,0,69,64 3,0,on,4,60,90 3,1920,off,4,60,64 3,1920,on,4,62,90
+3,2240,off,4,62,64' \
     "$(sed -n 's/Note_\(.*\)_c/\1/p' events | xargs -n5)"
 contains events 1,0,Tempo,1000000
 contains events 1,0,Time_signature,2,2
@@ -80,7 +57,6 @@ cmp events partwise.events
 # Another file of that name is left alone.
 echo mine >duo.mid
 exits 0 score import duo.xml -o s.xml
-contains err 'left out 1'
 contains s.xml duo-2.mid
 contains duo.mid mine
 
@@ -94,6 +70,7 @@ tune CDCDEE "$c" "$d$back" "$e$back"
 tune CDDDE "$c" "$forward$d$(barline '<repeat direction="backward" times="3"/>')" "$e"
 tune CDDCEF "$c" "$first$d" "$d$stop$back" "$second$e$stop" "$f"
 tune CDCEFCE "$c" "$first$d$stop$back" "$second$e<sound fine='yes'/>$stop" "$f<sound dacapo='yes'/>"
+tune CDCEFEF "$c" "$first$d$stop$back" "$forward$second$e$stop" "$f$back"
 tune CDEDF "$c" "<sound segno='s'/>$d<sound tocoda='c'/>" "$e<sound dalsegno='s'/>" \
     "<sound coda='c'/>$f"
 
@@ -141,3 +118,7 @@ contains err 'has no META-INF/container.xml'
 partwise "<sound damper-pedal='50'/>$(note C 1)<sound damper-pedal='0'/>"
 imported p.musicxml
 same "a half pedal" "64 0" "$(awk -F, '/Control_c/ { print $6 }' events | paste -sd ' ')"
+
+partwise "<sound dynamics='-1.11'/>$(note C 1)"
+imported p.musicxml
+contains events Note_on_c,0,60,90

@@ -1,6 +1,8 @@
 tuile_script_test(dump)
 tuile_script_test(help)
 tuile_script_test(includes)
+tuile_script_test(info)
+tuile_script_test(info_songs)
 tuile_script_test(test)
 foreach(name check docs public_renders render song_functions song_times songs)
   tuile_script_test(${name})

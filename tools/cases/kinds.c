@@ -1,7 +1,7 @@
 #include "tools/cases/kinds.h"
 
-#include "midi/text/load.h"
 #include "midi/text/read.h"
+#include "score/import/convert.h"
 
 #include <string.h>
 
@@ -72,7 +72,7 @@ Smf *part_events(Arena *arena, const Part *part, const Report *report)
         return NULL;
     }
     return disk_read_named(arena, path, SMF_SIZE_LIMIT, &content, part->value_place, report)
-               ? load_midi_or_text(arena, path, content, part->value_place, report)
+               ? load_song(arena, path, content, musicxml_to_midi, part->value_place, report)
                : NULL;
 }
 

@@ -3,6 +3,7 @@
 #include "core/draw/svg.h"
 #include "midi/file/reader.h"
 #include "midi/text/describe.h"
+#include "midi/text/load.h"
 #include "midi/text/position.h"
 #include "midi/text/read.h"
 #include "midi/text/vocabulary.h"
@@ -225,6 +226,12 @@ static bool revise_file(Arena *arena, const Case *self, const Part *expect, cons
         if (!disk_read_named(arena, path, SMF_SIZE_LIMIT, &file.content, expect->value_place,
                              report)) {
             return false;
+        }
+        if (looks_like_xml(file.content) || looks_like_zip(file.content)) {
+            return report_error(
+                report, expect->value_place,
+                "%s is MusicXML, which Tuile does not write: give \"expect:\" a .mid or .txt file",
+                path);
         }
     }
     const char *dot = strrchr(path, '.');

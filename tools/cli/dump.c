@@ -1,7 +1,7 @@
 // `tuile dump`: a MIDI file as text.
 #include "midi/text/dump.h"
 #include "base/system/disk.h"
-#include "midi/text/load.h"
+#include "score/import/convert.h"
 #include "tools/cli/arguments.h"
 
 #include <string.h>
@@ -18,7 +18,7 @@ static bool dump_file(Arena *arena, const char *path)
         return false;
     }
     const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;
-    Smf *smf = load_midi_or_text(arena, name, content, NOWHERE, &terminal);
+    Smf *smf = load_song(arena, name, content, musicxml_to_midi, NOWHERE, &terminal);
     if (!smf) {
         return false;
     }
@@ -52,6 +52,6 @@ const Subcommand dump_subcommand = {
              "\n"
              "Prints every event in playing order: its tick, its track, what it is, and after a #\n"
              "its bar and beat. The text can be edited, and given wherever a MIDI file is read.\n"
-             "FILE is a MIDI file or such text; - is standard input.\n",
+             "FILE is a MIDI file, MusicXML or such text; - is standard input.\n",
     .run = run,
 };

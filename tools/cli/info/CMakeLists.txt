@@ -1,0 +1,1 @@
+target_sources(tuile PRIVATE json.c song.c words.c)
