@@ -267,7 +267,8 @@ static void play_note(PartPlayer *part, const Element *note)
     }
     const double duration = duration_of(part, note);
     if (!xml_child(note, "chord")) {
-        if (xml_attribute(xml_child(part->graces, "grace"), "steal-time-previous")) {
+        if (part->now > part->onset &&
+            xml_attribute(xml_child(part->graces, "grace"), "steal-time-previous")) {
             play_graces_after(part, note);
         }
         part->onset = part->now;

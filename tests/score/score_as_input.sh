@@ -35,6 +35,7 @@ plays "after a note" 'c4@0-720 d4@720-840 c4@840-960 e4@960-1920' \
 plays "stolen time" 'c4@0-720 d4@720-960 e4@960-1920 f4@1920-2016 g4@2016-2880' \
     "$(note C 1)$(note D 0 '<grace steal-time-previous="25"/>')$(note E 1)
     $(note F 0 '<grace steal-time-following="10"/>')$(note G 1)"
+plays "no time to steal" 'c4@0-120 c4@120-960' "$(note C 0 '<grace steal-time-previous="25"/>')$(note C 1)"
 plays "tied" 'c4@0-960' "$(note C 0 "$slashed<tie type='start'/>")$(note C 1 '<tie type="stop"/>')"
 plays "rounded tuplets" 'c4@0-317 d4@317-634 e4@634-950 f4@960-1920' \
     "$(metre 1 4 100)$(note C 33)$(note D 33)$(note E 33)" "$(note F 100)"
