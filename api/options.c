@@ -89,6 +89,15 @@ static bool set_ppq(Tuile *tuile, const char *value)
     return good;
 }
 
+static bool set_format(Tuile *tuile, const char *value)
+{
+    const bool good = strcmp(value, "0") == 0 || strcmp(value, "1") == 0;
+    if (good) {
+        tuile->rendering.format = *value == '0' ? FORMAT_0 : FORMAT_1;
+    }
+    return good;
+}
+
 static bool set_rate(Tuile *tuile, const char *value)
 {
     Ratio rate;
@@ -148,6 +157,37 @@ static bool set_limit(Tuile *tuile, const char *value)
     return false;
 }
 
+enum { MEND_SIZE = 160 };
+
+// What to write instead, where a wrong value shows what was meant. Else it stays empty.
+static void find_mend(const char *option, const char *value, char mend[MEND_SIZE])
+{
+    const char *number = value + (*value == '+' || *value == '-' || *value == 'x' || *value == '*');
+    Ratio amount;
+    const size_t size = ratio_parse(number, strlen(number), &amount);
+    if (size == 0 || !ratio_is_finite(amount) || amount.num <= 0) {
+        return;
+    }
+    const char *unit = number + size + strspn(number + size, " ");
+    const double count = (double)amount.num / (double)amount.den;
+    if (strcmp(option, "bpm") == 0) {
+        const double share = *value == '+' ? 100 + count : *value == '-' ? 100 - count : count;
+        const bool times = strcmp(unit, "x") == 0 || *value == 'x' || *value == '*' ||
+                           (!*unit && number == value && count < SLOWEST_BPM);
+        const double factor = strcmp(unit, "%") == 0 ? share / 100 : times ? count : 0;
+        if (factor > 0) {
+            snprintf(mend, MEND_SIZE, ": to scale every tempo, end the program with .faster(%g)",
+                     factor);
+        }
+    } else if (strcmp(option, "length") == 0 && number == value &&
+               (!*unit || strcmp(unit, "t") == 0 || strncmp(unit, "tick", 4) == 0)) {
+        snprintf(mend, MEND_SIZE,
+                 ": ticks differ from file to file, so divide them by its ticks a beat; at 480, "
+                 "that is --length %.10gbeats",
+                 count / 480);
+    }
+}
+
 bool tuile_set(Tuile *tuile, const char *option, const char *value)
 {
     static const struct {
@@ -162,6 +202,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"panic", set_panic,
          "a cue, such as 'key(c8)', 'pedal(66)' or 'program(127, channel: 16)'"},
         {"ppq", set_ppq, "a whole number of ticks a beat from 1 to 32767"},
+        {"format", set_format, "0, for a MIDI file of one track, or 1, for several"},
         {"rate", set_rate, "a whole number of frames a second from 1000 to 768000"},
         {"channels", set_channels, "a whole number from 1 to 64"},
         {"bits", set_bits, "8, 16, 24, 32, float or double"},
@@ -185,9 +226,13 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
     }
     for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
         if (strcmp(option, options[i].name) == 0) {
-            return options[i].set(tuile, value) ||
-                   report_error(report, NOWHERE, "--%s needs %s, not \"%s\"", option,
-                                options[i].needs, value);
+            if (options[i].set(tuile, value)) {
+                return true;
+            }
+            char mend[MEND_SIZE] = "";
+            find_mend(option, value, mend);
+            return report_error(report, NOWHERE, "--%s needs %s, not \"%s\"%s", option,
+                                options[i].needs, value, mend);
         }
     }
     return report_error(report, NOWHERE, "there is no option %s", option);

@@ -95,7 +95,7 @@ void tuile_free(Tuile *tuile);
 //     "live"    "true" knows only the past. With no file it plays ports, and with one is --as-live.
 //     "length"  "8bars", "30s"         "bpm"     "92.5"        "metre"  "7/8"
 //     "limit"   "history=4000000"      "plugin"  the path of a plugin to load
-//     "panic"   "key(c8)"              "ppq"     "480"
+//     "panic"   "key(c8)"              "ppq"     "480"         "format" "0", "1"
 //     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
 //     "soundfont"  the path of one, which plays a program of notes into a file of sound
 bool tuile_set(Tuile *tuile, const char *option, const char *value);

@@ -223,7 +223,9 @@ static bool add_outside_tempo(Lister *lister, Branch branch)
         return true;
     }
     if (list->verbatim && ratio_equal(list->commands[0].stretch, RATIO_ONE)) {
-        list->commands[0].types |= TYPES_CONDUCTOR;
+        // Under --bpm its ticks are those of another tempo.
+        list->commands[0].types |=
+            TYPES_CONDUCTOR & ~(first->keeps_tempo ? 0 : TYPE_BIT(TYPE_TEMPO));
         return true;
     }
     branch.route.types = TYPES_CONDUCTOR;

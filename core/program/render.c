@@ -186,6 +186,13 @@ static bool play(FileRun *run, Rendering *rendering, int64_t *end)
     return done;
 }
 
+// Even in silence. A recording that stands in for a port has no Post, but it does end.
+static bool lasts_for_ever(const Program *program)
+{
+    return ratio_equal(program->evaluation.tile->dur, RATIO_ENDLESS) &&
+           !(program->options.live && program->compiled.reads_input);
+}
+
 static bool is_playable(const FileRun *run)
 {
     const Needs *needs = &run->program->needs;
@@ -203,7 +210,7 @@ static bool is_playable(const FileRun *run)
     if (run->options->length) {
         return true;
     }
-    if (isinf(needs->last) && needs->last > 0) {
+    if ((isinf(needs->last) && needs->last > 0) || lasts_for_ever(run->program)) {
         return report_error(
             run->report, place,
             "the program never ends: give --length, as in --length 8bars or --length 30s");
@@ -220,11 +227,24 @@ static int64_t post_of(const FileRun *run)
 {
     const Program *program = run->program;
     const CommandList *list = &program->compiled.list;
+    if (lasts_for_ever(program)) {
+        return TIME_FAR;
+    }
     const Ratio post = program_post(program);
     const bool ends_there =
         list->verbatim &&
         ratio_equal(post, ratio_mul(source_dur(list->commands->source), list->commands->stretch));
     return !ratio_is_finite(post) || ends_there ? 0 : steps_in(run, post);
+}
+
+static bool reformat(Rendering *rendering, FileFormat format, const Report *report)
+{
+    Smf *smf = rendering_load(rendering, report);
+    smf_output_free(&rendering->smf_output);
+    const bool done =
+        smf && smf_reformat(smf, format, &rendering->reformatted, &rendering->file, report);
+    smf_free(smf);
+    return done;
 }
 
 bool render_file(const Program *program, const FileOptions *options, Rendering *rendering,
@@ -259,7 +279,9 @@ bool render_file(const Program *program, const FileOptions *options, Rendering *
                               run.render.file_tempo && end > 0 ? tick_at(smf_output, end) : end,
                               &rendering->file, report)) &&
            program_report_losses(program, &rendering->losses, &run.render.limits,
-                                 !program->options.live, report);
+                                 !program->options.live, report) &&
+           ((options->format == FORMAT_AS_IT_COMES && !program->names_tracks) ||
+            reformat(rendering, options->format, report));
 }
 
 Smf *rendering_load(Rendering *rendering, const Report *report)
@@ -273,5 +295,7 @@ Smf *rendering_load(Rendering *rendering, const Report *report)
 void rendering_free(Rendering *rendering)
 {
     smf_output_free(&rendering->smf_output);
+    smf_writer_free(rendering->reformatted);
+    rendering->reformatted = NULL;
     arena_free(&rendering->arena);
 }

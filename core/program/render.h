@@ -3,6 +3,7 @@
 #define TUILE_CORE_PROGRAM_RENDER_H
 
 #include "base/duration.h"
+#include "core/program/smf_format.h"
 #include "core/program/smf_output.h"
 
 // Told now and then how many seconds of sound are done, of about how many; 0 if that is not known.
@@ -18,6 +19,7 @@ typedef struct FileOptions {
     bool no_short_cut;      // For tests, which hold the short cuts to the general way.
     size_t seconds_kept;    // A limit, on the sound that is remembered.
     Progress progress;      // May be zeroed.
+    FileFormat format;
 } FileOptions;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     size_t peak_memory; // Of the renderer's pools.
     Arena arena;
     SmfOutput smf_output;
+    SmfWriter *reformatted; // Holds the file, if its tracks were laid out anew.
 } Rendering;
 
 // Free the rendering whether this succeeds or not.

@@ -12,6 +12,7 @@ function(heard_test name)
   tuile_test(${name} LIBS heard ${ARGN})
 endfunction()
 
+heard_test(test_formats)
 heard_test(test_instrument)
 heard_test(test_laws)
 heard_test(test_rules)
