@@ -102,6 +102,18 @@ bool disk_is_one_file(const char *one, const char *other)
     return realpath(one, real[0]) && realpath(other, real[1]) && strcmp(real[0], real[1]) == 0;
 }
 
+bool disk_is_file(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+bool disk_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
 int disk_write_all(int file, const Bytes *pieces, size_t count)
 {
     const Bytes *end = pieces + count;

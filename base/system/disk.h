@@ -15,6 +15,10 @@ bool disk_read_named(Arena *arena, const char *path, size_t limit, Bytes *conten
 // Whether both paths lead to one file that exists.
 bool disk_is_one_file(const char *one, const char *other);
 
+// Whether it leads to a regular file, or to a folder.
+bool disk_is_file(const char *path);
+bool disk_is_folder(const char *path);
+
 // Writes the pieces as one file, which appears whole or not at all; "-" is standard output.
 bool disk_write(const char *path, const Bytes *pieces, size_t count, const Report *report);
 

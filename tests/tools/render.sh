@@ -122,3 +122,33 @@ contains err "several files cannot go to both.mid"
 [ ! -e both.mid ] || fail "a file's name was taken for a folder"
 exits 2 render -e input slowing.mid kept.mid -i drums=- -o many/ <a=b.mid
 contains err "standard input can be read only once"
+
+# Silence can be endless too.
+for mode in --bpm=120 --as-live; do
+    for program in 'rest(1beat).loop()' 'march % rest(1beat).loop()' 'march + rest(1s).loop()'; do
+        exits 1 render -e "$program" $mode -o endless.mid
+        contains err "the program never ends: give --length"
+        for length in 8s 4bars; do
+            exits 0 render -e "$program" $mode --length $length -o endless.mid
+            same "the end of $program" 15360 "$(midicsv endless.mid | awk -F', ' '/End_track/ { print $2 }')"
+        done
+    done
+done
+
+# Under another tempo, a recording that stands in for a port keeps its speed.
+printf '0 tempo 120\n0 note c4 960\n960 tempo 60\n960 note d4 960\n' >halves.txt
+for program in input 'input.gain(1/2)' 'input.delay(0s)' 'input.take(9 bars)'; do
+    exits 0 render -e "$program" -i halves.txt --as-live --bpm 60 -o halves.mid
+    same "the tempo and the onsets of $program" "0 1000000 0 60 480 62" \
+        "$(midicsv halves.mid | awk -F', ' '/Tempo/ { print $2, $4 } /Note_on/ { print $2, $5 }' | xargs)"
+done
+
+# A wrong guess leads to the mend.
+for guess in 80% -20% 0.8 0.8x x0.8; do
+    exits 2 render -e march --bpm=$guess -o guess.mid
+    contains err ".faster(0.8)"
+done
+for guess in 960 '960 ticks'; do
+    exits 2 render -e march --length "$guess" -o guess.mid
+    contains err "--length 2beats"
+done

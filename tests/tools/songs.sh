@@ -21,7 +21,7 @@ events() {
 
 over same -e input
 contains err "chuggachugga.mid: 1 note was left open"
-same "the warnings" 1 "$(wc -l <err)"
+same "the warnings" 1 "$(grep -c warning err)"
 over live -e input --as-live
 over timed -e 'input.delay(0s)'
 over up -e 'input.transpose(2).gain(0.5)'

@@ -4,6 +4,9 @@
 
 #include "tools/cli/arguments.h"
 
+// Whether an input is a folder or a list.
+bool names_collection(const Arguments *arguments);
+
 // Returns the exit status. A file that fails is reported, and does not stop the rest.
 int render_batch(const Arguments *arguments, const char *folder);
 

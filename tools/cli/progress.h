@@ -12,4 +12,11 @@ typedef struct {
 // Shows nothing unless standard error is a terminal. `meter` must outlive the render.
 void show_progress(Tuile *tuile, Meter *meter);
 
+// The same for a count of files, on a meter that begins zeroed. The caller checks for a terminal.
+// `total` is 0 while it is not known.
+void show_count(Meter *meter, const char *doing, size_t done, size_t total);
+
+// Takes the line away, if it is there.
+void clear_progress(Meter *meter);
+
 #endif

@@ -18,7 +18,8 @@ static size_t count_standard_inputs(const Arguments *arguments)
     for (const Given *given = arguments->items; given < arguments->items + arguments->count;
          given++) {
         char name[BINDING_NAME_SIZE];
-        if (strcmp(given->name, WORD) == 0 || strcmp(given->name, "input") == 0) {
+        if (strcmp(given->name, WORD) == 0 || strcmp(given->name, "input") == 0 ||
+            strcmp(given->name, "files-from") == 0) {
             count += strcmp(split_binding(given->value, name), "-") == 0;
         }
     }
@@ -54,8 +55,9 @@ int request_text(Arena *arena, const Arguments *arguments, bool more_words, Prog
 
 int request_options(Tuile *tuile, const Arguments *arguments)
 {
-    static const char *const passed[] = {"length", "metre", "panic",    "bpm",  "ppq",
-                                         "limit",  "rate",  "channels", "bits", "soundfont"};
+    static const char *const passed[] = {"length", "metre",     "panic", "bpm",
+                                         "ppq",    "limit",     "rate",  "channels",
+                                         "bits",   "soundfont", "format"};
     for (const Given *given = arguments->items; given < arguments->items + arguments->count;
          given++) {
         for (size_t i = 0; i < sizeof passed / sizeof *passed; i++) {
