@@ -223,7 +223,7 @@ const Tile *tile_filter(Arena *arena, const Tile *x, Filter filter)
 
 const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channel)
 {
-    return wrap(arena, x, (Tile){TILE_ROUTE, .route = {port, channel}});
+    return wrap(arena, x, (Tile){TILE_ROUTE, .route = {.port = port, channel}});
 }
 
 const Tile *tile_to_track(Arena *arena, const Tile *x, TrackChoice track)

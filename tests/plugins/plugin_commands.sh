@@ -46,6 +46,14 @@ exits 1 plugins --plugin my_answer.so
 contains err "a clash of names: my_answer is defined in both my_answer.so and $HOME/"
 rm -r home
 
+# A plugin keeps a name that the language took later.
+"$TUILE" render -e 'march.my_answer()' --plugin my_answer.so -o answered.mid
+for name in tempo faster metre signature to_key trim tracks; do
+    sed "s/\"my_answer\"/\"$name\"/" my-answer/plugin.c | cc -Imy-answer/include -shared -fPIC -o older.so -x c -
+    exits 0 render -e "march.$name()" --plugin older.so -o older.mid
+    cmp answered.mid older.mid || fail "the plugin lost the name $name"
+done
+
 # refused SED MESSAGE: the template, so edited, cannot be loaded.
 refused() {
     sed "$1" my-answer/plugin.c | cc -Imy-answer/include -shared -fPIC -o bad.so -x c -

@@ -41,12 +41,15 @@ static void mistakes_are_named(void **state)
     assert_int_equal(failures, 0);
 }
 
-static void a_default_in_seconds_leaves_the_time_base(void **state)
+static void a_transform_s_seconds_leave_the_time_base(void **state)
 {
     ChainHost *chains = *state;
     assert_int_equal(chain_host_tile(chains, "input.humanize()")->stage->latency, TUILE_TICKS / 50);
     assert_int_equal(chains->tempo.beat, TUILE_TICKS);
     assert_int_equal(chain_host_tile(chains, "input.humanize(10ms)")->stage->latency,
+                     TUILE_TICKS / 50);
+    assert_int_equal(chains->tempo.beat, TUILE_TICKS);
+    assert_int_equal(chain_host_tile(chains, "input.delay(0s).humanize(10ms)")->stage->latency,
                      TUILE_TICKS / 100);
     assert_int_equal(chains->tempo.second, TUILE_TICKS);
 }
@@ -75,7 +78,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mistakes_are_named),
-        cmocka_unit_test(a_default_in_seconds_leaves_the_time_base),
+        cmocka_unit_test(a_transform_s_seconds_leave_the_time_base),
         cmocka_unit_test(a_transform_is_a_value_and_can_be_hidden),
         cmocka_unit_test(no_folder_is_searched_until_a_name_needs_it),
     };

@@ -120,6 +120,13 @@ play 'input.to(track: "All").quantize()' "$band" && tracks All:72:36:36:74
 play 'input.tracks()' '0 program 73; 0 note c5 480; 0 note c2 480 ch 2; 0 note 36 10 ch 10'
 tracks 'Flute:72 Acoustic Grand Piano:36 Standard Kit:36'
 
+count=0
+while read -r example; do
+    play "$example" "$song"
+    count=$((count + 1))
+done < <(awk -F'`' '/^## / { songs = $0 == "## Songs" } songs && /^\| `/ { print $(NF - 1) }' "$ROOT/docs/language.md")
+same "the manual's examples" 7 $count
+
 # A program's own names win over the new ones.
 play 'let trim(x) = x.transpose(1)
     let tempo = 2

@@ -94,7 +94,10 @@ static void every_example_evaluates(void **state)
         const Entry *entry = &reference.entries[i];
         assert_non_null(strstr(entry->example, entry->name));
         assert_ptr_equal(builtin_find(entry->name), entry->builtin);
-        assert_evaluates(entry->example);
+        // Those for songs need files and a renderer: song_functions.sh plays them.
+        if (!entry->builtin || builtin_find_reserved(entry->name)) {
+            assert_evaluates(entry->example);
+        }
     }
     assert_evaluates(load(&arena, PROJECT_ROOT "/examples/voices.tuile"));
     assert_evaluates(load(&arena, PROJECT_ROOT "/examples/phase.tuile"));
