@@ -82,6 +82,10 @@ bool direct_plan(Direct *direct, SmfOutput *output, Resolution resolution)
         command->source->file->bus_count > BUS_LIMIT || !rate_of(resolution, command->den, &rate)) {
         return false;
     }
+    // The renderer would add the tempo that the file only assumes.
+    if (command->speed != 1 && !smf_change_at(&command->source->file->changes[TYPE_TEMPO], 0)) {
+        return false;
+    }
     for (int i = 0; i < MIDI_CHANNELS; i++) {
         const Lane *lane = &command->lanes[i];
         if (lane->kept && (lane->channel != i || (lane->map && lane->map->call))) {

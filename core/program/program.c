@@ -209,8 +209,9 @@ static bool check_inputs(Program *program)
     }
     return compiled->missing_count == 0 ||
            report_error(program->report, program->evaluation.place,
-                        "there is no input \"%s\": give it as -i %s=FILE", compiled->missing[0],
-                        compiled->missing[0]);
+                        "there is no input \"%s\": give it as -i %s=FILE%s", compiled->missing[0],
+                        compiled->missing[0],
+                        program->media ? ", or pick a track with from(track: 1)" : "");
 }
 
 // Moves everything later, if a note would begin before time 0.

@@ -77,6 +77,7 @@ play 'input.tempo(90).repeat(2)' "$song" && tempos 90@0
 play 'input.take(1/2 beat).tempo(60, 120)' "$song" && tempos '60@0 80@60 100@120 120@180'
 play 'input.faster(0.8)' "$song" && tempos '80@0 40@960' && ons '60@0 36@960'
 play 'input.faster(2).shift(0s)' "$song" && tempos '200@0 100@960' && ons '60@0 36@960'
+play 'input.faster(1.5)' '0 note c4 960; 480 tempo 60' && tempos '180@0 90@480'
 play 'input.faster(1.5)' '0 note c4 480' && tempos 180@0
 play 'input.tempo(60).delay(1s)' '0 note c4 480' && tempos 60@0 && ons 60@480 && offs 60@960
 play 'input.metre(6, 8)' "$song" && metres 6/8@0 && tempos '100@0 50@960'

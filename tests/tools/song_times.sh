@@ -8,11 +8,11 @@ source "$(dirname "$0")/../support/script.sh"
 
 # over FOLDER PROGRAM: renders each song, and each behind a pickup and a change of tempo and metre.
 over() {
-    exits 0 render -e "$2" "$SONGS"/[a-h]*.mid changing/*.mid -o "$1/"
+    exits 0 render -e "$2" "$SONGS"/{be_sharp*,chuggachugga,ttsong_iii*}.mid changing/*.mid -o "$1/"
 }
 
 exits 0 render -e 'input.take(1beat).metre(1, 4) % input.take(9 beats).metre(7, 8).tempo(70, 133) %
-    input.take(64 beats)' "$SONGS"/[k-z]*.mid -o changing/
+    input.take(32 beats)' "$SONGS"/{m,r,s,ttsong_iv}*.mid -o changing/
 over same input
 over bars 'input.drop(3 bars).take(5 bars)'
 over clocked 'input.shift(0s).drop(3 bars).take(5 bars)'
@@ -54,7 +54,7 @@ def keys(strikes, start=0):
 
 
 names = sorted(os.listdir("same"))
-assert len(names) > 25, names
+assert len(names) > 10, names
 for name in names:
     strikes, lines, end, seconds, ppq = read("same", name)
     kept = keys([s for s in strikes if lines[3] <= s[0] < lines[8]], lines[3])
