@@ -14,6 +14,8 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".reverse()|.take(D).reverse()|.echo(S, repeats: N, decay: K, transpose: I)|"
         ".canon(D, I, I)|.every(D, F)|.every(D, F)|.sections(D, F, D, F)|.take(D).head()|"
         ".take(D).tail()|.grains(D, D, D)|.reader(D, K, cursor(K), cursor(-K, at: 1/2))|"
+        ".tempo(90)|.tempo(60, 200)|.faster(K)|.metre(3, 8)|.signature(f#, minor)|.to_key(eb)|"
+        ".trim()|.tracks()|.to(track: 'a')|.from(program: 0)|.from(track: 2)|"
         ".wander(D, D)|.transpose(I)|.transpose(cc(74, I, I))|.gain(K)|.gain(cc(1, 0, K))|.mute()|"
         ".drone(P)|.keys(P, P)|.from(channel: N)|.from(\"b\")|.to(channel: N)|.to(\"b\")|"
         ".join(T)|.scenes(Q, F, Q, F)|.scenes(Q, F, Q, F, on: D)|.when(Q, F)|"
