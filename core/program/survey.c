@@ -100,8 +100,7 @@ static bool compile_known(Program *program, Arena *arena, const Tile *x, bool fi
     options.live = false;
     options.first_pass = first_pass;
     program->searching.done += WORK_A_SURVEY;
-    return x ? compile(arena, x, &options, compiled, program->report)
-             : report_no_memory(program->report);
+    return compile(arena, x, &options, compiled, program->report);
 }
 
 static Ratio horizon_of(const Tile *x)
@@ -207,8 +206,11 @@ bool survey_song_map(void *context, const Tile *x, Ratio until, Place place,
     Changes changes = {program, &compiled, &last->song_map, false,
                        song_map_init(&last->song_map, &last->arena, program->beat, program->second,
                                      ratio_div(program->bar, program->beat))};
-    const bool done = compile_known(program, &last->arena, tile_filter(&last->arena, x, conductor),
-                                    true, place, &compiled) &&
+    const Tile *bare = changes.done ? tile_filter(&last->arena, x, conductor) : NULL;
+    if (!bare) {
+        return report_no_memory(program->report);
+    }
+    const bool done = compile_known(program, &last->arena, bare, true, place, &compiled) &&
                       survey(program, &compiled, until, (Sink){hear_changes, &changes},
                              "the bar lines and tempos") &&
                       (changes.done || report_no_memory(program->report));

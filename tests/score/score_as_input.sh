@@ -131,3 +131,9 @@ same "files written" 8 "$(find results -name '*.mid' | wc -l)"
 for made in results/*; do
     cmp expected.mid "$made"
 done
+
+# A folder is searched for them too, in any letter case.
+mkdir -p tree/inner && cp duo.mxl tree/a.MXL && cp duo.musicxml tree/inner/b.xml
+exits 0 render -e input tree -o found/
+cmp expected.mid found/a.mid
+cmp expected.mid found/inner/b.mid
