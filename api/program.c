@@ -37,7 +37,7 @@ const char *tuile_program_file(const TuileProgram *program, size_t index)
     }
     index -= own->evaluation.file_count;
     for (const Medium *medium = own->media; medium; medium = medium->next) {
-        if (medium->source->kind == SOURCE_FILE && index-- == 0) {
+        if (medium->source->kind == SOURCE_FILE && !medium->made && index-- == 0) {
             return medium->source->name;
         }
     }

@@ -64,11 +64,14 @@ void lister_free(Lister *lister);
 
 // path.c
 Slot *compiler_slot(Compiler *compiler, const void *key); // NULL when memory runs out.
-bool add_path(Lister *lister, const Branch *branch, const Source *source, const void *key);
+bool add_command(Lister *lister, const Branch *branch, const Source *source, const void *key);
 bool add_inputs(Lister *lister, const Branch *branch);
 
 // Notes that the program listens to the input `name`, or to all for NULL.
 bool want_input(Compiler *compiler, const char *name);
+
+// tracks.c: the commands of a path that has reached its source.
+bool add_path(Lister *lister, const Branch *branch, const Source *source, const void *key);
 
 // effect.c: compiles it once for all the paths with that key and input. NULL after an error.
 const Source *effect_source(Lister *lister, const Branch *branch, const Tile *tile, const void *key,

@@ -259,7 +259,7 @@ static MidiTypes assumed_types(const Command *command, MidiTypes types)
     return assumed;
 }
 
-static bool add_command(Lister *lister, const Branch *branch, const Source *source, const void *key)
+bool add_command(Lister *lister, const Branch *branch, const Source *source, const void *key)
 {
     Compiler *compiler = lister->compiler;
     const Route *route = &branch->route;
@@ -309,31 +309,6 @@ static bool add_command(Lister *lister, const Branch *branch, const Source *sour
     lister->leads.work = 0;
     return status == FOLD_EMPTY || !(command.types || command.own_sysex) ||
            keep_command(lister, key, command, route);
-}
-
-// A name may be that of several tracks, or of none in this source.
-bool add_path(Lister *lister, const Branch *branch, const Source *source, const void *key)
-{
-    const Route *route = &branch->route;
-    if (!route->track_name || source->plan) {
-        return add_command(lister, branch, source, key);
-    }
-    Branch each = *branch;
-    bool found = false;
-    for (size_t i = 0; source->track_names && i < source->file->track_count; i++) {
-        if (strcmp(source->track_names[i], route->track_name) != 0 ||
-            (route->track >= 0 && (size_t)route->track != i)) {
-            continue;
-        }
-        each.route.track = (int32_t)i;
-        if (!add_command(lister, &each, source, key)) {
-            return false;
-        }
-        each.route.types &= ~(MidiTypes)TYPES_CONDUCTOR;
-        found = true;
-    }
-    each.route.types &= TYPES_CONDUCTOR;
-    return found || add_command(lister, &each, source, key);
 }
 
 bool add_inputs(Lister *lister, const Branch *branch)

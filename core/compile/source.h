@@ -13,6 +13,13 @@ typedef enum { SOURCE_INPUT, SOURCE_FILE, SOURCE_PHRASE, SOURCE_STAGE } SourceKi
 typedef struct StagePlan StagePlan;
 typedef struct Sound Sound; // See sound.h.
 
+// A track of a file. The masks have a bit for each channel.
+typedef struct {
+    const char *name; // "" if it has none.
+    uint16_t plays;   // It has notes on these,
+    uint16_t sets;    // and other messages on these.
+} SourceTrack;
+
 // A source counts time in whole ticks of its own, from 0.
 struct Source {
     SourceKind kind;
@@ -24,11 +31,11 @@ struct Source {
     const Smf *file;       // NULL for a port and for a phrase.
     const TempoMap *tempo; // If set, the source's ticks are this map's times, not the file's ticks.
     uint16_t first_track;  // Tracks are numbered through all the sources of a program.
-    const char *const *track_names; // Of its file, once the program has asked for one.
-    const StagePlan *plan;          // For a stage.
-    bool keeps_tempo;               // Its tempo events may lead.
-    uint32_t pace;                  // The tempo at which it plays if it gives none.
-    const Sound *sound;             // For an input or a file that is sound.
+    const SourceTrack *tracks; // Of its file, once the program has asked for one.
+    const StagePlan *plan;     // For a stage.
+    bool keeps_tempo;          // Its tempo events may lead.
+    uint32_t pace;             // The tempo at which it plays if it gives none.
+    const Sound *sound;        // For an input or a file that is sound.
 };
 
 // Turns a tick of the source's file into one of the source.

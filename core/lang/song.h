@@ -38,11 +38,15 @@ typedef struct {
     const Tile *(*conductor)(void *context, MidiType type, const uint32_t *values, size_t count,
                              Ratio dur);
 
+    // `x` with its ticks kept and these tempos spread over them, where tempo alone moves no note.
+    const Tile *(*retime)(void *context, const Tile *x, const uint32_t *tempos, size_t count,
+                          Place place);
+
     // The full name of the track that `pattern` means, or NULL.
     const char *(*find_track)(void *context, const char *pattern, Place place);
 
     // Warns if no file has that track, from 0.
-    void (*check_track)(void *context, int32_t track, Place place);
+    bool (*check_track)(void *context, int32_t track, Place place);
 
     // The number of the first of `count` new tracks of the output, or -1. One alone is shared by
     // all that give its name.

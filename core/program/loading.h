@@ -12,6 +12,9 @@ bool media_open_inputs(Program *program);
 Source *media_add_port(Program *program, const char *name); // There is room for PORT_LIMIT.
 const Tile *media_open_file(void *context, const char *written, Place place);
 
+// Takes over a file that the program has made. NULL after an error.
+const Source *media_add_made(Program *program, const char *name, Smf *file, Place place);
+
 // Times every source in the program's base.
 bool media_measure(Program *program);
 void media_free(Program *program);
@@ -45,8 +48,10 @@ bool survey_song_map(void *context, const Tile *x, Ratio until, Place place,
 bool survey_outline(void *context, const Tile *x, OutlineGoal goal, Place place, Outline *outline);
 const Tile *conductor_new(void *context, MidiType type, const uint32_t *values, size_t count,
                           Ratio dur);
+const Tile *retime_tile(void *context, const Tile *x, const uint32_t *tempos, size_t count,
+                        Place place);
 const char *tracks_find(void *context, const char *pattern, Place place);
-void tracks_check(void *context, int32_t track, Place place);
+bool tracks_check(void *context, int32_t track, Place place);
 int32_t tracks_add(void *context, const char *const *names, size_t count, Place place);
 
 // tracks.c

@@ -201,6 +201,22 @@ static const Source *load_file(Program *program, const char *path, Place place)
     return medium && measure(program, medium) ? source : NULL;
 }
 
+const Source *media_add_made(Program *program, const char *name, Smf *file, Place place)
+{
+    Source *source = ARENA_NEW(&program->arena, Source, 1);
+    if (!source) {
+        smf_free(file);
+        report_no_memory(program->report);
+        return NULL;
+    }
+    *source = (Source){SOURCE_FILE, name, .file = file};
+    Medium *medium = add_medium(program, source, file, false, place);
+    if (medium) {
+        medium->made = true;
+    }
+    return medium && measure(program, medium) ? source : NULL;
+}
+
 const Tile *media_open_file(void *context, const char *written, Place place)
 {
     Program *program = context;
@@ -212,7 +228,9 @@ const Tile *media_open_file(void *context, const char *written, Place place)
     const Source *source = NULL;
     for (const Medium *medium = program->media; path && medium && !source; medium = medium->next) {
         const Source *known = medium->source;
-        source = known->kind == SOURCE_FILE && strcmp(known->name, path) == 0 ? known : NULL;
+        source = known->kind == SOURCE_FILE && !medium->made && strcmp(known->name, path) == 0
+                     ? known
+                     : NULL;
     }
     if (path && !source && !(source = load_file(program, path, place))) {
         return NULL;

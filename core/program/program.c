@@ -60,7 +60,7 @@ static Ratio input_dur(void *context, const char *name)
 
 static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, const Smf *first)
 {
-    static const Songs songs = {survey_song_map, survey_outline, conductor_new,
+    static const Songs songs = {survey_song_map, survey_outline, conductor_new, retime_tile,
                                 tracks_find,     tracks_check,   tracks_add};
     program->surveyed.tile = NULL;
     media_set_pace(program, first);

@@ -45,6 +45,7 @@ typedef struct Medium {
     Source *source;
     Smf *owned;
     TempoMap *tempo;
+    bool made; // By the program, so its name is no path.
 } Medium;
 
 // A track of the output that the program has asked for.

@@ -27,18 +27,30 @@ static const char *read_name(Arena *arena, const Smf *file, size_t track)
     return "";
 }
 
-static bool read_names(Program *program)
+static bool read_track(Arena *arena, const Smf *file, size_t index, SourceTrack *track)
+{
+    SmfReader reader = smf_reader(file, index);
+    for (MidiEvent event; smf_read(&reader, &event);) {
+        const uint16_t channel = (uint16_t)(1U << (event.status & 0x0F));
+        track->plays |= midi_is_note_on(&event) ? channel : 0;
+        track->sets |= event.status >= MIDI_CONTROL && event.status < MIDI_SYSEX ? channel : 0;
+    }
+    track->name = read_name(arena, file, index);
+    return track->name != NULL;
+}
+
+static bool read_tracks(Program *program)
 {
     for (const Medium *medium = program->media; medium; medium = medium->next) {
         Source *source = medium->source;
-        const size_t count = source->track_names ? 0 : source->file->track_count;
-        const char **names = count ? ARENA_NEW(&program->arena, const char *, count) : NULL;
+        const size_t count = source->tracks ? 0 : source->file->track_count;
+        SourceTrack *tracks = count ? ARENA_NEW(&program->arena, SourceTrack, count) : NULL;
         for (size_t i = 0; i < count; i++) {
-            if (!names || !(names[i] = read_name(&program->arena, source->file, i))) {
+            if (!tracks || !read_track(&program->arena, source->file, i, &tracks[i])) {
                 return report_no_memory(program->report);
             }
         }
-        source->track_names = count ? names : source->track_names;
+        source->tracks = count ? tracks : source->tracks;
     }
     return true;
 }
@@ -73,7 +85,7 @@ static const char *list_tracks(const Program *program, const char *pattern, Name
     text[0] = '\0';
     for (const Medium *medium = program->media; medium; medium = medium->next) {
         for (size_t i = 0; i < medium->source->file->track_count; i++) {
-            const char *name = medium->source->track_names[i];
+            const char *name = medium->source->tracks[i].name;
             if (strlen(text) + strlen(name) > LIST_SIZE - 32) {
                 append(text, LIST_SIZE, " and more");
                 return text;
@@ -95,7 +107,7 @@ static const char *best_name(const Program *program, const char *pattern, NameMa
     *best = NAME_OTHER;
     for (const Medium *medium = program->media; medium; medium = medium->next) {
         for (size_t i = 0; i < medium->source->file->track_count; i++) {
-            const char *name = medium->source->track_names[i];
+            const char *name = medium->source->tracks[i].name;
             const NameMatch match = match_name(name, pattern);
             *tie = match < *best ? false
                                  : *tie || (found && match == *best && strcmp(name, found) != 0);
@@ -108,7 +120,7 @@ static const char *best_name(const Program *program, const char *pattern, NameMa
 
 bool tracks_have_name(Program *program, const char *pattern)
 {
-    return read_names(program) && best_name(program, pattern, &(NameMatch){0}, &(bool){false});
+    return read_tracks(program) && best_name(program, pattern, &(NameMatch){0}, &(bool){false});
 }
 
 const char *tracks_find(void *context, const char *pattern, Place place)
@@ -117,7 +129,7 @@ const char *tracks_find(void *context, const char *pattern, Place place)
     char text[LIST_SIZE];
     NameMatch match = NAME_OTHER;
     bool tie = false;
-    if (!read_names(program)) {
+    if (!read_tracks(program)) {
         return NULL;
     }
     const char *name = best_name(program, pattern, &match, &tie);
@@ -140,7 +152,7 @@ const char *tracks_find(void *context, const char *pattern, Place place)
     return tie ? NULL : name;
 }
 
-void tracks_check(void *context, int32_t track, Place place)
+bool tracks_check(void *context, int32_t track, Place place)
 {
     Program *program = context;
     bool found = !program->media || program->missing_track.text;
@@ -148,12 +160,16 @@ void tracks_check(void *context, int32_t track, Place place)
         found |= (size_t)track < medium->source->file->track_count;
     }
     char text[LIST_SIZE];
-    if (!found && read_names(program)) {
+    if (!read_tracks(program)) {
+        return false;
+    }
+    if (!found) {
         program->missing_track = place;
         report_say(program->report, SEVERITY_WARNING, place,
                    "there is no track %d, so nothing is kept: the tracks are %s", track + 1,
                    list_tracks(program, NULL, NAME_OTHER, text));
     }
+    return true;
 }
 
 int32_t tracks_add(void *context, const char *const *names, size_t count, Place place)

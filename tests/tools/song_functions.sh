@@ -80,6 +80,10 @@ play 'input.faster(2).shift(0s)' "$song" && tempos '200@0 100@960' && ons '60@0 
 play 'input.faster(1.5)' '0 note c4 960; 480 tempo 60' && tempos '180@0 90@480'
 play 'input.faster(1.5)' '0 note c4 480' && tempos 180@0
 play 'input.tempo(60).delay(1s)' '0 note c4 480' && tempos 60@0 && ons 60@480 && offs 60@960
+play 'input.tempo(60).delay(1s)' "$song" && tempos 60@0 && ons '60@480 36@1440' && ends 1920
+play 'input.take(1/2 beat).tempo(60, 120).shift(0s)' "$song" && tempos '60@0 80@60 100@120 120@180' && offs 60@480
+play '(input.tempo(90) % input).shift(0s)' "$song" && tempos '90@0 100@1440 50@2400'
+refuses 'input.to("a").tempo(90).shift(0s)' "a tile with named outputs can only go from one steady tempo"
 play 'input.metre(6, 8)' "$song" && metres 6/8@0 && tempos '100@0 50@960'
 play 'input.signature(f#, minor)' "$song" && keys 3minor@0 && ons '60@0 36@960'
 play 'input.signature(gb)' "$song" && keys -6major@0
@@ -120,6 +124,11 @@ tracks 'Left:36:36 Right:72:74'
 play 'input.to(track: "All").quantize()' "$band" && tracks All:72:36:36:74
 play 'input.tracks()' '0 program 73; 0 note c5 480; 0 note c2 480 ch 2; 0 note 36 10 ch 10'
 tracks 'Flute:72 Acoustic Grand Piano:36 Standard Kit:36'
+apart='track 1; 0 program 40; 0 program 3 ch 2; 0 note g4 10; track 2; 0 name "Solo"; 480 note c4 480'
+for kept in 'from(track: 2)' 'from(track: "Solo").drop(1beat)' 'quantize().from(track: 2)'; do
+    play "input.$kept" "$apart" && programs 40@0 && tracks Solo:60
+done
+play 'input.from(track: 1) + input.from(track: 2)' "$apart" && programs '40@0 3@0'
 
 count=0
 while read -r example; do

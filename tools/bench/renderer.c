@@ -70,7 +70,7 @@ static void rig_free(Rig *rig)
     tuile_free(rig->tuile);
 }
 
-static Song load_song(Arena *arena, const char *path)
+static Song read_messages(Arena *arena, const char *path)
 {
     Bytes content;
     need(disk_read(arena, path, SMF_SIZE_LIMIT, &content, &terminal), "no song");
@@ -191,7 +191,7 @@ int main(int argc, char **argv)
     static const char four[] = "input + input.to(\"a\") + input.to(\"b\") + input.to(\"c\")";
     Arena arena = {0};
     need(argc == 2, "give a song");
-    const Song song = load_song(&arena, argv[1]);
+    const Song song = read_messages(&arena, argv[1]);
     const char *idle =
         sum_of(&arena, four, " + input.take(1beat).delay((1000000 + #) * 1bar)", IDLE_COMMANDS);
     static const Entrant transforms[ENTRANT_LIMIT] = {

@@ -137,10 +137,7 @@ static bool read_track(const Call *call, const Argument *track, Filter *filter)
         return filter->track_name != NULL;
     }
     filter->track = (int32_t)track->value.number.num - 1;
-    if (world->songs) {
-        world->songs->check_track(world->context, filter->track, place);
-    }
-    return true;
+    return !world->songs || world->songs->check_track(world->context, filter->track, place);
 }
 
 // NULL when memory runs out.

@@ -27,11 +27,6 @@ static const Type a_tonic = {&kind_string, "a note's name", "write one as d, f# 
 static const char *const modes[] = {"major", "minor", NULL};
 static const Type a_mode = {&kind_string, "major or minor", .choices = modes};
 
-static const Songs *songs_of(const Call *call)
-{
-    return call->world->songs;
-}
-
 // `x` with these in place of its own tempos, metres or keys.
 static bool give_conducted(Call *call, const Tile *x, MidiType type, const uint32_t *values,
                            size_t count)
@@ -49,51 +44,61 @@ static uint32_t tempo_value(double bpm)
     return (uint32_t)fmin(fmax(round(60.0 * MICROSECONDS / bpm), 1), 0xFFFFFF);
 }
 
-// Where the program's time is that of a clock, a new tempo must move the notes itself.
-static bool retime(Call *call, const Tile **x, Ratio bpm, bool ramp)
+// The tempos of a ramp over so many beats, or the one tempo. NULL after an error.
+static const uint32_t *list_tempos(Call *call, double beats, size_t *count)
 {
-    const World *world = call->world;
-    const SongMap *song_map = NULL;
-    if (!call_song_map(call, *x, RATIO_ENDLESS, &song_map)) {
-        return false;
+    const double from = ratio_double(number_at(call, 1));
+    const double to = call->arguments[2].given ? ratio_double(number_at(call, 2)) : from;
+    const double steps = fmin(fmax(ceil(beats * RAMP_STEPS_A_BEAT), 2), RAMP_STEP_LIMIT);
+    *count = to != from && beats > 0 ? (size_t)steps : 1;
+    uint32_t *values = ARENA_NEW(call->arena, uint32_t, *count);
+    if (!values) {
+        call_no_memory(call);
+        return NULL;
     }
-    if (ramp || (song_map && song_map->tempo_count > 1)) {
-        return call_fail(call, call->place,
-                         "tempo cannot %s where time is counted in seconds: write every duration "
-                         "in beats, or render the new tempo to a MIDI file first",
-                         ramp ? "make a ramp" : "replace a tempo that changes");
+    for (size_t i = 0; i < *count; i++) {
+        values[i] =
+            tempo_value(i > 0 ? from + (to - from) * (double)i / (double)(*count - 1) : from);
     }
-    const TempoMark own =
-        song_map ? *song_map->tempos : (TempoMark){.beat = world->beat, .second = world->second};
-    const Ratio beat = ratio_mul(ratio(tempo_value(ratio_double(bpm)), MICROSECONDS), own.second);
-    *x = stretched(call->arena, *x, ratio_div(beat, own.beat));
-    return true;
+    return call_spend(call, *count) ? values : NULL;
 }
 
 static bool run_tempo(Call *call)
 {
+    const World *world = call->world;
     const Tile *x = tile_at(call, 0);
-    const double from = ratio_double(number_at(call, 1));
-    const double to = call->arguments[2].given ? ratio_double(number_at(call, 2)) : from;
-    if (to != from && ratio_is_endless(x->dur)) {
-        return call_fail(call, call->place,
-                         "a ramp of tempo needs the Post of a tile that is endless: shorten it "
-                         "with take, as in .take(4 bars)");
-    }
-    if (call->world->by_the_clock && !retime(call, &x, number_at(call, 1), to != from)) {
+    const bool ramp =
+        call->arguments[2].given && !ratio_equal(number_at(call, 1), number_at(call, 2));
+    const SongMap *map = NULL;
+    if (world->by_the_clock && !call_song_map(call, x, RATIO_ENDLESS, &map)) {
         return false;
     }
-    const double steps = to == from ? 1 : fmax(ceil(ratio_double(x->dur) * RAMP_STEPS_A_BEAT), 2);
-    const size_t count = to != from && x->dur.num > 0 ? (size_t)fmin(steps, RAMP_STEP_LIMIT) : 1;
-    uint32_t *values = ARENA_NEW(call->arena, uint32_t, count);
+    const bool steady = !ramp && (!map || map->tempo_count == 1);
+    if (!steady && ratio_is_endless(x->dur)) {
+        return call_fail(call, call->place,
+                         "%s needs the Post of a tile that is endless: shorten it with take, as in "
+                         ".take(4 bars)",
+                         ramp ? "a ramp of tempo" : "in seconds, tempo");
+    }
+    const TempoMark own =
+        map ? *map->tempos : (TempoMark){.beat = world->beat, .second = world->second};
+    size_t count = 0;
+    const uint32_t *values =
+        list_tempos(call, ratio_double(x->dur) / ratio_double(own.beat), &count);
     if (!values) {
-        return call_no_memory(call);
+        return false;
     }
-    for (size_t i = 0; i < count; i++) {
-        values[i] =
-            tempo_value(i > 0 ? from + (to - from) * (double)i / (double)(count - 1) : from);
+    // Where time is that of a clock, a new tempo must move the notes itself.
+    if (world->by_the_clock && !steady) {
+        x = world->songs->retime(world->context, x, values, count,
+                                 call_user_place(call, call->place));
+        return x && give_tile(call, x);
     }
-    return call_spend(call, count) && give_conducted(call, x, TYPE_TEMPO, values, count);
+    if (world->by_the_clock) {
+        const Ratio beat = ratio_mul(ratio(values[0], MICROSECONDS), own.second);
+        x = stretched(call->arena, x, ratio_div(beat, own.beat));
+    }
+    return give_conducted(call, x, TYPE_TEMPO, values, count);
 }
 
 static bool run_faster(Call *call)
@@ -200,8 +205,8 @@ static bool run_tracks(Call *call)
                        ? gm_instrument_name(outline.programs[i], i == MIDI_DRUM_CHANNEL)
                        : NULL;
     }
-    const int32_t first = songs_of(call)->add_tracks(call->world->context, names, MIDI_CHANNELS,
-                                                     call_user_place(call, call->place));
+    const int32_t first = call->world->songs->add_tracks(call->world->context, names, MIDI_CHANNELS,
+                                                         call_user_place(call, call->place));
     return first >= 0 && give_tile(call, tile_to_track(call->arena, x,
                                                        (TrackChoice){(uint16_t)first, true, true}));
 }
