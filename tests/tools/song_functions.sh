@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Bars, units and the functions for songs, on small inputs whose right result is worked out by hand.
+# Bars, units and the functions for songs, on inputs small enough to work out the right result.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/../support/script.sh"
 
