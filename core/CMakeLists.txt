@@ -1,4 +1,4 @@
-add_library(tuile_tile STATIC tile/gain.c tile/sound.c tile/tile.c tile/song_map.c)
+add_library(tuile_tile STATIC tile/cue_state.c tile/gain.c tile/sound.c tile/tile.c tile/song_map.c)
 target_link_libraries(tuile_tile PUBLIC tuile_midi)
 
 foreach(folder lang compile transform render program engine draw)

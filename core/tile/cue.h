@@ -10,12 +10,24 @@
 
 enum { SCENE_LIMIT = 128, CUE_PRESSED = 64, CUE_ANY_NUMBER = UINT8_MAX };
 
-// A key struck, a program chosen, or a controller that rises to 64 or more.
+// The moment of a key, program or controller that counts. See cue_state.h.
+typedef enum {
+    GESTURE_PRESS,
+    GESTURE_RELEASE,
+    GESTURE_SHORT,        // A release before `length` has passed.
+    GESTURE_LONG,         // It has been down for `length`.
+    GESTURE_LONG_RELEASE, // The release after that.
+} Gesture;
+
+// A press is a key struck, a program chosen, or a controller that rises to 64 or more.
 typedef struct {
     const char *input; // NULL for any.
     uint16_t channels; // A bit for each.
     uint8_t status;    // MIDI_NOTE_ON, MIDI_PROGRAM or MIDI_CONTROL.
     uint8_t number;    // In a score, it may be CUE_ANY_NUMBER.
+    Gesture gesture;
+    bool in_seconds; // The unit of `length`, which is otherwise beats.
+    double length;
 } Cue;
 
 // Whether a message is about the cue's key, program or controller, on whichever input.
@@ -49,8 +61,9 @@ typedef struct {
 // The narrowest cue that a message fires. False if it fires none.
 static inline bool cue_given_by(const MidiEvent *event, CueValues *last, Cue *cue)
 {
-    *cue = (Cue){NULL, (uint16_t)(1U << (event->status & 0x0F)), event->status & 0xF0,
-                 event->data1 & 0x7F};
+    *cue = (Cue){.channels = (uint16_t)(1U << (event->status & 0x0F)),
+                 .status = event->status & 0xF0,
+                 .number = event->data1 & 0x7F};
     return cue_fires(cue, event, last->values[cue->number]);
 }
 

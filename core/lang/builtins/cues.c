@@ -1,8 +1,10 @@
 // Scenes and triggers: tiles that a player starts and stops.
+#include "core/lang/builtins/cues.h"
+
 #include "core/lang/builtins/sound.h"
 
-static const Kind kind_cue = {"a cue"};
-static const Type a_cue = {&kind_cue, .what = "a cue, such as pedal(67), key(c2) or program(0)"};
+const Kind kind_cue = {"a cue"};
+const Type a_cue = {&kind_cue, .what = "a cue, such as pedal(67), key(c2) or program(0)"};
 static const Type a_program = {&kind_number,  "a program",   "programs count from 0",
                                .whole = true, .low = {0, 1}, .high = {127, 1}};
 

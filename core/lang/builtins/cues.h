@@ -1,0 +1,16 @@
+// For built-ins that take a cue.
+#ifndef TUILE_CORE_LANG_BUILTINS_CUES_H
+#define TUILE_CORE_LANG_BUILTINS_CUES_H
+
+#include "core/lang/builtin.h"
+
+extern const Kind kind_cue; // The `data` of such a value is a Cue.
+extern const Type a_cue;
+
+// NULL if the argument was left out.
+static inline const Cue *cue_at(const Call *call, size_t index)
+{
+    return call->arguments[index].given ? call->arguments[index].value.data : NULL;
+}
+
+#endif
