@@ -128,17 +128,31 @@ static void draw_key(Page *page)
     page->y += 15;
 }
 
+// Unseen. It tells a player where to put a playhead.
+static void draw_axis(Page *page, double top)
+{
+    const Sketch *sketch = page->sketch;
+    markup_add(&page->svg,
+               "<rect id='axis' fill='none' x='%d' y='%.1f' width='%d' height='%.1f'"
+               " data-unit='%s' data-begin='%.9g' data-end='%.9g'/>\n",
+               PLOT_LEFT, top, PLOT_WIDTH, page->y - top,
+               sketch->program->base == BASE_SECONDS ? "seconds" : "beats", sketch->begin,
+               sketch->end);
+}
+
 static void draw_page(Page *page)
 {
     const Sketch *sketch = page->sketch;
     const Evaluation *evaluation = &sketch->program->evaluation;
     page_measure(page);
     draw_text(page, evaluation->place.text);
+    const double first = page->y;
     page_ruler(page, &page->upper);
     page_roll(page, &sketch->source, sketch->program->compiled.reads_input ? "input" : "written");
     page_ribbons(page);
     const double top = page->y;
     page_roll(page, &sketch->output, "output");
+    draw_axis(page, first);
     if (page_rulers_differ(page)) {
         page->y += 2;
         page_ruler(page, &page->lower);

@@ -39,6 +39,9 @@ notes() {
 printf '1beat note c4 1beat\n1bar end\n' >one.txt
 draw -e 'input + input.stretch(2).transpose(2)' -i one.txt
 same "the input" "173.5 96.7" "$(notes source | cut -d' ' -f1,3)"
+axis="//*[@id='axis']"
+same "the axis" "76 780 0 8 beats" \
+    "$(find_in "concat($axis/@x, ' ', $axis/@width, ' ', $axis/@data-begin, ' ', $axis/@data-end, ' ', $axis/@data-unit)")"
 same "the output" $'271.0 194.2\n173.5 96.7' "$(notes voice | cut -d' ' -f1,3)"
 same "two semitones" 12 "$(notes voice | awk '{ y = $2 - y } END { print y }')"
 same "colours" 2 "$(find_in "//*[@class='voice']/@fill" | sort -u | wc -l)"
