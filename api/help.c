@@ -74,6 +74,14 @@ static bool list_entries(Tuile *tuile, Reference *reference)
     if (done && registry_search(&tuile->plugins, &tuile->report)) {
         plugin_builtins(&tuile->arena, &tuile->plugins, &plugins, &tuile->report);
     }
+    size_t kept = 0;
+    for (size_t i = 0; i < reference->count; i++) {
+        const bool yields =
+            plugins.count > 0 && registry_find(&tuile->plugins, reference->entries[i].name);
+        reference->entries[kept] = reference->entries[i];
+        kept += !yields;
+    }
+    reference->count = kept;
     for (size_t i = 0; done && i < plugins.count; i++) {
         done = reference_add(&tuile->arena, reference, "From plugins", &plugins.functions[i]);
     }

@@ -27,8 +27,16 @@ static int compare(const void *left, const void *right)
     return order ? order : order_of(a->opens, b->opens);
 }
 
-// As under `every`, whose passes each read on from the last. Any scene may follow any other.
-static bool continues_itself(const Command *command, const Reading *first)
+static bool opens_at(const Member *members, size_t count, Reading like, double time)
+{
+    like.opens = time;
+    return bsearch(&(Member){like, NULL}, members, count, sizeof *members, compare) != NULL;
+}
+
+// As under `every`, whose passes each read on from the last. Any scene may follow any other. Where
+// functions take turns, the last is continued by the next pass of the first, which is in `members`.
+static bool goes_on_in_next_pass(const Command *command, const Reading *first,
+                                 const Member *members, size_t count)
 {
     const StagePlan *plan = command->source->plan;
     for (const Level *level = command->levels; level < command->levels + command->level_count;
@@ -47,17 +55,12 @@ static bool continues_itself(const Command *command, const Reading *first)
                 portion->repeat == level->repeat ? (double)portion->step / (double)command->den : 0;
         }
         if (read != 0 && order_of(read, step) == 0 && first->stretch > 0 &&
-            (level->cues || first->closes - first->opens > step - READING_SLACK)) {
+            (level->cues || first->closes - first->opens > step - READING_SLACK ||
+             (count > 0 && opens_at(members, count, *first, first->closes - step)))) {
             return true;
         }
     }
     return false;
-}
-
-static bool opens_at(const Member *members, size_t count, Reading like, double time)
-{
-    like.opens = time;
-    return bsearch(&(Member){like, NULL}, members, count, sizeof *members, compare) != NULL;
 }
 
 // They are all of one reading.
@@ -67,14 +70,15 @@ static void mark_group(const Member *members, size_t count, Catalogue *catalogue
     for (size_t i = 0; i < count; i++) {
         const Reading *reading = &members[i].reading;
         Command *command = members[i].command;
-        const bool goes_on = !command->mirrored && continues_itself(command, reading);
+        const bool goes_on = !command->mirrored && goes_on_in_next_pass(command, reading, NULL, 0);
         // One of no length still has its messages.
         const double ends = goes_on && !command->cued
                                 ? INFINITY
                                 : fmax(reading->closes, reading->opens + 2 * READING_SLACK);
         command->is_continued =
             goes_on || (!command->mirrored && reading->closes > reading->opens &&
-                        opens_at(members, count, *reading, reading->closes));
+                        (opens_at(members, count, *reading, reading->closes) ||
+                         goes_on_in_next_pass(command, reading, members, count)));
         command->has_twin = reach > reading->opens + READING_SLACK ||
                             (i + 1 < count && members[i + 1].reading.opens < ends - READING_SLACK);
         reach = fmax(reach, ends);

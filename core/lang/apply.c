@@ -1,6 +1,6 @@
 // Calls: arguments meet parameters, by position and by name, the same way for every function.
 #include "core/lang/advice.h"
-#include "core/lang/evaluator.h"
+#include "core/lang/function_sum.h"
 #include "core/lang/library.h"
 #include "core/lang/words.h"
 
@@ -124,10 +124,12 @@ static bool fill(PendingCall *pending, const Invocation *invocation)
     if (!(call->arguments = ARENA_NEW(call->arena, Argument, pending->count))) {
         return call_no_memory(call);
     }
-    if (invocation->receiver &&
-        (!next_position(pending, call->place, &index) ||
-         !put(pending, index, (Argument){*invocation->receiver, call->place, true}))) {
-        return false;
+    const Value *const ready[] = {invocation->receiver, invocation->second};
+    for (size_t i = 0; i < 2 && ready[i]; i++) {
+        if (!next_position(pending, call->place, &index) ||
+            !put(pending, index, (Argument){*ready[i], call->place, true})) {
+            return false;
+        }
     }
     for (const Node *node = invocation->nodes; node; node = node->next) {
         if (node->label ? !find_label(pending, node, &index)
@@ -197,6 +199,9 @@ bool apply(Evaluator *evaluator, Value function, const Invocation *invocation, V
                                     .place = invocation->place}};
     if (!spend(evaluator, invocation->place, 1)) {
         return false;
+    }
+    if (function_is_sum(function)) {
+        return apply_sum(evaluator, function, invocation, result);
     }
     if (builtin) {
         pending.name = builtin->name;

@@ -1,36 +1,35 @@
 #include "core/lang/builtin.h"
 
 #include "core/lang/words.h"
+#include "core/transform/reserved.h"
 
 #include <string.h>
 
 extern const Topic sources_topic, combining_topic, time_topic, portions_topic, readers_topic,
     routing_topic, songs_topic, sound_topic, cues_topic, knobs_topic, values_topic;
 
-const Topic *const topics[] = {&sources_topic, &combining_topic, &time_topic,   &portions_topic,
-                               &readers_topic, &routing_topic,   &songs_topic,  &sound_topic,
-                               &cues_topic,    &knobs_topic,     &values_topic, NULL};
+extern const Topic lists_topic;
 
-static const Builtin *find(const char *name, bool reserved)
+const Topic *const topics[] = {
+    &sources_topic, &combining_topic, &time_topic,  &portions_topic, &readers_topic,
+    &routing_topic, &songs_topic,     &sound_topic, &cues_topic,     &knobs_topic,
+    &values_topic,  &lists_topic,     NULL};
+
+const Builtin *builtin_find(const char *name)
 {
     for (const Topic *const *topic = topics; *topic; topic++) {
         for (const Builtin *builtin = (*topic)->builtins; builtin->name; builtin++) {
             if (strcmp(builtin->name, name) == 0) {
-                return reserved && (*topic)->yields ? NULL : builtin;
+                return builtin;
             }
         }
     }
     return NULL;
 }
 
-const Builtin *builtin_find(const char *name)
-{
-    return find(name, false);
-}
-
 const Builtin *builtin_find_reserved(const char *name)
 {
-    return find(name, true);
+    return name_is_reserved(name) ? builtin_find(name) : NULL;
 }
 
 const char *builtin_signature(const Builtin *builtin, char text[SIGNATURE_SIZE])

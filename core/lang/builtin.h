@@ -72,7 +72,7 @@ typedef struct {
 extern const Topic *const topics[];
 
 const Builtin *builtin_find(const char *name);
-const Builtin *builtin_find_reserved(const char *name); // Not in a topic that yields.
+const Builtin *builtin_find_reserved(const char *name); // One that yields to no plugin.
 
 // Writes `echo(x, d, repeats: 3)`, and returns `text`.
 enum { SIGNATURE_SIZE = 512 };
@@ -115,6 +115,8 @@ Place call_user_place(const Call *call, Place place);
 // Calls an argument that is a function. Its result must be of the kind `due`, unless that is NULL.
 bool call_function(Call *call, const Argument *function, Value argument, const Kind *due,
                    Value *result);
+bool call_function_of_two(Call *call, const Argument *function, Value first, Value second,
+                          Value *result);
 
 // Asks the world; see lang.h. `path` is a string.
 const Tile *call_file(Call *call, Value path);

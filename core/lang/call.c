@@ -114,6 +114,13 @@ bool call_function(Call *call, const Argument *function, Value argument, const K
                       call->builtin->name, due->name, result->kind->name));
 }
 
+bool call_function_of_two(Call *call, const Argument *function, Value first, Value second,
+                          Value *result)
+{
+    const Invocation invocation = {function->place, &first, .second = &second};
+    return apply(call->evaluator, function->value, &invocation, result);
+}
+
 static bool may_ask(const Call *call)
 {
     return ++call->evaluator->questions <= QUESTION_LIMIT ||

@@ -113,6 +113,9 @@ static bool check_value(const Check *check, const Type *type, Value *value)
     for (const Type *other = type->other; other; other = other->other) {
         type = other->kind == value->kind ? other : type;
     }
+    if (!type->kind) {
+        return true;
+    }
     if (type->items) {
         return check_list(check, type, value);
     }

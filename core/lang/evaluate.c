@@ -69,7 +69,7 @@ bool evaluate_as(Evaluator *evaluator, const Node *node, const Frame *frame, con
     return evaluate(evaluator, node, frame, value);
 }
 
-// If the user's name is no function, a call means the built-in that it hides. So `(x, delay) =>
+// If the user's name is no function, a call means the function that it hides. So `(x, delay) =>
 // x.delay(delay)` works.
 static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value function,
                           const Invocation *invocation, Value *value)
@@ -79,9 +79,13 @@ static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value functi
     }
     const bool is_named = callee->name && callee->kind != NODE_STRING;
     const Builtin *hidden = is_named ? builtin_find_reserved(callee->name) : NULL;
-    if (is_named && !hidden && !find_plugin_builtin(evaluator, callee->name, &hidden)) {
+    if (is_named && !hidden && !find_plugin_builtin(evaluator, callee, &hidden)) {
         return false;
     }
+    if (!hidden && callee->hidden) {
+        return apply(evaluator, evaluator->definitions[callee->hidden->index], invocation, value);
+    }
+    hidden = hidden || !is_named ? hidden : builtin_find(callee->name);
     if (hidden && hidden->parameters) {
         return apply(evaluator, (Value){&kind_function, .function = {.builtin = hidden}},
                      invocation, value);
@@ -99,7 +103,7 @@ static bool evaluate_link(Evaluator *evaluator, const Node *before, const Frame 
     const Node *link = before->next;
     const Value so_far = *value;
     if (link->kind == NODE_CALL) {
-        const Invocation invocation = {link->place, NULL, link->first, frame};
+        const Invocation invocation = {link->place, NULL, link->first, frame, NULL};
         return evaluate_call(evaluator, before, so_far, &invocation, value);
     }
     Value operand;
@@ -109,7 +113,7 @@ static bool evaluate_link(Evaluator *evaluator, const Node *before, const Frame 
     if (link->kind == NODE_OPERATOR) {
         return operate(evaluator, link, operand, value);
     }
-    const Invocation invocation = {link->place, &so_far, link->first->next, frame};
+    const Invocation invocation = {link->place, &so_far, link->first->next, frame, NULL};
     return evaluate_call(evaluator, link->first, operand, &invocation, value);
 }
 
@@ -123,11 +127,21 @@ static bool evaluate_chain(Evaluator *evaluator, const Node *first, const Frame 
     return done;
 }
 
-static bool evaluate_builtin(Evaluator *evaluator, const Node *node, Value *value)
+bool evaluate_builtin(Evaluator *evaluator, const Builtin *builtin, Place place, Value *value)
 {
-    const Invocation no_arguments = {.place = node->place};
-    *value = (Value){&kind_function, .function = {.builtin = node->builtin}};
-    return node->builtin->parameters || apply(evaluator, *value, &no_arguments, value);
+    const Invocation no_arguments = {.place = place};
+    *value = (Value){&kind_function, .function = {.builtin = builtin}};
+    return builtin->parameters || apply(evaluator, *value, &no_arguments, value);
+}
+
+static bool evaluate_definition(Evaluator *evaluator, const Node *node, Value *value)
+{
+    const Builtin *plugin = NULL;
+    if (node->yields && !find_plugin_builtin(evaluator, node, &plugin)) {
+        return false;
+    }
+    *value = evaluator->definitions[node->definition->index];
+    return !plugin || evaluate_builtin(evaluator, plugin, node->place, value);
 }
 
 static Value parameter_value(const Node *node, const Frame *frame)
@@ -164,10 +178,9 @@ static bool evaluate_node(Evaluator *evaluator, const Node *node, const Frame *f
         *value = parameter_value(node, frame);
         return true;
     case NODE_DEFINITION:
-        *value = evaluator->definitions[node->definition->index];
-        return true;
+        return evaluate_definition(evaluator, node, value);
     case NODE_BUILTIN:
-        return evaluate_builtin(evaluator, node, value);
+        return evaluate_builtin(evaluator, node->builtin, node->place, value);
     case NODE_FREE:
         return find_free(evaluator, node, value);
     default:

@@ -42,6 +42,7 @@ typedef struct {
     const Value *receiver; // The first argument, if it is already evaluated.
     const Node *nodes;     // The others...
     const Frame *frame;    // ...and where to evaluate them.
+    const Value *second;   // After `receiver`, if it is already evaluated too.
 } Invocation;
 
 // evaluate.c
@@ -54,6 +55,9 @@ bool settle_units(Evaluator *evaluator, unsigned units);
 // As evaluate(), but a bare word is a string if `type` has choices. `type` may be NULL.
 bool evaluate_as(Evaluator *evaluator, const Node *node, const Frame *frame, const Type *type,
                  Value *value);
+
+// A function as it is, or the value of a constant such as `input`.
+bool evaluate_builtin(Evaluator *evaluator, const Builtin *builtin, Place place, Value *value);
 
 // apply.c
 bool apply(Evaluator *evaluator, Value function, const Invocation *invocation, Value *result);
@@ -68,8 +72,8 @@ bool default_argument(const Call *call, const Parameter *parameter, Argument *ar
 
 // unknown.c
 bool find_free(Evaluator *evaluator, const Node *name, Value *value);
-bool find_plugin_builtin(Evaluator *evaluator, const char *name,
-                         const Builtin **function); // Or NULL.
+// What a name means among plugins, or NULL. Within the library, only the bundled ones count.
+bool find_plugin_builtin(Evaluator *evaluator, const Node *name, const Builtin **function);
 
 // call.c
 __attribute__((format(printf, 3, 4))) bool fail(const Evaluator *evaluator, Place place,

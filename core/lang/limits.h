@@ -13,6 +13,7 @@ enum {
     MEMORY_LIMIT_MIB = 256, // For values and tiles; media files are not counted.
     QUESTION_LIMIT = 2000,  // Calls of `file`, `head` and `tail`, which are slow.
     ECHO_LIMIT = 10000,     // Repeats of one echo.
+    RANGE_LIMIT = 1000000,  // Items of one range.
     EUCLID_STEP_LIMIT = 4096,
 };
 

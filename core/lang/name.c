@@ -3,6 +3,7 @@
 #include "core/lang/builtin.h"
 #include "core/lang/library.h"
 #include "core/lang/parser.h"
+#include "core/transform/reserved.h"
 
 #include <string.h>
 
@@ -29,7 +30,9 @@ static bool look_up(Parser *parser, Symbol *symbol)
         return true;
     }
     symbol->looked_up = true;
-    symbol->builtin = builtin_find_reserved(symbol->name);
+    // No plugin may change what the library means.
+    const bool in_library = parser->scope == parser->reading->library;
+    symbol->builtin = (in_library ? builtin_find : builtin_find_reserved)(symbol->name);
     return symbol->builtin || load_from_library(parser->reading, symbol);
 }
 
@@ -77,6 +80,8 @@ static bool resolve(Parser *parser, Symbol *symbol, Node *node)
     if (symbol->definition || symbol->library) {
         node->kind = NODE_DEFINITION;
         node->definition = symbol->definition ? symbol->definition : symbol->library;
+        node->yields = !symbol->definition && parser->scope != parser->reading->library &&
+                       !name_is_reserved(symbol->name);
         return note_name(parser, node);
     }
     if (symbol->builtin) {
@@ -88,6 +93,21 @@ static bool resolve(Parser *parser, Symbol *symbol, Node *node)
     return read_pitch(parser, node) || note_name(parser, node);
 }
 
+// So that `(x, rotate) => x.rotate(rotate)` works. See evaluate_call().
+static bool note_hidden(Parser *parser, Symbol *symbol, Node *node)
+{
+    const bool is_own = symbol->binding.depth > 0 || symbol->definition;
+    if (!is_own || parser->token.kind != '(' || parser->scope == parser->reading->library) {
+        return true;
+    }
+    if (!look_up(parser, symbol)) {
+        return false;
+    }
+    const bool hides = symbol->library && symbol->library->value->kind == NODE_FUNCTION;
+    node->hidden = hides ? symbol->library : NULL;
+    return !hides || note_name(parser, node);
+}
+
 Node *parse_name(Parser *parser)
 {
     Node *node = new_node(parser, NODE_FREE);
@@ -96,5 +116,5 @@ Node *parse_name(Parser *parser)
         return NULL;
     }
     advance(parser);
-    return node;
+    return note_hidden(parser, symbol, node) ? node : NULL;
 }

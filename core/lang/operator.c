@@ -1,5 +1,5 @@
 // The operators, on tiles, numbers and durations.
-#include "core/lang/evaluator.h"
+#include "core/lang/function_sum.h"
 
 static bool is_amount(const Kind *kind)
 {
@@ -67,6 +67,9 @@ bool operate(Evaluator *evaluator, const Node *link, Value right, Value *left)
     const char sign = link->sign;
     if (left->kind == &kind_tile && right.kind == &kind_tile && (sign == '+' || sign == '%')) {
         return combine(evaluator, link, right.tile, left);
+    }
+    if (left->kind == &kind_function && right.kind == &kind_function && sign == '+') {
+        return function_sum(evaluator, *left, right, left);
     }
     const Kind *kind = NULL;
     if (!arithmetic_kind(sign, *left, right, &kind)) {

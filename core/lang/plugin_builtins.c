@@ -3,6 +3,7 @@
 
 #include "core/lang/library.h"
 #include "core/transform/literal.h"
+#include "core/transform/reserved.h"
 
 #include <string.h>
 
@@ -109,14 +110,15 @@ static bool make_function(Arena *arena, const TuileTransform *transform, Builtin
 bool plugin_name_is_taken(const char *name)
 {
     Place place;
-    return builtin_find_reserved(name) || library_find(name, &place) || strcmp(name, "let") == 0;
+    return strcmp(name, "let") == 0 ||
+           (name_is_reserved(name) && (builtin_find(name) || library_find(name, &place)));
 }
 
 bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plugin_functions,
                      const Report *report)
 {
-    Builtin *functions = NULL;
-    size_t count = 0;
+    Builtin *functions[2] = {NULL, NULL};
+    size_t counts[2] = {0, 0};
     for (size_t i = 0; i < registry->count; i++) {
         const PluginLibrary *library = &registry->libraries[i];
         for (size_t j = 0; j < library->count; j++) {
@@ -127,13 +129,15 @@ bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plu
                                     "into the language; rename it",
                                     transform->name, library->path);
             }
-            functions = arena_grow(arena, functions, count, sizeof *functions);
-            if (!functions || !make_function(arena, transform, &functions[count++])) {
+            const bool yields = registry_find(registry, transform->name) != transform;
+            Builtin *list = functions[yields] =
+                arena_grow(arena, functions[yields], counts[yields], sizeof *list);
+            if (!list || !make_function(arena, transform, &list[counts[yields]++])) {
                 return report_no_memory(report);
             }
         }
     }
-    *plugin_functions = (PluginBuiltins){functions, count};
+    *plugin_functions = (PluginBuiltins){functions[0], counts[0], functions[1], counts[1]};
     return true;
 }
 

@@ -13,6 +13,8 @@ enum {
 typedef struct PluginBuiltins {
     const Builtin *functions; // In the order of the registry.
     size_t count;
+    const Builtin *yielded; // Bundled transforms whose names a plugin has taken.
+    size_t yielded_count;
 } PluginBuiltins;
 
 // Makes a function of each transform loaded so far. Fails if the language already has its name.
@@ -23,7 +25,7 @@ bool plugin_builtins(Arena *arena, const Registry *registry, PluginBuiltins *plu
 bool plugin_builtins_kept(Registry *registry, PluginBuiltins *plugin_functions,
                           const Report *report);
 
-// Whether a built-in or a part of the library is called this.
+// Whether the language keeps this name from plugins.
 bool plugin_name_is_taken(const char *name);
 
 // The transform behind a function, or NULL for any other function. A transform applies its own

@@ -212,6 +212,9 @@ static void mark_needed(Syntax *syntax)
             if (definition->names[j]->kind == NODE_DEFINITION) {
                 definition->names[j]->definition->needed = true;
             }
+            if (definition->names[j]->hidden) {
+                definition->names[j]->hidden->needed = true;
+            }
         }
     }
 }

@@ -49,12 +49,14 @@ struct Node {
     NodeKind kind;
     bool is_called; // A name with brackets after it.
     bool is_alone;  // A name that is a whole argument, or a whole item of a list.
+    bool yields;    // A name of the library, unless a plugin has it.
     char sign;
     Place place;
     Node *first;
     Node *next;
     const char *name;
-    const char *label; // `label: node`, among arguments.
+    const char *label;  // `label: node`, among arguments.
+    Definition *hidden; // The library's function of this name, where the user's own is called.
     union {
         Duration literal;
         Place string; // Of its first character; `name` holds them all.

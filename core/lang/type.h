@@ -8,7 +8,7 @@ typedef enum { SIGN_ANY, SIGN_POSITIVE, SIGN_NOT_NEGATIVE, SIGN_NOT_ZERO } Sign;
 
 typedef struct Type Type;
 struct Type {
-    const Kind *kind;
+    const Kind *kind; // NULL accepts anything.
     const char *what; // For messages, where it says more than the kind's name: "a pitch".
     const char *mend; // What to try when a value of that kind is refused, or NULL.
 

@@ -1,5 +1,6 @@
 // Names that the parser could not resolve: the transforms of plugins, and typos.
 #include "core/lang/evaluator.h"
+#include "core/lang/library.h"
 #include "core/lang/scope.h"
 #include "core/lang/words.h"
 
@@ -76,28 +77,39 @@ static bool fail_unknown(const Evaluator *evaluator, const Node *node)
                                   : "define it with let, or put it in quotes if it is a string");
 }
 
-bool find_plugin_builtin(Evaluator *evaluator, const char *name, const Builtin **function)
+static const Builtin *find_among(const Builtin *functions, size_t count, const char *name)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(functions[i].name, name) == 0) {
+            return &functions[i];
+        }
+    }
+    return NULL;
+}
+
+bool find_plugin_builtin(Evaluator *evaluator, const Node *name, const Builtin **function)
 {
     Registry *registry = evaluator->world->plugins;
-    PluginBuiltins *plugin_functions = &evaluator->plugin_functions;
-    if (registry && plugin_functions->count == 0 &&
+    PluginBuiltins *all = &evaluator->plugin_functions;
+    if (registry && all->count == 0 &&
         !(registry_search(registry, evaluator->report) &&
-          plugin_builtins_kept(registry, plugin_functions, evaluator->report))) {
+          plugin_builtins_kept(registry, all, evaluator->report))) {
         return false;
     }
-    *function = NULL;
-    for (size_t i = 0; i < plugin_functions->count && !*function; i++) {
-        *function = strcmp(plugin_functions->functions[i].name, name) == 0
-                        ? &plugin_functions->functions[i]
-                        : NULL;
-    }
-    *function = *function ? *function : builtin_find(name);
+    *function = name->place.text == &library_text
+                    ? find_among(all->yielded, all->yielded_count, name->name)
+                    : NULL;
+    *function = *function ? *function : find_among(all->functions, all->count, name->name);
     return true;
 }
 
 bool find_free(Evaluator *evaluator, const Node *name, Value *value)
 {
-    *value = (Value){.kind = &kind_function};
-    return find_plugin_builtin(evaluator, name->name, &value->function.builtin) &&
-           (value->function.builtin || fail_unknown(evaluator, name));
+    const Builtin *found = NULL;
+    if (!find_plugin_builtin(evaluator, name, &found)) {
+        return false;
+    }
+    found = found ? found : builtin_find(name->name);
+    return found ? evaluate_builtin(evaluator, found, name->place, value)
+                 : fail_unknown(evaluator, name);
 }

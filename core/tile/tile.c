@@ -156,9 +156,9 @@ const Tile *tile_portion(Arena *arena, const Tile *x, Ratio hop, Ratio size)
     return portion_of(arena, x, hop, size, false);
 }
 
-const Tile *tile_bars(Arena *arena, const Tile *x, Ratio size)
+const Tile *tile_bars(Arena *arena, const Tile *x, Ratio hop, Ratio size)
 {
-    return portion_of(arena, x, size, size, true);
+    return portion_of(arena, x, hop, size, true);
 }
 
 const Tile *tile_loose_portion(const Tile *x)

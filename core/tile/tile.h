@@ -171,7 +171,7 @@ const Tile *tile_repeat(Arena *arena, const Tile *x, int64_t count); // x has a 
 // x.drop(i * hop).take(size) for every i at once. It is only of use inside the `body` of
 // tile_each(), which gives i its values. `hop` is not negative.
 const Tile *tile_portion(Arena *arena, const Tile *x, Ratio hop, Ratio size);
-const Tile *tile_bars(Arena *arena, const Tile *x, Ratio size); // The same, for whole bars.
+const Tile *tile_bars(Arena *arena, const Tile *x, Ratio hop, Ratio size); // For whole bars.
 
 // The innermost portion down the left side of `x` that no repeat within `x` names, or NULL.
 const Tile *tile_loose_portion(const Tile *x);

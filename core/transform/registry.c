@@ -1,5 +1,7 @@
 #include "core/transform/registry.h"
 
+#include "core/transform/reserved.h"
+
 #include <string.h>
 
 // The bundled plugins' `tuile_plugin`, under the name that it has when it is linked in.
@@ -15,13 +17,36 @@ static const TuileTransform *find_in(const PluginLibrary *library, size_t count,
     return NULL;
 }
 
-const TuileTransform *registry_find(const Registry *registry, const char *name)
+static bool is_bundled(const PluginLibrary *library)
+{
+    return strcmp(library->name, bundled_library.name) == 0;
+}
+
+static bool yields(const PluginLibrary *library, const char *name)
+{
+    return is_bundled(library) && !name_is_reserved(name);
+}
+
+static const TuileTransform *find(const Registry *registry, const char *name, bool yielding)
 {
     const TuileTransform *found = NULL;
     for (size_t i = 0; i < registry->count && !found; i++) {
-        found = find_in(&registry->libraries[i], registry->libraries[i].count, name);
+        const PluginLibrary *library = &registry->libraries[i];
+        found = find_in(library, library->count, name);
+        found = found && yields(library, name) == yielding ? found : NULL;
     }
     return found;
+}
+
+const TuileTransform *registry_find(const Registry *registry, const char *name)
+{
+    const TuileTransform *found = find(registry, name, false);
+    return found ? found : find(registry, name, true);
+}
+
+bool registry_has_taken(const Registry *registry, const char *name)
+{
+    return find(registry, name, false) != NULL;
 }
 
 static bool check_names(const Registry *registry, const PluginLibrary *library,
@@ -32,7 +57,9 @@ static bool check_names(const Registry *registry, const PluginLibrary *library,
         const PluginLibrary *other = find_in(library, i, name) ? library : NULL;
         for (size_t j = 0; j < registry->count && !other; j++) {
             const PluginLibrary *each = &registry->libraries[j];
-            other = find_in(each, each->count, name) ? each : NULL;
+            other = find_in(each, each->count, name) && yields(each, name) == yields(library, name)
+                        ? each
+                        : NULL;
         }
         if (other) {
             return report_error(report, NOWHERE,
@@ -81,7 +108,7 @@ bool registry_add(Registry *registry, const TuileLibrary *entry, PluginLibrary l
 static bool add_bundled(Registry *registry, const Report *report)
 {
     for (size_t i = 0; i < registry->count; i++) {
-        if (strcmp(registry->libraries[i].name, bundled_library.name) == 0) {
+        if (is_bundled(&registry->libraries[i])) {
             return true;
         }
     }

@@ -27,8 +27,11 @@ bool registry_add(Registry *registry, const TuileLibrary *entry, PluginLibrary l
 // Adds what `find_more` finds and the bundled plugins, once. After a failure it tries again.
 bool registry_search(Registry *registry, const Report *report);
 
-// NULL if no library that is loaded has it.
+// NULL if no library that is loaded has it. A bundled transform yields, as reserved.h says.
 const TuileTransform *registry_find(const Registry *registry, const char *name);
+
+// Whether another plugin with this name would clash with one that is loaded.
+bool registry_has_taken(const Registry *registry, const char *name);
 
 void registry_free(Registry *registry);
 

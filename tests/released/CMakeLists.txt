@@ -7,6 +7,6 @@ foreach(kind shared static)
   add_dependencies(test_tools embedder_${kind})
 endforeach()
 
-foreach(name calls library sound stored)
+foreach(name calls library sound stored words)
   tuile_script_test(released_${name})
 endforeach()

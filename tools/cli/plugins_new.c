@@ -68,7 +68,7 @@ static bool is_free(Registry *registry, const char *name)
     if (!registry_search(registry, &terminal)) {
         return false;
     }
-    return !(plugin_name_is_taken(name) || registry_find(registry, name)) ||
+    return !(plugin_name_is_taken(name) || registry_has_taken(registry, name)) ||
            report_error(&terminal, NOWHERE, "there is already a function %s: choose another name",
                         name);
 }

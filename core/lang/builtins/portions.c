@@ -1,4 +1,5 @@
 // Taking a tile apart, and putting the portions back.
+#include "core/lang/builtins/shapes.h"
 #include "core/lang/builtins/sound.h"
 
 // Calls a function on a portion, which may be NULL or have overflowed.
@@ -15,20 +16,49 @@ static bool transform(Call *call, const Argument *function, const Tile **portion
 
 static const Type a_size = {&kind_duration, .counts_bars = true, .sign = SIGN_POSITIVE};
 
-// The function is called only once, on a portion whose window moves with each pass.
-static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars)
+static const Type some_functions = {&kind_list, .items = &a_function};
+static const Type a_function_or_turns = {&kind_function, .other = &some_functions};
+
+// A function is called only once, on a portion whose window moves with each pass. Those of a list
+// each take every nth portion, and the one at `first` begins.
+static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars, size_t first)
 {
-    const Tile *portion =
-        by_bars ? tile_bars(call->arena, x, d) : tile_portion(call->arena, x, d, d);
-    const Tile *body = portion;
-    return transform(call, &call->arguments[2], &body) &&
-           give_tile(call, tile_each(call->arena, portion, body, d, x->dur));
+    Arena *arena = call->arena;
+    const Argument *given = &call->arguments[2];
+    const bool is_list = given->value.kind == &kind_list;
+    const size_t turns = is_list ? given->value.list.count : 1;
+    if (turns == 0) {
+        return call_fail(call, given->place,
+                         "every needs a function in this list: write one as x => x.transpose(7)");
+    }
+    const Ratio hop = ratio_mul(d, ratio_int((int64_t)turns));
+    const Tile *all = NULL;
+    for (size_t turn = 0; turn < turns; turn++) {
+        const Argument function = {is_list ? given->value.list.items[(first + turn) % turns]
+                                           : given->value,
+                                   given->place, true};
+        const Ratio start = ratio_mul(d, ratio_int((int64_t)turn));
+        const Tile *from = turn > 0 ? shifted(arena, x, ratio_neg(start)) : x;
+        const Tile *portion = (by_bars ? tile_bars : tile_portion)(arena, from, hop, d);
+        const Tile *body = portion;
+        if (!transform(call, &function, &body)) {
+            return false;
+        }
+        const Tile *each = tile_each(arena, portion, body, hop, ratio_sub(x->dur, start));
+        if (!give_tile(call,
+                       all ? tile_then(arena, tile_lasting(arena, all, start), each) : each)) {
+            return false;
+        }
+        all = call->result.tile;
+    }
+    return true;
 }
 
 // Portions of one length, from `start` on.
 typedef struct {
     Ratio start;
     Ratio size;
+    size_t before; // How many portions come before them.
 } BarRun;
 
 // A map does not last through a call of the program's function, so these are listed first.
@@ -51,7 +81,7 @@ static bool list_runs(Call *call, const SongMap *song_map, int64_t bars, BarRun 
         if (!(*runs = arena_grow(call->arena, *runs, *count, sizeof **runs))) {
             return call_no_memory(call);
         }
-        (*runs)[(*count)++] = (BarRun){start, size};
+        (*runs)[(*count)++] = (BarRun){start, size, (size_t)(bar / bars)};
     }
     return true;
 }
@@ -69,14 +99,14 @@ static bool run_every(Call *call)
         return false;
     }
     if (count == 0) {
-        return give_each(call, x, number_at(call, 1), false);
+        return give_each(call, x, number_at(call, 1), false, 0);
     }
     const Tile *all = NULL;
     for (size_t i = 0; i < count; i++) {
         const Ratio start = runs[i].start;
         const Tile *part = i > 0 ? tile_drop(arena, x, start) : x;
         part = i + 1 < count ? tile_take(arena, part, ratio_sub(runs[i + 1].start, start)) : part;
-        if (!give_tile(call, part) || !give_each(call, part, runs[i].size, true) ||
+        if (!give_tile(call, part) || !give_each(call, part, runs[i].size, true, runs[i].before) ||
             !give_tile(call, all ? tile_then(arena, all, call->result.tile) : call->result.tile)) {
             return false;
         }
@@ -157,8 +187,9 @@ static bool run_tail(Call *call)
 #define X NEEDS("x", a_tile)
 
 static const Builtin builtins[] = {
-    BUILTIN("every", run_every, PARAMETERS(X, NEEDS("d", a_size), NEEDS("f", a_function)),
-            "Cuts `x` into portions of length `d`, and puts `f` of each in its place.",
+    BUILTIN("every", run_every, PARAMETERS(X, NEEDS("d", a_size), NEEDS("f", a_function_or_turns)),
+            "Cuts `x` into portions of length `d`, and puts `f` of each in its place. The "
+            "functions of a list take turns.",
             "input.every(1bar, x => x.reverse().delay(1bar))"),
     BUILTIN("sections", run_sections, PARAMETERS(X, MANY("d", a_size), MANY("f", a_function)),
             "As `every`, with a length and a function for each portion; it lasts their sum.",

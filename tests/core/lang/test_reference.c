@@ -54,9 +54,9 @@ static void the_manual_has_each_topic_as_declared(void **state)
 static void the_manual_states_the_limits(void **state)
 {
     (void)state;
-    static const int limits[] = {NESTING_LIMIT,    TERM_LIMIT, PARAMETER_LIMIT,  USED_FILE_LIMIT,
-                                 DEPTH_LIMIT,      STEP_LIMIT, ECHO_LIMIT,       QUESTION_LIMIT,
-                                 MEMORY_LIMIT_MIB, NAME_LIMIT, EUCLID_STEP_LIMIT};
+    static const int limits[] = {NESTING_LIMIT,    TERM_LIMIT, PARAMETER_LIMIT,   USED_FILE_LIMIT,
+                                 DEPTH_LIMIT,      STEP_LIMIT, ECHO_LIMIT,        QUESTION_LIMIT,
+                                 MEMORY_LIMIT_MIB, NAME_LIMIT, EUCLID_STEP_LIMIT, RANGE_LIMIT};
     Arena arena = {0};
     const char *page = load(&arena, PROJECT_ROOT "/docs/limits.md");
     for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
@@ -95,7 +95,7 @@ static void every_example_evaluates(void **state)
         assert_non_null(strstr(entry->example, entry->name));
         assert_ptr_equal(builtin_find(entry->name), entry->builtin);
         // Those for songs need files and a renderer: song_functions.sh plays them.
-        if (!entry->builtin || builtin_find_reserved(entry->name)) {
+        if (strcmp(entry->topic, "Songs") != 0) {
             assert_evaluates(entry->example);
         }
     }
