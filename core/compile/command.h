@@ -153,6 +153,7 @@ struct StagePlan {
     // A bit for each repeat outside it whose portion it reads. With any, each pass has an instance
     // of its own.
     uint32_t follows;
+    bool is_followed;                      // Another stage goes on from its last pass.
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     size_t readers;                        // Commands that read it.

@@ -119,6 +119,7 @@ void stage_follow(StagePlan *plan, const Surround *surround)
             const Ratio hop = surround->repeats[i]->repeat.portion->hop;
             plan->cued &= surround->repeats[i]->repeat.cues != NULL;
             plan->last_pass[i] = surround->last_pass[i];
+            plan->is_followed |= surround->repeats[i]->repeat.is_followed;
             plan->hops[i] = (int64_t)wide_min((Wide)hop.num * FINE_TICKS / hop.den, INT64_MAX);
         }
     }

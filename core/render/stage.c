@@ -203,7 +203,7 @@ bool stage_run_through(StageRun *run, int64_t until)
 
 static bool is_last_pass(const StagePlan *plan, const Passes *passes)
 {
-    bool last = plan->follows != 0 && !plan->cued;
+    bool last = plan->follows != 0 && !plan->cued && !plan->is_followed;
     for (int i = 0; last && i < REPEAT_DEPTH_LIMIT; i++) {
         last = !(plan->follows >> i & 1) || (passes ? passes->of[i] : 0) >= plan->last_pass[i];
     }

@@ -185,6 +185,16 @@ const Tile *tile_each(Arena *arena, const Tile *portion, const Tile *body, Ratio
                 (Tile){TILE_REPEAT, dur, body, .repeat = {step, count, .portion = portion->inner}});
 }
 
+const Tile *tile_followed(Arena *arena, const Tile *each)
+{
+    if (!each) {
+        return NULL;
+    }
+    Tile copy = *each;
+    copy.repeat.is_followed = true;
+    return make(arena, copy);
+}
+
 const Tile *tile_from_cue(Arena *arena, const Tile *x)
 {
     return tile_portion(arena, x, ratio(1, FINE_TICKS), RATIO_ENDLESS);
@@ -198,7 +208,7 @@ const Tile *tile_on_cue(Arena *arena, const Tile *portion, const Tile *body, con
     }
     const Tile *moved = portion->inner;
     return make(arena, (Tile){TILE_REPEAT, moved->dur, body,
-                              .repeat = {moved->hop, REPEAT_ENDLESS, moved, cues, scene}});
+                              .repeat = {moved->hop, REPEAT_ENDLESS, moved, cues, scene, false}});
 }
 
 const Tile *tile_transpose(Arena *arena, const Tile *x, int32_t by, Drums drums)

@@ -119,6 +119,7 @@ struct Tile {
             const Tile *portion;
             const Switch *cues; // If set, the only passes are those at which `scene` starts.
             uint8_t scene;
+            bool is_followed; // Another repeat reads on from where its last pass stops.
         } repeat;
         Ratio hop;
         struct {
@@ -179,6 +180,9 @@ const Tile *tile_loose_portion(const Tile *x);
 // Pass i of `body` has its Pre at i * step, with step > 0. What does not come from the portion
 // is played in the passes that begin before `dur`.
 const Tile *tile_each(Arena *arena, const Tile *portion, const Tile *body, Ratio step, Ratio dur);
+
+// What tile_each() gave, as one of several that take turns, where another has the last turn.
+const Tile *tile_followed(Arena *arena, const Tile *each);
 
 // x.drop(t) for every time t at which a cue may come; and `body`, which is made of that portion,
 // with its Pre at each t at which `scene` starts.

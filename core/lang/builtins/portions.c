@@ -32,6 +32,9 @@ static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars, size_t f
                          "every needs a function in this list: write one as x => x.transpose(7)");
     }
     const Ratio hop = ratio_mul(d, ratio_int((int64_t)turns));
+    const Ratio portions = ratio_div(x->dur, d);
+    const int64_t last =
+        ratio_is_finite(portions) ? (ratio_ceil(portions) - 1) % (int64_t)turns : -1;
     const Tile *all = NULL;
     for (size_t turn = 0; turn < turns; turn++) {
         const Argument function = {is_list ? given->value.list.items[(first + turn) % turns]
@@ -45,6 +48,7 @@ static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars, size_t f
             return false;
         }
         const Tile *each = tile_each(arena, portion, body, hop, ratio_sub(x->dur, start));
+        each = turns > 1 && (int64_t)turn != last ? tile_followed(arena, each) : each;
         if (!give_tile(call,
                        all ? tile_then(arena, tile_lasting(arena, all, start), each) : each)) {
             return false;
