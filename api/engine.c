@@ -176,6 +176,22 @@ static bool set_panic(const TuileEngine *engine, Cue cue, EngineOptions *options
     return true;
 }
 
+static bool set_clock_ratios(const TuileEngine *engine, EngineOptions *options)
+{
+    const TuileClockRatio *ratios = engine->options.clock_ratios;
+    for (size_t i = 0; ratios && i < options->outputs; i++) {
+        const TuileClockRatio given = ratios[i];
+        if (!given.beats != !given.per || given.beats > TUILE_CLOCK_RATIO_LIMIT ||
+            given.per > TUILE_CLOCK_RATIO_LIMIT) {
+            return report_error(&engine->notifier.report, NOWHERE,
+                                "a clock's ratio needs two numbers from 1 to %d, not %d/%d",
+                                TUILE_CLOCK_RATIO_LIMIT, given.beats, given.per);
+        }
+        options->clock_ratios[i] = (Ratio){given.beats, given.per};
+    }
+    return true;
+}
+
 static Duration length_of(const Tuile *tuile)
 {
     const Program *program = tuile->program;
@@ -202,7 +218,7 @@ static bool open_engine(TuileEngine *engine, const Tuile *tuile)
         .clock_outputs = given->clock_outputs,
         .merge_window = MERGE_WINDOW,
         .host = api_engine_host(engine)};
-    return set_panic(engine, tuile->panic, &options) &&
+    return set_panic(engine, tuile->panic, &options) && set_clock_ratios(engine, &options) &&
            (engine->engine = engine_new(&options, &engine->notifier.report));
 }
 

@@ -190,6 +190,7 @@ const TuileHelp *tuile_help(Tuile *tuile, size_t index);
 
 #define TUILE_NO_DEADLINE INT64_MAX
 #define TUILE_FINISHED INT64_MIN
+#define TUILE_CLOCK_RATIO_LIMIT 96
 
 // One whole message, status byte first.
 typedef struct {
@@ -214,6 +215,13 @@ typedef enum {
     TUILE_SYNC_TRANSPORT, // It follows a TuileTransport, and is stopped until one rolls.
 } TuileSync;
 
+// An output's clock counts `beats` while the engine counts `per`. Each is from 1 to
+// TUILE_CLOCK_RATIO_LIMIT, or both are 0.
+typedef struct {
+    uint8_t beats;
+    uint8_t per;
+} TuileClockRatio;
+
 typedef struct {
     size_t size;
     void *context;          // For all the callbacks. Any of them may be NULL.
@@ -229,6 +237,7 @@ typedef struct {
     uint64_t clock_outputs; // A bit for each output that is sent the engine's own MIDI clock.
     bool ends_with_program; // Else it waits for another.
     bool ends_at_length;    // At the first program's option "length", if it has one.
+    const TuileClockRatio *clock_ratios; // One for each output, or NULL.
 } TuileEngineOptions;
 
 // [main] The program must be compiled with "live" and no file. The engine takes its inputs, its

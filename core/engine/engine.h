@@ -48,7 +48,8 @@ typedef struct {
     Duration length;        // After which it finishes, in beats or seconds. Zeroed for none.
     bool stays;             // It waits for another program when one has ended.
     uint64_t clock_outputs; // A bit for each output that is sent our own clock.
-    Cue panic;              // Its status is 0 for none. Its input is told by the next field.
+    Ratio clock_ratios[PORT_LIMIT]; // Of each one's tempo to ours. Zeroed for 1.
+    Cue panic; // Its status is 0 for none. Its input is told by the next field.
     uint64_t panic_inputs;
     int64_t merge_window; // Among instances; see MixerOptions.
     bool side_by_side;    // It takes engine_join(), and no offers.

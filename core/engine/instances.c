@@ -69,7 +69,7 @@ void instances_remove(Engine *engine, ProgramInstance *instance)
 
 int64_t instances_deadline(const Engine *engine)
 {
-    int64_t due = transport_next_pulse(engine);
+    int64_t due = clock_out_next_pulse(engine);
     FOR_EACH_INSTANCE (engine, instance) {
         due = time_min(due, program_instance_deadline(instance));
     }
@@ -78,7 +78,7 @@ int64_t instances_deadline(const Engine *engine)
 
 static void step(Engine *engine)
 {
-    transport_send_pulses(engine);
+    clock_out_send_pulses(engine);
     FOR_EACH_INSTANCE (engine, instance) {
         Timeline *line = instance->timeline;
         line->played = time_max(time_max(line->played, line->heard),

@@ -63,7 +63,9 @@ struct Engine {
     Master master;
     Transport transport; // As last seen,
     bool has_position;   // and whether the song is known to stand at its position.
-    int64_t next_pulse;  // The tick of our own clock's.
+
+    int64_t pulse_origin;            // The tick from which the clock that we send counts,
+    int64_t next_pulses[PORT_LIMIT]; // and the number of each output's next pulse.
 
     uint8_t panic_values[MIDI_CHANNELS]; // The last of its cue, if that is a controller.
 
@@ -146,8 +148,6 @@ void transport_roll(Engine *engine, Ratio rate);
 void transport_halt(Engine *engine);
 void transport_seek(Engine *engine, int64_t beat_tick, int64_t second_tick);
 void transport_set_rate(Engine *engine, Ratio rate);
-int64_t transport_next_pulse(const Engine *engine);
-void transport_send_pulses(Engine *engine);
 
 // The tick of the latest bar line on a timeline, for bars of `bar` in its base.
 int64_t transport_bar_line(const Engine *engine, const Timeline *line, Ratio bar, int64_t tick);
@@ -157,5 +157,12 @@ int64_t transport_bar_line(const Engine *engine, const Timeline *line, Ratio bar
 void sync_hear_clock(Engine *engine, const MidiEvent *event);
 void sync_lose_clock(Engine *engine);
 void sync_follow_transport(Engine *engine, const Transport *transport);
+
+// In clock_out.c.
+
+void clock_out_start(Engine *engine, bool moved);
+void clock_out_stop(Engine *engine);
+int64_t clock_out_next_pulse(const Engine *engine);
+void clock_out_send_pulses(Engine *engine);
 
 #endif

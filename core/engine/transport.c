@@ -6,46 +6,6 @@
 
 #include <math.h>
 
-enum { SONG_POSITION_LIMIT = 0x3FFF };
-
-static void announce(Engine *engine, int64_t time, uint8_t status, int64_t value)
-{
-    instances_send(
-        engine, engine->options.clock_outputs,
-        (MidiEvent){time, .status = status, .data1 = value & 0x7F, .data2 = value >> 7 & 0x7F});
-}
-
-int64_t transport_next_pulse(const Engine *engine)
-{
-    return engine->options.clock_outputs && engine->state == TRANSPORT_ROLLING
-               ? clock_time(&engine->beats.clock, engine->next_pulse)
-               : TIME_FAR;
-}
-
-void transport_send_pulses(Engine *engine)
-{
-    for (int64_t due = 0; (due = transport_next_pulse(engine)) <= engine->now;
-         engine->next_pulse += PULSE) {
-        announce(engine, due, MIDI_CLOCK, 0);
-    }
-}
-
-// Others can join only at a sixteenth note, so after a seek our clock waits for the next.
-static void announce_start(Engine *engine, bool moved)
-{
-    const int64_t sixteenth = PULSE * PULSES_A_SIXTEENTH;
-    const int64_t position = clock_tick(&engine->beats.clock, engine->now) - engine->beats.song;
-    const int64_t sixteenths = (time_max(position, 0) + sixteenth - 1) / sixteenth;
-    if (moved) {
-        engine->next_pulse = engine->beats.song + sixteenths * sixteenth;
-    }
-    if (moved && sixteenths > 0) {
-        announce(engine, engine->now, MIDI_SONG_POSITION,
-                 time_min(sixteenths, SONG_POSITION_LIMIT));
-    }
-    announce(engine, engine->now, moved && sixteenths == 0 ? MIDI_START : MIDI_CONTINUE, 0);
-}
-
 void transport_set_rate(Engine *engine, Ratio rate)
 {
     if (!ratio_equal(rate, engine->beats.clock.rate)) {
@@ -70,7 +30,7 @@ void transport_roll(Engine *engine, Ratio rate)
 {
     forget_stopped_notes(engine);
     if (engine->state != TRANSPORT_ROLLING || engine->must_restart) {
-        announce_start(engine, engine->must_restart || engine->state == TRANSPORT_WAITING);
+        clock_out_start(engine, engine->must_restart || engine->state == TRANSPORT_WAITING);
     }
     engine->state = TRANSPORT_ROLLING;
     clock_set_rate(&engine->seconds.clock, engine->now, rate_at_bpm(ratio_int(60)));
@@ -86,7 +46,7 @@ void transport_halt(Engine *engine)
     clock_set_rate(&engine->beats.clock, engine->now, RATIO_ZERO);
     clock_set_rate(&engine->seconds.clock, engine->now, RATIO_ZERO);
     engine->state = TRANSPORT_STOPPED;
-    announce(engine, engine->now, MIDI_STOP, 0);
+    clock_out_stop(engine);
 }
 
 // The timeline first makes up the ticks that input has taken.

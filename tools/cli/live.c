@@ -1,4 +1,5 @@
 // `tuile live`: a program between ports. This file reads the options; live/session.c plays.
+#include "base/ratio.h"
 #include "tools/cli/live/session.h"
 #include "tools/cli/live/sound.h"
 
@@ -42,17 +43,46 @@ static int read_timing(const Arguments *arguments, TuileEngineOptions *options)
     return status;
 }
 
+static int send_clock(Session *session, const char *option, const char *name, TuileClockRatio ratio)
+{
+    const int port = port_options_find(&session->ports, PORT_OUTPUT, name);
+    if (port < 0) {
+        return wrong_call("live", "--%s names no output: add -o %s=PORT", option, name);
+    }
+    session->options.clock_outputs |= (uint64_t)1 << port;
+    session->clock_ratios[port] = ratio;
+    return EXIT_DONE;
+}
+
+static int read_clock_ratio(Session *session, const char *given)
+{
+    char name[BINDING_NAME_SIZE];
+    const char *text = split_binding(given, name);
+    Ratio ratio = RATIO_ZERO;
+    if (!*name || ratio_parse(text, strlen(text), &ratio) != strlen(text) || ratio.num < 1 ||
+        ratio.den < 1 || ratio.num > TUILE_CLOCK_RATIO_LIMIT ||
+        ratio.den > TUILE_CLOCK_RATIO_LIMIT) {
+        return wrong_call("live",
+                          "--clock-ratio needs an output and a ratio of numbers from 1 to %d, as "
+                          "in drums=2/3, not \"%s\"",
+                          TUILE_CLOCK_RATIO_LIMIT, given);
+    }
+    return send_clock(session, "clock-ratio", name,
+                      (TuileClockRatio){(uint8_t)ratio.num, (uint8_t)ratio.den});
+}
+
 static int read_clock_outputs(Session *session)
 {
-    const char *name = NULL;
-    for (size_t i = 0; (name = argument(session->arguments, "send-clock", i)); i++) {
-        const int port = port_options_find(&session->ports, PORT_OUTPUT, name);
-        if (port < 0) {
-            return wrong_call("live", "--send-clock names no output: add -o %s=PORT", name);
-        }
-        session->options.clock_outputs |= (uint64_t)1 << port;
+    int status = EXIT_DONE;
+    const char *given = NULL;
+    for (size_t i = 0; !status && (given = argument(session->arguments, "send-clock", i)); i++) {
+        status = send_clock(session, "send-clock", given, (TuileClockRatio){1, 1});
     }
-    return EXIT_DONE;
+    for (size_t i = 0; !status && (given = argument(session->arguments, "clock-ratio", i)); i++) {
+        status = read_clock_ratio(session, given);
+    }
+    session->options.clock_ratios = session->clock_ratios;
+    return status;
 }
 
 // Most often such a name is misspelt.
@@ -112,6 +142,7 @@ static int run(int argc, char **argv)
                                      {"length", 0, OPTION_VALUE},
                                      {"sync", 0, OPTION_VALUE},
                                      {"send-clock", 0, OPTION_VALUES},
+                                     {"clock-ratio", 0, OPTION_VALUES},
                                      {"audio", 0, OPTION_FLAG},
                                      {"channels", 0, OPTION_VALUE},
                                      {"soundfont", 0, OPTION_VALUE},
@@ -136,6 +167,7 @@ const Subcommand live_subcommand = {
              "  --length D       Stop there, as in 8bars or 30s\n"
              "  --sync SOURCE    Take the tempo from MIDI clock or from JACK's transport\n"
              "  --send-clock NAME  Send MIDI clock to that output\n"
+             "  --clock-ratio NAME=N/D  The same, at that ratio of the tempo\n"
              "  --audio          Play sound, on JACK's audio ports\n"
              "  --channels N     Of that sound, if not 2\n"
              "  --soundfont FILE  Play the notes through it, with --audio\n"

@@ -94,8 +94,8 @@ void host_begin(Host *host, const char *text, HostOptions options)
         program,
         &(TuileEngineOptions){sizeof(TuileEngineOptions), host, on_notice, on_send, on_heard,
                               on_tempo, on_wake, options.start, options.sync, HOST_OUTPUTS, routes,
-                              options.clock_outputs, .ends_with_program = !options.stays,
-                              .ends_at_length = true});
+                              options.clock_outputs, .clock_ratios = options.clock_ratios,
+                              .ends_with_program = !options.stays, .ends_at_length = true});
     tuile_program_free(program);
     assert_non_null(host->engine);
     assert_true(real_time_faults() > before); // So the count does work.

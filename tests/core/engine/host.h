@@ -33,6 +33,7 @@ typedef struct {
     const char *panic;
     bool stays;
     uint64_t clock_outputs;
+    const TuileClockRatio *clock_ratios;
 } HostOptions;
 
 typedef struct {

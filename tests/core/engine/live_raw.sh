@@ -56,6 +56,8 @@ check_endings() {
     piped "C001" "" -e 'waltz.loop()' --start first-note
     piped "" "FA $(printf 'F8%.0s' {1..24}) FC" -e 'waltz.loop().delay(9beats)' \
         --bpm 600 --length 1beat --send-clock out
+    piped "" "FA $(printf 'F8%.0s' {1..16}) FC" -e 'waltz.loop().delay(9beats)' \
+        --bpm 600 --length 1beat --clock-ratio out=2/3
     piped "907F40" "" -e 'input.transpose(12)'
     contains err "1 note was dropped"
     piped "" "" -e 'input.compress(2)'
@@ -111,6 +113,10 @@ check_refusals() {
     refused 2 "only JACK has a transport" thru.tuile --sync transport
     refused 2 "--bpm needs" thru.tuile --bpm 0
     refused 2 "add -o drums=PORT" thru.tuile --send-clock drums
+    refused 2 "add -o drums=PORT" thru.tuile --clock-ratio drums=2
+    for ratio in 2/3 out= out=0 out=1/0 out=-1 out=97 out=1/97 out=2:3; do
+        refused 2 "as in drums=2/3, not \"$ratio\"" thru.tuile --clock-ratio $ratio
+    done
     refused 2 "--panic needs a cue" thru.tuile --panic c4
     refused 2 "add -i feet=PORT" thru.tuile --panic 'pedal(port: "feet")'
     refused 1 "cannot record to no/take.mid" thru.tuile --record no/take.mid

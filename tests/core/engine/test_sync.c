@@ -246,6 +246,38 @@ static void it_follows_a_transport_and_passes_it_on_as_clock(void **state)
     host_end(&host);
 }
 
+static void each_output_has_its_clock_at_its_own_ratio(void **state)
+{
+    (void)state;
+    static const TuileClockRatio ratios[] = {{2, 3}, {7, 5}};
+    Host host;
+    host_begin(&host, "input",
+               (HostOptions){.length = "1200beats", .clock_outputs = 3, .clock_ratios = ratios});
+    host_wait(&host, 3600 * SECONDS);
+    int64_t pulses[2] = {0, 0};
+    for (const MidiEvent *sent = host.sent; sent < host.sent + host.count; sent++) {
+        const TuileClockRatio ratio = ratios[sent->port];
+        if (sent->status == MIDI_CLOCK) {
+            const int64_t due = pulses[sent->port]++ * 500 * MS * ratio.per / 24 / ratio.beats;
+            assert_in_range(sent->time, due, due + MS / 1000);
+        }
+    }
+    assert_int_equal(pulses[0], 800 * 24);
+    assert_int_equal(pulses[1], 1680 * 24);
+    assert_sent(&host, "0 FA 1:FA, 600000 FC 1:FC");
+    host_end(&host);
+
+    // Our sixth beat is the one's sixteenth 16, and comes before the other's sixteenth 34.
+    host_begin(
+        &host, "input",
+        (HostOptions){.sync = TUILE_SYNC_TRANSPORT, .clock_outputs = 3, .clock_ratios = ratios});
+    roll(&host, 0, 6000 * MS, 8, 60);
+    assert_sent(&host, "0 F21000 FB 1:F22200 1:FB");
+    assert_int_equal(host.count, 4 + 2);
+    assert_int_equal(host.sent[5].time, 62500000);
+    host_end(&host);
+}
+
 static void a_transport_whose_beats_creep_is_kept_up_with(void **state)
 {
     (void)state;
@@ -283,6 +315,7 @@ int main(void)
         cmocka_unit_test(a_stall_of_the_sender_does_not_move_the_beat),
         cmocka_unit_test(it_sends_clock_in_place_of_passing_it),
         cmocka_unit_test(it_follows_a_transport_and_passes_it_on_as_clock),
+        cmocka_unit_test(each_output_has_its_clock_at_its_own_ratio),
         cmocka_unit_test(a_transport_whose_beats_creep_is_kept_up_with),
         cmocka_unit_test(a_transport_at_a_wild_tempo_is_still_followed),
     };

@@ -32,6 +32,7 @@ typedef struct {
     Console *console; // While it plays.
     PortOptions ports;
     TuileEngineOptions options;
+    TuileClockRatio clock_ratios[PORTS_LIMIT];
     PortBridge bridge;
     Signals signals;
 
