@@ -138,6 +138,20 @@ static void add_readers(Markup *out, const Evaluation *evaluation)
     markup_add(out, "]");
 }
 
+static void add_scenes(Markup *out, const Catalogue *catalogue)
+{
+    const Switch *rules = NULL;
+    markup_add(out, ",\n  \"scenes\": [");
+    for (size_t group = 0; (rules = catalogue_scenes(catalogue, group)); group++) {
+        markup_add(out, "%s{\"count\": %zu, \"names\": [", comma(group), rules->count);
+        for (size_t i = 0; rules->names && i < rules->count; i++) {
+            json_string(out, comma(i), rules->names[i]);
+        }
+        markup_add(out, "]}");
+    }
+    markup_add(out, "]");
+}
+
 void check_report_json(Markup *out, const Program *program, const char *const *warnings,
                        size_t warning_count)
 {
@@ -161,6 +175,7 @@ void check_report_json(Markup *out, const Program *program, const char *const *w
     }
     markup_add(out, "]");
     add_readers(out, &program->evaluation);
+    add_scenes(out, &program->compiled.catalogue);
     markup_add(out, ",\n  ");
     add_commands(out, list);
     if (program->evaluation.tile->medium == MEDIUM_SOUND) {

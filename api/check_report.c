@@ -209,6 +209,18 @@ static void add_readers(Markup *out, const Program *program)
     }
 }
 
+static void add_scenes(Markup *out, const Catalogue *catalogue)
+{
+    const Switch *rules = NULL;
+    for (size_t group = 0; (rules = catalogue_scenes(catalogue, group)); group++) {
+        markup_add(out, "scenes       %zu", rules->count);
+        for (size_t i = 0; rules->names && i < rules->count; i++) {
+            add_name(out, i ? ", " : ": ", rules->names[i]);
+        }
+        markup_add(out, "\n");
+    }
+}
+
 void check_report_text(Markup *out, const Program *program)
 {
     const CommandList *list = &program->compiled.list;
@@ -232,6 +244,7 @@ void check_report_text(Markup *out, const Program *program)
     markup_add(out, "\n");
     add_needs(out, program);
     add_readers(out, program);
+    add_scenes(out, &program->compiled.catalogue);
     size_t heard = 0;
     for (size_t i = 0; i < list->count; i++) {
         heard += command_is_heard(&list->commands[i]);

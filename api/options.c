@@ -73,7 +73,7 @@ static bool set_panic(Tuile *tuile, const char *value)
     Program *program = text ? program_load(text, &options, &(Report){report_ignore, NULL}) : NULL;
     bool good = program && program->compiled.catalogue.switch_count == 1;
     if (good) {
-        Cue cue = *program->compiled.catalogue.switches[0]->starts;
+        Cue cue = *program->compiled.catalogue.switches[0]->cues;
         good = !cue.input || (cue.input = api_name(tuile, cue.input));
         tuile->panic = good ? cue : tuile->panic;
     }

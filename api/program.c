@@ -46,13 +46,14 @@ const char *tuile_program_file(const TuileProgram *program, size_t index)
 
 size_t tuile_program_scenes(const TuileProgram *program, size_t group)
 {
-    const Catalogue *catalogue = &tuile_of(program)->program->compiled.catalogue;
-    for (size_t i = 0; i < catalogue->switch_count; i++) {
-        if (catalogue->switches[i]->exclusive && group-- == 0) {
-            return catalogue->switches[i]->count;
-        }
-    }
-    return 0;
+    const Switch *rules = catalogue_scenes(&tuile_of(program)->program->compiled.catalogue, group);
+    return rules ? rules->count : 0;
+}
+
+const char *tuile_program_scene_name(const TuileProgram *program, size_t group, size_t scene)
+{
+    const Switch *rules = catalogue_scenes(&tuile_of(program)->program->compiled.catalogue, group);
+    return rules && rules->names && scene < rules->count ? rules->names[scene] : NULL;
 }
 
 void tuile_program_warn(const TuileProgram *program, TuileListener listener, void *context)

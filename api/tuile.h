@@ -146,6 +146,9 @@ const char *tuile_program_file(const TuileProgram *program, size_t index);
 // [any] A group is one call of `scenes`. This is how many scenes it has, or 0 past the last group.
 size_t tuile_program_scenes(const TuileProgram *program, size_t group);
 
+// [any] NULL if there is no such scene, or it has no name. It lasts as long as the program.
+const char *tuile_program_scene_name(const TuileProgram *program, size_t group, size_t scene);
+
 // Where a call puts its result and its notices. It is used only within that call.
 typedef struct {
     size_t size;

@@ -49,9 +49,11 @@ typedef struct {
     size_t switch_index; // In the catalogue.
     Wide origin;         // Where its time 0 lands.
     int cue_depth;       // How many cued repeats lie above that one.
+    uint32_t within;     // A bit for each cued repeat above, from whose pass its cues count.
     uint8_t scene;
     bool stops; // Nothing begins behind this level once the pass is told to stop.
 
+    bool loops; // A repeat that plays one stretch of the source until something ends it.
     LevelKind kind;
     int repeat; // Which repeat of the command this is, or follows; 0 is the outermost.
 } Level;
@@ -89,6 +91,7 @@ typedef struct {
     bool mirrored;         // It passes a mirror, so where a note lands depends on its end.
     bool loops;            // Some repeat plays the same stretch of the source again.
     bool cued;             // It lies in a cued repeat.
+    bool of_song;          // It is fixed or loops for ever, and no `when` starts it.
 
     double latency; // Of the stages that were skipped on its way, in the time base.
 
@@ -177,6 +180,17 @@ typedef struct {
     bool repeats; // Some command has a repeat.
     Ratio lead_in;
 } Catalogue;
+
+// The switch of one call of `scenes`, from 0. NULL past the last.
+static inline const Switch *catalogue_scenes(const Catalogue *catalogue, size_t group)
+{
+    for (size_t i = 0; i < catalogue->switch_count; i++) {
+        if (catalogue->switches[i]->exclusive && group-- == 0) {
+            return catalogue->switches[i];
+        }
+    }
+    return NULL;
+}
 
 // The lead-in, in fine ticks.
 static inline Wide catalogue_lead_ticks(const Catalogue *catalogue)

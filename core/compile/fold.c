@@ -71,6 +71,7 @@ typedef struct {
     Level outside[REPEAT_DEPTH_LIMIT];
     int repeat_count;
     int cue_depth;
+    uint32_t within;   // As for a Level.
     uint32_t followed; // A bit for each repeat whose portion moves the source.
 } Folding;
 
@@ -82,6 +83,19 @@ static int64_t last_pass(const Tile *tile, int64_t last_cue)
     }
     const Wide wait = wide_ceil((Wide)cues->grid.num * FINE_TICKS, cues->grid.den);
     return (int64_t)wide_min(last_cue + wait, REPEAT_ENDLESS);
+}
+
+uint32_t cues_within(uint32_t within, const Tile *step, const Tile *const *repeats, int count)
+{
+    if (step->kind == TILE_REPEAT) {
+        return step->repeat.cues ? within | 1U << (count - 1) : within;
+    }
+    while (step->kind == TILE_PORTION && count-- > 0) {
+        if (repeats[count]->repeat.portion == step) {
+            return within & ((1U << count) - 1);
+        }
+    }
+    return within;
 }
 
 static FoldStatus add_repeat(Folding *folding, Level *level, const Tile *tile, int64_t last_cue)
@@ -137,9 +151,16 @@ static FoldStatus add_step(Folding *folding, const Step *step, int64_t last_cue)
     }
     *++level = (Level){.step = position(&folding->lattice, stride(step)),
                        .gate = GATE_OPEN,
-                       .origin = position(&folding->lattice, step->placement.offset)};
-    return step->tile->kind == TILE_REPEAT ? add_repeat(folding, level, step->tile, last_cue)
-                                           : add_portion(folding, level, step->tile);
+                       .origin = position(&folding->lattice, step->placement.offset),
+                       .within = folding->within};
+    const FoldStatus status = step->tile->kind == TILE_REPEAT
+                                  ? add_repeat(folding, level, step->tile, last_cue)
+                                  : add_portion(folding, level, step->tile);
+    if (status == FOLD_DONE) {
+        folding->within =
+            cues_within(folding->within, step->tile, folding->tiles, folding->repeat_count);
+    }
+    return status;
 }
 
 // A stage reads portions on behalf of the command that reads it.
@@ -166,7 +187,14 @@ static void choose_stops(Command *command, Folding *folding)
         }
         const bool followed = folding->followed >> level->repeat & 1;
         level->stops = level->cues && (command->loops || !followed);
+        level->loops = !followed && !level->cues && level->last == REPEAT_ENDLESS;
         command->loops |= !followed;
+        command->of_song |= level->loops;
+    }
+    command->of_song |= !command->source->live;
+    for (int i = 0; i < folding->repeat_count; i++) {
+        const Switch *cues = folding->tiles[i]->repeat.cues;
+        command->of_song &= !cues || cues->exclusive || !(folding->within >> i & 1);
     }
 }
 
@@ -288,6 +316,7 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
     folding.levels = levels;
     folding.count = folding.repeat_count = folding.cue_depth = 0;
     folding.followed = 0;
+    folding.within = surround->within;
     command->den = folding.lattice.den;
     command->scale = position(&folding.lattice, tick);
     command->offset = position(&folding.lattice, placement.offset);

@@ -25,11 +25,16 @@ static inline Ratio placed(Placement placement, Ratio time)
 struct Surround {
     const Tile *repeats[REPEAT_DEPTH_LIMIT];
     int count;
+    uint32_t within;  // As for a Level.
     int64_t last_cue; // In fine ticks, before it waits for its beat or bar.
     // What the path makes of them, as for a StagePlan. Folding adds to both.
     uint32_t follows;
     int64_t last_pass[REPEAT_DEPTH_LIMIT];
 };
+
+// `within`, for what lies behind one more step. `repeats` end with the step's own, if it is one.
+// A portion leads back out of its repeat: the cues of `x` in `x.scenes(...)` count as they did.
+uint32_t cues_within(uint32_t within, const Tile *step, const Tile *const *repeats, int count);
 
 typedef enum {
     FOLD_DONE,

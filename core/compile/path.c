@@ -121,9 +121,9 @@ static bool share_switch(Compiler *compiler, Level *level)
         return report_no_memory(compiler->report);
     }
     all->switches[all->switch_count++] = cues;
-    bool done = !cues->stop || want_input(compiler, cues->stop->input);
-    for (size_t i = 0; done && i < cues->count; i++) {
-        done = want_input(compiler, cues->starts[i].input);
+    bool done = true;
+    for (size_t i = 0; done && i < switch_cue_count(cues); i++) {
+        done = !cues->cues[i].status || want_input(compiler, cues->cues[i].input);
     }
     return done;
 }

@@ -25,18 +25,21 @@ struct CompiledStage {
 
 bool stage_surround(const Lister *lister, const Branch *branch, Place place, Surround *surround)
 {
-    *surround = (Surround){.count = lister->surround.count, .last_cue = lister->surround.last_cue};
+    *surround = (Surround){.count = lister->surround.count,
+                           .within = lister->surround.within,
+                           .last_cue = lister->surround.last_cue};
     memcpy(surround->repeats, lister->surround.repeats, sizeof surround->repeats);
     for (size_t depth = 0; depth < branch->depth; depth++) {
         const Step *step = &lister->steps[depth];
-        if (step->tile->kind != TILE_REPEAT) {
-            continue;
-        }
-        if (surround->count == REPEAT_DEPTH_LIMIT) {
+        if (step->tile->kind == TILE_REPEAT && surround->count == REPEAT_DEPTH_LIMIT) {
             return report_error(lister->compiler->report, place,
                                 "repeats are nested past the limit of %d", REPEAT_DEPTH_LIMIT);
         }
-        surround->repeats[surround->count++] = step->tile;
+        if (step->tile->kind == TILE_REPEAT) {
+            surround->repeats[surround->count++] = step->tile;
+        }
+        surround->within =
+            cues_within(surround->within, step->tile, surround->repeats, surround->count);
     }
     return true;
 }
@@ -47,7 +50,8 @@ static bool serves(const CompiledStage *stage, const Route *route, const Surroun
                                                          : stage->input == route->input;
     return same_input && stage->track == route->track && stage->track_name == route->track_name &&
            (!stage->plan.follows ||
-            memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0);
+            (stage->surround.within == surround->within &&
+             memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0));
 }
 
 // Knobs are read from every input, at the time of the portions that the stage reads.

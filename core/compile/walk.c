@@ -80,8 +80,16 @@ bool walk_take_cued(const Walk *repeat, int64_t start, int64_t stop, Walk *pass)
     *pass = *repeat;
     pass->passes.of[level->repeat] = start;
     pass->passes.stops[level->cue_depth] = stop;
-    pass->passes.cued_at += start;
     return repeat->first <= start && start <= repeat->last && start < stop && descend(pass);
+}
+
+int64_t walk_cued_at(const Walk *repeat)
+{
+    int64_t tick = 0;
+    for (uint32_t left = repeat->command->levels[repeat->level].within; left; left &= left - 1) {
+        tick += repeat->passes.of[__builtin_ctz(left)];
+    }
+    return tick;
 }
 
 bool walk_narrow(Walk *walk)

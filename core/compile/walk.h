@@ -14,7 +14,6 @@
 typedef struct {
     int64_t of[REPEAT_DEPTH_LIMIT];
     int64_t stops[CUE_DEPTH_LIMIT];
-    int64_t cued_at; // The tick at which the innermost cued pass began, from the very start.
 } Passes;
 
 typedef struct {
@@ -46,6 +45,9 @@ bool walk_begin(const Command *command, const Passes *outside, Range starts, Wal
 // Passes come in the order of their output.
 bool walk_take(Walk *repeat, Walk *pass);
 bool walk_take_cued(const Walk *repeat, int64_t start, int64_t stop, Walk *pass);
+
+// For a walk at a cued repeat: the tick, from the very start, from which its cues count.
+int64_t walk_cued_at(const Walk *repeat);
 
 // Makes the walk again at the same place, after its stops or `starts` have been narrowed.
 bool walk_narrow(Walk *walk);

@@ -87,8 +87,10 @@ static void push(Engine *engine, const MidiEvent *event)
     FOR_EACH_INSTANCE (engine, instance) {
         MidiEvent own = *event;
         own.port = instance->inputs[event->port];
+        // A cue that is down is handed over, and so its release must follow it.
         if (own.port != NO_INPUT &&
-            !held_keys_is_older(held, &instance->older_keys[own.port], event)) {
+            (!held_keys_is_older(held, &instance->older_keys[own.port], event) ||
+             renderer_is_cue(instance->renderer, &own))) {
             own.time = input_tick(engine, instance, own.port, event->time);
             renderer_push(instance->renderer, &own);
         }

@@ -96,7 +96,13 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     }
     const int64_t origin = origin_for(engine, instance);
     if (old) {
-        renderer_wind_down(old->renderer, instances_stamp(engine, old), instance->renderer);
+        const Timeline *line = instances_timeline(engine, instance);
+        const Handover handover = {engine->must_restart ? HANDOVER_SEEK : HANDOVER_RELOAD,
+                                   instances_stamp(engine, old),
+                                   timeline_tick(line, engine->now) - origin,
+                                   .same_base = old->program->base == instance->program->base};
+        renderer_hand_over(old->renderer, instance->renderer, &handover);
+        renderer_wind_down(old->renderer, handover.from);
     }
     if (scenes) {
         scenes_apply(scenes, instance, 0);

@@ -8,7 +8,7 @@ add_library(tuile_lang STATIC
   expression.c function.c lexer.c library.c name.c parser.c program.c scope.c
   advice.c apply.c builtin.c call.c check.c evaluate.c operator.c reference.c type.c unknown.c words.c
   plugin_builtins.c staging.c builtins/knobs.c
-  builtins/combining.c builtins/cues.c builtins/phrase.c builtins/portions.c builtins/readers.c
+  builtins/combining.c builtins/cues.c builtins/gestures.c builtins/phrase.c builtins/portions.c builtins/readers.c
   function_sum.c builtins/lists.c
   builtins/routing.c builtins/songs.c
   builtins/sound.c builtins/sound_support.c builtins/sources.c builtins/time.c builtins/values.c)

@@ -68,29 +68,48 @@ static bool find_label(const PendingCall *pending, const Node *node, size_t *ind
                : misfit(pending, node->place, "has no parameter ", node->label, "");
 }
 
-static bool add_repeated(PendingCall *pending, size_t index, Argument argument)
+static bool append_repeated(PendingCall *pending, const Parameter *first, Argument argument)
 {
     Call *call = &pending->call;
+    call->repeated = arena_grow(call->arena, call->repeated, call->repeated_count, sizeof argument);
+    if (!call->repeated) {
+        return call_no_memory(call);
+    }
+    call->repeated[call->repeated_count++] = argument;
+    pending->turn = first[pending->turn + 1].repeats ? pending->turn + 1 : 0;
+    return true;
+}
+
+// `depth` is how many lists, one in another, may still be spread out.
+static bool spread(PendingCall *pending, const Parameter *first, Argument argument, int depth)
+{
+    Call *call = &pending->call;
+    const Value value = argument.value;
+    if (!spend(call->evaluator, argument.place, 1)) {
+        return false;
+    }
+    if (value.kind == &kind_list && depth > 0) {
+        bool done = true;
+        for (size_t i = 0; done && i < value.list.count; i++) {
+            done = spread(pending, first, (Argument){value.list.items[i], argument.place, true},
+                          depth - 1);
+        }
+        return done;
+    }
+    const bool skips =
+        first->type->leads_pair && pending->turn == 0 && value.kind == first[1].type->kind;
+    return (!skips || append_repeated(pending, first, (Argument){.place = argument.place})) &&
+           check_argument(call, &first[pending->turn], &argument) &&
+           append_repeated(pending, first, argument);
+}
+
+static bool add_repeated(PendingCall *pending, size_t index, Argument argument)
+{
     while (index > 0 && repeats(pending, index - 1)) {
         index--;
     }
     const Parameter *first = parameter_at(pending, index);
-    const bool is_list = argument.value.kind == &kind_list;
-    const Value *values = is_list ? argument.value.list.items : &argument.value;
-    for (size_t i = 0; i < (is_list ? argument.value.list.count : 1); i++) {
-        Argument each = {values[i], argument.place, true};
-        if (!spend(call->evaluator, each.place, 1) ||
-            !check_argument(call, &first[pending->turn], &each)) {
-            return false;
-        }
-        call->repeated = arena_grow(call->arena, call->repeated, call->repeated_count, sizeof each);
-        if (!call->repeated) {
-            return call_no_memory(call);
-        }
-        call->repeated[call->repeated_count++] = each;
-        pending->turn = first[pending->turn + 1].repeats ? pending->turn + 1 : 0;
-    }
-    return true;
+    return spread(pending, first, argument, first->type->leads_pair ? 2 : 1);
 }
 
 static bool put(PendingCall *pending, size_t index, Argument argument)

@@ -131,6 +131,9 @@ static bool check_value(const Check *check, const Type *type, Value *value)
                                                                                 : value->units)) {
         return false;
     }
+    if (type->kind == &kind_duration && value->units & IN_BARS) {
+        check->call->evaluator->counts_bars |= !type->follows_metre || value->units != IN_BARS;
+    }
     if (type->kind == &kind_number || type->kind == &kind_duration) {
         return check_amount(check, type, value->number);
     }

@@ -259,6 +259,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
     *result = (Evaluation){.tile = evaluator.definitions[syntax->definition_count - 1].tile,
                            .place = syntax->place,
                            .names_beats = evaluator.names_beats,
+                           .counts_bars = evaluator.counts_bars,
                            .readers = evaluator.readers,
                            .reader_count = evaluator.reader_count,
                            .files = syntax->files,

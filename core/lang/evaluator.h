@@ -27,6 +27,7 @@ struct Evaluator {
     Reader *readers;
     size_t reader_count;
     bool names_beats;
+    bool counts_bars;
     bool needs_seconds;
     bool transforms_take_seconds;
     LibraryCall library_call;

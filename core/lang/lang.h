@@ -31,6 +31,7 @@ typedef struct {
     const Songs *songs; // Left NULL, every bar is `bar`, and no function for songs may be called.
     bool by_the_clock;  // A change of tempo moves no note: the base is seconds, or the file SMPTE.
     bool live;
+    int bar_count; // The upper figure of the metre, or 0 if only the length of a bar is known.
 } World;
 
 typedef struct {
@@ -56,6 +57,7 @@ typedef struct {
     const Tile *tile;
     Place place;      // Of the program's final expression.
     bool names_beats; // It used a duration in beats or bars.
+    bool counts_bars; // It would differ in another metre.
     const Reader *readers;
     size_t reader_count;
     const char *const *files; // The paths of the files that `use` brought in.

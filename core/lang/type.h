@@ -17,6 +17,7 @@ struct Type {
     bool fine_on_sound; // It need not be whole if the first argument is sound.
     bool keeps_unit;    // Seconds do not make the program count seconds.
     bool counts_bars;   // Whole bars are those of the first argument.
+    bool follows_metre; // Bars are those of the moment, and so need not be known beforehand.
     Sign sign;
     Ratio low;
     Ratio high;
@@ -28,6 +29,10 @@ struct Type {
     const char *const *choices;
 
     const Type *items; // Of a list. One item alone counts as a list of one.
+
+    // The first of two parameters that repeat. It is left out before a value for the second, and a
+    // list may hold the pairs as lists.
+    bool leads_pair;
 
     const Type *other; // Serves instead for a value of its own kind: a knob for a number.
 };

@@ -34,6 +34,9 @@ const Tile *conductor_new(void *context, MidiType type, const uint32_t *values, 
         report_no_memory(program->report);
         return NULL;
     }
+    if (type == TYPE_METRE && !program->stated_metre) {
+        program->stated_metre = values[0];
+    }
     *medium =
         (Medium){program->conductors, source, .owned = write_changes(program, type, values, count)};
     if (!medium->owned) {

@@ -39,6 +39,23 @@ static int64_t longest_held_bar(const Smf *file)
     return count > 0 ? bars[longest] : metre_bar_length(0);
 }
 
+// The upper figure of the metre if its bars are the program's, and else 0.
+static int count_of(const Program *program, uint32_t metre)
+{
+    const Ratio bar = ratio_mul(ratio(metre_bar_length(metre), BEAT_LENGTH), program->beat);
+    return metre && ratio_equal(bar, program->bar) ? (int)(metre >> 24) : 0;
+}
+
+static int bar_count(const Program *program, const Smf *input)
+{
+    int count = count_of(program, program->options.metre);
+    count = count ? count : count_of(program, program->stated_metre);
+    for (size_t i = 0; input && !count && i < input->changes[TYPE_METRE].count; i++) {
+        count = count_of(program, input->changes[TYPE_METRE].items[i].value);
+    }
+    return count;
+}
+
 void media_set_pace(Program *program, const Smf *first)
 {
     Ratio beat = ratio(first ? smf_opening_tempo(first) : MIDI_DEFAULT_TEMPO, MICROSECONDS);
@@ -53,6 +70,7 @@ void media_set_pace(Program *program, const Smf *first)
     const Ratio bar = ratio(input ? longest_held_bar(input) : 4 * (Wide)BEAT_LENGTH, BEAT_LENGTH);
     program->bar =
         ratio_mul(program->options.bar.num > 0 ? program->options.bar : bar, program->beat);
+    program->bar_count = bar_count(program, input);
     program->division = program->options.ppq ? program->options.ppq
                         : input              ? input->division
                                              : DEFAULT_PPQ;

@@ -82,7 +82,8 @@ static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, co
                          .by_the_clock =
                              !program->options.live &&
                              (program->base == BASE_SECONDS || smf_is_smpte(program->division)),
-                         .live = program->options.live};
+                         .live = program->options.live,
+                         .bar_count = program->bar_count};
     return lang_evaluate(&program->arena, syntax, &world, &program->evaluation, program->report);
 }
 

@@ -71,6 +71,8 @@ typedef struct Program {
     TimeBase base;
     Ratio beat; // In the time base, at the opening tempo.
     Ratio bar;
+    int bar_count;         // As in a World.
+    uint32_t stated_metre; // The first that it states, or 0.
     Ratio second;
     Evaluation evaluation;
     Compiled compiled; // Its catalogue has the inputs, those made as ports too.

@@ -1,46 +1,9 @@
-#include "core/render/cues.h"
+#include "core/render/cues_state.h"
 
 #include <string.h>
 
-enum { NO_SCENE = -1 };
-
-typedef struct {
-    const Switch *rules;
-    Tape *tape;
-    int playing;
-    // The last value of each cue's controller on each channel; the stop's is last.
-    uint8_t (*values)[MIDI_CHANNELS];
-} Listener;
-
-struct Cues {
-    const Catalogue *catalogue;
-    Listener *listeners;
-    int64_t lead_in;
-    Work *work;
-};
-
-static void put(Listener *listener, int64_t time, int scene, int what)
-{
-    Tape *tape = listener->tape;
-    if (tape->last->end > tape->last->begin) {
-        time = time_max(time, tape->last->end[-1].time);
-    }
-    *tape_add(tape) =
-        (Record){time, .kind = RECORD_STRAY, .data1 = (uint8_t)scene, .data2 = (uint8_t)what};
-    listener->playing = what == CUE_START ? scene : NO_SCENE;
-}
-
-// Whoever waits for the tape reads it now, though what it says may be for later.
-static void wake(Tape *tape)
-{
-    while (tape->waiting.first) {
-        Voice *spawner = OWNER_OF(tape->waiting.first, Voice, waiting);
-        voice_stop_waiting(spawner);
-        agenda_hasten(&spawner->scheduler->agenda, &spawner->task, spawner->scheduler->now);
-    }
-}
-
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools)
+Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools, PluginTempo tempo,
+               bool counts_beats)
 {
     Cues *cues = ARENA_NEW(arena, Cues, 1);
     Listener *listeners = ARENA_NEW(arena, Listener, catalogue->switch_count);
@@ -48,49 +11,60 @@ Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools)
     if (!cues || !listeners || !pools->cue_tapes) {
         return NULL;
     }
-    *cues = (Cues){catalogue, listeners, time_held(catalogue_lead_ticks(catalogue)), pools->work};
+    *cues = (Cues){catalogue, listeners, pools->work, .counts_beats = counts_beats};
+    for (size_t i = 0; i < catalogue->input_count; i++) {
+        cues->clock.live |= catalogue->inputs[i].live;
+    }
+    cues->lead_in = cues->clock.live ? time_held(catalogue_lead_ticks(catalogue)) : 0;
     for (size_t i = 0; i < catalogue->switch_count; i++) {
-        Listener *listener = &listeners[i];
-        *listener = (Listener){catalogue->switches[i], &pools->cue_tapes[i], .values = NULL};
-        listener->values = arena_array(arena, listener->rules->count + 1, MIDI_CHANNELS);
-        if (!listener->values || !tape_init(listener->tape, arena, &pools->history, NULL)) {
+        const Switch *rules = catalogue->switches[i];
+        listeners[i] = (Listener){{rules, &cues->clock, .tape = &pools->cue_tapes[i]},
+                                  ARENA_NEW(arena, Button, switch_cue_count(rules))};
+        if (!listeners[i].buttons ||
+            !tape_init(&pools->cue_tapes[i], arena, &pools->history, NULL)) {
             return NULL;
         }
     }
+    cues_set_tempo(cues, tempo);
     cues_reset(cues);
     return cues;
 }
 
 void cues_reset(Cues *cues)
 {
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        Listener *listener = &cues->listeners[i];
-        memset(listener->values, 0, (listener->rules->count + 1) * MIDI_CHANNELS);
-        tape_clear(listener->tape);
-        listener->playing = NO_SCENE;
-        if (listener->rules->exclusive) {
-            put(listener, 0, 0, CUE_START);
-        }
+    cues->heard = 0;
+    cues->due = TIME_FAR;
+    cues->clock.bars.length = RATIO_ZERO;
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        memset(listener->buttons, 0, switch_cue_count(listener->scenes.rules) * sizeof(Button));
+        switch_reset(&listener->scenes);
     }
 }
 
-static bool concerns(const Cue *cue, const Source *input, const MidiEvent *event)
+void cues_set_tempo(Cues *cues, PluginTempo tempo)
 {
-    return cue && cue_concerns(cue, event) && (!cue->input || strcmp(cue->input, input->name) == 0);
+    cues->clock.tempo = (CueTempo){tempo.beat, tempo.second};
 }
 
-static const Cue *cue_of(const Switch *rules, size_t index)
+void cues_set_bars(Cues *cues, SongBars bars)
 {
-    return index < rules->count ? &rules->starts[index] : rules->stop;
+    bars.line -= cues->lead_in;
+    cues->clock.bars = bars;
+}
+
+static bool listens(const Cue *cue, const Source *input)
+{
+    return cue->status && (!cue->input || strcmp(cue->input, input->name) == 0);
 }
 
 bool cues_claim(const Cues *cues, size_t input, const MidiEvent *event)
 {
     for (size_t i = 0; i < cues->catalogue->switch_count && !work_is_spent(cues->work); i++) {
-        const Switch *rules = cues->listeners[i].rules;
+        const Switch *rules = cues->catalogue->switches[i];
         cues->work->done += WORK_LOOK * (rules->count + 1);
-        for (size_t index = 0; index <= rules->count; index++) {
-            if (concerns(cue_of(rules, index), &cues->catalogue->inputs[input], event)) {
+        for (const Cue *cue = rules->cues; cue < rules->cues + switch_cue_count(rules); cue++) {
+            if (cue_concerns(cue, event) && listens(cue, &cues->catalogue->inputs[input])) {
                 return true;
             }
         }
@@ -98,88 +72,171 @@ bool cues_claim(const Cues *cues, size_t input, const MidiEvent *event)
     return false;
 }
 
-static int64_t on_grid(Ratio grid, int64_t time)
+// What the cues of one switch that fire together ask for.
+typedef struct {
+    int scene;
+    bool stop;
+} Choice;
+
+// Give the cues in their order. Scenes that share one take turns.
+static void choose(Choice *choice, const SwitchState *state, size_t cue)
 {
-    const Wide step = (Wide)grid.num * FINE_TICKS;
-    return step > 0 ? time_held(wide_ceil((Wide)time * grid.den, step) * step / grid.den) : time;
+    const int count = (int)state->rules->count;
+    const int playing = state->chosen.scene;
+    const int index = (int)cue;
+    if (index == count + SWITCH_STOP) {
+        choice->stop = true;
+    } else if (index >= count && choice->scene == NO_SCENE) {
+        choice->scene = (playing + (index == count + SWITCH_NEXT ? 1 : count - 1)) % count;
+    } else if (index < count &&
+               (choice->scene == NO_SCENE || (choice->scene <= playing && index > playing))) {
+        choice->scene = index;
+    }
 }
 
-static void hear(Listener *listener, const Source *input, const MidiEvent *event, int64_t now)
+// Something that happens to the buttons: a message, the loss of an input, or time alone.
+typedef struct {
+    const Source *input;
+    const MidiEvent *event;
+    int64_t time;
+} Happening;
+
+static bool fires(const Cues *cues, const Cue *cue, Button *button, const Happening *what)
 {
-    const Switch *rules = listener->rules;
-    int start = NO_SCENE;
-    bool stop = false;
-    for (size_t index = rules->count + 1; index-- > 0;) {
-        const Cue *cue = cue_of(rules, index);
-        if (concerns(cue, input, event) && cue_fires(cue, event, listener->values[index])) {
-            stop |= index == rules->count;
-            // Scenes that share a cue take turns.
-            const bool next = start <= listener->playing || (int)index > listener->playing;
-            start = index < rules->count && next ? (int)index : start;
+    if (!what->input) {
+        return cue_reach(cue, &button->state, what->time);
+    }
+    const uint8_t input = (uint8_t)(what->input - cues->catalogue->inputs);
+    if (!what->event) {
+        // A program stays chosen.
+        const bool held = button->input == input && cue->status != MIDI_PROGRAM;
+        cue_reach(cue, &button->state, what->time);
+        return held && cue_let_go(cue, &button->state);
+    }
+    if (!listens(cue, what->input)) {
+        return false;
+    }
+    button->input = cue_concerns(cue, what->event) ? input : button->input;
+    return cue_hear(cue, &button->state, what->event, what->time, cues->clock.tempo);
+}
+
+void cues_find_due(Cues *cues)
+{
+    cues->due = TIME_FAR;
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        const Switch *rules = listener->scenes.rules;
+        for (size_t i = 0; i < switch_cue_count(rules); i++) {
+            cues->due = time_min(cues->due, cue_due(&rules->cues[i], &listener->buttons[i].state));
         }
     }
-    // One cue for both is a toggle.
-    start = stop && listener->playing != NO_SCENE ? NO_SCENE : start;
-    if (start != NO_SCENE && ((rules->exclusive && start == listener->playing) ||
-                              !history_admits(listener->tape->history))) {
-        return;
+}
+
+static void happen(Cues *cues, Happening what)
+{
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        const Switch *rules = listener->scenes.rules;
+        Choice choice = {NO_SCENE, false};
+        cues->work->done += WORK_LOOK * (rules->count + 1);
+        for (size_t i = 0; i < switch_cue_count(rules); i++) {
+            if (fires(cues, &rules->cues[i], &listener->buttons[i], &what)) {
+                choose(&choice, &listener->scenes, i);
+            }
+        }
+        if (choice.stop || choice.scene != NO_SCENE) {
+            switch_cue(&listener->scenes, choice.scene, choice.stop, what.time);
+        }
     }
-    const int64_t time = on_grid(rules->grid, now);
-    if (listener->playing != NO_SCENE && (stop || (rules->exclusive && start != NO_SCENE))) {
-        put(listener, time, listener->playing, CUE_STOP);
+    cues_find_due(cues);
+}
+
+int64_t cues_due(const Cues *cues)
+{
+    return time_held((Wide)cues->due + cues->lead_in);
+}
+
+void cues_reach(Cues *cues, int64_t now)
+{
+    now = time_max(now - cues->lead_in, cues->heard);
+    while (cues->due <= now && cues->due < TIME_FAR && !work_is_spent(cues->work)) {
+        happen(cues, (Happening){.time = cues->due});
     }
-    if (start != NO_SCENE) {
-        put(listener, time, start, CUE_START);
+    if (now > cues->heard) {
+        cues->heard = now;
+        FOR_EACH_LISTENER(cues, listener)
+        {
+            switch_reach(&listener->scenes, now);
+        }
     }
-    wake(listener->tape);
+}
+
+// A length in the other unit than the program's goes by the tempo of the first input, as a
+// transform's does.
+static void follow_tempo(Cues *cues, const MidiEvent *event)
+{
+    CueTempo *tempo = &cues->clock.tempo;
+    const double seconds = (double)time_max(midi_conductor_value(event), 1) / 1e6;
+    if (cues->counts_beats) {
+        tempo->second = (int64_t)((double)tempo->beat / seconds + 0.5);
+    } else {
+        tempo->beat = (int64_t)((double)tempo->second * seconds + 0.5);
+    }
 }
 
 bool cues_hear(Cues *cues, size_t input, const MidiEvent *event, int64_t now)
 {
     const Source *source = &cues->catalogue->inputs[input];
     const bool claimed = cues_claim(cues, input, event);
-    now = source->live ? time_max(now - cues->lead_in, 0) : now;
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        Listener *listener = &cues->listeners[i];
-        if (listener->tape->known != TICK_ENDLESS) {
-            listener->tape->known = now;
-            if (claimed) {
-                cues->work->done += WORK_LOOK * (listener->rules->count + 1);
-                hear(listener, source, event, now);
-            }
-        }
+    const int kind = event->status & 0xF0;
+    const bool may_let_go =
+        kind == MIDI_PROGRAM || (kind == MIDI_CONTROL && event->data1 >= CC_SOUND_OFF);
+    cues_reach(cues, now);
+    if ((claimed || may_let_go) && !work_is_spent(cues->work)) {
+        happen(cues, (Happening){source, event, cues->heard});
+    } else if (event->status == MIDI_META && input == 0 && source->keeps_tempo &&
+               midi_type(event) == TYPE_TEMPO) {
+        follow_tempo(cues, event);
     }
     return claimed;
 }
 
+void cues_lose_input(Cues *cues, size_t input, int64_t now)
+{
+    cues_reach(cues, now);
+    happen(cues, (Happening){&cues->catalogue->inputs[input], .time = cues->heard});
+}
+
 void cues_stop_triggers(Cues *cues, int64_t now)
 {
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        Listener *listener = &cues->listeners[i];
-        if (!listener->rules->exclusive && listener->playing != NO_SCENE) {
-            put(listener, time_max(now - cues->lead_in, 0), listener->playing, CUE_STOP);
-            wake(listener->tape);
+    cues_reach(cues, now);
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        if (!listener->scenes.rules->exclusive) {
+            switch_stop(&listener->scenes, cues->heard);
+            memset(listener->buttons, 0, switch_cue_count(listener->scenes.rules) * sizeof(Button));
         }
     }
+    cues_find_due(cues);
 }
 
 void cues_end(Cues *cues, bool stop)
 {
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        Listener *listener = &cues->listeners[i];
-        if (stop && listener->playing != NO_SCENE && listener->tape->known != TICK_ENDLESS) {
-            put(listener, listener->tape->known, listener->playing, CUE_STOP);
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        if (stop) {
+            switch_stop(&listener->scenes, cues->heard);
         }
-        listener->tape->known = TICK_ENDLESS;
-        wake(listener->tape);
+        switch_end(&listener->scenes);
     }
 }
 
-static Listener *scene_group(const Cues *cues, size_t group)
+Listener *cues_group(const Cues *cues, size_t group)
 {
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        if (cues->listeners[i].rules->exclusive && group-- == 0) {
-            return &cues->listeners[i];
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        if (listener->scenes.rules->exclusive && group-- == 0) {
+            return listener;
         }
     }
     return NULL;
@@ -187,49 +244,20 @@ static Listener *scene_group(const Cues *cues, size_t group)
 
 int cues_scene(const Cues *cues, size_t group)
 {
-    const Listener *listener = scene_group(cues, group);
-    return listener ? listener->playing : NO_SCENE;
+    const Listener *listener = cues_group(cues, group);
+    return listener ? listener->scenes.chosen.scene : NO_SCENE;
 }
 
 void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_once)
 {
-    Listener *listener = scene_group(cues, group);
-    if (!listener || (size_t)scene >= listener->rules->count || scene == listener->playing ||
-        listener->tape->known == TICK_ENDLESS || !history_admits(listener->tape->history)) {
+    Listener *listener = cues_group(cues, group);
+    if (!listener || (size_t)scene >= listener->scenes.rules->count) {
         return;
     }
-    listener->tape->known = now = time_max(now - cues->lead_in, listener->tape->known);
-    const int64_t time = at_once ? now : on_grid(listener->rules->grid, now);
-    put(listener, time, listener->playing, CUE_STOP);
-    put(listener, time, scene, CUE_START);
-    wake(listener->tape);
-}
-
-void cues_adopt(Cues *cues, const Cues *older)
-{
-    size_t theirs = 0;
-    for (size_t i = 0; i < cues->catalogue->switch_count; i++) {
-        Listener *listener = &cues->listeners[i];
-        if (!listener->rules->exclusive) {
-            continue;
-        }
-        while (theirs < older->catalogue->switch_count &&
-               !older->listeners[theirs].rules->exclusive) {
-            theirs++;
-        }
-        const int scene =
-            theirs < older->catalogue->switch_count ? older->listeners[theirs++].playing : 0;
-        if (scene > 0 && (size_t)scene < listener->rules->count) {
-            put(listener, 0, 0, CUE_STOP);
-            put(listener, 0, scene, CUE_START);
-        }
+    cues_reach(cues, now);
+    if (at_once) {
+        switch_start(&listener->scenes, scene, cues->heard);
+    } else {
+        switch_cue(&listener->scenes, scene, false, cues->heard);
     }
-}
-
-Head cues_seek(Tape *tape, const Switch *cues, int64_t tick)
-{
-    Head head = tape_seek(tape, tick);
-    // The scene that is playing by then goes on.
-    head.at -= cues->exclusive && head.at > head.chunk->begin && head.at[-1].data2 == CUE_START;
-    return head;
 }

@@ -1,26 +1,36 @@
-// Listens to the inputs for cues, and writes each switch's starts and stops on a tape of its own.
-// A cue is for the program alone: it is not played. All but set-up is [real-time].
+// Listens to the inputs for the cues of each switch. A cue is for the program alone: it is not
+// played. All but set-up is [real-time], and `now` is real time in fine ticks.
 #ifndef TUILE_CORE_RENDER_CUES_H
 #define TUILE_CORE_RENDER_CUES_H
 
-#include "core/render/scheduler.h"
-
-// A record of a cue tape has its scene in `data1`, and one of these in `data2`.
-enum { CUE_STOP, CUE_START };
+#include "core/render/handover.h"
+#include "core/render/switch.h"
+#include "core/transform/instance.h"
 
 typedef struct Cues Cues;
 
 // Sets the pools's cue tapes. NULL when memory runs out.
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools);
+Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools, PluginTempo tempo,
+               bool counts_beats);
 
 // Forgets every cue that it has heard.
 void cues_reset(Cues *cues);
 
+void cues_set_tempo(Cues *cues, PluginTempo tempo);
+void cues_set_bars(Cues *cues, SongBars bars);
+
 // Whether an event of an input belongs to some cue.
 bool cues_claim(const Cues *cues, size_t input, const MidiEvent *event);
 
-// As cues_claim(), and acts on it. `now` is real time, in fine ticks.
+// As cues_claim(), and acts on it. It must be given every event.
 bool cues_hear(Cues *cues, size_t input, const MidiEvent *event, int64_t now);
+
+// When a long press will be long enough, or TIME_FAR; and acts on all that are by `now`.
+int64_t cues_due(const Cues *cues);
+void cues_reach(Cues *cues, int64_t now);
+
+// What is down on the input is let go.
+void cues_lose_input(Cues *cues, size_t input, int64_t now);
 
 // Stops every triggered tile, and leaves scenes alone.
 void cues_stop_triggers(Cues *cues, int64_t now);
@@ -32,10 +42,12 @@ void cues_end(Cues *cues, bool stop);
 int cues_scene(const Cues *cues, size_t group);
 void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_once);
 
-// Takes over the scenes that are playing in an older version of the program.
-void cues_adopt(Cues *cues, const Cues *older);
+// In cues_handover.c.
 
-// At the first record that matters to a repeat that begins at `tick`.
-Head cues_seek(Tape *tape, const Switch *cues, int64_t tick);
+// Takes over the scenes of an older renderer, and the cues that are down there.
+void cues_adopt(Cues *cues, const Cues *older, const Handover *handover);
+
+// Whether the successor's time has room for each scene to have begun in phase.
+bool cues_keep_phase(const Cues *older, const Handover *handover);
 
 #endif

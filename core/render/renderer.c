@@ -82,10 +82,36 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
     count_failures(renderer);
 }
 
+// When a long press will be long enough, or TIME_FAR.
+static int64_t long_press_due(const Renderer *renderer)
+{
+    const int64_t due =
+        renderer->cues && renderer->inputs_open > 0 ? cues_due(renderer->cues) : TIME_FAR;
+    return due < TIME_FAR ? time_map_at(&renderer->scheduler.fine, time_max(due, 0)) : TIME_FAR;
+}
+
+// Like a cue that arrives, each acts before anything else of its instant.
+static __attribute__((noinline)) void run_long_presses(Renderer *renderer, int64_t until)
+{
+    Scheduler *scheduler = &renderer->scheduler;
+    for (int64_t due = 0; (due = long_press_due(renderer)) <= until && due < TIME_FAR &&
+                          !work_is_spent(renderer->pools.work);) {
+        if (due > scheduler->now) {
+            scheduler_advance(scheduler, due - 1);
+            scheduler->now = due;
+            mixer_move(scheduler->mixer, due);
+        }
+        cues_reach(renderer->cues, cues_due(renderer->cues));
+    }
+}
+
 static inline void run_until(Renderer *renderer, int64_t until)
 {
     if (renderer->limits.passes_renew) {
         renderer->pools.passes_left = renderer->limits.passes;
+    }
+    if (renderer->cues) {
+        run_long_presses(renderer, until);
     }
     scheduler_advance(&renderer->scheduler, until);
 }
@@ -194,15 +220,25 @@ void renderer_push(Renderer *renderer, const MidiEvent *event)
     }
 }
 
+bool renderer_is_cue(const Renderer *renderer, const MidiEvent *event)
+{
+    return renderer->cues && cues_claim(renderer->cues, event->port, event);
+}
+
 void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick)
 {
     Input *input = &renderer->inputs[index];
-    if (input->ended || !input->recorder) {
+    if (input->ended) {
         return;
     }
     move_to(renderer, time_map_at(&input->arrival, tick));
-    recorder_let_go(input->recorder, tick);
-    tape_wake(&input->recorder->tape, tick);
+    if (renderer->cues) {
+        cues_lose_input(renderer->cues, index, time_map_at(&input->fine, tick));
+    }
+    if (input->recorder) {
+        recorder_let_go(input->recorder, tick);
+        tape_wake(&input->recorder->tape, tick);
+    }
     if (renderer->winding_down) {
         end_input(renderer, input, tick);
     }
@@ -232,7 +268,10 @@ int64_t renderer_deadline(const Renderer *renderer)
     if (renderer->scheduler.mixer->count > 0) {
         return renderer->scheduler.now;
     }
-    return renderer_finished(renderer) ? TIME_FAR : scheduler_deadline(&renderer->scheduler);
+    return renderer_finished(renderer)
+               ? TIME_FAR
+               : time_min(scheduler_deadline(&renderer->scheduler),
+                          time_max(long_press_due(renderer), renderer->scheduler.now));
 }
 
 bool renderer_finished(const Renderer *renderer)
@@ -292,14 +331,27 @@ void renderer_panic(Renderer *renderer, int64_t now)
     renderer_hush(renderer, now);
 }
 
-void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor)
+bool renderer_keeps_phase(const Renderer *renderer, const Handover *handover)
+{
+    return !renderer->cues || cues_keep_phase(renderer->cues, handover);
+}
+
+void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover *handover)
+{
+    move_to(renderer, handover->from);
+    if (successor->started) {
+        move_to(successor, handover->to);
+    }
+    if (renderer->cues && successor->cues) {
+        cues_adopt(successor->cues, renderer->cues, handover);
+    }
+}
+
+void renderer_wind_down(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
     renderer->winding_down = true;
     if (renderer->cues) {
-        if (successor && successor->cues) {
-            cues_adopt(successor->cues, renderer->cues);
-        }
         cues_end(renderer->cues, false);
     }
     for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
@@ -315,8 +367,18 @@ void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor)
 void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
 {
     renderer->stages.tempo = tempo;
+    if (renderer->cues) {
+        cues_set_tempo(renderer->cues, tempo);
+    }
     FOR_EACH_STAGE (renderer) {
         stage_pool_set_tempo(feed->stages, tempo, fine_now(renderer));
+    }
+}
+
+void renderer_set_bars(Renderer *renderer, SongBars bars)
+{
+    if (renderer->cues) {
+        cues_set_bars(renderer->cues, bars);
     }
 }
 

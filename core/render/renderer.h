@@ -11,6 +11,7 @@
 #include "base/worker.h"
 #include "core/compile/compile.h"
 #include "core/compile/walk.h"
+#include "core/render/handover.h"
 #include "core/render/mixer.h"
 #include "core/render/time_map.h"
 
@@ -66,6 +67,9 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
 // unless they are those of the input's file.
 void renderer_push(Renderer *renderer, const MidiEvent *event);
 
+// Whether such an event would be taken as a cue, and not played.
+bool renderer_is_cue(const Renderer *renderer, const MidiEvent *event);
+
 // The input's device is gone: its notes, pedals and bends end as if the player had let go.
 void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick);
 
@@ -94,10 +98,18 @@ void renderer_stop(Renderer *renderer, int64_t now);
 void renderer_hush(Renderer *renderer, int64_t now);
 void renderer_panic(Renderer *renderer, int64_t now);
 
-// Makes way for `successor`, which has not started and takes over the scenes; it may be NULL.
+// Gives `successor` what the player has set. Both count fine ticks.
+void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover *handover);
+
+// Whether a successor that takes over so has room for the scenes to have begun in phase.
+bool renderer_keeps_phase(const Renderer *renderer, const Handover *handover);
+
 // Notes and pedals that are down are followed to their ends, and echoes ring out. Nothing new is
 // taken from the inputs, and loops and fixed material stop.
-void renderer_wind_down(Renderer *renderer, int64_t now, Renderer *successor);
+void renderer_wind_down(Renderer *renderer, int64_t now);
+
+// For cues that wait for a bar line.
+void renderer_set_bars(Renderer *renderer, SongBars bars);
 
 // For plugins.
 PluginTempo tempo_changed(PluginTempo tempo, bool counts_beats, double seconds_a_beat);

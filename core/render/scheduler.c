@@ -77,8 +77,7 @@ void scheduler_init(Scheduler *scheduler, Pools *pools, const BoundCommand *comm
         pools, commands, count, mixer, .fine = time_map_of(rate, 0, 0, 1), .hands_over = INT64_MAX};
 }
 
-// The first position that is not before `time`.
-static Wide position_at(const BoundCommand *bound, int64_t time)
+Wide bound_position(const BoundCommand *bound, int64_t time)
 {
     return wide_ceil((Wide)time * bound->rate.den, bound->rate.num);
 }
@@ -89,7 +88,7 @@ void scheduler_start(Scheduler *scheduler, const Passes *outside, int64_t now, b
     mixer_move(scheduler->mixer, now);
     for (const BoundCommand *bound = scheduler->commands;
          bound < scheduler->commands + scheduler->command_count; bound++) {
-        const Range starts = {skips ? position_at(bound, now) : -FAR, FAR};
+        const Range starts = {skips ? bound_position(bound, now) : -FAR, FAR};
         Walk walk;
         if (bound->copied) {
             *bound->copied = 0;
@@ -193,7 +192,7 @@ void scheduler_wind_down(Scheduler *scheduler, int64_t now)
         link = link->next;
         if (command->loops || !command->source->live) {
             Range *starts = &voice->walk.starts;
-            starts->high = wide_min(starts->high, position_at(voice->bound, now) - 1);
+            starts->high = wide_min(starts->high, bound_position(voice->bound, now) - 1);
             voice_narrow(voice);
         }
     }

@@ -160,6 +160,9 @@ BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply 
 void scheduler_init(Scheduler *scheduler, Pools *pools, const BoundCommand *commands, size_t count,
                     Mixer *mixer, Resolution resolution);
 
+// The first position that is not before `time`.
+Wide bound_position(const BoundCommand *bound, int64_t time);
+
 // With `skips`, what is dated before `now` is left out. Else it is played then.
 void scheduler_start(Scheduler *scheduler, const Passes *outside, int64_t now, bool skips);
 int64_t scheduler_deadline(const Scheduler *scheduler);

@@ -149,13 +149,14 @@ static bool time_inputs(Renderer *renderer)
 }
 
 // The cues of inputs that are files are all known from the start.
-static bool open_cues(Renderer *renderer)
+static bool open_cues(Renderer *renderer, const RenderOptions *options)
 {
     const Catalogue *catalogue = &renderer->compiled->catalogue;
     if (catalogue->switch_count == 0) {
         return true;
     }
-    renderer->cues = cues_new(&renderer->arena, catalogue, &renderer->pools);
+    renderer->cues = cues_new(&renderer->arena, catalogue, &renderer->pools, options->tempo,
+                              options->counts_beats);
     if (!renderer->cues || renderer->inputs_open > 0) {
         return renderer->cues != NULL;
     }
@@ -226,7 +227,8 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
         return false;
     }
     *overflow = !time_inputs(renderer);
-    if (*overflow || !feeds_open(renderer, options, supplies, overflow) || !open_cues(renderer)) {
+    if (*overflow || !feeds_open(renderer, options, supplies, overflow) ||
+        !open_cues(renderer, options)) {
         return false;
     }
     const BoundCommand *commands =

@@ -1,6 +1,6 @@
 // Unrolls repeats as they fall due: by the clock, or by a tape of cues.
-#include "core/render/cues.h"
 #include "core/render/stage.h"
+#include "core/render/switch.h"
 
 static const Level *level_of(const Walk *walk)
 {
@@ -164,10 +164,23 @@ static void find_stop(Voice *spawner)
     while (spawner->cues.stop == NO_STOP && (record = head_peek(&spawner->cues.ahead))) {
         spawner->cues.ahead.at++;
         if (record->data1 == level_of(&spawner->walk)->scene && record->data2 == CUE_STOP) {
-            spawner->cues.stop = time_max(record->time - spawner->walk.passes.cued_at, 0);
+            spawner->cues.stop = time_max(cue_heard_at(record) - walk_cued_at(&spawner->walk), 0);
             stop_passes(spawner, spawner->cues.stop);
         }
     }
+}
+
+// For a pass that begins before its cue came. False if that leaves nothing of it.
+static bool skip_past(const Voice *spawner, const Record *start, Walk *pass)
+{
+    const Command *command = pass->command;
+    if (start->status == SKIP_NOTHING ||
+        (start->status == SKIP_INPUT && (!command->source->live || command->loops))) {
+        return true;
+    }
+    pass->starts.low =
+        wide_max(pass->starts.low, bound_position(spawner->bound, spawner->scheduler->now));
+    return walk_narrow(pass);
 }
 
 // Its head is at the next start to play, and it knows the stop after that if there is one yet.
@@ -177,14 +190,15 @@ static void run_cues(Voice *spawner)
     Walk *walk = &spawner->walk;
     const Level *level = level_of(walk);
     Tape *tape = &scheduler->pools->cue_tapes[level->switch_index];
+    const int64_t cued_at = walk_cued_at(walk);
     if (!spawner->head.chunk) {
-        spawner->cues.ahead = spawner->head = cues_seek(tape, level->cues, walk->passes.cued_at);
+        spawner->cues.ahead = spawner->head = switch_seek(tape, level->cues, cued_at);
         spawner->cues.stop = NO_STOP;
     }
     int64_t due = TIME_FAR;
     for (const Record *record = NULL; find_stop(spawner), (record = head_peek(&spawner->head));
          spawner->head.at++) {
-        const int64_t tick = time_max(record->time - walk->passes.cued_at, 0);
+        const int64_t tick = time_max(record->time - cued_at, 0);
         Walk pass;
         scheduler->pools->work->done += WORK_RECORD;
         if (record->data1 != level->scene || work_is_spent(scheduler->pools->work)) {
@@ -192,7 +206,8 @@ static void run_cues(Voice *spawner)
         }
         if (record->data2 == CUE_STOP) {
             spawner->cues.stop = NO_STOP;
-        } else if (walk_take_cued(walk, tick, spawner->cues.stop, &pass)) {
+        } else if (walk_take_cued(walk, tick, spawner->cues.stop, &pass) &&
+                   skip_past(spawner, record, &pass)) {
             const int64_t earliest = rate_time(spawner->bound->rate, walk_earliest(&pass));
             if (earliest > scheduler->now) {
                 due = earliest;
@@ -251,7 +266,7 @@ void spawner_keep(Voice *spawner)
         Head head = spawner->head;
         const Record *next = head_peek(&head);
         const int64_t tick = next ? next->time : time_min(tape->known, TIME_FAR);
-        walk->first = time_max(walk->first, tick - walk->passes.cued_at);
+        walk->first = time_max(walk->first, tick - walk_cued_at(walk));
         head_keep(spawner->cues.ahead, TICK_ENDLESS);
     }
     Range passes[REPEAT_DEPTH_LIMIT];

@@ -67,13 +67,32 @@ static inline bool cue_given_by(const MidiEvent *event, CueValues *last, Cue *cu
     return cue_fires(cue, event, last->values[cue->number]);
 }
 
+// The bars of an outside song.
+typedef struct {
+    Ratio length;   // In the time base. 0 if there are none.
+    int64_t line;   // The start of some bar, in fine ticks,
+    int64_t number; // and its number, from 0.
+} SongBars;
+
 // Cues that belong together. They are heard on the inputs, whatever the tile that they play.
 typedef struct {
-    const Cue *starts; // One for each scene.
-    size_t count;
-    const Cue *stop; // Ends all that is playing. May be NULL.
-    bool exclusive;  // One scene plays at a time, and the first from time 0. Else they pile up.
-    Ratio grid;      // A cue waits for the next multiple of this; 0 for none.
+    // One for each scene, and then those of SwitchCue. One that is zeroed never comes.
+    const Cue *cues;
+    size_t count;             // Of scenes.
+    const char *const *names; // One for each scene, or NULL.
+    bool exclusive; // One scene plays at a time, and the first from time 0. Else they pile up.
+    Ratio grid;     // A cue waits for the next multiple of this; 0 for none.
+    Ratio bars;     // The same in bars if it was written so, and else 0.
+    double grace;   // A cue so much after a line counts for that line.
+    bool grace_in_seconds;
 } Switch;
+
+// SWITCH_STOP ends all that is playing.
+typedef enum { SWITCH_STOP, SWITCH_NEXT, SWITCH_PREVIOUS, SWITCH_CUES } SwitchCue;
+
+static inline size_t switch_cue_count(const Switch *rules)
+{
+    return rules->count + SWITCH_CUES;
+}
 
 #endif

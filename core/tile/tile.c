@@ -10,6 +10,9 @@ static const Tile *make(Arena *arena, Tile value)
         tile->has_stage = value.kind == TILE_STAGE ||
                           (value.kind == TILE_BOTH && value.both.other->has_stage) ||
                           (value.kind != TILE_PORTION && value.inner && value.inner->has_stage);
+        tile->has_cues = (value.kind == TILE_REPEAT && value.repeat.cues) ||
+                         (value.kind == TILE_BOTH && value.both.other->has_cues) ||
+                         (value.kind != TILE_STAGE && value.inner && value.inner->has_cues);
         if (value.inner && ratio_is_overflow(value.inner->dur)) {
             tile->dur = RATIO_OVERFLOW;
         }

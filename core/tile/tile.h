@@ -144,6 +144,7 @@ struct Tile {
     };
     TileMedium medium;
     bool has_stage; // Short of any portion.
+    bool has_cues;  // Short of any stage.
     bool by_bars;   // A portion whose passes all have the bar lines of the first.
 };
 

@@ -13,4 +13,7 @@ static inline const Cue *cue_at(const Call *call, size_t index)
     return call->arguments[index].given ? call->arguments[index].value.data : NULL;
 }
 
+// A duration whose type keeps its unit, in seconds or else in beats.
+double cue_length(const Call *call, size_t index, bool *in_seconds);
+
 #endif

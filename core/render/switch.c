@@ -1,0 +1,164 @@
+#include "core/render/switch.h"
+
+#include <math.h>
+
+// Whoever waits for the tape reads it now, though what it says may be for later.
+static void wake(Tape *tape)
+{
+    while (tape->waiting.first) {
+        Voice *spawner = OWNER_OF(tape->waiting.first, Voice, waiting);
+        voice_stop_waiting(spawner);
+        agenda_hasten(&spawner->scheduler->agenda, &spawner->task, spawner->scheduler->now);
+    }
+}
+
+// Returns the record's time, which is never before that of the last.
+static int64_t put(SwitchState *state, int64_t line, int64_t heard, Record record)
+{
+    Tape *tape = state->tape;
+    record.time =
+        tape->last->end > tape->last->begin ? time_max(line, tape->last->end[-1].time) : line;
+    record.note.onset = time_max(heard, record.time);
+    record.kind = RECORD_STRAY;
+    *tape_add(tape) = record;
+    wake(tape);
+    return record.time;
+}
+
+static void put_stop(SwitchState *state, int64_t line, int64_t heard)
+{
+    if (state->chosen.scene != NO_SCENE) {
+        put(state, line, heard, (Record){.data1 = (uint8_t)state->chosen.scene, .data2 = CUE_STOP});
+        state->chosen.scene = NO_SCENE;
+    }
+}
+
+static void put_start(SwitchState *state, int scene, int64_t line, Skip skip)
+{
+    const Record start = {.status = (uint8_t)skip, .data1 = (uint8_t)scene, .data2 = CUE_START};
+    state->chosen = (SceneStart){scene, put(state, line, line, start)};
+}
+
+void switch_reset(SwitchState *state)
+{
+    tape_clear(state->tape);
+    state->chosen = (SceneStart){NO_SCENE, 0};
+    state->was_stopped = false;
+    state->next_line = 0;
+    if (state->rules->exclusive) {
+        put_start(state, 0, 0, SKIP_NOTHING);
+    }
+    state->before = state->chosen;
+}
+
+// The last line of the grid that is not after `time`, or the first that is not before it.
+static int64_t line_near(const SwitchState *state, int64_t time, bool later)
+{
+    const Switch *rules = state->rules;
+    const SongBars *bars = &state->clock->bars;
+    const Ratio theirs = ratio_mul(rules->bars, bars->length);
+    const bool follows = ratio_is_finite(theirs) && theirs.num > 0;
+    const Ratio grid = follows ? theirs : rules->grid;
+    if (grid.num == 0) {
+        return time;
+    }
+    Wide origin = 0;
+    if (follows) {
+        const Wide past = bars->number % rules->bars.num;
+        origin = bars->line - past * bars->length.num * FINE_TICKS / bars->length.den;
+    }
+    const Wide step = (Wide)grid.num * FINE_TICKS;
+    const Wide steps = (later ? wide_ceil : wide_floor)((time - origin) * grid.den, step);
+    return time_held(origin + wide_floor(steps * step, grid.den));
+}
+
+static int64_t grace_of(const SwitchState *state)
+{
+    const CueTempo *tempo = &state->clock->tempo;
+    const double unit = (double)(state->rules->grace_in_seconds ? tempo->second : tempo->beat);
+    return (int64_t)fmin(state->rules->grace * unit + 0.5, (double)TIME_FAR);
+}
+
+static bool has_ended(const SwitchState *state)
+{
+    return state->tape->known == TICK_ENDLESS;
+}
+
+// A scene may yet join at the last line, and a trigger come late for it.
+void switch_reach(SwitchState *state, int64_t now)
+{
+    if (state->rules->grid.num == 0 || !(state->rules->exclusive || state->rules->grace > 0)) {
+        state->tape->known = time_max(state->tape->known, now);
+    } else if (now >= state->next_line) {
+        state->tape->known = time_max(state->tape->known, line_near(state, now, false));
+        state->next_line = line_near(state, now, true);
+    }
+}
+
+static void change(SwitchState *state, int scene, int64_t line, int64_t now, Skip skip)
+{
+    if (has_ended(state) || (state->rules->exclusive && scene == state->chosen.scene) ||
+        !history_admits(state->tape->history)) {
+        return;
+    }
+    line = time_max(line, state->tape->known);
+    const bool late = state->clock->live && state->rules->exclusive && line < now;
+    state->before = state->chosen.since <= now ? state->chosen : state->before;
+    if (state->rules->exclusive) {
+        put_stop(state, line, late ? now : line);
+    }
+    put_start(state, scene, line, late ? skip : SKIP_NOTHING);
+}
+
+void switch_cue(SwitchState *state, int scene, bool stop, int64_t now)
+{
+    const int64_t passed = line_near(state, now, false);
+    const bool in_time = passed >= 0 && now - passed <= grace_of(state);
+    const int64_t line = in_time ? passed : line_near(state, now, true);
+    if (stop && state->chosen.scene != NO_SCENE) {
+        switch_stop(state, line);
+    } else if (scene != NO_SCENE) {
+        change(state, scene, line, now, SKIP_INPUT);
+    }
+}
+
+void switch_start(SwitchState *state, int scene, int64_t time)
+{
+    change(state, scene, time, time, SKIP_NOTHING);
+}
+
+void switch_stop(SwitchState *state, int64_t time)
+{
+    if (!has_ended(state)) {
+        state->was_stopped = true;
+        put_stop(state, time, time);
+    }
+}
+
+void switch_join(SwitchState *state, int scene, int64_t now)
+{
+    change(state, scene, line_near(state, now, false), now, SKIP_ALL);
+}
+
+void switch_begin_with(SwitchState *state, SceneStart start)
+{
+    if (start.scene != state->chosen.scene || start.since > 0) {
+        put_stop(state, 0, 0);
+        put_start(state, start.scene, start.since, SKIP_NOTHING);
+        state->before = state->chosen;
+    }
+}
+
+void switch_end(SwitchState *state)
+{
+    state->tape->known = TICK_ENDLESS;
+    wake(state->tape);
+}
+
+Head switch_seek(Tape *tape, const Switch *rules, int64_t tick)
+{
+    Head head = tape_seek(tape, tick);
+    // The scene that is playing by then goes on.
+    head.at -= rules->exclusive && head.at > head.chunk->begin && head.at[-1].data2 == CUE_START;
+    return head;
+}
