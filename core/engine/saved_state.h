@@ -1,11 +1,11 @@
-// What the player has set, as bytes: the scenes, and where the controllers stand. Both calls are
-// for the main thread, also while the engine plays.
+// What the player has set, as bytes. Both calls are for the main thread, also while the engine
+// plays.
 //
-//     "TUST", the version in 4 bytes, chunks, and the CRC-32 of all that
-//     chunk = a tag of 4 letters, the size of the rest in 4 bytes, the rest
+//     "TUST", the version in 4 bytes, sections, and the CRC-32 of all that
+//     section = a tag of 4 letters, the size of the rest in 4 bytes, the rest
 //
-// Numbers have their least byte first. A chunk that is not known is passed over, so a new one needs
-// no new version.
+// Numbers have their least byte first. A section that is not known is passed over. See
+// saved_section.h for how to add one.
 #ifndef TUILE_CORE_ENGINE_SAVED_STATE_H
 #define TUILE_CORE_ENGINE_SAVED_STATE_H
 

@@ -145,7 +145,7 @@ static void a_damaged_state_changes_nothing(void **unused)
     refused(&host, sealed(good, "NEWS\3\0\0\0ab", 10), "damaged");
     refused(&host, sealed(good, "CTRL\4\0\0\0\0\20\24\1", 12), "damaged");
     State newer = good;
-    newer.bytes[4] = 2;
+    newer.bytes[4]++;
     refused(&host, sealed(newer, "", 0), "use a newer Tuile");
     host_wait(&host, 200 * MS);
     const State after = save(&host);
