@@ -13,6 +13,7 @@ list(APPEND BUNDLED arp.c blocks.c controls.c dedupe.c filters.c held.c holding.
   lengths.c lfo.c library.c map_control.c map_keys.c mover.c mover_held.c mpe_collapse.c
   mpe_spread.c parts.c pitch.c ranking.c sending.c splits.c strum.c sysex.c timing.c velocity.c
   voices.c)
+list(APPEND BUNDLED chop.c groove.c ratchet.c)
 list(TRANSFORM BUNDLED PREPEND bundled/)
 add_library(tuile_bundled STATIC ${BUNDLED})
 target_include_directories(tuile_bundled PRIVATE include)

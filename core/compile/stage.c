@@ -181,14 +181,28 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
     stage->source.length = whole_units(units.high - units.low);
 }
 
+// How far before its input a transform may play, as its rhythm has a pickup.
+static int64_t borrowed_pickup(const Stage *stage)
+{
+    for (size_t i = 0; i < stage->transform->param_count; i++) {
+        if (stage->transform->params[i].type == TUILE_RHYTHM && stage->args[i].number < 0) {
+            return stage->latency;
+        }
+    }
+    return 0;
+}
+
 // A pickup of notes is then searched for, so all that the stage might make can count: its tail, or
 // something from nothing. One of sound is taken on trust, so in an instrument only the stage's
 // input does.
 static Range heard_ticks(const CompiledStage *stage, bool in_instrument)
 {
     const StagePlan *plan = &stage->plan;
-    const Range fed = range_add(stage_heard(&plan->list, TYPES_ALL, 1.0 / FINE_TICKS),
-                                (Range){-plan->start, -plan->start});
+    Range moved = {-plan->start, -plan->start};
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        moved.low -= borrowed_pickup(plan->stages[i]);
+    }
+    const Range fed = range_add(stage_heard(&plan->list, TYPES_ALL, 1.0 / FINE_TICKS), moved);
     return in_instrument
                ? fed
                : (Range){plan->list.count > 0 ? fed.low : -plan->start, stage->source.length};

@@ -183,7 +183,7 @@ static const char *kind_advice(const char *function, const Type *type, Value val
     if (value.kind == &kind_tile && tile_advice(function)) {
         return tile_advice(function);
     }
-    if (type->kind == &kind_string && type->mend) {
+    if ((type->kind == &kind_string || type->kind == &kind_tile) && type->mend) {
         return type->mend;
     }
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {

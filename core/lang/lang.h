@@ -32,6 +32,8 @@ typedef struct {
     bool by_the_clock;  // A change of tempo moves no note: the base is seconds, or the file SMPTE.
     bool live;
     int bar_count; // The upper figure of the metre, or 0 if only the length of a bar is known.
+    // The first `most` notes of `x`. They last until the next call.
+    bool (*strokes)(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
 } World;
 
 typedef struct {

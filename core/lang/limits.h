@@ -15,6 +15,12 @@ enum {
     ECHO_LIMIT = 10000,     // Repeats of one echo.
     RANGE_LIMIT = 1000000,  // Items of one range.
     EUCLID_STEP_LIMIT = 4096,
+    RHYTHM_LIMIT = 100000, // Notes of a tile that a transform takes as a rhythm.
+
+    // In a string of steps.
+    STROKE_LIMIT = 1024,          // After a `*`.
+    GROUP_DEPTH_LIMIT = 16,       // Round brackets inside one another.
+    STEP_PART_LIMIT = 1000000000, // Of the grid on which all the divisions of a step lie.
 };
 
 #endif

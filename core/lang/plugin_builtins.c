@@ -2,6 +2,7 @@
 #include "core/lang/plugin_builtins.h"
 
 #include "core/lang/library.h"
+#include "core/lang/rhythm_argument.h"
 #include "core/transform/literal.h"
 #include "core/transform/reserved.h"
 
@@ -61,6 +62,9 @@ static const Type *type_of(Arena *arena, const TuileParam *param)
 {
     if (param->type == TUILE_SWITCH || param->type == TUILE_TEXT) {
         return param->type == TUILE_SWITCH ? &a_truth : &some_words;
+    }
+    if (param->type == TUILE_RHYTHM) {
+        return &a_rhythm;
     }
     Types *types = ARENA_NEW(arena, Types, 1);
     const char *const *words = param->names ? words_of(arena, param->names) : NULL;

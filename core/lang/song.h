@@ -26,6 +26,19 @@ typedef struct {
     uint8_t programs[MIDI_CHANNELS]; // and the program of its first.
 } Outline;
 
+// A note of a rhythm.
+typedef struct {
+    Ratio start;
+    Ratio end;
+    uint8_t velocity;
+} Stroke;
+
+typedef struct {
+    const Stroke *items; // In the order in which they start.
+    size_t count;
+    bool is_live; // As for an Outline.
+} Strokes;
+
 // `context` is the World's. A call that fails has reported why.
 typedef struct {
     // Its changes of tempo and metre, at least up to `until`. It is NULL where those are the

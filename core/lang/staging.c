@@ -2,6 +2,7 @@
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/plugin_builtins.h"
+#include "core/lang/rhythm_argument.h"
 #include "core/transform/literal.h"
 #include "core/transform/map.h"
 #include "core/transform/own_clock.h"
@@ -150,6 +151,9 @@ static bool set_value(const Slot *slot, Value given, TuileValue *value)
         const char *fallback = slot->param->fallback;
         return !fallback || !*fallback || set_written(slot, fallback, value);
     }
+    if (slot->param->type == TUILE_RHYTHM) {
+        return rhythm_argument(slot->call, &(Argument){given, slot->place, true}, value);
+    }
     if (slot->param->type == TUILE_TEXT) {
         return set_text(slot, given, value);
     }
@@ -232,6 +236,22 @@ static bool read_length(const Call *call, const TuileParam *param, Value value, 
     return value.number.num != 0;
 }
 
+// A rhythm follows the tempo, so a transform that has one and a clock of its own counts beats.
+static bool rhythms_in_beats(Call *call, Stage *stage)
+{
+    const uint32_t count = stage->transform->param_count;
+    TuileValue *args = ARENA_NEW(call->arena, TuileValue, count + 1);
+    for (uint32_t i = 0; args && i < count; i++) {
+        args[i] = stage->args[i];
+        if (stage->transform->params[i].type == TUILE_RHYTHM && args[i].present &&
+            !rhythm_rescale(call->arena, &args[i], call->world->beat)) {
+            return call_no_memory(call);
+        }
+    }
+    stage->args = args;
+    return args || call_no_memory(call);
+}
+
 // See own_clock.h.
 static bool keep_units(Call *call, Stage *stage)
 {
@@ -247,6 +267,7 @@ static bool keep_units(Call *call, Stage *stage)
     for (uint32_t i = 0; i < transform->param_count; i++) {
         const Value value = call->arguments[i + 1].value;
         lengths[count].param = i;
+        units |= value.kind == &kind_tile ? IN_BEATS : 0;
         call->evaluator->transforms_take_seconds |=
             value.kind == &kind_duration && value.units & IN_SECONDS;
         turns |= value.kind == &kind_knob && transform->params[i].type == TUILE_DURATION;
@@ -275,7 +296,7 @@ static bool keep_units(Call *call, Stage *stage)
                                       !ratio_equal(song_map->tempos->beat, world->beat) ||
                                       !ratio_equal(song_map->tempos->second, world->second));
     return !departs ||
-           (call_spend(call, song_map->tempo_count / 16) &&
+           (call_spend(call, song_map->tempo_count / 16) && rhythms_in_beats(call, stage) &&
             (own_clock_give(stage, call->arena, song_map, counts_beats) || call_no_memory(call)));
 }
 

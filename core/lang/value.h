@@ -41,6 +41,7 @@ struct Value {
         const void *data;
     };
     unsigned units; // Of a duration: a bit for each Unit that went into it.
+    bool is_drum;   // Of a number: it is a drum's name, so its notes go to channel 10.
 };
 
 #endif

@@ -74,6 +74,7 @@ static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, co
                          .context = program,
                          .file = media_open_file,
                          .onsets = find_onsets,
+                         .strokes = survey_strokes,
                          .plugins = program->options.plugins,
                          .second = program->second,
                          .input_medium = sounds_input_medium,

@@ -288,3 +288,67 @@ bool survey_outline(void *context, const Tile *x, OutlineGoal goal, Place place,
     arena_free(&scratch);
     return done;
 }
+
+typedef struct {
+    Arena *arena;
+    Ratio steps;
+    size_t most;
+    Stroke *items;
+    size_t count;
+    bool done;
+    size_t newest[MIDI_CHANNELS][MIDI_KEYS]; // On each key, counting from 1.
+} StrokeList;
+
+static bool hear_strokes(void *context, const MidiEvent *events, size_t count)
+{
+    StrokeList *list = context;
+    for (const MidiEvent *event = events; event < events + count; event++) {
+        if (midi_type(event) != TYPE_NOTE) {
+            continue;
+        }
+        const Ratio time = ratio_div(ratio_int(event->time), list->steps);
+        size_t *newest = &list->newest[event->status & 0x0F][event->data1];
+        if (!midi_is_note_on(event)) {
+            if (*newest > 0) {
+                list->items[*newest - 1].end = time;
+            }
+            continue;
+        }
+        if (!list->done || list->count == list->most) {
+            return false;
+        }
+        Stroke *items = arena_grow(list->arena, list->items, list->count, sizeof *items);
+        if (!(list->done = items != NULL)) {
+            return false;
+        }
+        list->items = items;
+        items[list->count] = (Stroke){time, time, event->data2};
+        *newest = ++list->count;
+    }
+    return true;
+}
+
+bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Strokes *strokes)
+{
+    Program *program = context;
+    Arena *arena = &program->surveyed.arena;
+    arena_free(arena);
+    program->surveyed = (Surveyed){0};
+    StrokeList *list = ARENA_NEW(arena, StrokeList, 1);
+    Compiled compiled;
+    if (!list) {
+        return report_no_memory(program->report);
+    }
+    if (!compile_known(program, arena, x, false, place, &compiled)) {
+        return false;
+    }
+    list->arena = arena;
+    list->steps = exact_resolution(&compiled.list).steps;
+    list->most = most;
+    list->done = true;
+    const bool done = survey(program, &compiled, RATIO_ENDLESS, (Sink){hear_strokes, list},
+                             "the notes of a rhythm") &&
+                      (list->done || report_no_memory(program->report));
+    *strokes = (Strokes){list->items, list->count, compiled.reads_input && program->options.live};
+    return done;
+}

@@ -70,8 +70,11 @@ static const char *param_fault(const TuileParam *param)
     if (!plugin_is_name(param->name) || strcmp(param->name, "x") == 0) {
         return "needs a name of lower-case letters, digits and _, other than x";
     }
-    if (param->type < TUILE_NUMBER || param->type > TUILE_TEXT) {
+    if (param->type < TUILE_NUMBER || param->type > TUILE_RHYTHM) {
         return "has no known type";
+    }
+    if (param->type == TUILE_RHYTHM && (param->names || (param->fallback && *param->fallback))) {
+        return "is a rhythm, which can have no default and no names";
     }
     if ((param->low && !is_value(param, param->low, false)) ||
         (param->high && !is_value(param, param->high, false))) {

@@ -1,12 +1,13 @@
 // arp: plays the held notes of each part one after another.
 #include "patterns.h"
+#include "rhythm.h"
 
 typedef struct {
     Pattern pattern;
     Dice dice;
 } Arp;
 
-enum { ARP_STEP, ARP_ORDER, ARP_OCTAVES, ARP_GATE, ARP_SYNC, ARP_SEED };
+enum { ARP_STEP, ARP_ORDER, ARP_OCTAVES, ARP_GATE, ARP_SYNC, ARP_SEED, ARP_RHYTHM };
 
 // Which of `size` notes comes at step `count`.
 static int64_t arp_choice(Dice *dice, const TuileHost *host, int64_t count, int64_t size)
@@ -26,11 +27,32 @@ static int64_t arp_choice(Dice *dice, const TuileHost *host, int64_t count, int6
     }
 }
 
-// The first step of an arpeggio at or after `time`.
+// The line of the grid at or after `time`, if it keeps to one.
 static int64_t arp_time(const TuileValue *args, int64_t time)
 {
     const int64_t step = args[ARP_STEP].whole;
     return args[ARP_SYNC].whole ? -floor_div(-time, step) * step : time;
+}
+
+// The step that is under way now: when it began, and the velocity that its rhythm gives it.
+static TuileOnset step_now(const TuileHost *host)
+{
+    const TuileValue *rhythm = &host->args[ARP_RHYTHM];
+    if (!rhythm->present) {
+        return (TuileOnset){host->now, host->args[ARP_STEP].whole, 100};
+    }
+    const int64_t number = rhythm_find(rhythm, host->now);
+    TuileOnset step = rhythm_onset(rhythm, number);
+    step.length = rhythm_onset(rhythm, number + 1).time - step.time;
+    return step;
+}
+
+static int64_t first_turn(const TuileHost *host)
+{
+    const TuileOnset step = step_now(host);
+    return !host->args[ARP_RHYTHM].present                ? arp_time(host->args, host->now)
+           : rhythm_catches(host, step.time, step.length) ? host->now
+                                                          : step.time + step.length;
 }
 
 static void take_turn(Arp *arp, const TuileHost *host, PatternPart *part)
@@ -41,11 +63,16 @@ static void take_turn(Arp *arp, const TuileHost *host, PatternPart *part)
         const int64_t choice =
             arp_choice(&arp->dice, host, part->count++, count * args[ARP_OCTAVES].whole);
         TuileEvent on = ranked_note(ranking_at(&part->notes, choice % count))->on;
+        const TuileOnset step = step_now(host);
+        const bool has_rhythm = args[ARP_RHYTHM].present;
         on.time = host->now;
         on.note = host->new_note(host);
+        on.data2 = has_rhythm ? rhythm_accent(step, on.data2) : on.data2;
         emit_on_key(host, &on, on.data1 + choice / count * OCTAVE);
-        emit_off(host, &on, host->now + nearest(args[ARP_STEP].number * args[ARP_GATE].number));
-        part->next = arp_time(args, host->now + (args[ARP_SYNC].whole ? 1 : args[ARP_STEP].whole));
+        emit_off(host, &on, host->now + nearest((double)step.length * args[ARP_GATE].number));
+        part->next = has_rhythm
+                         ? step.time + step.length
+                         : arp_time(args, host->now + (args[ARP_SYNC].whole ? 1 : step.length));
     }
     pattern_set_turn(&arp->pattern, part, count > 0);
 }
@@ -63,7 +90,7 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
         note = pattern_add(pattern, host, event, host->args[ARP_ORDER].whole);
         PatternPart *part = note ? note->part : NULL;
         if (part && ranking_count(&part->notes) == 1) {
-            part->next = arp_time(host->args, event->time);
+            part->next = first_turn(host);
             part->count = 0;
             pattern_set_turn(pattern, part, true);
             host->wake_at(host, pattern_next_time(pattern));
@@ -96,7 +123,9 @@ const TuileTransform arp_transform = {
            {"gate", TUILE_NUMBER, 0, "0.5", RANGE(0.01, 16), .help = "A note's length, in steps."},
            {"sync", TUILE_SWITCH, 0, "false",
             .help = "True keeps to the tile's grid; otherwise it starts with the first key."},
-           SEED_PARAM),
+           SEED_PARAM,
+           {"rhythm", TUILE_RHYTHM, 0, "",
+            .help = "A looped tile, on whose onsets it steps in place of `step` and `sync`."}),
     .state_size = sizeof(Arp),
     .reset = reset,
     .process = process,

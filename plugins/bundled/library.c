@@ -8,6 +8,7 @@
     X(arp) X(strum) X(latch) X(toggle) X(mono) X(polyphony) X(keep_voice) X(keep_hand)             \
     X(choke) X(sustain) X(sostenuto) X(note_length) X(dedupe)                                      \
     X(quantize) X(swing) X(humanize) X(chance)                                                     \
+    X(ratchet) X(chop) X(groove)                                                                   \
     X(velocity) X(add_velocity) X(keep_velocity)                                                   \
     X(keep_controls) X(drop_controls) X(map_control) X(bend_range) X(map_programs)                 \
     X(send_program) X(send_control) X(send_sysex) X(lfo)                                           \

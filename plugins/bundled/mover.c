@@ -227,10 +227,10 @@ static void pass_sysex(Mover *mover, const TuileHost *host, MoverChannel channel
     emit_at(host, event, time + mover->latency);
 }
 
-static int64_t setting_time(MoverChannel *channel, const TuileEvent *event)
+static int64_t setting_time(const Mover *mover, MoverChannel *channel, const TuileEvent *event)
 {
     if (channel->manager) {
-        return greater(event->time + channel->shift, tile_floor(event->time));
+        return greater(event->time + channel->shift, tile_floor(mover, event->time));
     }
     const Span span = span_of(channel, event);
     int64_t time = event->time;
@@ -255,7 +255,8 @@ void mover_message(Mover *mover, const TuileHost *host, MoverChannel *channel,
     if (order || pedal_bit(event)) {
         pass_in_place(mover, host, channel, event, order);
     } else {
-        mover_place_setting(mover, host, channel, event, setting_time(channel, event), earliest);
+        mover_place_setting(mover, host, channel, event, setting_time(mover, channel, event),
+                            earliest);
     }
     follow_zones(channel, event);
 }

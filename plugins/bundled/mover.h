@@ -66,6 +66,7 @@ typedef struct {
 typedef struct {
     MoverInstrument *instrument; // That of the event in hand: see mover_channel().
     int64_t latency;
+    int64_t tile_start; // 0, unless the owner lets notes of the tile move into a pickup this far.
     Ranking held_settings; // Of all channels, soonest first.
     Ranking held_offs;
     FreeList held_items;
@@ -115,9 +116,9 @@ static inline MoverChannel *mover_channel(Mover *mover, const TuileHost *host,
 }
 
 // Nothing moves from the tile into a pickup.
-static inline int64_t tile_floor(int64_t played)
+static inline int64_t tile_floor(const Mover *mover, int64_t played)
 {
-    return played >= 0 ? 0 : LONG_AGO;
+    return played >= 0 ? mover->tile_start : LONG_AGO;
 }
 
 static inline uint32_t slot_of(const TuileEvent *event)
@@ -132,7 +133,7 @@ static inline int64_t mover_on(Mover *mover, const TuileHost *host, MoverChannel
 {
     MoverInstrument *instrument = mover->instrument;
     const uint32_t slot = slot_of(on);
-    time = greater(time, greater(channel->on_floor, tile_floor(on->time)));
+    time = greater(time, greater(channel->on_floor, tile_floor(mover, on->time)));
     const Move move = {on->time, time - on->time};
     if (!instrument->slot_ids[slot]) {
         instrument->slot_ids[slot] = on->note;

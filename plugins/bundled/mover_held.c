@@ -153,10 +153,11 @@ static void release_offs_at(Mover *mover, const TuileHost *host, int64_t time)
 // ---- Settings ----
 
 // No note can take a setting back past this.
-static int64_t furthest_back(const MoverChannel *channel, const TuileHost *host, int64_t earliest)
+static int64_t furthest_back(const Mover *mover, const MoverChannel *channel, const TuileHost *host,
+                             int64_t earliest)
 {
     return greater(greater(earliest, host->now - host->lookahead),
-                   greater(channel->on_floor, tile_floor(host->now)));
+                   greater(channel->on_floor, tile_floor(mover, host->now)));
 }
 
 void mover_place_setting(Mover *mover, const TuileHost *host, MoverChannel *channel,
@@ -165,7 +166,7 @@ void mover_place_setting(Mover *mover, const TuileHost *host, MoverChannel *chan
     const HeldEvent *last = linked_event(channel->held_settings.last);
     time = greater(time, last ? last->ranked.key : channel->last_setting);
     // On a silent member channel it may be meant for a note of this instant, which moves later.
-    const bool may_move = time > furthest_back(channel, host, earliest) ||
+    const bool may_move = time > furthest_back(mover, channel, host, earliest) ||
                           (channel->manager && channel->keys_down == 0);
     if (!may_move || !hold(mover, host, channel, event, time)) {
         mover_release_settings(mover, host, channel, time);
@@ -178,7 +179,7 @@ void mover_place_setting(Mover *mover, const TuileHost *host, MoverChannel *chan
 static void bring_before(Mover *mover, const TuileHost *host, MoverChannel *channel, int64_t start,
                          int64_t earliest)
 {
-    if (start <= furthest_back(channel, host, earliest)) {
+    if (start <= furthest_back(mover, channel, host, earliest)) {
         mover_release_settings(mover, host, channel, start);
         return;
     }

@@ -28,10 +28,13 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".humanize(D)|.chance()|.add_velocity(cc(1, 0, N))|.map_control(1, 64)|"
         ".map_control(64, \"note c4\")|.map_control(\"bend\", \"rpn 0\")|.bend_range(N)|"
         ".send_control(64, 127, at: D)|.send_program(N, bank: N)|.lfo(64, D, step: D)|"
+        ".ratchet(N)|.ratchet(N, D)|.chop(M)|.groove(M, D)|.arp(rhythm: M)|.every(D, [F, F, F])|"
         ".mpe_spread(N)|.mpe_collapse()",
     ['F' - 'A'] = "x => x|x => xC|x => xC|x => xCC|x => x + xC|x => T",
     ['T' - 'A'] = "input|inputC|inputC|inputCC|rest(S)|note(P, D)|M",
-    ['M' - 'A'] = "notes(\"c4 _ [c4 d4] ~\", D)|euclid(N, 8)C|tumbaoC",
+    ['M' - 'A'] =
+        "notes(\"c4 _ [c4 d4] ~\", D)|euclid(N, 8)C|tumbaoC|notes('(c4 (_ d4*N)):N kick*N', D)|"
+        "hits('x_(xx).x:N', P, D)C|chain([T, T])|stack([T, T])|tumbao.chop(M)|tumbao.rotate(S)",
     ['Q' - 'A'] = "key(P)|pedal()|pedal(67)|program(0)|program(1)",
     ['D' - 'A'] = "1beat|1beat|1/2 beat|1/3 beat|3/2 beats|1bar|2bars|1/48 beat|250ms|1s|H beats",
     ['S' - 'A'] = "D|D|-D|0beats",

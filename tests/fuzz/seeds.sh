@@ -32,6 +32,10 @@ seed_language() {
     cp "$ROOT"/examples/*.tuile "$ROOT/core/lang/library.tuile" .
     fences tuile fence
     programs | split -l 1 - call
+    # Every sign and mistake of the strings of steps, and every chord symbol.
+    local strings=$ROOT/tests/core/lang/test_steps.c
+    grep -oE "(notes|hits|chords)\('[^']*'(, hat)?\)" "$strings" | sort -u | split -l 1 - steps
+    sed -n "s/^ *{\"\([A-G][^\"]*\)\", \"[a-g].*/chords('\1')/p" "$strings" | split -l 1 - chords
 }
 
 seed_text() {
@@ -83,7 +87,8 @@ dictionary() {
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
     state) printf '"%s"\n' TUST SCEN CTRL ;;
-    language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled) ;;
+    language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled)
+        printf '"%s"\n' '*3' '*1024' ':80' '(x.)' '(c4 _)' maj7 sus4 add9 '#11' b13 /E 6/9 '(b9,#5)' ;;
     text) sources=("$ROOT"/midi/text "$ROOT"/tools/cases) ;;
     score) sources=("$ROOT"/score) && printf '"%s"\n' '<!DOCTYPE a [' '<!ENTITY a' '&a;' ']>' ;;
     esac

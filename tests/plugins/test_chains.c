@@ -35,6 +35,9 @@ static void add_argument(uint64_t *seed, const TuileParam *param, char *call)
         append(call, PROGRAM_SIZE, "\"%s\", ",
                ONE_OF(seed, "1", "64", "74", "bend", "pressure", "key_pressure", "program", "key",
                       "velocity", "note c4", "rpn 0", "nrpn 0", "F0 01 F7"));
+    } else if (param->type == TUILE_RHYTHM) {
+        append(call, PROGRAM_SIZE, "%s, ",
+               ONE_OF(seed, "rest(1bar)", "rest(1/3 beat)", "rest(1beat)"));
     } else if (param->type == TUILE_SWITCH) {
         append(call, PROGRAM_SIZE, "%s, ", ONE_OF(seed, "true", "false"));
     } else {

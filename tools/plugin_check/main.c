@@ -140,6 +140,9 @@ static const char *sample_argument(const TuileParam *param)
     if (param->type == TUILE_SWITCH || param->type == TUILE_TEXT) {
         return param->type == TUILE_SWITCH ? "true" : "\"1\"";
     }
+    if (param->type == TUILE_RHYTHM) {
+        return "tresillo";
+    }
     if (param->high || param->low) {
         return param->high ? param->high : param->low;
     }

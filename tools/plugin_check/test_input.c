@@ -103,6 +103,21 @@ static bool no_onsets(void *context, const Tile *x, Place place, Ratio times[2])
     return report_error(context, place, "an example may not use head or tail");
 }
 
+// Nothing here can play a tile, so every rhythm is this one: a pickup, a chord, a note of no length
+// and one that outlasts the loop.
+static bool made_up_strokes(void *context, const Tile *x, Place place, size_t most,
+                            Strokes *strokes)
+{
+    static const Stroke items[] = {{{-1, 8}, {0, 1}, 70},
+                                   {{1, 4}, {1, 2}, 100},
+                                   {{1, 4}, {1, 3}, 127},
+                                   {{2, 3}, {2, 3}, 1},
+                                   {{3, 4}, {9, 1}, 100}};
+    (void)context, (void)x, (void)place, (void)most;
+    *strokes = (Strokes){items, sizeof items / sizeof *items, false};
+    return true;
+}
+
 const Tile *test_input_tile(Arena *arena, Registry *registry, const char *program,
                             PluginTempo *tempo, const Report *report)
 {
@@ -123,6 +138,7 @@ const Tile *test_input_tile(Arena *arena, Registry *registry, const char *progra
                              .context = (void *)report,
                              .file = no_file,
                              .onsets = no_onsets,
+                             .strokes = made_up_strokes,
                              .plugins = registry};
         *tempo = (PluginTempo){TEST_INPUT_TEMPO.beat / beats, TEST_INPUT_TEMPO.bar / beats,
                                TEST_INPUT_TEMPO.second / beats};

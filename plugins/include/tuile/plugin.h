@@ -30,7 +30,7 @@ extern "C" {
 #endif
 
 #define TUILE_ABI_MAJOR 1
-#define TUILE_ABI_MINOR 1
+#define TUILE_ABI_MINOR 2
 
 // ---- Events ----
 
@@ -87,6 +87,7 @@ enum {
     TUILE_LIST,        // [0, 4, 7], [c2, d2]: whole numbers, at least one, each within the range
     TUILE_NUMBER_LIST, // [1, 0.6, 2/3]: likewise, of any numbers
     TUILE_TEXT,        // Any string. A number, or a list, arrives as words with spaces between.
+    TUILE_RHYTHM, // Since ABI 1.2. tresillo: a tile that is known in advance. It has no default.
 };
 
 // A number, integer, duration or pitch may follow a knob, unless it has this flag.
@@ -106,14 +107,27 @@ typedef struct TuileParam {
     const char *const *names;
 } TuileParam;
 
+// The notes of a rhythm that begin at one time. A rhythm is meant to be looped, so a pickup or a
+// tail is moved by whole loops to lie within it.
+typedef struct TuileOnset {
+    int64_t time;     // From 0, and below the length of the loop.
+    int64_t length;   // Of the longest of them, and at least 1.
+    uint8_t velocity; // Of the loudest.
+} TuileOnset;
+
 // An argument, checked against its parameter. One that was left out is all zero.
 typedef struct TuileValue {
-    double number;         // A number; otherwise the same as `whole`.
-    int64_t whole;         // An integer, pitch, switch, choice's index, or duration in ticks.
-    const int32_t *items;  // A list.
+    double number; // A number; otherwise the same as `whole`.
+    int64_t whole; // An integer, pitch, switch, choice's index, or duration in ticks.
+    union {
+        const int32_t *items; // A list.
+        // A rhythm: at least one, in order. `whole` is then the length of the loop, and `number`
+        // the time of the tile's first note, which is below 0 for a pickup.
+        const TuileOnset *onsets;
+    };
     const double *numbers; // A number list.
     const char *text;      // A text: UTF-8, with a closing NUL.
-    uint32_t count;        // Of items, numbers, or bytes of text.
+    uint32_t count;        // Of items, onsets, numbers, or bytes of text.
     uint32_t present;      // 1 if it was given or has a default.
 } TuileValue;
 

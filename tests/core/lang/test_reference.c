@@ -46,7 +46,8 @@ static void the_manual_has_each_topic_as_declared(void **state)
                    entry->example);
         }
         append(table, sizeof table, "\n");
-        assert_holds(first->builtin ? language : rhythms, table);
+        assert_holds(first->builtin && strcmp(first->topic, "Drums") != 0 ? language : rhythms,
+                     table);
     }
     arena_free(&arena);
 }
@@ -54,9 +55,10 @@ static void the_manual_has_each_topic_as_declared(void **state)
 static void the_manual_states_the_limits(void **state)
 {
     (void)state;
-    static const int limits[] = {NESTING_LIMIT,    TERM_LIMIT, PARAMETER_LIMIT,   USED_FILE_LIMIT,
-                                 DEPTH_LIMIT,      STEP_LIMIT, ECHO_LIMIT,        QUESTION_LIMIT,
-                                 MEMORY_LIMIT_MIB, NAME_LIMIT, EUCLID_STEP_LIMIT, RANGE_LIMIT};
+    static const int limits[] = {NESTING_LIMIT,    TERM_LIMIT,   PARAMETER_LIMIT,   USED_FILE_LIMIT,
+                                 DEPTH_LIMIT,      STEP_LIMIT,   ECHO_LIMIT,        QUESTION_LIMIT,
+                                 MEMORY_LIMIT_MIB, NAME_LIMIT,   EUCLID_STEP_LIMIT, RANGE_LIMIT,
+                                 RHYTHM_LIMIT,     STROKE_LIMIT, GROUP_DEPTH_LIMIT};
     Arena arena = {0};
     const char *page = load(&arena, PROJECT_ROOT "/docs/limits.md");
     for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
