@@ -27,6 +27,11 @@ static int three_each(Crowd crowd)
     return 3 * crowd.notes;
 }
 
+static int one_a_key(Crowd crowd)
+{
+    return crowd.channels * crowd.keys;
+}
+
 // Every key is pressed an even number of times.
 static int every_other(Crowd crowd)
 {
@@ -75,6 +80,9 @@ static const struct {
     {"swing()", NULL},
     {"humanize(1/12 beat)", NULL},
     {"chance(1)", NULL},
+    {"ratchet(3, longest: 3000 beats)", three_each},
+    {"chop(note(c4, 1/16 beat).delay(7999/8 beats).take(9000 beats))", one_a_key},
+    {"groove(shuffle.loop(), strength: 1/2)", NULL},
     {"velocity(40, 100)", NULL},
     {"add_velocity(5, slope: 2)", NULL},
     {"keep_velocity(50)", NULL},
