@@ -2,6 +2,7 @@
 #include "api/engine.h"
 
 #include "api/output.h"
+#include "core/engine/loops.h"
 #include "core/engine/saved_state.h"
 
 #include <inttypes.h>
@@ -76,8 +77,8 @@ static ProgramInstance *new_instance(const TuileEngine *engine, TuileProgram *pr
                                      const Wiring *wiring)
 {
     const Tuile *tuile = tuile_of(program);
-    const RenderOptions options =
-        program_instance_options(tuile->program, &tuile->rendering.limits);
+    RenderOptions options = program_instance_options(tuile->program, &tuile->rendering.limits);
+    options.borrows_loops = true;
     ProgramInstance *instance =
         program_instance_new(tuile->program, &options, &engine->notifier.report);
     if (instance) {
@@ -115,8 +116,9 @@ bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size
     }
     tuile_engine_collect(engine);
     ProgramInstance *instance = new_instance(engine, program, &wiring);
-    if (!instance || (engine->options.sync != TUILE_SYNC_NONE &&
-                      !(instance->spare = new_instance(engine, program, &wiring)))) {
+    if (!instance || !engine_reserve_loops(engine->engine, instance, &engine->notifier.report) ||
+        (engine->options.sync != TUILE_SYNC_NONE &&
+         !(instance->spare = new_instance(engine, program, &wiring)))) {
         free_unplayed(engine, instance);
         return false;
     }
@@ -317,6 +319,7 @@ bool tuile_engine_save(TuileEngine *engine, const TuileOutput *output)
 
 bool tuile_engine_restore(TuileEngine *engine, const void *bytes, size_t size)
 {
+    USE_MEMORY(&engine->allocator);
     return saved_state_read(engine->engine, (Bytes){bytes, size}, &engine->notifier.report);
 }
 

@@ -140,10 +140,15 @@ static bool set_limit(Tuile *tuile, const char *value)
     const struct {
         const char *name;
         size_t *limit;
-    } known[] = {{"voices=", &limits->voices},   {"notes=", &limits->notes},
-                 {"history=", &limits->history}, {"pending=", &limits->pending},
-                 {"passes=", &limits->passes},   {"work=", &limits->work},
-                 {"plugins=", &limits->plugins}, {"seconds=", &tuile->rendering.seconds_kept}};
+    } known[] = {{"voices=", &limits->voices},
+                 {"notes=", &limits->notes},
+                 {"history=", &limits->history},
+                 {"pending=", &limits->pending},
+                 {"passes=", &limits->passes},
+                 {"work=", &limits->work},
+                 {"loop=", &limits->loop},
+                 {"plugins=", &limits->plugins},
+                 {"seconds=", &tuile->rendering.seconds_kept}};
     for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
         const size_t size = strlen(known[i].name);
         Ratio count;
@@ -208,7 +213,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"bits", set_bits, "8, 16, 24, 32, float or double"},
         {"soundfont", set_soundfont, "the path of a SoundFont"},
         {"limit", set_limit,
-         "voices, notes, history, pending, passes, work, plugins or seconds and a count, "
+         "voices, notes, history, pending, passes, work, loop, plugins or seconds and a count, "
          "as in notes=5000"},
     };
     USE_MEMORY(&tuile->allocator);

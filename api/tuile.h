@@ -149,6 +149,9 @@ size_t tuile_program_scenes(const TuileProgram *program, size_t group);
 // [any] NULL if there is no such scene, or it has no name. It lasts as long as the program.
 const char *tuile_program_scene_name(const TuileProgram *program, size_t group, size_t scene);
 
+// [any] How many loopers it has.
+size_t tuile_program_loopers(const TuileProgram *program);
+
 // Where a call puts its result and its notices. It is used only within that call.
 typedef struct {
     size_t size;
@@ -311,7 +314,8 @@ bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size
 // is prepared.
 bool tuile_engine_swap(TuileEngine *engine);
 
-// [any] Releases every note, forgets the echoes, and sends All Notes Off. The program plays on.
+// [any] Releases every note, forgets the echoes, stops the loopers, and sends All Notes Off. The
+// program plays on.
 void tuile_engine_panic(TuileEngine *engine);
 
 // [any] As the scene's cue would. Both count from 0, and only the first 16 groups can be reached.
@@ -337,6 +341,32 @@ typedef struct {
 // [audio] Fills in as much as `status->size` has room for.
 void tuile_engine_status(const TuileEngine *engine, TuileStatus *status);
 
+typedef enum {
+    TUILE_LOOPER_EMPTY,
+    TUILE_LOOPER_RECORDING, // Its first layer.
+    TUILE_LOOPER_PLAYING,
+    TUILE_LOOPER_ADDING, // It plays, and records a further layer.
+    TUILE_LOOPER_STOPPED,
+} TuileLooperState;
+
+typedef struct {
+    size_t size;
+    TuileLooperState state;
+    bool waits;    // A press is waiting for its bar line.
+    bool settles;  // A key or the pedal still holds a recorded note, whose length is not yet known.
+    size_t layers; // That are closed.
+    size_t takes;  // Rises as each layer closes, which also calls `wake`. An undo leaves it.
+    double length; // In beats. 0 until it is known.
+    double place;  // Beats into the loop, or so far in its first layer. 0 while it is silent.
+} TuileLooper;
+
+// [any] A looper of the program that is playing, as of the last tuile_engine_advance() or block.
+// Fills in as much as `looper->size` has room for. False, with no notice, past the last.
+bool tuile_engine_looper(const TuileEngine *engine, size_t index, TuileLooper *looper);
+
+// [main] Also while it plays. One round of that looper's closed layers, as a MIDI file.
+bool tuile_engine_write_loop(TuileEngine *engine, size_t index, const TuileOutput *output);
+
 // [main] Frees the programs that have rung out, and warns of what their transforms did wrong.
 // True if there are losses that have not been told.
 bool tuile_engine_collect(TuileEngine *engine);
@@ -350,9 +380,9 @@ typedef enum {
 // [main] Warns of what was lost, with the limit to raise.
 void tuile_engine_tell_losses(TuileEngine *engine, TuileLosses which);
 
-// [main] Also while it plays. The state is what the player has set: the scenes, and where the
-// controllers stand. It holds no program: swap that in before restoring. A later version of the
-// library reads it. One that is damaged is refused, and nothing changes.
+// [main] Also while it plays. The state is what the player has set: the scenes, the loops, and
+// where the controllers stand. It holds no program: swap that in before restoring. A later version
+// of the library reads it. One that is damaged is refused, and nothing changes.
 bool tuile_engine_save(TuileEngine *engine, const TuileOutput *output);
 bool tuile_engine_restore(TuileEngine *engine, const void *bytes, size_t size);
 

@@ -327,3 +327,16 @@ void instrument_receive(Instrument *instrument, const MidiEvent *event)
         instrument_reset_for(instrument, event, NULL);
     }
 }
+
+bool instrument_has(const Instrument *instrument, const MidiEvent *event)
+{
+    const MidiType type = midi_type(event);
+    const uint16_t what = type >= TYPE_CONTROL ? message_setting(event->word) : SETS_NOTHING;
+    const uint32_t value = instrument_get(instrument, setting_on(event->word, what));
+    if (what == SETS_PATCH) {
+        const uint32_t bank = instrument_get(instrument, setting_on(event->word, SETS_BANK));
+        return setting_is_same(what, value, (bank == UNSET ? NO_HALVES : bank) << 8 | event->data1);
+    }
+    return what < SETS_PATCH && value != UNSET &&
+           instrument_controller(instrument, event->word, event->data1) == event->data2;
+}

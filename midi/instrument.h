@@ -74,6 +74,9 @@ Change instrument_set(Instrument *instrument, Setting setting, SettingValue valu
 // UNSET if no message has set it.
 uint32_t instrument_get(const Instrument *instrument, Setting setting);
 
+// Whether a program change, or a controller that is no pedal, is in force already.
+bool instrument_has(const Instrument *instrument, const MidiEvent *event);
+
 // What General MIDI starts with. UNSET for an NRPN of which that is not known.
 uint32_t instrument_default(const Instrument *instrument, Setting setting);
 

@@ -12,6 +12,7 @@
 
 #include "core/compile/gate.h"
 #include "core/compile/source.h"
+#include "core/tile/looper.h"
 #include "core/transform/map.h"
 
 enum {
@@ -141,6 +142,19 @@ typedef struct {
     bool verbatim; // Plain, from the first input's start to the default output.
 } CommandList;
 
+typedef struct {
+    size_t switch_index; // In the catalogue.
+    uint8_t scene;
+} LooperScene;
+
+// See looper.c.
+typedef struct LooperPlan {
+    const LooperRules *rules;
+    size_t switch_index;                 // Of its buttons.
+    LooperScene scenes[CUE_DEPTH_LIMIT]; // That it lies in.
+    size_t scene_count;
+} LooperPlan;
+
 // A chain of transforms, and the commands that feed it. They count time from the Pre of its tile.
 struct StagePlan {
     const Stage *const *stages; // The first takes the input. With none, it gives sound.
@@ -149,6 +163,7 @@ struct StagePlan {
     size_t knob_count;     // With any, the last output of its list is theirs.
     int64_t latency;       // Of them all.
     const SoundPlan *sound;
+    const LooperPlan *looper; // If set, its output is the loops that are made of the chain's.
     CommandList list;
     int64_t start; // The time of its source's tick 0, in fine ticks.
     int64_t dur;   // Its input lasts at least so long.
@@ -175,6 +190,7 @@ typedef struct {
     size_t input_count;
     size_t command_count; // Those of stages too.
     size_t stage_count;
+    size_t looper_count;
     bool mirrors; // Some command is mirrored.
     bool has_twins;
     bool repeats; // Some command has a repeat.
@@ -191,6 +207,9 @@ static inline const Switch *catalogue_scenes(const Catalogue *catalogue, size_t 
     }
     return NULL;
 }
+
+// NULL past the last. [real-time]
+const LooperPlan *catalogue_looper(const Catalogue *catalogue, size_t index);
 
 // The lead-in, in fine ticks.
 static inline Wide catalogue_lead_ticks(const Catalogue *catalogue)

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WORK_LIMIT = 20000000, WORK_A_MAP = 200 }; // Tiles visited, and steps folded.
+enum { WORK_A_MAP = 200 };
 
 static bool make_room(void **items, size_t *room, size_t count, size_t size)
 {
@@ -29,6 +29,9 @@ static bool add_source(Lister *lister, const Branch *branch)
     }
     if (tile->kind == TILE_STAGE) {
         return add_stage(lister, branch);
+    }
+    if (tile->kind == TILE_LOOPER) {
+        return add_looper(lister, branch);
     }
     if (tile->kind == TILE_EFFECT) {
         return add_effect(lister, branch);
@@ -87,7 +90,7 @@ static bool defer_stage(Lister *lister, Branch *branch)
     Branch *stage = defer(lister, branch);
     if (stage) {
         stage->staged = true;
-        branch->route.types &= TYPES_UNSTAGED;
+        branch->route.types &= branch->tile->kind == TILE_LOOPER ? TYPES_CONDUCTOR : TYPES_UNSTAGED;
     }
     return stage != NULL;
 }
@@ -121,7 +124,7 @@ static bool descend(Lister *lister, Branch *branch)
     bool done = true;
     for (; done && branch->tile->inner && !branch->staged && branch->route.types;
          branch->tile = branch->tile->inner, compiler->work++) {
-        if (compiler->work > WORK_LIMIT) {
+        if (compiler->work > COMPILE_WORK_LIMIT) {
             return true;
         }
         if (!record_passes(lister, branch)) {
@@ -158,6 +161,9 @@ static bool descend(Lister *lister, Branch *branch)
                 done = defer_stage(lister, branch);
             }
             break;
+        case TILE_LOOPER:
+            done = compiler->options->skips_stages || defer_stage(lister, branch);
+            break;
         case TILE_MAP:
             done = compiler->options->skips_stages ||
                    route_through_map(&branch->route, tile->stage, compiler->options->has_drums,
@@ -179,14 +185,15 @@ bool lister_add(Lister *lister, Branch branch)
         if (!descend(lister, &branch)) {
             return report_no_memory(compiler->report);
         }
-        if (branch.route.types && compiler->work <= WORK_LIMIT && !add_source(lister, &branch)) {
+        if (branch.route.types && compiler->work <= COMPILE_WORK_LIMIT &&
+            !add_source(lister, &branch)) {
             return false;
         }
-        if ((compiler->work += 4) > WORK_LIMIT) {
+        if ((compiler->work += 4) > COMPILE_WORK_LIMIT) {
             return report_error(compiler->report, compiler->options->place,
                                 "the program takes more than the limit of %d steps to compile: "
                                 "use repeat or loop for what repeats",
-                                WORK_LIMIT);
+                                COMPILE_WORK_LIMIT);
         }
         if (lister->branch_count == 0) {
             leads_finish(&lister->leads, lister->list);

@@ -6,6 +6,8 @@
 #include "core/compile/lead.h"
 #include "core/compile/route.h"
 
+enum { COMPILE_WORK_LIMIT = 20000000 }; // Tiles visited, and steps folded.
+
 // A tile still to be compiled, with all that the tiles above it do.
 typedef struct {
     const Tile *tile;
@@ -27,7 +29,7 @@ typedef struct {
     uint32_t index; // In the catalogue, plus one.
     CompiledStage *stages;
     CompiledEffect *effects;
-    const Tile *recorded; // See record_passes().
+    const Tile *recorded; // See record_passes(). For a looper, its stage.
 } Slot;
 
 // For the whole program.
@@ -69,6 +71,12 @@ bool add_inputs(Lister *lister, const Branch *branch);
 
 // Notes that the program listens to the input `name`, or to all for NULL.
 bool want_input(Compiler *compiler, const char *name);
+
+// Finds the switch in the catalogue, or adds it. `index` is 0 to begin with.
+bool share_switch(Compiler *compiler, const Switch *cues, size_t *index);
+
+// looper.c
+bool add_looper(Lister *lister, const Branch *branch);
 
 // tracks.c: the commands of a path that has reached its source.
 bool add_path(Lister *lister, const Branch *branch, const Source *source, const void *key);

@@ -144,7 +144,7 @@ static void hand_over(const CommandList *list)
         const Command *command = &list->commands[index];
         const StagePlan *plan =
             command->is_continued || command->hands_over ? command->source->plan : NULL;
-        for (size_t i = 0; plan && i < plan->list.count; i++) {
+        for (size_t i = 0; plan && !plan->looper && i < plan->list.count; i++) {
             plan->list.commands[i].hands_over = !plan->list.commands[i].knob;
         }
     }

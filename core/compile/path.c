@@ -65,6 +65,7 @@ static bool share_source(Compiler *compiler, const void *key, Command *command)
             return false;
         }
         all->sources[all->source_count++] = source;
+        all->looper_count += source->plan && source->plan->looper;
         slot->index = (uint32_t)all->source_count;
     }
     if (slot) {
@@ -102,14 +103,13 @@ bool want_input(Compiler *compiler, const char *name)
     return !name || name_index(compiler, compiled->missing, &compiled->missing_count, name) >= 0;
 }
 
-static bool share_switch(Compiler *compiler, Level *level)
+bool share_switch(Compiler *compiler, const Switch *cues, size_t *index)
 {
     Catalogue *all = &compiler->compiled->catalogue;
-    const Switch *cues = level->cues;
-    while (level->switch_index < all->switch_count && all->switches[level->switch_index] != cues) {
-        level->switch_index++;
+    while (*index < all->switch_count && all->switches[*index] != cues) {
+        ++*index;
     }
-    if (level->switch_index < all->switch_count) {
+    if (*index < all->switch_count) {
         return true;
     }
     if (all->switch_count == SWITCH_LIMIT) {
@@ -159,7 +159,7 @@ static bool keep_command(Lister *lister, const void *key, Command command, const
     compiler->compiled->catalogue.mirrors |= command.mirrored;
     compiler->compiled->catalogue.repeats |= command.level_count > 1;
     for (int i = 0; i < command.level_count; i++) {
-        if (levels[i].cues && !share_switch(compiler, &levels[i])) {
+        if (levels[i].cues && !share_switch(compiler, levels[i].cues, &levels[i].switch_index)) {
             return false;
         }
     }

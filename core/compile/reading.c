@@ -4,6 +4,9 @@
 
 enum { COMMANDS_ASKED = 16 }; // A stage with more is taken to be open for as long as it plays.
 
+// Loops count as a reading so late that every other leads them.
+#define LOOP_DELAY 1e6
+
 static double in_units(const Command *command, Wide position)
 {
     return is_far(position) ? copysign(INFINITY, (double)position)
@@ -44,6 +47,10 @@ static Reading reading_of_stage(const StagePlan *plan, const Passes *passes)
     }
     if (all.opens == INFINITY) {
         all.opens = all.closes = 0;
+    }
+    if (plan->looper) {
+        all.delay += LOOP_DELAY + (double)plan->looper->switch_index;
+        all.closes = INFINITY;
     }
     return all;
 }

@@ -169,6 +169,10 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
             units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));
         }
     }
+    if (plan->looper) {
+        stage->source.live |= live;
+        units.high = FAR;
+    }
     for (size_t i = 0; i < plan->stage_count; i++) {
         units.low -= wide_ceil(plan->stages[i]->latency, FINE_TICKS);
         units.high += tail_units(plan->stages[i]);
@@ -259,6 +263,7 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
         plan->knob_count += link->stage->knob_count;
     }
     plan->stages = stages;
+    plan->looper = tile->stage->looper;
     compiler->work += WORK_A_TRANSFORM * plan->stage_count;
     Lister lister = {compiler, &plan->list, .surround = stage->surround};
     Branch branch = {input, {RATIO_ONE, RATIO_ZERO}, .route = route_direct()};
@@ -321,6 +326,9 @@ bool add_stage(Lister *lister, const Branch *branch)
     }
     if (!stage_surround(lister, branch, branch->tile->stage->place, &surround)) {
         return false;
+    }
+    if (branch->tile->stage->looper) {
+        surround = (Surround){.last_cue = surround.last_cue};
     }
     Slot *slot = compiler_slot(compiler, branch->tile);
     CompiledStage *stage = slot ? slot->stages : NULL;

@@ -56,6 +56,7 @@ Engine *engine_new(const EngineOptions *options, const Report *report)
 void engine_free(Engine *engine)
 {
     if (engine) {
+        loops_free(&engine->loops);
         arena_free(&engine->arena);
         memory_free(engine);
     }
@@ -87,6 +88,7 @@ static void do_what_is_asked(Engine *engine)
         }
     }
     scenes_publish(engine, &scenes);
+    loops_take_restored(engine);
     if (atomic_exchange(&shared->panic, false)) {
         input_panic(engine);
     }
@@ -229,6 +231,7 @@ int64_t engine_advance(Engine *engine, int64_t now)
     }
     instances_play(engine, engine->now);
     scenes_publish(engine, NULL);
+    loops_publish(engine);
     if (is_done(engine)) {
         close_song(engine);
         return ENGINE_FINISHED;

@@ -31,6 +31,8 @@ void input_panic(Engine *engine)
 {
     static const uint8_t controllers[] = {CC_NOTES_OFF, CC_SUSTAIN, CC_SOSTENUTO, CC_SOFT, CC_HOLD};
     const uint64_t outputs = UINT64_MAX >> (PORT_LIMIT - engine->options.outputs);
+    loops_settle(engine);
+    loops_panic(engine);
     swap_silence(engine, true);
     for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
         for (size_t i = 0; i < sizeof controllers; i++) {

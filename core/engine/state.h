@@ -6,6 +6,7 @@
 #include "core/engine/clock_filter.h"
 #include "core/engine/controllers.h"
 #include "core/engine/engine.h"
+#include "core/engine/loops.h"
 
 #define PULSE (FINE_TICKS / PULSES_A_BEAT)
 enum { MIDI_SONG_POSITION = 0xF2, PULSES_A_SIXTEENTH = 6 };
@@ -74,6 +75,7 @@ struct Engine {
     ProgramInstance *current; // The others are ringing out. NULL if they play side by side.
     ProgramInstance *spare;   // Of the same program: ringing out, or reset. May be NULL.
     EngineLosses past;        // Of the instances that are over.
+    Loops loops;
     Shared shared;
 };
 

@@ -91,6 +91,7 @@ static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
 static void start(Engine *engine, ProgramInstance *instance, const SceneRequests *scenes)
 {
     ProgramInstance *old = engine->current;
+    loops_settle(engine);
     if (engine->instance_count == INSTANCE_LIMIT) {
         drop(engine, instance_at(engine->instances.first));
     }
@@ -107,6 +108,7 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     if (scenes) {
         scenes_apply(scenes, instance, 0);
     }
+    loops_hand_over(engine, instance, instances_timeline(engine, instance), origin);
     instances_add(engine, instance, origin);
     engine->current = instance;
     engine->must_restart = false;

@@ -13,6 +13,8 @@
 static void stop(Engine *engine)
 {
     if (engine->state == TRANSPORT_ROLLING) {
+        loops_settle(engine);
+        loops_pause(engine);
         transport_halt(engine);
         swap_silence(engine, false);
     }

@@ -32,7 +32,11 @@ void transport_roll(Engine *engine, Ratio rate)
     if (engine->state != TRANSPORT_ROLLING || engine->must_restart) {
         clock_out_start(engine, engine->must_restart || engine->state == TRANSPORT_WAITING);
     }
+    const bool resumes = engine->state == TRANSPORT_STOPPED && !engine->must_restart;
     engine->state = TRANSPORT_ROLLING;
+    if (resumes) {
+        loops_resume(engine);
+    }
     clock_set_rate(&engine->seconds.clock, engine->now, rate_at_bpm(ratio_int(60)));
     transport_set_rate(engine, rate);
     swap_take_over(engine, NULL);

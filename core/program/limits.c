@@ -7,12 +7,14 @@ static const RenderLimits live_limits = {.voices = 8192,
                                          .history = 1 << 19,
                                          .pending = 1 << 16,
                                          .passes = 1 << 18,
-                                         .passes_renew = true};
+                                         .passes_renew = true,
+                                         .loop = LOOP_EVENT_LIMIT};
 static const RenderLimits file_limits = {.voices = 1 << 17,
                                          .notes = 1 << 18,
                                          .history = 1 << 20,
                                          .pending = 1 << 18,
-                                         .passes = FILE_PASS_LIMIT};
+                                         .passes = FILE_PASS_LIMIT,
+                                         .loop = LOOP_EVENT_LIMIT};
 
 // Live, for a program that remembers none of its input: with stages or cues, and with neither.
 enum { SHORT_HISTORY = 1 << 17, SHORTEST_HISTORY = 1 << 14 };
@@ -100,6 +102,7 @@ static void make_room_for_files(const Program *program, RenderLimits *limits, si
         events += medium->source->live ? 0 : medium->source->file->event_count;
     }
     limits->history = larger(limits->history, an_event * events);
+    limits->loop = program->options.live ? limits->loop : larger(limits->loop, an_event * events);
     limits->pending = larger(limits->pending, an_event * events);
 }
 
@@ -130,6 +133,7 @@ void render_limits_adjust(RenderLimits *limits, const RenderLimits *wanted)
     limits->history = wanted->history ? wanted->history : limits->history;
     limits->pending = wanted->pending ? wanted->pending : limits->pending;
     limits->passes = wanted->passes ? wanted->passes : limits->passes;
+    limits->loop = wanted->loop ? wanted->loop : limits->loop;
     limits->work = wanted->work ? wanted->work : limits->work;
     limits->plugins = wanted->plugins ? wanted->plugins : limits->plugins;
 }

@@ -44,6 +44,7 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
          "pending"},
         {LOST_VOICES, "window", limits->voices,
          "voices at once, or live to a plugin's of instances", "voices"},
+        {LOST_LOOP, "event", limits->loop, "events in a loop", "loop"},
         {LOST_REPEATS, "repeat", limits->passes, "passes", "passes"},
     };
     if (losses->counts[LOST_THE_REST] > 0) {

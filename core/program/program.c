@@ -168,6 +168,8 @@ static bool compile_with(Program *program, Ratio lead_in)
     if (done && program->compiled.catalogue.stage_count > 0) {
         // A stage may make something of nothing, so only its own commands know when it ends.
         const Needs staged = needs_of(&program->compiled.list);
+        program->needs.loops_on_cue |= program->compiled.catalogue.looper_count > 0 &&
+                                       (isinf(staged.last) || staged.loops_on_cue);
         program->needs.last =
             isinf(staged.last) && !program->needs.loops_on_cue ? staged.last : program->needs.last;
         program->needs.passes = staged.passes;

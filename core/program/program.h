@@ -13,6 +13,7 @@ enum {
     WORK_STEP_LIMIT = 300000000,
     WORK_STEPS_AN_EVENT = 100, // More, for each of the files that it reads.
     PLUGIN_MIB_LIMIT = 4096,
+    LOOP_EVENT_LIMIT = 32768,
 };
 
 typedef struct {

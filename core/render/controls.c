@@ -29,7 +29,7 @@ static bool is_overtaken(const Mixer *mixer, const Holder *holder, const Setting
 
 static bool gives_way(Mixer *mixer, Seat *seat, uint16_t what, Cause cause)
 {
-    if (seat_is_copy(mixer, seat) && cause != CAUSE_OWN) {
+    if (seat_is_copy(mixer, seat) && cause != CAUSE_OWN && cause != CAUSE_LOOPED) {
         return what == SETS_SELECTION || player_has_set(mixer, seat, what) ||
                (what == SETS_BANK && player_has_set(mixer, seat, SETS_PATCH));
     }

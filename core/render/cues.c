@@ -231,6 +231,11 @@ void cues_end(Cues *cues, bool stop)
     }
 }
 
+const SwitchState *cues_switch(const Cues *cues, size_t index)
+{
+    return &cues->listeners[index].scenes;
+}
+
 Listener *cues_group(const Cues *cues, size_t group)
 {
     FOR_EACH_LISTENER(cues, listener)

@@ -38,6 +38,9 @@ void cues_stop_triggers(Cues *cues, int64_t now);
 // No more cues will come. With `stop`, all that is playing stops at the last time heard of.
 void cues_end(Cues *cues, bool stop);
 
+// As the catalogue counts them.
+const SwitchState *cues_switch(const Cues *cues, size_t index);
+
 // A group is a switch that has scenes. -1 if there is no such group.
 int cues_scene(const Cues *cues, size_t group);
 void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_once);

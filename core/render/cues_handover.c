@@ -137,7 +137,7 @@ void cues_adopt(Cues *cues, const Cues *older, const Handover *handover)
                                   : state->rules->exclusive
                                       ? same_group(state->rules, group++, older)
                                       : NULL;
-        if (twin) {
+        if (twin && !state->rules->buttons) {
             (state->rules->exclusive ? adopt_scene : adopt_trigger)(state, twin, handover);
         }
         memset(listener->buttons, 0, switch_cue_count(state->rules) * sizeof(Button));

@@ -65,20 +65,6 @@ static void play(MergerInput *input, Mixer *mixer, const MidiEvent *event)
     }
 }
 
-// For a program, or a controller that is no pedal.
-static bool is_in_force(const Instrument *instrument, const MidiEvent *event)
-{
-    const MidiType type = midi_type(event);
-    const uint16_t what = type >= TYPE_CONTROL ? message_setting(event->word) : SETS_NOTHING;
-    const uint32_t value = instrument_get(instrument, setting_on(event->word, what));
-    if (what == SETS_PATCH) {
-        const uint32_t bank = instrument_get(instrument, setting_on(event->word, SETS_BANK));
-        return setting_is_same(what, value, (bank == UNSET ? NO_HALVES : bank) << 8 | event->data1);
-    }
-    return what < SETS_PATCH && value != UNSET &&
-           instrument_controller(instrument, event->word, event->data1) == event->data2;
-}
-
 void merger_move(Merger *merger, int64_t time)
 {
     merger->now = time_max(merger->now, time);
@@ -92,7 +78,7 @@ bool merger_take(MergerInput *input, const MidiEvent *event, int64_t time)
     own.port = input->ports[event->port];
     own.bus = mixer_bus(mixer, event->bus);
     merger_move(input->merger, time);
-    if (!input->opens_quietly || event->time > 0 || !is_in_force(&mixer->instrument, &own)) {
+    if (!input->opens_quietly || event->time > 0 || !instrument_has(&mixer->instrument, &own)) {
         play(input, mixer, &own);
     }
     return !mixer->refused;

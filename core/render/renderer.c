@@ -1,3 +1,4 @@
+#include "core/looper/looper.h"
 #include "core/render/state.h"
 
 // Each is `feed`.
@@ -14,6 +15,13 @@ static const Feed *next_stage(const Renderer *renderer, const Feed *feed)
         }
     }
     return NULL;
+}
+
+static int64_t fine_now(const Renderer *renderer)
+{
+    const Ratio steps = renderer->resolution.steps;
+    return time_held((Wide)time_max(renderer->scheduler.now, 0) * FINE_TICKS * steps.den /
+                     steps.num);
 }
 
 void renderer_reset(Renderer *renderer)
@@ -72,6 +80,9 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
         }
     }
     scheduler_start(scheduler, outside, now, skips);
+    FOR_EACH_STAGE (renderer) {
+        stage_pool_start_looper(feed->stages, renderer->cues, fine_now(renderer));
+    }
     renderer->started = true;
     for (MidiType type = TYPE_TEMPO; type <= TYPE_KEY; type++) {
         const Opening *opening = &renderer->compiled->list.openings[type];
@@ -125,13 +136,6 @@ static inline void move_to(Renderer *renderer, int64_t now)
         scheduler->now = now;
         mixer_move(scheduler->mixer, now);
     }
-}
-
-static int64_t fine_now(const Renderer *renderer)
-{
-    const Ratio steps = renderer->resolution.steps;
-    return time_held((Wide)time_max(renderer->scheduler.now, 0) * FINE_TICKS * steps.den /
-                     steps.num);
 }
 
 static void pass_clock(Renderer *renderer, const MidiEvent *event)
@@ -287,6 +291,9 @@ bool renderer_refused(const Renderer *renderer)
 void renderer_stop(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
+    for (size_t i = 0; i < renderer->compiled->catalogue.looper_count && renderer->started; i++) {
+        looper_hush(renderer_looper(renderer, i), fine_now(renderer));
+    }
     scheduler_clear(&renderer->scheduler);
     count_failures(renderer);
     renderer->scheduler.stages = (List){0};
@@ -395,6 +402,16 @@ void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now
     if (renderer->cues) {
         cues_set_scene(renderer->cues, group, scene, fine_now(renderer), at_once);
     }
+}
+
+Looper *renderer_looper(const Renderer *renderer, size_t index)
+{
+    FOR_EACH_STAGE (renderer) {
+        if (feed->source->plan->looper && index-- == 0) {
+            return stage_pool_looper(feed->stages);
+        }
+    }
+    return NULL;
 }
 
 const RenderLimits *renderer_limits(const Renderer *renderer)

@@ -16,6 +16,7 @@
 #include "core/render/time_map.h"
 
 typedef struct Renderer Renderer;
+typedef struct Looper Looper;
 
 // Unless the renderer grows, it reserves at once as much of this as its program can use.
 typedef struct {
@@ -29,6 +30,7 @@ typedef struct {
     size_t plugins; // MiB for their instances and what they hold, or 0 for no limit.
     bool grows;     // It allocates as it plays, and so is not [real-time].
     size_t more_instances; // Than usual, of each chain that has several. It rises with `voices`.
+    size_t loop;           // Events in the loop of each looper.
 } RenderLimits;
 
 typedef struct {
@@ -38,9 +40,10 @@ typedef struct {
     bool one_bus; // Files' port events are not told apart, as on a port.
     bool live;    // See MixerOptions, for both.
     bool has_tracks;
-    bool stops_cues;   // What cues have started is stopped when the input ends.
-    bool counts_beats; // The time base.
-    bool no_short_cut; // For tests: no route caches, and every voice takes its turn.
+    bool stops_cues;    // What cues have started is stopped when the input ends.
+    bool counts_beats;  // The time base.
+    bool no_short_cut;  // For tests: no route caches, and every voice takes its turn.
+    bool borrows_loops; // Its loopers are lent their loops before it starts.
     PluginTempo tempo;
     RenderLimits limits;
     Work *work; // If set, it is shared with others and has the limit.
@@ -121,6 +124,9 @@ int renderer_scene(const Renderer *renderer, size_t group);
 // As the scene's cue would, or with `at_once` not waiting for the grid. Before the start, `now` is
 // 0.
 void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now, bool at_once);
+
+// As catalogue_looper() counts them.
+Looper *renderer_looper(const Renderer *renderer, size_t index);
 
 const RenderLimits *renderer_limits(const Renderer *renderer);
 const Losses *renderer_losses(const Renderer *renderer);

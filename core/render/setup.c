@@ -3,7 +3,7 @@
 #include "core/render/playback.h"
 #include "core/render/state.h"
 
-enum { KEY_TABLE_LIMIT = 1024 };
+enum { KEY_TABLE_LIMIT = 1024, LOOP_NOTE_LIMIT = 16384 };
 
 // In bytes. SysEx from a port is copied, and again by each stage that it passes.
 enum {
@@ -218,7 +218,9 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
                  options->counts_beats,
                  options->limits.more_instances,
                  options->limits.grows,
-                 .limit = options->limits.grows ? plugin_bytes(&options->limits) : SIZE_MAX};
+                 .limit = options->limits.grows ? plugin_bytes(&options->limits) : SIZE_MAX,
+                 .loop_events = options->borrows_loops ? 0 : options->limits.loop,
+                 .loop_notes = least(options->limits.notes, LOOP_NOTE_LIMIT)};
     Mixer *mixer = mixer_new(arena, &mixing);
     renderer->feeds = ARENA_NEW(arena, Feed, catalogue->source_count);
     renderer->inputs = ARENA_NEW(arena, Input, catalogue->input_count);

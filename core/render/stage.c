@@ -64,7 +64,10 @@ int64_t run_deadline(const StageRun *run)
     if (run->output.recorder->tape.known == TICK_ENDLESS || work_is_spent(work)) {
         return TIME_FAR;
     }
-    const int64_t chain = time_min(chain_deadline(run->chain), TIME_FAR);
+    // A loop that no voice is left to read would go round for ever.
+    const bool loops = run->pool->looper && (!run->parent || run->parent->busy > 0);
+    const int64_t chain =
+        time_min(chain_deadline(run->chain), loops ? looper_deadline(run->pool->looper) : TIME_FAR);
     if (run->flushed) {
         return chain;
     }
@@ -105,8 +108,12 @@ static void follow_tempo(StageRun *run, int64_t time)
     SmfChange change;
     if (source_change_at(input, TYPE_TEMPO, tick, &change) && change.value != run->tempo) {
         run->tempo = change.value;
-        chain_set_tempo(run->chain, time,
-                        tempo_changed(stages->tempo, stages->counts_beats, change.value / 1e6));
+        const PluginTempo tempo =
+            tempo_changed(stages->tempo, stages->counts_beats, change.value / 1e6);
+        chain_set_tempo(run->chain, time, tempo);
+        if (run->pool->looper) {
+            looper_set_tempo(run->pool->looper, tempo);
+        }
     }
 }
 
@@ -132,9 +139,15 @@ static void step(StageRun *run, int64_t time, int64_t until)
     chain_advance(run->chain, until);
     record(run);
     int64_t end = 0;
-    if (run->flushed && chain_has_ended(run->chain, &end)) {
+    Looper *looper = run->pool->looper;
+    if (looper ? !looper_reach(looper, until) : run->flushed && chain_has_ended(run->chain, &end)) {
+        if (looper) {
+            run->flushed = true;
+            scheduler_clear(scheduler);
+            chain_stop(run->chain);
+        }
         run->output.recorded =
-            time_max(time_max(end, plan->dur) - plan->start, run->output.recorded);
+            time_max(time_max(end, looper ? until : plan->dur) - plan->start, run->output.recorded);
         recorder_end(run->output.recorder, run->output.recorded);
         tape_wake(&run->output.recorder->tape, run->output.recorded);
     }
@@ -148,7 +161,8 @@ static void fill(void *context)
     if (next < TIME_FAR) {
         // Knobs go on for ever, and must not be read past the end of the rest.
         const bool has_knobs = run->pool->knob_port < PORT_LIMIT;
-        step(run, next, has_knobs ? next : time_min(next + STRETCH, TIME_FAR - 1));
+        step(run, next,
+             has_knobs || run->pool->looper ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
     if (next < TIME_FAR) {
@@ -221,7 +235,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     }
     // With no live window to go by, it keeps to the time of the piece.
     const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
-    int64_t lag = -TIME_FAR;
+    int64_t lag = plan->looper ? in_time : -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
         const bool keeps_time = bound->command->cued || !bound->supply.tape;

@@ -7,9 +7,11 @@
 #ifndef TUILE_CORE_RENDER_STAGE_H
 #define TUILE_CORE_RENDER_STAGE_H
 
-#include "core/render/scheduler.h"
+#include "core/render/cues.h"
 
-// What all the stages of a renderer share. The caller sets all down to `limit`.
+typedef struct Looper Looper;
+
+// What all the stages of a renderer share. The caller sets all down to `loop_notes`.
 typedef struct {
     Pools *pools;
     const Catalogue *catalogue;
@@ -20,6 +22,8 @@ typedef struct {
     size_t more_instances; // See RenderLimits.
     bool grows;            // Instances are made as they are needed...
     size_t limit;          // ...until they take so many bytes.
+    size_t loop_events;    // See looper_new(), for both.
+    size_t loop_notes;
     Arena arena;
     size_t ports;    // The most that any stage has.
     List idle;       // Of StageRun. Any stage may use any of them.
@@ -41,6 +45,10 @@ void stage_pool_free(StagePool *pool);
 // For a stage that follows no repeat: its one tape, and its start, after those that feed it.
 Tape *stage_pool_tape(StagePool *pool);
 void stage_pool_start(StagePool *pool, Scheduler *scheduler);
+
+// NULL if it is none. A looper starts after its stage, at the real time `now`.
+Looper *stage_pool_looper(const StagePool *pool);
+void stage_pool_start_looper(StagePool *pool, const Cues *cues, int64_t now);
 
 // Takes the events of its chain, which last for the call, in place of its tape.
 typedef struct {

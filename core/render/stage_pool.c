@@ -157,7 +157,9 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
                         home_of(&plan->list),
                         .knob_port = plan->knob_count > 0 ? (uint8_t)(plan->list.output_count - 1)
                                                           : PORT_LIMIT};
-    bool done = true;
+    bool done =
+        !plan->looper || (pool->looper = looper_new(&stages->arena, plan->looper, pools,
+                                                    stages->loop_events, stages->loop_notes));
     for (size_t left = stages->grows ? 1 : instance_count(plan, stages->more_instances);
          done && left > 0; left--) {
         done = add_chain(pool);
@@ -191,6 +193,24 @@ Tape *stage_pool_tape(StagePool *pool)
 void stage_pool_start(StagePool *pool, Scheduler *scheduler)
 {
     run_start(pool->only, scheduler, NULL);
+}
+
+Looper *stage_pool_looper(const StagePool *pool)
+{
+    return pool->looper;
+}
+
+void stage_pool_start_looper(StagePool *pool, const Cues *cues, int64_t now)
+{
+    if (pool->looper) {
+        StageRun *run = pool->only;
+        const int64_t start = pool->source->plan->start;
+        const int64_t lag = run->scheduler.lag;
+        run->diversion = (Diversion){looper_hear, pool->looper};
+        looper_set_tempo(pool->looper, pool->stages->tempo);
+        looper_start(pool->looper, &run->output, cues,
+                     run->parent ? time_max(now - lag, start) : start, lag);
+    }
 }
 
 void stage_pool_divert(StagePool *pool, Diversion diversion)
@@ -265,6 +285,9 @@ size_t stage_pool_mark(StagePool *pool)
     size_t readers = 0;
     FOR_EACH_WORKING (pool) {
         readers += scheduler_keep(&run->scheduler);
+        if (pool->looper) {
+            looper_keep(pool->looper);
+        }
     }
     return readers;
 }
@@ -285,6 +308,9 @@ static int64_t own_time(const StageRun *run, int64_t now)
 void stage_pool_wind_down(StagePool *pool, int64_t now)
 {
     FOR_EACH_WORKING (pool) {
+        if (pool->looper) {
+            looper_leave(pool->looper, now);
+        }
         if (run->parent) {
             scheduler_wind_down(&run->scheduler, own_time(run, now));
         }
@@ -294,6 +320,9 @@ void stage_pool_wind_down(StagePool *pool, int64_t now)
 void stage_pool_panic(StagePool *pool, int64_t now)
 {
     FOR_EACH_WORKING (pool) {
+        if (pool->looper) {
+            looper_hush(pool->looper, now);
+        }
         if (run->parent && !run->flushed) {
             scheduler_silence(&run->scheduler);
             chain_restart(run->chain, own_time(run, now));
@@ -306,6 +335,9 @@ void stage_pool_panic(StagePool *pool, int64_t now)
 
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now)
 {
+    if (pool->looper) {
+        looper_set_tempo(pool->looper, tempo);
+    }
     FOR_EACH_WORKING (pool) {
         chain_set_tempo(run->chain,
                         run->parent ? time_min(own_time(run, now), run_deadline(run))

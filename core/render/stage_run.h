@@ -2,6 +2,7 @@
 #ifndef TUILE_CORE_RENDER_STAGE_RUN_H
 #define TUILE_CORE_RENDER_STAGE_RUN_H
 
+#include "core/looper/looper.h"
 #include "core/render/stage.h"
 #include "core/render/stage_output.h"
 
@@ -28,6 +29,7 @@ struct StagePool {
     ChainOptions chains;
     Word home; // For what a transform makes from nothing.
     uint8_t knob_port;
+    Looper *looper; // May be NULL.
     StageRun *only; // If it follows no repeat.
     List idle;      // Of Chain.
     List working;   // Of StageRun.

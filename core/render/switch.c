@@ -51,8 +51,7 @@ void switch_reset(SwitchState *state)
     state->before = state->chosen;
 }
 
-// The last line of the grid that is not after `time`, or the first that is not before it.
-static int64_t line_near(const SwitchState *state, int64_t time, bool later)
+int64_t switch_line(const SwitchState *state, int64_t time, bool later)
 {
     const Switch *rules = state->rules;
     const SongBars *bars = &state->clock->bars;
@@ -90,8 +89,8 @@ void switch_reach(SwitchState *state, int64_t now)
     if (state->rules->grid.num == 0 || !(state->rules->exclusive || state->rules->grace > 0)) {
         state->tape->known = time_max(state->tape->known, now);
     } else if (now >= state->next_line) {
-        state->tape->known = time_max(state->tape->known, line_near(state, now, false));
-        state->next_line = line_near(state, now, true);
+        state->tape->known = time_max(state->tape->known, switch_line(state, now, false));
+        state->next_line = switch_line(state, now, true);
     }
 }
 
@@ -112,9 +111,13 @@ static void change(SwitchState *state, int scene, int64_t line, int64_t now, Ski
 
 void switch_cue(SwitchState *state, int scene, bool stop, int64_t now)
 {
-    const int64_t passed = line_near(state, now, false);
+    if (state->rules->buttons) {
+        switch_start(state, scene, now);
+        return;
+    }
+    const int64_t passed = switch_line(state, now, false);
     const bool in_time = passed >= 0 && now - passed <= grace_of(state);
-    const int64_t line = in_time ? passed : line_near(state, now, true);
+    const int64_t line = in_time ? passed : switch_line(state, now, true);
     if (stop && state->chosen.scene != NO_SCENE) {
         switch_stop(state, line);
     } else if (scene != NO_SCENE) {
@@ -137,7 +140,7 @@ void switch_stop(SwitchState *state, int64_t time)
 
 void switch_join(SwitchState *state, int scene, int64_t now)
 {
-    change(state, scene, line_near(state, now, false), now, SKIP_ALL);
+    change(state, scene, switch_line(state, now, false), now, SKIP_ALL);
 }
 
 void switch_begin_with(SwitchState *state, SceneStart start)

@@ -45,6 +45,9 @@ typedef struct {
 
 void switch_reset(SwitchState *state);
 
+// The last line of the grid that is not after `time`, or the first that is not before it.
+int64_t switch_line(const SwitchState *state, int64_t time, bool later);
+
 // Time has come to `now`, so the tape's readers need keep less.
 void switch_reach(SwitchState *state, int64_t now);
 

@@ -85,6 +85,7 @@ typedef struct {
     Ratio bars;     // The same in bars if it was written so, and else 0.
     double grace;   // A cue so much after a line counts for that line.
     bool grace_in_seconds;
+    bool buttons; // They are a looper's: a start is only a press, dated as it came.
 } Switch;
 
 // SWITCH_STOP ends all that is playing.

@@ -254,6 +254,11 @@ const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage)
     return wrap(arena, x, (Tile){TILE_STAGE, .stage = stage});
 }
 
+const Tile *tile_looper(Arena *arena, const Tile *x, const LooperRules *rules)
+{
+    return wrap(arena, x, (Tile){TILE_LOOPER, .looper = rules});
+}
+
 const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage)
 {
     return wrap(arena, x, (Tile){TILE_MAP, .stage = stage});

@@ -15,6 +15,7 @@ typedef enum { BASE_BEATS, BASE_SECONDS } TimeBase;
 typedef struct Tile Tile;
 typedef struct Source Source;
 typedef struct Stage Stage;
+typedef struct LooperRules LooperRules;
 typedef struct Effect Effect; // See sound.h, for both.
 typedef struct Taper Taper;
 
@@ -86,6 +87,7 @@ typedef enum {
     TILE_MAP,   // What one with none does.
     TILE_TUNE,
     TILE_EFFECT, // The same as a stage, for what gives sound.
+    TILE_LOOPER, // The loops that a player makes of `inner`.
 } TileKind;
 
 #define REPEAT_ENDLESS INT64_MAX
@@ -141,6 +143,7 @@ struct Tile {
         const Stage *stage;
         Tuning tuning;
         const Effect *effect;
+        const LooperRules *looper;
     };
     TileMedium medium;
     bool has_stage; // Short of any portion.
@@ -199,6 +202,7 @@ const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channe
 const Tile *tile_to_track(Arena *arena, const Tile *x, TrackChoice track);
 const Tile *tile_conduct(Arena *arena, const Tile *x, MidiTypes without, double speed);
 const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage);
+const Tile *tile_looper(Arena *arena, const Tile *x, const LooperRules *rules);
 const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage);
 
 #endif

@@ -11,6 +11,7 @@ enum {
     CAUSE_RESTORED = 2, // A window sends it as it opens, and it may be in force already.
     CAUSE_PAST = 4,     // A pedal past the end of a window: it matters only to the last notes.
     CAUSE_OWN = 8,      // The program itself has made it.
+    CAUSE_LOOPED = 16,  // A loop's controller, which the player has not moved since recording it.
 };
 
 #endif

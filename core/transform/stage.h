@@ -25,6 +25,7 @@ typedef struct {
     double amount;
 } Length;
 
+typedef struct LooperPlan LooperPlan;
 typedef struct OwnClock OwnClock; // See own_clock.h.
 
 struct Stage {
@@ -36,7 +37,8 @@ struct Stage {
     Place place;
     const Length *lengths; // None if all are in the program's unit.
     size_t length_count;
-    const OwnClock *clock; // May be NULL.
+    const OwnClock *clock;    // May be NULL.
+    const LooperPlan *looper; // If set, that takes what the transform gives.
 };
 
 // What a transform declares for these arguments.

@@ -20,7 +20,7 @@
     "  --metre N/D      The length of a bar, if not the input's own or 4/4\n"                      \
     "  --plugin FILE    Load a plugin\n"                                                           \
     "  --limit NAME=N   Change a limit: voices, notes, history, pending, passes, work,\n"          \
-    "                   plugins or seconds\n"
+    "                   loop, plugins or seconds\n"
 
 typedef struct {
     const char *name; // A path, "-e" or "<stdin>".
