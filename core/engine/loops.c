@@ -137,11 +137,13 @@ static void move_to_line(Engine *engine, Loop *loop, const Timeline *line, bool 
                      factor_to(engine, loop, in_beats));
     }
     // The bars of a song in seconds are not those of the same in beats, once the tempo has moved.
-    if (loop->head.in_beats != in_beats) {
+    if (!old || loop->head.in_beats != in_beats) {
         LOOP_SHARE(loop->head.song, line->song);
     }
     LOOP_SHARE(loop->head.in_beats, in_beats);
-    follow_song(loop, line->song);
+    if (engine->state != TRANSPORT_STOPPED) {
+        follow_song(loop, line->song);
+    }
 }
 
 // ---- Lending ----
@@ -215,13 +217,19 @@ void loops_pause(Engine *engine)
 
 void loops_resume(Engine *engine)
 {
+    for (size_t i = 0; i < engine->loops.count; i++) {
+        Loop *loop = engine->loops.lent[i].loop;
+        loop_begin_change(loop);
+        follow_song(loop, engine->loops.line->song);
+        loop_end_change(loop);
+    }
     tell_all(engine, looper_resume);
 }
 
 static void restore(Engine *engine, Loop *loop, const LoopCopy *copy)
 {
     const bool in_beats = loop->head.in_beats;
-    const int64_t song = engine->loops.line->song;
+    const int64_t song = loop->head.song;
     if (copy->head.count > loop->limit + LOOP_RESERVE) {
         engine->past.losses.counts[LOST_LOOP] += copy->head.count;
         return;
