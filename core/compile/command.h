@@ -177,6 +177,7 @@ struct StagePlan {
     size_t readers;                        // Commands that read it.
     bool cued;                             // All the repeats that it follows are.
     bool has_lyrics;
+    int64_t slack;        // The least of its readers: see slack.h.
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
 };
 

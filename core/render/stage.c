@@ -260,7 +260,9 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     scheduler->origin = (int64_t)origin;
     scheduler->hands_over = is_last_pass(plan, passes) ? INT64_MAX : plan->dur - 1;
     scheduler->lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
-    tape->lag = scheduler->lag + plan->start;
+    const int64_t slack = plan->slack + (int64_t)origin - scheduler->lag;
+    tape->lag =
+        scheduler->lag + plan->start + (run->parent ? chain_share_slack(run->chain, slack) : 0);
     tape->fill = run->parent ? NULL : fill;
     tape->context = run;
     if (run->parent) {

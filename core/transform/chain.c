@@ -50,6 +50,20 @@ void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
     chain_restart(chain, 0);
 }
 
+int64_t chain_share_slack(Chain *chain, int64_t slack)
+{
+    int64_t used = 0;
+    FOR_EACH_INSTANCE (instance, chain) {
+        if (instance->takes_slack) {
+            const int64_t left = slack > used ? slack - used : 0;
+            instance->host.lookahead = left < instance->latency ? left : instance->latency;
+            instance->hasten = instance->latency - instance->host.lookahead;
+            used += instance->host.lookahead;
+        }
+    }
+    return used;
+}
+
 void chain_stop(Chain *chain)
 {
     FOR_EACH_INSTANCE (instance, chain) {

@@ -36,6 +36,9 @@ Chain *chain_new(Arena *arena, const ChainOptions *options, PluginTempo tempo);
 // Lets plugins free what they have made. The rest is the arena's.
 void chain_free(Chain *chain);
 
+// Before a live chain is reset: its output may come so many ticks late. Returns how late it will.
+int64_t chain_share_slack(Chain *chain, int64_t slack);
+
 // Starts afresh, and sends nothing: not even the offs of notes still open. Knobs stay. `origin` is
 // where the new time 0 lies in the piece; it also varies random choices. What is made from nothing
 // gets the track, bus and port of `home`.

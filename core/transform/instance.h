@@ -91,6 +91,7 @@ typedef struct {
     List blocks;        // Of TuileMemory.
 
     const Stage *stage;
+    bool takes_slack;
     const TuileTransform *calls; // The stage's, or with a clock own_clock_transform.
     struct {
         int64_t origin;

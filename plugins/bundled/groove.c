@@ -29,7 +29,7 @@ static int64_t groove_latency(const TuileValue *args)
     return furthest;
 }
 
-LATENCY_EXTENSION(groove_extension, groove_latency)
+SLACK_EXTENSION(groove_extension, groove_latency)
 
 static void reset(void *state, const TuileHost *host)
 {

@@ -38,6 +38,14 @@ static inline void *owner_of(void *member, size_t offset)
         return strcmp(name, TUILE_EXT_LATENCY) == 0 ? &latency : NULL;                             \
     }
 
+// The same, for one that also takes TUILE_EXT_SLACK.
+#define SLACK_EXTENSION(function, ticks)                                                           \
+    LATENCY_EXTENSION(function##_latency, ticks)                                                   \
+    static const void *function(const char *name)                                                  \
+    {                                                                                              \
+        return function##_latency(strcmp(name, TUILE_EXT_SLACK) == 0 ? TUILE_EXT_LATENCY : name);  \
+    }
+
 // Likewise, of a map whose kind is the expression `kind`, in which `args` are its arguments.
 #define MAP_EXTENSION(function, kind)                                                              \
     static uint32_t function##_kind(const TuileValue *args)                                        \

@@ -25,7 +25,7 @@ static int64_t latency_of(const TuileValue *args)
     return args[LENGTH].present ? 0 : args[LONGEST].whole;
 }
 
-LATENCY_EXTENSION(ratchet_extension, latency_of)
+SLACK_EXTENSION(ratchet_extension, latency_of)
 
 static void reset(void *state, const TuileHost *host)
 {

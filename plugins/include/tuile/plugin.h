@@ -167,7 +167,8 @@ struct TuileHost {
     const void *(*extension)(const TuileHost *host, const char *name);
 
     // Since ABI 1.1. How long the transform can hold an event back and still have it played on
-    // time: its latency (TUILE_EXT_LATENCY) when the input is known ahead, and 0 live.
+    // time: its latency (TUILE_EXT_LATENCY) when the input is known ahead, and 0 live, but
+    // for TUILE_EXT_SLACK.
     int64_t lookahead;
 };
 
@@ -224,6 +225,10 @@ typedef struct TuileLatency {
     // [set-up] In ticks, from TUILE_FIXED arguments alone.
     int64_t (*ticks)(const TuileValue *args);
 } TuileLatency;
+
+// Of a transform with a latency; any pointer but NULL says yes. Live, its `lookahead` is then as
+// much of its latency as the delays around it pay for. That is set anew before each `reset`.
+#define TUILE_EXT_SLACK "tuile.slack/1"
 
 // Of the host: for a transform that has no room for an event, so that the user hears of it.
 #define TUILE_EXT_LOSS "tuile.loss/1"

@@ -1,0 +1,27 @@
+#include "core/compile/slack.h"
+
+// Whether no later pass of it reads its source sooner than the first does.
+static bool keeps_pace(const Step *step)
+{
+    const Tile *tile = step->tile;
+    if (!ratio_equal(step->placement.scale, RATIO_ONE)) {
+        return false;
+    }
+    if (tile->kind != TILE_REPEAT) {
+        return true;
+    }
+    const Ratio hop = tile->repeat.portion ? tile->repeat.portion->hop : RATIO_ZERO;
+    return ratio_compare(hop, tile->repeat.step) <= 0;
+}
+
+int64_t slack_of(const Lister *lister, const Branch *branch)
+{
+    const Ratio ticks = ratio_mul(branch->placement.offset, ratio_int(FINE_TICKS));
+    bool steady = ratio_equal(branch->placement.scale, RATIO_ONE) && ratio_is_finite(ticks);
+    for (size_t i = 0; steady && i < branch->depth; i++) {
+        steady = keeps_pace(&lister->steps[i]);
+    }
+    return steady
+               ? (int64_t)wide_max(wide_min(wide_floor(ticks.num, ticks.den), -NO_SLACK), NO_SLACK)
+               : NO_SLACK;
+}

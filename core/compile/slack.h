@@ -1,0 +1,13 @@
+// How late a live stage may give its output, and still be heard on time: see TUILE_EXT_SLACK.
+#ifndef TUILE_CORE_COMPILE_SLACK_H
+#define TUILE_CORE_COMPILE_SLACK_H
+
+#include "core/compile/compiler.h"
+
+// A branch that reads a stage plays time t of it no sooner than t plus this, in fine ticks. For one
+// that changes its speed, it is NO_SLACK.
+int64_t slack_of(const Lister *lister, const Branch *branch);
+
+#define NO_SLACK (INT64_MIN / 4)
+
+#endif
