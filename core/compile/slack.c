@@ -4,20 +4,18 @@
 static bool keeps_pace(const Step *step)
 {
     const Tile *tile = step->tile;
-    if (!ratio_equal(step->placement.scale, RATIO_ONE)) {
-        return false;
-    }
     if (tile->kind != TILE_REPEAT) {
         return true;
     }
     const Ratio hop = tile->repeat.portion ? tile->repeat.portion->hop : RATIO_ZERO;
-    return ratio_compare(hop, tile->repeat.step) <= 0;
+    return ratio_double(hop) <=
+           ratio_double(tile->repeat.step) * ratio_double(step->placement.scale);
 }
 
 int64_t slack_of(const Lister *lister, const Branch *branch)
 {
     const Ratio ticks = ratio_mul(branch->placement.offset, ratio_int(FINE_TICKS));
-    bool steady = ratio_equal(branch->placement.scale, RATIO_ONE) && ratio_is_finite(ticks);
+    bool steady = ratio_double(branch->placement.scale) >= 1 && ratio_is_finite(ticks);
     for (size_t i = 0; steady && i < branch->depth; i++) {
         steady = keeps_pace(&lister->steps[i]);
     }

@@ -5,7 +5,7 @@
 #include "core/compile/compiler.h"
 
 // A branch that reads a stage plays time t of it no sooner than t plus this, in fine ticks. For one
-// that changes its speed, it is NO_SLACK.
+// that speeds it up or turns it round, it is NO_SLACK.
 int64_t slack_of(const Lister *lister, const Branch *branch);
 
 #define NO_SLACK (INT64_MIN / 4)

@@ -17,6 +17,7 @@ tuile_script_test(plugin_rendering)
 
 heard_test(test_many_notes)
 heard_test(test_moved_notes)
+heard_test(test_rhythm_laws)
 tuile_test(test_ranking LIBS tuile_bundled)
 foreach(name test_many_notes test_ranking)
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/plugins/include)

@@ -23,6 +23,7 @@ static const Mover movers[] = {
     {"input.quantize(1/3 beat, strength: 0.7)", 6, SETTINGS},
     {"input.quantize(1/8 beat, ends: true)", 6, SETTINGS},
     {"input.quantize(1/6 beat, forward: true)", 6, SETTINGS},
+    {"input.groove(notes('(c4 ~ ~ c4 ~ ~ c4 ~ c4 ~ ~ ~)'))", 12, SAME_PATCH},
     {"input.strum(1/48 beat, wait: 1/16 beat)", 4, SAME_PATCH},
     {"input.swing(0.6).quantize(1/6 beat).humanize(1/48 beat)", 4, SAME_PATCH},
 };
