@@ -95,6 +95,7 @@ typedef struct {
     bool of_song;          // It is fixed or loops for ever, and no `when` starts it.
 
     double latency; // Of the stages that were skipped on its way, in the time base.
+    int64_t slack;  // Of a stage that it reads: see slack.h.
 
     // See kin.h.
     bool sets_up;      // The program plays no note of its source, so what that sets is for others.
@@ -177,7 +178,9 @@ struct StagePlan {
     size_t readers;                        // Commands that read it.
     bool cued;                             // All the repeats that it follows are.
     bool has_lyrics;
-    int64_t slack;        // The least of its readers: see slack.h.
+    int64_t slack;    // The least of its readers: see slack.h.
+    bool takes_slack; // One of its transforms does, or of those that feed it.
+    bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
 };
 

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "core/compile/compiler.h"
 #include "core/compile/kin.h"
+#include "core/compile/slack.h"
 
 #include <math.h>
 #include <string.h>
@@ -276,6 +277,7 @@ bool compile(Arena *arena, const Tile *tile, const CompileOptions *options, Comp
     }
     if (done) {
         leads_open(&compiled->list);
+        slack_share(&compiled->list, &compiled->catalogue);
         done = kin_mark(&compiler.scratch, &compiled->list, &compiled->catalogue) ||
                report_no_memory(report);
     }

@@ -1,5 +1,5 @@
 // Makes a command of one path that has reached its source.
-#include "core/compile/compiler.h"
+#include "core/compile/slack.h"
 
 #include <math.h>
 #include <string.h>
@@ -265,6 +265,7 @@ bool add_command(Lister *lister, const Branch *branch, const Source *source, con
     const Route *route = &branch->route;
     Command command = {.source = source,
                        .latency = branch->latency,
+                       .slack = source->plan ? slack_of(lister, branch) : 0,
                        .gain = route->gain,
                        .maps = route->maps,
                        .speed = route->speed,

@@ -1,5 +1,7 @@
 #include "core/compile/slack.h"
 
+#include "core/transform/stage.h"
+
 // Whether no later pass of it reads its source sooner than the first does.
 static bool keeps_pace(const Step *step)
 {
@@ -22,4 +24,52 @@ int64_t slack_of(const Lister *lister, const Branch *branch)
     return steady
                ? (int64_t)wide_max(wide_min(wide_floor(ticks.num, ticks.den), -NO_SLACK), NO_SLACK)
                : NO_SLACK;
+}
+
+// Plans are only constant once the compiler has done with them.
+static StagePlan *plan_of(const Source *source)
+{
+    return (StagePlan *)source->plan;
+}
+
+// `outer` is the stage that the list feeds, or NULL.
+static void share_among(const CommandList *list, const StagePlan *outer)
+{
+    const int64_t inherited = outer && outer->slack > 0 ? outer->slack : 0;
+    for (const Command *each = list->commands; each < list->commands + list->count; each++) {
+        StagePlan *plan = plan_of(each->source);
+        if (plan) {
+            plan->slack = (int64_t)wide_min(plan->slack, each->slack + inherited);
+        }
+    }
+}
+
+static void find_takers(StagePlan *plan)
+{
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        plan->takes_slack |= stage_takes_slack(plan->stages[i]);
+    }
+    for (size_t i = 0; i < plan->list.count; i++) {
+        const StagePlan *inner = plan->list.commands[i].source->plan;
+        plan->takes_slack |= inner && inner->takes_slack;
+        plan->lends_slack |= inner && inner->takes_slack && inner->follows;
+    }
+}
+
+void slack_share(const CommandList *list, const Catalogue *catalogue)
+{
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        StagePlan *plan = plan_of(catalogue->sources[i]);
+        if (plan) {
+            plan->slack = -NO_SLACK;
+            find_takers(plan);
+        }
+    }
+    share_among(list, NULL);
+    for (size_t i = catalogue->source_count; i-- > 0;) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        if (plan) {
+            share_among(&plan->list, plan);
+        }
+    }
 }

@@ -8,6 +8,9 @@
 // that speeds it up or turns it round, it is NO_SLACK.
 int64_t slack_of(const Lister *lister, const Branch *branch);
 
+// Gives each stage the least slack of its readers. One that feeds another has that one's too.
+void slack_share(const CommandList *list, const Catalogue *catalogue);
+
 #define NO_SLACK (INT64_MIN / 4)
 
 #endif

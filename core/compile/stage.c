@@ -1,6 +1,6 @@
 // Compiles what a stage reads to a list of its own, and makes a source of the stage.
 #include "core/transform/stage.h"
-#include "core/compile/slack.h"
+#include "core/compile/compiler.h"
 #include "core/transform/knob_transforms.h"
 
 #include <math.h>
@@ -347,9 +347,6 @@ bool add_stage(Lister *lister, const Branch *branch)
             return false;
         }
     }
-    const int64_t slack = slack_of(lister, branch);
-    if (stage->plan.readers++ == 0 || slack < stage->plan.slack) {
-        stage->plan.slack = slack;
-    }
+    stage->plan.readers++;
     return add_path(lister, branch, &stage->source, stage);
 }

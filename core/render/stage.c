@@ -241,6 +241,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
         const bool keeps_time = bound->command->cued || !bound->supply.tape;
         lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? in_time : -TIME_FAR);
     }
+    lag = plan->lends_slack ? time_max(lag, (int64_t)origin + plan->slack) : lag;
     Scheduler *scheduler = &run->scheduler;
     scheduler->pools->work->done += WORK_INSTANCE;
     list_append(&pool->working, &run->in_pool);

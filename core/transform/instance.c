@@ -70,7 +70,7 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
         .queue = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
         .lyrics = {.limit = pools->for_file ? SIZE_MAX : PLUGIN_QUEUE_LIMIT, .heap = pools->heap},
         .stage = stage,
-        .takes_slack = transform->extension && transform->extension(TUILE_EXT_SLACK),
+        .takes_slack = stage_takes_slack(stage),
         .calls = calls,
         .live = mode == PLUGIN_LIVE,
         .args = args,

@@ -44,6 +44,8 @@ struct Stage {
 // What a transform declares for these arguments.
 int64_t stage_latency(const TuileTransform *transform, const TuileValue *args);
 
+bool stage_takes_slack(const Stage *stage); // See TUILE_EXT_SLACK.
+
 typedef enum { LENGTHS_OF_SECONDS, LENGTHS_UNFIXED, LENGTHS_ALL } LengthChoice;
 
 // [real-time] Sets durations among `args` for a beat and a second of so many ticks.

@@ -15,6 +15,7 @@ static const char *const functions[] = {
     "x => x.ratchet(4, longest: 2 beats).delay(2 beats)",
     "x => x.delay(1beat).ratchet(2, longest: 1beat)",
     "x => x.groove(notes('(c4:40 ~ c4) (~ c4:90 ~ ~ ~)'), 1/2 beat).delay(1/2 beat)",
+    "x => (x.ratchet(2, longest: 1beat).transpose(1).swing() + x).chance(1).delay(1beat)",
     "x => x.groove(tumbao, 2 beats).chop(shuffle).ratchet(2, longest: 1beat).delay(1bar)",
 };
 
