@@ -1,5 +1,6 @@
 #include "core/lang/advice.h"
 
+#include "core/lang/builtins/drums.h"
 #include "core/lang/lexer.h"
 #include "core/lang/words.h"
 #include "midi/event.h"
@@ -52,6 +53,8 @@ const char *advice_on_call(const char *function)
     static const Row rows[] = {
         {"loop", "; repeat(3) plays it three times"},
         {"take drop cut", "; drop(4 bars).take(2 bars) gives bars 5 and 6"},
+        {"chain stack", "; a list has square brackets, as in [march, waltz]"},
+        {"hits", "; the pitch is a drum, as in hits(\"x.x.\", hat)"},
         {"mute", "; to silence a part, keep the others, as in from(channel: [1, 2])"},
         {NULL, ""},
     };
@@ -122,7 +125,7 @@ static const Kind *kind_unquoted(const char *chars)
     if (lexer_next(&lexer).kind != TOKEN_END) {
         return NULL;
     }
-    if (token.kind == TOKEN_NUMBER ||
+    if (token.kind == TOKEN_NUMBER || drum_key(chars, text.size) >= 0 ||
         (token.kind == TOKEN_NAME && midi_parse_pitch(token.chars, token.size, &pitch))) {
         return &kind_number;
     }
@@ -173,12 +176,16 @@ static const char *kind_advice(const char *function, const Type *type, Value val
         {&kind_duration, NULL, "write one as 250ms or 2 beats"},
         {&kind_function, NULL, "write one as x => x.transpose(7)"},
         {&kind_string, NULL, "put it in quotes"},
+        {&kind_list, NULL, "write one in square brackets, as [a, b]"},
     };
     if (value.kind == &kind_string && kind_unquoted(value.string.chars) == type->kind) {
         return "leave out the quotes";
     }
     if (value.kind == &kind_string && type->kind == &kind_number) {
         return number_advice(function, type);
+    }
+    if (value.kind == &kind_string && strcmp(function, "chord") == 0) {
+        return "chord symbols are read by chords";
     }
     if (value.kind == &kind_tile && tile_advice(function)) {
         return tile_advice(function);

@@ -231,6 +231,7 @@ static bool evaluate_definitions(Evaluator *evaluator, const Syntax *syntax)
     return kind == &kind_tile ||
            fail(evaluator, syntax->place, "a program must end with a tile, not %s: %s", kind->name,
                 kind == &kind_function ? "call it on one, such as input"
+                : kind == &kind_list   ? "chain plays its tiles in turn, and stack together"
                 : kind == &kind_string ? "try notes(\"c4 e4\") or file(\"song.mid\")"
                                        : "try input, or note(c4, 1beat)");
 }

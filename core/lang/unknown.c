@@ -1,4 +1,5 @@
 // Names that the parser could not resolve: the transforms of plugins, and typos.
+#include "core/lang/builtins/drums.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/library.h"
 #include "core/lang/scope.h"
@@ -34,6 +35,14 @@ static const char *habit_mend(const char *name)
         {"slow", "did you mean stretch?"},
         {"slower", "write faster(0.8) to lower the tempo, or stretch(2) to lengthen the notes"},
         {"fast", "did you mean compress?"},
+        {"ply", "did you mean ratchet?"},
+        {"struct", "did you mean chop?"},
+        {"cat", "write a % b, or chain([a, b])"},
+        {"seq", "write a % b, or chain([a, b])"},
+        {"rev", "did you mean reverse?"},
+        {"degrade", "did you mean chance?"},
+        {"degradeBy", "did you mean chance?"},
+        {"sound", "write drums as notes(\"kick snare\"), or hits(\"x.x.\", hat)"},
         {"MThd", "this is a MIDI file, so give it with -i"},
     };
     for (size_t i = 0; i < sizeof habits / sizeof *habits; i++) {
@@ -66,6 +75,7 @@ static bool fail_unknown(const Evaluator *evaluator, const Node *node)
         const char *name = evaluator->plugin_functions.functions[i].name;
         guess_offer(&guess, name, strlen(name));
     }
+    guess_offer_drums(&guess);
     const char *mend = habit_mend(node->name);
     if (!mend && guess.best) {
         return fail(evaluator, node->place, "no %s %s: did you mean %.*s?", sort, node->name,

@@ -79,8 +79,29 @@ int drum_key(const char *word, size_t size)
     return -1;
 }
 
+// The short names of drum machines, and of Strudel.
+static const char *drum_for_short_name(const char *name)
+{
+    static const char *const names[][2] = {
+        {"bd", "kick"},     {"sd", "snare"},    {"sn", "snare"},   {"hh", "hat"},
+        {"hihat", "hat"},   {"oh", "open_hat"}, {"cp", "clap"},    {"cr", "crash"},
+        {"rd", "ride"},     {"lt", "low_tom"},  {"mt", "mid_tom"}, {"ht", "high_tom"},
+        {"tom", "mid_tom"}, {"cb", "cowbell"},
+    };
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        if (strcmp(names[i][0], name) == 0) {
+            return names[i][1];
+        }
+    }
+    return NULL;
+}
+
 void guess_offer_drums(Guess *guess)
 {
+    const char *meant = drum_for_short_name(guess->written);
+    if (meant) {
+        *guess = (Guess){guess->written, meant, (int)strlen(meant), 0};
+    }
     for (const Builtin *drum = drums; drum->name; drum++) {
         guess_offer(guess, drum->name, strlen(drum->name));
     }

@@ -5,28 +5,11 @@
 #include <stdio.h>
 #include <string.h>
 
-// The short names of drum machines, and of Strudel.
-static const char *drum_for_short_name(const char *name)
-{
-    static const char *const names[][2] = {
-        {"bd", "kick"},     {"sd", "snare"},    {"sn", "snare"},   {"hh", "hat"},
-        {"hihat", "hat"},   {"oh", "open_hat"}, {"cp", "clap"},    {"cr", "crash"},
-        {"rd", "ride"},     {"lt", "low_tom"},  {"mt", "mid_tom"}, {"ht", "high_tom"},
-        {"tom", "mid_tom"}, {"cb", "cowbell"},
-    };
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        if (strcmp(names[i][0], name) == 0) {
-            return names[i][1];
-        }
-    }
-    return NULL;
-}
-
 static bool refuse_pitch(const Call *call, StepWord word)
 {
     char name[WORD_SHOWN + 1];
     snprintf(name, sizeof name, "%.*s", word.shown, word.chars);
-    Guess guess = {.written = name, .best = drum_for_short_name(name)};
+    Guess guess = {.written = name};
     guess_offer_drums(&guess);
     const char *mend = steps_habit(word);
     if (!mend && guess.best) {

@@ -59,6 +59,8 @@ static void mistakes_and_limits(void **state)
         {"range(0, 1000000)", "1:1: this range has more items than the limit of 1000000"},
         {"range(-9000000000000000000, 9000000000000000000)", "1:1: this range has more items"},
         {"range(1, 2.5)", "1:10: range needs a whole number"},
+        {"[march]", "1:1: a program must end with a tile, not a list: chain plays"},
+        {"stack(march, waltz)", "1:7: stack needs a list, not a tile: write one in square"},
         {"item([], 0)", "1:6: item needs a list that is not empty"},
         {"fold([1], 0, n => n)", "1:14: the function is given too many arguments"},
         {"stack([march, 60])", "1:7: stack needs all tiles or all functions, and item 1 is a num"},

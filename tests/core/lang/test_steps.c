@@ -132,6 +132,8 @@ static void mistakes_are_shown_within_the_string(void **state)
         {"notes('x..x')", "1:8: x..x is not a pitch: a line of x and . is for hits"},
         {"hits('x.o.', hat)", "1:9: o is not a step: write x to strike"},
         {"hits('x•', hat)", "1:8: • is not a step"},
+        {"hits('x', hh)", "1:11: no name hh: did you mean hat?"},
+        {"hits('x', 'hat')", "1:11: hits needs a pitch, not a string: leave out the quotes"},
         {"hits('[xx]', hat)", "1:7: hits plays one drum"},
         {"hits(hat, 'x')", "1:6: hits needs a string for line, not a number: write one as"},
         {"chords('C am')", "1:11: am is not a chord: begin with a capital"},
