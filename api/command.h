@@ -36,8 +36,8 @@ void api_set_progress(Tuile *tuile,
                       void (*show)(void *context, const char *doing, double done, double total),
                       void *context);
 
-// The input that the option "panic" names, or NULL.
-const char *api_panic_input(const Tuile *tuile);
+// The input that the option "panic" or "tap" names, or NULL.
+const char *api_cue_input(const Tuile *tuile, const char *option);
 
 // Gives `take` each path at which a program that does not compile may be mended.
 void api_list_mentions(const char *name, Bytes text, void (*take)(void *context, const char *path),

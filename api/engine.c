@@ -165,17 +165,26 @@ static bool name_ports(TuileEngine *engine, const Program *program)
     return engine->arena.failures == 0 || report_no_memory(&engine->notifier.report);
 }
 
-static bool set_panic(const TuileEngine *engine, Cue cue, EngineOptions *options)
+static bool set_button(const TuileEngine *engine, const char *name, Cue cue, EngineButton *button)
 {
     const size_t input = cue.input ? find_name(engine->inputs, engine->input_count, cue.input) : 0;
     if (input == engine->input_count) {
         return report_error(&engine->notifier.report, NOWHERE,
-                            "the cue for panic names no input: add the port \"%s\"", cue.input);
+                            "the cue for %s names no input: add the port \"%s\"", name, cue.input);
     }
-    options->panic_inputs = !cue.status ? 0 : cue.input ? (uint64_t)1 << input : UINT64_MAX;
-    options->panic = cue;
-    options->panic.input = NULL;
+    *button = (EngineButton){cue, !cue.status ? 0 : cue.input ? (uint64_t)1 << input : UINT64_MAX};
+    button->cue.input = NULL;
     return true;
+}
+
+static bool set_buttons(const TuileEngine *engine, const Tuile *tuile, EngineButton *buttons)
+{
+    if (tuile->tap.status && engine->options.sync != TUILE_SYNC_NONE) {
+        return report_error(&engine->notifier.report, NOWHERE,
+                            "the tempo cannot both be tapped and follow a master: leave one out");
+    }
+    return set_button(engine, "panic", tuile->panic, &buttons[BUTTON_PANIC]) &&
+           set_button(engine, "tap", tuile->tap, &buttons[BUTTON_TAP]);
 }
 
 static bool set_clock_ratios(const TuileEngine *engine, EngineOptions *options)
@@ -220,7 +229,7 @@ static bool open_engine(TuileEngine *engine, const Tuile *tuile)
         .clock_outputs = given->clock_outputs,
         .merge_window = MERGE_WINDOW,
         .host = api_engine_host(engine)};
-    return set_panic(engine, tuile->panic, &options) && set_clock_ratios(engine, &options) &&
+    return set_buttons(engine, tuile, options.buttons) && set_clock_ratios(engine, &options) &&
            (engine->engine = engine_new(&options, &engine->notifier.report));
 }
 

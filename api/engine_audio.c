@@ -8,6 +8,7 @@
 #define LAST_TIME (TIME_FAR / 2)
 #define LAST_POSITION (TIME_FAR / 32)
 static const double last_beat = 1e8;
+static const double shortest_bar = 1.0 / 64;
 
 // One that is too long for a mixer's batch comes straight from a file, or else from a tape's copy,
 // which has its F0 already.
@@ -110,12 +111,14 @@ void tuile_engine_follow(TuileEngine *engine, int64_t time, const TuileTransport
         own.position = time_min(time_max(given.position, -LAST_POSITION), LAST_POSITION);
         own.beat = within(given.beat, 0, last_beat);
         own.beat_error = within(given.beat_error, 0, 1);
-        own.bar = within(given.bar, 0, last_beat);
+        own.bar = given.bar >= shortest_bar ? fmin(given.bar, last_beat) : 0;
+        own.bar_number = time_min(time_max(given.bar_number, 0), INT32_MAX);
         own.bar_line = within(given.bar_line, 0, last_beat);
     }
     engine->counts_in = own.rolling && own.position < 0;
     if (engine->counts_in) {
-        engine->count_in = (Transport){own.time - own.position, .rolling = true, .bpm = own.bpm};
+        engine->count_in =
+            (Transport){own.time - own.position, .rolling = true, .bpm = own.bpm, .bar = own.bar};
         own.rolling = false;
     }
     engine_follow(engine->engine, &own);
@@ -211,10 +214,12 @@ void tuile_engine_status(const TuileEngine *engine, TuileStatus *status)
     const EngineLosses losses = engine_losses(engine->engine);
     const TuileStatus all = {.motion = (TuileMotion)own.state,
                              .bpm = own.bpm,
-                             .beat = fmax(own.beat, 0),
+                             .beat = own.beat,
                              .bar_line = fmax(own.bar_line, 0),
                              .held = own.held,
                              .keys = {own.keys[0], own.keys[1]},
-                             .lost = engine_losses_total(&losses)};
+                             .lost = engine_losses_total(&losses),
+                             .bar = own.bar,
+                             .bar_number = own.bar_number};
     api_write_sized(status, &all, sizeof all);
 }

@@ -62,12 +62,12 @@ static bool set_metre(Tuile *tuile, const char *value)
 }
 
 // The cue is written in the language, so the language reads it.
-static bool set_panic(Tuile *tuile, const char *value)
+static bool read_cue(Tuile *tuile, const char *value, Cue *result)
 {
     char chars[256];
     const size_t size = (size_t)snprintf(chars, sizeof chars, "input.when(%s, x => x)", value);
     const Text *text = size < sizeof chars
-                           ? text_decode(&tuile->arena, "panic", (const uint8_t *)chars, size)
+                           ? text_decode(&tuile->arena, "cue", (const uint8_t *)chars, size)
                            : NULL;
     const ProgramOptions options = {.live = true, .makes_ports = true};
     Program *program = text ? program_load(text, &options, &(Report){report_ignore, NULL}) : NULL;
@@ -75,10 +75,20 @@ static bool set_panic(Tuile *tuile, const char *value)
     if (good) {
         Cue cue = *program->compiled.catalogue.switches[0]->cues;
         good = !cue.input || (cue.input = api_name(tuile, cue.input));
-        tuile->panic = good ? cue : tuile->panic;
+        *result = good ? cue : *result;
     }
     program_free(program);
     return good;
+}
+
+static bool set_panic(Tuile *tuile, const char *value)
+{
+    return read_cue(tuile, value, &tuile->panic);
+}
+
+static bool set_tap(Tuile *tuile, const char *value)
+{
+    return read_cue(tuile, value, &tuile->tap);
 }
 
 static bool set_ppq(Tuile *tuile, const char *value)
@@ -206,6 +216,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"metre", set_metre, "a metre, such as 3/4 or 7/8"},
         {"panic", set_panic,
          "a cue, such as 'key(c8)', 'pedal(66)' or 'program(127, channel: 16)'"},
+        {"tap", set_tap, "a cue, such as 'pedal(80)' or 'key(c8, channel: 16)'"},
         {"ppq", set_ppq, "a whole number of ticks a beat from 1 to 32767"},
         {"format", set_format, "0, for a MIDI file of one track, or 1, for several"},
         {"rate", set_rate, "a whole number of frames a second from 1000 to 768000"},

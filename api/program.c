@@ -13,7 +13,9 @@ void tuile_program_info(const TuileProgram *program, TuileProgramInfo *info)
                                   .counts_beats = own->base == BASE_BEATS,
                                   .makes_sound = own->evaluation.tile->medium == MEDIUM_SOUND,
                                   .bpm = ratio_double(program_bpm(own)),
-                                  .bar = ratio_double(ratio_div(own->bar, own->beat))};
+                                  .bar = ratio_double(ratio_div(own->bar, own->beat)),
+                                  .counts_bars = own->evaluation.counts_bars,
+                                  .has_past = own->phase.has_past};
     api_write_sized(info, &all, sizeof all);
 }
 

@@ -42,6 +42,7 @@ struct Tuile {
     Duration length;
     FileOptions rendering; // Its length is NULL, or the one above.
     Cue panic;             // Its status is 0 for none.
+    Cue tap;               // The same.
     Program *program;
 
     TuileHelp *help;

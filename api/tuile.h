@@ -97,6 +97,7 @@ void tuile_free(Tuile *tuile);
 //     "limit"   "history=4000000"      "plugin"  the path of a plugin to load
 //     "panic"   "key(c8)"              "ppq"     "480"         "format" "0", "1"
 //     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
+//     "tap"     "pedal(80)", a cue whose presses set an engine's tempo
 //     "soundfont"  the path of one, which plays a program of notes into a file of sound
 bool tuile_set(Tuile *tuile, const char *option, const char *value);
 
@@ -132,6 +133,8 @@ typedef struct {
     bool makes_sound;  // Then only tuile_render() can play it.
     double bpm;        // What it was compiled for.
     double bar;        // The same: beats in a bar. A beat is a quarter note.
+    bool counts_bars;  // Compiled for another "metre", it would play otherwise.
+    bool has_past;     // Swapping it in again is heard: it has an opening, or loops of `when`.
 } TuileProgramInfo;
 
 // [any] Fills in as much as `info->size` has room for.
@@ -247,7 +250,7 @@ typedef struct {
 } TuileEngineOptions;
 
 // [main] The program must be compiled with "live" and no file. The engine takes its inputs, its
-// tempo, its "panic" and its allocator for good.
+// tempo, its "panic", its "tap" and its allocator for good.
 TuileEngine *tuile_engine_new(TuileProgram *program, const TuileEngineOptions *options);
 
 // [main] Accepts NULL. No other call may be under way. It sends nothing: stop the engine first.
@@ -257,14 +260,15 @@ void tuile_engine_free(TuileEngine *engine);
 // the program then starts afresh there, and what it was playing rings out.
 typedef struct {
     size_t size;
-    bool rolling;      // A stop releases every note. Then keys still play, but time stands still.
-    double bpm;        // By default the engine's own, and then `beat` is not read.
-    bool has_position; // Else the song starts when it first rolls, and the rest is not read.
-    int64_t position;  // Nanoseconds into the song. Before 0 it counts as stopped.
-    double beat;       // Quarter notes into the song,
-    double beat_error; // give or take this, if the host rounds them.
-    double bar;        // The metre, as beats in a bar: 3.5 for 7/8. With it,
-    double bar_line;   // the beat at which the present bar began.
+    bool rolling;       // A stop releases every note. Keys, transforms and echoes then play on.
+    double bpm;         // By default the engine's own, and then `beat` is not read.
+    bool has_position;  // Else the song starts when it first rolls, and the rest is not read.
+    int64_t position;   // Nanoseconds into the song. Before 0 it counts as stopped.
+    double beat;        // Quarter notes into the song,
+    double beat_error;  // give or take this, if the host rounds them.
+    double bar;         // The metre, as beats in a bar: 3.5 for 7/8. With it,
+    double bar_line;    // the beat at which the present bar began,
+    int64_t bar_number; // and that bar's number from 1. With 0, the engine counts them.
 } TuileTransport;
 
 // A stretch of time, from `start` up to but not including `end`.
@@ -309,9 +313,9 @@ bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size
 
 // The next three take effect at the start of the next [audio] call with a time.
 
-// [any] The prepared program takes over, with the scenes and the knobs, from the latest bar line.
-// The old one follows its held notes to their ends and rings out. False, with no notice, if nothing
-// is prepared.
+// [any] The prepared program takes over, with the scenes, the knobs and the pedals that are down.
+// Its time 0 is the latest bar line that keeps its loops in phase. The old one follows its held
+// notes to their ends and rings out. False, with no notice, if nothing is prepared.
 bool tuile_engine_swap(TuileEngine *engine);
 
 // [any] Releases every note, forgets the echoes, stops the loopers, and sends All Notes Off. The
@@ -331,11 +335,13 @@ typedef struct {
     size_t size;
     TuileMotion motion;
     double bpm;
-    double beat;      // Into the song.
-    double bar_line;  // The beat at which the present bar began.
-    uint64_t held;    // Keys that are down, on all outputs.
-    uint64_t keys[2]; // A bit for each of their pitches, from bit 0 of the first word.
-    uint64_t lost;    // Events, to a limit or by the fault of a transform.
+    double beat;        // Into the song.
+    double bar_line;    // The beat at which the present bar began.
+    uint64_t held;      // Keys that are down, on all outputs.
+    uint64_t keys[2];   // A bit for each of their pitches, from bit 0 of the first word.
+    uint64_t lost;      // Events, to a limit or by the fault of a transform.
+    double bar;         // Beats in the present bar: the transport's, or else the program's.
+    int64_t bar_number; // From 1.
 } TuileStatus;
 
 // [audio] Fills in as much as `status->size` has room for.

@@ -3,6 +3,8 @@
 #include "api/state.h"
 #include "api/system/disk_files.h"
 
+#include <string.h>
+
 const char api_default_input[] = DEFAULT_INPUT;
 const char api_default_output[] = DEFAULT_OUTPUT;
 
@@ -60,9 +62,9 @@ void api_set_progress(Tuile *tuile,
     tuile->rendering.progress = (Progress){show, context};
 }
 
-const char *api_panic_input(const Tuile *tuile)
+const char *api_cue_input(const Tuile *tuile, const char *option)
 {
-    return tuile->panic.input;
+    return strcmp(option, "tap") == 0 ? tuile->tap.input : tuile->panic.input;
 }
 
 void api_borrow_plugins(Tuile *tuile, Tuile *lender)

@@ -180,6 +180,11 @@ static void follow_stage(Folding *folding, const StagePlan *plan)
 // for ever, and so is stopped: what does not come from the portion, and any loop over it.
 static void choose_stops(Command *command, Folding *folding)
 {
+    uint32_t triggers = 0;
+    for (int i = 0; i < folding->repeat_count; i++) {
+        const Switch *cues = folding->tiles[i]->repeat.cues;
+        triggers |= (uint32_t)(cues && !cues->exclusive) << i;
+    }
     command->cued = folding->cue_depth > 0;
     for (Level *level = folding->levels + folding->count; level-- > folding->levels;) {
         if (level->kind != LEVEL_REPEAT) {
@@ -189,13 +194,9 @@ static void choose_stops(Command *command, Folding *folding)
         level->stops = level->cues && (command->loops || !followed);
         level->loops = !followed && !level->cues && level->last == REPEAT_ENDLESS;
         command->loops |= !followed;
-        command->of_song |= level->loops;
+        command->of_song |= level->loops && !(level->within & triggers);
     }
-    command->of_song |= !command->source->live;
-    for (int i = 0; i < folding->repeat_count; i++) {
-        const Switch *cues = folding->tiles[i]->repeat.cues;
-        command->of_song &= !cues || cues->exclusive || !(folding->within >> i & 1);
-    }
+    command->of_song |= !command->source->live && !(folding->within & triggers);
 }
 
 static Extent source_extent(const Command *command)

@@ -32,13 +32,17 @@ Engine *engine_new(const EngineOptions *options, const Report *report)
     if (!engine || !(engine->held = ARENA_NEW(&engine->arena, HeldKeys, options->inputs)) ||
         !merger_init(&engine->merger, &engine->arena, mixing, options->notes,
                      options->side_by_side ? 0 : INSTANCE_LIMIT) ||
-        !instrument_init(&engine->inputs, &engine->arena, LIVE_SETTING_LIMIT)) {
+        !instrument_init(&engine->inputs, &engine->arena, LIVE_SETTING_LIMIT) ||
+        (options->sync != SYNC_NONE &&
+         !instrument_init(&engine->pause.moved, &engine->arena, LIVE_SETTING_LIMIT))) {
         engine_free(engine);
         report_no_memory(report);
         return NULL;
     }
     engine->options = *options;
     engine->beats.played = engine->seconds.played = -1;
+    engine->free_beats.played = engine->free_seconds.played = -1;
+    engine->bars.length = RATIO_ZERO;
     engine->bpm = ratio_double(options->bpm);
     engine->master = (Master){{.period = 60.0 * NANOSECONDS / PULSES_A_BEAT / engine->bpm},
                               .input = -1,
@@ -94,8 +98,8 @@ static void do_what_is_asked(Engine *engine)
     }
 }
 
-// Until an outside song starts, the first instance stands just past its time 0: it answers the
-// keys, but plays nothing of its own. The spare then takes over.
+// Until an outside song starts, the first instance stands just past its time 0, and so plays
+// nothing.
 static void open_song(Engine *engine, int64_t time)
 {
     const EngineOptions *options = &engine->options;
@@ -107,6 +111,8 @@ static void open_song(Engine *engine, int64_t time)
         engine->master.seeks_to = 0;
     }
     engine->beats.clock.time = engine->seconds.clock.time = time;
+    engine->free_beats.clock = (Clock){time, 0, rate_at_bpm(options->bpm)};
+    engine->free_seconds.clock = (Clock){time, 0, rate_at_bpm(ratio_int(60))};
     do_what_is_asked(engine);
     if (options->counts_steps) {
         engine->state = TRANSPORT_ROLLING;
@@ -130,8 +136,9 @@ static void publish_losses(Engine *engine)
     FOR_EACH_INSTANCE (engine, instance) {
         all.dropped += program_instance_count_losses(instance, &all.losses);
     }
-    if (engine->spare && !engine->spare->playing) {
-        all.dropped += program_instance_count_losses(engine->spare, &all.losses);
+    const ProgramInstance *other = engine->pause.song ? engine->pause.song : engine->spare;
+    if (other && !other->playing) {
+        all.dropped += program_instance_count_losses(other, &all.losses);
     }
     Shared *shared = &engine->shared;
     bool grown = shared->dropped != all.dropped;
@@ -189,6 +196,12 @@ static void move_to(Engine *engine, int64_t time)
     }
 }
 
+// When the engine has something of its own to do.
+static int64_t own_deadline(const Engine *engine)
+{
+    return time_min(engine->master.lapses, buttons_due(engine));
+}
+
 bool engine_reach(Engine *engine, int64_t time)
 {
     if (engine->over) {
@@ -198,9 +211,12 @@ bool engine_reach(Engine *engine, int64_t time)
     if (!engine->opened) {
         open_song(engine, time);
     }
-    if (engine->master.lapses <= time_min(time, end_time(engine))) {
-        move_to(engine, engine->master.lapses);
-        sync_lose_clock(engine);
+    for (int64_t due = 0; (due = own_deadline(engine)) <= time_min(time, end_time(engine));) {
+        move_to(engine, due);
+        if (engine->master.lapses <= due) {
+            sync_lose_clock(engine);
+        }
+        buttons_reach(engine);
     }
     const int64_t end = end_time(engine);
     move_to(engine, time_min(time, end));
@@ -217,7 +233,8 @@ static bool is_done(const Engine *engine)
     const size_t inputs = engine->options.inputs;
     const bool inputs_ended = inputs > 0 && engine->ended_inputs == UINT64_MAX >> (64 - inputs);
     if (engine->state != TRANSPORT_ROLLING) {
-        return inputs_ended;
+        return inputs_ended && engine->instance_count <= 1 &&
+               (!engine->pause.song || renderer_finished(engine->current->renderer));
     }
     return engine->current && engine->instance_count == 1 &&
            renderer_finished(engine->current->renderer) && !engine->must_restart &&
@@ -237,7 +254,7 @@ int64_t engine_advance(Engine *engine, int64_t now)
         return ENGINE_FINISHED;
     }
     publish_losses(engine);
-    return time_min(instances_deadline(engine), time_min(end_time(engine), engine->master.lapses));
+    return time_min(instances_deadline(engine), time_min(end_time(engine), own_deadline(engine)));
 }
 
 void engine_resend(Engine *engine, size_t output, int64_t now)
@@ -270,13 +287,8 @@ int64_t engine_stop(Engine *engine, int64_t now)
 
 EngineStatus engine_status(const Engine *engine)
 {
-    const Timeline *beats = &engine->beats;
-    const int64_t tick = clock_last_tick(&beats->clock, engine->now);
-    const Program *program = engine->current ? engine->current->program : NULL;
-    const Ratio bar = program ? ratio_div(program->bar, program->beat) : ratio_int(4);
-    const int64_t bar_line = transport_bar_line(engine, beats, bar, tick);
-    EngineStatus status = {engine->state, engine->bpm, (double)(tick - beats->song) / FINE_TICKS,
-                           .bar_line = (double)(bar_line - beats->song) / FINE_TICKS};
+    EngineStatus status = {engine->state, .bpm = engine->bpm};
+    transport_place(engine, &status);
     status.held = merger_held_keys(&engine->merger, status.keys);
     return status;
 }

@@ -25,6 +25,14 @@ typedef struct Engine Engine;
 typedef enum { START_NOW, START_FIRST_NOTE, START_CLOCK } StartRule;
 typedef enum { SYNC_NONE, SYNC_CLOCK, SYNC_TRANSPORT } SyncSource;
 
+// A cue that the engine itself answers.
+typedef struct {
+    Cue cue;         // Its input is told by the next field.
+    uint64_t inputs; // A bit for each that it listens to. 0 for no cue.
+} EngineButton;
+
+enum { BUTTON_PANIC, BUTTON_TAP, ENGINE_BUTTONS };
+
 // Every call is [real-time], and an event lasts for the call. Any may be NULL.
 typedef struct {
     void *context;
@@ -49,8 +57,7 @@ typedef struct {
     bool stays;             // It waits for another program when one has ended.
     uint64_t clock_outputs; // A bit for each output that is sent our own clock.
     Ratio clock_ratios[PORT_LIMIT]; // Of each one's tempo to ours. Zeroed for 1.
-    Cue panic; // Its status is 0 for none. Its input is told by the next field.
-    uint64_t panic_inputs;
+    EngineButton buttons[ENGINE_BUTTONS];
     int64_t merge_window; // Among instances; see MixerOptions.
     bool side_by_side;    // It takes engine_join(), and no offers.
     // For a file, whose ticks must stay exact: time counts the steps of the one instance's
@@ -69,6 +76,7 @@ typedef struct {
     double beat_error;    // give or take this.
     double bar;           // Beats in a bar, or 0 if it has no bars.
     double bar_line;      // The beat at which the present bar began.
+    int64_t bar_number;   // Its number from 1, or 0 if that is not known.
     bool has_no_position; // It gives only its tempo, and whether it rolls.
 } Transport;
 
@@ -83,10 +91,12 @@ typedef struct {
 typedef struct {
     TransportState state;
     double bpm;
-    double beat;      // Into the song.
-    double bar_line;  // The beat at which the present bar began.
-    uint64_t held;    // Notes, on all outputs.
-    uint64_t keys[2]; // A bit for each of their pitches.
+    double beat;        // Into the song.
+    double bar_line;    // The beat at which the present bar began.
+    double bar;         // Its length in beats,
+    int64_t bar_number; // and its number from 1.
+    uint64_t held;      // Notes, on all outputs.
+    uint64_t keys[2];   // A bit for each of their pitches.
 } EngineStatus;
 
 // For the main thread.
@@ -104,7 +114,8 @@ ProgramInstance *engine_collect(Engine *engine);
 
 // The instance takes over from the one that is playing. Under an outside tempo the song can seek,
 // and then the program must start afresh while it still rings: give it a `spare`, a second instance
-// of the same program. The two then take turns. An offer that was never taken is over.
+// of the same program. The two then take turns, and the spare also answers the player while the
+// song stands still. An offer that was never taken is over.
 void engine_offer(Engine *engine, ProgramInstance *instance);
 
 void engine_ask_panic(Engine *engine);

@@ -44,17 +44,58 @@ void input_panic(Engine *engine)
     mixer_flush(engine->merger.mixer);
 }
 
-// Like any cue, the one for panic is not played, nor is its release.
-static bool hear_panic(Engine *engine, const MidiEvent *event)
+typedef struct {
+    const ProgramInstance *instance;
+    int64_t stamp;
+    bool (*wanted)(const MidiEvent *message);
+} Restating;
+
+static void restate_message(void *context, const MidiEvent *message)
 {
-    if (!(engine->options.panic_inputs >> event->port & 1) ||
-        !cue_concerns(&engine->options.panic, event)) {
-        return false;
+    const Restating *restating = context;
+    MidiEvent own = *message;
+    own.port = restating->instance->inputs[message->port];
+    own.time = restating->stamp;
+    if (own.port != NO_INPUT && restating->wanted(message)) {
+        renderer_restate(restating->instance->renderer, &own);
     }
-    if (cue_fires(&engine->options.panic, event, engine->panic_values)) {
-        input_panic(engine);
+}
+
+static void restate(Engine *engine, const Instrument *settings, Restating restating)
+{
+    restating.stamp = instances_stamp(engine, restating.instance);
+    for (size_t input = 0; input < engine->options.inputs; input++) {
+        instrument_send_all(settings, (uint8_t)input, (Sender){restate_message, &restating});
     }
-    return true;
+}
+
+static bool is_held(const MidiEvent *message)
+{
+    const int kind = message->status & 0xF0;
+    return kind == MIDI_BEND
+               ? (message->data2 << 7 | message->data1) != MIDI_BEND_CENTRE
+               : kind == MIDI_CONTROL && midi_is_pedal(message->data1) && message->data2 > 0;
+}
+
+void input_restate_held(Engine *engine, ProgramInstance *instance)
+{
+    restate(engine, &engine->inputs, (Restating){instance, .wanted = is_held});
+}
+
+// Any other controller may be a button or an encoder, for which once more is not the same.
+static bool makes_sound(const MidiEvent *message)
+{
+    const int kind = message->status & 0xF0;
+    const int number = message->data1;
+    return kind == MIDI_PROGRAM ||
+           (kind == MIDI_CONTROL &&
+            (number <= 2 || number == 7 || number == 10 || number == 11 || number == 32 ||
+             (number >= 71 && number <= 79) || (number >= 91 && number <= 95)));
+}
+
+void input_restate_sounds(Engine *engine, ProgramInstance *instance, const Instrument *settings)
+{
+    restate(engine, settings, (Restating){instance, .wanted = makes_sound});
 }
 
 // It goes round the renderers, so that it leaves at once even while they wait or change places.
@@ -108,7 +149,7 @@ static void push(Engine *engine, const MidiEvent *event)
 
 void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)
 {
-    if (!engine_reach(engine, time) || hear_panic(engine, event)) {
+    if (!engine_reach(engine, time) || buttons_hear(engine, event)) {
         return;
     }
     MidiEvent heard = *event;
@@ -120,7 +161,9 @@ void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)
     // Instances side by side would each pass the clock on, and a file's goes with its track.
     if (event->status <= MIDI_SYSEX || engine->options.counts_steps ||
         midi_type(event) != TYPE_CLOCK) {
-        engine->played_stopped |= engine->state == TRANSPORT_STOPPED && midi_is_note_on(event);
+        if (engine->state == TRANSPORT_STOPPED) {
+            pause_hear(engine, event);
+        }
         push(engine, event);
     } else if (engine->current) {
         pass_clock(engine, &heard);
@@ -135,6 +178,7 @@ void engine_lose_input(Engine *engine, size_t input, int64_t now)
     if (!engine_reach(engine, now)) {
         return;
     }
+    buttons_lose_input(engine, input);
     input_let_go(engine, input);
     FOR_EACH_INSTANCE (engine, instance) {
         if (instance->inputs[input] != NO_INPUT) {

@@ -27,6 +27,7 @@ struct ProgramInstance {
     // The rest is the engine's.
     Link link;
     bool playing;
+    bool stands_in; // It plays while the song stands still.
     Timeline *timeline;
     int64_t origin;        // Its time 0, on the timeline.
     const int64_t *now;    // The engine's.

@@ -16,7 +16,10 @@ int64_t instances_stamp(Engine *engine, const ProgramInstance *instance)
 
 Timeline *instances_timeline(Engine *engine, const ProgramInstance *instance)
 {
-    return instance->program->base == BASE_BEATS ? &engine->beats : &engine->seconds;
+    if (instance->program->base == BASE_BEATS) {
+        return instance->stands_in ? &engine->free_beats : &engine->beats;
+    }
+    return instance->stands_in ? &engine->free_seconds : &engine->seconds;
 }
 
 static void tell_tempo(const ProgramInstance *instance, double bpm)
@@ -30,9 +33,47 @@ void instances_tell_tempo(Engine *engine, double bpm)
 {
     if (fabs(bpm - engine->bpm) > engine->bpm / 2000) {
         engine->bpm = bpm;
+        clock_set_rate(&engine->free_beats.clock, engine->now, rate_near_bpm(bpm));
         FOR_EACH_INSTANCE (engine, instance) {
             tell_tempo(instance, bpm);
         }
+    }
+}
+
+static void tell_bars(const Engine *engine, const ProgramInstance *instance)
+{
+    if (instance->timeline == &engine->beats) {
+        SongBars bars = engine->bars;
+        bars.line += engine->beats.song - instance->origin;
+        renderer_set_bars(instance->renderer, bars);
+    }
+}
+
+void instances_tell_bars(Engine *engine)
+{
+    if (engine->current) {
+        tell_bars(engine, engine->current);
+    }
+}
+
+static void enter(Engine *engine, ProgramInstance *instance)
+{
+    instance->playing = true;
+    list_append(&engine->instances, &instance->link);
+    engine->instance_count++;
+    merger_join(&engine->merger, &instance->output);
+    for (size_t input = 0; input < engine->options.inputs; input++) {
+        if (instance->inputs[input] != NO_INPUT) {
+            instance->older_keys[instance->inputs[input]] = engine->held[input].down;
+        }
+    }
+}
+
+static void tell_time(const Engine *engine, const ProgramInstance *instance)
+{
+    if (engine->options.sync != SYNC_NONE || engine->options.buttons[BUTTON_TAP].inputs) {
+        tell_tempo(instance, engine->bpm);
+        tell_bars(engine, instance);
     }
 }
 
@@ -41,30 +82,41 @@ void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin)
     instance->timeline = instances_timeline(engine, instance);
     instance->now = &engine->now;
     instance->origin = origin;
-    instance->playing = true;
-    list_append(&engine->instances, &instance->link);
-    engine->instance_count++;
-    merger_join(&engine->merger, &instance->output);
+    enter(engine, instance);
     const int64_t stamp = instances_stamp(engine, instance);
     renderer_start(instance->renderer, stamp, stamp > 0);
-    if (engine->options.sync != SYNC_NONE) {
-        tell_tempo(instance, engine->bpm);
-    }
-    for (size_t input = 0; input < engine->options.inputs; input++) {
-        if (instance->inputs[input] != NO_INPUT) {
-            instance->older_keys[instance->inputs[input]] = engine->held[input].down;
-        }
-    }
+    tell_time(engine, instance);
+}
+
+void instances_rejoin(Engine *engine, ProgramInstance *instance)
+{
+    enter(engine, instance);
+    tell_time(engine, instance);
+}
+
+void instances_set_aside(Engine *engine, ProgramInstance *instance)
+{
+    merger_leave(&instance->output, engine->now);
+    mixer_flush(engine->merger.mixer);
+    list_remove(&engine->instances, &instance->link);
+    engine->instance_count--;
+    instance->playing = instance->stands_in = instance->output.opens_quietly = false;
 }
 
 void instances_remove(Engine *engine, ProgramInstance *instance)
 {
     renderer_stop(instance->renderer, instances_stamp(engine, instance));
-    merger_leave(&instance->output, engine->now);
-    mixer_flush(engine->merger.mixer);
-    list_remove(&engine->instances, &instance->link);
-    engine->instance_count--;
-    instance->playing = false;
+    instances_set_aside(engine, instance);
+}
+
+void instances_end_inputs(Engine *engine, ProgramInstance *instance)
+{
+    for (size_t input = 0; input < engine->options.inputs; input++) {
+        if (engine->ended_inputs >> input & 1 && instance->inputs[input] != NO_INPUT) {
+            renderer_end_input(instance->renderer, instance->inputs[input],
+                               instances_stamp(engine, instance));
+        }
+    }
 }
 
 int64_t instances_deadline(const Engine *engine)

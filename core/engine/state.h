@@ -7,6 +7,8 @@
 #include "core/engine/controllers.h"
 #include "core/engine/engine.h"
 #include "core/engine/loops.h"
+#include "core/engine/taps.h"
+#include "core/tile/cue_state.h"
 
 #define PULSE (FINE_TICKS / PULSES_A_BEAT)
 enum { MIDI_SONG_POSITION = 0xF2, PULSES_A_SIXTEENTH = 6 };
@@ -40,6 +42,13 @@ typedef struct {
     int groups[SCENE_GROUPS];
 } SceneRequests;
 
+// See pause.c.
+typedef struct {
+    ProgramInstance *song; // NULL unless a stand-in is the current instance.
+    int64_t section_end;   // In the stand-in's time.
+    Instrument moved;      // What the players have set since it began.
+} Pause;
+
 struct Engine {
     Arena arena;
     EngineOptions options;
@@ -49,6 +58,8 @@ struct Engine {
     Instrument inputs; // What the players have set.
     Timeline beats;
     Timeline seconds;
+    Timeline free_beats; // These two never stop.
+    Timeline free_seconds;
     int64_t now;
     bool unsent;              // Instances have been given something at `now`, and not advanced.
     const Timeline *end_line; // NULL with no length.
@@ -59,23 +70,26 @@ struct Engine {
     bool over;
     uint64_t ended_inputs; // A bit for each.
     bool must_restart;     // The transport has moved, and the program has not yet restarted.
-    bool played_stopped;   // A key was struck while time stood still.
     double bpm;            // As plugins were last told.
     Master master;
+    SongBars bars;       // Of the transport. Their line counts from the start of the song.
     Transport transport; // As last seen,
     bool has_position;   // and whether the song is known to stand at its position.
 
     int64_t pulse_origin;            // The tick from which the clock that we send counts,
     int64_t next_pulses[PORT_LIMIT]; // and the number of each output's next pulse.
 
-    uint8_t panic_values[MIDI_CHANNELS]; // The last of its cue, if that is a controller.
+    CueState buttons[ENGINE_BUTTONS];
+    uint8_t button_inputs[ENGINE_BUTTONS]; // On which each was last pressed.
+    Taps taps;
 
     List instances; // That are playing, oldest first.
     size_t instance_count;
     ProgramInstance *current; // The others are ringing out. NULL if they play side by side.
     ProgramInstance *spare;   // Of the same program: ringing out, or reset. May be NULL.
-    EngineLosses past;        // Of the instances that are over.
     Loops loops;
+    Pause pause;
+    EngineLosses past; // Of the instances that are over.
     Shared shared;
 };
 
@@ -103,6 +117,33 @@ void input_panic(Engine *engine);
 // Forgets what the player of an input holds, and tells the host of the releases.
 void input_let_go(Engine *engine, size_t input);
 
+// Gives an instance the pedals and bends that the players hold.
+void input_restate_held(Engine *engine, ProgramInstance *instance);
+
+// Gives it the programs and controllers among `settings` that make up a sound.
+void input_restate_sounds(Engine *engine, ProgramInstance *instance, const Instrument *settings);
+
+// In buttons.c: the cues for panic and for the tempo.
+
+// True if the event belongs to one, and so is not played.
+bool buttons_hear(Engine *engine, const MidiEvent *event);
+
+// When a long press will be long enough, or TIME_FAR; and acts on those that now are.
+int64_t buttons_due(const Engine *engine);
+void buttons_reach(Engine *engine);
+void buttons_lose_input(Engine *engine, size_t input);
+
+// In pause.c: a stand-in answers the player while the song stands still.
+
+// Before the instances are given an event of an input.
+void pause_hear(Engine *engine, const MidiEvent *event);
+
+// The song's instance is the current one again, and the stand-in rings out as the spare.
+void pause_end(Engine *engine);
+
+// The song will not go on from where it stopped, so its instance becomes the spare.
+void pause_forget_song(Engine *engine);
+
 // In instances.c: all that are playing, kept in step.
 
 // The renderer's time for something that it is about to be given.
@@ -111,6 +152,14 @@ int64_t instances_stamp(Engine *engine, const ProgramInstance *instance);
 // Its time 0 is the tick `origin` of its timeline, which instances_timeline() gives.
 void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin);
 void instances_remove(Engine *engine, ProgramInstance *instance);
+
+// The same for one that has started before, and one that is to go on later.
+void instances_rejoin(Engine *engine, ProgramInstance *instance);
+void instances_set_aside(Engine *engine, ProgramInstance *instance);
+
+// Tells it of the inputs that have ended.
+void instances_end_inputs(Engine *engine, ProgramInstance *instance);
+
 Timeline *instances_timeline(Engine *engine, const ProgramInstance *instance);
 
 // Sends what is due up to and at `until`. It may move `now`, but not past that.
@@ -118,6 +167,7 @@ void instances_play(Engine *engine, int64_t until);
 int64_t instances_deadline(const Engine *engine);
 
 void instances_tell_tempo(Engine *engine, double bpm);
+void instances_tell_bars(Engine *engine);
 
 // Sends a message of the engine's own to each of `outputs`.
 void instances_send(Engine *engine, uint64_t outputs, MidiEvent event);
@@ -126,6 +176,13 @@ void instances_send(Engine *engine, uint64_t outputs, MidiEvent event);
 
 // Starts the instance that is on offer, or the spare if the song has moved. `scenes` may be NULL.
 void swap_take_over(Engine *engine, const SceneRequests *scenes);
+
+// Stops one that is playing. The spare is made ready to start again.
+void swap_drop(Engine *engine, ProgramInstance *instance);
+
+// Gives `next` what the player has set in `old`. `to` is the present in its time.
+void swap_hand_over(Engine *engine, ProgramInstance *old, ProgramInstance *next, HandoverKind kind,
+                    int64_t to);
 
 // Stops the instances that are ringing out, or only those that have finished.
 void swap_drop_older(Engine *engine, bool finished_only);
@@ -150,6 +207,12 @@ void transport_roll(Engine *engine, Ratio rate);
 void transport_halt(Engine *engine);
 void transport_seek(Engine *engine, int64_t beat_tick, int64_t second_tick);
 void transport_set_rate(Engine *engine, Ratio rate);
+
+// Takes the bars of a transport that is rolling. Unless it has `moved`, they are counted on.
+void transport_follow_bars(Engine *engine, const Transport *transport, bool moved);
+
+// Fills in where the song stands.
+void transport_place(const Engine *engine, EngineStatus *status);
 
 // The tick of the latest bar line on a timeline, for bars of `bar` in its base.
 int64_t transport_bar_line(const Engine *engine, const Timeline *line, Ratio bar, int64_t tick);

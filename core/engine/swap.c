@@ -37,7 +37,7 @@ static void retire(Engine *engine, ProgramInstance *instance)
     engine_wake(engine);
 }
 
-static void drop(Engine *engine, ProgramInstance *instance)
+void swap_drop(Engine *engine, ProgramInstance *instance)
 {
     instances_remove(engine, instance);
     if (instance == engine->spare) {
@@ -60,7 +60,7 @@ void swap_drop_older(Engine *engine, bool finished_only)
     for (ProgramInstance *old = instance_at(engine->instances.first); old != engine->current;) {
         ProgramInstance *newer = instance_at(old->link.next);
         if (!finished_only || renderer_finished(old->renderer)) {
-            drop(engine, old);
+            swap_drop(engine, old);
         }
         old = newer;
     }
@@ -68,24 +68,52 @@ void swap_drop_older(Engine *engine, bool finished_only)
 
 void swap_stop(Engine *engine)
 {
+    pause_forget_song(engine);
     engine->current = NULL;
     replace_spare(engine, NULL);
     swap_drop_older(engine, false);
 }
 
-// A program begins at the latest bar line. After a seek it begins with the song, or as near to that
-// as keeps it in phase with the bars.
+static Handover handover_of(Engine *engine, const ProgramInstance *old, const ProgramInstance *next,
+                            HandoverKind kind, int64_t to)
+{
+    const Ratio period = ratio_mul(next->program->phase.period, ratio_int(FINE_TICKS));
+    return (Handover){kind, instances_stamp(engine, old), to,
+                      old->program->base == next->program->base,
+                      ratio_is_finite(period) ? time_min(period.num, TIME_FAR) : TIME_FAR};
+}
+
+void swap_hand_over(Engine *engine, ProgramInstance *old, ProgramInstance *next, HandoverKind kind,
+                    int64_t to)
+{
+    const Handover handover = handover_of(engine, old, next, kind, to);
+    renderer_hand_over(old->renderer, next->renderer, &handover);
+}
+
+// After a seek a program begins with the song, or as near to that as keeps it in phase with the
+// bars. After a reload it begins at the latest bar line at which its loops would begin together.
 static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
 {
     const Timeline *line = instances_timeline(engine, instance);
     const Ratio bar = instance->program->bar;
-    const int64_t origin = transport_bar_line(engine, line, bar, timeline_tick(line, engine->now));
-    if (!engine->must_restart) {
-        return origin;
-    }
+    const int64_t tick = timeline_tick(line, engine->now);
+    const int64_t latest = transport_bar_line(engine, line, bar, tick);
     const Wide length = (Wide)bar.num * FINE_TICKS;
-    const Wide bars = ((Wide)(origin - line->song + 1) * bar.den) / length;
-    return origin - (int64_t)(bars * length / bar.den);
+    const Wide bars = ((Wide)(latest - line->song + 1) * bar.den) / length;
+    const int64_t first = latest - (int64_t)(bars * length / bar.den);
+    if (engine->must_restart || !engine->current) {
+        return first;
+    }
+    Handover handover = handover_of(engine, engine->current, instance, HANDOVER_RELOAD, 0);
+    if (handover.period == 0) {
+        return latest;
+    }
+    handover.to = (tick - first) % handover.period;
+    if (handover.same_base && handover.to < tick - first &&
+        !renderer_keeps_phase(engine->current->renderer, &handover)) {
+        handover.to += handover.period;
+    }
+    return tick - handover.to;
 }
 
 static void start(Engine *engine, ProgramInstance *instance, const SceneRequests *scenes)
@@ -93,17 +121,14 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     ProgramInstance *old = engine->current;
     loops_settle(engine);
     if (engine->instance_count == INSTANCE_LIMIT) {
-        drop(engine, instance_at(engine->instances.first));
+        swap_drop(engine, instance_at(engine->instances.first));
     }
     const int64_t origin = origin_for(engine, instance);
     if (old) {
-        const Timeline *line = instances_timeline(engine, instance);
-        const Handover handover = {engine->must_restart ? HANDOVER_SEEK : HANDOVER_RELOAD,
-                                   instances_stamp(engine, old),
-                                   timeline_tick(line, engine->now) - origin,
-                                   .same_base = old->program->base == instance->program->base};
-        renderer_hand_over(old->renderer, instance->renderer, &handover);
-        renderer_wind_down(old->renderer, handover.from);
+        swap_hand_over(engine, old, instance,
+                       engine->must_restart ? HANDOVER_SEEK : HANDOVER_RELOAD,
+                       timeline_tick(instances_timeline(engine, instance), engine->now) - origin);
+        renderer_wind_down(old->renderer, instances_stamp(engine, old));
     }
     if (scenes) {
         scenes_apply(scenes, instance, 0);
@@ -112,12 +137,14 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     instances_add(engine, instance, origin);
     engine->current = instance;
     engine->must_restart = false;
-    const int64_t stamp = instances_stamp(engine, instance);
-    controllers_replay(&engine->controllers, instance, stamp);
-    for (size_t input = 0; input < engine->options.inputs; input++) {
-        if (engine->ended_inputs >> input & 1 && instance->inputs[input] != NO_INPUT) {
-            renderer_end_input(instance->renderer, instance->inputs[input], stamp);
-        }
+    controllers_replay(&engine->controllers, instance, instances_stamp(engine, instance));
+    if (engine->state != TRANSPORT_STOPPED) {
+        input_restate_held(engine, instance);
+    }
+    instances_end_inputs(engine, instance);
+    // With no time passing, it would never ring out.
+    if (old && engine->state == TRANSPORT_STOPPED) {
+        swap_drop(engine, old);
     }
 }
 
@@ -125,12 +152,17 @@ void swap_take_over(Engine *engine, const SceneRequests *scenes)
 {
     ProgramInstance *next =
         engine->shared.offer ? atomic_exchange(&engine->shared.offer, NULL) : NULL;
+    if (engine->must_restart) {
+        pause_forget_song(engine);
+    } else if (next) {
+        pause_end(engine);
+    }
     if (next) {
         replace_spare(engine, next->spare);
     } else if (engine->must_restart && engine->spare) {
         next = engine->spare;
         if (next->playing) {
-            drop(engine, next);
+            swap_drop(engine, next);
         }
         engine->spare = engine->current;
     }

@@ -147,7 +147,9 @@ void sync_follow_transport(Engine *engine, const Transport *transport)
     const double tick = (has_beats ? transport->beat : seconds * bpm / 60) * FINE_TICKS;
     double behind =
         tick - (double)(clock_tick(&engine->beats.clock, engine->now) - engine->beats.song);
-    if (moved || (has_beats && fabs(behind) > FINE_TICKS)) {
+    const bool leaps = moved || (has_beats && fabs(behind) > FINE_TICKS);
+    transport_follow_bars(engine, transport, leaps);
+    if (leaps) {
         transport_seek(engine, tick_meant(tick, bpm), llround(seconds * FINE_TICKS));
         behind = 0;
     }

@@ -159,6 +159,10 @@ static bool compile_with(Program *program, Ratio lead_in)
     if (!compile(&program->arena, tile, &options, &program->compiled, program->report)) {
         return false;
     }
+    if (program->options.live && !phase_find(&program->arena, &program->compiled, program->beat,
+                                             program->bar, &program->phase)) {
+        return report_no_memory(program->report);
+    }
     Arena scratch = {0};
     Compiled unstaged = program->compiled;
     options.skips_stages = true;

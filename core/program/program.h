@@ -3,6 +3,7 @@
 #define TUILE_CORE_PROGRAM_PROGRAM_H
 
 #include "core/compile/needs.h"
+#include "core/compile/phase.h"
 #include "core/lang/lang.h"
 #include "core/program/sound.h"
 #include "core/render/renderer.h"
@@ -78,6 +79,7 @@ typedef struct Program {
     Evaluation evaluation;
     Compiled compiled; // Its catalogue has the inputs, those made as ports too.
     Needs needs;
+    Phase phase;         // Only if it is live.
     uint16_t division;   // Of a file to be written.
     uint32_t tempo;      // The opening one, in microseconds a beat.
     size_t track_count;  // Of all its files, and one more for phrases.

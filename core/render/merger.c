@@ -78,7 +78,8 @@ bool merger_take(MergerInput *input, const MidiEvent *event, int64_t time)
     own.port = input->ports[event->port];
     own.bus = mixer_bus(mixer, event->bus);
     merger_move(input->merger, time);
-    if (!input->opens_quietly || event->time > 0 || !instrument_has(&mixer->instrument, &own)) {
+    if (!input->opens_quietly || event->time != input->opens_at ||
+        !instrument_has(&mixer->instrument, &own)) {
         play(input, mixer, &own);
     }
     return !mixer->refused;

@@ -20,9 +20,10 @@ typedef struct {
 // Zero it, and fill the first two fields before it joins.
 typedef struct {
     uint8_t ports[PORT_LIMIT]; // The merger's output for each of the renderer's.
-    // Of the programs and controllers at its own time 0, only what differs is sent: a needless
-    // program change cuts the sound on some instruments.
+    // Of the programs and controllers at its own time `opens_at`, only what differs is sent: a
+    // needless program change cuts the sound on some instruments.
     bool opens_quietly;
+    int64_t opens_at;
     Merger *merger;
     Holder holder;
     uint64_t path;

@@ -54,7 +54,7 @@ void renderer_reset(Renderer *renderer)
         renderer->inputs_open += catalogue->inputs[i].live;
     }
     scheduler->now = 0;
-    renderer->started = renderer->winding_down = false;
+    renderer->started = renderer->winding_down = scheduler->mutes_song = false;
     renderer->pools.history.starved = false;
 }
 
@@ -64,6 +64,11 @@ static void count_failures(Renderer *renderer)
     uint64_t *counts = renderer->pools.losses.counts;
     counts[LOST_THE_REST] = work_is_spent(renderer->pools.work);
     counts[LOST_TO_MEMORY] |= renderer->arena.failures > 0;
+}
+
+void renderer_mute_song(Renderer *renderer)
+{
+    renderer->scheduler.mutes_song = true;
 }
 
 void renderer_start(Renderer *renderer, int64_t now, bool skips)
@@ -221,6 +226,15 @@ void renderer_push(Renderer *renderer, const MidiEvent *event)
         record(input, event);
     } else {
         take_in(renderer, input, event);
+    }
+}
+
+void renderer_restate(Renderer *renderer, const MidiEvent *event)
+{
+    Input *input = &renderer->inputs[event->port];
+    if (!input->ended && input->recorder && !renderer_is_cue(renderer, event)) {
+        move_to(renderer, time_map_at(&input->arrival, event->time));
+        record(input, event);
     }
 }
 

@@ -60,6 +60,10 @@ void renderer_free(Renderer *renderer);
 // live.
 void renderer_reset(Renderer *renderer);
 
+// Before it starts, for a song that stands still: it answers the player, but leaves out fixed
+// material and endless loops, unless a trigger starts them.
+void renderer_mute_song(Renderer *renderer);
+
 // Once, before anything else. What is dated before `now` is played then, or left out if `skips`.
 void renderer_start(Renderer *renderer, int64_t now, bool skips);
 
@@ -69,6 +73,9 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
 // An event of the live input `event->port`, timed in that input's ticks. Its bytes need not last,
 // unless they are those of the input's file.
 void renderer_push(Renderer *renderer, const MidiEvent *event);
+
+// The same for a setting that the player made earlier. It is no cue, and moves no knob.
+void renderer_restate(Renderer *renderer, const MidiEvent *event);
 
 // Whether such an event would be taken as a cue, and not played.
 bool renderer_is_cue(const Renderer *renderer, const MidiEvent *event);

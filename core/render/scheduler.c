@@ -94,7 +94,8 @@ void scheduler_start(Scheduler *scheduler, const Passes *outside, int64_t now, b
             *bound->copied = 0;
         }
         scheduler->pools->work->done += WORK_LEVEL;
-        if (walk_begin(bound->command, outside, starts, &walk)) {
+        if (!(scheduler->mutes_song && bound->command->of_song) &&
+            walk_begin(bound->command, outside, starts, &walk)) {
             spawner_new(scheduler, bound, &walk);
         }
     }

@@ -76,6 +76,7 @@ typedef struct {
     size_t busy;        // How many of them do more than turn knobs.
     int64_t hands_over; // For a stage's: from when its tile is over, if another goes on from there.
     StageRun *thru;     // Its only stage, if that and its one voice play all on arrival. Else NULL.
+    bool mutes_song;    // It plays no command that is `of_song`.
     List stages;        // The live ones that it keeps in step.
 } Scheduler;
 

@@ -254,6 +254,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     // Serials rise from pass to pass, as they would through one stream.
     run->output.recorder->serial = run->output.recorder->setup_serial = pool->stages->serial +=
         SERIALS_A_RUN;
+    scheduler->mutes_song = run->parent && parent->mutes_song;
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;

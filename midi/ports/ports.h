@@ -88,9 +88,13 @@ typedef struct {
     int64_t time;     // When the rest was true, on the clock of the client's calls.
     int64_t position; // Nanoseconds into the piece.
     bool rolling;
-    bool has_tempo; // Only then do the next two hold.
-    double bpm;     // Quarter notes a minute.
-    double beat;    // Quarter notes into the piece.
+    bool has_tempo;     // Only then does the rest hold.
+    double bpm;         // Quarter notes a minute.
+    double beat;        // Quarter notes into the piece,
+    double bar_line;    // and up to the present bar.
+    int32_t bar_number; // From 1.
+    double count;       // The metre: 6 and 8 for 6/8.
+    double unit;
 } PortsTransport;
 
 // Whether this build has the back end. If not, the error lists those that it has.

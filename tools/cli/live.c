@@ -35,6 +35,9 @@ static int read_timing(const Arguments *arguments, TuileEngineOptions *options)
     if (!status && sync == TUILE_SYNC_TRANSPORT && (!backend || strcmp(backend, "jack") != 0)) {
         return wrong_call("live", "only JACK has a transport: add --backend jack");
     }
+    if (!status && sync != TUILE_SYNC_NONE && argument(arguments, "tap", 0)) {
+        return wrong_call("live", "--tap does not go with --sync %s: leave one out", syncs[sync]);
+    }
     if (!status &&
         start == (sync == TUILE_SYNC_NONE ? TUILE_START_CLOCK : TUILE_START_FIRST_NOTE)) {
         return wrong_call("live", "--start %s does not go with --sync %s: leave one out",
@@ -148,6 +151,7 @@ static int run(int argc, char **argv)
                                      {"soundfont", 0, OPTION_VALUE},
                                      {"watch", 0, OPTION_FLAG},
                                      {"panic", 0, OPTION_VALUE},
+                                     {"tap", 0, OPTION_VALUE},
                                      {"monitor", 0, OPTION_FLAG},
                                      {"record", 0, OPTION_VALUE},
                                      {"record-output", 0, OPTION_VALUE},
@@ -172,6 +176,7 @@ const Subcommand live_subcommand = {
              "  --channels N     Of that sound, if not 2\n"
              "  --soundfont FILE  Play the notes through it, with --audio\n"
              "  --watch          Reload whenever the program or a file of it is saved\n"
+             "  --tap CUE        Presses of that key or pedal set the tempo, as in 'pedal(80)'\n"
              "  --panic CUE      Panic at that message, as in 'key(c8)' or 'pedal(66)'\n"
              "  --monitor        Show the messages, the tempo, the scene and what is held\n"
              "  --record FILE    Save what is played\n"

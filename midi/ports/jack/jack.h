@@ -52,6 +52,16 @@ typedef struct {
     jack_nframes_t offset; // Of the last event, which no later one may precede.
 } JackOutput;
 
+// What is remembered of the transport from one period to the next.
+typedef struct {
+    jack_nframes_t frame;  // Where it stood,
+    jack_nframes_t length; // for a period so long,
+    int64_t seen_at;       // at this time of the system's.
+    int64_t missed;        // Periods, of late, that we were not called for.
+    int32_t first_bar;     // The first bar of the present metre,
+    double first_beat;     // and the quarter notes before it.
+} JackSong;
+
 typedef struct {
     JackLibrary call;
     jack_client_t *client;
@@ -71,12 +81,19 @@ typedef struct {
     JackOutput outputs[PORTS_LIMIT];
     PortSet lost_inputs, returned_outputs; // Held back for a period, till the graph has changed.
     PortsTransport transport;
+    JackSong song;
 } Jack;
 
 // graph.c
 extern const Graph jack_graph;
 bool jack_list_ports(const Jack *jack, PortList *list); // False if there is no memory.
 bool jack_follow_graph(Ports *ports);
+
+// transport.c
+
+// Reads the transport, and moves `frame` past any periods that it shows were missed. False if this
+// period has been played already.
+bool jack_follow_transport(Jack *jack, jack_nframes_t length);
 
 // period.c
 int jack_play_period(jack_nframes_t length, void *argument);

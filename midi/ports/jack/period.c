@@ -32,29 +32,6 @@ size_t jack_write(Ports *ports, const Outgoing *outgoing)
                : 0;
 }
 
-// JACK counts beats of the metre's own unit, from 1.
-static void read_transport(Jack *jack)
-{
-    jack_position_t at;
-    const jack_transport_state_t state = jack->call.jack_transport_query(jack->client, &at);
-    jack->transport = (PortsTransport){
-        .time = time_of(jack, 0),
-        .position = frame_time(&(FrameClock){.rate = jack->clock.rate}, at.frame),
-        .rolling = state == JackTransportRolling,
-        .has_tempo = (at.valid & JackPositionBBT) && at.beats_per_minute > 0 && at.beat_type > 0 &&
-                     at.ticks_per_beat > 0,
-    };
-    if (jack->transport.has_tempo) {
-        const double quarters = 4 / (double)at.beat_type;
-        const double beats = (at.bar - 1) * (double)at.beats_per_bar + (at.beat - 1);
-        jack->transport.bpm = at.beats_per_minute * quarters;
-        // The position may be that of some frames before the period.
-        const double stale = at.valid & JackBBTFrameOffset ? at.bbt_offset : 0;
-        jack->transport.beat = (beats + at.tick / at.ticks_per_beat) * quarters +
-                               stale / (double)jack->clock.rate * jack->transport.bpm / 60;
-    }
-}
-
 static void fetch(const Jack *jack, JackInput *input)
 {
     input->has_next =
@@ -130,7 +107,6 @@ static void advance_before(Ports *ports, const Jack *jack, jack_nframes_t offset
 
 static void play(Ports *ports, Jack *jack)
 {
-    read_transport(jack);
     open_inputs(ports, jack);
     tell_changes(ports, jack);
     realtime_advance(ports, time_of(jack, 0));
@@ -187,6 +163,13 @@ int jack_play_period(jack_nframes_t length, void *argument)
     Ports *ports = argument;
     Jack *jack = ports->state;
     const bool ours = ports->started && !atomic_flag_test_and_set(&jack->taken);
+    if (ours) {
+        follow_rate(jack);
+    }
+    if (ours && !jack_follow_transport(jack, length)) {
+        atomic_flag_clear(&jack->taken);
+        return 0;
+    }
     for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
         void *buffer = jack->call.jack_port_get_buffer(jack->ports[PORT_OUTPUT][port], length);
         jack->call.jack_midi_clear_buffer(buffer);
@@ -197,7 +180,6 @@ int jack_play_period(jack_nframes_t length, void *argument)
     }
     if (ours) {
         jack->length = length;
-        follow_rate(jack);
         backlogs_flush(ports);
         run_phase(ports, jack);
         jack->frame += length;

@@ -17,10 +17,10 @@ static void fail_on_error(void *context, const TuileNotice *notice)
 
 TuileProgram *host_compile(const char *text, HostOptions options)
 {
-    const char *const settings[][2] = {{"live", "true"},           {"limit", "voices=1024"},
-                                       {"limit", "notes=1024"},    {"limit", "history=32768"},
-                                       {"bpm", options.bpm},       {"metre", options.metre},
-                                       {"length", options.length}, {"panic", options.panic}};
+    const char *const settings[][2] = {
+        {"live", "true"},           {"limit", "voices=1024"}, {"limit", "notes=1024"},
+        {"limit", "history=32768"}, {"bpm", options.bpm},     {"metre", options.metre},
+        {"length", options.length}, {"panic", options.panic}, {"tap", options.tap}};
     Tuile *tuile = tuile_new(fail_on_error, NULL);
     assert_non_null(tuile);
     for (size_t i = 0; i < sizeof settings / sizeof *settings; i++) {

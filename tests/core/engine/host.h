@@ -31,6 +31,7 @@ typedef struct {
     const char *metre;
     const char *length;
     const char *panic;
+    const char *tap;
     bool stays;
     uint64_t clock_outputs;
     const TuileClockRatio *clock_ratios;

@@ -114,9 +114,10 @@ static void what_is_held_at_a_reload_ends_where_it_began(void **state)
     host_play(&host, 500 * MS, "B04000");
     assert_int_equal(host_instances(&host), 2);
     host_wait(&host, 2000 * MS);
-    assert_sent(&host, "100 903D40 B0407F, 300 A03D10, 400 803D40, 500 B04000, 550 924040, "
-                       "650 824040, 750 B24000, 1100 913C40 B1407F, 1300 A13C10, 1400 813C40, "
-                       "1500 B14000");
+    assert_sent(&host,
+                "100 903D40 B0407F, 300 A03D10, 400 803D40, 450 B2407F, 500 B04000, 550 924040, "
+                "650 824040, 750 B24000, 1100 913C40 B1407F, 1300 A13C10, 1400 813C40, "
+                "1500 B14000");
     assert_int_equal(host_instances(&host), 1);
     host_end(&host);
 }

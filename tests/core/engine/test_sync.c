@@ -147,18 +147,6 @@ static void a_captured_loop_outlives_a_stop(void **state)
     host_end(&host);
 }
 
-static void keys_struck_in_a_pause_leave_no_echoes(void **state)
-{
-    (void)state;
-    Host host;
-    host_begin(&host, "input.echo(1beat)", FOLLOWING);
-    host_play(&host, 100 * MS, "903C40 803C40");
-    host_play(&host, 1000 * MS, "FA");
-    pulses(&host, 1000 * MS, 100);
-    assert_sent(&host, "100 903C40 803C40, 1000 FA");
-    host_end(&host);
-}
-
 static void the_music_outlives_its_clock_and_heeds_one_at_a_time(void **state)
 {
     (void)state;
@@ -310,7 +298,6 @@ int main(void)
         cmocka_unit_test(echoes_follow_a_tempo_that_changes),
         cmocka_unit_test(start_stop_continue_and_song_position),
         cmocka_unit_test(a_captured_loop_outlives_a_stop),
-        cmocka_unit_test(keys_struck_in_a_pause_leave_no_echoes),
         cmocka_unit_test(the_music_outlives_its_clock_and_heeds_one_at_a_time),
         cmocka_unit_test(a_stall_of_the_sender_does_not_move_the_beat),
         cmocka_unit_test(it_sends_clock_in_place_of_passing_it),

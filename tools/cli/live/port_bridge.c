@@ -92,16 +92,36 @@ static void tell_status(PortBridge *bridge, int64_t now)
     tell(bridge, BRIDGE_STATUS, &(MidiEvent){.time = now}, &status, sizeof status);
 }
 
+// The main thread is told of a metre that the option "metre" can give.
+static void tell_metre(PortBridge *bridge, const PortsTransport *seen)
+{
+    enum { COUNT_LIMIT = 255, UNIT_LIMIT = 64 };
+    const bool fits = seen->count >= 1 && seen->count <= COUNT_LIMIT && seen->unit >= 1 &&
+                      seen->unit <= UNIT_LIMIT;
+    const unsigned count = fits ? (unsigned)seen->count : 0;
+    const unsigned unit = fits ? (unsigned)seen->unit : 0;
+    if (fits && count == seen->count && unit == seen->unit && (unit & (unit - 1)) == 0 &&
+        atomic_exchange(&bridge->metre, count << 8 | unit) != (count << 8 | unit)) {
+        ports_notify(bridge->ports);
+    }
+}
+
 static void follow_transport(PortBridge *bridge)
 {
     PortsTransport seen;
-    if (ports_transport(bridge->ports, &seen) && seen.time != bridge->transport_time) {
-        bridge->transport_time = seen.time;
-        tuile_engine_follow(bridge->engine, seen.time,
-                            &(TuileTransport){sizeof(TuileTransport), seen.rolling,
-                                              seen.has_tempo ? seen.bpm : 0, true, seen.position,
-                                              seen.beat, .beat_error = jack_beat_error});
+    if (!ports_transport(bridge->ports, &seen) || seen.time == bridge->transport_time) {
+        return;
     }
+    bridge->transport_time = seen.time;
+    TuileTransport transport = {sizeof transport, seen.rolling, seen.has_tempo ? seen.bpm : 0, true,
+                                seen.position,    seen.beat,    .beat_error = jack_beat_error};
+    if (seen.has_tempo && bridge->follows_metre) {
+        transport.bar = seen.count * 4 / seen.unit;
+        transport.bar_line = seen.bar_line;
+        transport.bar_number = seen.bar_number;
+        tell_metre(bridge, &seen);
+    }
+    tuile_engine_follow(bridge->engine, seen.time, &transport);
 }
 
 // Returns the engine, for a call at `now`.

@@ -20,12 +20,13 @@ typedef struct {
     uint8_t more[];
 } BridgeNotice;
 
-// Zero it, and fill the first six fields before the ports start.
+// Zero it, and fill the first seven fields before the ports start.
 typedef struct {
     Ports *ports;
     TuileEngine *engine;
     const Report *report; // For what the engine says on the main thread.
     bool follows_transport;
+    bool follows_metre;
     bool tells[2]; // The events, by PortDirection.
     bool tells_status;
 
@@ -34,6 +35,7 @@ typedef struct {
     atomic_bool collect_asked; // While it is set, the engine does not wake the main thread again.
     atomic_uint_least64_t untold; // Events for which the queue had no room.
     atomic_uint_least64_t late;   // Events that left more than PORTS_LATE_NS after their time.
+    atomic_uint metre; // The master's count times 256, and its unit. 0 until there is one.
     int64_t now;
     int64_t transport_time;
     int64_t status_due; // When to tell the status, or PORTS_NO_DEADLINE if nothing has happened.

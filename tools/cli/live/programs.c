@@ -2,6 +2,7 @@
 #include "api/command.h"
 #include "tools/cli/live/session.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -14,6 +15,11 @@ static int open_tuile(Session *session, Tuile **made)
         return EXIT_BAD_INPUT;
     }
     tuile_set(tuile, "live", "true");
+    if (session->metre) {
+        char metre[32];
+        snprintf(metre, sizeof metre, "%u/%u", session->metre >> 8, session->metre & 0xFF);
+        tuile_set(tuile, "metre", metre);
+    }
     const PortNames *inputs = &session->ports.sides[PORT_INPUT];
     for (size_t port = 0; port < inputs->count; port++) {
         if (!tuile_add_port(tuile, inputs->names[port])) {
@@ -72,6 +78,14 @@ static int add_ports(Session *session)
     return status;
 }
 
+static int check_cue_input(Session *session, const Tuile *tuile, const char *option)
+{
+    const char *name = api_cue_input(tuile, option);
+    return name && port_options_find(&session->ports, PORT_INPUT, name) < 0
+               ? wrong_call("live", "--%s names no input: add -i %s=PORT", option, name)
+               : EXIT_DONE;
+}
+
 int programs_begin(Session *session)
 {
     Tuile *tuile = NULL;
@@ -85,10 +99,8 @@ int programs_begin(Session *session)
         session->program = compile_text(session, tuile, session->text.text);
         status = session->program ? add_ports(session) : EXIT_BAD_INPUT;
     }
-    const char *panic = status ? NULL : api_panic_input(tuile);
-    if (panic && port_options_find(&session->ports, PORT_INPUT, panic) < 0) {
-        status = wrong_call("live", "--panic names no input: add -i %s=PORT", panic);
-    }
+    status = status ? status : check_cue_input(session, tuile, "panic");
+    status = status ? status : check_cue_input(session, tuile, "tap");
     tuile_free(tuile);
     return status;
 }
@@ -125,31 +137,19 @@ static bool find_routes(Session *session, const TuileProgram *program, size_t ro
     return true;
 }
 
-static TuileProgram *compile_again(Session *session)
-{
-    Arena scratch = {0};
-    Bytes text = session->text.text;
-    Tuile *tuile = NULL;
-    const bool ready =
-        (!session->rereads || disk_read_named(&scratch, session->text.name, TEXT_SIZE_LIMIT, &text,
-                                              NOWHERE, &session->report)) &&
-        open_tuile(session, &tuile) == EXIT_DONE;
-    TuileProgram *program = ready ? compile_text(session, tuile, text) : NULL;
-    tuile_free(tuile);
-    arena_free(&scratch);
-    return program;
-}
-
-void programs_reload(Session *session)
+// False after an error.
+static bool swap_in(Session *session, Bytes text)
 {
     TuileEngine *engine = session->bridge.engine;
-    TuileProgram *program = compile_again(session);
+    Tuile *tuile = NULL;
+    TuileProgram *program =
+        open_tuile(session, &tuile) == EXIT_DONE ? compile_text(session, tuile, text) : NULL;
+    tuile_free(tuile);
     size_t routes[PORTS_LIMIT];
     if (!program || !find_routes(session, program, routes) ||
         !tuile_engine_prepare(engine, program, routes)) {
         tuile_program_free(program);
-        session_tell(session, "the old program plays on");
-        return;
+        return false;
     }
     tuile_program_free(session->program);
     session->program = program;
@@ -157,5 +157,47 @@ void programs_reload(Session *session)
     system_lock_memory();
     tuile_engine_swap(engine);
     ports_wake(session->bridge.ports);
+    return true;
+}
+
+void programs_reload(Session *session)
+{
+    Arena arena = {0};
+    Bytes text = session->text.text;
+    if ((session->rereads && !disk_read_named(&arena, session->text.name, TEXT_SIZE_LIMIT, &text,
+                                              NOWHERE, &session->report)) ||
+        !swap_in(session, text)) {
+        arena_free(&arena);
+        session_tell(session, "the old program plays on");
+        return;
+    }
+    arena_free(&session->reread);
+    session->reread = arena;
+    session->text.text = text;
     session_tell(session, "reloaded %s", session->text.name);
+}
+
+void programs_follow_metre(Session *session)
+{
+    const unsigned metre = session->bridge.metre;
+    const unsigned before = session->metre;
+    if (metre == before) {
+        return;
+    }
+    session->metre = metre;
+    TuileProgramInfo info = {.size = sizeof info};
+    tuile_program_info(session->program, &info);
+    const unsigned count = metre >> 8;
+    const unsigned unit = metre & 0xFF;
+    const bool has_it = info.bar == 4.0 * count / unit && (before ? info.has_past : unit == 4);
+    if (!info.counts_bars || has_it) {
+        return;
+    }
+    // The first metre comes with the first period, when there is nothing to lose.
+    if ((before && info.has_past) || !swap_in(session, session->text.text)) {
+        session_tell(session, "the master is in %u/%u; the program keeps its bars until a reload",
+                     count, unit);
+    } else {
+        session_tell(session, "the program follows the master into %u/%u", count, unit);
+    }
 }

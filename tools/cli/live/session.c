@@ -131,6 +131,7 @@ static void serve(Session *session)
         if (atomic_exchange(&session->signals.reload, false) || saved) {
             programs_reload(session);
         }
+        programs_follow_metre(session);
         ports_report_notices(ports, &(Report){say_notice, session});
         const int pause = follow_notices(session);
         const bool restless = monitor_warn(session, now) || session->watches;
@@ -144,6 +145,7 @@ static bool make_engine(Session *session)
     PortBridge *bridge = &session->bridge;
     bridge->report = &session->report;
     bridge->follows_transport = session->options.sync == TUILE_SYNC_TRANSPORT;
+    bridge->follows_metre = !argument(session->arguments, "metre", 0);
     bridge->tells_status = session->monitor.on;
     bridge->tells[PORT_INPUT] |= session->monitor.on;
     bridge->tells[PORT_OUTPUT] |= session->monitor.on;
@@ -203,6 +205,7 @@ void session_free(Session *session)
     port_bridge_close(&session->bridge);
     tuile_program_free(session->program);
     watch_free(&session->watch);
+    arena_free(&session->reread);
     port_options_free(&session->ports);
     arena_free(&session->arena);
 }

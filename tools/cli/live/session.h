@@ -37,7 +37,9 @@ typedef struct {
     Signals signals;
 
     ProgramText text;
-    bool rereads; // The text is a file that can be read again.
+    bool rereads;   // The text is a file that can be read again.
+    Arena reread;   // Holds the latest program's text, if that was read again.
+    unsigned metre; // The master's, as in PortBridge, for which programs are compiled.
     bool watches;
     Watch watch;
     TuileProgram *program;      // The latest.
@@ -66,6 +68,9 @@ int programs_begin(Session *session);
 
 // Swaps in the program as it now is. If that cannot be, the old one plays on.
 void programs_reload(Session *session);
+
+// If the master has a new metre and the program counts bars, swaps it in anew for that metre.
+void programs_follow_metre(Session *session);
 
 // In signals.c: SIGINT and SIGTERM stop, SIGHUP reloads, and SIGUSR1 is panic.
 

@@ -1,0 +1,142 @@
+#include "core/compile/phase.h"
+
+#include "core/compile/walk.h"
+
+#include <math.h>
+
+// What is known of a source, or of a list of commands.
+typedef struct {
+    Phase phase;
+    bool is_played; // It has notes of the player's.
+} Rhythm;
+
+static Ratio size_of(Ratio length)
+{
+    return length.num < 0 ? ratio_neg(length) : length;
+}
+
+// 0 stands for no period at all.
+static Ratio common_period(Ratio a, Ratio b)
+{
+    if (!ratio_is_finite(a) || !ratio_is_finite(b)) {
+        return RATIO_ENDLESS;
+    }
+    if (a.num == 0 || b.num == 0) {
+        return a.num ? a : b;
+    }
+    const Ratio both = ratio(a.num / wide_gcd(a.num, b.num) * b.num, wide_gcd(a.den, b.den));
+    return ratio_is_finite(both) ? both : RATIO_ENDLESS;
+}
+
+// The portions of `grains` and `reader` are a texture, whose phase no one hears.
+static Ratio if_whole_beats(Ratio length, Ratio beat)
+{
+    return ratio_div(length, beat).den == 1 ? length : RATIO_ZERO;
+}
+
+static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
+{
+    Phase phase = {RATIO_ZERO, false};
+    bool loops = false;
+    for (const Level *level = command->levels; level < command->levels + command->level_count;
+         level++) {
+        const Ratio step = size_of(command_time(command, level->step));
+        Ratio own = RATIO_ZERO;
+        if (level->cues) {
+            own = if_whole_beats(level->cues->grid, beat);
+        } else if (level->loops) {
+            own = source.is_played ? RATIO_ZERO : step;
+        } else if (level->kind == LEVEL_REPEAT && level->last == REPEAT_ENDLESS) {
+            own = if_whole_beats(step, beat);
+        }
+        phase.period = common_period(phase.period, own);
+        loops |= level->loops;
+        // What a trigger has started does not outlive its program, and so has no phase to keep.
+        if (level->cues && !level->cues->exclusive) {
+            return (Phase){phase.period, true};
+        }
+    }
+    if (loops) {
+        return (Phase){phase.period, source.is_played};
+    }
+    const Ratio within = ratio_mul(source.phase.period, size_of(command->stretch));
+    const bool ends = !command->cued && !is_far(command->levels[0].content.starts.high);
+    return (Phase){common_period(phase.period, within), source.phase.has_past || ends};
+}
+
+static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio beat)
+{
+    Rhythm all = {{RATIO_ZERO, false}, false};
+    for (const Command *command = list->commands; command < list->commands + list->count;
+         command++) {
+        if (command->types & TYPE_BIT(TYPE_NOTE)) {
+            const Rhythm source = sources[command->source_index];
+            const Phase own = command_phase(command, source, beat);
+            all.phase.period = common_period(all.phase.period, own.period);
+            all.phase.has_past |= own.has_past;
+            all.is_played |= source.is_played;
+        }
+    }
+    return all;
+}
+
+bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, Phase *phase)
+{
+    const Catalogue *catalogue = &compiled->catalogue;
+    Rhythm *sources = ARENA_NEW(arena, Rhythm, catalogue->source_count);
+    if (!sources) {
+        return false;
+    }
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        sources[i] = source->plan ? list_rhythm(&source->plan->list, sources, beat)
+                                  : (Rhythm){{RATIO_ZERO, false}, source->live};
+    }
+    *phase = list_rhythm(&compiled->list, sources, beat).phase;
+    if (phase->period.num != 0) {
+        phase->period = common_period(common_period(phase->period, bar), ratio(1, FINE_TICKS));
+    }
+    return true;
+}
+
+static void split(Range *section, int64_t tick, double edge)
+{
+    edge = round(edge);
+    if (edge > (double)tick && edge < (double)section->high) {
+        section->high = (Wide)edge;
+    } else if (edge <= (double)tick && edge > (double)section->low) {
+        section->low = (Wide)edge;
+    }
+}
+
+// A stage's ticks may be those of one pass, so there it is the window over it that counts.
+static void split_by(Range *section, int64_t tick, const CommandList *list)
+{
+    for (const Command *command = list->commands; command < list->commands + list->count;
+         command++) {
+        Walk walk;
+        if (command->of_song || command->cued || !walk_begin(command, NULL, RANGE_ALL, &walk)) {
+            continue;
+        }
+        const Source *source = command->source;
+        const Range read = source->plan ? command->levels[0].gate.keep.starts : walk_ticks(&walk);
+        const double size =
+            FINE_TICKS * (source->plan ? 1 / (double)command->den : ratio_double(source->tick));
+        split(section, tick, (double)read.low * size);
+        split(section, tick, (double)(read.high + 1) * size);
+    }
+}
+
+Range phase_section(const Compiled *compiled, int64_t tick)
+{
+    const Catalogue *catalogue = &compiled->catalogue;
+    Range section = {0, (Wide)1 << 60};
+    split_by(&section, tick, &compiled->list);
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        if (plan && !plan->follows) {
+            split_by(&section, tick, &plan->list);
+        }
+    }
+    return (Range){section.low, section.high - 1};
+}
