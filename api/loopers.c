@@ -19,7 +19,7 @@ bool tuile_engine_looper(const TuileEngine *engine, size_t index, TuileLooper *l
                              .waits = status.waits,
                              .settles = status.settles,
                              .layers = status.layers,
-                             .takes = status.takes,
+                             .take = status.take,
                              .length = status.length,
                              .place = status.place};
     api_write_sized(looper, &own, sizeof own);

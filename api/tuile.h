@@ -361,7 +361,7 @@ typedef struct {
     bool waits;    // A press is waiting for its bar line.
     bool settles;  // A key or the pedal still holds a recorded note, whose length is not yet known.
     size_t layers; // That are closed.
-    size_t takes;  // Rises as each layer closes, which also calls `wake`. An undo leaves it.
+    size_t take;   // The engine numbers layers as they close, and calls `wake`. Its last, or 0.
     double length; // In beats. 0 until it is known.
     double place;  // Beats into the loop, or so far in its first layer. 0 while it is silent.
 } TuileLooper;

@@ -22,6 +22,10 @@ bool disk_is_folder(const char *path);
 // Writes the pieces as one file, which appears whole or not at all; "-" is standard output.
 bool disk_write(const char *path, const Bytes *pieces, size_t count, const Report *report);
 
+// The same for a file that must be new. If the name is `taken`, nothing is written, which is no
+// error.
+bool disk_write_new(const char *path, Bytes content, bool *taken, const Report *report);
+
 // For outfile.c. Returns 0 or an errno value.
 int disk_write_all(int file, const Bytes *pieces, size_t count);
 

@@ -162,6 +162,39 @@ bool outfile_keep(Outfile *out, const Report *report)
     return true;
 }
 
+// Where there are no links, an empty file claims the name first.
+static bool claim_name(Outfile *out, const char *path)
+{
+    if (!out->named && link_draft(out, path)) {
+        return true;
+    }
+    const int claim = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (claim < 0) {
+        return false;
+    }
+    close(claim);
+    out->named = out->named || link_draft(out, out->draft);
+    if (!out->named || rename(out->draft, path) != 0) {
+        return false;
+    }
+    out->named = false;
+    return true;
+}
+
+bool disk_write_new(const char *path, Bytes content, bool *taken, const Report *report)
+{
+    Outfile out = {.file = -1, .path = path};
+    *taken = false;
+    bool done =
+        (open_draft(&out, path) || fail(&out, report)) && outfile_write(&out, &content, 1, report);
+    if (done && !claim_name(&out, path)) {
+        *taken = errno == EEXIST;
+        done = *taken || fail(&out, report);
+    }
+    outfile_close(&out);
+    return done;
+}
+
 void outfile_close(Outfile *out)
 {
     if (out->named) {

@@ -281,7 +281,7 @@ void loops_publish(Engine *engine)
     loops->bpm = engine->bpm;
     loops->bar = ratio_double(ratio_div(program->bar, program->beat));
     for (SharedLoop *shared = loops->lent; shared < loops->lent + loops->count; shared++) {
-        const Loop *loop = shared->loop;
+        Loop *loop = shared->loop;
         const LoopHead *head = &loop->head;
         const double beats = factor_to(engine, loop, true) / FINE_TICKS;
         const int64_t since = time_max(now - head->origin, 0);
@@ -289,13 +289,15 @@ void loops_publish(Engine *engine)
         const uint_least64_t state = (uint_least64_t)head->layers << AT_LAYERS | head->state |
                                      (loop->press_count > 0 ? WAITS : 0U) |
                                      (loop->unended > 0 ? SETTLES : 0U);
-        const bool closed = shared->takes != loop->takes;
+        const bool closed = loop->has_closed;
+        loop->take = closed ? ++loops->takes : loop->take;
+        loop->has_closed = false;
         shared->length = (double)head->length * beats;
         shared->place = beats * (double)(head->state == LOOP_RECORDING ? since
                                          : goes ? phase_of(now - head->origin, head->length)
                                                 : 0);
         shared->state = state;
-        shared->takes = loop->takes;
+        shared->take = loop->take;
         if (closed) {
             engine_wake(engine);
         }
@@ -308,13 +310,13 @@ bool engine_loop_status(const Engine *engine, size_t looper, LoopStatus *status)
         return false;
     }
     const SharedLoop *shared = &engine->loops.lent[looper];
-    const uint32_t takes = shared->takes;
+    const uint32_t take = shared->take;
     const uint_least64_t state = shared->state;
     *status = (LoopStatus){(LoopState)(state & UINT8_MAX),
                            state & WAITS,
                            state & SETTLES,
                            (size_t)(state >> AT_LAYERS),
-                           takes,
+                           take,
                            shared->length,
                            shared->place};
     return true;

@@ -14,7 +14,7 @@ typedef struct {
     bool waits;    // A press is waiting for its bar line.
     bool settles;  // Some recorded note has not yet ended.
     size_t layers; // That are closed.
-    uint32_t takes;
+    uint32_t take;
     double length; // In beats, both.
     double place;
 } LoopStatus;
@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     _Atomic(Loop *) loop;
     atomic_uint_least64_t state; // With its flags and layers.
-    atomic_uint takes;
+    atomic_uint take;
     _Atomic double length;
     _Atomic double place;
 } SharedLoop;
@@ -39,6 +39,8 @@ typedef struct RestoredLoops {
 typedef struct {
     _Atomic(Loop *) all[LOOPER_LIMIT]; // As many as some program has needed.
     const Timeline *line;              // On which their times count. NULL before the first program.
+
+    uint32_t takes; // Layers that have closed.
 
     // For each looper of the program that is playing.
     atomic_size_t count;

@@ -15,12 +15,16 @@ enum { SECTION_COUNT = sizeof sections / sizeof(const SavedSection *) };
 
 uint32_t saved_state_checksum(Bytes bytes)
 {
+    uint32_t table[UINT8_MAX + 1];
+    for (uint32_t byte = 0; byte <= UINT8_MAX; byte++) {
+        table[byte] = byte;
+        for (int bit = 0; bit < 8; bit++) {
+            table[byte] = table[byte] >> 1 ^ (table[byte] & 1 ? 0xEDB88320U : 0);
+        }
+    }
     uint32_t sum = UINT32_MAX;
     for (size_t i = 0; i < bytes.size; i++) {
-        sum ^= bytes.bytes[i];
-        for (int bit = 0; bit < 8; bit++) {
-            sum = sum >> 1 ^ (sum & 1 ? 0xEDB88320U : 0);
-        }
+        sum = sum >> 8 ^ table[(sum ^ bytes.bytes[i]) & UINT8_MAX];
     }
     return ~sum;
 }

@@ -97,7 +97,8 @@ typedef struct {
     uint32_t first; // The item that is due next, or NO_EVENT.
     uint32_t serial;
     uint32_t unended; // Notes.
-    uint32_t takes;   // Layers closed since it was made.
+    bool has_closed;  // A layer, since its engine last looked,
+    uint32_t take;    // and gave the last one this number.
     bool paused;      // By the transport.
     double scale;     // The product of all the factors of loop_convert().
     int64_t grid;

@@ -327,6 +327,6 @@ void layer_close(Looper *looper, int64_t time)
     loop_lift_levers(loop, end);
     LOOP_SHARE(loop->head.layers, loop->head.layers + 1);
     loop->layer_end = time;
-    loop->takes++;
+    loop->has_closed = true;
     end_notes(looper, looper->now, false);
 }

@@ -155,6 +155,8 @@ static int run(int argc, char **argv)
                                      {"monitor", 0, OPTION_FLAG},
                                      {"record", 0, OPTION_VALUE},
                                      {"record-output", 0, OPTION_VALUE},
+                                     {"state", 0, OPTION_VALUE},
+                                     {"save-loops", 0, OPTION_VALUE},
                                      {0}};
     return with_arguments("live", argc, argv, options, live);
 }
@@ -179,6 +181,8 @@ const Subcommand live_subcommand = {
              "  --tap CUE        Presses of that key or pedal set the tempo, as in 'pedal(80)'\n"
              "  --panic CUE      Panic at that message, as in 'key(c8)' or 'pedal(66)'\n"
              "  --monitor        Show the messages, the tempo, the scene and what is held\n"
+             "  --state FILE     Keep the loops, scene, knobs and counts there, and resume\n"
+             "  --save-loops FOLDER  Save each finished loop there as a MIDI file\n"
              "  --record FILE    Save what is played\n"
              "  --record-output FILE  Save what goes out\n" PROGRAM_USAGE,
     .run = run,

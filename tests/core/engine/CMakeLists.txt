@@ -7,6 +7,11 @@ foreach(call pthread_mutex_lock pthread_rwlock_rdlock pthread_rwlock_wrlock pthr
 endforeach()
 
 tuile_test(test_engine LIBS engine_host)
+tuile_test(test_loops LIBS engine_host)
+tuile_test(test_loop_threads LIBS engine_host)
+set_tests_properties(test_loop_threads PROPERTIES LABELS threads)
+tuile_script_test(live_state)
+set_tests_properties(live_state PROPERTIES LABELS threads)
 tuile_test(test_sync LIBS engine_host)
 tuile_test(test_pause LIBS engine_host)
 tuile_test(test_scenes LIBS engine_host)

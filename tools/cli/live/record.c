@@ -28,7 +28,7 @@ static const char *path_for(Arena *arena, const char *path, const char *port)
     return own;
 }
 
-static bool is_in_use(const Session *session, const char *path)
+bool record_is_in_use(const Session *session, const char *path)
 {
     bool used = session->rereads && disk_is_one_file(path, session->text.name);
     const char *file = NULL;
@@ -52,7 +52,7 @@ static int open_file(Session *session, PortDirection direction, size_t port)
         report_no_memory(&session->report);
         return EXIT_BAD_INPUT;
     }
-    if (is_in_use(session, path)) {
+    if (record_is_in_use(session, path)) {
         return wrong_call("live", "--%s would write over %s, which is in use: give another name",
                           options[direction], path);
     }

@@ -134,7 +134,9 @@ static void serve(Session *session)
         programs_follow_metre(session);
         ports_report_notices(ports, &(Report){say_notice, session});
         const int pause = follow_notices(session);
-        const bool restless = monitor_warn(session, now) || session->watches;
+        bool restless = monitor_warn(session, now) || session->watches;
+        state_file_follow(&session->state_file, system_now());
+        restless |= loop_folder_follow(&session->loop_folder) || session->state_file.path;
         monitor_show_status(session);
         sleep_for(session, pause < 0 && restless ? WATCH_INTERVAL_MS : pause, &keyboard);
     }
@@ -155,6 +157,23 @@ static bool make_engine(Session *session)
     port_bridge_attach(bridge, &session->options);
     bridge->engine = tuile_engine_new(session->program, &session->options);
     return bridge->engine != NULL;
+}
+
+static bool open_keepers(Session *session)
+{
+    TuileEngine *engine = session->bridge.engine;
+    const char *state = argument(session->arguments, "state", 0);
+    if (state && record_is_in_use(session, state)) {
+        return report_error(&session->report, NOWHERE,
+                            "--state would write over %s, which is in use: give another name",
+                            state);
+    }
+    session->news = (Report){say_notice, session};
+    session->state_file = (StateFile){state, engine, .report = &session->report};
+    session->loop_folder = (LoopFolder){argument(session->arguments, "save-loops", 0), engine,
+                                        &session->report, .news = &session->news};
+    return state_file_open(&session->state_file, &session->bridge.report) &&
+           loop_folder_open(&session->loop_folder);
 }
 
 static bool run_ports(Session *session)
@@ -184,12 +203,14 @@ int session_play(Session *session)
     signals_hold();
     int status = port_options_open(&session->ports, &session->bridge.ports);
     status = status ? status : record_open(session);
-    if (!status && !(make_engine(session) && run_ports(session))) {
+    if (!status && !(make_engine(session) && open_keepers(session) && run_ports(session))) {
         status = EXIT_BAD_INPUT;
     }
     signals_end(session);
     ports_close(session->bridge.ports);
-    if (!record_close(session) && !status) {
+    const bool saved = loop_folder_close(&session->loop_folder);
+    const bool kept = state_file_close(&session->state_file);
+    if (!(record_close(session) && saved && kept) && !status) {
         status = EXIT_BAD_INPUT;
     }
     tuile_engine_free(session->bridge.engine);

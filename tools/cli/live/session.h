@@ -5,8 +5,10 @@
 
 #include "base/system/system.h"
 #include "tools/cli/live/console.h"
+#include "tools/cli/live/loop_folder.h"
 #include "tools/cli/live/port_bridge.h"
 #include "tools/cli/live/recording.h"
+#include "tools/cli/live/state_file.h"
 #include "tools/cli/live/watch.h"
 #include "tools/cli/port_options.h"
 
@@ -46,6 +48,9 @@ typedef struct {
     size_t routes[PORTS_LIMIT]; // The port for each output of the first.
 
     Recording *recordings[2][PORTS_LIMIT]; // By PortDirection and port, or NULL.
+    StateFile state_file;
+    LoopFolder loop_folder;
+    Report news; // Its hints are told as session_tell() does.
     Monitor monitor;
     TuileStatus status;
     uint64_t untold; // As of the last warning.
@@ -81,6 +86,9 @@ void signals_end(Session *session);
 void session_panic(Session *session); // From any thread.
 
 // In record.c: --record and --record-output.
+
+// Whether it is a file of the program, or a recording.
+bool record_is_in_use(const Session *session, const char *path);
 
 int record_open(Session *session);
 void record_note(Session *session, const BridgeNotice *notice);
