@@ -11,12 +11,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#if LIBXML_VERSION >= 21500
-#define VERSION_FUNCTIONS(F) F(xmlCtxtGetInputPosition) F(xmlCtxtSetMaxAmplification)
-#elif LIBXML_VERSION >= 21200
-#define VERSION_FUNCTIONS(F) F(xmlByteConsumed) F(xmlCtxtSetMaxAmplification)
+#if LIBXML_VERSION >= 21200
+#define VERSION_FUNCTIONS(F) F(xmlCtxtSetMaxAmplification)
 #else
-#define VERSION_FUNCTIONS(F) F(xmlByteConsumed)
+#define VERSION_FUNCTIONS(F)
 #endif
 
 #define FUNCTIONS(F)                                                                               \
@@ -61,21 +59,24 @@ typedef struct {
     bool failed;
 } Builder;
 
-// An entity's content has a parser of its own, which inherits this pointer.
+// Before libxml2 2.13, an entity's content has a parser of its own, which inherits this pointer.
 static Builder *builder_of(void *parser)
 {
     return ((xmlParserCtxt *)parser)->_private;
 }
 
+// Since 2.13, it is a further input of the same parser.
+static bool in_entity(const Builder *builder, const xmlParserCtxt *parser)
+{
+    return parser != builder->parser || parser->inputNr > 1;
+}
+
+// In the file itself, even while an entity is being read.
 static Place here(const Builder *builder)
 {
-#if LIBXML_VERSION >= 21500
-    unsigned long consumed = 0;
-    builder->lib.xmlCtxtGetInputPosition(builder->parser, 0, NULL, NULL, NULL, &consumed);
-#else
-    const long consumed = builder->lib.xmlByteConsumed(builder->parser);
-#endif
-    const size_t offset = builder->skipped + (consumed > 0 ? (size_t)consumed : 0);
+    const xmlParserInput *file = builder->parser->inputNr > 0 ? builder->parser->inputTab[0] : NULL;
+    const size_t offset =
+        builder->skipped + (file ? file->consumed + (size_t)(file->cur - file->base) : 0);
     return (Place){builder->text, offset < builder->text->size ? offset : builder->text->size};
 }
 
@@ -190,7 +191,7 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, c
         return;
     }
     element->place = here(builder);
-    if (parser == builder->parser) {
+    if (!in_entity(builder, parser)) {
         locate_tag(element);
     }
     Element **last = &builder->open[builder->depth].last_child;

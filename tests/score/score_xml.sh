@@ -39,6 +39,14 @@ doctype "[<!ENTITY n 'a'><!ENTITY b '$(box '&n;' 1 2)'>]" '&b;'
 plays '1 /a/on,3 /a/off'
 exits 1 score move s.xml a 5
 contains err 'comes from the DOCTYPE'
+# Newer versions of libxml2 gave such a box the place of the tag before it.
+doctype "[<!ENTITY b '$(box a 1 2)'>]" '<box id="z" start-date="1" duration="2"/>&b;'
+cp s.xml before.xml
+exits 1 score move s.xml a 5
+contains err 'comes from the DOCTYPE'
+cmp s.xml before.xml
+exits 0 score move s.xml z 5
+plays '1 /a/on,3 /a/off'
 
 # Opening this pipe would never return.
 mkfifo outside
