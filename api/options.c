@@ -61,23 +61,11 @@ static bool set_metre(Tuile *tuile, const char *value)
     return good;
 }
 
-// The cue is written in the language, so the language reads it.
 static bool read_cue(Tuile *tuile, const char *value, Cue *result)
 {
-    char chars[256];
-    const size_t size = (size_t)snprintf(chars, sizeof chars, "input.when(%s, x => x)", value);
-    const Text *text = size < sizeof chars
-                           ? text_decode(&tuile->arena, "cue", (const uint8_t *)chars, size)
-                           : NULL;
-    const ProgramOptions options = {.live = true, .makes_ports = true};
-    Program *program = text ? program_load(text, &options, &(Report){report_ignore, NULL}) : NULL;
-    bool good = program && program->compiled.catalogue.switch_count == 1;
-    if (good) {
-        Cue cue = *program->compiled.catalogue.switches[0]->cues;
-        good = !cue.input || (cue.input = api_name(tuile, cue.input));
-        *result = good ? cue : *result;
-    }
-    program_free(program);
+    Cue cue;
+    const bool good = program_read_cue(&tuile->arena, value, &cue, &(Report){report_ignore, NULL});
+    *result = good ? cue : *result;
     return good;
 }
 

@@ -17,12 +17,12 @@ target_link_libraries(tuile_musicxml PRIVATE library_XML $<TARGET_NAME_IF_EXISTS
 add_library(tuile_musicxml_absent OBJECT EXCLUDE_FROM_ALL import/absent.c)
 
 add_library(tuile_score STATIC
-  message.c score.c read.c read_box.c
+  message.c score.c read.c read_box.c read_solo.c listener.c solo/matcher.c solo/follower.c
   allen.c together.c net.c check.c timetable.c performance.c dry_run.c
   osc.c $<IF:$<TARGET_EXISTS:library_OSC>,packet.c,no_packet.c>
   move.c rewrite.c layout.c draw.c
-  midi/box_programs.c midi/boxes.c midi/render.c
-  import/import.c import/sections.c)
+  midi/box_programs.c midi/boxes.c midi/following.c midi/render.c
+  import/import.c import/sections.c import/choose.c import/solo.c)
 target_link_libraries(tuile_score PUBLIC tuile_engine tuile_draw tuile_musicxml)
 target_link_libraries(tuile_score PRIVATE $<TARGET_NAME_IF_EXISTS:library_OSC>)
 

@@ -8,19 +8,61 @@
 enum { YEAR_LIMIT = 250 };
 #define YEAR (INT64_C(31557600000) * MILLISECOND)
 
-bool cue_sheet_add(Arena *arena, CueSheet *sheet, const Score *score, const ScoreCue *cue,
-                   int64_t time)
+static bool add_entry(Arena *arena, CueSheet *sheet, SheetEntry entry)
 {
-    SheetEntry entry = {.time = time, .order = sheet->count};
-    entry.count = score_match(score, cue, entry.cues);
-    if (entry.count == 0) {
-        return true;
-    }
+    entry.order = sheet->count;
     sheet->entries = arena_grow(arena, sheet->entries, sheet->count, sizeof entry);
     if (sheet->entries) {
         sheet->entries[sheet->count++] = entry;
     }
     return sheet->entries != NULL;
+}
+
+bool cue_sheet_add(Arena *arena, CueSheet *sheet, Heard heard)
+{
+    if (heard.count == 0) {
+        return true;
+    }
+    int *copy = ARENA_NEW(arena, int, heard.count);
+    heard.cues = copy ? memcpy(copy, heard.cues, heard.count * sizeof *copy) : NULL;
+    return copy && add_entry(arena, sheet, (SheetEntry){.heard = heard});
+}
+
+bool cue_sheet_add_note(Arena *arena, CueSheet *sheet, const Score *score, const MidiEvent *event,
+                        int64_t time)
+{
+    return score->solo.count == 0 || !(midi_is_note_on(event) || midi_is_note_off(event)) ||
+           !(score->solo.channels >> (event->status & 0x0F) & 1) ||
+           add_entry(
+               arena, sheet,
+               (SheetEntry){{.time = time}, .note = {event->status, event->data1, event->data2}});
+}
+
+// A key is also the soloist's, who lets it go at once.
+static bool add_given(Arena *arena, CueSheet *sheet, const Score *score, const ScoreCue *given,
+                      int64_t time)
+{
+    Arena scratch = {0};
+    int *cues = ARENA_NEW(&scratch, int, (size_t)score->cue_count + MATCH_LIMIT);
+    size_t count = cues && cue_is_osc(given) ? score_match(score, &given->osc, cues) : 0;
+    for (int i = 0; cues && !cue_is_osc(given) && i < score->cue_count; i++) {
+        cues[count] = i;
+        count += cue_covers(&score->cues[i].midi, &given->midi);
+    }
+    bool added = cues && cue_sheet_add(arena, sheet, (Heard){cues, count, time});
+    arena_free(&scratch);
+    const Cue *cue = &given->midi;
+    const unsigned channels = cue->channels & score->solo.channels;
+    if (cue->status == MIDI_NOTE_ON && cue->number < MIDI_KEYS && cue->gesture == GESTURE_PRESS &&
+        channels) {
+        MidiEvent note = {.status = (uint8_t)(MIDI_NOTE_ON | __builtin_ctz(channels)),
+                          .data1 = cue->number,
+                          .data2 = 1};
+        added = added && cue_sheet_add_note(arena, sheet, score, &note, time);
+        note.data2 = 0;
+        added = added && cue_sheet_add_note(arena, sheet, score, &note, time);
+    }
+    return added;
 }
 
 bool cue_sheet_parse(Arena *arena, CueSheet *sheet, const Score *score, const char *text,
@@ -37,7 +79,7 @@ bool cue_sheet_parse(Arena *arena, CueSheet *sheet, const Score *score, const ch
     if (!cue_parse(arena, text + size + 1 + strspn(text + size + 1, " "), place, &cue, report)) {
         return false;
     }
-    if (!cue_sheet_add(arena, sheet, score, &cue, date * MILLISECOND)) {
+    if (!add_given(arena, sheet, score, &cue, date * MILLISECOND)) {
         return report_no_memory(report);
     }
     return sheet->count > before ||
@@ -50,8 +92,8 @@ static int compare_entries(const void *left, const void *right)
 {
     const SheetEntry *a = left;
     const SheetEntry *b = right;
-    if (a->time != b->time) {
-        return a->time < b->time ? -1 : 1;
+    if (a->heard.time != b->heard.time) {
+        return a->heard.time < b->heard.time ? -1 : 1;
     }
     return (a->order > b->order) - (a->order < b->order);
 }
@@ -60,9 +102,12 @@ static int compare_entries(const void *left, const void *right)
 static void play(Performance *performance, const CueSheet *sheet, int cue_count,
                  const SheetEntry **last)
 {
+    const SheetEntry *last_note = NULL;
     for (size_t i = 0; i < sheet->count; i++) {
-        for (size_t j = 0; j < sheet->entries[i].count; j++) {
-            last[sheet->entries[i].cues[j]] = &sheet->entries[i];
+        const SheetEntry *entry = &sheet->entries[i];
+        last_note = entry->note[0] ? entry : last_note;
+        for (size_t j = 0; j < entry->heard.count; j++) {
+            last[entry->heard.cues[j]] = entry;
         }
     }
     for (int cue = 0; cue < cue_count; cue++) {
@@ -70,12 +115,25 @@ static void play(Performance *performance, const CueSheet *sheet, int cue_count,
             performance_assume(performance, cue);
         }
     }
+    if (!last_note) {
+        performance_end_solo(performance);
+    }
     for (size_t i = 0; i < sheet->count; i++) {
         const SheetEntry *entry = &sheet->entries[i];
-        performance_cue(performance, entry->cues, entry->count, entry->time);
-        for (size_t j = 0; j < entry->count; j++) {
-            if (last[entry->cues[j]] == entry) {
-                performance_assume(performance, entry->cues[j]);
+        const Heard *heard = &entry->heard;
+        const MidiEvent note = {
+            .status = entry->note[0], .data1 = entry->note[1], .data2 = entry->note[2]};
+        if (note.status) {
+            performance_follow(performance, &note, heard->time);
+        } else {
+            performance_cue(performance, heard->cues, heard->count, heard->time);
+        }
+        if (entry == last_note) {
+            performance_end_solo(performance);
+        }
+        for (size_t j = 0; j < heard->count; j++) {
+            if (last[heard->cues[j]] == entry) {
+                performance_assume(performance, heard->cues[j]);
             }
         }
     }

@@ -1,5 +1,7 @@
 #include "score/message.h"
 
+#include "core/program/program.h"
+
 #include <ctype.h>
 #include <float.h>
 #include <stdio.h>
@@ -122,16 +124,41 @@ static bool read_midi_cue(const char *text, Cue *cue)
     return cue->status != 0 && read_midi_number(words[1], cue);
 }
 
+bool cue_is_call(const char *text)
+{
+    return text[0] != '/' && strchr(text, '(');
+}
+
+typedef struct {
+    const char *text;
+    Place place;
+    const Report *report;
+} CuePlace;
+
+// The language's own place would be in a text that the user never wrote.
+static void blame_cue(void *context, const Message *message)
+{
+    const CuePlace *where = context;
+    if (message->severity == SEVERITY_ERROR) {
+        report_error(where->report, where->place, "\"%s\" is not a cue: %s", where->text,
+                     message->text);
+    }
+}
+
 bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const Report *report)
 {
     *cue = (ScoreCue){.text = text};
     if (text[0] == '/') {
         return osc_message_parse(arena, text, place, &cue->osc, report);
     }
+    if (cue_is_call(text)) {
+        CuePlace where = {text, place, report};
+        return program_read_cue(arena, text, &cue->midi, &(Report){blame_cue, &where});
+    }
     return read_midi_cue(text, &cue->midi) ||
            report_error(report, place,
-                        "\"%s\" is not a cue: write an OSC address such as /go, or note c4, note "
-                        "any, control 64 or program 5 (0 to 127), then perhaps channel 1 to 16",
+                        "\"%s\" is not a cue: write an OSC address such as /go, or key(c4), "
+                        "pedal(67), program(5, channel: 2) or note any; numbers are from 0 to 127",
                         text);
 }
 
@@ -153,10 +180,31 @@ static int rank_of(const Cue *cue)
            (uint16_t)(cue->channels + 1);
 }
 
+static int compare_gestures(const Cue *a, const Cue *b)
+{
+    const int order = (2 * (int)a->gesture + a->in_seconds) - (2 * (int)b->gesture + b->in_seconds);
+    return order ? order : (a->length > b->length) - (a->length < b->length);
+}
+
+static int compare_midi(const Cue *a, const Cue *b)
+{
+    int order = rank_of(a) - rank_of(b);
+    order = order ? order : compare_gestures(a, b);
+    return order ? order : strcmp(a->input ? a->input : "", b->input ? b->input : "");
+}
+
+bool cue_covers(const Cue *cue, const Cue *given)
+{
+    return cue->status == given->status && compare_gestures(cue, given) == 0 &&
+           (cue->number == given->number || cue->number == CUE_ANY_NUMBER) &&
+           !(given->channels & ~cue->channels) &&
+           (!cue->input || (given->input && strcmp(cue->input, given->input) == 0));
+}
+
 int cue_compare(const ScoreCue *a, const ScoreCue *b)
 {
     if (!cue_is_osc(a) || !cue_is_osc(b)) {
-        return rank_of(&a->midi) - rank_of(&b->midi);
+        return compare_midi(&a->midi, &b->midi);
     }
     int order = strcmp(a->osc.address, b->osc.address);
     for (size_t i = 0; order == 0 && i < a->osc.count && i < b->osc.count; i++) {

@@ -22,7 +22,7 @@ typedef struct {
 // A program's kind of cue, or an OSC message.
 typedef struct {
     const char *text; // As written.
-    Cue midi;         // Zeroed for OSC. It has one channel, or all.
+    Cue midi;         // Zeroed for OSC.
     OscMessage osc;   // With no arguments, it matches whatever arguments come.
 } ScoreCue;
 
@@ -35,8 +35,15 @@ static inline bool cue_is_osc(const ScoreCue *cue)
 bool osc_message_parse(Arena *arena, const char *text, Place place, OscMessage *message,
                        const Report *report);
 
-// An OSC message, or `note c4`, `note any`, `control 64`, `program 5`, then perhaps `channel 2`.
+// Whether it is written as in programs, which takes far longer to read.
+bool cue_is_call(const char *text);
+
+// An OSC message; a program's cue, such as `pedal(67)`; or `note c4`, `note any`, `control 64` or
+// `program 5`, then perhaps `channel 2`.
 bool cue_parse(Arena *arena, const char *text, Place place, ScoreCue *cue, const Report *report);
+
+// Whether whatever gives `given` also gives `cue`.
+bool cue_covers(const Cue *cue, const Cue *given);
 
 // [real-time] An order in which cues that mean the same are equal.
 int cue_compare(const ScoreCue *a, const ScoreCue *b);

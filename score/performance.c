@@ -26,13 +26,19 @@ struct Performance {
     Groups enabled; // Uses for each cue.
     int *refused;   // For each cue: the transition for which it last came too soon, or NONE.
     int unfired;
-    int64_t now;
+    int64_t now; // A date.
     bool begun;
+
+    Follower *follower; // NULL if the score has no solo.
+    Stint stint;        // What the clock is going through.
+    int opening;        // The transition from which the solo's dates count, or NONE.
+    const Onset *awaited;
 };
 
 static void tell(const Performance *self, NoticeKind kind, int point, int cue)
 {
-    self->taker.notice(self->taker.context, &(Notice){kind, point, cue, self->now});
+    const int64_t time = self->follower ? stint_time(&self->stint, self->now) : self->now;
+    self->taker.notice(self->taker.context, &(Notice){kind, point, cue, time, self->now});
 }
 
 static int64_t later(int64_t a, int64_t b)
@@ -94,7 +100,7 @@ static void fire(Performance *self, int index)
     }
 }
 
-int64_t performance_advance(Performance *self, int64_t now)
+static void begin(Performance *self)
 {
     for (int i = 0; !self->begun && i < self->net->transition_count; i++) {
         if (self->markings[i].missing == 0) {
@@ -102,12 +108,96 @@ int64_t performance_advance(Performance *self, int64_t now)
         }
     }
     self->begun = true;
+}
+
+static void fire_until(Performance *self, int64_t now)
+{
     while (self->timetable.count > 0 && timetable_next(&self->timetable) <= now) {
         self->now = timetable_next(&self->timetable);
         fire(self, timetable_take(&self->timetable));
     }
     self->now = later(self->now, now);
-    return timetable_next(&self->timetable);
+}
+
+static void enter(Performance *self, Stint stint)
+{
+    self->stint = stint;
+    if (self->taker.enter) {
+        self->taker.enter(self->taker.context, &stint);
+    }
+}
+
+static void tell_awaited(Performance *self)
+{
+    const Onset *awaited = self->unfired > 0 ? follower_awaited(self->follower) : NULL;
+    if (awaited && awaited != self->awaited) {
+        self->taker.notice(
+            self->taker.context,
+            &(Notice){NOTICE_SOLO, NONE, NONE, self->stint.times[1], awaited->date * MILLISECOND});
+    }
+    self->awaited = awaited;
+}
+
+// Goes through the follower's stint, but not past `now` or the next point. True if there is more.
+static bool follow_stint(Performance *self, int64_t now)
+{
+    const Stint *whole = follower_stint(self->follower);
+    const int64_t point = performance_deadline(self, timetable_next(&self->timetable));
+    const int64_t time = later(point < now ? point : now, self->stint.times[1]);
+    const int64_t date = stint_date(whole, time);
+    const bool ends = time >= whole->times[1];
+    enter(self, (Stint){{self->stint.times[1], time}, {self->stint.dates[1], date}, whole->rate});
+    fire_until(self, date);
+    if (self->opening != NONE && timetable_taken(&self->timetable, self->opening)) {
+        const int64_t written = point_at(self->net->score, point_of(0, START))->date * MILLISECOND;
+        follower_begin(self->follower, self->timetable.due[self->opening] - written, time);
+        self->opening = NONE;
+    } else if (ends) {
+        follower_step(self->follower);
+    }
+    tell_awaited(self);
+    return ends || time < now;
+}
+
+int64_t performance_advance(Performance *self, int64_t now)
+{
+    begin(self);
+    if (self->follower) {
+        while (follow_stint(self, now)) {
+        }
+        const int64_t time = self->stint.times[1];
+        const int64_t date = self->stint.dates[1];
+        enter(self, (Stint){{time, time}, {date, date}, 0});
+    } else {
+        fire_until(self, now);
+    }
+    return performance_deadline(self, timetable_next(&self->timetable));
+}
+
+int64_t performance_date(const Performance *self)
+{
+    return self->now;
+}
+
+int64_t performance_deadline(const Performance *self, int64_t date)
+{
+    return self->follower ? stint_time(follower_stint(self->follower), date) : date;
+}
+
+void performance_follow(Performance *self, const MidiEvent *event, int64_t now)
+{
+    if (self->follower) {
+        performance_advance(self, now);
+        follower_hear(self->follower, event, now);
+        performance_advance(self, now);
+    }
+}
+
+void performance_end_solo(Performance *self)
+{
+    if (self->follower) {
+        follower_end(self->follower, self->stint.times[1]);
+    }
 }
 
 static bool is_settled(const Performance *self, int transition)
@@ -220,6 +310,22 @@ static bool list_uses(Arena *arena, Performance *self)
     return true;
 }
 
+// The solo's dates count from the score's start, or move with its first box if that has a cue.
+static bool add_follower(Arena *arena, Performance *self)
+{
+    const Score *score = self->net->score;
+    if (!(self->follower = follower_new(arena, &score->solo))) {
+        return false;
+    }
+    const int first = self->net->transition_of[point_of(0, START)];
+    self->opening = self->net->transitions[first].cued != NONE ? first : NONE;
+    if (self->opening == NONE) {
+        follower_begin(self->follower, 0, 0);
+    }
+    self->stint.dates[0] = self->stint.dates[1] = follower_stint(self->follower)->dates[0];
+    return true;
+}
+
 Performance *performance_new(Arena *arena, const Net *net, NoticeTaker taker)
 {
     Performance *self = ARENA_NEW(arena, Performance, 1);
@@ -245,5 +351,6 @@ Performance *performance_new(Arena *arena, const Net *net, NoticeTaker taker)
     for (int cue = 0; cue < net->score->cue_count; cue++) {
         self->refused[cue] = NONE;
     }
-    return list_uses(arena, self) ? self : NULL;
+    const bool follows = net->score->solo.count > 0 && net->score->box_count > 0;
+    return list_uses(arena, self) && (!follows || add_follower(arena, self)) ? self : NULL;
 }

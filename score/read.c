@@ -216,7 +216,8 @@ static bool read_score(Reader *reader, const Element *root)
     reader->score->port = NONE;
     return (!port || !*port->text || read_port(reader, port, 0, &reader->score->port)) &&
            read_applications(reader, root) && read_boxes(reader, root, NONE) &&
-           read_all_relations(reader) && gather_cues(reader);
+           read_all_relations(reader) && gather_cues(reader) &&
+           read_solo(reader, xml_child(root, "solo"));
 }
 
 Score *score_read(Arena *arena, const char *name, Bytes file, const Report *report)

@@ -4,8 +4,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-// Leaves `date` alone if the attribute is absent.
-static bool read_date(const Reader *reader, const Element *element, const char *name, int64_t *date)
+enum { CALL_LIMIT = 1024 };
+
+bool read_date(const Reader *reader, const Element *element, const char *name, int64_t *date)
 {
     const char *value = xml_attribute(element, name);
     return !value || date_parse(value, strlen(value), date) ||
@@ -57,6 +58,34 @@ static bool read_messages(const Reader *reader, const Element *box, const char *
     return true;
 }
 
+static bool read_cue(Reader *reader, const Element *element, ScoreCue *cue)
+{
+    const bool call = cue_is_call(element->text);
+    for (size_t i = 0; call && i < reader->call_count; i++) {
+        if (strcmp(reader->calls[i].text, element->text) == 0) {
+            *cue = reader->calls[i];
+            return true;
+        }
+    }
+    if (call && reader->call_count == CALL_LIMIT) {
+        return report_error(reader->report, element->place,
+                            "the score has more than the limit of %d different cues written as in "
+                            "programs: let points share them",
+                            CALL_LIMIT);
+    }
+    if (!cue_parse(reader->arena, element->text, element->place, cue, reader->report)) {
+        return false;
+    }
+    if (call) {
+        reader->calls = arena_grow(reader->arena, reader->calls, reader->call_count, sizeof *cue);
+        if (!reader->calls) {
+            return report_no_memory(reader->report);
+        }
+        reader->calls[reader->call_count++] = *cue;
+    }
+    return true;
+}
+
 static bool read_cues(Reader *reader, const Element *element, int number, Point *point)
 {
     for (const Element *each = element->first; each; each = each->next) {
@@ -71,7 +100,7 @@ static bool read_cues(Reader *reader, const Element *element, int number, Point 
         CueUse *use = &reader->uses[reader->use_count++];
         use->point = number;
         point->cue_count++;
-        if (!cue_parse(reader->arena, each->text, each->place, &use->cue, reader->report)) {
+        if (!read_cue(reader, each, &use->cue)) {
             return false;
         }
     }

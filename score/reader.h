@@ -1,4 +1,4 @@
-// What the two halves of score_read() share.
+// What the parts of score_read() share.
 #ifndef TUILE_SCORE_READER_H
 #define TUILE_SCORE_READER_H
 
@@ -23,6 +23,8 @@ typedef struct {
     Name *applications; // Sorted.
     CueUse *uses;
     size_t use_count;
+    ScoreCue *calls; // The cues written as in programs, each once.
+    size_t call_count;
     bool said_unsent;
 } Reader;
 
@@ -35,6 +37,12 @@ const Element *next_listed(const Element *owner, const Element *last, const char
 
 #define EACH_LISTED(each, owner, name)                                                             \
     for (const Element *(each) = NULL; ((each) = next_listed((owner), (each), (name)));)
+
+// Leaves `date` alone if the attribute is absent.
+bool read_date(const Reader *reader, const Element *element, const char *name, int64_t *date);
+
+// `element` may be NULL.
+bool read_solo(const Reader *reader, const Element *element);
 
 // Adds the boxes that `owner` holds, each followed by its own.
 bool read_boxes(Reader *reader, const Element *owner, int parent);

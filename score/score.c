@@ -62,21 +62,12 @@ static size_t find_cue(const Score *score, const ScoreCue *cue, int *found)
     return 0;
 }
 
-size_t score_match(const Score *score, const ScoreCue *given, int cues[MATCH_LIMIT])
+size_t score_match(const Score *score, const OscMessage *given, int cues[MATCH_LIMIT])
 {
-    // Each of two details may be left open by the score: a bit for each.
-    const unsigned details = cue_is_osc(given) ? given->osc.count > 0
-                                               : (given->midi.number != CUE_ANY_NUMBER ? 1U : 0U) |
-                                                     (given->midi.channels != UINT16_MAX ? 2U : 0U);
-    size_t count = 0;
-    for (unsigned open = 0; open < MATCH_LIMIT; open++) {
-        ScoreCue wider = *given;
-        wider.osc.count = open & 1U ? 0 : wider.osc.count;
-        wider.midi.number = open & 1U ? CUE_ANY_NUMBER : wider.midi.number;
-        wider.midi.channels = open & 2U ? UINT16_MAX : wider.midi.channels;
-        count += open & ~details ? 0 : find_cue(score, &wider, &cues[count]);
-    }
-    return count;
+    const ScoreCue whole = {.osc = *given};
+    const ScoreCue address = {.osc = {.address = given->address}};
+    const size_t count = find_cue(score, &whole, cues);
+    return count + (given->count > 0 ? find_cue(score, &address, &cues[count]) : 0);
 }
 
 int64_t score_length(const Score *score)

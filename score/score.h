@@ -6,10 +6,12 @@
 #define TUILE_SCORE_SCORE_H
 
 #include "score/message.h"
+#include "score/solo/solo.h"
 #include "score/xml.h"
 
 #define DATE_LIMIT INT64_C(1000000000) // Eleven days and a half.
 #define NO_DATE INT64_MAX
+#define MILLISECOND INT64_C(1000000) // A performance counts nanoseconds.
 
 enum { NONE = -1 }; // For an index.
 
@@ -65,6 +67,7 @@ typedef struct {
     int relation_count;
     ScoreCue *cues; // Each once, in the order of cue_compare().
     int cue_count;
+    Solo solo;
     int port; // Where OSC cues come: NONE if unsaid, 0 for any that is free.
 } Score;
 
@@ -78,9 +81,9 @@ bool date_parse(const char *text, size_t size, int64_t *date);
 // The box with this id, or else the only one of this name. NONE after an error.
 int score_find_box(const Score *score, const char *name, const Report *report);
 
-// [real-time] Finds the score's cues that `given` answers, and returns how many.
-enum { MATCH_LIMIT = 4 };
-size_t score_match(const Score *score, const ScoreCue *given, int cues[MATCH_LIMIT]);
+// [real-time] Finds the score's cues that a message gives, and returns how many.
+enum { MATCH_LIMIT = 2 }; // The message itself, and its address alone.
+size_t score_match(const Score *score, const OscMessage *given, int cues[MATCH_LIMIT]);
 
 // The date of the last end.
 int64_t score_length(const Score *score);
@@ -92,7 +95,8 @@ static inline bool score_takes_osc(const Score *score)
 
 static inline bool score_takes_midi(const Score *score)
 {
-    return score->cue_count > 0 && !cue_is_osc(&score->cues[score->cue_count - 1]);
+    return score->solo.count > 0 ||
+           (score->cue_count > 0 && !cue_is_osc(&score->cues[score->cue_count - 1]));
 }
 
 static inline int point_of(int box, Side side)

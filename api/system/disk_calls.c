@@ -3,12 +3,12 @@
 #include "api/system/disk_files.h"
 #include "api/system/plugin_files.h"
 #include "audio/audio.h"
+#include "base/formats.h"
 #include "base/system/disk.h"
 #include "base/system/thread.h"
 #include "score/import/convert.h"
 
 #include <string.h>
-#include <strings.h>
 
 void api_open_system(Tuile *tuile)
 {
@@ -84,14 +84,6 @@ bool tuile_compile_file(Tuile *tuile, const char *path)
            tuile_compile(tuile, path, (const char *)content.bytes, content.size);
 }
 
-// MIDI under such a name could only mislead, or take the place of the score that it was made from.
-static bool names_musicxml(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-    return dot && (strcasecmp(dot, ".musicxml") == 0 || strcasecmp(dot, ".mxl") == 0 ||
-                   strcasecmp(dot, ".xml") == 0);
-}
-
 bool tuile_render(Tuile *tuile, const char *path)
 {
     USE_MEMORY(&tuile->allocator);
@@ -115,10 +107,8 @@ bool tuile_render(Tuile *tuile, const char *path)
                                   path)
                    : render_sound(tuile->program, &tuile->rendering, path, report);
     }
-    if (names_musicxml(path)) {
-        return report_error(
-            report, NOWHERE,
-            "cannot write %s: Tuile does not write MusicXML, so end its name with .mid", path);
+    if (!format_check_name(path, WRITES_MIDI, report)) {
+        return false;
     }
     Rendering rendering;
     WorkerThread thread;

@@ -41,15 +41,12 @@ static bool ends_input(Recordings *recordings)
                recordings->inputs[event->port].file->track_count;
 }
 
-void recordings_feed(Recordings *recordings, Engine *engine, bool as_port)
+void recordings_feed(Recordings *recordings, Engine *engine)
 {
-    MidiEvent event = *recordings->next;
-    event.bus = as_port ? 0 : event.bus;
-    if (!as_port || event.status != MIDI_META) {
-        engine_hear(engine, recordings->time, &event);
-    }
-    if (!as_port && ends_input(recordings)) {
-        engine_end_input(engine, event.port, recordings->time, event.time);
+    const MidiEvent *event = recordings->next;
+    engine_hear(engine, recordings->time, event);
+    if (ends_input(recordings)) {
+        engine_end_input(engine, event->port, recordings->time, event->time);
     }
     recordings_skip(recordings);
 }

@@ -22,9 +22,8 @@ void recordings_close(Recordings *recordings);
 
 void recordings_skip(Recordings *recordings);
 
-// Gives the engine the next event. For programs that were compiled for ports, a recording is
-// `as_port`: it then has no meta events, one set of channels, and no end.
-void recordings_feed(Recordings *recordings, Engine *engine, bool as_port);
+// Gives the engine the next event.
+void recordings_feed(Recordings *recordings, Engine *engine);
 
 // The same for the notes of a picture or of an instrument, which have a renderer and no engine.
 void recordings_feed_renderer(Recordings *recordings, Renderer *renderer);

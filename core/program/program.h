@@ -103,6 +103,9 @@ typedef struct Program {
 Program *program_load(const Text *text, const ProgramOptions *options, const Report *report);
 void program_free(Program *program);
 
+// Reads a cue that stands alone, such as `pedal(67)`. Its port's name goes into the arena.
+bool program_read_cue(Arena *arena, const char *written, Cue *cue, const Report *report);
+
 // With the default limits, and the resolution of a port: FINE_TICKS. Set the sink, and what else
 // differs.
 RenderOptions program_render_options(const Program *program);

@@ -134,7 +134,7 @@ static bool perform(FileRun *run, ProgramInstance *instance)
     }
     while (ready && recordings.next &&
            (!run->options->length || play_before(run, recordings.time))) {
-        recordings_feed(&recordings, run->engine, false);
+        recordings_feed(&recordings, run->engine);
     }
     recordings_close(&recordings);
     return ready;

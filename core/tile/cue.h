@@ -53,20 +53,6 @@ static inline bool cue_fires(const Cue *cue, const MidiEvent *event, uint8_t val
     return anew && event->data2 >= CUE_PRESSED;
 }
 
-// The last value of each controller of one input. Ready for use when zeroed.
-typedef struct {
-    uint8_t values[MIDI_KEYS][MIDI_CHANNELS];
-} CueValues;
-
-// The narrowest cue that a message fires. False if it fires none.
-static inline bool cue_given_by(const MidiEvent *event, CueValues *last, Cue *cue)
-{
-    *cue = (Cue){.channels = (uint16_t)(1U << (event->status & 0x0F)),
-                 .status = event->status & 0xF0,
-                 .number = event->data1 & 0x7F};
-    return cue_fires(cue, event, last->values[cue->number]);
-}
-
 // The bars of an outside song.
 typedef struct {
     Ratio length;   // In the time base. 0 if there are none.

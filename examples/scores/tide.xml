@@ -20,11 +20,11 @@
       <interaction-points>
         <interaction-point event="0" earliest="2000" latest="8000">
           <control-message>/flood</control-message>
-          <midi-cue>note a5</midi-cue>
+          <midi-cue>key(a5)</midi-cue>
         </interaction-point>
         <interaction-point event="1" latest="18000">
           <control-message>/ebb</control-message>
-          <midi-cue>control 67</midi-cue>
+          <midi-cue>pedal(67)</midi-cue>
         </interaction-point>
       </interaction-points>
       <boxes>

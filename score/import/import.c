@@ -2,7 +2,7 @@
 
 #include "midi/text/load.h"
 #include "score/allen.h"
-#include "score/import/musicxml.h"
+#include "score/import/solo.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -23,21 +23,40 @@ static bool read_midi(Arena *arena, const char *name, Bytes file, int bars, Sect
     return cut;
 }
 
-bool import_read(Arena *arena, const char *name, Bytes file, int bars, Import *import,
+static bool take_solo_out(Arena *arena, Piece piece, Bytes file, ImportOptions options,
+                          Import *import, const Report *report)
+{
+    Smf *smf = load_midi_or_text(arena, piece.name, file, NOWHERE, report);
+    SoloChoice choice;
+    piece.smf = smf;
+    const bool done =
+        smf && solo_choose(arena, &piece, options.solo, options.solo_count, &choice, report) &&
+        solo_extract(arena, &piece, &choice, &import->solo, &import->midi, report);
+    smf_free(smf);
+    return done;
+}
+
+bool import_read(Arena *arena, const char *name, Bytes file, ImportOptions options, Import *import,
                  const Report *report)
 {
-    *import = (Import){0};
-    if (!looks_like_zip(file) && !looks_like_xml(file)) {
-        return read_midi(arena, name, file, bars, &import->sections, report);
-    }
     Manuscript manuscript;
-    if (!manuscript_open(arena, name, file, &manuscript, report) ||
-        !manuscript_play(arena, &manuscript, bars, &import->midi, report)) {
+    Piece piece = {.name = name};
+    *import = (Import){0};
+    if (looks_like_zip(file) || looks_like_xml(file)) {
+        if (!manuscript_open(arena, name, file, &manuscript, report) ||
+            !manuscript_play(arena, &manuscript, options.bars, &import->midi, report)) {
+            return false;
+        }
+        import->title = *manuscript.title ? manuscript.title : NULL;
+        piece.manuscript = &manuscript;
+        file = import->midi;
+        // A piece too short for a second marker is one section.
+        options.bars = manuscript.mark_count > 1 ? 0 : INT32_MAX;
+    }
+    if (options.solo_count > 0 && !take_solo_out(arena, piece, file, options, import, report)) {
         return false;
     }
-    import->title = *manuscript.title ? manuscript.title : NULL;
-    // A piece too short for a second marker is one section.
-    return read_midi(arena, name, import->midi, manuscript.mark_count > 1 ? 0 : INT32_MAX,
+    return read_midi(arena, name, import->midi.size > 0 ? import->midi : file, options.bars,
                      &import->sections, report);
 }
 
@@ -54,11 +73,13 @@ static void write_box(Markup *xml, const Section *section, size_t number, const 
                "      <expression>file(%c",
                section->start, section->end - section->start, number, number, quote);
     markup_text(xml, path);
-    markup_add(xml,
-               "%c).drop(%" PRId64 "ms).take(%" PRId64 "ms)</expression>\n"
-               "      <interaction-points>\n"
-               "        <interaction-point event=\"0\"",
-               quote, section->start, section->cut - section->start);
+    markup_add(xml, "%c).drop(%" PRId64 "ms).take(%" PRId64 "ms)</expression>\n", quote,
+               section->start, section->cut - section->start);
+    if (!cue) {
+        markup_add(xml, "    </box>\n");
+        return;
+    }
+    markup_add(xml, "      <interaction-points>\n        <interaction-point event=\"0\"");
     if (cue->midi.status == MIDI_NOTE_ON && section->start > NOTE_LEEWAY) {
         markup_add(xml, " earliest=\"%" PRId64 "\"", section->start - NOTE_LEEWAY);
     }
@@ -89,6 +110,30 @@ static void write_relation(Markup *xml, const Section *sections, size_t first)
     }
 }
 
+static void write_solo(Markup *xml, const Solo *solo)
+{
+    markup_add(xml, "  <solo name=\"");
+    markup_text(xml, solo->name);
+    markup_add(xml, "\" patience=\"%" PRId64 "\">\n", solo->patience);
+    for (const Onset *onset = solo->onsets; onset < solo->onsets + solo->count; onset++) {
+        const char *element = onset->entry ? "entry" : "note";
+        markup_add(xml, "    <%s date=\"%" PRId64 "\"", element, onset->date);
+        if (onset->late != NO_DATE && onset->date + onset->late <= DATE_LIMIT) {
+            markup_add(xml, " latest=\"%" PRId64 "\"", onset->date + onset->late);
+        }
+        char before = '>';
+        for (int key = 0; key < MIDI_KEYS; key++) {
+            char name[8];
+            if (key_set_has(&onset->keys, key)) {
+                markup_add(xml, "%c%s", before, midi_pitch_name((uint8_t)key, name));
+                before = ' ';
+            }
+        }
+        markup_add(xml, "</%s>\n", element);
+    }
+    markup_add(xml, "  </solo>\n");
+}
+
 bool import_can_name(const char *path)
 {
     uint32_t character = ' ';
@@ -108,13 +153,16 @@ void import_write(const Import *import, const char *midi_path, const ScoreCue *c
     markup_text(xml, import->title ? import->title : "");
     markup_add(xml, "</title>\n  <boxes>\n");
     for (size_t i = 0; i < sections->count; i++) {
-        write_box(xml, &sections->items[i], i + 1, midi_path, cue);
+        write_box(xml, &sections->items[i], i + 1, midi_path,
+                  i > 0 && import->solo.count > 0 ? NULL : cue);
     }
     markup_add(xml, "  </boxes>\n  <allen-relations>\n");
     for (size_t i = 0; i + 1 < sections->count; i++) {
         write_relation(xml, sections->items, i);
     }
-    markup_add(xml,
-               "  </allen-relations>\n  <osc-receiving-port>%d</osc-receiving-port>\n</score>\n",
-               RECEIVING_PORT);
+    markup_add(xml, "  </allen-relations>\n");
+    if (import->solo.count > 0) {
+        write_solo(xml, &import->solo);
+    }
+    markup_add(xml, "  <osc-receiving-port>%d</osc-receiving-port>\n</score>\n", RECEIVING_PORT);
 }

@@ -2,7 +2,6 @@
 
 #include "base/ratio.h"
 #include "midi/file/reader.h"
-#include "midi/file/tempo.h"
 #include "score/score.h"
 
 #include <inttypes.h>
@@ -19,16 +18,20 @@ typedef struct {
     Sections *sections;
 } Cutter;
 
-// Rounds down, so that a note on a cut lies in the section that begins there.
-static int64_t date_of(const Cutter *cutter, int64_t tick)
+int64_t file_date(const Smf *smf, const TempoMap *tempo, int64_t tick)
 {
-    if (cutter->tempo) {
-        return tempo_map_time(cutter->tempo, tick) / (1000 * (int64_t)cutter->smf->division);
+    if (tempo) {
+        return tempo_map_time(tempo, tick) / (1000 * (int64_t)smf->division);
     }
     int64_t num = 0;
     int64_t den = 1;
-    smpte_tick_seconds(cutter->smf->division, &num, &den);
+    smpte_tick_seconds(smf->division, &num, &den);
     return tick * num * 1000 / den;
+}
+
+static int64_t date_of(const Cutter *cutter, int64_t tick)
+{
+    return file_date(cutter->smf, cutter->tempo, tick);
 }
 
 // A cut on the same date as the last one only gives that a name.

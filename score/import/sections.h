@@ -3,7 +3,7 @@
 #define TUILE_SCORE_IMPORT_SECTIONS_H
 
 #include "base/report.h"
-#include "midi/file/smf.h"
+#include "midi/file/tempo.h"
 
 enum { USUAL_BARS = 4, SECTION_LIMIT = 100000 };
 
@@ -20,6 +20,10 @@ typedef struct {
     Section *items;
     size_t count;
 } Sections;
+
+// Rounds down, so that a note on a cut lies in the section that begins there. `tempo` is NULL for
+// an SMPTE division.
+int64_t file_date(const Smf *smf, const TempoMap *tempo, int64_t tick);
 
 // Cuts every `bars` bars. With 0 it cuts at markers, or every USUAL_BARS if there are none.
 // `name` is the file's, for errors.

@@ -42,12 +42,12 @@ const Report *box_report(BoxReport *relay, const BoxProgram *item, const Report 
 typedef struct {
     const char *text;
     int box;
-} Written;
+} Expression;
 
 static int compare_written(const void *left, const void *right)
 {
-    const Written *a = left;
-    const Written *b = right;
+    const Expression *a = left;
+    const Expression *b = right;
     const int order = strcmp(a->text, b->text);
     return order ? order : a->box - b->box;
 }
@@ -56,12 +56,12 @@ static int compare_written(const void *left, const void *right)
 static bool list_programs(Arena *arena, BoxPrograms *self)
 {
     const Score *score = self->score;
-    Written *written = ARENA_NEW(arena, Written, (size_t)score->box_count);
+    Expression *written = ARENA_NEW(arena, Expression, (size_t)score->box_count);
     int *first = ARENA_NEW(arena, int, (size_t)score->box_count);
     self->of_box = arena_array(arena, (size_t)score->box_count, sizeof(void *));
     for (int i = 0; written && i < score->box_count; i++) {
         if (score->boxes[i].expression) {
-            written[self->box_count++] = (Written){score->boxes[i].expression->text, i};
+            written[self->box_count++] = (Expression){score->boxes[i].expression->text, i};
         }
     }
     self->items = ARENA_NEW(arena, BoxProgram, self->box_count);
@@ -191,6 +191,25 @@ static bool load_programs(Arena *arena, BoxPrograms *self, const ProgramOptions 
     return true;
 }
 
+static bool add_cue_inputs(Arena *arena, BoxPrograms *self, const Report *report)
+{
+    for (int i = 0; i < self->score->cue_count; i++) {
+        const char *name = self->score->cues[i].midi.input;
+        size_t port = 0;
+        while (name && port < self->input_count && strcmp(self->inputs[port].name, name) != 0) {
+            port++;
+        }
+        if (port == PORT_LIMIT) {
+            return report_error(report, NOWHERE, "the score has more inputs than the limit of %d",
+                                PORT_LIMIT);
+        }
+        if (name && port == self->input_count && !add_input(arena, self, name)) {
+            return report_no_memory(report);
+        }
+    }
+    return true;
+}
+
 bool box_programs_load(Arena *arena, BoxPrograms *self, const Score *score,
                        const ProgramOptions *options, const Report *report)
 {
@@ -199,10 +218,18 @@ bool box_programs_load(Arena *arena, BoxPrograms *self, const Score *score,
     for (size_t i = 0; ready && i < options->input_count; i++) {
         ready = add_input(arena, self, options->inputs[i].name);
     }
+    if (ready && options->makes_ports && !add_cue_inputs(arena, self, report)) {
+        return false;
+    }
     if (ready && self->input_count == 0 && (!options->makes_ports || self->count == 0)) {
         ready = add_input(arena, self, DEFAULT_INPUT);
     }
-    return ready ? load_programs(arena, self, options, report) : report_no_memory(report);
+    const bool loaded =
+        ready ? load_programs(arena, self, options, report) : report_no_memory(report);
+    self->bpm = loaded && self->count ? program_bpm(self->items->program)
+                : options->bpm.num    ? options->bpm
+                                      : ratio_int(120);
+    return loaded;
 }
 
 void box_programs_free(BoxPrograms *self)

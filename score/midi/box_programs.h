@@ -10,7 +10,7 @@ typedef struct {
     Program *program;
     Text text;
     Place place;               // Of the text, in the score.
-    uint8_t ports[PORT_LIMIT]; // The programs's output for each of the program's.
+    uint8_t ports[PORT_LIMIT]; // The score's output for each of the program's.
 } BoxProgram;
 
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     size_t count;
     size_t box_count; // Of those that have an expression.
     bool reads_input;
+    Ratio bpm;
     ProgramInput inputs[PORT_LIMIT]; // Every program has these, and takes them for ports.
     size_t input_count;
     const char *output_names[PORT_LIMIT];

@@ -2,6 +2,7 @@
 
 #include "core/program/render.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum { NOTES_OF_ALL_BOXES = 1 << 15 };
@@ -14,6 +15,7 @@ struct BoxMidi {
     BoxMidiOptions options;
     const Report *report;
     Engine *engine;
+    Following *following;        // NULL if the score has no solo.
     ProgramInstance **instances; // For each box, or NULL.
     size_t open_count;
     RenderLimits limits; // The last box's.
@@ -23,10 +25,13 @@ struct BoxMidi {
 // A score has its own time, so a file's tempo, metre and track names mean nothing in it.
 static bool send_event(void *context, const MidiEvent *event)
 {
-    const BoxMidiOptions *options = &((const BoxMidi *)context)->options;
-    return (event->status == MIDI_META && midi_type(event) != TYPE_META &&
-            midi_type(event) != TYPE_LYRIC) ||
-           options->send(options->context, event);
+    const BoxMidi *self = context;
+    if (event->status == MIDI_META && midi_type(event) != TYPE_META &&
+        midi_type(event) != TYPE_LYRIC) {
+        return true;
+    }
+    return self->following ? following_send(self->following, event)
+                           : self->options.send(self->options.context, event);
 }
 
 BoxMidi *box_midi_new(Arena *arena, const BoxPrograms *programs, BoxMidiOptions options,
@@ -35,21 +40,25 @@ BoxMidi *box_midi_new(Arena *arena, const BoxPrograms *programs, BoxMidiOptions 
     BoxMidi *self = ARENA_NEW(arena, BoxMidi, 1);
     ProgramInstance **instances =
         arena_array(arena, (size_t)programs->score->box_count, sizeof(void *));
-    if (!self || !instances) {
+    const bool follows = programs->score->solo.count > 0;
+    Following *following =
+        follows ? following_new(arena, programs->output_count, options.send, options.context)
+                : NULL;
+    if (!self || !instances || (follows && !following)) {
         report_no_memory(report);
         return NULL;
     }
-    const EngineOptions engine = {
-        .inputs = programs->input_count,
-        .outputs = programs->output_count,
-        .bpm = programs->count ? program_bpm(programs->items->program) : ratio_int(120),
-        .notes =
-            options.limits.notes > NOTES_OF_ALL_BOXES ? options.limits.notes : NOTES_OF_ALL_BOXES,
-        .merge_window = options.live ? MERGE_WINDOW : 0,
-        .side_by_side = true,
-        .host = {self, .send = send_event}};
-    *self =
-        (BoxMidi){programs, options, report, engine_new(&engine, report), .instances = instances};
+    const EngineOptions engine = {.inputs = programs->input_count,
+                                  .outputs = programs->output_count,
+                                  .bpm = programs->bpm,
+                                  .notes = options.limits.notes > NOTES_OF_ALL_BOXES
+                                               ? options.limits.notes
+                                               : NOTES_OF_ALL_BOXES,
+                                  .merge_window = options.live ? MERGE_WINDOW : 0,
+                                  .side_by_side = true,
+                                  .host = {self, .send = send_event}};
+    *self = (BoxMidi){
+        programs, options, report, engine_new(&engine, report), following, .instances = instances};
     if (self->engine) {
         engine_reach(self->engine, 0);
     }
@@ -150,15 +159,43 @@ bool box_midi_free(BoxMidi *self)
     }
     self->losses.counts[LOST_NOTES] += engine_losses(self->engine).losses.counts[LOST_NOTES];
     engine_free(self->engine);
+    if (self->following && self->following->left_out > 0) {
+        report_say(self->report, SEVERITY_WARNING, NOWHERE,
+                   "notes left out to catch up with %s: %" PRIu64, self->programs->score->solo.name,
+                   self->following->left_out);
+    }
     return self->programs->count == 0 ||
            program_report_losses(self->programs->items->program, &self->losses, &self->limits,
                                  false, self->report);
 }
 
-void box_midi_fire(BoxMidi *self, int point, int64_t time)
+void box_midi_fire(BoxMidi *self, int point, int64_t date)
 {
     ProgramInstance *instance = self->instances[point / 2];
     if (instance) {
-        (side_of(point) == START ? engine_join : engine_leave)(self->engine, instance, time);
+        (side_of(point) == START ? engine_join : engine_leave)(self->engine, instance, date);
     }
+}
+
+void box_midi_enter(BoxMidi *self, const Stint *stint)
+{
+    engine_reach(self->engine, time_max(stint->dates[0], 0));
+    following_enter(self->following, stint);
+}
+
+void box_midi_hear(BoxMidi *self, const MidiEvent *event, int64_t time)
+{
+    if (!self->following) {
+        engine_hear(self->engine, time, event);
+        return;
+    }
+    // While the clock stands many times have one date, so what answers the message is sent now.
+    Stint rest = self->following->stint;
+    const int64_t date = stint_date(&rest, time);
+    box_midi_enter(self, &(Stint){{time, time}, {date, date}, 0});
+    engine_hear(self->engine, time_max(date, 0), event);
+    engine_advance(self->engine, time_max(date, 0));
+    rest.times[0] = time;
+    rest.dates[0] = date;
+    following_enter(self->following, &rest);
 }

@@ -18,7 +18,8 @@ typedef struct {
     SmfWriter *writer;
     uint16_t ppq;
     uint32_t tempo;
-    int64_t end;
+    Notice last; // Of a point that fired.
+    int unfired;
     bool failed;
 } Session;
 
@@ -49,21 +50,24 @@ static bool rewind_recordings(Session *self)
 static bool gather_cues(Arena *arena, Session *self, CueSheet *sheet)
 {
     Recordings *recordings = &self->recordings;
-    CueValues *values = ARENA_NEW(arena, CueValues, self->programs->input_count);
-    if (!values) {
-        return report_no_memory(self->report);
-    }
+    const BoxPrograms *programs = self->programs;
+    Listener *listener = listener_new(arena, programs->score, programs->inputs,
+                                      programs->input_count, programs->bpm, self->report);
     if (!rewind_recordings(self)) {
         return false;
     }
-    for (ScoreCue cue = {.text = ""}; recordings->time < TIME_FAR / 2;
-         recordings_skip(recordings)) {
-        if (cue_given_by(recordings->next, &values[recordings->next->port], &cue.midi) &&
-            !cue_sheet_add(arena, sheet, self->programs->score, &cue, recordings->time)) {
-            return report_no_memory(self->report);
+    bool added = listener != NULL;
+    while (added && recordings->time < TIME_FAR / 2) {
+        const int64_t time = recordings->time;
+        if (listener_due(listener) <= time) {
+            added = cue_sheet_add(arena, sheet, listener_reach(listener));
+            continue;
         }
+        added = cue_sheet_add(arena, sheet, listener_hear(listener, recordings->next, time)) &&
+                cue_sheet_add_note(arena, sheet, programs->score, recordings->next, time);
+        recordings_skip(recordings);
     }
-    return rewind_recordings(self);
+    return added ? rewind_recordings(self) : report_no_memory(self->report);
 }
 
 static int64_t tick_at(const Session *self, int64_t time)
@@ -78,6 +82,27 @@ static bool write_event(void *context, const MidiEvent *event)
     return smf_write(self->writer, event->port, tick_at(self, event->time), event);
 }
 
+// A recording is heard as a port is: with no meta events, and one set of channels.
+static void feed_before(Session *self, int64_t time)
+{
+    for (; self->recordings.time < time_min(time, TIME_FAR); recordings_skip(&self->recordings)) {
+        MidiEvent event = *self->recordings.next;
+        event.bus = 0;
+        if (event.status != MIDI_META) {
+            box_midi_hear(self->midi, &event, self->recordings.time);
+        }
+    }
+}
+
+static void enter(void *context, const Stint *stint)
+{
+    Session *self = context;
+    if (self->unfired > 0 && !self->failed) {
+        feed_before(self, stint->times[0]);
+        box_midi_enter(self->midi, stint);
+    }
+}
+
 // Input that comes at the instant of a point, as its cue does, is played after it.
 static void hear(void *context, const Notice *notice)
 {
@@ -86,16 +111,15 @@ static void hear(void *context, const Notice *notice)
     if (notice->kind != NOTICE_FIRED || self->failed) {
         return;
     }
-    while (self->recordings.time < notice->time) {
-        recordings_feed(&self->recordings, box_midi_engine(self->midi), true);
-    }
+    feed_before(self, notice->time);
     const bool starts = side_of(notice->point) == START;
     self->failed = starts && !box_midi_open(self->midi, notice->point / 2);
-    box_midi_fire(self->midi, notice->point, notice->time);
+    box_midi_fire(self->midi, notice->point, notice->date);
     if (!starts) {
         box_midi_close(self->midi, notice->point / 2);
     }
-    self->end = notice->time;
+    self->last = *notice;
+    self->unfired--;
 }
 
 static bool write_opening(Arena *arena, const Session *self, ScoreRendering *result)
@@ -128,10 +152,10 @@ static bool perform(Arena *arena, Session *self, const Net *net, CueSheet *sheet
         return false;
     }
     const bool played =
-        dry_run(net, sheet, (NoticeTaker){hear, self}, self->report) && !self->failed;
-    engine_stop(box_midi_engine(self->midi), self->end);
+        dry_run(net, sheet, (NoticeTaker){hear, self, enter}, self->report) && !self->failed;
+    engine_stop(box_midi_engine(self->midi), self->last.date);
     const bool whole = box_midi_free(self->midi);
-    smf_write(self->writer, 0, tick_at(self, self->end),
+    smf_write(self->writer, 0, tick_at(self, self->last.time),
               &(MidiEvent){.status = MIDI_META, .data1 = META_END_OF_TRACK});
     return played && whole;
 }
@@ -171,7 +195,8 @@ bool score_render(Arena *arena, const Net *net, CueSheet *sheet, const ProgramOp
         }
     }
     BoxPrograms programs;
-    Session session = {.programs = &programs, .report = report};
+    Session session = {
+        .programs = &programs, .report = report, .unfired = 2 * net->score->box_count};
     const bool rendered = box_programs_load(arena, &programs, net->score, options, report) &&
                           render(arena, &session, net, sheet, options, limits, result);
     smf_writer_free(session.writer);

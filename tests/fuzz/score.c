@@ -31,7 +31,8 @@ static void move(Arena *arena, const Score *score, size_t choice)
     Bytes file;
     if (score->box_count > 0 &&
         score_move(arena, score, (int)(choice % (size_t)score->box_count),
-                   (int64_t)(choice % 7 * 700), &moved, &fuzz_report) &&
+                   (int64_t)(choice % 7 * 700), (int64_t)(1 + choice % 5 * 500), &moved,
+                   &fuzz_report) &&
         score_rewrite(arena, &moved, &file, &fuzz_report)) {
         const Score *again = score_read(arena, "moved", file, &fuzz_report);
         REQUIRE(again && net_compile(arena, again, &fuzz_report));
@@ -47,7 +48,18 @@ static void play(Arena *arena, const Net *net, size_t choice)
     ScoreRendering recording;
     for (int i = 0; i < score->cue_count; i++) {
         const int64_t time = (int64_t)((choice + 3 * (size_t)i) % 11) * 500 * MILLISECOND;
-        cue_sheet_add(arena, &sheet, score, &score->cues[i], time);
+        cue_sheet_add(arena, &sheet, (Heard){&i, 1, time});
+    }
+    // A soloist who hurries, drags, and strikes keys that are right or near.
+    for (int i = 0; i < score->solo.count; i++) {
+        const Onset *onset = &score->solo.onsets[(choice * (size_t)i) % 5 ? i : i / 2];
+        const int64_t time = score->solo.onsets[i].date * (int64_t)(1 + choice % 7) / 4;
+        MidiEvent note = {.status = MIDI_NOTE_ON, .data2 = 1};
+        while (!key_set_has(&onset->keys, note.data1)) {
+            note.data1++;
+        }
+        note.data1 ^= (choice + (size_t)i) % 6 == 0;
+        cue_sheet_add_note(arena, &sheet, score, &note, time * MILLISECOND);
     }
     score_render(arena, net, &sheet, &options, &fuzz_limits, &recording, &fuzz_report);
 }
@@ -56,12 +68,14 @@ static void import(Arena *arena, Bytes input)
 {
     Import import;
     smf_free(load_song(arena, "item", input, musicxml_to_midi, NOWHERE, &fuzz_report));
-    if (import_read(arena, "item", input, (int)(input.size % 3), &import, &fuzz_report) &&
+    const char *const solo[] = {input.size % 4 ? "1" : "o"};
+    const ImportOptions options = {(int)(input.size % 3), solo, input.size % 5 < 2};
+    if (import_read(arena, "item", input, options, &import, &fuzz_report) &&
         import.sections.count < FEW_SECTIONS) {
         Markup xml = {0};
         import.title = import.title ? import.title : "item";
         ScoreCue cue;
-        REQUIRE(cue_parse(arena, "control 67", NOWHERE, &cue, &fuzz_report));
+        REQUIRE(cue_parse(arena, "pedal(67)", NOWHERE, &cue, &fuzz_report));
         import_write(&import, "item.mid", &cue, &xml);
         const Score *score = score_read(arena, "imported", bytes_of(&xml), &fuzz_report);
         REQUIRE(score && net_compile(arena, score, &fuzz_report));

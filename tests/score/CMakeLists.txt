@@ -1,8 +1,9 @@
 tuile_test(score_random SOURCES invent.c LIBS tuile_score)
 tuile_test(score_notes SOURCES invent.c LIBS tuile_score)
+tuile_test(score_forms SOURCES invent.c LIBS tuile_score)
 tuile_test(score_cues LIBS tuile_score)
 
-foreach(name dry_run xml check move draw import musicxml as_input render cases ports jack crowd)
+foreach(name dry_run xml check move draw import solo musicxml as_input render cases ports jack crowd)
   tuile_script_test(score_${name})
 endforeach()
 set_tests_properties(score_ports score_as_input PROPERTIES LABELS threads)

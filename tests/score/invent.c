@@ -117,8 +117,8 @@ CueSheet invent_cues(Arena *arena, uint64_t *seed, const Score *score)
     for (int left = score->cue_count ? random_below(seed, 12) : 0; left > 0; left--) {
         const int64_t date = random_below(seed, 2) ? steps(seed, (int64_t)2 * STEPS * GRID)
                                                    : random_below(seed, 2 * STEPS * GRID);
-        const ScoreCue *cue = &score->cues[random_below(seed, score->cue_count)];
-        assert_true(cue_sheet_add(arena, &sheet, score, cue, date * MILLISECOND));
+        const int cue = random_below(seed, score->cue_count);
+        assert_true(cue_sheet_add(arena, &sheet, (Heard){&cue, 1, date * MILLISECOND}));
     }
     return sheet;
 }

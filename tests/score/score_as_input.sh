@@ -91,7 +91,7 @@ printf 'case: duo\nprogram: input.transpose(1)\ninput: duo.txt\nexpect: duo.musi
 exits 1 test --update duo.case
 contains out 'which Tuile does not write'
 exits 1 render -e input -i duo.musicxml -o duo.musicxml
-contains err 'does not write MusicXML'
+contains err 'so end its name with .mid'
 cmp duo.musicxml kept.musicxml
 for kind in txt musicxml; do
     echo "<score><boxes><box id='a' start-date='0' duration='9000'>

@@ -1,4 +1,5 @@
 // Which messages are which cues, and which hosts are this one. Nothing here opens a socket.
+#include "score/listener.h"
 #include "score/osc.h"
 #include "tests/support/test.h"
 
@@ -39,12 +40,11 @@ static void only_loopback_is_this_machine(void **state)
     }
 }
 
-static void assert_answers(const Score *score, const ScoreCue *given, const char *expected)
+static void assert_answers(const Score *score, Heard heard, const char *expected)
 {
-    int cues[MATCH_LIMIT];
     char found[256] = "";
-    for (size_t i = 0, at = 0, count = score_match(score, given, cues); i < count; i++) {
-        at += (size_t)snprintf(found + at, sizeof found - at, "%s;", score->cues[cues[i]].text);
+    for (size_t i = 0; i < heard.count; i++) {
+        append(found, sizeof found, "%s;", score->cues[heard.cues[i]].text);
     }
     assert_string_equal(found, expected);
 }
@@ -71,21 +71,17 @@ static void midi_events_answer_their_cues(void **state)
         {{0xCF, 5, 0}, "program 5 channel 16;"},
     };
     Arena arena = {0};
-    CueValues values = {0};
     const Score *score = read_score(
         &arena, "<score><box id='a' start-date='0' duration='1'><interaction-point event='0'>"
                 "<midi-cue>note c4</midi-cue><midi-cue>note any channel 3</midi-cue>"
                 "<midi-cue>control 64</midi-cue><midi-cue>program 5 channel 16</midi-cue>"
                 "</interaction-point></box></score>");
+    Listener *listener = listener_new(&arena, score, &(ProgramInput){.name = "in"}, 1,
+                                      ratio_int(120), &(Report){report_ignore, NULL});
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
         const uint8_t *bytes = steps[i].bytes;
-        ScoreCue cue = {.text = ""};
-        if (cue_given_by(&(MidiEvent){.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]},
-                         &values, &cue.midi)) {
-            assert_answers(score, &cue, steps[i].cues);
-        } else {
-            assert_string_equal("", steps[i].cues);
-        }
+        const MidiEvent event = {.status = bytes[0], .data1 = bytes[1], .data2 = bytes[2]};
+        assert_answers(score, listener_hear(listener, &event, 0), steps[i].cues);
     }
     arena_free(&arena);
 }

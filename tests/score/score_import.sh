@@ -40,8 +40,6 @@ mkdir elsewhere
 exits 0 score import waltz.mid -o elsewhere/s.xml
 exits 0 score check elsewhere/s.xml
 cp waltz.mid kept
-exits 0 score import waltz.mid -o waltz.mid
-cmp kept waltz-2.mid
 exits 0 score import - <kept
 cmp kept score.mid
 

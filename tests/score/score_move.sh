@@ -41,3 +41,23 @@ plays '0 /p/on,900 /c/on,1000 /c/off,1000 /p/off,1000 /n/on,1050 /n/off'
 score "$(box a 0 100 && box b 30 100 && relation a meets b)"
 exits 0 score move s.xml a 10
 plays '10 /a/on,110 /a/off,110 /b/on,210 /b/off'
+
+# A new length pushes what follows, or draws it in. With a date too, only the end's move counts.
+score "$(box a 0 100 "$(cue 1 /end 'latest="150"')" && box b 100 100 && box c 400 50)" \
+    "$(relation a meets b && relation b before c)"
+exits 0 score move s.xml a --length 0.35s
+same longer $'a now runs from 0 to 350\nb now runs from 350 to 450\nc now runs from 451 to 501' "$(cat out)"
+contains s.xml 'latest="400"'
+exits 0 score move s.xml a 300 --length 50
+same "the same end" 'a now runs from 300 to 350' "$(cat out)"
+exits 0 score move s.xml a --length 20
+plays '300 /a/on,320 /a/off,320 /b/on,420 /b/off,451 /c/on,501 /c/off'
+exits 2 score move s.xml a
+exits 2 score move s.xml a --length 0
+
+# A shorter box pushes its children while they fit, and a box that equals it changes with it.
+score "$(box p 100 500 "$(box c 300 100)")" "$(box twin 100 500)" "$(relation p equals twin)"
+exits 0 score move s.xml p --length 150
+plays '100 /p/on,100 /twin/on,150 /c/on,250 /c/off,250 /twin/off,250 /p/off'
+exits 1 score move s.xml p --length 99
+contains err 'c would no longer fit'

@@ -99,7 +99,7 @@ static void nothing_sounds_outside_the_boxes(void **state)
         CueSheet sheet = invent_cues(&arena, &seed, invention.score);
         Spans spans = {.count = invention.count};
         assert_true(
-            dry_run(invention.net, &sheet, (NoticeTaker){note_span, &spans}, &strict_report));
+            dry_run(invention.net, &sheet, (NoticeTaker){note_span, &spans, NULL}, &strict_report));
         Smf *played = improvise(&arena, &seed);
         const ProgramOptions options = {&(ProgramInput){"in", .file = played}, 1, .ppq = PPQ};
         const RenderLimits limits = {.voices = 256, .notes = 512, .history = 4096, .pending = 512};

@@ -48,6 +48,19 @@ kill "$player"
 wait "$player"
 heard "$(printf '90%02x64' {48..67} && printf '80%02x40' {48..67})" || fail "notes stuck"
 
+# An accompaniment waits for each entry of its soloist. A long press needs no second message.
+score "$(box a 0 40 "$(cue 1 'long(pedal(67, port: "in"), 20ms)')$(expression 'notes("c2 d2", step: 20ms)')")" \
+    '<solo name="Oboe"><entry date="0">c5</entry><entry date="20">d5</entry></solo>'
+perform
+contains live.err 'awaiting Oboe at 0 ms'
+printf '\x90\x48\x50' >&3
+await "the second entry" grep -q 'awaiting Oboe at 20 ms' live.err
+await "the first note alone" heard 902464
+printf '\x90\x4a\x50' >&3
+await "the second note" heard 902464802440902664802640
+printf '\xb0\x43\x7f' >&3
+wait "$player"
+
 # One player's pedal, held down, does not hide another's.
 score "$(box a 0 10 "$(cue 0 'control 67')$(cue 1 'control 67')")"
 mkfifo pedals

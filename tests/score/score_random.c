@@ -29,7 +29,8 @@ static void hear(void *context, const Notice *notice)
 static Outcome perform(const Invention *invention, CueSheet *sheet)
 {
     Outcome outcome = {0};
-    assert_true(dry_run(invention->net, sheet, (NoticeTaker){hear, &outcome}, &strict_report));
+    assert_true(
+        dry_run(invention->net, sheet, (NoticeTaker){hear, &outcome, NULL}, &strict_report));
     assert_int_equal(outcome.fired, 2 * invention->count);
     return outcome;
 }
@@ -149,7 +150,7 @@ static bool holds(const Invention *invention, int outer, int box)
 }
 
 static void assert_moved(Arena *arena, const Invention *invention, const Score *moved, int box,
-                         int64_t date)
+                         int64_t date, bool keeps_lengths)
 {
     Bytes file;
     assert_true(score_rewrite(arena, moved, &file, &strict_report));
@@ -158,7 +159,7 @@ static void assert_moved(Arena *arena, const Invention *invention, const Score *
     for (int i = 0; i < invention->count; i++) {
         times[i][START] = saved->boxes[i].points[START].date;
         times[i][END] = saved->boxes[i].points[END].date;
-        assert_true(holds(invention, i, box) ||
+        assert_true(!keeps_lengths || holds(invention, i, box) ||
                     times[i][END] - times[i][START] ==
                         invention->dates[i][END] - invention->dates[i][START]);
         assert_int_equal(saved->boxes[i].points[START].late, invention->late[i][START]);
@@ -180,8 +181,9 @@ static void a_move_keeps_relations_and_lengths(void **state)
         const int64_t date = random_below(&seed, 15 * GRID);
         KeptError error;
         Score moved;
-        if (score_move(&arena, invention.score, box, date, &moved, keep_error(&error))) {
-            assert_moved(&arena, &invention, &moved, box, date);
+        const int64_t length = invention.dates[box][END] - invention.dates[box][START];
+        if (score_move(&arena, invention.score, box, date, length, &moved, keep_error(&error))) {
+            assert_moved(&arena, &invention, &moved, box, date, true);
             done++;
         } else if (!strstr(error.text, "cannot move")) {
             fail_msg("%s", error.text);
@@ -191,12 +193,41 @@ static void a_move_keeps_relations_and_lengths(void **state)
     assert_true(done > ROUNDS * 3 / 4);
 }
 
+static void a_new_length_keeps_relations(void **state)
+{
+    (void)state;
+    int done = 0;
+    for (uint64_t round = 0, seed = 4; round < ROUNDS; round++) {
+        Arena arena = {0};
+        Invention invention;
+        invent_score(&arena, &seed, (Style){.nested = true}, &invention);
+        const int box = random_below(&seed, invention.count);
+        const Box *old = &invention.score->boxes[box];
+        const int64_t date = round % 2 ? random_below(&seed, 15 * GRID)
+                                       : old->points[START].date - box_origin(invention.score, old);
+        const int64_t length = 10 + random_below(&seed, 15 * GRID);
+        KeptError error;
+        Score moved;
+        if (score_move(&arena, invention.score, box, date, length, &moved, keep_error(&error))) {
+            const Point *points = moved.boxes[box].points;
+            assert_int_equal(points[END].date - points[START].date, length);
+            assert_moved(&arena, &invention, &moved, box, date, false);
+            done++;
+        } else if (!strstr(error.text, "cannot move")) {
+            fail_msg("%s", error.text);
+        }
+        arena_free(&arena);
+    }
+    assert_in_range(done, ROUNDS * 2 / 3, ROUNDS);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_relation_holds_in_every_performance),
         cmocka_unit_test(a_point_follows_its_predecessors_within_its_window),
         cmocka_unit_test(a_move_keeps_relations_and_lengths),
+        cmocka_unit_test(a_new_length_keeps_relations),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

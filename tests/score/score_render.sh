@@ -32,6 +32,25 @@ renders '750 Program 5,750 Control 64=127,750 on 67,1250 off 67,1250 Control 64=
 renders ''
 contains err 'give a recording with -i'
 
+# Cues as in programs: on a port, on a channel, at a release, and after a long press.
+song feet.mid '10, Control_c, 2, 67, 127' '20, Control_c, 2, 67, 0' '100, Control_c, 0, 67, 127' \
+    '400, Control_c, 0, 67, 0' '500, End_track'
+while IFS='|' read -r start end expected; do
+    score "$(box a 9000 5000 "$(cue 0 "$start")$(cue 1 "$end")$long")"
+    renders "$expected" -i feet=feet.mid -i keys=take.mid
+done <<'END'
+pedal(67, port: "feet")|pedal(67, port: "keys")|50 on 60,1250 off 60
+pedal(67, channel: 1)|key(c4)|500 on 60,750 off 60
+release(pedal(67))|long(pedal(67, port: "feet"), 1/2 beat)|100 on 60,750 off 60
+short(pedal(67), 60ms)|release(key(d3))|100 on 60,800 off 60
+program(5)|control 67 channel 1|0 on 60,500 off 60
+END
+renders '7 on 60,30 off 60' --at '7=program 5' --at '30=pedal(67, channel: 1)'
+score "$(box a 0 10 "$(cue 0 'pedal(128)')")"
+refused 's.xml:3:' '"pedal(128)" is not a cue' 'not 128'
+score "$(box a 0 10 "$(cue 0 'note(c4, 1beat)')")"
+refused 'is not a cue'
+
 # One player's pedal, held down, does not hide another's.
 song one.mid '10, Control_c, 0, 67, 127' '500, End_track'
 song two.mid '100, Control_c, 0, 67, 127' '500, End_track'

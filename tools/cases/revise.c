@@ -1,5 +1,6 @@
 #include "tools/cases/revise.h"
 
+#include "base/formats.h"
 #include "core/draw/svg.h"
 #include "midi/file/reader.h"
 #include "midi/text/describe.h"
@@ -237,7 +238,8 @@ static bool revise_file(Arena *arena, const Case *self, const Part *expect, cons
     const char *dot = strrchr(path, '.');
     if (file.content.size > 0 ? smf_recognise(file.content.bytes, file.content.size)
                               : !dot || strcasecmp(dot, ".txt") != 0) {
-        return disk_write(path, &played->bytes, 1, report);
+        return format_check_name(path, WRITES_MIDI, report) &&
+               disk_write(path, &played->bytes, 1, report);
     }
     file.text = text_decode(arena, path, file.content.bytes, file.content.size);
     return file.text && replace_lines(&file, NULL, false, 0, file.text->size, played, by_track)

@@ -1,6 +1,8 @@
 // --record and --record-output. Each port has a file of its own, as `tuile render -i` wants them.
 #include "tools/cli/live/session.h"
 
+#include "base/formats.h"
+
 #include <string.h>
 
 static const char *const options[] = {"record", "record-output"};
@@ -51,6 +53,9 @@ static int open_file(Session *session, PortDirection direction, size_t port)
         (side->count > 1 && !(path = path_for(&session->arena, path, side->names[port])))) {
         report_no_memory(&session->report);
         return EXIT_BAD_INPUT;
+    }
+    if (!format_check_name(path, WRITES_MIDI, &session->report)) {
+        return EXIT_WRONG_CALL;
     }
     if (record_is_in_use(session, path)) {
         return wrong_call("live", "--%s would write over %s, which is in use: give another name",

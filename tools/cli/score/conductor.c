@@ -8,9 +8,9 @@ static void hear(void *context, const Notice *notice)
 {
     Conductor *self = context;
     if (self->midi && notice->kind == NOTICE_FIRED) {
-        box_midi_fire(self->midi, notice->point, notice->time);
+        box_midi_fire(self->midi, notice->point, notice->date);
     }
-    if (notice->cue == NONE) {
+    if (notice->cue == NONE && notice->point != NONE) {
         const size_t count = atomic_load(&self->logged);
         self->log[count] = *notice;
         atomic_store(&self->logged, count + 1);
@@ -22,6 +22,18 @@ static void hear(void *context, const Notice *notice)
     }
 }
 
+static void enter(void *context, const Stint *stint)
+{
+    box_midi_enter(((Conductor *)context)->midi, stint);
+}
+
+static void give(Conductor *self, Heard heard)
+{
+    if (heard.count > 0) {
+        performance_cue(self->performance, heard.cues, heard.count, heard.time);
+    }
+}
+
 // Fires the points that are due by then. False if the score has not started.
 static bool catch_up(Conductor *self, int64_t clock)
 {
@@ -30,6 +42,9 @@ static bool catch_up(Conductor *self, int64_t clock)
     }
     self->origin = self->origin == NEVER ? clock : self->origin;
     self->now = clock - self->origin;
+    while (self->listener && listener_due(self->listener) <= self->now) {
+        give(self, listener_reach(self->listener));
+    }
     performance_advance(self->performance, self->now);
     return true;
 }
@@ -38,15 +53,12 @@ static bool catch_up(Conductor *self, int64_t clock)
 static void receive(void *context, const MidiEvent *event)
 {
     Conductor *self = context;
-    ScoreCue given = {.text = ""};
-    int cues[MATCH_LIMIT];
     if (!catch_up(self, event->time)) {
         return;
     }
-    if (cue_given_by(event, &self->cue_values[event->port], &given.midi)) {
-        performance_cue(self->performance, cues, score_match(self->score, &given, cues), self->now);
-    }
-    engine_hear(box_midi_engine(self->midi), self->now, event);
+    give(self, listener_hear(self->listener, event, self->now));
+    performance_follow(self->performance, event, self->now);
+    box_midi_hear(self->midi, event, self->now);
 }
 
 static int64_t advance(void *context, int64_t now)
@@ -59,24 +71,29 @@ static int64_t advance(void *context, int64_t now)
     for (const int *cues; (cues = ring_peek(&self->cues, &size)); ring_drop(&self->cues)) {
         performance_cue(self->performance, cues, size / sizeof *cues, self->now);
     }
+    if (self->ports && ports_input_ended(self->ports)) {
+        performance_end_solo(self->performance);
+    }
     int64_t next = performance_advance(self->performance, self->now);
+    next = self->listener ? time_min(next, listener_due(self->listener)) : next;
     const bool over = performance_is_over(self->performance);
     self->stranded = !over && next == NEVER && self->ports && ports_input_ended(self->ports) &&
                      !score_takes_osc(self->score);
-    const int64_t due =
-        self->midi ? engine_advance(box_midi_engine(self->midi), self->now) : TIME_FAR;
-    next = due < TIME_FAR ? time_min(next, due) : next;
+    const int64_t due = self->midi ? engine_advance(box_midi_engine(self->midi),
+                                                    performance_date(self->performance))
+                                   : TIME_FAR;
+    next = due < TIME_FAR ? time_min(next, performance_deadline(self->performance, due)) : next;
     if (over || self->stranded) {
         return PORTS_FINISHED;
     }
-    return next == NEVER ? PORTS_NO_DEADLINE : self->origin + next;
+    return next >= TIME_FAR ? PORTS_NO_DEADLINE : self->origin + next;
 }
 
 static void finish(void *context, int64_t now)
 {
     Conductor *self = context;
     if (catch_up(self, now) && self->midi) {
-        engine_stop(box_midi_engine(self->midi), self->now);
+        engine_stop(box_midi_engine(self->midi), performance_date(self->performance));
     }
 }
 
@@ -84,8 +101,8 @@ static void input_lost(void *context, size_t port, int64_t now)
 {
     Conductor *self = context;
     if (catch_up(self, now)) {
-        self->cue_values[port] = (CueValues){0};
-        engine_lose_input(box_midi_engine(self->midi), port, self->now);
+        give(self, listener_lose_input(self->listener, port, self->now));
+        engine_lose_input(box_midi_engine(self->midi), port, performance_date(self->performance));
     }
 }
 
@@ -94,7 +111,7 @@ static void output_returned(void *context, size_t port, int64_t now)
     Conductor *self = context;
     for (size_t i = 0; i < self->output_count; i++) {
         if (self->outputs[i] == port && catch_up(self, now)) {
-            engine_resend(box_midi_engine(self->midi), i, self->now);
+            engine_resend(box_midi_engine(self->midi), i, performance_date(self->performance));
         }
     }
 }
@@ -117,11 +134,10 @@ bool conductor_send(void *conductor, const MidiEvent *event)
 bool conductor_init(Arena *arena, Conductor *self, const Net *net)
 {
     *self = (Conductor){.score = net->score, .origin = NEVER};
-    self->performance = performance_new(arena, net, (NoticeTaker){hear, self});
+    self->performance = performance_new(arena, net, (NoticeTaker){hear, self, enter});
     self->log = ARENA_NEW(arena, Notice, NOTICES_A_BOX * (size_t)net->score->box_count);
-    self->cue_values = ARENA_NEW(arena, CueValues, PORTS_LIMIT);
-    return self->performance && self->log && self->cue_values &&
-           ring_init(&self->cues, RING_SIZE) && ring_init(&self->ignored, RING_SIZE);
+    return self->performance && self->log && ring_init(&self->cues, RING_SIZE) &&
+           ring_init(&self->ignored, RING_SIZE);
 }
 
 void conductor_free(Conductor *self)
@@ -133,8 +149,7 @@ void conductor_free(Conductor *self)
 bool conductor_give(Conductor *self, const OscMessage *message)
 {
     int cues[MATCH_LIMIT];
-    const ScoreCue given = {"", .osc = *message};
-    const size_t count = score_match(self->score, &given, cues);
+    const size_t count = score_match(self->score, message, cues);
     const bool taken = count > 0 && ring_push(&self->cues, cues, count * sizeof *cues);
     if (taken && self->ports) {
         ports_wake(self->ports);

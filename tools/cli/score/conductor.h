@@ -5,6 +5,7 @@
 
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
+#include "score/listener.h"
 #include "score/midi/boxes.h"
 #include "score/performance.h"
 
@@ -20,10 +21,10 @@ typedef struct {
     int64_t now;       // From the origin.
     bool stranded;     // It stopped, as the cue that it awaited can no longer come.
 
-    CueValues *cue_values; // For each input.
+    Listener *listener; // NULL without MIDI.
 
     Ring cues;    // Each record is what score_match() found for one OSC message.
-    Ring ignored; // Notices of cues. A flood of them may lose some, which must not happen to...
+    Ring ignored; // Other notices. A flood of them may lose some, which must not happen to...
     Notice *log;  // ...those of points, which have room reserved.
     atomic_size_t logged;
     size_t read;

@@ -47,19 +47,39 @@ static void print_moves(FILE *stream, const Score *score, const Score *moved)
     }
 }
 
+// Leaves `date` alone if there is no text.
+static bool read_time(const char *text, int64_t least, int64_t *date)
+{
+    return !text || (date_parse(text, strlen(text), date) && *date >= least);
+}
+
 int score_move_action(const Call *call)
 {
     const char *output = call_option(call, "output") ? call_output(call) : call_operand(call, 0);
-    int64_t date = 0;
-    if (!date_parse(call_operand(call, 2), strlen(call_operand(call, 2)), &date)) {
+    int64_t date = NO_DATE;
+    int64_t length = NO_DATE;
+    if (!read_time(call_operand(call, 2), 0, &date)) {
         return wrong_call("score", "%s is not a date: write milliseconds from 0 up, or 1.5s",
                           call_operand(call, 2));
     }
+    if (!read_time(call_option(call, "length"), 1, &length)) {
+        return wrong_call("score", "%s is not a length: write milliseconds from 1 up, or 1.5s",
+                          call_option(call, "length"));
+    }
+    if (!call_names_output(call, WRITES_SCORE)) {
+        return EXIT_WRONG_CALL;
+    }
     const Score *score = score_load(call->arena, call_operand(call, 0), &terminal);
     const int box = score ? score_find_box(score, call_operand(call, 1), &terminal) : NONE;
+    if (box == NONE) {
+        return EXIT_BAD_INPUT;
+    }
+    const Point *points = score->boxes[box].points;
+    date = date != NO_DATE ? date : points[START].date - box_origin(score, &score->boxes[box]);
+    length = length != NO_DATE ? length : points[END].date - points[START].date;
     Score moved;
     Bytes file;
-    if (box == NONE || !score_move(call->arena, score, box, date, &moved, &terminal) ||
+    if (!score_move(call->arena, score, box, date, length, &moved, &terminal) ||
         !score_rewrite(call->arena, &moved, &file, &terminal) ||
         !disk_write(output, &file, 1, &terminal)) {
         return EXIT_BAD_INPUT;
@@ -70,6 +90,9 @@ int score_move_action(const Call *call)
 
 int score_draw_action(const Call *call)
 {
+    if (!call_names_output(call, WRITES_SVG) || !call_spares_operand(call)) {
+        return EXIT_WRONG_CALL;
+    }
     const Score *score = score_load(call->arena, call_operand(call, 0), &terminal);
     if (!score) {
         return EXIT_BAD_INPUT;

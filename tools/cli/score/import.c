@@ -1,4 +1,4 @@
-// `tuile score import`: writes the score, and for MusicXML the MIDI file that its boxes play.
+// `tuile score import`: writes the score, and a MIDI file for its boxes if they need their own.
 #include "score/import/import.h"
 #include "tools/cli/score/score.h"
 
@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define USUAL_CUE "control 67" // The soft pedal, which leaves both hands free.
+#define USUAL_CUE "pedal(67)" // The soft pedal, which leaves both hands free.
 
 enum { NAME_ATTEMPTS = 1000 };
 
@@ -76,7 +76,27 @@ static const char *path_from(Arena *arena, const char *output, const char *path)
     return named || report_no_memory(&terminal) ? named : NULL;
 }
 
-static bool import_file(const Call *call, int bars, const ScoreCue *cue)
+// A soloist who begins the piece needs no other cue, and an introduction has one only on request.
+static const ScoreCue *choose_cue(const Call *call, const Solo *solo, const ScoreCue *cue)
+{
+    if (solo->count == 0 || (call_option(call, "cue") && solo->onsets[0].date > 0)) {
+        return cue;
+    }
+    if (call_option(call, "cue")) {
+        report_say(&terminal, SEVERITY_WARNING, NOWHERE,
+                   "--cue is not used, as the soloist's first note starts the piece");
+    }
+    return NULL;
+}
+
+static const char *midi_stem(Arena *arena, const char *stem, const Import *import)
+{
+    char name[NAME_MAX + 1];
+    snprintf(name, sizeof name, import->solo.count ? "%.180s-accompaniment" : "%s", stem);
+    return arena_string(arena, name, strlen(name));
+}
+
+static bool import_file(const Call *call, ImportOptions options, const ScoreCue *cue)
 {
     const char *input = call_operand(call, 0);
     const char *output = call_output(call);
@@ -87,15 +107,18 @@ static bool import_file(const Call *call, int bars, const ScoreCue *cue)
         return report_no_memory(&terminal);
     }
     if (!disk_read(call->arena, input, SMF_SIZE_LIMIT, &file, &terminal) ||
-        !import_read(call->arena, input, file, bars, &import, &terminal)) {
+        !import_read(call->arena, input, file, options, &import, &terminal)) {
         return false;
     }
     import.title = import.title ? import.title : stem;
     struct stat status;
-    const bool lasts = strcmp(input, "-") != 0 && stat(input, &status) == 0 &&
-                       S_ISREG(status.st_mode) && !disk_is_one_file(input, output);
+    const bool lasts =
+        strcmp(input, "-") != 0 && stat(input, &status) == 0 && S_ISREG(status.st_mode);
     const char *midi = input;
     if (import.midi.size > 0 || !lasts) {
+        if (!(stem = midi_stem(call->arena, stem, &import))) {
+            return report_no_memory(&terminal);
+        }
         midi = save_midi(call->arena, output, stem, import.midi.size > 0 ? import.midi : file);
     }
     const char *named = midi ? path_from(call->arena, output, midi) : NULL;
@@ -103,7 +126,7 @@ static bool import_file(const Call *call, int bars, const ScoreCue *cue)
         return false;
     }
     Markup xml = {0};
-    import_write(&import, named, cue, &xml);
+    import_write(&import, named, choose_cue(call, &import.solo, cue), &xml);
     Bytes written;
     const bool saved =
         markup_bytes(&xml, &written, &terminal) && disk_write(output, &written, 1, &terminal);
@@ -125,8 +148,15 @@ int score_import_action(const Call *call)
     if (bars && (*end || count < 1 || count > SECTION_LIMIT)) {
         return wrong_call("score", "--bars needs a whole number from 1 to %d", SECTION_LIMIT);
     }
-    if (!cue_parse(call->arena, text ? text : USUAL_CUE, NOWHERE, &cue, &terminal)) {
+    if (!call_names_output(call, WRITES_SCORE) || !call_spares_operand(call) ||
+        !cue_parse(call->arena, text ? text : USUAL_CUE, NOWHERE, &cue, &terminal)) {
         return EXIT_WRONG_CALL;
     }
-    return exit_status(import_file(call, (int)count, &cue));
+    const size_t solo_count = argument_count(call->arguments, "solo");
+    const char **solo = ARENA_NEW(call->arena, const char *, solo_count);
+    for (size_t i = 0; solo && i < solo_count; i++) {
+        solo[i] = argument(call->arguments, "solo", i);
+    }
+    return exit_status(solo ? import_file(call, (ImportOptions){(int)count, solo, solo_count}, &cue)
+                            : report_no_memory(&terminal));
 }

@@ -45,6 +45,11 @@ static bool start(const Call *call, const BoxPrograms *programs, Conductor *cond
     const BoxMidiOptions options = {conductor_send, conductor,
                                     .limits = call->tuile->rendering.limits, .live = true};
     const PortsClient client = conductor_client(conductor);
+    conductor->listener = listener_new(call->arena, programs->score, programs->inputs,
+                                       programs->input_count, programs->bpm, &terminal);
+    if (!conductor->listener) {
+        return report_no_memory(&terminal);
+    }
     conductor->midi = box_midi_new(call->arena, programs, options, &terminal);
     return conductor->midi && open_boxes(programs, conductor->midi, FEW_BOXES) &&
            ports_start(conductor->ports, &client, &terminal) &&

@@ -96,7 +96,7 @@ static void wind_up(Show *show)
     pass_news(show);
     while (show->status.playing.last) {
         const int box = (int)(show->status.playing.last - show->status.boxes);
-        const Notice end = {NOTICE_FIRED, point_of(box, END), NONE, show->conductor.now};
+        const Notice end = {NOTICE_FIRED, point_of(box, END), NONE, .time = show->conductor.now};
         osc_send(show->osc, end.point);
         print_notice(show->conductor.score, &end);
         list_remove(&show->status.playing, show->status.playing.last);

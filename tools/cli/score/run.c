@@ -63,8 +63,9 @@ static int run_dry(const Call *call, const Net *net)
     if (status != EXIT_DONE) {
         return status;
     }
-    return exit_status(call_check_expressions(call, net->score) &&
-                       dry_run(net, &sheet, (NoticeTaker){hear, (void *)net->score}, &terminal));
+    return exit_status(
+        call_check_expressions(call, net->score) &&
+        dry_run(net, &sheet, (NoticeTaker){hear, (void *)net->score, NULL}, &terminal));
 }
 
 int score_run_action(const Call *call)
@@ -88,6 +89,9 @@ int score_render_action(const Call *call)
                           "a score is rendered as MIDI: write a .mid file, and give that to "
                           "tuile render -e input -i FILE -o %s",
                           output);
+    }
+    if (!call_names_output(call, WRITES_MIDI) || !call_spares_operand(call)) {
+        return EXIT_WRONG_CALL;
     }
     const Net *net = call_net(call);
     CueSheet sheet = {0};

@@ -3,9 +3,12 @@
 #define TUILE_TOOLS_CLI_SCORE_SCORE_H
 
 #include "api/state.h"
+#include "base/formats.h"
 #include "score/dry_run.h"
 #include "score/midi/box_programs.h"
 #include "tools/cli/arguments.h"
+
+#include <string.h>
 
 typedef struct {
     Arena *arena;
@@ -55,6 +58,21 @@ static inline const char *call_option(const Call *call, const char *name)
 static inline const char *call_output(const Call *call)
 {
     return call_option(call, "output") ? call_option(call, "output") : "-";
+}
+
+// Both say what is wrong with the output: its name is another format's, or it is the file read.
+static inline bool call_names_output(const Call *call, Written written)
+{
+    return format_check_name(call_output(call), written, &terminal);
+}
+
+static inline bool call_spares_operand(const Call *call)
+{
+    return strcmp(call_output(call), "-") == 0 ||
+           !disk_is_one_file(call_operand(call, 0), call_output(call)) ||
+           report_error(&terminal, NOWHERE,
+                        "cannot write %s, which is the file that is read: give -o another name",
+                        call_output(call));
 }
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "tools/cli/cli.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum { SHOWN_LIMIT = 6 };
@@ -9,6 +10,7 @@ enum { SHOWN_LIMIT = 6 };
 bool status_init(Arena *arena, Status *status, const Score *score)
 {
     *status = (Status){.score = score,
+                       .solo = NO_DATE,
                        .boxes = ARENA_NEW(arena, Link, (size_t)score->box_count),
                        .points = ARENA_NEW(arena, Link, 2 * (size_t)score->box_count)};
     return status->boxes && status->points;
@@ -17,7 +19,9 @@ bool status_init(Arena *arena, Status *status, const Score *score)
 void status_update(Status *status, const Notice *notice)
 {
     const int point = notice->point;
-    if (notice->kind == NOTICE_AWAITED) {
+    if (notice->kind == NOTICE_SOLO) {
+        status->solo = notice->date / MILLISECOND;
+    } else if (notice->kind == NOTICE_AWAITED) {
         list_append(&status->awaited, &status->points[point]);
     } else if (notice->kind != NOTICE_FIRED) {
         return;
@@ -49,7 +53,8 @@ static void print_awaited(const Score *score, int number)
 
 void status_print(Status *status)
 {
-    if (!status->changed || (!status->playing.first && !status->awaited.first)) {
+    if (!status->changed ||
+        (!status->playing.first && !status->awaited.first && status->solo == NO_DATE)) {
         return;
     }
     status->changed = false;
@@ -64,5 +69,11 @@ void status_print(Status *status)
         fputs(shown ? ", " : "; awaiting ", stderr);
         print_awaited(status->score, (int)(link - status->points));
     }
-    fputs(link ? " and more\n" : "\n", stderr);
+    fputs(link ? " and more" : "", stderr);
+    if (status->solo != NO_DATE) {
+        print("; awaiting ", status->score->solo.name);
+        fprintf(stderr, " at %" PRId64 " ms", status->solo);
+        status->solo = NO_DATE;
+    }
+    fputc('\n', stderr);
 }

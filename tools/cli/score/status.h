@@ -11,6 +11,7 @@ typedef struct {
     Link *points; // ...and for each point.
     List playing;
     List awaited;
+    int64_t solo; // The date at which the soloist is newly awaited, or NO_DATE.
     bool changed;
 } Status;
 
