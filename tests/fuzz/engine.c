@@ -202,7 +202,7 @@ static void make_gesture(Renderer *renderer, const Program *program, const uint8
         renderer_hush(renderer, now);
     } else if (gesture == WIND_DOWN && !*winds_down) {
         *winds_down = true;
-        renderer_wind_down(renderer, now, NULL);
+        renderer_wind_down(renderer, now);
     } else if (gesture == SET_TEMPO) {
         renderer_set_tempo(renderer,
                            tempo_changed(program_render_options(program).tempo,

@@ -63,6 +63,9 @@ slash="yes"/>&c;<type>half</type></note><note><unpitched/><duration>1</duration>
 steal-time-previous="20"/>&c;</note><forward><duration>1</duration></forward><sound dalsegno="s" tempo="90"/></measure>
 </part></score-partwise>
 END
+    "$TUILE" render -e 'notes("c5 [d5 f5] e5 ~ ~ g5") + tumbao.repeat(2).to(channel: 2)' -o duo.mid
+    "$TUILE" score import duo.mid --solo 1 --bars 1 2>/dev/null |
+        sed 's|file("[^)]*)|tumbao.loop()|; s|</expression>|&<interaction-point event="1"><midi-cue>long(key(c5), 1s)</midi-cue></interaction-point>|' >solo.xml
     printf '#bundle\0\0\0\0\0\0\0\0\1\0\0\0\x10/go\0,is\0\0\0\0\1abc\0' >packet
 }
 
