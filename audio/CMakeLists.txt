@@ -30,6 +30,6 @@ target_link_libraries(tuile_audio PRIVATE $<TARGET_NAME_IF_EXISTS:library_FLUIDS
 
 if(TARGET library_JACK)
   target_sources(tuile_audio PRIVATE live/client.c live/period.c)
-  target_link_libraries(tuile_audio PRIVATE library_JACK)
+  target_link_libraries(tuile_audio PRIVATE library_JACK tuile_ports)
   target_compile_definitions(tuile_audio INTERFACE TUILE_LIVE_SOUND)
 endif()

@@ -1,5 +1,6 @@
 #include "audio/instrument/synth.h"
 #include "audio/live/jack.h"
+#include "midi/ports/jack/server.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -8,27 +9,11 @@
 
 enum { PORT_NAME_SIZE = 128 };
 
-static void say_nothing(const char *text)
-{
-    (void)text;
-}
-
 static bool join_server(SoundClient *client, const char *name)
 {
-    if (!library_load(&client->call, JACK_LIBRARY, SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
-                      "jackd2 or pipewire-jack", NOWHERE, client->report)) {
-        return false;
-    }
-    client->call.jack_set_error_function(say_nothing);
-    client->call.jack_set_info_function(say_nothing);
-    jack_status_t status = 0;
-    client->jack = client->call.jack_client_open(name, JackNoStartServer, &status);
-    return client->jack ||
-           report_error(client->report, NOWHERE, "%s",
-                        status & JackServerFailed
-                            ? "no JACK server is running: start jackd or, under PipeWire, put "
-                              "pw-jack before the command"
-                            : "the JACK server refused the client: try a shorter --name");
+    return library_load(&client->call, JACK_LIBRARY, SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
+                        "jackd2 or pipewire-jack", NOWHERE, client->report) &&
+           (client->jack = jack_join(name, NULL, client->report));
 }
 
 SoundClient *sound_client_open(const char *name, const Report *report)
@@ -161,6 +146,31 @@ static void add_peers(const SoundClient *client, const char **all, const char *p
     }
 }
 
+// PipeWire has no client "system", as JACK calls the sound card. There the name stands for the
+// default device, or with no session manager to choose one, for the first that is hardware.
+static void add_system_peers(const SoundClient *client, const char **all, const char *pattern,
+                             const PortGroup *group, Peers *peers)
+{
+    const char *role = group == &client->output ? "playback" : "capture";
+    const int most = (int)fewer((size_t)peers->count + (size_t)group->count, CHANNEL_LIMIT);
+    const char **next = all;
+    bool has_default = false;
+    for (int number = 1; number <= CHANNEL_LIMIT && peers->count < most; number++) {
+        char alias[PORT_NAME_SIZE];
+        snprintf(alias, sizeof alias, "system:%s_%d", role, number);
+        const jack_port_t *port =
+            group->takes_notes ? NULL : client->call.jack_port_by_name(client->jack, alias);
+        has_default |= port != NULL;
+        for (; !port && !has_default && next && *next; next++) {
+            port = client->call.jack_port_by_name(client->jack, *next);
+            port = port && client->call.jack_port_flags(port) & JackPortIsPhysical ? port : NULL;
+        }
+        if (port && strncmp(pattern, "system", strlen("system")) == 0 && strstr(alias, pattern)) {
+            peers->names[peers->count++] = client->call.jack_port_name(port);
+        }
+    }
+}
+
 // The shorter side goes round again, so one microphone feeds both channels.
 static bool connect_peers(const SoundClient *client, const PortGroup *group, const Peers *peers)
 {
@@ -191,6 +201,9 @@ bool sound_client_connect(SoundClient *client, const Source *input, const char *
     for (size_t i = 0; done && i < count; i++) {
         const int before = peers.count;
         add_peers(client, all, patterns[i], group->count, &peers);
+        if (peers.count == before) {
+            add_system_peers(client, all, patterns[i], group, &peers);
+        }
         done = peers.count > before ||
                report_error(client->report, NOWHERE,
                             "no JACK port that %s %s is named \"%s\": jack_lsp lists them",

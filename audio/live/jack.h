@@ -12,13 +12,12 @@
 
 // clang-format off
 #define SOUND_JACK_FUNCTIONS(F) \
-    F(jack_set_error_function) F(jack_set_info_function) F(jack_free) \
-    F(jack_client_open) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
+    F(jack_free) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
     F(jack_set_process_callback) F(jack_set_latency_callback) F(jack_get_sample_rate) \
     F(jack_get_buffer_size) F(jack_recompute_total_latencies) F(jack_port_get_latency_range) \
     F(jack_port_set_latency_range) F(jack_port_register) F(jack_port_get_buffer) \
     F(jack_get_ports) F(jack_port_by_name) F(jack_port_name) F(jack_port_is_mine) F(jack_connect) \
-    F(jack_midi_get_event_count) F(jack_midi_event_get)
+    F(jack_port_flags) F(jack_midi_get_event_count) F(jack_midi_event_get)
 // clang-format on
 
 // The ports of one input, or of the output.

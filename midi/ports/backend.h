@@ -2,7 +2,8 @@
 //
 //   ports.c     the main thread's calls
 //   realtime.c  the real-time thread's calls to the client
-//   backlog.c   each output's backlog
+//   backlog.h   what waits for each output, and triage.h, what gives way
+//   flow.h      how much a device with a buffer of its own is given
 //   loop.c      a real-time thread, for the back ends that bring none
 //   watcher.c   the thread that looks after devices, and puts what happens into words
 //   wiring.c    which outside port each binding is connected to
@@ -10,7 +11,7 @@
 #define TUILE_MIDI_PORTS_BACKEND_H
 
 #include "base/system/system.h"
-#include "midi/instrument.h"
+#include "midi/ports/backlog.h"
 #include "midi/ports/ports.h"
 #include "midi/ports/ring.h"
 #include "midi/stream.h"
@@ -40,6 +41,7 @@ typedef struct {
 typedef struct {
     const char *name;
     uint32_t sysex_limit; // Output, in bytes with the F0 and the F7; 0 for no limit of its own.
+    bool takes_pieces;    // It loses nothing if it is given a SysEx a few bytes at a time.
 
     const struct Graph *graph; // See wiring.h. May be NULL.
 
@@ -76,22 +78,14 @@ typedef struct {
     char *pattern;
 } Binding;
 
-typedef struct {
-    uint8_t *bytes; // Its messages lie in a row, from `begin` to `end`.
-    size_t begin;
-    size_t end;
-    size_t waiting; // Messages.
-    size_t sent;    // Bytes of the oldest.
-
-    uint8_t keys[MIDI_CHANNELS][MIDI_KEYS]; // How often the messages that got in leave each down.
-} Backlog;
-
 // What the real-time thread counts, and the watcher puts into words.
 typedef enum {
     PORT_LOSS_OVERRUN,
     PORT_LOSS_BROKEN_SYSEX,
     PORT_LOSS_LONG_SYSEX,
     PORT_LOSS_FAILED_SEND,
+    PORT_LOSS_THINNED, // These two are told for each output.
+    PORT_LOSS_NOTE,
     PORT_LOSS_KINDS,
 } PortLoss;
 
@@ -109,6 +103,7 @@ struct Ports {
     size_t counts[2];
     Binding bindings[BINDINGS_LIMIT];
     size_t binding_count;
+    uint32_t bauds[2][PORTS_LIMIT];
     Wakeup main_wakeup, realtime_wakeup, watcher_wakeup;
 
     // The main thread's.
@@ -121,16 +116,26 @@ struct Ports {
     Alarm alarm;
     int64_t now;
     int64_t deadline;
-    int64_t stop_time;  // When the draining backlogs first saw `stopping`.
-    bool releases_only; // The time to drain is up.
     bool input_ended;
-    Backlog backlogs[PORTS_LIMIT];
-    Instrument pedals; // As the messages that got into the backlogs leave them.
+    int64_t bulk_time; // What is stamped so comes from a file or the like, and keeps its order.
+
+    // The backlogs', on the real-time thread.
+    Backlog *backlogs;
+    uint32_t next_order;
+    int64_t flush_time, period;
+    int64_t moved_at;  // When anything last left.
+    int64_t stop_time; // When they first saw `stopping`, while draining.
+    bool hurried;      // The time to drain is up.
 
     // Shared.
     atomic_bool started, stopping, ended, watcher_stopping;
     _Atomic(const char *) failure; // Why the back end ended the run.
     _Atomic PortSet lost_inputs, returned_outputs;
+    _Atomic PortSet partners[PORTS_LIMIT];   // The other outputs that share a listener with each.
+    _Atomic int64_t byte_times[PORTS_LIMIT]; // What each output is held to, or 0.
+    _Atomic PortSet slow_outputs[2];         // That have thinned, and lost notes, since last told.
+    _Atomic PortSet played_outputs;          // That have been given a note.
+    _Atomic PortSet connected[2];            // By PortDirection.
     _Atomic uint64_t losses[PORT_LOSS_KINDS], late;
     Ring notices;
 };
@@ -153,21 +158,6 @@ void realtime_reset_stream(Ports *ports, MidiStream *stream);
 // From any thread. The reason is a string that lasts.
 void realtime_fail(Ports *ports, const char *reason);
 
-// backlog.c. All but the first two are [real-time].
-
-bool backlogs_init(Ports *ports); // False when memory runs out.
-void backlogs_free(Ports *ports);
-
-// Sends a run of what the back end has room for. True if anything went.
-bool backlogs_flush(Ports *ports);
-bool backlogs_waiting(const Ports *ports);
-
-// Some output is so far behind that input which can wait should. Until then any message fits.
-bool backlogs_swamped(const Ports *ports);
-
-// After `finish`: true when nothing more will be sent. Asked to stop, it waits only so long.
-bool backlogs_drained(Ports *ports, int64_t now);
-
 // loop.c
 
 void *loop_run(void *argument);
@@ -183,6 +173,18 @@ void watcher_count_loss(Ports *ports, PortLoss loss);
 __attribute__((format(printf, 5, 6))) void watcher_say(Ports *ports, bool warning,
                                                        PortDirection direction, size_t port,
                                                        const char *format, ...);
+
+// [real-time] The present, as well as it is known with no call. It moves on after `finish` too.
+static inline int64_t ports_time(const Ports *ports)
+{
+    return ports->now > ports->flush_time ? ports->now : ports->flush_time;
+}
+
+// A byte on a serial line is ten bits.
+static inline int64_t byte_time_at(uint32_t baud)
+{
+    return baud ? 10 * SECOND / baud : 0;
+}
 
 static inline const char *direction_name(PortDirection direction)
 {

@@ -68,7 +68,8 @@ static void turn(Loop *loop, int64_t now, int64_t deadline, LoopState state)
     if (loop->watched[0].revents) {
         wakeup_clear(&ports->realtime_wakeup);
     }
-    loop->more_output = !backlogs_waiting(ports) || (state != RESTING && backlogs_flush(ports));
+    loop->more_output =
+        !backlogs_waiting(ports) || (state != RESTING && backlogs_flush(ports, system_now(), 0));
     if (loop->more_output || loop->stuck_since == 0) {
         loop->stuck_since = loop->more_output ? 0 : now;
     }

@@ -64,6 +64,8 @@ static bool copy_side(Ports *ports, PortDirection direction, const PortSide *sid
     }
     ports->counts[direction] = side->count;
     for (size_t port = 0; port < side->count; port++) {
+        ports->bauds[direction][port] = side->bauds ? side->bauds[port] : 0;
+        ports->byte_times[port] = byte_time_at(ports->bauds[PORT_OUTPUT][port]);
         ports->names[direction][port] = strdup(side->names[port]);
         if (!ports->names[direction][port]) {
             return ports_no_memory(report);
@@ -222,6 +224,13 @@ PortsCounters ports_counters(const Ports *ports)
         .overruns = ports->losses[PORT_LOSS_OVERRUN],
         .broken_sysex = ports->losses[PORT_LOSS_BROKEN_SYSEX],
         .failed_sends = ports->losses[PORT_LOSS_FAILED_SEND] + ports->losses[PORT_LOSS_LONG_SYSEX],
+        .lost_notes = ports->losses[PORT_LOSS_NOTE],
+        .thinned = ports->losses[PORT_LOSS_THINNED],
         .late = ports->late,
     };
+}
+
+uint64_t ports_connected(const Ports *ports, PortDirection direction)
+{
+    return ports->connected[direction];
 }

@@ -16,6 +16,7 @@ enum {
     PORTS_LIMIT = 64,        // Inputs, and as many outputs.
     PORTS_LATE_NS = 2000000, // A deadline missed by more counts as late.
     PORT_NAME_SIZE = 256,
+    PORTS_CABLE_BAUD = 31250,
 };
 
 #define PORTS_NO_DEADLINE INT64_MAX
@@ -34,6 +35,9 @@ typedef struct {
     size_t count;
     const PortBinding *bindings;
     size_t binding_count;
+    // NULL, or for each port the speed of its cable or 0. An output is held to it, and a serial
+    // line is set to it.
+    const uint32_t *bauds;
 } PortSide;
 
 // Borrowed only during ports_open().
@@ -75,6 +79,8 @@ typedef struct {
     uint64_t overruns;     // Times that input came faster than it was read, and some was lost.
     uint64_t broken_sysex; // SysEx input that never ended, or was over MIDI_SYSEX_LIMIT.
     uint64_t failed_sends; // Messages that an outside port did not get.
+    uint64_t lost_notes;   // That a slow output left out, besides those.
+    uint64_t thinned;      // Values of controllers that gave way to newer ones.
     uint64_t late;         // Deadlines.
 } PortsCounters;
 
@@ -147,6 +153,11 @@ void ports_wake(Ports *ports);
 // From any thread.
 PortsCounters ports_counters(const Ports *ports);
 
+typedef enum { PORT_INPUT, PORT_OUTPUT } PortDirection;
+
+// From any thread. A bit for each port that is connected to something, or may be.
+uint64_t ports_connected(const Ports *ports, PortDirection direction);
+
 // Another program's port, or a device's.
 typedef struct {
     char client[PORT_NAME_SIZE];
@@ -164,8 +175,6 @@ typedef struct {
 
 bool ports_list(const char *backend, PortList *list, const Report *report);
 void port_list_free(PortList *list);
-
-typedef enum { PORT_INPUT, PORT_OUTPUT } PortDirection;
 
 // The one port that `pattern` means, among those that can be bound to an input or an output of
 // ours: by exact name, by `client:port` in numbers or names, or by a unique part of a name in any

@@ -47,6 +47,38 @@ void snapshot_free(Snapshot *snapshot)
     *snapshot = (Snapshot){0};
 }
 
+// Those that may have been connected by hand, where that cannot be seen.
+static PortSet maybe_connected(const Ports *ports, PortDirection direction)
+{
+    PortSet unbound = ports->backend->graph->sees_only_bindings ? ~(PortSet)0 : 0;
+    for (const Binding *each = ports->bindings; each < ports->bindings + ports->binding_count;
+         each++) {
+        unbound &= each->direction == direction ? ~PORT_BIT(each->port) : ~(PortSet)0;
+    }
+    return unbound;
+}
+
+void snapshot_publish(Ports *ports, const Snapshot *snapshot)
+{
+    PortSet connected[] = {maybe_connected(ports, PORT_INPUT), maybe_connected(ports, PORT_OUTPUT)};
+    PortSet partners[PORTS_LIMIT] = {0};
+    const Connection *all = snapshot->connections;
+    for (size_t i = 0; i < snapshot->connection_count; i++) {
+        connected[all[i].direction] |= PORT_BIT(all[i].port);
+        for (size_t k = 0; all[i].direction == PORT_OUTPUT && k < snapshot->connection_count; k++) {
+            if (all[k].direction == PORT_OUTPUT && all[k].port != all[i].port &&
+                port_same(&all[k].peer, &all[i].peer)) {
+                partners[all[i].port] |= PORT_BIT(all[k].port);
+            }
+        }
+    }
+    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
+        ports->partners[port] = partners[port];
+    }
+    ports->connected[PORT_INPUT] = connected[PORT_INPUT];
+    ports->connected[PORT_OUTPUT] = connected[PORT_OUTPUT];
+}
+
 // Which of ALSA's Midi Through ports this is, or -1. Bridges to JACK keep these words in the names
 // of its two halves.
 static long through_number(const OutsidePort *port)

@@ -55,13 +55,30 @@ static void tell_loss(Ports *ports, PortLoss loss)
     post(ports, &notice);
 }
 
+static void tell_slow_outputs(Ports *ports)
+{
+    const PortSet thinned = atomic_exchange(&ports->slow_outputs[0], 0);
+    const PortSet shed = atomic_exchange(&ports->slow_outputs[1], 0);
+    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
+        if (thinned & PORT_BIT(port)) {
+            watcher_say(ports, true, PORT_OUTPUT, port,
+                        "is slower than the music, so its controllers are thinned");
+        }
+        if (shed & PORT_BIT(port)) {
+            watcher_say(ports, true, PORT_OUTPUT, port,
+                        "is slower than the music, so output was lost: new notes are left out");
+        }
+    }
+}
+
 void *watcher_run(void *argument)
 {
     Ports *ports = argument;
     bool told[PORT_LOSS_KINDS] = {false};
     for (;;) {
         const bool last = ports->watcher_stopping;
-        for (PortLoss loss = 0; loss < PORT_LOSS_KINDS; loss++) {
+        tell_slow_outputs(ports);
+        for (PortLoss loss = 0; loss < PORT_LOSS_THINNED; loss++) {
             if (ports->losses[loss] > 0 && !told[loss]) {
                 tell_loss(ports, loss);
                 told[loss] = true;

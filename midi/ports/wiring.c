@@ -25,6 +25,7 @@ struct Wiring {
     const Graph *graph;
     Snapshot snapshot;
     Ring arrivals;
+    PortSet accounted_for; // Outputs that have had a listener, or a warning that they have none.
     Attachment attachments[];
 };
 
@@ -90,6 +91,7 @@ static bool renew_snapshot(Wiring *wiring, PortList *fresh)
         snapshot_free(&snapshot);
         return false;
     }
+    snapshot_publish(wiring->ports, &snapshot);
     snapshot_tell_changes(wiring->ports, &wiring->snapshot, &snapshot);
     snapshot_free(&wiring->snapshot);
     wiring->snapshot = snapshot;
@@ -207,10 +209,30 @@ static bool refresh_attachment(Wiring *wiring, size_t index, const PortList *fre
            attach(wiring, index);
 }
 
+// An output with a binding has already been said to wait.
+static void tell_unheard(Wiring *wiring, PortSet played)
+{
+    Ports *ports = wiring->ports;
+    wiring->accounted_for |= ports->connected[PORT_OUTPUT];
+    for (size_t i = 0; i < ports->binding_count; i++) {
+        const Binding *binding = &ports->bindings[i];
+        wiring->accounted_for |= binding->direction == PORT_OUTPUT ? PORT_BIT(binding->port) : 0;
+    }
+    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
+        if (played & ~wiring->accounted_for & PORT_BIT(port)) {
+            watcher_say(ports, true, PORT_OUTPUT, port,
+                        "is playing, but nothing hears it: connect it, or give -o %.64s=PORT",
+                        ports->names[PORT_OUTPUT][port]);
+        }
+    }
+    wiring->accounted_for |= played;
+}
+
 // A new snapshot follows each round that connects, which also tells the user of the connection.
 int wiring_refresh(Ports *ports)
 {
     Wiring *wiring = ports->wiring;
+    const PortSet played = ports->played_outputs;
     bool connected = true;
     bool retry = false;
     while (connected) {
@@ -225,6 +247,7 @@ int wiring_refresh(Ports *ports)
         }
         port_list_free(&fresh);
     }
+    tell_unheard(wiring, played);
     return retry ? RETRY_MILLISECONDS : REFRESH_ON_CALL;
 }
 

@@ -32,6 +32,8 @@ typedef struct Graph {
 
     // The binding's peer has gone. May be NULL.
     void (*forget)(Ports *ports, size_t binding);
+
+    bool sees_only_bindings; // And not the connections that are made by hand.
 } Graph;
 
 typedef struct Wiring Wiring;
@@ -55,6 +57,9 @@ bool snapshot_make(Snapshot *snapshot, Ports *ports, const Graph *graph);
 bool snapshot_add_connection(Snapshot *snapshot, const Connection *connection);
 bool snapshot_has_connection(const Snapshot *snapshot, const Connection *connection);
 void snapshot_free(Snapshot *snapshot);
+
+// Sets the ports' `connected` and `partners`.
+void snapshot_publish(Ports *ports, const Snapshot *snapshot);
 
 // Tells the user of connections made and broken, and of new ones that close a loop.
 void snapshot_tell_changes(Ports *ports, const Snapshot *before, const Snapshot *after);

@@ -92,10 +92,7 @@ static int read_clock_outputs(Session *session)
 static void warn_of_idle_outputs(const Session *session)
 {
     const PortNames *side = &session->ports.sides[PORT_OUTPUT];
-    uint64_t used = session->options.clock_outputs;
-    for (size_t i = 0; tuile_program_output(session->program, i); i++) {
-        used |= (uint64_t)1 << session->routes[i];
-    }
+    uint64_t used = session->options.clock_outputs | session->used_outputs;
     for (const PortBinding *binding = side->bindings;
          binding < side->bindings + side->binding_count; binding++) {
         const char *name = side->names[binding->port];

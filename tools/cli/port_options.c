@@ -2,7 +2,10 @@
 
 #include "api/command.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+enum { SLOWEST_BAUD = 1200, FASTEST_BAUD = 12000000 };
 
 static const char *const side_words[] = {"input", "output"};
 
@@ -41,16 +44,20 @@ static int bind_port(PortOptions *options, PortDirection direction, const char *
 {
     PortNames *side = &options->sides[direction];
     const int status = port_options_add(options, direction, name);
-    if (status || !*pattern) {
+    if (status) {
         return status;
+    }
+    const size_t port = (size_t)port_options_find(options, direction, name);
+    if (!*pattern) {
+        side->reserved |= (uint64_t)1 << port;
+        return EXIT_DONE;
     }
     if (side->binding_count == PORTS_LIMIT) {
         return wrong_call(options->arguments->subcommand,
                           "there are more bindings of %ss than the limit of %d",
                           side_words[direction], PORTS_LIMIT);
     }
-    side->bindings[side->binding_count++] =
-        (PortBinding){(size_t)port_options_find(options, direction, name), pattern};
+    side->bindings[side->binding_count++] = (PortBinding){port, pattern};
     return EXIT_DONE;
 }
 
@@ -118,12 +125,49 @@ static int bind_unnamed_outputs(PortOptions *options)
 
 static PortSide side_of(const PortNames *side)
 {
-    return (PortSide){side->names, side->count, side->bindings, side->binding_count};
+    return (PortSide){side->names, side->count, side->bindings, side->binding_count, side->bauds};
+}
+
+// Gives it to the ports of that name, or with "", to those that have none. False if none is named.
+static bool set_baud(PortOptions *options, const char *name, uint32_t baud)
+{
+    bool found = !*name;
+    for (PortNames *side = options->sides; side < options->sides + 2; side++) {
+        for (size_t port = 0; port < side->count; port++) {
+            if (*name ? strcmp(side->names[port], name) == 0 : !side->bauds[port]) {
+                side->bauds[port] = baud;
+                found = true;
+            }
+        }
+    }
+    return found;
+}
+
+static int read_bauds(PortOptions *options)
+{
+    const Arguments *arguments = options->arguments;
+    const char *given = NULL;
+    for (size_t i = 0; (given = argument(arguments, "baud", i)); i++) {
+        char name[BINDING_NAME_SIZE];
+        char *end = NULL;
+        const long baud = strtol(split_binding(given, name), &end, 10);
+        if (*end || baud < SLOWEST_BAUD || baud > FASTEST_BAUD) {
+            return wrong_call(arguments->subcommand,
+                              "--baud needs a number from %d to %d, as in 31250 or synth=31250, "
+                              "not \"%s\"",
+                              SLOWEST_BAUD, FASTEST_BAUD, given);
+        }
+        if (!set_baud(options, name, (uint32_t)baud)) {
+            return wrong_call(arguments->subcommand, "--baud names no port: add -o %s=PORT", name);
+        }
+    }
+    return EXIT_DONE;
 }
 
 int port_options_open(PortOptions *options, Ports **ports)
 {
-    const int status = bind_unnamed_outputs(options);
+    int status = bind_unnamed_outputs(options);
+    status = status ? status : read_bauds(options);
     if (status) {
         return status;
     }
@@ -133,6 +177,21 @@ int port_options_open(PortOptions *options, Ports **ports)
                                 side_of(&options->sides[PORT_OUTPUT])};
     *ports = ports_open(&config, &terminal);
     return *ports ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+void port_options_warn_unheard(const PortOptions *options, uint64_t used, const Report *report)
+{
+    const PortNames *side = &options->sides[PORT_OUTPUT];
+    uint64_t unheard = side->binding_count > 0 ? used & ~side->reserved : 0;
+    for (size_t i = 0; i < side->binding_count; i++) {
+        unheard &= ~((uint64_t)1 << side->bindings[i].port);
+    }
+    for (; unheard; unheard &= unheard - 1) {
+        const char *name = side->names[__builtin_ctzll(unheard)];
+        report_say(report, SEVERITY_WARNING, NOWHERE,
+                   "nothing hears the output \"%s\": give -o %s=PORT, or connect it by hand", name,
+                   name);
+    }
 }
 
 void ports_report_notices(Ports *ports, const Report *report)

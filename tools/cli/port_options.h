@@ -9,20 +9,24 @@
 // Besides -i, which is among PROGRAM_OPTIONS.
 // clang-format off
 #define PORT_OPTIONS \
-    {"output", 'o', OPTION_VALUES}, {"backend", 0, OPTION_VALUE}, {"name", 0, OPTION_VALUE}
+    {"output", 'o', OPTION_VALUES}, {"backend", 0, OPTION_VALUE}, {"name", 0, OPTION_VALUE}, \
+    {"baud", 0, OPTION_VALUES}
 // clang-format on
 
 #define PORT_USAGE                                                                                 \
     "  -i [NAME=]PORT   An input; from(\"NAME\") picks it out. tuile ports lists them\n"           \
     "  -o [NAME=]PORT   An output; to(\"NAME\") sends there\n"                                     \
     "  --backend NAME   alsa, jack, rtmidi or raw\n"                                               \
-    "  --name CLIENT    What other programs call this one, if not tuile\n"
+    "  --name CLIENT    What other programs call this one, if not tuile\n"                         \
+    "  --baud [NAME=]N  The speed of a port's cable or serial line, as in 31250\n"
 
 typedef struct {
     const char *names[PORTS_LIMIT];
     size_t count;
     PortBinding bindings[PORTS_LIMIT];
     size_t binding_count;
+    uint32_t bauds[PORTS_LIMIT];
+    uint64_t reserved; // A bit for each that is given as NAME=, to be connected by hand.
 } PortNames;
 
 // Ready for use when zeroed.
@@ -46,6 +50,9 @@ int port_options_find(const PortOptions *options, PortDirection direction, const
 // Binds each -o with no name to `out`, or where there is none, to every output still unbound.
 // Then opens the ports.
 int port_options_open(PortOptions *options, Ports **ports);
+
+// Once they are open: names each of the `used` outputs that was left out when others were bound.
+void port_options_warn_unheard(const PortOptions *options, uint64_t used, const Report *report);
 
 // Says each notice that the ports have.
 void ports_report_notices(Ports *ports, const Report *report);

@@ -12,7 +12,7 @@ JOBS=$(getconf _NPROCESSORS_ONLN)
         libxml2-dev liblo-dev libzip-dev)
     LINT_PACKAGES=(git clang-format clang-tidy shellcheck)
     TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx
-        jackd2 mma fluidsynth procps
+        jackd2 pipewire-bin pipewire-jack tmux mma fluidsynth procps
         libxml2-utils liblo-tools zip sox soundstretch timgm6mb-soundfont time
         clang dpkg-dev file groff-base zsh valgrind
         git lld wasi-libc libclang-rt-dev-wasm32 nodejs)

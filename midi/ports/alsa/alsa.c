@@ -106,6 +106,9 @@ static bool open_ports(Ports *ports, const Report *report)
     if (!allocate(ports, alsa)) {
         return ports_no_memory(report);
     }
+    if (!gauges_open(&alsa->gauges, ports, alsa->descriptor)) {
+        return report_error(report, NOWHERE, "cannot start a thread: see the limits in ulimit -a");
+    }
     alsa->call.snd_midi_event_no_status(alsa->coder, 1);
     alsa->call.snd_seq_set_client_name(alsa->sequencer, ports->name);
     if (!make_ports(ports, alsa, report) || !wiring_begin(ports->wiring, report)) {
@@ -122,6 +125,7 @@ static bool open_ports(Ports *ports, const Report *report)
 static void close_ports(Ports *ports)
 {
     Alsa *alsa = ports->state;
+    gauges_close(&alsa->gauges);
     if (alsa->sequencer) {
         alsa->call.snd_seq_close(alsa->sequencer);
     }
@@ -137,6 +141,7 @@ static void close_ports(Ports *ports)
 
 const Backend alsa_backend = {
     .name = "alsa",
+    .takes_pieces = true,
     .graph = &alsa_graph,
     .list = list,
     .open = open_ports,

@@ -4,7 +4,7 @@
 #define TUILE_MIDI_PORTS_ALSA_ALSA_H
 
 #include "base/system/library.h"
-#include "midi/ports/alsa/room.h"
+#include "midi/ports/alsa/gauge.h"
 #include "midi/ports/wiring.h"
 
 #include <alsa/asoundlib.h>
@@ -46,7 +46,8 @@ typedef struct {
 typedef struct {
     uint64_t good_until; // The count of `cells_sent` up to which its listeners have room.
     int64_t full_since;  // Or 0.
-    int64_t cable_free;  // When a MIDI cable would have carried all the SysEx sent so far.
+    size_t listeners;
+    GaugeSet gauges; // Of the devices among them.
 } AlsaOutput;
 
 // Our inputs are the ports from 0, then come the outputs, then the one that hears of changes.
@@ -63,6 +64,7 @@ typedef struct {
     size_t sysex_count;
     AlsaOutput outputs[PORTS_LIMIT];
     uint64_t cells_sent;
+    Gauges gauges;
 } Alsa;
 
 static inline int alsa_port_number(const Ports *ports, PortDirection direction, size_t port)

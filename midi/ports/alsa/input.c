@@ -110,13 +110,13 @@ static void handle_announcement(Ports *ports, Alsa *alsa, const Arrival *arrival
     if (event->type == SND_SEQ_EVENT_PORT_START) {
         wiring_appeared(ports->wiring, &(OutsidePort){.client_number = event->data.addr.client,
                                                       .number = event->data.addr.port});
-    } else if (event->type == SND_SEQ_EVENT_PORT_SUBSCRIBED) {
-        for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
-            alsa->outputs[port].good_until = 0;
-        }
-        if (sender.client == alsa->client && output < ports->counts[PORT_OUTPUT]) {
-            realtime_tell_changes(ports, 0, PORT_BIT(output), arrival->time);
-        }
+    }
+    for (size_t port = 0; port < ports->counts[PORT_OUTPUT]; port++) {
+        alsa->outputs[port].good_until = 0; // Its listeners may have changed.
+    }
+    if (event->type == SND_SEQ_EVENT_PORT_SUBSCRIBED && sender.client == alsa->client &&
+        output < ports->counts[PORT_OUTPUT]) {
+        realtime_tell_changes(ports, 0, PORT_BIT(output), arrival->time);
     }
     wakeup_send(&ports->watcher_wakeup);
 }

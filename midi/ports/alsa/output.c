@@ -1,13 +1,9 @@
-// Sends no faster than the listeners read, and SysEx to a device no faster than a cable carries it.
-// The kernel would drop the excess of either.
+// Sends no faster than the listeners read, be they programs or devices. The kernel would drop the
+// excess.
 #include "midi/ports/alsa/alsa.h"
 
-enum {
-    PIECE_SIZE = 256,     // Of SysEx, as the kernel itself cuts it.
-    DEVICE_BUFFER = 2048, // Half of what the kernel holds for a device.
-};
+enum { PIECE_SIZE = 256 }; // Of SysEx, as the kernel itself cuts it.
 
-#define BYTE_TIME (320 * MICROSECOND)
 #define STUCK (500 * MILLISECOND) // A listener full for so long no longer holds the others back.
 
 // False for SysEx, and for whatever else is not one short message.
@@ -23,69 +19,82 @@ static bool encode(Alsa *alsa, const Outgoing *outgoing, snd_seq_event_t *event)
     return event->type != SND_SEQ_EVENT_NONE;
 }
 
-static bool cable_has_room(AlsaOutput *output, size_t size, int64_t now)
+// Outputs may share a listener, so what goes out of any counts against the cells of each.
+static bool has_cells(Ports *ports, size_t port, uint64_t cells)
 {
-    const int64_t start = output->cable_free > now ? output->cable_free : now;
-    if (start - now > DEVICE_BUFFER * BYTE_TIME) {
-        return false;
-    }
-    output->cable_free = start + (int64_t)size * BYTE_TIME;
-    return true;
-}
-
-// Outputs may share a listener, so what goes out of any counts against the room of each.
-static bool has_room(Alsa *alsa, AlsaOutput *output, int port, int cells, size_t sysex_size)
-{
-    if (sysex_size == 0 && alsa->cells_sent < output->good_until) {
+    Alsa *alsa = ports->state;
+    AlsaOutput *output = &alsa->outputs[port];
+    if (alsa->cells_sent + cells <= output->good_until) {
         return true;
     }
-    const int64_t now = system_now();
-    const AlsaRoom room = alsa_room(alsa->descriptor, (AlsaAddress){alsa->client, port});
+    AlsaRoom room;
+    alsa_room(alsa->descriptor,
+              (AlsaAddress){alsa->client, alsa_port_number(ports, PORT_OUTPUT, port)}, &room);
+    GaugeSet in_use = 0;
+    for (size_t each = 0; each < ports->counts[PORT_OUTPUT]; each++) {
+        in_use |= alsa->outputs[each].gauges;
+    }
+    output->gauges = gauges_find(&alsa->gauges, &room, in_use);
+    output->listeners = room.listeners;
     output->good_until = alsa->cells_sent + (uint64_t)(room.cells > 0 ? room.cells : 0);
-    if (room.cells >= cells) {
+    return alsa->cells_sent + cells <= output->good_until;
+}
+
+static uint64_t cells_for(size_t sysex_size)
+{
+    return 1 + (sysex_size + sizeof(snd_seq_event_t) - 1) / sizeof(snd_seq_event_t);
+}
+
+// How many of so many bytes may go now.
+static size_t room_for(Ports *ports, size_t port, size_t wanted, bool is_sysex)
+{
+    Alsa *alsa = ports->state;
+    AlsaOutput *output = &alsa->outputs[port];
+    const size_t room = has_cells(ports, port, cells_for(is_sysex ? wanted : 0))
+                            ? gauges_room(&alsa->gauges, output->gauges, wanted)
+                            : 0;
+    if (room > 0) {
         output->full_since = 0;
-    } else if (output->full_since == 0) {
-        output->full_since = now;
+        return room;
     }
-    if (output->full_since > 0 && now - output->full_since < STUCK) {
-        return false;
-    }
-    return !room.has_cable || sysex_size == 0 || cable_has_room(output, sysex_size, now);
+    const int64_t now = system_now();
+    output->full_since = output->full_since ? output->full_since : now;
+    return output->listeners > 1 && now - output->full_since >= STUCK ? wanted : 0;
 }
 
 // snd_seq_event_output_direct() would allocate for SysEx. A listener that is leaving loses nothing.
-static void send_event(Ports *ports, const Alsa *alsa, snd_seq_event_t *event)
+static bool send_event(const Alsa *alsa, snd_seq_event_t *event)
 {
     int code = alsa->call.snd_seq_event_output_buffer(alsa->sequencer, event);
     code = code < 0 ? code : alsa->call.snd_seq_drain_output(alsa->sequencer);
     if (code != 0) {
         alsa->call.snd_seq_drop_output_buffer(alsa->sequencer);
     }
-    if (code != 0 && code != -ENOENT && code != -ENODEV) {
-        watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
-    }
+    return code == 0 || code == -ENOENT || code == -ENODEV;
 }
 
 size_t alsa_write(Ports *ports, const Outgoing *outgoing)
 {
     Alsa *alsa = ports->state;
-    const int port = alsa_port_number(ports, PORT_OUTPUT, outgoing->port);
     snd_seq_event_t event = {0};
-    size_t piece = 0;
-    if (!encode(alsa, outgoing, &event)) {
-        piece = outgoing->size < PIECE_SIZE ? outgoing->size : PIECE_SIZE;
-        event.type = SND_SEQ_EVENT_SYSEX;
-        event.flags = SND_SEQ_EVENT_LENGTH_VARIABLE;
-        event.data.ext = (snd_seq_ev_ext_t){(unsigned)piece, (void *)outgoing->bytes};
-    }
-    const int cells = 1 + (int)((piece + sizeof event - 1) / sizeof event);
-    if (!has_room(alsa, &alsa->outputs[outgoing->port], port, cells, piece)) {
+    const bool is_sysex = !encode(alsa, outgoing, &event);
+    const size_t size = room_for(
+        ports, outgoing->port, outgoing->size < PIECE_SIZE ? outgoing->size : PIECE_SIZE, is_sysex);
+    if (size == 0) {
         return 0;
     }
-    alsa->cells_sent += (uint64_t)cells;
-    event.source.port = (unsigned char)port;
+    if (is_sysex) {
+        event.type = SND_SEQ_EVENT_SYSEX;
+        event.flags = SND_SEQ_EVENT_LENGTH_VARIABLE;
+        event.data.ext = (snd_seq_ev_ext_t){(unsigned)size, (void *)outgoing->bytes};
+    }
+    event.source.port = (unsigned char)alsa_port_number(ports, PORT_OUTPUT, outgoing->port);
     snd_seq_ev_set_subs(&event);
     snd_seq_ev_set_direct(&event);
-    send_event(ports, alsa, &event);
-    return piece > 0 ? piece : outgoing->size;
+    const bool sent = send_event(alsa, &event);
+    alsa->cells_sent += cells_for(is_sysex ? size : 0);
+    if (!gauges_count(&alsa->gauges, alsa->outputs[outgoing->port].gauges, size) || !sent) {
+        watcher_count_loss(ports, PORT_LOSS_FAILED_SEND);
+    }
+    return size;
 }

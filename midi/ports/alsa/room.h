@@ -7,6 +7,9 @@
 #define TUILE_MIDI_PORTS_ALSA_ROOM_H
 
 #include <stdbool.h>
+#include <stddef.h>
+
+enum { ALSA_DEVICES_LIMIT = 64 };
 
 typedef struct {
     int client;
@@ -14,14 +17,26 @@ typedef struct {
 } AlsaAddress;
 
 typedef struct {
-    int cells;      // That the fullest listener can safely take.
-    bool has_cable; // One listener is a device, which may be as slow as a MIDI cable.
+    int cells; // That the fullest program among them can safely take.
+    size_t listeners;
+    size_t device_count; // The kernel's own clients, which have no cells.
+    AlsaAddress devices[ALSA_DEVICES_LIMIT];
 } AlsaRoom;
 
 // [real-time] One of the ports that listen to `port`, or that it listens to. False past the last.
 bool alsa_peer(int descriptor, AlsaAddress port, bool listener, int index, AlsaAddress *peer);
 
 // [real-time] Listeners behind Midi Through count too.
-AlsaRoom alsa_room(int descriptor, AlsaAddress port);
+void alsa_room(int descriptor, AlsaAddress port, AlsaRoom *room);
+
+// The raw MIDI port that stands behind one of the sequencer's.
+typedef struct {
+    int card;
+    int device;
+    int subdevice; // -1 on a virtual card, where what we send is the input of its readers.
+} AlsaCardPort;
+
+// False if there is none, as for a card's own synthesizer.
+bool alsa_card_port(int descriptor, AlsaAddress port, AlsaCardPort *found);
 
 #endif

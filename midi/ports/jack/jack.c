@@ -5,32 +5,13 @@
 
 enum { STOP_STEP_MILLISECONDS = 2 };
 
-#define STOP_LIMIT (5 * SECOND) // More than the backlogs take to give up.
-
-static void say_nothing(const char *text)
-{
-    (void)text;
-}
+#define STOP_PATIENCE (5 * SECOND) // With no period played.
 
 static bool open_client(Jack *jack, const char *name, const Report *report)
 {
-    const JackLibrary *call = &jack->call;
-    if (!library_load(&jack->call, JACK_LIBRARY, JACK_FUNCTIONS(LIBRARY_NAME),
-                      "jackd2 or pipewire-jack", NOWHERE, report)) {
-        return false;
-    }
-    call->jack_set_error_function(say_nothing);
-    call->jack_set_info_function(say_nothing);
-    jack_status_t status = 0;
-    jack->client = call->jack_client_open(name, JackNoStartServer, &status);
-    if (!jack->client && (status & JackServerFailed)) {
-        return report_error(report, NOWHERE,
-                            "no JACK server is running: start jackd or, under PipeWire, put "
-                            "pw-jack before the command");
-    }
-    return jack->client ||
-           report_error(report, NOWHERE,
-                        "the JACK server refused the client \"%.100s\": try a shorter name", name);
+    return library_load(&jack->call, JACK_LIBRARY, JACK_FUNCTIONS(LIBRARY_NAME),
+                        "jackd2 or pipewire-jack", NOWHERE, report) &&
+           (jack->client = jack_join(name, &jack->server, report));
 }
 
 static bool list(PortList *outside, const Report *report)
@@ -96,12 +77,17 @@ static bool open_ports(Ports *ports, const Report *report)
 
 static void stop(Ports *ports)
 {
-    const int64_t limit = system_now() + STOP_LIMIT;
-    while (!ports->ended && !ports->failure && system_now() < limit) {
+    Jack *jack = ports->state;
+    unsigned periods = jack->periods;
+    for (int64_t heard = system_now();
+         !ports->ended && !ports->failure && system_now() < heard + STOP_PATIENCE;) {
         poll(NULL, 0, STOP_STEP_MILLISECONDS);
+        if (periods != jack->periods) {
+            periods = jack->periods;
+            heard = system_now();
+        }
     }
     if (!ports->ended) {
-        Jack *jack = ports->state;
         ports->abandoned = !ports->failure;
         realtime_fail(ports, "the JACK server does not answer: restart it");
         while (atomic_flag_test_and_set(&jack->taken)) {

@@ -5,6 +5,7 @@
 
 #include "base/system/library.h"
 #include "midi/ports/jack/frames.h"
+#include "midi/ports/jack/server.h"
 #include "midi/ports/wiring.h"
 
 #include <jack/jack.h>
@@ -12,8 +13,7 @@
 
 // clang-format off
 #define JACK_FUNCTIONS(F) \
-    F(jack_set_error_function) F(jack_set_info_function) F(jack_free) \
-    F(jack_client_open) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
+    F(jack_free) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
     F(jack_set_process_callback) F(jack_set_graph_order_callback) \
     F(jack_set_port_registration_callback) F(jack_set_port_connect_callback) \
     F(jack_get_sample_rate) F(jack_transport_query) \
@@ -21,7 +21,7 @@
     F(jack_port_by_id) F(jack_port_name) F(jack_port_flags) F(jack_port_is_mine) \
     F(jack_port_get_connections) F(jack_connect) \
     F(jack_midi_get_event_count) F(jack_midi_get_lost_event_count) F(jack_midi_event_get) \
-    F(jack_midi_clear_buffer) F(jack_midi_max_event_size) F(jack_midi_event_write)
+    F(jack_midi_clear_buffer) F(jack_midi_max_event_size) F(jack_midi_event_reserve)
 // clang-format on
 
 typedef struct {
@@ -48,8 +48,10 @@ typedef struct {
 
 typedef struct {
     void *buffer;
-    size_t capacity;       // Bytes in the longest event.
+    size_t capacity;
     jack_nframes_t offset; // Of the last event, which no later one may precede.
+    size_t used;
+    bool has_piece; // Of a SysEx that is too long for one period.
 } JackOutput;
 
 // What is remembered of the transport from one period to the next.
@@ -65,8 +67,10 @@ typedef struct {
 typedef struct {
     JackLibrary call;
     jack_client_t *client;
+    JackServer server;
     jack_port_t *ports[2][PORTS_LIMIT]; // By PortDirection.
     bool opened;
+    atomic_uint periods;                       // That have been played.
     atomic_int first_connections[PORTS_LIMIT]; // Of each output: those that we made, which are not
                                                // returns.
 
@@ -95,9 +99,11 @@ bool jack_follow_graph(Ports *ports);
 // period has been played already.
 bool jack_follow_transport(Jack *jack, jack_nframes_t length);
 
+// output.c
+size_t jack_write(Ports *ports, const Outgoing *outgoing);
+
 // period.c
 int jack_play_period(jack_nframes_t length, void *argument);
-size_t jack_write(Ports *ports, const Outgoing *outgoing);
 void jack_finish_alone(Ports *ports); // [main] When no period will come to do it.
 
 #endif

@@ -2,34 +2,9 @@
 // it sends goes to the right frame of this same period.
 #include "midi/ports/jack/jack.h"
 
-enum { SMALLEST_PIECE = 64 }; // Of a SysEx that is too long for any one period.
-
 static int64_t time_of(const Jack *jack, jack_nframes_t offset)
 {
     return frame_time(&jack->clock, jack->frame + offset);
-}
-
-// A message that does not fit waits whole for the next period, if it can ever fit in one.
-size_t jack_write(Ports *ports, const Outgoing *outgoing)
-{
-    Jack *jack = ports->state;
-    JackOutput *output = &jack->outputs[outgoing->port];
-    if (!output->buffer) {
-        return outgoing->size;
-    }
-    const size_t room = jack->call.jack_midi_max_event_size(output->buffer);
-    if (outgoing->size > room && (outgoing->size <= output->capacity || room < SMALLEST_PIECE)) {
-        return 0;
-    }
-    const int64_t offset = frame_at(&jack->clock, outgoing->time) - jack->frame;
-    if (offset > output->offset) {
-        output->offset = offset < jack->length ? (jack_nframes_t)offset : jack->length - 1;
-    }
-    const size_t size = outgoing->size < room ? outgoing->size : room;
-    return jack->call.jack_midi_event_write(output->buffer, output->offset, outgoing->bytes,
-                                            size) == 0
-               ? size
-               : 0;
 }
 
 static void fetch(const Jack *jack, JackInput *input)
@@ -174,13 +149,14 @@ int jack_play_period(jack_nframes_t length, void *argument)
         void *buffer = jack->call.jack_port_get_buffer(jack->ports[PORT_OUTPUT][port], length);
         jack->call.jack_midi_clear_buffer(buffer);
         if (ours) {
-            jack->outputs[port] =
-                (JackOutput){buffer, jack->call.jack_midi_max_event_size(buffer), 0};
+            jack->outputs[port] = (JackOutput){
+                .buffer = buffer, .capacity = jack->call.jack_midi_max_event_size(buffer)};
         }
     }
     if (ours) {
         jack->length = length;
-        backlogs_flush(ports);
+        backlogs_flush(ports, time_of(jack, 0), time_of(jack, length) - time_of(jack, 0));
+        jack->periods++;
         run_phase(ports, jack);
         jack->frame += length;
         atomic_flag_clear(&jack->taken);

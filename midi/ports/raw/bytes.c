@@ -6,12 +6,13 @@
 
 enum {
     READ_SIZE = 256,
+    BULK_SIZE = 64,   // A player does not give so much at once.
     WRITE_SIZE = 512, // What a pipe that is ready takes without blocking, on any system.
 };
 
 static void mark_broken(Ports *ports, RawFile *file)
 {
-    file->state = RAW_BROKEN;
+    file_set_state(ports, file, RAW_BROKEN);
     wakeup_send(&ports->watcher_wakeup);
 }
 
@@ -21,20 +22,23 @@ static void break_output(Ports *ports, RawFile *file, int code)
         mark_broken(ports, file);
         return;
     }
-    file->state = RAW_FINISHED;
+    file_set_state(ports, file, RAW_FINISHED);
     realtime_fail(ports, code == EPIPE ? "the program that read the raw output has ended"
                                        : "cannot write the raw output: the disk may be full");
 }
 
-// Whether one of these outputs has a message waiting, or with `begun` one that is partly written.
-static bool any_waits(const Ports *ports, PortSet outputs, bool begun)
+static size_t room_in(const Ports *ports, RawFile *file, size_t wanted)
 {
-    for (const Backlog *backlog = ports->backlogs; outputs; backlog++, outputs >>= 1) {
-        if (outputs & 1 && (begun ? backlog->sent : backlog->waiting) > 0) {
-            return true;
-        }
+    Flow *flow = &file->flow;
+    if (file->line.kind == LINE_OTHER || flow_room(flow, wanted) == wanted) {
+        return wanted;
     }
-    return false;
+    flow_look(flow, flow->written, line_unsent(file->descriptor, file->line), ports_time(ports));
+    const size_t room = flow_room(flow, wanted);
+    if (room == 0) {
+        flow_hold(flow, ports_time(ports));
+    }
+    return room;
 }
 
 size_t raw_write(Ports *ports, const Outgoing *outgoing)
@@ -45,12 +49,15 @@ size_t raw_write(Ports *ports, const Outgoing *outgoing)
     if (state != RAW_OPEN) {
         return state == RAW_NO_READER ? 0 : outgoing->size;
     }
-    if (any_waits(ports, file->outputs & ~PORT_BIT(outgoing->port), true) ||
-        poll(&(struct pollfd){.fd = file->descriptor, .events = POLLOUT}, 1, 0) <= 0) {
+    const size_t size =
+        room_in(ports, file, outgoing->size < WRITE_SIZE ? outgoing->size : WRITE_SIZE);
+    file->is_full =
+        size > 0 && poll(&(struct pollfd){.fd = file->descriptor, .events = POLLOUT}, 1, 0) <= 0;
+    if (size == 0 || file->is_full) {
         return 0;
     }
-    const ssize_t written = write(file->descriptor, outgoing->bytes,
-                                  outgoing->size < WRITE_SIZE ? outgoing->size : WRITE_SIZE);
+    const ssize_t written = write(file->descriptor, outgoing->bytes, size);
+    file->flow.written += written > 0 ? written : 0;
     if (written >= 0 || errno == EAGAIN || errno == EINTR) {
         return written > 0 ? (size_t)written : 0;
     }
@@ -61,14 +68,15 @@ size_t raw_write(Ports *ports, const Outgoing *outgoing)
 // An output with nothing to send is still watched, for its far end's going.
 size_t raw_watch(Ports *ports, struct pollfd *watched, bool paused)
 {
-    const Raw *raw = ports->state;
-    const bool swamped = backlogs_swamped(ports);
+    Raw *raw = ports->state;
     for (size_t i = 0; i < raw->count; i++) {
-        const RawFile *file = &raw->files[i];
+        RawFile *file = &raw->files[i];
         watched[i] = (struct pollfd){.fd = file->state == RAW_OPEN ? file->descriptor : -1};
         if (file->direction == PORT_OUTPUT) {
-            watched[i].events = !paused && any_waits(ports, file->outputs, false) ? POLLOUT : 0;
-        } else if (paused || (swamped && !file->is_device)) {
+            watched[i].events = !paused && file->is_full ? POLLOUT : 0;
+            file->is_full = false;
+        } else if (paused ||
+                   (watched[i].fd >= 0 && !file->is_device && backlogs_hold_input(ports))) {
             watched[i].fd = -1;
         } else {
             watched[i].events = POLLIN;
@@ -85,13 +93,15 @@ static void read_file(Ports *ports, RawFile *file)
     const int64_t now = system_now();
     const ssize_t size = read(file->descriptor, bytes, sizeof bytes);
     if (size > 0) {
+        ports->bulk_time = !file->is_device && (size > BULK_SIZE || file->has_more) ? now : -1;
+        file->has_more = size == READ_SIZE;
         realtime_receive(ports, file->port, &file->stream, bytes, (size_t)size, now);
     } else if (size == 0 || (errno != EAGAIN && errno != EINTR)) {
         realtime_reset_stream(ports, &file->stream);
         if (file->is_device) {
             mark_broken(ports, file);
         } else {
-            file->state = RAW_FINISHED;
+            file_set_state(ports, file, RAW_FINISHED);
             ports->input_ended = --raw->unfinished_inputs == 0;
         }
         realtime_tell_changes(ports, PORT_BIT(file->port), 0, now);

@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 enum { LOOK_MILLISECONDS = 100 };
+enum { WIDEST = 1 << 20 }; // No buffer is overrun, as a write that has no room says so.
 
 static bool list(PortList *outside, const Report *report)
 {
@@ -33,7 +34,7 @@ static bool list(PortList *outside, const Report *report)
     return complete || ports_no_memory(report);
 }
 
-// A serial line must pass every byte as it is. Its speed stays as the user set it.
+// A serial line must pass every byte as it is.
 static void make_transparent(int descriptor)
 {
     struct termios line;
@@ -46,8 +47,24 @@ static void make_transparent(int descriptor)
     }
 }
 
+// Unless it is given one, a serial line keeps the speed that the user set. An adapter has a buffer
+// that cannot be seen, so a line at MIDI's speed is also held to that.
+static void set_up_line(Ports *ports, RawFile *file)
+{
+    const uint32_t baud = ports->bauds[file->direction][file->port];
+    make_transparent(file->descriptor);
+    if (baud && isatty(file->descriptor) && !line_set_baud(file->descriptor, baud)) {
+        watcher_say(ports, true, file->direction, file->port, "cannot set %s to %u baud: %s",
+                    file->path, (unsigned)baud, strerror(errno));
+    }
+    if (!baud && file->direction == PORT_OUTPUT &&
+        line_baud(file->descriptor) == PORTS_CABLE_BAUD) {
+        ports->byte_times[file->port] = CABLE_BYTE_TIME;
+    }
+}
+
 // Returns 0 or an errno. The standard streams are shared with others, so their flags are left.
-static int open_file(RawFile *file, int flags)
+static int open_file(Ports *ports, RawFile *file, int flags)
 {
     const bool is_input = file->direction == PORT_INPUT;
     flags |= (is_input ? O_RDONLY : O_WRONLY) | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
@@ -66,7 +83,11 @@ static int open_file(RawFile *file, int flags)
     file->is_device =
         S_ISCHR(status.st_mode) && !file_is_standard(file) && strcmp(file->path, "/dev/null") != 0;
     if (file->is_device) {
-        make_transparent(file->descriptor);
+        set_up_line(ports, file);
+    }
+    if (!is_input) {
+        file->line = line_of(file->descriptor);
+        file->flow = flow_new(WIDEST);
     }
     return 0;
 }
@@ -136,7 +157,7 @@ static bool open_first(Ports *ports, RawFile *file, const Report *report)
         return true;
     }
     const int flags = creation_flags(file);
-    const int code = open_file(file, flags);
+    const int code = open_file(ports, file, flags);
     // ENXIO is a named pipe with no reader, a device's file with nothing behind it, or a socket.
     struct stat status;
     const mode_t kind = code == ENXIO && stat(file->path, &status) == 0 ? status.st_mode : 0;
@@ -152,7 +173,7 @@ static bool open_first(Ports *ports, RawFile *file, const Report *report)
     if (code == 0 && file->is_device) {
         watcher_say(ports, false, file->direction, file->port, "is connected to %s", file->path);
     }
-    file->state = code == 0 ? RAW_OPEN : absent ? RAW_ABSENT : RAW_NO_READER;
+    file_set_state(ports, file, code == 0 ? RAW_OPEN : absent ? RAW_ABSENT : RAW_NO_READER);
     return true;
 }
 
@@ -194,6 +215,20 @@ static bool add_files(Ports *ports, PortDirection direction, size_t port, const 
     return raw->count > before || add_file(raw, direction, port, "-") || ports_no_memory(report);
 }
 
+// Outputs to one file are partners, and have its speed.
+static void share_line(Ports *ports, const RawFile *file)
+{
+    int64_t byte_time = 0;
+    for (PortSet rest = file->outputs; rest && !byte_time; rest &= rest - 1) {
+        byte_time = ports->byte_times[__builtin_ctzll(rest)];
+    }
+    for (PortSet rest = file->outputs; rest; rest &= rest - 1) {
+        const int port = __builtin_ctzll(rest);
+        ports->partners[port] = file->outputs & ~PORT_BIT(port);
+        ports->byte_times[port] = byte_time;
+    }
+}
+
 static bool open_ports(Ports *ports, const Report *report)
 {
     Raw *raw = ports->state = calloc(1, sizeof *raw);
@@ -205,6 +240,10 @@ static bool open_ports(Ports *ports, const Report *report)
     }
     for (size_t i = 0; opened && i < raw->count; i++) {
         opened = open_first(ports, &raw->files[i], report);
+    }
+    for (size_t port = 0; opened && port < ports->counts[PORT_OUTPUT]; port++) {
+        share_line(ports, raw->outputs[port]);
+        file_set_state(ports, raw->outputs[port], raw->outputs[port]->state);
     }
     ports->input_ended = ports->counts[PORT_INPUT] == 0;
     return opened;
@@ -237,10 +276,11 @@ static bool refresh_file(Ports *ports, RawFile *file)
     if (state != RAW_ABSENT && state != RAW_NO_READER) {
         return false;
     }
-    if (open_file(file, 0) != 0) {
+    if (open_file(ports, file, 0) != 0) {
         return true;
     }
-    file->state = RAW_OPEN;
+    share_line(ports, file);
+    file_set_state(ports, file, RAW_OPEN);
     if (state == RAW_ABSENT) {
         ports->returned_outputs |= file->outputs;
         watcher_say(ports, false, file->direction, file->port, "is connected to %s", file->path);
@@ -261,6 +301,7 @@ static int refresh(Ports *ports)
 
 const Backend raw_backend = {
     .name = "raw",
+    .takes_pieces = true,
     .list = list,
     .open = open_ports,
     .close = close_ports,

@@ -6,6 +6,8 @@
 #define TUILE_MIDI_PORTS_RAW_RAW_H
 
 #include "midi/ports/backend.h"
+#include "midi/ports/flow.h"
+#include "midi/ports/raw/line.h"
 
 #include <string.h>
 
@@ -25,7 +27,15 @@ typedef struct {
     int descriptor;
     bool is_device;
     _Atomic RawFileState state;
+
+    // An input's.
     MidiStream stream;
+    bool has_more; // Its last read was a full one.
+
+    // An output's.
+    Line line;
+    Flow flow;
+    bool is_full;
 } RawFile;
 
 typedef struct {
@@ -38,6 +48,18 @@ typedef struct {
 static inline bool file_is_standard(const RawFile *file)
 {
     return strcmp(file->path, "-") == 0;
+}
+
+// From any thread.
+static inline void file_set_state(Ports *ports, RawFile *file, RawFileState state)
+{
+    const PortSet own = file->direction == PORT_OUTPUT ? file->outputs : PORT_BIT(file->port);
+    if (state == RAW_OPEN) {
+        ports->connected[file->direction] |= own;
+    } else {
+        ports->connected[file->direction] &= ~own;
+    }
+    file->state = state;
 }
 
 // bytes.c, as in Backend.

@@ -179,4 +179,5 @@ static void forget(Ports *ports, size_t index)
     ports_wake(ports);
 }
 
-const Graph rtmidi_graph = {list_outside, add_connections, connect_binding, forget};
+const Graph rtmidi_graph = {list_outside, add_connections, connect_binding, forget,
+                            .sees_only_bindings = true};

@@ -19,7 +19,7 @@ tuile_test(test_port_bridge SOURCES ${PROJECT_SOURCE_DIR}/tools/cli/live/port_br
   LIBS engine_host tuile_ports)
 set_tests_properties(test_port_bridge PROPERTIES LABELS threads)
 
-foreach(backend raw jack alsa)
+foreach(backend raw cable jack alsa)
   tuile_script_test(live_${backend})
 endforeach()
 tuile_script_test(live_memory)

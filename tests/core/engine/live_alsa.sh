@@ -2,6 +2,8 @@
 # `tuile live` on a real ALSA sequencer, in one boot and on the virtual clock.
 # shellcheck source=tests/core/engine/playing.sh
 source "$(dirname "$0")/playing.sh"
+# shellcheck source=tests/core/engine/cable.sh
+source "$ROOT/tests/core/engine/cable.sh"
 SONG=$SONGS/train_filled_with_cash.mid
 [ -e "$SONG" ] || skip "openttd-openmsx is not installed"
 in_alsa_machine --virtual-clock --preempt
@@ -104,6 +106,12 @@ check_clock() {
     agree "its recording" <(file_log heard.mid) synth.log 1000 8
 }
 
+# Each takes long here. The sanitizers see the same code in live_cable.sh and ports_alsa.sh.
+check_card() {
+    local CABLE=/dev/snd/midiC0D0 CABLE_PORT='VirMIDI 0-0' SLACK=25000
+    grep -q '^TUILE_SANITIZE.*=.' "$BUILD/CMakeCache.txt" || check_cable
+}
+
 check_manual() {
     local name unit
     for name in Keystation Minilogue FLUID TR-8; do
@@ -126,6 +134,7 @@ check_cues 120 1000 0 1
 check_routing
 check_feedback
 check_clock
+check_card
 soak 1 1000 3
 soaked 1 1000 3
 check_manual

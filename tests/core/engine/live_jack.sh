@@ -26,6 +26,21 @@ check_transport() {
         <(head -6 synth.log) 0 6
 }
 
+check_unheard() {
+    local program='input.to("bass") + input + input.to("pad")'
+    device synth --record in
+    start_live -e "$program" -o synth -o pad=
+    same "warnings at the start" 'tuile: warning: nothing hears the output "bass": give -o bass=PORT, or connect it by hand' \
+        "$(grep warning relay.log)"
+    jack_connect tuile:bass synth:in
+    told 1 'output "bass" is connected'
+    "$OUTSIDER" jack --play out=tuile:in --linger 0 <(notes 1 0) >/dev/null
+    told 1 'warning: output "pad" is playing, but nothing hears it'
+    stop_live
+    same "outputs that played unheard" 1 "$(grep -c 'is playing, but' relay.log)"
+    unplug synth
+}
+
 check_death() {
     local status=0
     start_live -e 'note(c4, 1beat).loop()' --record-output heard.mid --monitor
@@ -47,5 +62,6 @@ check_as_live plugins 'let played = input.from(type: note).take(7 beats)
     played.arp(1/4 beat).echo(1beat, 1) + played.take(1beat).chord().repeat(3).to(channel: 2) +
     played.every(2 beats, x => x.chance(0.5, seed: 3).stretch(3/2)).to(channel: 3)' 375 50 in out
 check_transport
+check_unheard
 check_fences 1
 check_death

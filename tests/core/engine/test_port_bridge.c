@@ -43,8 +43,8 @@ static void fixture_open(Fixture *fixture)
     snprintf(paths[1], sizeof paths[1], "/dev/fd/%d", fixture->synth[1]);
     const PortsConfig config = {"raw",
                                 "tuile",
-                                {inputs, 1, &(PortBinding){0, paths[0]}, 1},
-                                {outputs, 1, &(PortBinding){0, paths[1]}, 1}};
+                                {inputs, 1, &(PortBinding){0, paths[0]}, 1, NULL},
+                                {outputs, 1, &(PortBinding){0, paths[1]}, 1, NULL}};
     KeptError error;
     PortBridge *bridge = &fixture->bridge;
     *bridge = (PortBridge){ports_open(&config, keep_error(&error)), .tells = {true, true},

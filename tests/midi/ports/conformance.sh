@@ -132,6 +132,36 @@ conform() {
     check_returns
 }
 
+# On JACK, one period holds under 3,000 messages.
+check_spill() {
+    device synth --record in --count 20000
+    start_relay -i in -o out=synth --copies 10000
+    device keys --play out=relay:in --linger 600000 <(notes 2 0)
+    outlast synth
+    same "a burst" "10000 900001,10000 910101" \
+        "$(messages synth.log | uniq -c | awk '{ print $1, $2 }' | paste -sd ,)"
+    stop_relay
+    unplug keys
+}
+
+# Two outputs have one listener. The notes of one come while the other's SysEx is under way.
+check_shared_listener() {
+    rm -f go
+    {
+        dump 100000 | fold -w 2000 | awk '{ print NR * 1000, "a", $0 }'
+        notes 3000 10 | awk '{ print $1 + 100000, "b", $3 }'
+    } >script
+    device synth --record in --count 3001
+    device keys --play a --play b --go go --linger 600000 script
+    start_relay -i a=keys:a -i b=keys:b -o x=synth -o y=synth
+    touch go
+    outlast synth
+    same "the SysEx" "$(dump 100000)" "$(messages synth.log | grep -v ^9)"
+    same "the notes" "$(messages <(notes 3000 0))" "$(messages synth.log | grep ^9)"
+    stop_relay
+    unplug keys
+}
+
 # check_flood: the relay, started with --copies 2 --tick 40000000 and a last output `beat`, has
 # `out` wired back into `in`. One note floods it, yet it must keep its deadlines and stop.
 check_flood() {

@@ -58,13 +58,38 @@ take_jack_name() {
 # start_jack [OPTION]...: a private server with no sound card, in step with its clients. Its process
 # is $JACKD. The options go to the driver, after 48 kHz and 256 frames.
 start_jack() {
+    start_jackd --sync --timeout 500 -d dummy -r 48000 -p 256 "$@"
+}
+
+# The same, but it does not wait for them. The timeout keeps it from discarding a late one's work.
+start_async_jack() {
+    start_jackd --timeout 5000 -d dummy -r 48000 -p 256 "$@"
+}
+
+start_jackd() {
     type jackd jack_lsp >/dev/null 2>&1 || skip "jackd is not installed"
     [ -n "${JACK_NAME-}" ] || eventually take_jack_name || fail "four JACK tests are running already"
     export JACK_DEFAULT_SERVER=$JACK_NAME JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
-    jackd --name "$JACK_DEFAULT_SERVER" --sync --timeout 500 -d dummy -r 48000 -p 256 "$@" \
-        >jackd.log 2>&1 &
+    jackd --name "$JACK_DEFAULT_SERVER" "$@" >jackd.log 2>&1 &
     export JACKD=$!
     eventually jack_answers || fail "jackd did not start: $(cat jackd.log)"
+}
+
+pipewire_answers() {
+    pw-cli info 0 >/dev/null 2>&1
+}
+
+# A private PipeWire, whose process is $JACKD. From here on, every JACK client is a client of it.
+start_pipewire() {
+    type pipewire pw-jack pw-cli >/dev/null 2>&1 || skip "PipeWire is not installed"
+    export XDG_RUNTIME_DIR=$WORK PIPEWIRE_RUNTIME_DIR=$WORK XDG_CONFIG_HOME=$WORK DISABLE_RTKIT=1
+    # Else its library makes a note-off of each note-on with no velocity.
+    export PIPEWIRE_REMOTE=pipewire-0 PIPEWIRE_PROPS='{ jack.fix-midi-events = false }'
+    LD_LIBRARY_PATH=$(pw-jack printenv LD_LIBRARY_PATH)
+    export LD_LIBRARY_PATH
+    pipewire -c "$ROOT/tests/midi/ports/pipewire.conf" >pipewire.log 2>&1 &
+    export JACKD=$!
+    eventually pipewire_answers || fail "PipeWire did not start: $(cat pipewire.log)"
 }
 
 # messages LOG [PORT]: the bytes of the outsider's lines, one message a line.

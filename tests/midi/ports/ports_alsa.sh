@@ -48,20 +48,18 @@ check_ordinary_listener() {
     wait "${process[aseqdump]}" 2>/dev/null || true
 }
 
-# A card holds 4,096 bytes. A stop cuts a long SysEx short, and the pedal is still lifted.
+# A card holds 4,096 bytes, and its reader here is Tuile's own raw back end.
 check_card() {
     "$RELAY" raw -i in=/dev/snd/midiC0D0 -o out=card.bytes 2>card.log &
     process[card]=$!
     await card.log ready
     start_relay -i in -o 'out=VirMIDI 0-0'
-    { dump 8000 && dump 100000; } | fold -w 2000 | awk '{ print NR * 1000, "out", $0 }' >script
+    dump 100000 | fold -w 2000 | awk '{ print NR * 1000, "out", $0 }' >script
     "$OUTSIDER" alsa --play out=relay:0 --linger 3000 script >/dev/null
-    stop_relay '0 overruns, 0 broken, 1 failed'
+    stop_relay
     unplug card
-    local bytes
-    bytes=$(od -An -v -tx1 card.bytes | tr -d ' \n' | tr a-f A-F)
-    [[ $bytes == "$(dump 8000)"F0*F7B07B00B04000B04000 && ${#bytes} -lt 40000 ]] ||
-        fail "the card got ${#bytes} digits, ending in ${bytes: -40}"
+    same "what the card got" "$(dump 100000)B07B00B04000B04000" \
+        "$(od -An -v -tx1 card.bytes | tr -d ' \n' | tr a-f A-F)"
 }
 
 check_two_senders() {
@@ -177,6 +175,7 @@ check_deadlines
 check_ordinary_listener
 check_card
 check_two_senders
+check_shared_listener
 check_overrun
 check_by_hand
 check_namesakes

@@ -45,18 +45,6 @@ check_new_period() {
     unplug keys
 }
 
-# One period holds under 3,000 messages.
-check_spill() {
-    device synth --record in --count 20000
-    start_relay -i in -o out=synth --copies 10000
-    device keys --play out=relay:in --linger 600000 <(notes 2 0)
-    outlast synth
-    same "a burst" "10000 900001,10000 910101" \
-        "$(messages synth.log | uniq -c | awk '{ print $1, $2 }' | paste -sd ,)"
-    stop_relay
-    unplug keys
-}
-
 check_by_hand() {
     device synth --record in --count 3
     device keys --play out
@@ -138,6 +126,7 @@ conform 100000
 check_frames
 check_new_period
 check_spill
+check_shared_listener
 check_by_hand
 check_transport
 check_stale_position

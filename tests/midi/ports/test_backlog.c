@@ -42,7 +42,7 @@ static void a_flood_leaves_room_for_the_releases_that_are_owed(void **state)
     assert_true(put(&ports, 0xB1, CC_SUSTAIN, 30) && put(&ports, 0xB1, CC_SUSTAIN, 0));
     assert_true(put(&ports, 0xB1, CC_NOTES_OFF, 0));
     has_room = true;
-    backlogs_flush(&ports);
+    backlogs_flush(&ports, 0, 1);
     assert_false(backlogs_waiting(&ports));
     assert_memory_equal(last_values, nothing, sizeof nothing);
     wakeup_close(&ports.watcher_wakeup);
@@ -77,13 +77,13 @@ static void the_longest_sysex_fits_behind_others_wherever_they_lie(void **state)
         const uint32_t size = i % 41 == 40 ? MIDI_SYSEX_LIMIT : 20000;
         memset(bytes, (int)(i % MIDI_KEYS), size);
         assert_true(ports_send(&ports, &(MidiEvent){0, bytes, size, .status = MIDI_SYSEX}));
-        while (backlogs_swamped(&ports)) {
+        while (backlogs_hold_input(&ports)) {
             room = 7001;
-            backlogs_flush(&ports);
+            backlogs_flush(&ports, 0, 1);
         }
     }
     room = SIZE_MAX;
-    backlogs_flush(&ports);
+    backlogs_flush(&ports, 0, 1);
     assert_int_equal(taken, COUNT);
     backlogs_free(&ports);
 }

@@ -39,7 +39,7 @@ static void forget(Ports *ports, size_t binding)
 static void twins_each_go_back_to_their_own(void **state)
 {
     (void)state;
-    static const Graph graph = {list, add_connections, connect_binding, forget};
+    static const Graph graph = {list, add_connections, connect_binding, forget, false};
     static const Backend backend = {.graph = &graph};
     static const struct {
         int present[3];

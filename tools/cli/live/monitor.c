@@ -77,7 +77,8 @@ void monitor_show_status(Session *session)
     }
     append(line, sizeof line, " | %" PRIu64 " late | %" PRIu64 " lost",
            (uint64_t)session->bridge.late,
-           status->lost + counters.overruns + counters.broken_sysex + counters.failed_sends);
+           status->lost + counters.overruns + counters.broken_sysex + counters.failed_sends +
+               counters.lost_notes);
     add_held(line, status);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         append(line, sizeof line, direction == PORT_INPUT ? " |" : " ->");
@@ -131,5 +132,7 @@ void monitor_sum_up(Session *session)
     warn_of(session, counters.overruns, "input came faster than it could be read");
     warn_of(session, counters.broken_sysex, "SysEx messages came broken or too long");
     warn_of(session, counters.failed_sends, "messages did not reach a port");
+    warn_of(session, counters.lost_notes, "notes did not reach a port that was too slow");
+    warn_of(session, counters.thinned, "values of controllers were thinned out for a slow port");
     warn_of(session, session->bridge.late, "events went out more than 2 ms late");
 }

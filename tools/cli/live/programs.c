@@ -74,6 +74,7 @@ static int add_ports(Session *session)
     for (size_t i = 0; !status && (name = tuile_program_output(session->program, i)); i++) {
         status = port_options_add(&session->ports, PORT_OUTPUT, name);
         session->routes[i] = (size_t)port_options_find(&session->ports, PORT_OUTPUT, name);
+        session->used_outputs |= status ? 0 : (uint64_t)1 << session->routes[i];
     }
     return status;
 }

@@ -202,6 +202,9 @@ int session_play(Session *session)
 {
     signals_hold();
     int status = port_options_open(&session->ports, &session->bridge.ports);
+    if (!status) {
+        port_options_warn_unheard(&session->ports, session->used_outputs, &session->report);
+    }
     status = status ? status : record_open(session);
     if (!status && !(make_engine(session) && open_keepers(session) && run_ports(session))) {
         status = EXIT_BAD_INPUT;

@@ -44,6 +44,7 @@ typedef struct {
     unsigned metre; // The master's, as in PortBridge, for which programs are compiled.
     bool watches;
     Watch watch;
+    uint64_t used_outputs;      // A bit for each that the first program sends to.
     TuileProgram *program;      // The latest.
     size_t routes[PORTS_LIMIT]; // The port for each output of the first.
 

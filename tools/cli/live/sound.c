@@ -29,9 +29,9 @@ static bool says(const Arguments *arguments, const char *option, const char *val
 
 static int check_options(const Arguments *arguments)
 {
-    static const char *const for_midi[] = {"sync",          "send-clock", "clock-ratio", "watch",
-                                           "panic",         "tap",        "monitor",     "record",
-                                           "record-output", "state",      "save-loops"};
+    static const char *const for_midi[] = {"sync",   "send-clock",    "clock-ratio", "baud",
+                                           "watch",  "panic",         "tap",         "monitor",
+                                           "record", "record-output", "state",       "save-loops"};
     for (size_t i = 0; i < sizeof for_midi / sizeof *for_midi; i++) {
         if (argument(arguments, for_midi[i], 0)) {
             return wrong_call("live", "--%s does not go with --audio: leave it out", for_midi[i]);

@@ -83,6 +83,8 @@ bool midi_end(Midi *midi, Conductor *conductor)
         ports_report_notices(conductor->ports, &terminal);
         const PortsCounters counters = ports_counters(conductor->ports);
         warn_of(counters.overruns, "times that MIDI input came too fast, and some was lost");
+        warn_of(counters.lost_notes, "notes that a slow port left out");
+        warn_of(counters.thinned, "values of controllers that a slow port thinned out");
         warn_of(counters.failed_sends, "MIDI messages that could not be sent");
     }
     if (conductor->stranded) {

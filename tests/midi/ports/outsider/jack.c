@@ -5,6 +5,7 @@
 #include <jack/midiport.h>
 #include <time.h>
 
+enum { PERIOD_ROOM = 32000, EVENT_ROOM = 24 }; // PipeWire takes less than it says.
 enum { SETTLING_PERIODS = 8 }; // For the new connections to take effect, and be noticed.
 
 typedef struct {
@@ -32,11 +33,13 @@ static void listen(Client *client, size_t plug, void *buffer)
 
 static void play(Client *client, void *const *buffers, jack_nframes_t frames)
 {
+    size_t used = 0;
     for (const ScriptLine *line;
          (line = due_line(client->outsider, time_of(client, frames - 1)));) {
         const int64_t due = line->time * client->rate / 1000000000 - client->frame;
         const jack_nframes_t offset = due > 0 ? (jack_nframes_t)due : 0;
-        if (jack_midi_max_event_size(buffers[line->plug]) < line->size + 16 ||
+        used += EVENT_ROOM + line->size;
+        if (used > PERIOD_ROOM ||
             jack_midi_event_write(buffers[line->plug], offset, line->bytes, line->size) != 0) {
             return;
         }

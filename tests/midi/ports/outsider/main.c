@@ -175,6 +175,8 @@ static void take_option(Outsider *outsider, const char *option, char *value)
         outsider->go = value;
     } else if (strcmp(option, "--priority") == 0) {
         outsider->priority = (int)strtol(value, NULL, 10);
+    } else if (strcmp(option, "--speed") == 0) {
+        outsider->speed = strtoll(value, NULL, 10);
     } else if (strcmp(option, "--count") == 0) {
         outsider->wanted = strtoul(value, NULL, 10);
     } else if (strcmp(option, "--linger") == 0) {

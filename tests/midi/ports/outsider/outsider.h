@@ -10,6 +10,7 @@
 //     --count N               end after hearing N messages; the status is 1 if they never come
 //     --linger MS             else end so long after the script and the last message (500)
 //     --priority N            real-time, where allowed (30, which is under Tuile's)
+//     --speed N               on raw, read at most so many bytes a second
 //     --latency N             play N notes, one at a time, and print only how long they took to
 //                             come back: the median and the 99th percentile, in microseconds
 //
@@ -55,6 +56,7 @@ typedef struct {
     const char *go;
     size_t probes;
     int priority;
+    int64_t speed;
     Plug plugs[MOST_PLUGS];
     size_t plug_count;
     Tape script;

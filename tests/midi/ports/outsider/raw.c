@@ -4,11 +4,14 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 typedef struct {
     int descriptors[MOST_PLUGS];
-    size_t written; // Of the line being played.
+    size_t written;  // Of the line being played.
+    int64_t free_at; // When a cable would have carried all that was read.
+    bool was_idle;
 } Files;
 
 static bool play(void *self, const ScriptLine *line)
@@ -20,14 +23,29 @@ static bool play(void *self, const ScriptLine *line)
     return size > 0 && files->written == 0;
 }
 
+// A cable gains nothing by lying idle. But a reader that has only overslept catches up.
+static size_t await_cable(Files *files, int64_t speed)
+{
+    const int64_t now = monotonic_now();
+    files->free_at = files->was_idle && files->free_at < now ? now : files->free_at;
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    return (size_t)((monotonic_now() - files->free_at) * speed / 1000000000);
+}
+
 static void listen(void *self, Outsider *outsider, int64_t origin)
 {
-    const Files *files = self;
+    Files *files = self;
+    const int64_t speed = outsider->speed;
     for (size_t plug = 0; plug < outsider->plug_count; plug++) {
         uint8_t bytes[1 << 16];
-        const ssize_t size =
-            outsider->plugs[plug].plays ? 0 : read(files->descriptors[plug], bytes, sizeof bytes);
+        if (outsider->plugs[plug].plays) {
+            continue;
+        }
+        const size_t most = speed ? await_cable(files, speed) % sizeof bytes : sizeof bytes;
+        const ssize_t size = read(files->descriptors[plug], bytes, most);
+        files->was_idle = size < (ssize_t)most;
         if (size > 0) {
+            files->free_at += speed ? size * 1000000000 / speed : 0;
             note_heard(outsider, monotonic_now() - origin, plug, bytes, (size_t)size);
         }
     }
@@ -60,7 +78,7 @@ static int open_peer(const Plug *plug)
 
 void run_raw(Outsider *outsider)
 {
-    Files files = {0};
+    Files files = {.was_idle = true};
     Polled polled = {.self = &files, .play = play, .listen = listen};
     for (size_t i = 0; i < outsider->plug_count; i++) {
         const Plug *plug = &outsider->plugs[i];

@@ -1,0 +1,94 @@
+#include "midi/ports/jack/server.h"
+
+#include "base/system/library.h"
+
+#include <jack/session.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { NAMESAKES_LIMIT = 99, NAME_SIZE = 512 };
+
+// clang-format off
+#define JOIN_FUNCTIONS(F) \
+    F(jack_set_error_function) F(jack_set_info_function) F(jack_free) F(jack_get_version_string) \
+    F(jack_client_open) F(jack_client_close) F(jack_client_get_uuid) \
+    F(jack_get_uuid_for_client_name)
+// clang-format on
+
+typedef struct {
+    JOIN_FUNCTIONS(LIBRARY_POINTER)
+} JoinLibrary;
+
+JackServer jack_server_of(const char *version)
+{
+    static const char words[] = "PipeWire ";
+    const char *at = version ? strstr(version, words) : NULL;
+    if (!at) {
+        return SERVER_JACK;
+    }
+    long number = 0;
+    at += strlen(words);
+    for (int part = 0; part < 3; part++) {
+        char *end = NULL;
+        number = number * 1000 + strtol(at, &end, 10) % 1000;
+        at = end + (*end == '.');
+    }
+    return number >= 1003000 && number < 1006003 ? SERVER_PIPEWIRE_PACKETS : SERVER_PIPEWIRE;
+}
+
+static void say_nothing(const char *text)
+{
+    (void)text;
+}
+
+// PipeWire lets two clients have one name, and the later then takes the other's ports for its own.
+// All agree on which came first.
+static bool owns_name(const JoinLibrary *call, jack_client_t *client, const char *name)
+{
+    char *ids[] = {call->jack_client_get_uuid(client),
+                   call->jack_get_uuid_for_client_name(client, name)};
+    const bool owns = !ids[0] || !ids[1] || strcmp(ids[0], ids[1]) == 0;
+    call->jack_free(ids[0]);
+    call->jack_free(ids[1]);
+    return owns;
+}
+
+jack_client_t *jack_join(const char *name, JackServer *server, const Report *report)
+{
+    JoinLibrary call;
+    if (!library_load(&call, JACK_LIBRARY, JOIN_FUNCTIONS(LIBRARY_NAME), "jackd2 or pipewire-jack",
+                      NOWHERE, report)) {
+        return NULL;
+    }
+    call.jack_set_error_function(say_nothing);
+    call.jack_set_info_function(say_nothing);
+    const JackServer kind = jack_server_of(call.jack_get_version_string());
+    if (server) {
+        *server = kind;
+    }
+    jack_status_t status = 0;
+    for (int number = 0; number <= NAMESAKES_LIMIT; number++) {
+        char own[NAME_SIZE];
+        snprintf(own, sizeof own, number ? "%.500s-%02d" : "%.500s", name, number);
+        jack_client_t *client = call.jack_client_open(own, JackNoStartServer, &status);
+        if (!client) {
+            break;
+        }
+        if (kind == SERVER_JACK || owns_name(&call, client, own)) {
+            return client;
+        }
+        call.jack_client_close(client);
+    }
+    if (!(status & JackServerFailed)) {
+        report_error(report, NOWHERE,
+                     "the JACK server refused the client \"%.100s\": try a shorter --name", name);
+    } else if (kind == SERVER_JACK) {
+        report_error(report, NOWHERE,
+                     "no JACK server is running: start jackd or, under PipeWire, put pw-jack "
+                     "before the command");
+    } else {
+        report_error(report, NOWHERE, "PipeWire is not running: systemctl --user start pipewire");
+    }
+    return NULL;
+}

@@ -1,0 +1,21 @@
+// Joins the JACK server, for MIDI or for sound, and knows how PipeWire's JACK library differs.
+#ifndef TUILE_MIDI_PORTS_JACK_SERVER_H
+#define TUILE_MIDI_PORTS_JACK_SERVER_H
+
+#include "base/report.h"
+
+#include <jack/jack.h>
+
+typedef enum {
+    SERVER_JACK,
+    SERVER_PIPEWIRE,
+    SERVER_PIPEWIRE_PACKETS, // From 1.3 to 1.6.2, which carry MIDI in packets of six bytes.
+} JackServer;
+
+// From what jack_get_version_string() gives, as "3.0.0.0 (using PipeWire 0.3.65)".
+JackServer jack_server_of(const char *version);
+
+// A name that is taken gets -01, -02 and so on after it. `server` may be NULL.
+jack_client_t *jack_join(const char *name, JackServer *server, const Report *report);
+
+#endif

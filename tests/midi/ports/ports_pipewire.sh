@@ -1,0 +1,85 @@
+#!/usr/bin/env bash
+# The JACK back end through PipeWire's library, on a private server.
+# shellcheck source=tests/core/engine/playing.sh
+source "$(dirname "$0")/../../core/engine/playing.sh"
+BACKEND=jack SYSTEM=jack
+
+has_ports() {
+    [ "$("$TUILE" ports --backend jack | grep -c -- "$2")" = "$1" ]
+}
+
+# All the offs of a stop are due in one period.
+check_stop() {
+    rm -f go
+    device synth --record in --count 3072
+    device keys --play out --go go --linger 600000 <(notes 1536 100)
+    start_live -e input -i keys -o synth --monitor
+    touch go
+    told 1 '1536 held'
+    stop_live
+    outlast synth
+    nothing_down synth.log
+    unplug keys
+}
+
+check_namesakes() {
+    local first
+    start_live -e 'input.transpose(1)'
+    first=${process[tuile]}
+    start_live -e 'input.transpose(2)' -i tuile:out
+    "$OUTSIDER" jack --play out=tuile:in --record in=tuile-01:out --count 1 <(echo 0 out 903C40) >trip.log
+    same "a note through both" 903F40 "$(messages trip.log in)"
+    stop_live
+    kill "$first" && wait "$first"
+
+    local one=()
+    for _ in 1 2 3; do
+        "$TUILE" live --backend jack -e input --name twin 2>/dev/null &
+        one+=($!)
+    done
+    eventually has_ports 3 '^ *twin\(-0[12]\)\?:in$' || fail "three at once: $("$TUILE" ports --backend jack)"
+    kill "${one[@]}" && wait "${one[@]}"
+}
+
+has_card() {
+    [[ $(pw-link --input) == *playback_FR* ]]
+}
+
+speaker_links() {
+    pw-link --links | awk '/^[^ ]/ { port = $1 } $1 == "|->" { print port ">" $2 }' | sort | xargs
+}
+
+check_system() {
+    "$TUILE" render -e march -o march.wav 2>/dev/null || skip "this build has no sound"
+    pw-cli create-node adapter '{ factory.name = support.null-audio-sink node.name = card
+        media.class = Audio/Sink object.linger = true audio.position = [ FL FR ] device.api = dummy
+        adapter.auto-port-config = { mode = dsp position = preserve } }' >/dev/null
+    eventually has_card || fail "the card did not appear"
+    start_live --audio -e 'march.loop().synth()' -o system
+    same "-o system" "tuile:out_1>card:playback_FL tuile:out_2>card:playback_FR" "$(speaker_links)"
+    stop_live
+    start_live --audio -e 'march.loop().synth()' -o system:playback_2
+    same "one of its ports" "tuile:out_1>card:playback_FR tuile:out_2>card:playback_FR" "$(speaker_links)"
+    stop_live
+    exits 1 live --audio -e 'march.synth()' -o system:playback_3
+    contains err 'is named "system:playback_3"'
+}
+
+check_death() {
+    local status=0
+    start_relay -i in -o out
+    kill "$JACKD"
+    wait "${process[relay]}" || status=$?
+    same "the status when the server dies" 1 $status
+    contains relay.log "error: the JACK server has stopped"
+    refuses "PipeWire is not running" -i in
+}
+
+start_pipewire
+conform 100000
+check_spill
+check_shared_listener
+check_stop
+check_namesakes
+check_system
+check_death
