@@ -177,7 +177,7 @@ const Subcommand live_subcommand = {
              "  --watch          Reload whenever the program or a file of it is saved\n"
              "  --tap CUE        Presses of that key or pedal set the tempo, as in 'pedal(80)'\n"
              "  --panic CUE      Panic at that message, as in 'key(c8)' or 'pedal(66)'\n"
-             "  --monitor        Show the messages, the tempo, the scene and what is held\n"
+             "  --monitor        Show bar, tempo, scene, loopers and ports; piped, each message\n"
              "  --state FILE     Keep the loops, scene, knobs and counts there, and resume\n"
              "  --save-loops FOLDER  Save each finished loop there as a MIDI file\n"
              "  --record FILE    Save what is played\n"

@@ -19,10 +19,10 @@ tuile_test(test_port_bridge SOURCES ${PROJECT_SOURCE_DIR}/tools/cli/live/port_br
   LIBS engine_host tuile_ports)
 set_tests_properties(test_port_bridge PROPERTIES LABELS threads)
 
-foreach(backend raw cable jack alsa)
+foreach(backend raw cable screen jack alsa)
   tuile_script_test(live_${backend})
 endforeach()
 tuile_script_test(live_memory)
 set_tests_properties(live_memory PROPERTIES LABELS release)
-set_tests_properties(live_raw live_jack PROPERTIES LABELS threads)
+set_tests_properties(live_raw live_screen live_jack PROPERTIES LABELS threads)
 set_tests_properties(live_alsa PROPERTIES LABELS emulated COST 60) # Long, so it should start first.

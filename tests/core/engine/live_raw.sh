@@ -196,13 +196,13 @@ check_panic() {
     signal USR1 && sounds "803E40 $sweep"
     stop_live
 
-    # On a terminal of its own, Enter is panic and the status line is kept in place.
+    # On a terminal of its own, Enter is panic. One that is dumb gets lines.
     rm synth && mkfifo typed && expected=
-    TERM=xterm script -qec "${TUILE@Q} live --backend raw -e input -i keyboard -o synth --monitor" \
+    TERM=dumb script -qec "${TUILE@Q} live --backend raw -e input -i keyboard -o synth --monitor" \
         /dev/null <>typed >screen {keys}>&- &
     process[terminal]=$!
     await screen "Enter is panic"
-    play 903C40 && await screen $'1 held c4 | in -> out\e[?7h'
+    play 903C40 && await screen $'1 held c4 | in -> out\r'
     echo >typed && sounds "903C40 803C40 $sweep"
     play 903E40 && sounds 903E40
     printf '\3' >typed && sounds 803E40

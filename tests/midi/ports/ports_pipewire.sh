@@ -65,6 +65,30 @@ check_system() {
     contains err 'is named "system:playback_3"'
 }
 
+card_sounds() {
+    jack_rec -f heard.wav -d 1 card:monitor_FL >/dev/null 2>&1 &&
+        sox heard.wav -n stat 2>&1 | awk '/^Maximum amplitude/ { loud = $3 > 0.01 } END { exit !loud }'
+}
+
+# Each command with which docs/live.md begins must sound on the card.
+check_manual() {
+    local line command count=0
+    awk 'BEGIN { for (i = 0; i < 2400; i++) printf "%d out %s4540\n", i * 250000, i % 2 ? "80" : "90" }' >script
+    device Keystation --play out script
+    ! card_sounds || fail "the card sounds by itself"
+    while read -r line; do
+        PATH=$(dirname "$TUILE"):$PATH bash -c "exec ${line% &}" </dev/null >>manual.log 2>&1 &
+        command=$!
+        [[ $line != *'&' ]] || continue
+        eventually card_sounds || fail "nothing came of $line: $(cat manual.log)"
+        kill "$command"
+        wait "$command" || fail "$line: $(cat manual.log)"
+        count=$((count + 1))
+    done < <(awk '/^```/ { keep = $0 == "```sh live laptop"; next } keep' "$ROOT/docs/live.md")
+    same "commands that were heard" 3 $count
+    unplug Keystation
+}
+
 check_death() {
     local status=0
     start_relay -i in -o out
@@ -82,4 +106,5 @@ check_shared_listener
 check_stop
 check_namesakes
 check_system
+check_manual
 check_death

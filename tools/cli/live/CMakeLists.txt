@@ -1,2 +1,3 @@
-target_sources(tuile PRIVATE console.c loop_folder.c state_file.c monitor.c port_bridge.c programs.c record.c recording.c
-  session.c signals.c sound.c watch.c)
+target_sources(tuile PRIVATE canvas.c console.c large_text.c loop_folder.c monitor.c monitor_panel.c
+  panel.c port_bridge.c programs.c record.c recording.c screen.c session.c signals.c sound.c
+  state_file.c watch.c)

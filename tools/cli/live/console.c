@@ -1,6 +1,8 @@
 #include "tools/cli/live/console.h"
 
 #include "base/system/system.h"
+#include "base/text.h"
+#include "tools/cli/live/screen.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -8,8 +10,9 @@
 #include <unistd.h>
 
 enum { QUEUE_SIZE = 1 << 20, BEHIND = 2000, PATIENCE_MS = 1000, SOURCE_LIMIT = 1 << 16 };
+enum { NEWS_KEPT = 32, MESSAGES_KEPT = 64 };
 
-typedef enum { ENTRY_MESSAGE, ENTRY_LINE, ENTRY_STATUS } EntryKind;
+typedef enum { ENTRY_MESSAGE, ENTRY_LINE } EntryKind;
 
 // Each is allocated, so that an idle console holds no memory.
 typedef struct Entry {
@@ -29,20 +32,96 @@ struct Console {
     atomic_size_t waiting_bytes;
     atomic_bool closing;
     atomic_bool closed;
-    bool pins_status;
-    char status[CONSOLE_LINE_SIZE];
+    bool has_screen;
+    _Atomic(Panel *) next_panel;
+    atomic_bool redraws;
+    atomic_int passed_signal;
+
+    // The rest is its thread's.
+    Screen screen;
+    Panel *panel;
+    PanelLine news[NEWS_KEPT]; // The oldest first, like the next.
+    size_t news_count;
+    Entry *kept[MESSAGES_KEPT];
+    size_t kept_count;
 };
 
-static void print_entry(Console *console, const Entry *entry)
+void console_describe(const Message *message, char *text, size_t room)
+{
+    static const char *const words[] = {"error", "warning", "hint"};
+    *text = '\0';
+    if (message->file) {
+        append(text, room, "%s:%zu:%zu: ", message->file, message->line, message->column);
+    }
+    append(text, room, "%s: %s", words[message->severity], message->text);
+}
+
+static void print_entry(Entry *entry)
 {
     if (entry->kind == ENTRY_MESSAGE) {
         terminal.say(terminal.context, &entry->message);
-    } else if (entry->kind == ENTRY_STATUS && console->pins_status) {
-        snprintf(console->status, sizeof console->status, "%s", entry->message.text);
     } else {
         print_visibly(stderr, entry->message.text);
         fputc('\n', stderr);
     }
+    free(entry);
+}
+
+static void keep_entry(Console *console, Entry *entry)
+{
+    static const int styles[] = {STYLE_RED, STYLE_YELLOW, STYLE_PLAIN};
+    if (console->news_count == NEWS_KEPT) {
+        memmove(console->news, console->news + 1, --console->news_count * sizeof(PanelLine));
+    }
+    PanelLine *line = &console->news[console->news_count++];
+    if (entry->kind == ENTRY_LINE) {
+        *line = (PanelLine){.style = STYLE_PLAIN};
+        append(line->text, sizeof line->text, "%s", entry->message.text);
+        free(entry);
+        return;
+    }
+    // An error is no news: that of a reload has its own place, and any other ends the run.
+    console->news_count -= entry->message.severity == SEVERITY_ERROR;
+    console_describe(&entry->message, line->text, sizeof line->text);
+    line->style = styles[entry->message.severity];
+    if (console->kept_count == MESSAGES_KEPT) {
+        free(console->kept[0]);
+        memmove(console->kept, console->kept + 1, --console->kept_count * sizeof(Entry *));
+    }
+    console->kept[console->kept_count++] = entry;
+}
+
+static void leave_screen(Console *console)
+{
+    screen_give_back(&console->screen);
+    for (size_t i = 0; i < console->kept_count; i++) {
+        print_entry(console->kept[i]);
+    }
+    console->kept_count = 0;
+}
+
+static void draw(Console *console)
+{
+    if (atomic_exchange(&console->redraws, false)) {
+        screen_forget(&console->screen);
+    }
+    Canvas *canvas = console->panel ? screen_canvas(&console->screen) : NULL;
+    if (canvas) {
+        panel_draw(console->panel, console->news, console->news_count, canvas);
+        screen_show(&console->screen);
+    }
+}
+
+// After SIGTSTP it returns when the job goes on.
+static void pass_signal(Console *console, int number)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, number);
+    leave_screen(console);
+    raise(number);
+    pthread_sigmask(SIG_UNBLOCK, &set, NULL);
+    pthread_sigmask(SIG_BLOCK, &set, NULL);
 }
 
 // Returns the oldest.
@@ -58,23 +137,31 @@ static Entry *take_entries(Console *console)
     return oldest;
 }
 
-static void print_waiting(Console *console)
+static void show_waiting(Console *console)
 {
-    if (*console->status) {
-        fputs("\r\033[K", stderr);
+    const int number = atomic_exchange(&console->passed_signal, 0);
+    if (number) {
+        pass_signal(console, number);
     }
+    Panel *panel = atomic_exchange(&console->next_panel, NULL);
+    if (panel) {
+        free(console->panel);
+        console->panel = panel;
+    }
+    const bool on_screen = console->has_screen && screen_take(&console->screen);
     for (Entry *next = NULL, *entry = take_entries(console); entry; entry = next) {
-        print_entry(console, entry);
-        console->waiting_bytes -= entry->size;
-        console->waiting--;
+        const size_t size = entry->size;
         next = entry->next;
-        free(entry);
+        if (on_screen) {
+            keep_entry(console, entry);
+        } else {
+            print_entry(entry);
+        }
+        console->waiting_bytes -= size;
+        console->waiting--;
     }
-    // With wrapping off, a narrow terminal cuts the line short and it can still be erased.
-    if (*console->status) {
-        fputs("\033[?7l", stderr);
-        print_visibly(stderr, console->status);
-        fputs("\033[?7h", stderr);
+    if (on_screen) {
+        draw(console);
     }
     fflush(stderr);
 }
@@ -85,11 +172,11 @@ static void *run(void *argument)
     for (bool last = false; !last;) {
         wakeup_wait(&console->work, -1);
         last = console->closing;
-        print_waiting(console);
+        show_waiting(console);
     }
-    if (*console->status) {
-        fputc('\n', stderr);
-    }
+    leave_screen(console);
+    screen_free(&console->screen);
+    free(console->panel);
     console->closed = true;
     wakeup_send(&console->done);
     return NULL;
@@ -102,14 +189,13 @@ static void console_free(Console *console)
     free(console);
 }
 
-Console *console_open(void)
+Console *console_open(bool has_screen)
 {
     Console *console = calloc(1, sizeof *console);
     if (!console) {
         return NULL;
     }
-    const char *kind = getenv("TERM");
-    console->pins_status = isatty(STDERR_FILENO) && kind && strcmp(kind, "dumb") != 0;
+    console->has_screen = has_screen;
     if (!wakeup_open(&console->work) || !wakeup_open(&console->done) ||
         !system_start_thread(&console->thread, run, console, false)) {
         console_free(console);
@@ -127,6 +213,7 @@ bool console_close(Console *console)
         wakeup_wait(&console->done, PATIENCE_MS);
     }
     if (!console->closed) {
+        screen_restore_echo(&console->screen);
         return false;
     }
     pthread_join(console->thread, NULL);
@@ -168,9 +255,25 @@ void console_line(Console *console, const char *text)
     post(console, ENTRY_LINE, &(Message){.text = text});
 }
 
-void console_status(Console *console, const char *text)
+// Only the newest is shown.
+void console_panel(Console *console, const Panel *panel)
 {
-    post(console, ENTRY_STATUS, &(Message){.text = text});
+    Panel *copy = malloc(sizeof *copy);
+    if (copy) {
+        *copy = *panel;
+        free(atomic_exchange(&console->next_panel, copy));
+        wakeup_send(&console->work);
+    }
+}
+
+void console_signal(Console *console, int number)
+{
+    if (number == SIGWINCH || number == SIGCONT) {
+        console->redraws = true;
+    } else {
+        console->passed_signal = number;
+    }
+    wakeup_send(&console->work);
 }
 
 bool console_is_behind(const Console *console)

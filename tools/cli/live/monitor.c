@@ -17,6 +17,12 @@ static void show_event(Session *session, const BridgeNotice *notice)
     if (event->status == MIDI_CLOCK || event->status == 0xFE) {
         return;
     }
+    char words[WORDS_SIZE];
+    if (monitor->has_screen) {
+        snprintf(monitor->latest[notice->kind], PANEL_TEXT_SIZE, "%s",
+                 event_describe(event, words, sizeof words));
+        return;
+    }
     if (console_is_behind(session->console)) {
         monitor->left_out++;
         return;
@@ -25,7 +31,6 @@ static void show_event(Session *session, const BridgeNotice *notice)
         session_tell(session, "%" PRIu64 " messages were played but not shown", monitor->left_out);
         monitor->left_out = 0;
     }
-    char words[WORDS_SIZE];
     char line[CONSOLE_LINE_SIZE] = "";
     append(line, sizeof line, "%9.3f %s %-8s %s",
            monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0,
@@ -47,17 +52,34 @@ void monitor_note(Session *session, const BridgeNotice *notice)
     }
 }
 
-static void add_held(char line[CONSOLE_LINE_SIZE], const TuileStatus *status)
+// Keeps the first error of a reload.
+void monitor_note_message(Session *session, const Message *message)
 {
-    append(line, CONSOLE_LINE_SIZE, " | %" PRIu64 " held", status->held);
+    Monitor *monitor = &session->monitor;
+    if (monitor->reloading && message->severity == SEVERITY_ERROR && !*monitor->error) {
+        const size_t size = message->file ? message->source_size : 0;
+        console_describe(message, monitor->error, sizeof monitor->error);
+        snprintf(monitor->source, sizeof monitor->source, "%.*s",
+                 size < PANEL_TEXT_SIZE ? (int)size : PANEL_TEXT_SIZE, size ? message->source : "");
+    }
+}
+
+void monitor_list_keys(const TuileStatus *status, int most, char *text, size_t room)
+{
     int shown = 0;
     for (int key = 0; key < MIDI_KEYS; key++) {
         char name[8];
-        if (status->keys[key / 64] >> key % 64 & 1 && shown++ <= KEYS_SHOWN) {
-            append(line, CONSOLE_LINE_SIZE, " %s",
-                   shown > KEYS_SHOWN ? "..." : midi_pitch_name((uint8_t)key, name));
+        if (status->keys[key / 64] >> key % 64 & 1 && shown++ <= most) {
+            append(text, room, " %s", shown > most ? "..." : midi_pitch_name((uint8_t)key, name));
         }
     }
+}
+
+uint64_t monitor_count_lost(const Session *session)
+{
+    const PortsCounters counters = ports_counters(session->bridge.ports);
+    return session->status.lost + counters.overruns + counters.broken_sysex +
+           counters.failed_sends + counters.lost_notes;
 }
 
 void monitor_show_status(Session *session)
@@ -68,7 +90,10 @@ void monitor_show_status(Session *session)
     if (!monitor->on || status->bpm == 0 || console_is_behind(session->console)) {
         return;
     }
-    const PortsCounters counters = ports_counters(session->bridge.ports);
+    if (monitor->has_screen) {
+        monitor_show_panel(session);
+        return;
+    }
     char line[CONSOLE_LINE_SIZE] = "";
     append(line, sizeof line, "%s at %.1f bpm", motions[status->motion], status->bpm);
     const int scene = tuile_engine_scene(session->bridge.engine, 0);
@@ -76,10 +101,9 @@ void monitor_show_status(Session *session)
         append(line, sizeof line, " | scene %d", scene + 1);
     }
     append(line, sizeof line, " | %" PRIu64 " late | %" PRIu64 " lost",
-           (uint64_t)session->bridge.late,
-           status->lost + counters.overruns + counters.broken_sysex + counters.failed_sends +
-               counters.lost_notes);
-    add_held(line, status);
+           (uint64_t)session->bridge.late, monitor_count_lost(session));
+    append(line, sizeof line, " | %" PRIu64 " held", status->held);
+    monitor_list_keys(status, KEYS_SHOWN, line, sizeof line);
     for (PortDirection direction = PORT_INPUT; direction <= PORT_OUTPUT; direction++) {
         append(line, sizeof line, direction == PORT_INPUT ? " |" : " ->");
         for (size_t port = 0; port < session->ports.sides[direction].count; port++) {
@@ -88,7 +112,7 @@ void monitor_show_status(Session *session)
     }
     if (strcmp(line, monitor->shown) != 0) {
         memcpy(monitor->shown, line, sizeof line);
-        console_status(session->console, line);
+        console_line(session->console, line);
     }
 }
 

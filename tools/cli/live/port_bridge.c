@@ -3,6 +3,7 @@
 
 #include "base/system/system.h"
 
+#include <math.h>
 #include <string.h>
 
 // The long one takes the longest SysEx, heard and sent.
@@ -78,6 +79,15 @@ static void on_wake(void *context)
     }
 }
 
+// It is due just after each sixteenth note, so that a beat shows when it falls.
+static int64_t until_next_status(const TuileStatus *status)
+{
+    const double sixteenths = (status->beat - status->bar_line) * 4;
+    const double time = (floor(sixteenths) + 1 - sixteenths) / 4 * 60 / status->bpm * SECOND;
+    const bool comes_first = status->motion == TUILE_ROLLING && time < (double)STATUS_INTERVAL;
+    return comes_first ? (int64_t)fmax(time, 10 * MILLISECOND) + MICROSECOND : STATUS_INTERVAL;
+}
+
 // The status is told a little after anything has happened, and so not at all while nothing does.
 static void tell_status(PortBridge *bridge, int64_t now)
 {
@@ -89,6 +99,9 @@ static void tell_status(PortBridge *bridge, int64_t now)
     bridge->status_due = PORTS_NO_DEADLINE;
     TuileStatus status = {.size = sizeof status};
     tuile_engine_status(bridge->engine, &status);
+    if (bridge->tells_beats) {
+        bridge->status_due = now + until_next_status(&status);
+    }
     tell(bridge, BRIDGE_STATUS, &(MidiEvent){.time = now}, &status, sizeof status);
 }
 

@@ -29,6 +29,7 @@ typedef struct {
     bool follows_metre;
     bool tells[2]; // The events, by PortDirection.
     bool tells_status;
+    bool tells_beats; // The status as time passes, even if nothing happens.
 
     Ring notices;
     atomic_bool reader_awake;  // Else the next notice makes the ports' descriptor readable.

@@ -1,6 +1,8 @@
 // The main thread's part: it sleeps, and wakes for whatever the real-time thread may not do.
 #include "tools/cli/live/session.h"
 
+#include "tools/cli/live/screen.h"
+
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +17,7 @@ static void say(void *context, const Message *message)
     if (session->watches && message->file) {
         watch_add_for_now(&session->watch, message->file);
     }
+    monitor_note_message(session, message);
     if (session->console) {
         console_say(session->console, message);
     } else {
@@ -53,6 +56,7 @@ void session_init(Session *session, const Arguments *arguments)
         (Session){arguments, .report = {say, session}, .options.size = sizeof session->options};
     session->watches = argument(arguments, "watch", 0);
     session->monitor.on = argument(arguments, "monitor", 0);
+    session->monitor.has_screen = session->monitor.on && screen_is_possible();
 }
 
 // False if there was none.
@@ -115,11 +119,20 @@ static void sleep_for(Session *session, int milliseconds, bool *keyboard)
     }
 }
 
+static void reload(Session *session)
+{
+    *session->monitor.error = '\0';
+    session->monitor.reloading = true;
+    programs_reload(session);
+    session->monitor.reloading = false;
+}
+
 static void serve(Session *session)
 {
     Ports *ports = session->bridge.ports;
     bool keyboard = has_keyboard(session);
     ports_report_notices(ports, &(Report){say_notice, session});
+    port_options_warn_unheard(&session->ports, session->used_outputs, &session->report);
     session_tell(session, "ready%s", keyboard ? "; Enter is panic, and Ctrl-C stops" : "");
     for (int64_t next_look = 0; ports_running(ports) && !session->signals.stop;) {
         const int64_t now = system_now();
@@ -129,7 +142,7 @@ static void serve(Session *session)
             saved = watch_look(&session->watch);
         }
         if (atomic_exchange(&session->signals.reload, false) || saved) {
-            programs_reload(session);
+            reload(session);
         }
         programs_follow_metre(session);
         ports_report_notices(ports, &(Report){say_notice, session});
@@ -149,6 +162,7 @@ static bool make_engine(Session *session)
     bridge->follows_transport = session->options.sync == TUILE_SYNC_TRANSPORT;
     bridge->follows_metre = !argument(session->arguments, "metre", 0);
     bridge->tells_status = session->monitor.on;
+    bridge->tells_beats = session->monitor.has_screen;
     bridge->tells[PORT_INPUT] |= session->monitor.on;
     bridge->tells[PORT_OUTPUT] |= session->monitor.on;
     if (!port_bridge_open(bridge)) {
@@ -181,7 +195,7 @@ static bool run_ports(Session *session)
     Ports *ports = session->bridge.ports;
     const PortsClient client = port_bridge_client(&session->bridge);
     KeptError error;
-    session->console = console_open();
+    session->console = console_open(session->monitor.has_screen);
     if (!session->console || !signals_listen(session)) {
         return report_error(&session->report, NOWHERE,
                             "cannot start a thread: close some programs");
@@ -200,11 +214,8 @@ static bool run_ports(Session *session)
 
 int session_play(Session *session)
 {
-    signals_hold();
+    signals_hold(session);
     int status = port_options_open(&session->ports, &session->bridge.ports);
-    if (!status) {
-        port_options_warn_unheard(&session->ports, session->used_outputs, &session->report);
-    }
     status = status ? status : record_open(session);
     if (!status && !(make_engine(session) && open_keepers(session) && run_ports(session))) {
         status = EXIT_BAD_INPUT;

@@ -25,6 +25,12 @@ typedef struct {
     int64_t origin;    // When time began, or 0.
     uint64_t left_out; // Messages since the last one shown.
     char shown[CONSOLE_LINE_SIZE];
+
+    bool has_screen;
+    bool reloading;
+    char latest[2][PANEL_TEXT_SIZE]; // The last message, by PortDirection.
+    char error[PANEL_TEXT_SIZE];     // As in a Panel.
+    char source[PANEL_TEXT_SIZE];
 } Monitor;
 
 typedef struct {
@@ -81,7 +87,7 @@ void programs_follow_metre(Session *session);
 // In signals.c: SIGINT and SIGTERM stop, SIGHUP reloads, and SIGUSR1 is panic.
 
 // Before any thread is started. They wait from here until they are listened to.
-void signals_hold(void);
+void signals_hold(const Session *session);
 bool signals_listen(Session *session);
 void signals_end(Session *session);
 void session_panic(Session *session); // From any thread.
@@ -99,11 +105,18 @@ bool record_close(Session *session);
 // In monitor.c: what is shown and warned of.
 
 void monitor_note(Session *session, const BridgeNotice *notice);
+void monitor_note_message(Session *session, const Message *message);
 void monitor_show_status(Session *session);
+uint64_t monitor_count_lost(const Session *session);
+void monitor_list_keys(const TuileStatus *status, int most, char *text, size_t room);
 
 // Frees old programs, and warns of new losses, but not too often. True if some still wait for
 // their turn.
 bool monitor_warn(Session *session, int64_t now);
 void monitor_sum_up(Session *session);
+
+// In monitor_panel.c.
+
+void monitor_show_panel(Session *session);
 
 #endif

@@ -2,20 +2,26 @@
 #include "tools/cli/live/session.h"
 
 static const int heeded[] = {SIGINT, SIGTERM, SIGHUP, SIGUSR1};
+static const int for_the_screen[] = {SIGWINCH, SIGCONT, SIGTSTP, SIGQUIT};
 
-static sigset_t heeded_set(void)
+static sigset_t heeded_set(const Session *session)
 {
     sigset_t set;
     sigemptyset(&set);
     for (size_t i = 0; i < sizeof heeded / sizeof *heeded; i++) {
         sigaddset(&set, heeded[i]);
     }
+    for (size_t i = 0; i < sizeof for_the_screen / sizeof *for_the_screen; i++) {
+        if (session->monitor.has_screen) {
+            sigaddset(&set, for_the_screen[i]);
+        }
+    }
     return set;
 }
 
-void signals_hold(void)
+void signals_hold(const Session *session)
 {
-    const sigset_t set = heeded_set();
+    const sigset_t set = heeded_set(session);
     pthread_sigmask(SIG_BLOCK, &set, NULL);
     // A script that starts us in the background has set SIGINT to be ignored.
     for (size_t i = 0; i < sizeof heeded / sizeof *heeded; i++) {
@@ -37,10 +43,12 @@ static void *await_signals(void *argument)
 {
     Session *session = argument;
     Signals *signals = &session->signals;
-    const sigset_t set = heeded_set();
+    const sigset_t set = heeded_set(session);
     for (int taken = 0; sigwait(&set, &taken) == 0 && !signals->done;) {
         if (taken == SIGUSR1) {
             session_panic(session);
+        } else if (taken != SIGHUP && taken != SIGINT && taken != SIGTERM) {
+            console_signal(session->console, taken);
         } else {
             *(taken == SIGHUP ? &signals->reload : &signals->stop) = true;
             ports_notify(session->bridge.ports);
