@@ -1,6 +1,5 @@
 #include "audio/instrument/synth.h"
 #include "audio/live/jack.h"
-#include "midi/ports/jack/server.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -13,7 +12,7 @@ static bool join_server(SoundClient *client, const char *name)
 {
     return library_load(&client->call, JACK_LIBRARY, SOUND_JACK_FUNCTIONS(LIBRARY_NAME),
                         "jackd2 or pipewire-jack", NOWHERE, client->report) &&
-           (client->jack = jack_join(name, NULL, client->report));
+           (client->jack = jack_join(name, &client->server, client->report));
 }
 
 SoundClient *sound_client_open(const char *name, const Report *report)
@@ -80,7 +79,12 @@ static bool make_group(SoundClient *client, PortGroup *group, const char *name, 
 
 static void server_died(void *argument)
 {
-    ((SoundClient *)argument)->orphaned = true;
+    jack_pulse_shut_down(&((SoundClient *)argument)->pulse);
+}
+
+static bool is_orphaned(const SoundClient *client)
+{
+    return jack_pulse_health(&client->pulse, client->server) == PULSE_DEAD;
 }
 
 static void choose_ends(SoundClient *client, const Duration *length)
@@ -225,11 +229,11 @@ void sound_client_start(SoundClient *client, bool waits)
 
 bool sound_client_tend(SoundClient *client)
 {
-    if (!client->orphaned && client->buffered && !client->told_buffered) {
+    if (!is_orphaned(client) && client->buffered && !client->told_buffered) {
         client->told_buffered = true;
         client->call.jack_recompute_total_latencies(client->jack);
     }
-    return !client->orphaned && client->phase != CLIENT_ENDED;
+    return !is_orphaned(client) && client->phase != CLIENT_ENDED;
 }
 
 bool sound_client_stop(SoundClient *client)
@@ -242,7 +246,7 @@ bool sound_client_stop(SoundClient *client)
                    "the gain",
                    client->clipped);
     }
-    return !client->orphaned ||
+    return !is_orphaned(client) ||
            report_error(client->report, NOWHERE,
                         "the JACK server has stopped: start it, then this command, again");
 }

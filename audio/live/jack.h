@@ -5,6 +5,7 @@
 #include "audio/live/client.h"
 #include "audio/render/renderer.h"
 #include "base/system/library.h"
+#include "midi/ports/jack/server.h"
 
 #include <jack/jack.h>
 #include <jack/midiport.h>
@@ -50,7 +51,8 @@ struct SoundClient {
 
     atomic_int phase;
     atomic_bool buffered; // A period is not whole quanta, so the output is one quantum later.
-    atomic_bool orphaned; // The server has stopped.
+    JackServer server;
+    JackPulse pulse;
 
     // The server's thread has these until the client is closed.
     size_t filled; // Frames of the next quantum.

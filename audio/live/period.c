@@ -116,6 +116,7 @@ static void find_buffers(const SoundClient *client, PortGroup *group, jack_nfram
 int client_play_period(jack_nframes_t length, void *argument)
 {
     SoundClient *client = argument;
+    client->pulse.periods++;
     find_buffers(client, &client->output, length);
     for (size_t i = 0; i < client->input_count; i++) {
         find_buffers(client, &client->inputs[i], length);

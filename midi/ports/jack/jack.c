@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { STOP_STEP_MILLISECONDS = 2 };
+enum { STOP_STEP_MILLISECONDS = 2, DOUBT_MILLISECONDS = 50 };
 
 #define STOP_PATIENCE (5 * SECOND) // With no period played.
 
@@ -46,9 +46,27 @@ static bool make_ports(Ports *ports, Jack *jack, PortDirection direction, const 
     return true;
 }
 
+static JackHealth check_health(Ports *ports)
+{
+    const Jack *jack = ports->state;
+    const JackHealth health = jack_pulse_health(&jack->pulse, jack->server);
+    if (health == PULSE_DEAD) {
+        realtime_fail(ports, "the JACK server has stopped: start it, then this command, again");
+    }
+    return health;
+}
+
 static void server_died(void *argument)
 {
-    realtime_fail(argument, "the JACK server has stopped: start it, then this command, again");
+    Ports *ports = argument;
+    jack_pulse_shut_down(&((Jack *)ports->state)->pulse);
+    check_health(ports);
+    wakeup_send(&ports->watcher_wakeup);
+}
+
+static int refresh(Ports *ports)
+{
+    return check_health(ports) == PULSE_ALIVE ? wiring_refresh(ports) : DOUBT_MILLISECONDS;
 }
 
 // JACK connects only a client that is active, so periods run idle from here until the start.
@@ -78,12 +96,12 @@ static bool open_ports(Ports *ports, const Report *report)
 static void stop(Ports *ports)
 {
     Jack *jack = ports->state;
-    unsigned periods = jack->periods;
+    unsigned periods = jack->pulse.periods;
     for (int64_t heard = system_now();
          !ports->ended && !ports->failure && system_now() < heard + STOP_PATIENCE;) {
         poll(NULL, 0, STOP_STEP_MILLISECONDS);
-        if (periods != jack->periods) {
-            periods = jack->periods;
+        if (periods != jack->pulse.periods) {
+            periods = jack->pulse.periods;
             heard = system_now();
         }
     }
@@ -122,7 +140,7 @@ const Backend jack_backend = {
     .open = open_ports,
     .close = close_ports,
     .stop = stop,
-    .refresh = wiring_refresh,
+    .refresh = refresh,
     .write = jack_write,
     .transport = transport,
 };

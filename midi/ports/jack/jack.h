@@ -70,7 +70,7 @@ typedef struct {
     JackServer server;
     jack_port_t *ports[2][PORTS_LIMIT]; // By PortDirection.
     bool opened;
-    atomic_uint periods;                       // That have been played.
+    JackPulse pulse;
     atomic_int first_connections[PORTS_LIMIT]; // Of each output: those that we made, which are not
                                                // returns.
 

@@ -137,6 +137,7 @@ int jack_play_period(jack_nframes_t length, void *argument)
 {
     Ports *ports = argument;
     Jack *jack = ports->state;
+    jack->pulse.periods++;
     const bool ours = ports->started && !atomic_flag_test_and_set(&jack->taken);
     if (ours) {
         follow_rate(jack);
@@ -156,7 +157,6 @@ int jack_play_period(jack_nframes_t length, void *argument)
     if (ours) {
         jack->length = length;
         backlogs_flush(ports, time_of(jack, 0), time_of(jack, length) - time_of(jack, 0));
-        jack->periods++;
         run_phase(ports, jack);
         jack->frame += length;
         atomic_flag_clear(&jack->taken);

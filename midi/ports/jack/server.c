@@ -1,13 +1,17 @@
 #include "midi/ports/jack/server.h"
 
 #include "base/system/library.h"
+#include "base/system/system.h"
 
 #include <jack/session.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { NAMESAKES_LIMIT = 99, NAME_SIZE = 512 };
+enum { NAMESAKES_LIMIT = 99, NAME_SIZE = 512, PIPEWIRE_TRIES = 5 };
+enum { LAST_PERIODS = 2 }; // That a server may still play as it goes.
+
+#define PULSE_PATIENCE SECOND
 
 // clang-format off
 #define JOIN_FUNCTIONS(F) \
@@ -54,6 +58,17 @@ static bool owns_name(const JoinLibrary *call, jack_client_t *client, const char
     return owns;
 }
 
+// The errors that JackPulse tells of also make an opening fail.
+static jack_client_t *open_client(const JoinLibrary *call, const char *name, JackServer server,
+                                  jack_status_t *status)
+{
+    jack_client_t *client = NULL;
+    for (int tries = server == SERVER_JACK ? 1 : PIPEWIRE_TRIES; !client && tries > 0; tries--) {
+        client = call->jack_client_open(name, JackNoStartServer, status);
+    }
+    return client;
+}
+
 jack_client_t *jack_join(const char *name, JackServer *server, const Report *report)
 {
     JoinLibrary call;
@@ -64,14 +79,12 @@ jack_client_t *jack_join(const char *name, JackServer *server, const Report *rep
     call.jack_set_error_function(say_nothing);
     call.jack_set_info_function(say_nothing);
     const JackServer kind = jack_server_of(call.jack_get_version_string());
-    if (server) {
-        *server = kind;
-    }
+    *server = kind;
     jack_status_t status = 0;
     for (int number = 0; number <= NAMESAKES_LIMIT; number++) {
         char own[NAME_SIZE];
         snprintf(own, sizeof own, number ? "%.500s-%02d" : "%.500s", name, number);
-        jack_client_t *client = call.jack_client_open(own, JackNoStartServer, &status);
+        jack_client_t *client = open_client(&call, own, kind, &status);
         if (!client) {
             break;
         }
@@ -91,4 +104,21 @@ jack_client_t *jack_join(const char *name, JackServer *server, const Report *rep
         report_error(report, NOWHERE, "PipeWire is not running: systemctl --user start pipewire");
     }
     return NULL;
+}
+
+void jack_pulse_shut_down(JackPulse *pulse)
+{
+    pulse->shut_down_at = system_now();
+    pulse->periods_then = pulse->periods;
+}
+
+JackHealth jack_pulse_health(const JackPulse *pulse, JackServer server)
+{
+    const unsigned then = pulse->periods_then;
+    const int64_t time = pulse->shut_down_at;
+    if (time == 0 || (server != SERVER_JACK && pulse->periods - then > LAST_PERIODS)) {
+        return PULSE_ALIVE;
+    }
+    return server == SERVER_JACK || system_now() - time > PULSE_PATIENCE ? PULSE_DEAD
+                                                                         : PULSE_IN_DOUBT;
 }

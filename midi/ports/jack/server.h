@@ -5,6 +5,7 @@
 #include "base/report.h"
 
 #include <jack/jack.h>
+#include <stdatomic.h>
 
 typedef enum {
     SERVER_JACK,
@@ -15,7 +16,20 @@ typedef enum {
 // From what jack_get_version_string() gives, as "3.0.0.0 (using PipeWire 0.3.65)".
 JackServer jack_server_of(const char *version);
 
-// A name that is taken gets -01, -02 and so on after it. `server` may be NULL.
+// A name that is taken gets -01, -02 and so on after it.
 jack_client_t *jack_join(const char *name, JackServer *server, const Report *report);
+
+// Whether the server has gone. PipeWire 0.3 says so after any error, such as when another client's
+// port vanishes as it is being looked at. So there it has gone only if the periods stop too.
+typedef struct {
+    atomic_uint periods; // The client counts them.
+    atomic_uint periods_then;
+    _Atomic int64_t shut_down_at;
+} JackPulse;
+
+typedef enum { PULSE_ALIVE, PULSE_IN_DOUBT, PULSE_DEAD } JackHealth;
+
+void jack_pulse_shut_down(JackPulse *pulse); // From the callback of jack_on_shutdown().
+JackHealth jack_pulse_health(const JackPulse *pulse, JackServer server);
 
 #endif

@@ -53,7 +53,7 @@ check_system() {
     "$TUILE" render -e march -o march.wav 2>/dev/null || skip "this build has no sound"
     pw-cli create-node adapter '{ factory.name = support.null-audio-sink node.name = card
         media.class = Audio/Sink object.linger = true audio.position = [ FL FR ] device.api = dummy
-        adapter.auto-port-config = { mode = dsp position = preserve } }' >/dev/null
+        adapter.auto-port-config = { mode = dsp monitor = true position = preserve } }' >/dev/null
     eventually has_card || fail "the card did not appear"
     start_live --audio -e 'march.loop().synth()' -o system
     same "-o system" "tuile:out_1>card:playback_FL tuile:out_2>card:playback_FR" "$(speaker_links)"
@@ -89,6 +89,24 @@ check_manual() {
     unplug Keystation
 }
 
+# A port that goes before a frozen Tuile has looked at it makes the library report a shutdown.
+check_passer_by() {
+    local sound
+    "$TUILE" live --audio -e 'march.loop().synth()' --name sound 2>sound.log &
+    sound=$!
+    await sound.log ready
+    start_relay -i in -o out
+    kill -STOP "${process[relay]}" $sound
+    device stranger --record in
+    unplug stranger
+    kill -CONT "${process[relay]}" $sound
+    sleep 1.2
+    "$OUTSIDER" jack --play out=relay:in --record in=relay:out --count 1 <(notes 1 0) >/dev/null
+    stop_relay
+    kill $sound
+    wait $sound || fail "$(cat sound.log)"
+}
+
 check_death() {
     local status=0
     start_relay -i in -o out
@@ -107,4 +125,5 @@ check_stop
 check_namesakes
 check_system
 check_manual
+check_passer_by
 check_death
