@@ -121,7 +121,7 @@ check_refusals() {
     refused 2 "add -i feet=PORT" thru.tuile --panic 'pedal(port: "feet")'
     refused 1 "cannot record to no/take.mid" thru.tuile --record no/take.mid
     refused 1 "give the name of a file" thru.tuile --record-output -
-    refused 2 "would write over thru.tuile" thru.tuile --record thru.tuile
+    cp thru.tuile thru && refused 2 "would write over thru," thru --record thru
     refused 2 "would write over" thru.tuile --record thru.tuile.mid --record-output ./thru.tuile.mid
     refused 1 "error" -e input.nonsense --record thru.tuile
     same "a file in the way" input "$(cat thru.tuile)"
