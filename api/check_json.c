@@ -174,6 +174,7 @@ void check_report_json(Markup *out, const Program *program, const char *const *w
         json_string(out, comma(i), warnings[i]);
     }
     markup_add(out, "]");
+    check_knobs_json(out, program);
     add_readers(out, &program->evaluation);
     add_scenes(out, &program->compiled.catalogue);
     markup_add(out, ",\n  ");

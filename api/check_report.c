@@ -95,9 +95,7 @@ static void add_changes(Markup *out, const Program *program, const CommandList *
     if (route.one_channel && route.channels != 1U << route.lane->channel) {
         markup_add(out, ", to channel %d", route.lane->channel + 1);
     }
-    if (command->knob) {
-        markup_add(out, ", to its knobs");
-    } else if (strcmp(list->outputs[command->port], DEFAULT_OUTPUT) != 0) {
+    if (strcmp(list->outputs[command->port], DEFAULT_OUTPUT) != 0) {
         add_name(out, ", to ", list->outputs[command->port]);
     }
 }
@@ -243,6 +241,7 @@ void check_report_text(Markup *out, const Program *program)
     }
     markup_add(out, "\n");
     add_needs(out, program);
+    check_knobs_text(out, program);
     add_readers(out, program);
     add_scenes(out, &program->compiled.catalogue);
     size_t heard = 0;

@@ -36,6 +36,9 @@ void api_set_progress(Tuile *tuile,
                       void (*show)(void *context, const char *doing, double done, double total),
                       void *context);
 
+// Before compiling: the option "set" may name a slider that the program lacks, as after an edit.
+void api_allow_lost_sliders(Tuile *tuile);
+
 // The input that the option "panic" or "tap" names, or NULL.
 const char *api_cue_input(const Tuile *tuile, const char *option);
 

@@ -203,6 +203,16 @@ void tuile_engine_set_scene(TuileEngine *engine, size_t group, size_t scene)
     }
 }
 
+void tuile_engine_set_slider(TuileEngine *engine, const char *name, double value)
+{
+    engine_ask_knob(engine->engine, slider_identity(name), value);
+}
+
+double tuile_engine_slider(const TuileEngine *engine, const char *name)
+{
+    return engine_knob(engine->engine, slider_identity(name));
+}
+
 int tuile_engine_scene(const TuileEngine *engine, size_t group)
 {
     return engine_scene(engine->engine, group);

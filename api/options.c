@@ -132,6 +132,22 @@ static bool set_soundfont(Tuile *tuile, const char *value)
     return path != NULL;
 }
 
+static bool set_slider(Tuile *tuile, const char *value)
+{
+    ProgramOptions *options = &tuile->options;
+    const size_t size = strcspn(value, "=");
+    char *name = size > 0 && value[size] ? arena_string(&tuile->arena, value, strlen(value)) : NULL;
+    SliderSetting *settings = name ? arena_grow(&tuile->arena, (void *)options->settings,
+                                                options->setting_count, sizeof *settings)
+                                   : NULL;
+    if (settings) {
+        name[size] = '\0';
+        settings[options->setting_count++] = (SliderSetting){name, name + size + 1};
+        options->settings = settings;
+    }
+    return settings != NULL;
+}
+
 static bool set_limit(Tuile *tuile, const char *value)
 {
     RenderLimits *limits = &tuile->rendering.limits;
@@ -211,6 +227,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         {"channels", set_channels, "a whole number from 1 to 64"},
         {"bits", set_bits, "8, 16, 24, 32, float or double"},
         {"soundfont", set_soundfont, "the path of a SoundFont"},
+        {"set", set_slider, "a slider's name and a value, as in feedback=0.5"},
         {"limit", set_limit,
          "voices, notes, history, pending, passes, work, loop, plugins or seconds and a count, "
          "as in notes=5000"},

@@ -58,6 +58,12 @@ const char *tuile_program_scene_name(const TuileProgram *program, size_t group, 
     return rules && rules->names && scene < rules->count ? rules->names[scene] : NULL;
 }
 
+const TuileSlider *tuile_program_slider(const TuileProgram *program, size_t index)
+{
+    const KnobInput *input = program_slider(tuile_of(program)->program, index);
+    return input ? &input->slider : NULL;
+}
+
 void tuile_program_warn(const TuileProgram *program, TuileListener listener, void *context)
 {
     program_report_needs(tuile_of(program)->program,

@@ -98,6 +98,7 @@ void tuile_free(Tuile *tuile);
 //     "panic"   "key(c8)"              "ppq"     "480"         "format" "0", "1"
 //     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
 //     "tap"     "pedal(80)", a cue whose presses set an engine's tempo
+//     "set"     "feedback=0.5", "time=250ms": where a slider starts
 //     "soundfont"  the path of one, which plays a program of notes into a file of sound
 bool tuile_set(Tuile *tuile, const char *option, const char *value);
 
@@ -154,6 +155,19 @@ const char *tuile_program_scene_name(const TuileProgram *program, size_t group, 
 
 // [any] How many loopers it has.
 size_t tuile_program_loopers(const TuileProgram *program);
+
+// A knob that is set from outside. It lasts as long as the program, and may gain fields.
+typedef struct {
+    const char *name;
+    double low; // It may lie above `high`.
+    double high;
+    double start;
+    bool whole;       // It stands for a whole number, to which its value is rounded.
+    const char *unit; // Of its values: "", "beats" or "s".
+} TuileSlider;
+
+// [any] In the order in which the program names them. NULL past the last.
+const TuileSlider *tuile_program_slider(const TuileProgram *program, size_t index);
 
 // Where a call puts its result and its notices. It is used only within that call.
 typedef struct {
@@ -329,6 +343,13 @@ void tuile_engine_set_scene(TuileEngine *engine, size_t group, size_t scene);
 // [any] The scene that is playing or is about to. -1 for no such group, and before the start.
 int tuile_engine_scene(const TuileEngine *engine, size_t group);
 
+// [any] From the start of the next [audio] call with a time. The value is held to the slider's
+// range, and survives a swap. If the program has no such slider, it waits for one that has.
+void tuile_engine_set_slider(TuileEngine *engine, const char *name, double value);
+
+// [any] What it was last set to, or else its start. NaN for no such slider, and before the start.
+double tuile_engine_slider(const TuileEngine *engine, const char *name);
+
 typedef enum { TUILE_WAITING, TUILE_STOPPED, TUILE_ROLLING } TuileMotion;
 
 typedef struct {
@@ -386,9 +407,9 @@ typedef enum {
 // [main] Warns of what was lost, with the limit to raise.
 void tuile_engine_tell_losses(TuileEngine *engine, TuileLosses which);
 
-// [main] Also while it plays. The state is what the player has set: the scenes, the loops, and
-// where the controllers stand. It holds no program: swap that in before restoring. A later version
-// of the library reads it. One that is damaged is refused, and nothing changes.
+// [main] Also while it plays. The state is what the player has set: the scenes, loops, sliders and
+// counts, and where the controllers stand. It holds no program: swap that in before restoring. A
+// later version of the library reads it. One that is damaged is refused, and nothing changes.
 bool tuile_engine_save(TuileEngine *engine, const TuileOutput *output);
 bool tuile_engine_restore(TuileEngine *engine, const void *bytes, size_t size);
 

@@ -62,6 +62,11 @@ void api_set_progress(Tuile *tuile,
     tuile->rendering.progress = (Progress){show, context};
 }
 
+void api_allow_lost_sliders(Tuile *tuile)
+{
+    tuile->options.may_lack_sliders = true;
+}
+
 const char *api_cue_input(const Tuile *tuile, const char *option)
 {
     return strcmp(option, "tap") == 0 ? tuile->tap.input : tuile->panic.input;

@@ -26,7 +26,6 @@ enum {
 
 #define DEFAULT_INPUT "in"
 #define DEFAULT_OUTPUT "out"
-#define KNOB_OUTPUT "" // Inside a stage; no program can name it.
 
 // What concerns the whole piece does not go through a stage, but round it.
 #define TYPES_UNSTAGED (TYPE_BIT(TYPE_SYSEX) - 1 + TYPE_BIT(TYPE_CLOCK))
@@ -111,13 +110,13 @@ typedef struct {
     double speed;        // A factor on each tempo.
     TrackChoice to_track;
     MidiTypes types;
-    MidiTypes assumes; // Of tempo, metre and key: those that its file lacks, and has by default.
-    int8_t key_shift;  // Semitones, for key signatures.
-    bool own_sysex;    // Another command sends its source's SysEx, but not what its transforms add.
-    int32_t track;     // The only one read, or -1.
+    MessageTypes system; // Those of TYPE_CLOCK that it takes.
+    MidiTypes assumes;   // Of tempo, metre and key: those that its file lacks, and has by default.
+    int8_t key_shift;    // Semitones, for key signatures.
+    bool own_sysex; // Another command sends its source's SysEx, but not what its transforms add.
+    int32_t track;  // The only one read, or -1.
     uint8_t port;
     const uint8_t *ports; // For a stage: the output for each of its own.
-    bool knob;            // It only turns the knobs of the stage that it is in.
 
     const PlacedTaper *tapers;
     size_t taper_count;
@@ -137,7 +136,8 @@ typedef struct {
     size_t count;
     const char *outputs[PORT_LIMIT];
     size_t output_count;
-    uint64_t clock_outputs; // A bit for each output that passes live clock and transport on.
+    // For each type of system message, a bit for each output that passes it on when it comes live.
+    uint64_t system_outputs[MESSAGE_TYPE_COUNT - FIRST_SYSTEM_TYPE];
     Opening openings[CONDUCTOR_TYPES];
     bool plain;    // One command reads a whole source once, so no other path needs protecting.
     bool verbatim; // Plain, from the first input's start to the default output.
@@ -161,7 +161,8 @@ struct StagePlan {
     const Stage *const *stages; // The first takes the input. With none, it gives sound.
     size_t stage_count;
     const int64_t *latest; // For each, the end of its tail, in fine ticks.
-    size_t knob_count;     // With any, the last output of its list is theirs.
+    bool listens;          // Some of them read the player's knobs,
+    bool follows_turns;    // and some must be told of each move.
     int64_t latency;       // Of them all.
     const SoundPlan *sound;
     const LooperPlan *looper; // If set, its output is the loops that are made of the chain's.
@@ -169,8 +170,9 @@ struct StagePlan {
     int64_t start; // The time of its source's tick 0, in fine ticks.
     int64_t dur;   // Its input lasts at least so long.
     Range heard;   // The ticks in which it is expected to give anything; they may be negative.
-    // A bit for each repeat outside it whose portion it reads. With any, each pass has an instance
-    // of its own.
+    // A bit for each repeat outside it whose portion it reads; and for those too in whose passes it
+    // only reads the knobs. With any, each pass has an instance of its own.
+    uint32_t reads;
     uint32_t follows;
     bool is_followed;                      // Another stage goes on from its last pass.
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
@@ -178,6 +180,8 @@ struct StagePlan {
     size_t readers;                        // Commands that read it.
     bool cued;                             // All the repeats that it follows are.
     bool has_lyrics;
+    bool has_input;   // It, or a stage within it, reads an input.
+    bool has_knobs;   // It, or a stage within it, listens.
     int64_t slack;    // The least of its readers: see slack.h.
     bool takes_slack; // One of its transforms does, or of those that feed it.
     bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.
@@ -192,7 +196,11 @@ typedef struct {
     size_t switch_count;
     const Source *inputs;
     size_t input_count;
-    size_t command_count; // Those of stages too.
+    const KnobInput **knobs; // By index. Those that nothing reads are NULL.
+    size_t knob_count;
+    MessageTypes heard_system; // The system messages that a rule or a knob must see.
+    bool asks_origins;         // A rule reads a message's port or track.
+    size_t command_count;      // Those of stages too.
     size_t stage_count;
     size_t looper_count;
     bool mirrors; // Some command is mirrored.
@@ -214,6 +222,12 @@ static inline const Switch *catalogue_scenes(const Catalogue *catalogue, size_t 
 
 // NULL past the last. [real-time]
 const LooperPlan *catalogue_looper(const Catalogue *catalogue, size_t index);
+
+// The outputs that pass on a system message of a live input.
+static inline uint64_t list_system_outputs(const CommandList *list, const MidiEvent *event)
+{
+    return list->system_outputs[__builtin_ctz(message_type(event)) - FIRST_SYSTEM_TYPE];
+}
 
 // The lead-in, in fine ticks.
 static inline Wide catalogue_lead_ticks(const Catalogue *catalogue)

@@ -3,6 +3,7 @@
 #include "core/compile/compiler.h"
 #include "core/compile/kin.h"
 #include "core/compile/slack.h"
+#include "core/transform/rule.h"
 
 #include <math.h>
 #include <string.h>
@@ -89,9 +90,12 @@ static bool defer_other_side(Lister *lister, Branch *branch)
 static bool defer_stage(Lister *lister, Branch *branch)
 {
     Branch *stage = defer(lister, branch);
+    const Rule *rule = branch->tile->kind == TILE_STAGE ? branch->tile->stage->rule : NULL;
     if (stage) {
         stage->staged = true;
         branch->route.types &= branch->tile->kind == TILE_LOOPER ? TYPES_CONDUCTOR : TYPES_UNSTAGED;
+        stage->route.system &= rule ? rule->judges : 0;
+        branch->route.system &= (MessageTypes) ~(rule ? rule->judges | rule->drops : 0);
     }
     return stage != NULL;
 }
@@ -156,7 +160,7 @@ static bool descend(Lister *lister, Branch *branch)
             break;
         case TILE_STAGE:
             if (compiler->options->skips_stages) {
-                branch->latency += (double)tile->stage->latency / FINE_TICKS *
+                branch->latency += (double)stage_lead(tile->stage) / FINE_TICKS *
                                    fabs(ratio_double(branch->placement.scale));
             } else {
                 done = defer_stage(lister, branch);
@@ -213,7 +217,8 @@ void lister_free(Lister *lister)
 static void classify(CommandList *list, const CompileOptions *options)
 {
     Command *only = list->count == 1 ? list->commands : NULL;
-    list->plain = only && only->source->file && command_is_whole(only) && !only->to_track.chosen;
+    list->plain = only && only->source->file && command_is_whole(only) && !only->to_track.chosen &&
+                  only->system == ANY_SYSTEM;
     list->verbatim = list->plain && only->source == options->inputs && only->offset == 0 &&
                      strcmp(list->outputs[only->port], DEFAULT_OUTPUT) == 0;
     if (list->verbatim) {

@@ -90,6 +90,9 @@ bool add_sound(Lister *lister, const Branch *branch, const Source *source, const
 bool add_effect(Lister *lister, const Branch *branch);
 bool place_tapers(Lister *lister, const Branch *branch, Command *command);
 
+// knobs.c: notes the knobs and the inputs that a stage's formulas read.
+bool add_formulas(Compiler *compiler, const Stage *stage);
+
 // stage.c
 
 // Any pass of a stage may still be sounding, so each window over a repeat of stages would have to

@@ -166,10 +166,10 @@ static FoldStatus add_step(Folding *folding, const Step *step, int64_t last_cue)
 // A stage reads portions on behalf of the command that reads it.
 static void follow_stage(Folding *folding, const StagePlan *plan)
 {
-    folding->followed |= plan->follows;
+    folding->followed |= plan->reads;
     for (int i = 0; i < folding->repeat_count; i++) {
         Level *repeat = folding->repeats[i];
-        if (plan->follows >> i & 1 && !repeat->cues &&
+        if (plan->reads >> i & 1 && !repeat->cues &&
             (plan->last_pass[i] > repeat->last || repeat->last == REPEAT_ENDLESS)) {
             repeat->last = plan->last_pass[i];
         }
@@ -342,10 +342,12 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
     for (int i = 0; i < surround->count; i++) {
         if (folding.followed >> i & 1) {
             const int64_t last = folding.outside[i].last;
-            surround->follows |= 1U << i;
+            surround->reads |= 1U << i;
             surround->last_pass[i] = last > surround->last_pass[i] ? last : surround->last_pass[i];
         }
     }
+    const uint32_t renewed = command->source->plan ? command->source->plan->follows : 0;
+    surround->follows |= surround->reads | (renewed & ((1U << surround->count) - 1));
     command->heard = command->source->plan || surround->count > 0
                          ? heard_of(command, &folding, surround->count)
                          : command_bounds(command);

@@ -46,7 +46,7 @@ static bool goes_on_in_next_pass(const Command *command, const Reading *first,
         }
         const double step = (double)level->step / (double)command->den;
         double read =
-            plan && plan->follows >> level->repeat & 1
+            plan && plan->reads >> level->repeat & 1
                 ? ratio_double(command->stretch) * (double)plan->hops[level->repeat] / FINE_TICKS
                 : 0;
         for (const Level *portion = level + 1; portion < command->levels + command->level_count;
@@ -95,8 +95,7 @@ static bool mark_list(Arena *scratch, const CommandList *list, Catalogue *catalo
         Command *command = &list->commands[i];
         Window window;
         if (command->source->kind != SOURCE_PHRASE && command->types & ~TYPES_UNSTAGED &&
-            !command->knob && !source_is_sound(command->source) &&
-            walk_first_windows(command, NULL, &window, 1)) {
+            !source_is_sound(command->source) && walk_first_windows(command, NULL, &window, 1)) {
             members[count] = (Member){reading_of(command, &window, NULL), command};
             count += members[count].reading.root != NULL;
         }
@@ -133,7 +132,7 @@ static void mark_setting_up(const CommandList *list, const bool *sounds)
         const StagePlan *plan = command->source->plan;
         command->sets_up = plan || !sounds[command->source_index];
         for (size_t i = 0; plan && command->sets_up && i < plan->list.count; i++) {
-            command->sets_up = plan->list.commands[i].sets_up || plan->list.commands[i].knob;
+            command->sets_up = plan->list.commands[i].sets_up;
         }
     }
 }
@@ -145,7 +144,7 @@ static void hand_over(const CommandList *list)
         const StagePlan *plan =
             command->is_continued || command->hands_over ? command->source->plan : NULL;
         for (size_t i = 0; plan && !plan->looper && i < plan->list.count; i++) {
-            plan->list.commands[i].hands_over = !plan->list.commands[i].knob;
+            plan->list.commands[i].hands_over = true;
         }
     }
 }

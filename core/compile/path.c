@@ -223,10 +223,8 @@ static bool choose_ports(Lister *lister, Command *command, const char *output)
     uint8_t ports[PORT_LIMIT] = {0};
     for (size_t i = 0; i < count; i++) {
         const char *own = inner ? inner->outputs[i] : DEFAULT_OUTPUT;
-        const int port = strcmp(own, KNOB_OUTPUT) == 0
-                             ? 0
-                             : name_index(lister->compiler, list->outputs, &list->output_count,
-                                          output ? output : own);
+        const int port =
+            name_index(lister->compiler, list->outputs, &list->output_count, output ? output : own);
         if (port < 0) {
             return false;
         }
@@ -246,6 +244,25 @@ static MidiTypes types_in(const Source *source)
         return TYPES_ALL & ~TYPES_UNSTAGED;
     }
     return TYPES_ALL & ~TYPE_BIT(TYPE_LABEL) & ~(source->keeps_tempo ? 0 : TYPE_BIT(TYPE_TEMPO));
+}
+
+// Live, system messages go round the renderer, unless a rule must see them.
+static MidiTypes types_taken(const Source *source, const Route *route)
+{
+    const bool recorded = source->plan || (source->live ? route->feeds_rule : source->file != NULL);
+    return route->types & ((types_in(source) & ~TYPE_BIT(TYPE_CLOCK)) |
+                           (recorded && route->system ? TYPE_BIT(TYPE_CLOCK) : 0));
+}
+
+static void pass_system(CommandList *list, const Command *command, const Route *route)
+{
+    const Source *source = command->source;
+    const bool passes =
+        source->kind == SOURCE_INPUT && source->live && route->types & TYPE_BIT(TYPE_CLOCK);
+    for (int type = FIRST_SYSTEM_TYPE; passes && type < MESSAGE_TYPE_COUNT; type++) {
+        list->system_outputs[type - FIRST_SYSTEM_TYPE] |= (uint64_t)(route->system >> type & 1)
+                                                          << command->port;
+    }
 }
 
 // Those of the tempo, metre and key that get through, and of which its file has none.
@@ -270,18 +287,14 @@ bool add_command(Lister *lister, const Branch *branch, const Source *source, con
                        .maps = route->maps,
                        .speed = route->speed,
                        .to_track = route->to_track,
-                       .types = route->types & types_in(source),
+                       .types = types_taken(source, route),
+                       .system = route->system,
                        .track = source->plan ? -1 : route->track,
-                       .key_shift = (int8_t)fmod(route->tuning.semitones, 12),
-                       .knob = route->output && strcmp(route->output, KNOB_OUTPUT) == 0};
-    if (command.knob) {
-        command.port = (uint8_t)(lister->list->output_count - 1);
-    } else if (!choose_ports(lister, &command, route->output)) {
+                       .key_shift = (int8_t)fmod(route->tuning.semitones, 12)};
+    if (!choose_ports(lister, &command, route->output)) {
         return false;
     }
-    if (source->kind == SOURCE_INPUT && source->live && (route->types & TYPE_BIT(TYPE_CLOCK))) {
-        lister->list->clock_outputs |= (uint64_t)1 << command.port;
-    }
+    pass_system(lister->list, &command, route);
     if (!command.types) {
         return true;
     }

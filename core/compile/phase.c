@@ -1,6 +1,7 @@
 #include "core/compile/phase.h"
 
 #include "core/compile/walk.h"
+#include "core/transform/stage.h"
 
 #include <math.h>
 
@@ -80,6 +81,22 @@ static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio 
     return all;
 }
 
+// The `steps` among a stage's knobs are a rhythm too.
+static Ratio steps_period(const StagePlan *plan)
+{
+    Ratio period = RATIO_ZERO;
+    for (size_t i = 0; !plan->follows && i < plan->stage_count; i++) {
+        const Code *code = plan->stages[i]->code;
+        for (size_t k = 0; code && k < code->count; k++) {
+            const CodeStep *step = &code->steps[k];
+            const double ticks = step->op == OP_STEP ? round(step->value * step->number) : 0;
+            period = common_period(period,
+                                   ticks < 0x1p62 ? ratio((Wide)ticks, FINE_TICKS) : RATIO_ENDLESS);
+        }
+    }
+    return period;
+}
+
 bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, Phase *phase)
 {
     const Catalogue *catalogue = &compiled->catalogue;
@@ -91,6 +108,10 @@ bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, P
         const Source *source = catalogue->sources[i];
         sources[i] = source->plan ? list_rhythm(&source->plan->list, sources, beat)
                                   : (Rhythm){{RATIO_ZERO, false}, source->live};
+        if (source->plan) {
+            sources[i].phase.period =
+                common_period(sources[i].phase.period, steps_period(source->plan));
+        }
     }
     *phase = list_rhythm(&compiled->list, sources, beat).phase;
     if (phase->period.num != 0) {

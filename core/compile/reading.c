@@ -30,7 +30,7 @@ static Reading reading_of_stage(const StagePlan *plan, const Passes *passes)
     for (size_t i = 0; i < plan->list.count && i < COMMANDS_ASKED; i++) {
         const Command *command = &plan->list.commands[i];
         Window window;
-        if (command->knob || walk_first_windows(command, passes, &window, 1) == 0) {
+        if (walk_first_windows(command, passes, &window, 1) == 0) {
             continue;
         }
         // One stage is asked on each level, or the cost could double with every level.
@@ -44,6 +44,10 @@ static Reading reading_of_stage(const StagePlan *plan, const Passes *passes)
         const Reading *first = !all.root || reading_leads(&one, &all) ? &one : &all;
         all = (Reading){first->root, first->stretch, first->delay, fmin(all.opens, one.opens),
                         fmax(all.closes, one.closes)};
+    }
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        all.delay += plan->stages[i]->lateness;
+        all.closes += plan->stages[i]->lateness;
     }
     if (all.opens == INFINITY) {
         all.opens = all.closes = 0;

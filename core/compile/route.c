@@ -15,6 +15,7 @@ Route route_direct(void)
     Route route = {.gain = gain_of(RATIO_ONE),
                    .tuning = {RATIO_ONE, 0},
                    .types = TYPES_ALL,
+                   .system = ANY_SYSTEM,
                    .track = -1,
                    .speed = 1};
     for (int i = 0; i < ROUTE_LANES; i++) {

@@ -26,7 +26,9 @@ typedef struct {
     const MapCall *maps;
     Tuning tuning;
     MidiTypes types;
-    int32_t track; // -1 for any.
+    MessageTypes system; // Those of TYPE_CLOCK that get through.
+    bool feeds_rule;     // They are on their way to a rule, and so live too they are recorded.
+    int32_t track;       // -1 for any.
     const char *track_name;
     TrackChoice to_track;
     double speed;       // A factor on each tempo.

@@ -2,6 +2,7 @@
 #include "core/transform/stage.h"
 #include "core/compile/compiler.h"
 #include "core/transform/knob_transforms.h"
+#include "core/transform/rule.h"
 
 #include <math.h>
 #include <string.h>
@@ -27,10 +28,14 @@ bool stage_surround(const Lister *lister, const Branch *branch, Place place, Sur
 {
     *surround = (Surround){.count = lister->surround.count,
                            .within = lister->surround.within,
+                           .entered = lister->surround.entered,
                            .last_cue = lister->surround.last_cue};
     memcpy(surround->repeats, lister->surround.repeats, sizeof surround->repeats);
     for (size_t depth = 0; depth < branch->depth; depth++) {
         const Step *step = &lister->steps[depth];
+        for (int i = 0; i < surround->count; i++) {
+            surround->entered |= surround->repeats[i]->repeat.portion == step->tile ? 1U << i : 0;
+        }
         if (step->tile->kind == TILE_REPEAT && surround->count == REPEAT_DEPTH_LIMIT) {
             return report_error(lister->compiler->report, place,
                                 "repeats are nested past the limit of %d", REPEAT_DEPTH_LIMIT);
@@ -44,42 +49,37 @@ bool stage_surround(const Lister *lister, const Branch *branch, Place place, Sur
     return true;
 }
 
+// Knobs are read at the time of the piece. So fixed material that has any is played anew in each
+// pass of these repeats, though it reads no portion.
+static uint32_t renewing(const StagePlan *plan, const Surround *surround)
+{
+    uint32_t repeats = 0;
+    for (int i = 0; plan->has_knobs && !plan->has_input && i < surround->count; i++) {
+        const Tile *portion = surround->repeats[i]->repeat.portion;
+        repeats |= portion && portion->hop.num != 0 ? 1U << i : 0;
+    }
+    return repeats & ~surround->entered;
+}
+
+static void look_within(StagePlan *plan)
+{
+    plan->has_knobs = plan->listens;
+    for (size_t i = 0; i < plan->list.count; i++) {
+        const Source *source = plan->list.commands[i].source;
+        plan->has_knobs |= source->plan && source->plan->has_knobs;
+        plan->has_input |= source->plan ? source->plan->has_input : source->kind == SOURCE_INPUT;
+    }
+}
+
 static bool serves(const CompiledStage *stage, const Route *route, const Surround *surround)
 {
     const bool same_input = stage->input && route->input ? strcmp(stage->input, route->input) == 0
                                                          : stage->input == route->input;
     return same_input && stage->track == route->track && stage->track_name == route->track_name &&
+           renewing(&stage->plan, surround) == renewing(&stage->plan, &stage->surround) &&
            (!stage->plan.follows ||
             (stage->surround.within == surround->within &&
              memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0));
-}
-
-// Knobs are read from every input, at the time of the portions that the stage reads.
-static bool add_knobs(Lister *lister)
-{
-    static const Tile from_now = {TILE_WINDOW, .window = {.from = {0, 1}, {1, 0}}};
-    Compiler *compiler = lister->compiler;
-    CommandList *list = lister->list;
-    if (list->output_count == PORT_LIMIT) {
-        return report_error(compiler->report, compiler->options->place,
-                            "the program has more outputs than the limit of %d", PORT_LIMIT - 1);
-    }
-    list->outputs[list->output_count++] = KNOB_OUTPUT;
-    Branch branch = {&from_now, {RATIO_ONE, RATIO_ZERO}, .route = route_direct()};
-    branch.route.types = TYPE_BIT(TYPE_CONTROL) | TYPE_BIT(TYPE_PEDAL);
-    branch.route.output = KNOB_OUTPUT;
-    const Surround surround = lister->surround;
-    bool done = !surround.follows || lister_step(lister, &branch);
-    for (int i = surround.count - 1; done && i >= 0; i--) {
-        branch.tile = surround.repeats[i]->repeat.portion;
-        done = !(surround.follows >> i & 1) || lister_step(lister, &branch);
-    }
-    const bool reads_input = compiler->compiled->reads_input;
-    done = done ? add_inputs(lister, &branch) : report_no_memory(compiler->report);
-    // A knob asks for no input, and makes no pass.
-    compiler->compiled->reads_input = reads_input;
-    lister->surround = surround;
-    return done;
 }
 
 static int64_t whole_units(Wide units)
@@ -102,7 +102,7 @@ Range stage_heard(const CommandList *list, MidiTypes types, double tick)
     Range ticks = RANGE_NONE;
     for (size_t i = 0; i < list->count; i++) {
         const Command *command = &list->commands[i];
-        if (command->knob || !(command->types & types) || range_is_empty(command->heard)) {
+        if (!(command->types & types) || range_is_empty(command->heard)) {
             continue;
         }
         const double size = tick * (double)command->den;
@@ -116,6 +116,7 @@ Range stage_heard(const CommandList *list, MidiTypes types, double tick)
 
 void stage_follow(StagePlan *plan, const Surround *surround)
 {
+    plan->reads = surround->reads;
     plan->follows = surround->follows;
     plan->cued = surround->follows != 0;
     for (int i = 0; i < surround->count; i++) {
@@ -141,7 +142,7 @@ static Wide tail_units(const Stage *stage)
     for (size_t i = 0; i < stage->knob_count; i++) {
         const Knob *knob = &stage->knobs[i];
         if (params[knob->param].type == TUILE_DURATION) {
-            longest = wide_max(longest, (Wide)fmax(knob->low, knob->high));
+            longest = wide_max(longest, (Wide)knob->reach.high);
         }
     }
     return wide_ceil(longest, FINE_TICKS);
@@ -165,20 +166,19 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
             plan->sysex = command->source->plan ? command->source->plan->sysex : command;
         }
         units.low = wide_min(units.low, wide_floor(content.starts.low, command->den));
-        if (!command->knob) {
-            units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));
-        }
+        units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));
     }
     if (plan->looper) {
         stage->source.live |= live;
         units.high = FAR;
     }
     for (size_t i = 0; i < plan->stage_count; i++) {
-        units.low -= wide_ceil(plan->stages[i]->latency, FINE_TICKS);
+        units.low -= wide_ceil(stage_lead(plan->stages[i]), FINE_TICKS);
         units.high += tail_units(plan->stages[i]);
         latest[i] = whole_units(units.high);
         plan->latency += plan->stages[i]->latency;
     }
+    stage->source.live |= live && plan->listens;
     plan->latest = latest;
     plan->start = whole_units(units.low);
     plan->dur = (int64_t)wide_min(wide_floor((Wide)dur.num * FINE_TICKS, dur.den), INT64_MAX / 4);
@@ -258,26 +258,35 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
         return report_no_memory(compiler->report);
     }
     const Tile *link = tile;
+    MessageTypes judged = 0;
     for (size_t i = plan->stage_count; i-- > 0; link = link->inner) {
         stages[i] = link->stage;
-        plan->knob_count += link->stage->knob_count;
+        plan->listens |= stage_listens(link->stage);
+        plan->follows_turns |= stage_follows_turns(link->stage);
+        judged |= link->stage->rule ? link->stage->rule->judges : 0;
+        if (!add_formulas(compiler, link->stage)) {
+            return false;
+        }
     }
     plan->stages = stages;
     plan->looper = tile->stage->looper;
     compiler->work += WORK_A_TRANSFORM * plan->stage_count;
     Lister lister = {compiler, &plan->list, .surround = stage->surround};
     Branch branch = {input, {RATIO_ONE, RATIO_ZERO}, .route = route_direct()};
-    branch.route.types &= ~TYPES_UNSTAGED;
+    branch.route.types &= ~TYPES_UNSTAGED | (judged ? TYPE_BIT(TYPE_CLOCK) : 0);
+    branch.route.system = judged;
+    branch.route.feeds_rule = true;
     branch.route.input = stage->input;
     branch.route.track = stage->track;
     branch.route.track_name = stage->track_name;
     compiler->stage_depth++;
-    bool done = lister_add(&lister, branch);
+    const bool done = lister_add(&lister, branch);
     compiler->stage_depth--;
     if (plan->list.output_count == 0) {
         plan->list.outputs[plan->list.output_count++] = DEFAULT_OUTPUT;
     }
-    done = done && (plan->knob_count == 0 || add_knobs(&lister));
+    look_within(plan);
+    lister.surround.follows |= renewing(plan, &lister.surround);
     stage_follow(plan, &lister.surround);
     lister_free(&lister);
     stage->source = (Source){.kind = SOURCE_STAGE,
@@ -321,7 +330,8 @@ bool add_stage(Lister *lister, const Branch *branch)
     Compiler *compiler = lister->compiler;
     const Route *route = &branch->route;
     Surround surround;
-    if (route->no_input || !(route->types & ~TYPES_UNSTAGED)) {
+    const bool judged = route->system && route->types & TYPE_BIT(TYPE_CLOCK);
+    if (route->no_input || !(judged || route->types & ~TYPES_UNSTAGED)) {
         return true;
     }
     if (!stage_surround(lister, branch, branch->tile->stage->place, &surround)) {

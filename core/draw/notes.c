@@ -174,7 +174,7 @@ static bool separate_voices(Sketch *sketch, CommandList *list)
     uint8_t *ports = arena_array(&sketch->arena, VOICE_COLOURS, PORT_LIMIT);
     list->commands = ARENA_NEW(&sketch->arena, Command, list->count + 1);
     list->output_count = VOICE_COLOURS;
-    list->clock_outputs = 0;
+    memset(list->system_outputs, 0, sizeof list->system_outputs);
     if (!ports || !list->commands) {
         return false;
     }

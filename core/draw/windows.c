@@ -104,8 +104,8 @@ static void search_command(Search *search, const Command *command, const Passes 
 {
     Walk walk;
     search->visits++;
-    if (command->types & TYPE_BIT(TYPE_NOTE) && !command->cued && !command->knob &&
-        !is_full(search) && walk_begin(command, outside, RANGE_ALL, &walk)) {
+    if (command->types & TYPE_BIT(TYPE_NOTE) && !command->cued && !is_full(search) &&
+        walk_begin(command, outside, RANGE_ALL, &walk)) {
         search_walk(search, &walk, view);
     }
 }

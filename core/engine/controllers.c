@@ -39,61 +39,48 @@ void controllers_clear(Controllers *controllers)
     }
 }
 
-// The one of `channels` on which the controller was moved last, or -1.
-static int latest(const Controllers *controllers, int controller, unsigned channels)
+// Its order is 0 if there is none.
+static ControllerMove last_heard(const Controllers *controllers, const ProgramInstance *instance,
+                                 const KnobInput *input, MidiEvent *event)
 {
-    int found = -1;
-    uint64_t order = 0;
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+    ControllerMove found = {0};
+    const uint8_t controller =
+        input->kind == KNOB_CONTROLLER ? (uint8_t)input->what.items->number : input->cue.number;
+    for (uint8_t channel = 0; channel < MIDI_CHANNELS; channel++) {
         const ControllerMove move = controllers_last(controllers, controller, channel);
-        if (channels >> channel & 1 && move.order > order) {
-            found = channel;
-            order = move.order;
+        const MidiEvent message = {
+            .status = MIDI_CONTROL | channel, .data1 = controller, .data2 = move.value};
+        const uint8_t own = instance->inputs[move.input];
+        if (move.order > found.order &&
+            knob_hears(input, &message,
+                       own == NO_INPUT ? NULL : instance->program->inputs[own].name)) {
+            found = move;
+            *event = message;
         }
     }
     return found;
 }
 
-// In the order of their moves, as one knob may listen to several channels.
-static void replay(const Controllers *controllers, const ProgramInstance *instance, MidiEvent event,
-                   unsigned channels)
-{
-    int order[MIDI_CHANNELS];
-    int count = 0;
-    for (int channel = 0; (channel = latest(controllers, event.data1, channels)) >= 0;
-         channels &= ~(1U << channel)) {
-        order[count++] = channel;
-    }
-    while (count-- > 0) {
-        const ControllerMove move = controllers_last(controllers, event.data1, order[count]);
-        event.port = instance->inputs[move.input];
-        event.status = (uint8_t)(MIDI_CONTROL | order[count]);
-        event.data2 = move.value;
-        if (event.port != NO_INPUT) {
-            renderer_push(instance->renderer, &event);
-        }
-    }
-}
-
-void controllers_replay(const Controllers *controllers, const ProgramInstance *instance,
-                        int64_t stamp)
+void controllers_give(const Controllers *controllers, const ProgramInstance *instance,
+                      int64_t stamp, bool anew)
 {
     const Catalogue *catalogue = &instance->program->compiled.catalogue;
-    unsigned wanted[MIDI_KEYS] = {0};
-    for (size_t i = 0; i < catalogue->source_count; i++) {
-        const StagePlan *plan = catalogue->sources[i]->plan;
-        for (size_t link = 0; plan && link < plan->stage_count; link++) {
-            for (size_t k = 0; k < plan->stages[link]->knob_count; k++) {
-                const Knob *knob = &plan->stages[link]->knobs[k];
-                const int channel = latest(controllers, knob->controller, knob->channels);
-                wanted[knob->controller] |= channel < 0 ? 0 : 1U << channel;
-            }
+    KnobValues *values = renderer_knobs(instance->renderer);
+    for (size_t i = 0; i < catalogue->knob_count; i++) {
+        const KnobInput *input = catalogue->knobs[i];
+        const bool turns = input && input->kind == KNOB_CONTROLLER;
+        double value = 0;
+        if (!input || !(turns || input->cue.status == MIDI_CONTROL) ||
+            (knob_values_latest(values, i, &value) && !(anew && turns))) {
+            continue;
         }
-    }
-    for (int controller = 0; controller < MIDI_KEYS; controller++) {
-        if (wanted[controller]) {
-            replay(controllers, instance, (MidiEvent){stamp, .data1 = (uint8_t)controller},
-                   wanted[controller]);
+        MidiEvent event = {0};
+        const ControllerMove move = last_heard(controllers, instance, input, &event);
+        if (turns && (move.order > 0 || anew)) {
+            renderer_set_knob(instance->renderer, input, move.order > 0 ? move.value : NOT_MOVED,
+                              stamp);
+        } else if (move.order > 0 && !anew && stamp == 0) {
+            knob_values_assume(values, input, &event);
         }
     }
 }

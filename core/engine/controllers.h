@@ -23,8 +23,9 @@ void controllers_follow(Controllers *controllers, const MidiEvent *event);
 void controllers_clear(Controllers *controllers);
 ControllerMove controllers_last(const Controllers *controllers, int controller, int channel);
 
-// Gives the instance, at `stamp`, the last move that each of its knobs would have heard.
-void controllers_replay(const Controllers *controllers, const ProgramInstance *instance,
-                        int64_t stamp);
+// Gives each knob of the instance that has not moved the last move that it would have heard. With
+// `anew`, it gives that to all.
+void controllers_give(const Controllers *controllers, const ProgramInstance *instance,
+                      int64_t stamp, bool anew);
 
 #endif

@@ -87,9 +87,9 @@ static void do_what_is_asked(Engine *engine)
     if (engine->current == before) {
         const int64_t stamp = instances_stamp(engine, before);
         scenes_apply(&scenes, before, stamp);
-        if (restored) {
-            controllers_replay(&engine->controllers, before, stamp);
-        }
+    }
+    if (engine->current) {
+        knobs_apply(engine, engine->current, instances_stamp(engine, engine->current), restored);
     }
     scenes_publish(engine, &scenes);
     loops_take_restored(engine);
@@ -248,6 +248,9 @@ int64_t engine_advance(Engine *engine, int64_t now)
     }
     instances_play(engine, engine->now);
     scenes_publish(engine, NULL);
+    if (engine->current) {
+        knobs_publish(engine, engine->current);
+    }
     loops_publish(engine);
     if (is_done(engine)) {
         close_song(engine);

@@ -126,6 +126,11 @@ void engine_ask_scene(Engine *engine, size_t group, int scene, bool at_once);
 // From 0, or -1. One that has been asked for counts.
 int engine_scene(const Engine *engine, size_t group);
 
+// [any] For a slider, a count or a memory: see core/formula/knob_values.h. What is set waits for a
+// program that has that knob. NaN is for one that is neither set nor playing.
+void engine_ask_knob(Engine *engine, uint64_t identity, double value);
+double engine_knob(const Engine *engine, uint64_t identity);
+
 // As of the last engine_advance() or engine_stop().
 EngineLosses engine_losses(const Engine *engine);
 

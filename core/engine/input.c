@@ -105,7 +105,7 @@ static void pass_clock(Engine *engine, const MidiEvent *event)
     const CommandList *list = &engine->current->program->compiled.list;
     uint64_t outputs = 0;
     for (size_t i = 0; i < list->output_count; i++) {
-        outputs |= (list->clock_outputs >> i & 1) << engine->current->output.ports[i];
+        outputs |= (list_system_outputs(list, event) >> i & 1) << engine->current->output.ports[i];
     }
     if (event->status == MIDI_SONG_POSITION ||
         (event->status >= MIDI_CLOCK && event->status <= MIDI_STOP)) {
@@ -122,6 +122,17 @@ static int64_t input_tick(Engine *engine, const ProgramInstance *instance, uint8
 {
     const int64_t stamp = instances_stamp(engine, instance);
     return instance->program->inputs[input].file ? own : stamp;
+}
+
+static void overhear(Engine *engine, const MidiEvent *event)
+{
+    const ProgramInstance *instance = engine->current;
+    MidiEvent own = *event;
+    own.port = instance->inputs[event->port];
+    if (own.port != NO_INPUT && instance->program->compiled.catalogue.heard_system) {
+        own.time = input_tick(engine, instance, own.port, event->time);
+        renderer_overhear(instance->renderer, &own);
+    }
 }
 
 static void push(Engine *engine, const MidiEvent *event)
@@ -167,6 +178,7 @@ void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)
         push(engine, event);
     } else if (engine->current) {
         pass_clock(engine, &heard);
+        overhear(engine, event);
         if (engine->options.sync == SYNC_CLOCK) {
             sync_hear_clock(engine, event);
         }

@@ -76,7 +76,7 @@ uint64_t program_instance_count_losses(const ProgramInstance *instance, Losses *
         const StagePlan *plan = catalogue->sources[i]->plan;
         for (size_t k = 0; plan && k < plan->stage_count; k++) {
             const PluginCounts counts = renderer_stage_counts(instance->renderer, i)[k];
-            dropped += counts.invalid + counts.out_of_range + counts.flooded;
+            dropped += counts.invalid + counts.out_of_range + counts.flooded + counts.unknown;
         }
     }
     return dropped;

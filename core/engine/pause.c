@@ -28,10 +28,10 @@ static void begin(Engine *engine)
     const Timeline *line = instances_timeline(engine, stand_in);
     const int64_t origin = timeline_tick(line, engine->now) - (int64_t)section.low;
     loops_hand_over(engine, stand_in, line, origin);
+    knobs_apply(engine, stand_in, 0, false);
     instances_add(engine, stand_in, origin);
     stand_in->output.opens_quietly = true;
     stand_in->output.opens_at = (int64_t)section.low;
-    controllers_replay(&engine->controllers, stand_in, instances_stamp(engine, stand_in));
     input_restate_held(engine, stand_in);
     instances_end_inputs(engine, stand_in);
 }
@@ -54,7 +54,6 @@ void pause_end(Engine *engine)
     engine->spare = stand_in;
     song->output.opens_quietly = true;
     song->output.opens_at = stamp;
-    controllers_replay(&engine->controllers, song, stamp);
     input_restate_sounds(engine, song, &engine->pause.moved);
     instances_end_inputs(engine, song);
 }

@@ -36,6 +36,6 @@ typedef struct {
     void (*restore)(Engine *engine, Bytes section);
 } SavedSection;
 
-extern const SavedSection saved_scenes, saved_controllers, saved_loops;
+extern const SavedSection saved_scenes, saved_controllers, saved_loops, saved_knobs;
 
 #endif

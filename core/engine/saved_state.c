@@ -9,7 +9,8 @@
 enum { VERSION = 2, WORD_SIZE = 4, HEAD_SIZE = 2 * WORD_SIZE, LEAST_ROOM = 1024 };
 
 static const char signature[] = "TUST";
-static const SavedSection *const sections[] = {&saved_scenes, &saved_controllers, &saved_loops};
+static const SavedSection *const sections[] = {&saved_scenes, &saved_controllers, &saved_loops,
+                                               &saved_knobs};
 
 enum { SECTION_COUNT = sizeof sections / sizeof(const SavedSection *) };
 

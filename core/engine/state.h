@@ -6,6 +6,7 @@
 #include "core/engine/clock_filter.h"
 #include "core/engine/controllers.h"
 #include "core/engine/engine.h"
+#include "core/engine/knobs.h"
 #include "core/engine/loops.h"
 #include "core/engine/taps.h"
 #include "core/tile/cue_state.h"
@@ -35,6 +36,7 @@ typedef struct {
     atomic_int scenes[SCENE_GROUPS];
     atomic_uint_least64_t losses[LOSS_KINDS];
     atomic_uint_least64_t dropped;
+    SharedKnobs knobs;
 } Shared;
 
 // The scenes that have been asked for, at one moment.
@@ -192,6 +194,13 @@ void swap_silence(Engine *engine, bool for_good);
 
 // Gives up every instance.
 void swap_stop(Engine *engine);
+
+// In knobs.c.
+
+// Gives an instance what has been set, and the controllers that it has not heard. With `restored`,
+// those replace all that it has. Before it starts, `stamp` is 0.
+void knobs_apply(Engine *engine, const ProgramInstance *instance, int64_t stamp, bool restored);
+void knobs_publish(Engine *engine, const ProgramInstance *instance);
 
 // In scenes.c.
 

@@ -134,10 +134,10 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
         scenes_apply(scenes, instance, 0);
     }
     loops_hand_over(engine, instance, instances_timeline(engine, instance), origin);
+    knobs_apply(engine, instance, 0, false);
     instances_add(engine, instance, origin);
     engine->current = instance;
     engine->must_restart = false;
-    controllers_replay(&engine->controllers, instance, instances_stamp(engine, instance));
     if (engine->state != TRANSPORT_STOPPED) {
         input_restate_held(engine, instance);
     }

@@ -7,7 +7,8 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS library.tuile)
 add_library(tuile_lang STATIC
   expression.c function.c lexer.c library.c name.c parser.c program.c scope.c
   advice.c apply.c builtin.c call.c check.c evaluate.c operator.c reference.c type.c unknown.c words.c
-  plugin_builtins.c staging.c builtins/knobs.c
+  plugin_builtins.c staging.c staging_knobs.c condition.c knob.c logic.c message.c
+  builtins/knobs.c builtins/messages.c builtins/numbers.c builtins/rules.c builtins/sliders.c
   builtins/combining.c builtins/cues.c builtins/gestures.c builtins/phrase.c builtins/portions.c builtins/readers.c
   function_sum.c builtins/lists.c rhythm_argument.c
   builtins/chord_symbols.c builtins/drums.c builtins/step_words.c builtins/steps.c

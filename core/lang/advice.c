@@ -1,6 +1,7 @@
 #include "core/lang/advice.h"
 
 #include "core/lang/builtins/drums.h"
+#include "core/lang/knob.h"
 #include "core/lang/lexer.h"
 #include "core/lang/words.h"
 #include "midi/event.h"
@@ -59,6 +60,23 @@ const char *advice_on_call(const char *function)
         {NULL, ""},
     };
     return look_up(rows, function, strlen(function));
+}
+
+const char *advice_on_field(const char *word)
+{
+    static const Row rows[] = {
+        {"pitch note", "key"},
+        {"vel", "velocity"},
+        {"dur duration", "length"},
+        {"cc controller control program data1", "number"},
+        {"val data2 bend pressure", "value"},
+        {"ch chan", "channel"},
+        {"kind status", "type"},
+        {"data sysex", "bytes"},
+        {"old last prev", "previous"},
+        {NULL, NULL},
+    };
+    return look_up(rows, word, strlen(word));
 }
 
 bool is_file_ending(const char *word)
@@ -178,6 +196,12 @@ static const char *kind_advice(const char *function, const Type *type, Value val
         {&kind_string, NULL, "put it in quotes"},
         {&kind_list, NULL, "write one in square brackets, as [a, b]"},
     };
+    if (value.kind == &kind_knob) {
+        return type->kind == &kind_duration ||
+                       strstr("stretch compress warp cowarp repeat", function)
+                   ? "time must be fixed here; delay, echo and the transforms take knobs"
+                   : "this cannot move while the music plays";
+    }
     if (value.kind == &kind_string && kind_unquoted(value.string.chars) == type->kind) {
         return "leave out the quotes";
     }

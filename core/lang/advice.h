@@ -22,4 +22,7 @@ const char *advice_on_call(const char *function);
 // Whether a word after a dot ends a file's name, and is no call without its brackets.
 bool is_file_ending(const char *word);
 
+// The field of a message that other tools call so, or NULL.
+const char *advice_on_field(const char *word);
+
 #endif

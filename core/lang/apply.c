@@ -2,6 +2,7 @@
 #include "core/lang/advice.h"
 #include "core/lang/function_sum.h"
 #include "core/lang/library.h"
+#include "core/lang/message.h"
 #include "core/lang/words.h"
 
 #include <string.h>
@@ -214,6 +215,7 @@ static bool run_lambda(const PendingCall *pending, const Frame *outer, Value *re
 bool apply(Evaluator *evaluator, Value function, const Invocation *invocation, Value *result)
 {
     const Builtin *builtin = function.function.builtin;
+    builtin = builtin && evaluator->event ? builtin_in_rule(builtin) : builtin;
     PendingCall pending = {.call = {evaluator, evaluator->arena, evaluator->world, builtin,
                                     .place = invocation->place}};
     if (!spend(evaluator, invocation->place, 1)) {

@@ -8,12 +8,14 @@
 extern const Topic sources_topic, combining_topic, time_topic, portions_topic, readers_topic,
     routing_topic, songs_topic, sound_topic, cues_topic, gestures_topic, knobs_topic, values_topic;
 
-extern const Topic lists_topic, drums_topic, looper_topic;
+extern const Topic lists_topic, drums_topic, looper_topic, numbers_topic, rules_topic,
+    messages_topic;
 
 const Topic *const topics[] = {&sources_topic, &combining_topic, &time_topic,   &portions_topic,
                                &readers_topic, &routing_topic,   &songs_topic,  &sound_topic,
                                &cues_topic,    &gestures_topic,  &looper_topic, &knobs_topic,
-                               &values_topic,  &lists_topic,     &drums_topic,  NULL};
+                               &rules_topic,   &messages_topic,  &values_topic, &numbers_topic,
+                               &lists_topic,   &drums_topic,     NULL};
 
 const Builtin *builtin_find(const char *name)
 {

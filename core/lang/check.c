@@ -108,13 +108,35 @@ static bool check_list(const Check *check, const Type *type, Value *value)
     return spend(check->call->evaluator, check->place, count);
 }
 
+// For a parameter that takes a knob. It must give what the parameter would take.
+static bool check_knob(const Check *check, const Type *type, Value value)
+{
+    for (const Type *each = type; each; each = each->other) {
+        if (each->kind == kind_given_by(value) ||
+            (each->kind == &kind_duration && is_bare_zero(value))) {
+            return true;
+        }
+    }
+    char rest[PHRASE_SIZE] = "";
+    append(rest, sizeof rest, ", and this gives %s: %s", kind_given_by(value)->name,
+           kind_given_by(value) == &kind_truth      ? "write if c then a else b"
+           : kind_given_by(value) == &kind_duration ? "leave out the unit, or divide by 1beat"
+           : type->kind == &kind_duration           ? "give it a unit, or multiply by 1beat"
+                                                    : "compare it with ==");
+    return needs(check, type, "", rest);
+}
+
 static bool check_value(const Check *check, const Type *type, Value *value)
 {
+    const Type *const first = type;
     for (const Type *other = type->other; other; other = other->other) {
         type = other->kind == value->kind ? other : type;
     }
     if (!type->kind) {
         return true;
+    }
+    if (type == &a_knob && value->kind == &kind_knob) {
+        return check_knob(check, first, *value);
     }
     if (type->items) {
         return check_list(check, type, value);

@@ -2,6 +2,7 @@
 #include "core/lang/evaluator.h"
 #include "core/lang/library.h"
 #include "core/lang/limits.h"
+#include "core/lang/message.h"
 
 Ratio unit_length(const World *world, Unit unit)
 {
@@ -96,6 +97,15 @@ static bool evaluate_call(Evaluator *evaluator, const Node *callee, Value functi
                                      : "remove the brackets, or put an operator before them");
 }
 
+// In a comparison, the bare word for a type of message is that word.
+static bool evaluate_side(Evaluator *evaluator, const Node *node, const Node *link,
+                          const Frame *frame, Value *value)
+{
+    const bool names_type =
+        link->kind == NODE_COMPARISON && is_bare_word(node) && message_types_named(node->name) != 0;
+    return evaluate_as(evaluator, node, frame, names_type ? &a_message_type : NULL, value);
+}
+
 // `value` is that of the chain up to `before`.
 static bool evaluate_link(Evaluator *evaluator, const Node *before, const Frame *frame,
                           Value *value)
@@ -106,9 +116,18 @@ static bool evaluate_link(Evaluator *evaluator, const Node *before, const Frame 
         const Invocation invocation = {link->place, NULL, link->first, frame, NULL};
         return evaluate_call(evaluator, before, so_far, &invocation, value);
     }
+    if (link->kind == NODE_FIELD) {
+        return read_field(evaluator, link, value);
+    }
+    if (link->kind == NODE_AND || link->kind == NODE_OR) {
+        return evaluate_logic(evaluator, link, frame, value);
+    }
     Value operand;
-    if (!evaluate(evaluator, link->first, frame, &operand)) {
+    if (!evaluate_side(evaluator, link->first, link, frame, &operand)) {
         return false;
+    }
+    if (link->kind == NODE_COMPARISON) {
+        return compare(evaluator, link, operand, value);
     }
     if (link->kind == NODE_OPERATOR) {
         return operate(evaluator, link, operand, value);
@@ -120,7 +139,7 @@ static bool evaluate_link(Evaluator *evaluator, const Node *before, const Frame 
 static bool evaluate_chain(Evaluator *evaluator, const Node *first, const Frame *frame,
                            Value *value)
 {
-    bool done = evaluate(evaluator, first, frame, value);
+    bool done = evaluate_side(evaluator, first, first->next, frame, value);
     for (const Node *before = first; done && before->next; before = before->next) {
         done = evaluate_link(evaluator, before, frame, value);
     }
@@ -171,6 +190,10 @@ static bool evaluate_node(Evaluator *evaluator, const Node *node, const Frame *f
     case NODE_NEGATION:
         return evaluate(evaluator, node->first, frame, value) &&
                negate(evaluator, node->place, value);
+    case NODE_NOT:
+        return evaluate_not(evaluator, node, frame, value);
+    case NODE_IF:
+        return evaluate_if(evaluator, node, frame, value);
     case NODE_FUNCTION:
         *value = (Value){&kind_function, .function = {NULL, node, frame}};
         return true;
@@ -261,6 +284,9 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
                            .place = syntax->place,
                            .names_beats = evaluator.names_beats,
                            .counts_bars = evaluator.counts_bars,
+                           .knobs = (const KnobInput *const *)evaluator.knobs,
+                           .knob_count = evaluator.knob_count,
+                           .asks_origins = evaluator.asks_origins,
                            .readers = evaluator.readers,
                            .reader_count = evaluator.reader_count,
                            .files = syntax->files,

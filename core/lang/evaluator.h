@@ -3,6 +3,7 @@
 #ifndef TUILE_CORE_LANG_EVALUATOR_H
 #define TUILE_CORE_LANG_EVALUATOR_H
 
+#include "core/lang/knob.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/lang/syntax.h"
 
@@ -26,6 +27,11 @@ struct Evaluator {
     PluginBuiltins plugin_functions; // Empty until a name needs it.
     Reader *readers;
     size_t reader_count;
+    KnobInput **knobs;
+    size_t knob_count;
+    uint64_t dice;      // Calls of `random` and `pick` so far.
+    const Event *event; // Of the rule that is being evaluated, or NULL.
+    bool asks_origins;
     bool names_beats;
     bool counts_bars;
     bool needs_seconds;
@@ -65,7 +71,16 @@ bool apply(Evaluator *evaluator, Value function, const Invocation *invocation, V
 
 // operator.c
 bool operate(Evaluator *evaluator, const Node *link, Value right, Value *left);
+// For two amounts that are to be compared or added. False if the time base must change.
+bool settle_mixed_units(Evaluator *evaluator, unsigned units);
 bool negate(Evaluator *evaluator, Place place, Value *value);
+
+// logic.c
+bool compare(Evaluator *evaluator, const Node *link, Value right, Value *left);
+bool evaluate_logic(Evaluator *evaluator, const Node *link, const Frame *frame, Value *left);
+bool evaluate_not(Evaluator *evaluator, const Node *node, const Frame *frame, Value *value);
+bool evaluate_if(Evaluator *evaluator, const Node *node, const Frame *frame, Value *value);
+bool deny(Evaluator *evaluator, Place place, Value *value);
 
 // check.c: makes an argument fit its parameter, or says why it does not.
 bool check_argument(const Call *call, const Parameter *parameter, Argument *argument);

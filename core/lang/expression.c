@@ -2,6 +2,7 @@
 #include "core/lang/advice.h"
 #include "core/lang/limits.h"
 #include "core/lang/parser.h"
+#include "core/lang/words.h"
 
 #include <string.h>
 
@@ -17,7 +18,7 @@ static bool continues(const Parser *parser, const char *signs)
            (!token->starts_line || parser->brackets > 0 || strchr(".+%", token->kind));
 }
 
-static Node *nested(Parser *parser, Node *(*parse)(Parser *))
+Node *parse_nested(Parser *parser, Node *(*parse)(Parser *))
 {
     if (parser->nesting == NESTING_LIMIT) {
         report_error(parser->reading->report, parser->token.place,
@@ -126,7 +127,7 @@ static Node *parse_literal(Parser *parser, NodeKind kind)
     return node;
 }
 
-// primary = NUMBER | DURATION | STRING | NAME | function | list | "(" expression ")"
+// primary = NUMBER | DURATION | STRING | NAME | function | if | list | "(" expression ")"
 static Node *parse_primary(Parser *parser)
 {
     if (at_function(parser)) {
@@ -140,7 +141,7 @@ static Node *parse_primary(Parser *parser)
     case TOKEN_STRING:
         return parse_literal(parser, NODE_STRING);
     case TOKEN_NAME:
-        return parse_name(parser);
+        return at_if(parser) ? parse_if(parser) : parse_name(parser);
     case '[': {
         Node *list = new_node(parser, NODE_LIST);
         return list && parse_items(parser, &list->first) ? list : NULL;
@@ -156,7 +157,41 @@ static Node *parse_primary(Parser *parser)
     }
 }
 
-// method = "." NAME items
+static Node *parse_field(Parser *parser, Field field)
+{
+    Node *link = new_node(parser, NODE_FIELD);
+    if (link) {
+        link->name = field_infos[field].name;
+        link->field = field;
+    }
+    advance(parser);
+    return link;
+}
+
+static bool fail_without_brackets(const Parser *parser, const Node *link)
+{
+    const char *name = link->first->name;
+    const bool may_be_field = parser->functions > 0 && link->first->kind == NODE_FREE;
+    Guess guess = {.written = name};
+    for (Field field = 0; may_be_field && field < FIELD_OLD; field++) {
+        guess_offer(&guess, field_infos[field].name, strlen(field_infos[field].name));
+    }
+    const char *meant = advice_on_field(name) ? advice_on_field(name) : guess.best;
+    if (parser->functions > 0 && meant) {
+        return report_error(parser->reading->report, link->place,
+                            "a message has no field %s: did you mean %s?", name, meant);
+    }
+    return report_error(
+        parser->reading->report, link->place,
+        is_file_ending(name) ? "a file is given with -i, or named as file(\"song.%s\")"
+        : may_be_field ? "a call needs brackets: write %s(); a message has only the fields type, "
+                         "time, port, track, channel, key, velocity, length, number, value, "
+                         "previous and bytes"
+                       : "a call needs brackets: write %s()",
+        name);
+}
+
+// method = "." NAME items | "." FIELD
 static Node *parse_method(Parser *parser)
 {
     advance(parser);
@@ -164,16 +199,17 @@ static Node *parse_method(Parser *parser)
         unexpected(parser, "a function's name after the dot");
         return NULL;
     }
+    for (Field field = 0; parser->functions > 0 && field < FIELD_OLD; field++) {
+        if (token_is_word(&parser->token, field_infos[field].name) && next_kind(parser) != '(') {
+            return parse_field(parser, field);
+        }
+    }
     Node *link = new_node(parser, NODE_METHOD);
     if (!link || !(link->first = parse_name(parser))) {
         return NULL;
     }
     if (!continues(parser, "(")) {
-        const char *name = link->first->name;
-        report_error(parser->reading->report, link->place,
-                     is_file_ending(name) ? "a file is given with -i, or named as file(\"song.%s\")"
-                                          : "a call needs brackets: write %s()",
-                     name);
+        fail_without_brackets(parser, link);
         return NULL;
     }
     link->first->is_called = true;
@@ -192,8 +228,7 @@ static Node *parse_call(Parser *parser, Node *callee)
     return parse_items(parser, &link->first) ? link : NULL;
 }
 
-// `first` itself, if it has no links.
-static Node *chain_from(Parser *parser, Node *first)
+Node *chain_from(Parser *parser, Node *first)
 {
     if (!first || !first->next) {
         return first;
@@ -231,7 +266,7 @@ static Node *parse_unary(Parser *parser)
     }
     Node *node = new_node(parser, NODE_NEGATION);
     advance(parser);
-    return node && (node->first = nested(parser, parse_unary)) ? node : NULL;
+    return node && (node->first = parse_nested(parser, parse_unary)) ? node : NULL;
 }
 
 // operation = tighter {OPERATOR tighter}
@@ -245,7 +280,7 @@ static Node *parse_operation(Parser *parser, int priority)
         if (!(last->next = new_node(parser, NODE_OPERATOR))) {
             return NULL;
         }
-        last->next->sign = (char)parser->token.kind;
+        last->next->sign = parser->token.kind;
         advance(parser);
         if (!(last->next->first = parse_operation(parser, priority + 1))) {
             return NULL;
@@ -254,12 +289,12 @@ static Node *parse_operation(Parser *parser, int priority)
     return chain_from(parser, first);
 }
 
-static Node *parse_sum(Parser *parser)
+Node *parse_sum(Parser *parser)
 {
     return parse_operation(parser, 0);
 }
 
 Node *parse_expression(Parser *parser)
 {
-    return nested(parser, parse_sum);
+    return parse_nested(parser, parse_condition);
 }

@@ -3,11 +3,18 @@
 #define TUILE_CORE_LANG_LANG_H
 
 #include "base/files.h"
+#include "core/formula/knob_values.h"
 #include "core/lang/song.h"
 
 typedef struct Syntax Syntax;
 typedef struct Builtin Builtin;
 typedef struct Registry Registry;
+
+// From --set. The value is as a program would write it.
+typedef struct {
+    const char *name;
+    const char *value;
+} SliderSetting;
 
 // What a program may ask of its surroundings. A callback that fails has reported why.
 typedef struct {
@@ -31,6 +38,8 @@ typedef struct {
     const Songs *songs; // Left NULL, every bar is `bar`, and no function for songs may be called.
     bool by_the_clock;  // A change of tempo moves no note: the base is seconds, or the file SMPTE.
     bool live;
+    const SliderSetting *settings; // Of two for one slider, the later counts.
+    size_t setting_count;
     int bar_count; // The upper figure of the metre, or 0 if only the length of a bar is known.
     // The first `most` notes of `x`. They last until the next call.
     bool (*strokes)(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
@@ -57,9 +66,12 @@ typedef struct {
 
 typedef struct {
     const Tile *tile;
-    Place place;      // Of the program's final expression.
-    bool names_beats; // It used a duration in beats or bars.
-    bool counts_bars; // It would differ in another metre.
+    Place place;                   // Of the program's final expression.
+    bool names_beats;              // It used a duration in beats or bars.
+    bool counts_bars;              // It would differ in another metre.
+    const KnobInput *const *knobs; // Those that follow the player, by index.
+    size_t knob_count;
+    bool asks_origins; // A rule must know which input a message came from.
     const Reader *readers;
     size_t reader_count;
     const char *const *files; // The paths of the files that `use` brought in.

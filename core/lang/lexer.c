@@ -181,15 +181,33 @@ static void read_string(Lexer *lexer, Token *token)
 
 static void read_sign(Lexer *lexer, Token *token)
 {
+    enum { NOT_EQUAL = 0x2260, LESS_OR_EQUAL = 0x2264, MORE_OR_EQUAL = 0x2265 };
     const uint32_t character = take(lexer);
     if (character == '=' && peek(*lexer) == '>') {
         take(lexer);
         token->kind = TOKEN_ARROW;
-    } else if (character > 0 && character < 0x80 && strchr("()[],.:=+-*/%", (int)character)) {
+    } else if (character > 0 && character < 0x80 && strchr("=!<>", (int)character) &&
+               peek(*lexer) == '=') {
+        take(lexer);
+        token->kind = character == '='   ? TOKEN_SAME
+                      : character == '!' ? TOKEN_OTHER
+                      : character == '<' ? TOKEN_AT_MOST
+                                         : TOKEN_AT_LEAST;
+    } else if (character == NOT_EQUAL || character == LESS_OR_EQUAL || character == MORE_OR_EQUAL) {
+        token->kind = character == NOT_EQUAL       ? TOKEN_OTHER
+                      : character == LESS_OR_EQUAL ? TOKEN_AT_MOST
+                                                   : TOKEN_AT_LEAST;
+    } else if (character > 0 && character < 0x80 && strchr("()[],.:=+-*/%<>", (int)character)) {
         token->kind = (int)character;
     } else {
         token->kind = TOKEN_STRAY;
     }
+}
+
+bool token_is_word(const Token *token, const char *word)
+{
+    return token->kind == TOKEN_NAME && token->size == strlen(word) &&
+           memcmp(token->chars, word, token->size) == 0;
 }
 
 Token lexer_next(Lexer *lexer)

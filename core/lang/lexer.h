@@ -13,6 +13,10 @@ enum {
     TOKEN_DURATION,
     TOKEN_STRING,
     TOKEN_ARROW,
+    TOKEN_SAME,  // ==
+    TOKEN_OTHER, // !=
+    TOKEN_AT_MOST,
+    TOKEN_AT_LEAST,
     TOKEN_LET,
     TOKEN_STRAY, // A character that has no use in the language.
     TOKEN_BAD,
@@ -34,6 +38,14 @@ typedef struct {
 } Lexer;
 
 Token lexer_next(Lexer *lexer);
+
+static inline bool token_compares(int kind)
+{
+    return kind == '<' || kind == '>' || (kind >= TOKEN_SAME && kind <= TOKEN_AT_LEAST);
+}
+
+// Whether it is that name.
+bool token_is_word(const Token *token, const char *word);
 
 // The size in bytes of the space or line end that `chars` begins with, of any sort; else 0.
 size_t lexer_space(const char *chars, size_t size);

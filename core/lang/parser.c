@@ -83,10 +83,12 @@ static bool stray(const Report *report, const Token *token)
     } habits[] = {
         {";", "put each let on a line of its own, and commas between arguments"},
         {"{}", "group with ( and )"},
-        {"&|", "+ plays two tiles together, and % one after the other"},
+        {"&|",
+         "+ plays two tiles together, and % one after the other; conditions join with and, or"},
+        {"!", "write not, or !="},
+        {"?", "write if c then a else b"},
         {"~", "a rest is rest(1beat), or a ~ within notes(\"c4 ~\")"},
         {"\\", "a line continues by itself after an operator, or within brackets"},
-        {">", "a function is written x => x.transpose(7)"},
     };
     const uint8_t first = (uint8_t)token->chars[0];
     if (first < ' ') {
@@ -123,6 +125,10 @@ bool unexpected(const Parser *parser, const char *wanted)
         return report_error(report, token->place, "no unit %.*s: %s", size, token->chars,
                             advice_on_unit(token->chars, token->size));
     }
+    if (parser->previous == '-' && token->kind == '>') {
+        return report_error(report, token->place,
+                            "> has no meaning here: a function is written x => x.transpose(7)");
+    }
     if (parser->previous == '%' && (token->kind == ')' || token->kind == ',')) {
         return report_error(report, token->place,
                             "%% joins two tiles, and is no percentage: write 80%% as 0.8");
@@ -142,6 +148,9 @@ bool unexpected(const Parser *parser, const char *wanted)
     if (token->starts_line && token->kind == '*') {
         return report_error(report, token->place,
                             "a line cannot start with *: move it to the end of the line before");
+    }
+    if (token->kind == '=' && parser->functions > 0) {
+        return report_error(report, token->place, "unexpected =: to compare, write ==");
     }
     const char *quote = token->kind == TOKEN_STRING ? "\"" : "";
     return report_error(report, token->place, "unexpected %s%.*s%s: expected %s", quote, size,

@@ -45,6 +45,14 @@ bool unexpected(const Parser *parser, const char *wanted); // Reports the curren
 
 // expression.c
 Node *parse_expression(Parser *parser);
+Node *parse_sum(Parser *parser);
+Node *parse_nested(Parser *parser, Node *(*parse)(Parser *)); // Within the limit.
+Node *chain_from(Parser *parser, Node *first);                // `first` itself, if it has no links.
+
+// condition.c
+Node *parse_condition(Parser *parser);
+bool at_if(Parser *parser);
+Node *parse_if(Parser *parser);
 
 // function.c
 bool at_function(const Parser *parser);

@@ -1,8 +1,8 @@
-// Transforms from plugins as functions of the language, and the knobs that turn their arguments.
+// Transforms from plugins as functions of the language.
 #ifndef TUILE_CORE_LANG_PLUGIN_BUILTINS_H
 #define TUILE_CORE_LANG_PLUGIN_BUILTINS_H
 
-#include "core/lang/builtin.h"
+#include "core/lang/knob.h"
 #include "core/transform/registry.h"
 #include "core/transform/stage.h"
 
@@ -35,16 +35,8 @@ const TuileTransform *plugin_builtin_transform(const Builtin *builtin);
 // Gives the stage of a call whose parameters are a tile and then those of `transform`.
 bool give_stage(Call *call, const TuileTransform *transform);
 
-// What `cc` gives.
-typedef struct {
-    uint8_t controller;
-    uint16_t channels;
-    Argument low;
-    Argument high;
-    Argument start;
-} KnobValue;
-
-extern const Kind kind_knob;
-extern const Type a_knob;
+// The same for a transform that delays: what it plays is a copy of its input. `*longest` is the
+// most that its first argument can be, in the time base.
+bool give_late_stage(Call *call, const TuileTransform *transform, Ratio *longest);
 
 #endif

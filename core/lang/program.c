@@ -126,7 +126,7 @@ static bool import(Parser *parser, const Scope *from)
 static bool at_use(const Parser *parser)
 {
     const Token *token = &parser->token;
-    return token->kind == TOKEN_NAME && token->size == 3 && memcmp(token->chars, "use", 3) == 0 &&
+    return token_is_word(token, "use") &&
            (next_kind(parser) == TOKEN_STRING || next_kind(parser) == TOKEN_NAME);
 }
 

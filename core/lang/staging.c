@@ -1,23 +1,16 @@
 // The checked arguments of a call become the values that its transform reads.
+#include "core/lang/staging.h"
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
-#include "core/lang/plugin_builtins.h"
 #include "core/lang/rhythm_argument.h"
 #include "core/transform/literal.h"
 #include "core/transform/map.h"
 #include "core/transform/own_clock.h"
 
+#include <math.h>
 #include <string.h>
 
-// One argument on its way.
-typedef struct {
-    Call *call;
-    const TuileParam *param;
-    const Parameter *parameter;
-    Place place;
-} Slot;
-
-static Ratio in_time_base(const World *world, Literal literal)
+Ratio in_time_base(const World *world, Literal literal)
 {
     const Duration value = literal.value;
     return literal.has_unit ? ratio_mul(value.amount, unit_length(world, value.unit))
@@ -145,7 +138,7 @@ static bool set_written(const Slot *slot, const char *text, TuileValue *value)
                                 : set_amount(slot, items[0].number, value);
 }
 
-static bool set_value(const Slot *slot, Value given, TuileValue *value)
+bool set_value(const Slot *slot, Value given, TuileValue *value)
 {
     if (!given.kind) {
         const char *fallback = slot->param->fallback;
@@ -165,46 +158,6 @@ static bool set_value(const Slot *slot, Value given, TuileValue *value)
     }
     return set_amount(slot, given.kind == &kind_truth ? ratio_int(given.truth) : given.number,
                       value);
-}
-
-// A knob's ends are checked as the argument itself would be.
-static bool set_knob_end(Slot slot, Argument end, TuileValue *value)
-{
-    slot.place = end.place;
-    return (!end.given || check_argument(slot.call, slot.parameter, &end)) &&
-           set_value(&slot, end.value, value);
-}
-
-// Until it moves, a knob is at its start; else at the default, if that is in reach; else at `low`.
-static bool set_knob(const Slot *slot, const KnobValue *given, Knob *knob, TuileValue *value)
-{
-    TuileValue low = {0};
-    TuileValue high = {0};
-    if (!set_knob_end(*slot, given->low, &low) || !set_knob_end(*slot, given->high, &high) ||
-        !set_knob_end(*slot, given->start, value)) {
-        return false;
-    }
-    const bool in_reach = (value->number - low.number) * (value->number - high.number) <= 0;
-    if (!given->start.given && !(value->present && in_reach)) {
-        *value = low;
-    }
-    *knob = (Knob){0, given->controller, given->channels, low.number, high.number};
-    return true;
-}
-
-// The transform's own check must hold with each knob at either end too.
-static bool check_together(const Call *call, const Stage *stage, TuileValue *args)
-{
-    const TuileTransform *transform = stage->transform;
-    const char *fault = transform->check ? transform->check(args) : NULL;
-    for (size_t i = 0; transform->check && !fault && i < 2 * stage->knob_count; i++) {
-        const Knob *knob = &stage->knobs[i / 2];
-        const TuileValue start = args[knob->param];
-        args[knob->param] = knob_value(transform, knob, i % 2 ? 127 : 0);
-        fault = transform->check(args);
-        args[knob->param] = start;
-    }
-    return !fault || call_fail(call, call->place, "in %s, %s", transform->name, fault);
 }
 
 static bool find_latency(const Call *call, Stage *stage)
@@ -300,32 +253,54 @@ static bool keep_units(Call *call, Stage *stage)
             (own_clock_give(stage, call->arena, song_map, counts_beats) || call_no_memory(call)));
 }
 
-bool give_stage(Call *call, const TuileTransform *transform)
+static Stage *make_stage(Call *call, const TuileTransform *transform)
 {
     Stage *stage = ARENA_NEW(call->arena, Stage, 1);
     TuileValue *args = ARENA_NEW(call->arena, TuileValue, transform->param_count + 1);
-    Knob *knobs = ARENA_NEW(call->arena, Knob, transform->param_count + 1);
-    if (!stage || !args || !knobs) {
-        return call_no_memory(call);
+    if (!stage || !args) {
+        call_no_memory(call);
+        return NULL;
     }
-    *stage = (Stage){transform, args, knobs, .place = call_user_place(call, call->place)};
+    *stage = (Stage){transform, args, .place = call_user_place(call, call->place)};
     for (uint32_t i = 0; i < transform->param_count; i++) {
         const Argument *argument = &call->arguments[i + 1];
         const Slot slot = {call, &transform->params[i], &call->builtin->parameters[i + 1],
                            argument->given ? argument->place : call->place};
-        const bool turns = argument->value.kind == &kind_knob;
-        if (turns ? !set_knob(&slot, argument->value.data, &knobs[stage->knob_count], &args[i])
-                  : !set_value(&slot, argument->value, &args[i])) {
-            return false;
-        }
-        if (turns) {
-            knobs[stage->knob_count++].param = i;
+        if (argument->value.kind == &kind_knob ? !set_knob(&slot, argument->value, stage, &args[i])
+                                               : !set_value(&slot, argument->value, &args[i])) {
+            return NULL;
         }
     }
     return refuse_sound(call, tile_at(call, 0), call->place,
                         stage->knob_count ? "a knob" : transform->name) &&
-           check_together(call, stage, args) && find_latency(call, stage) &&
-           keep_units(call, stage) &&
-           give_tile(call, (map_kind(stage) ? tile_map : tile_stage)(call->arena, tile_at(call, 0),
-                                                                     stage));
+                   check_together(call, stage, args) && find_latency(call, stage) &&
+                   keep_units(call, stage)
+               ? stage
+               : NULL;
+}
+
+bool give_stage(Call *call, const TuileTransform *transform)
+{
+    const Stage *stage = make_stage(call, transform);
+    return stage && give_tile(call, (map_kind(stage) ? tile_map : tile_stage)(
+                                        call->arena, tile_at(call, 0), stage));
+}
+
+bool give_late_stage(Call *call, const TuileTransform *transform, Ratio *longest)
+{
+    const Argument *delay = &call->arguments[1];
+    const bool moves = delay->value.kind == &kind_knob;
+    if (moves && isinf(knob_of(delay->value)->formula->bounds.high)) {
+        return call_fail(call, delay->place,
+                         "%s needs a time that has a limit: use cc or slider, or clamp it",
+                         call->builtin->name);
+    }
+    Stage *stage = make_stage(call, transform);
+    if (!stage) {
+        return false;
+    }
+    *longest =
+        ratio(moves ? (Wide)round(stage->knobs->reach.high) : stage->args->whole, TUILE_TICKS);
+    stage->lateness = ratio_double(*longest);
+    return give_tile(call, tile_stage(call->arena, tile_at(call, 0), stage));
 }

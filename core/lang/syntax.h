@@ -6,6 +6,7 @@
 #define TUILE_CORE_LANG_SYNTAX_H
 
 #include "base/duration.h"
+#include "core/formula/subject.h"
 #include "core/lang/lang.h"
 
 typedef struct Node Node;
@@ -18,6 +19,8 @@ typedef enum {
     NODE_STRING,
     NODE_LIST,     // Of the nodes from `first`.
     NODE_NEGATION, // Of `first`.
+    NODE_NOT,      // Likewise.
+    NODE_IF,       // `first` is the condition, and the two nodes after it are the branches.
     NODE_FUNCTION,
     NODE_CHAIN, // `first`, and then each link after it in turn.
 
@@ -28,9 +31,13 @@ typedef enum {
     NODE_FREE, // A plugin's function, one of a parameter's choices, or a typo.
 
     // Links: what a chain does to its value so far.
-    NODE_OPERATOR, // `sign`, with `first` on its right.
-    NODE_CALL,     // Calls it, with the arguments from `first`.
-    NODE_METHOD,   // Hands it to the function `first`, before the arguments that follow that.
+    NODE_OPERATOR,   // `sign`, with `first` on its right.
+    NODE_COMPARISON, // Likewise, where `sign` is the kind of a token.
+    NODE_AND,
+    NODE_OR,
+    NODE_FIELD,  // Reads its field `name`.
+    NODE_CALL,   // Calls it, with the arguments from `first`.
+    NODE_METHOD, // Hands it to the function `first`, before the arguments that follow that.
 } NodeKind;
 
 typedef struct {
@@ -48,9 +55,10 @@ typedef struct {
 struct Node {
     NodeKind kind;
     bool is_called; // A name with brackets after it.
-    bool is_alone;  // A name that is a whole argument, or a whole item of a list.
+    bool is_alone;  // A name that is a whole argument, a whole item of a list, or one side of == or
+                    // !=.
     bool yields;    // A name of the library, unless a plugin has it.
-    char sign;
+    int sign;
     Place place;
     Node *first;
     Node *next;
@@ -60,6 +68,7 @@ struct Node {
     union {
         Duration literal;
         Place string; // Of its first character; `name` holds them all.
+        Field field;
         const Lambda *lambda;
         struct {
             int outwards; // How many functions out from here it belongs.

@@ -62,4 +62,7 @@ bool tracks_have_name(Program *program, const char *pattern);
 bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio times[2]);
 bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
 
+// sliders.c: fails for a setting that names none.
+bool sliders_check_settings(const Program *program);
+
 #endif

@@ -16,6 +16,7 @@ static void report_mends(const uint64_t counts[LOSS_KINDS], const Report *report
         const char *what;
     } mends[] = {
         {LOST_TO_RANGE, "note", "dropped, for a pitch outside 0 to 127"},
+        {LOST_TO_ZERO, "message", "not remembered, for a division by zero"},
         {CLOSED_NOTES, "note", "left open, and closed at the end of the track"},
         {LIFTED_PEDALS, "pedal", "left down, and lifted at the end"},
     };
@@ -40,6 +41,7 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
     } overloads[] = {
         {LOST_NOTES, "note", limits->notes, "notes at once", "notes"},
         {LOST_HISTORY, "event", limits->history, "events remembered", "history"},
+        {LOST_KNOB_MOVES, "knob's move", limits->history, "events remembered", "history"},
         {LOST_PENDING, "event", limits->pending, "events waiting to be played backwards",
          "pending"},
         {LOST_VOICES, "window", limits->voices,
@@ -109,6 +111,7 @@ static void report_faults(const Stage *stage, PluginCounts counts, bool floods_f
         {counts.out_of_range, "made notes with a pitch outside 0 to 127, which were dropped"},
         {counts.flooded, "sent a flood of events, and some were dropped"},
         {counts.forgotten, "left notes or pedals down, which were released"},
+        {counts.unknown, "met a division by zero, and dropped those messages"},
         {counts.too_late, "dated events past the limit of its tail, and they were dropped"},
     };
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {

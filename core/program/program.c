@@ -80,6 +80,8 @@ static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, co
                          .input_medium = sounds_input_medium,
                          .named_input_dur = input_dur,
                          .songs = &songs,
+                         .settings = program->options.settings,
+                         .setting_count = program->options.setting_count,
                          .by_the_clock =
                              !program->options.live &&
                              (program->base == BASE_SECONDS || smf_is_smpte(program->division)),
@@ -151,8 +153,19 @@ static bool evaluate(Program *program, const Syntax *syntax)
                 "some inputs are MIDI and some sound: pick one with input.from(\"NAME\")"));
 }
 
+// A rule tells where a message is from by its track, so each port gets one that no file has.
+static void tell_ports_apart(Program *program)
+{
+    for (size_t i = 0; program->evaluation.asks_origins && i < program->input_count; i++) {
+        if (!program->inputs[i].file) {
+            program->inputs[i].first_track = (uint16_t)(UINT16_MAX - i);
+        }
+    }
+}
+
 static bool compile_with(Program *program, Ratio lead_in)
 {
+    tell_ports_apart(program);
     CompileOptions options = program_compile_options(program, program->evaluation.place);
     options.lead_in = lead_in;
     const Tile *tile = program->evaluation.tile;
@@ -270,7 +283,7 @@ static bool load(Program *program, const Text *text)
     const Syntax *syntax =
         lang_parse(&program->arena, text, program->options.files, program->report);
     if (!syntax || !media_open_inputs(program) || !evaluate(program, syntax) ||
-        !compile_with(program, RATIO_ZERO)) {
+        !sliders_check_settings(program) || !compile_with(program, RATIO_ZERO)) {
         return false;
     }
     if (!(program->options.makes_ports ? make_ports(program) : check_inputs(program))) {

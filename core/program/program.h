@@ -39,6 +39,9 @@ typedef struct {
     const Files *files; // Those that it may name, or NULL.
     Ratio bar;          // Beats in a bar, from --metre. Zeroed if it is not given.
     uint32_t metre;     // That metre itself, or 0.
+    const SliderSetting *settings;
+    size_t setting_count;
+    bool may_lack_sliders; // That the settings name.
 } ProgramOptions;
 
 // A MIDI file that the program reads.
@@ -119,6 +122,9 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
                            bool strict, const Report *report);
 bool program_report_stages(const Program *program, const Renderer *renderer, const Report *report);
 bool report_stages(const Catalogue *catalogue, const Renderer *renderer, const Report *report);
+
+// In the order in which the program names them. NULL past the last.
+const KnobInput *program_slider(const Program *program, size_t index);
 
 // Its opening tempo, exactly.
 Ratio program_bpm(const Program *program);

@@ -40,7 +40,8 @@ static bool is_thru(const Renderer *renderer)
 {
     const CommandList *list = &renderer->compiled->list;
     const StagePlan *plan = list->count > 0 ? list->commands->source->plan : NULL;
-    return !renderer->pools.no_short_cut && !(plan && plan->looper) &&
+    return !renderer->pools.no_short_cut &&
+           !(plan && (plan->looper || plan->listens || plan->follows_turns)) &&
            plays_in_place(list, plan ? plan->start : 0) &&
            (!plan || (plays_in_place(&plan->list, 0) && !plan->list.commands->source->file &&
                       command_feeds_alone(plan->list.commands, 1) &&

@@ -8,8 +8,8 @@ bool command_feeds_alone(const Command *command, size_t buses)
     const MidiTypes notes = TYPE_BIT(TYPE_NOTE) | TYPE_BIT(TYPE_KEY_PRESSURE);
     bool alone = command_is_whole(command) && !command->source->plan && command->track < 0 &&
                  (command->types & notes) == notes && command->drum_lanes == command->lanes &&
-                 gain_fixed(command->gain) == GAIN_FIXED_ONE && !command->knob &&
-                 !command->to_track.chosen && (size_t)source_buses(command->source) <= buses;
+                 gain_fixed(command->gain) == GAIN_FIXED_ONE && !command->to_track.chosen &&
+                 (size_t)source_buses(command->source) <= buses;
     for (int i = 0; alone && i < MIDI_CHANNELS; i++) {
         const Lane *lane = &command->lanes[i];
         alone = lane->kept && lane->channel == i && !lane->map && !lane->drone &&

@@ -6,9 +6,11 @@
 
 typedef enum {
     LOST_TO_RANGE, // Notes transposed off the keyboard.
+    LOST_TO_ZERO,  // Changes of a remembered value that divided by zero.
     // To a limit.
     LOST_NOTES,
     LOST_HISTORY,
+    LOST_KNOB_MOVES,
     LOST_PENDING,
     LOST_VOICES,
     LOST_REPEATS,

@@ -112,10 +112,6 @@ void mixer_send_for(Mixer *mixer, const MidiEvent *event, Cause cause)
 {
     MidiEvent timed = *event;
     timed.time = mixer->now;
-    if (mixer->chain && event->port == mixer->knob_port) {
-        chain_turn_knob(mixer->chain, &timed);
-        return;
-    }
     if (mixer->chain) {
         chain_feed(mixer->chain, &timed, cause);
         return;

@@ -122,8 +122,7 @@ typedef struct {
 
 typedef struct {
     MixerOptions options;
-    Chain *chain;       // For a stage, which sets it,
-    uint8_t knob_port;  // and this.
+    Chain *chain;       // For a stage, which sets it.
     int64_t time;       // As it comes in.
     int64_t now;        // As it is sent.
     int64_t tempo_time; // When the tempo last changed, as time comes in and as it leaves.

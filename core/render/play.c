@@ -154,7 +154,7 @@ static __attribute__((noinline)) int64_t deadline_at_seam(const Voice *voice)
     if (holder_holds_levers(&voice->holder, true) && chain_holds_for_pedal(chain)) {
         return voice->cut;
     }
-    return time_min(time_max(voice->closes, voice->last_key_up + chain_latency(chain)), voice->cut);
+    return time_min(time_max(voice->closes, voice->last_key_up + chain_lead(chain)), voice->cut);
 }
 
 static inline int64_t deadline_of(const Voice *voice)

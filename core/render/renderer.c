@@ -47,6 +47,9 @@ void renderer_reset(Renderer *renderer)
     if (renderer->cues) {
         cues_reset(renderer->cues);
     }
+    if (renderer->pools.knobs) {
+        knob_values_reset(renderer->pools.knobs);
+    }
     renderer->inputs_open = 0;
     for (size_t i = 0; i < catalogue->input_count; i++) {
         renderer->inputs[i].open_tick = NO_TICK;
@@ -129,6 +132,9 @@ static inline void run_until(Renderer *renderer, int64_t until)
     if (renderer->cues) {
         run_long_presses(renderer, until);
     }
+    if (renderer->pools.knobs) {
+        knob_values_reach(renderer->pools.knobs, knobs_time(renderer, until));
+    }
     scheduler_advance(&renderer->scheduler, until);
 }
 
@@ -151,7 +157,7 @@ static void pass_clock(Renderer *renderer, const MidiEvent *event)
     // It must not overtake what came before it.
     run_until(renderer, renderer->scheduler.now);
     for (copy.port = 0; copy.port < list->output_count && !renderer->winding_down; copy.port++) {
-        if (list->clock_outputs >> copy.port & 1) {
+        if (list_system_outputs(list, event) >> copy.port & 1) {
             mixer_send(renderer->scheduler.mixer, &copy);
         }
     }
@@ -193,6 +199,22 @@ static inline void record(const Input *input, const MidiEvent *event)
     }
 }
 
+void renderer_overhear(Renderer *renderer, const MidiEvent *event)
+{
+    const Input *input = &renderer->inputs[event->port];
+    if (input->ended || renderer->winding_down ||
+        !(renderer->compiled->catalogue.heard_system & message_type(event))) {
+        return;
+    }
+    move_to(renderer, time_map_at(&input->arrival, event->time));
+    if (renderer->pools.knobs) {
+        knobs_hear(renderer, event);
+    }
+    if (input->recorder) {
+        record(input, event);
+    }
+}
+
 static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
                                               const MidiEvent *event)
 {
@@ -202,11 +224,18 @@ static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
     move_to(renderer, time_map_at(&input->arrival, event->time));
     if (event->status > MIDI_SYSEX && midi_type(event) == TYPE_CLOCK) {
         pass_clock(renderer, event);
-    } else if (renderer->cues && cues_hear(renderer->cues, event->port, event,
-                                           time_map_at(&input->fine, event->time))) {
+        renderer_overhear(renderer, event);
         return;
-    } else if (input->recorder && !renderer->winding_down) {
-        input->open_tick = renderer->cues ? NO_TICK : event->time;
+    }
+    if (renderer->pools.knobs) {
+        knobs_hear(renderer, event);
+    }
+    if (renderer->cues &&
+        cues_hear(renderer->cues, event->port, event, time_map_at(&input->fine, event->time))) {
+        return;
+    }
+    if (input->recorder && !renderer->winding_down) {
+        input->open_tick = renderer->cues || renderer->pools.knobs ? NO_TICK : event->time;
         record(input, event);
     } else if (input->recorder) {
         if (recorder_awaits(input->recorder, event)) {
@@ -246,6 +275,9 @@ bool renderer_is_cue(const Renderer *renderer, const MidiEvent *event)
 void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick)
 {
     Input *input = &renderer->inputs[index];
+    if (renderer->pools.knobs) {
+        knobs_lose_input(renderer, index, tick);
+    }
     if (input->ended) {
         return;
     }
@@ -366,6 +398,10 @@ void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover 
     if (renderer->cues && successor->cues) {
         cues_adopt(successor->cues, renderer->cues, handover);
     }
+    if (renderer->pools.knobs && successor->pools.knobs) {
+        knob_values_adopt(successor->pools.knobs, renderer->pools.knobs, knobs_now(successor),
+                          handover->to - handover->from);
+    }
 }
 
 void renderer_wind_down(Renderer *renderer, int64_t now)
@@ -390,6 +426,9 @@ void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
     renderer->stages.tempo = tempo;
     if (renderer->cues) {
         cues_set_tempo(renderer->cues, tempo);
+    }
+    if (renderer->pools.knobs) {
+        knob_values_set_tempo(renderer->pools.knobs, (CueTempo){tempo.beat, tempo.second});
     }
     FOR_EACH_STAGE (renderer) {
         stage_pool_set_tempo(feed->stages, tempo, fine_now(renderer));
@@ -426,6 +465,14 @@ Looper *renderer_looper(const Renderer *renderer, size_t index)
         }
     }
     return NULL;
+}
+
+void renderer_set_knob(Renderer *renderer, const KnobInput *input, double value, int64_t now)
+{
+    if (renderer->started) {
+        move_to(renderer, now);
+    }
+    knob_values_set(renderer->pools.knobs, input, value, knobs_now(renderer));
 }
 
 const RenderLimits *renderer_limits(const Renderer *renderer)

@@ -79,6 +79,9 @@ void renderer_restate(Renderer *renderer, const MidiEvent *event);
 
 // Whether such an event would be taken as a cue, and not played.
 bool renderer_is_cue(const Renderer *renderer, const MidiEvent *event);
+// A system message that the caller has passed on by itself, for the rules and knobs that ask for
+// it.
+void renderer_overhear(Renderer *renderer, const MidiEvent *event);
 
 // The input's device is gone: its notes, pedals and bends end as if the player had let go.
 void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick);
@@ -134,6 +137,12 @@ void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now
 
 // As catalogue_looper() counts them.
 Looper *renderer_looper(const Renderer *renderer, size_t index);
+
+// NULL if no knob follows the player.
+KnobValues *renderer_knobs(const Renderer *renderer);
+
+// As knob_values_set(). Before the start, `now` is 0.
+void renderer_set_knob(Renderer *renderer, const KnobInput *input, double value, int64_t now);
 
 const RenderLimits *renderer_limits(const Renderer *renderer);
 const Losses *renderer_losses(const Renderer *renderer);

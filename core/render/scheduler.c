@@ -43,8 +43,7 @@ BoundCommand *bind_commands(Arena *arena, const CommandList *list, const Supply 
     for (size_t i = 0; commands && copied && i < list->count; i++) {
         const Command *command = &list->commands[i];
         commands[i].copied = command->loops ? &copied[i] : NULL;
-        // A knob moves before the notes of its instant are played.
-        commands[i].order = command->knob ? 0 : i + 1;
+        commands[i].order = i + 1;
         if (!bind_command(&commands[i], command, supplies[command->source_index], resolution)) {
             *overflow = true;
             return NULL;

@@ -34,9 +34,11 @@ typedef struct {
     uint64_t voices_opened;
     bool no_short_cut;
     bool live;
-    bool thru;        // The program plays one live input on arrival, through one stage at most.
-    Repeats *repeats; // NULL if no voice has a twin.
-    Tape *cue_tapes;  // One for each switch of the catalogue.
+    bool thru;         // The program plays one live input on arrival, through one stage at most.
+    Repeats *repeats;  // NULL if no voice has a twin.
+    Tape *cue_tapes;   // One for each switch of the catalogue.
+    KnobValues *knobs; // NULL if no knob follows the player.
+    Origins origins;
     SettingValue settings[SETTING_LIMIT];
 } Pools;
 
@@ -73,7 +75,7 @@ typedef struct {
     int64_t lag;        // Its time t is real time t + lag.
     TimeMap fine;       // From fine ticks to its own resolution.
     List voices;        // Spawners too.
-    size_t busy;        // How many of them do more than turn knobs.
+    size_t busy;        // Their number.
     int64_t hands_over; // For a stage's: from when its tile is over, if another goes on from there.
     StageRun *thru;     // Its only stage, if that and its one voice play all on arrival. Else NULL.
     bool mutes_song;    // It plays no command that is `of_song`.

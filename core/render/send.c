@@ -118,6 +118,10 @@ static void play_bytes(Voice *voice, const Record *record)
                              .word = voice_routed(voice, record->word)};
     if (record->type <= TYPE_KEY) {
         play_conductor(voice, record, &event);
+    } else if (record->type == TYPE_CLOCK) {
+        if (voice->bound->command->system & message_type(&event)) {
+            mixer_send(mixer, &event);
+        }
     } else if (record->status != MIDI_SYSEX) {
         mixer_send(mixer, &event);
     } else if (mixer_sysex(mixer, &voice->holder, &event, record->data.cause) &&

@@ -229,8 +229,8 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
         return false;
     }
     *overflow = !time_inputs(renderer);
-    if (*overflow || !feeds_open(renderer, options, supplies, overflow) ||
-        !open_cues(renderer, options)) {
+    if (*overflow || !knobs_open(renderer, options->tempo) ||
+        !feeds_open(renderer, options, supplies, overflow) || !open_cues(renderer, options)) {
         return false;
     }
     const BoundCommand *commands =

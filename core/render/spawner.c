@@ -56,7 +56,7 @@ Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *
         (Voice){{.kind = TASK_SPAWNER, .order = bound->order}, scheduler, bound, .walk = *walk};
     holder_init(&spawner->holder, scheduler->mixer);
     list_append(&scheduler->voices, &spawner->in_scheduler);
-    scheduler->busy += !bound->command->knob;
+    scheduler->busy++;
     voice_sleep(spawner, due);
     return spawner;
 }

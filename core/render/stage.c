@@ -159,10 +159,8 @@ static void fill(void *context)
     Tape *tape = &run->output.recorder->tape;
     int64_t next = run_deadline(run);
     if (next < TIME_FAR) {
-        // Knobs go on for ever, and must not be read past the end of the rest.
-        const bool has_knobs = run->pool->knob_port < PORT_LIMIT;
-        step(run, next,
-             has_knobs || run->pool->looper ? next : time_min(next + STRETCH, TIME_FAR - 1));
+        const bool stepwise = run->pool->source->plan->follows_turns || run->pool->looper;
+        step(run, next, stepwise ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
     if (next < TIME_FAR) {
@@ -235,7 +233,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     }
     // With no live window to go by, it keeps to the time of the piece.
     const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
-    int64_t lag = plan->looper ? in_time : -TIME_FAR;
+    int64_t lag = plan->looper || plan->listens ? in_time : -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
         const bool keeps_time = bound->command->cued || !bound->supply.tape;
@@ -258,7 +256,6 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;
-    scheduler->mixer->knob_port = pool->knob_port;
     scheduler->origin = (int64_t)origin;
     scheduler->hands_over = is_last_pass(plan, passes) ? INT64_MAX : plan->dur - 1;
     scheduler->lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;

@@ -2,8 +2,7 @@
 
 StageOutput stage_output_of(const StagePlan *plan, Recorder *recorder)
 {
-    return (StageOutput){recorder, plan->start, 0,
-                         (uint8_t)(plan->list.output_count - (plan->knob_count > 0))};
+    return (StageOutput){recorder, plan->start, 0, (uint8_t)plan->list.output_count};
 }
 
 static void add_any(StageOutput *output, const ChainEvent *taken)

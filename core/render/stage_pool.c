@@ -148,15 +148,9 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
                                  plan->latest,
                                  counts,
                                  {&pools->notes, &pools->open_notes, &pools->heap, &pools->losses,
-                                  pools->work, stages->grows},
+                                  pools->work, stages->grows, pools->knobs, &pools->origins},
                                  source->live ? PLUGIN_LIVE : PLUGIN_AHEAD};
-    *pool = (StagePool){source,
-                        stages,
-                        commands,
-                        chains,
-                        home_of(&plan->list),
-                        .knob_port = plan->knob_count > 0 ? (uint8_t)(plan->list.output_count - 1)
-                                                          : PORT_LIMIT};
+    *pool = (StagePool){source, stages, commands, chains, home_of(&plan->list), .only = NULL};
     bool done =
         !plan->looper || (pool->looper = looper_new(&stages->arena, plan->looper, pools,
                                                     stages->loop_events, stages->loop_notes));
@@ -260,13 +254,13 @@ bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
         const Range ticks = command_ticks(bound->command, outside, own);
-        if (!bound->command->knob && !range_is_empty(ticks) &&
+        if (!range_is_empty(ticks) &&
             (tape ? tape->known != TICK_ENDLESS || ticks.low <= tape->end
                   : stage_pool_has_input(bound->supply.stages, outside, own))) {
             return true;
         }
     }
-    return false;
+    return !pool->source->plan->reads;
 }
 
 void stage_pool_keep(const StagePool *pool, const Passes *outside,

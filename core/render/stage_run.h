@@ -27,8 +27,7 @@ struct StagePool {
     Stages *stages;
     const BoundCommand *commands;
     ChainOptions chains;
-    Word home; // For what a transform makes from nothing.
-    uint8_t knob_port;
+    Word home;      // For what a transform makes from nothing.
     Looper *looper; // May be NULL.
     StageRun *only; // If it follows no repeat.
     List idle;      // Of Chain.

@@ -54,6 +54,13 @@ struct Renderer {
 Renderer *renderer_make(const Compiled *compiled, const RenderOptions *options,
                         const Source *only_stage, bool *overflow);
 
+// knobs.c. But for the first, the renderer has knobs.
+bool knobs_open(Renderer *renderer, PluginTempo tempo);
+void knobs_hear(Renderer *renderer, const MidiEvent *event);
+void knobs_lose_input(Renderer *renderer, size_t input, int64_t tick);
+int64_t knobs_time(const Renderer *renderer, int64_t time); // For one of the renderer's own.
+int64_t knobs_now(const Renderer *renderer); // Before the start, earlier than anything.
+
 // feeds.c. Close them even if opening fails.
 bool feeds_open(Renderer *renderer, const RenderOptions *options, Supply *supplies, bool *overflow);
 void feeds_close(Renderer *renderer);

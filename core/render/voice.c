@@ -42,7 +42,7 @@ void voice_aim(Voice *voice, const Window *window)
 static uint64_t order_of(const Voice *voice)
 {
     const uint64_t age = ++voice->scheduler->pools->voices_opened;
-    return voice->bound->command->knob ? 1 : ORDER_VOICE | (age << ORDER_AGE_SHIFT & ~ORDER_TURN);
+    return ORDER_VOICE | (age << ORDER_AGE_SHIFT & ~ORDER_TURN);
 }
 
 void voice_open(Voice *voice)
@@ -110,7 +110,7 @@ void voice_retire(Voice *voice)
         mirror_drop(voice);
     }
     list_remove(&scheduler->voices, &voice->in_scheduler);
-    scheduler->busy -= !voice->bound->command->knob;
+    scheduler->busy--;
     if (voice->stage) {
         stage_give_back(voice->stage);
     }

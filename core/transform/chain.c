@@ -1,5 +1,7 @@
 #include "core/transform/chain.h"
 
+#include "core/transform/knobs.h"
+
 // From the input's side.
 #define FOR_EACH_INSTANCE(instance, chain)                                                         \
     for (__typeof__ (&(chain)->instances[0])(instance) = (chain)->instances;                       \
@@ -43,7 +45,7 @@ void chain_restart(Chain *chain, int64_t time)
 void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 {
     FOR_EACH_INSTANCE (instance, chain) {
-        instance->host.origin = origin;
+        instance->host.origin = instance->origin = origin;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
     }
@@ -95,32 +97,19 @@ void chain_feed(Chain *chain, const MidiEvent *event, Cause cause)
     feed(chain, taken);
 }
 
-void chain_turn_knob(Chain *chain, const MidiEvent *control)
-{
-    bool listens = false;
-    FOR_EACH_INSTANCE (instance, chain) {
-        for (size_t i = 0; i < instance->stage->knob_count; i++) {
-            listens |= instance->stage->knobs[i].controller == control->data1;
-        }
-    }
-    if (listens && (control->status & 0xF0) == MIDI_CONTROL) {
-        feed(chain, (ChainEvent){event_of_word(control->time, control->word, 0), 0, CHAIN_KNOB});
-    }
-}
-
 void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo)
 {
     feed(chain,
          (ChainEvent){{time, (const uint8_t *)&tempo, .size = sizeof tempo}, 0, CHAIN_TEMPO});
 }
 
-int64_t chain_latency(const Chain *chain)
+int64_t chain_lead(const Chain *chain)
 {
-    int64_t latency = 0;
+    int64_t lead = 0;
     FOR_EACH_INSTANCE (instance, chain) {
-        latency += instance->latency;
+        lead += stage_lead(instance->stage);
     }
-    return latency;
+    return lead;
 }
 
 bool chain_holds_for_pedal(const Chain *chain)
@@ -160,6 +149,9 @@ int64_t chain_deadline(const Chain *chain)
     int64_t lag = 0;
     FOR_EACH_INSTANCE (instance, chain) {
         deadline = earlier(deadline, instance->alarm, lag);
+        if (stage_follows_turns(instance->stage) && !instance->flushed) {
+            deadline = earlier(deadline, knobs_next_turn(instance), lag);
+        }
         lag += lag_of(instance);
         deadline = earlier(deadline, queue_first_time(&instance->queue), lag);
         if (instance->flushed && instance < chain->last) {
@@ -195,6 +187,9 @@ void chain_advance(Chain *chain, int64_t time)
                 instance_ring(instance, time);
             }
             instance->host.now = instance->reached = time;
+            if (stage_follows_turns(instance->stage)) {
+                knobs_turn(instance, true);
+            }
             if (instance_has_lyrics(instance)) {
                 instance_end_lyrics(instance);
             }

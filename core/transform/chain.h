@@ -39,7 +39,7 @@ void chain_free(Chain *chain);
 // Before a live chain is reset: its output may come so many ticks late. Returns how late it will.
 int64_t chain_share_slack(Chain *chain, int64_t slack);
 
-// Starts afresh, and sends nothing: not even the offs of notes still open. Knobs stay. `origin` is
+// Starts afresh, and sends nothing: not even the offs of notes still open. `origin` is
 // where the new time 0 lies in the piece; it also varies random choices. What is made from nothing
 // gets the track, bus and port of `home`.
 void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo);
@@ -84,13 +84,10 @@ static inline void chain_feed_note(Chain *chain, int64_t time, Word word, uint32
 // Takes an event of no note. All but channel messages and SysEx goes round the transforms.
 void chain_feed(Chain *chain, const MidiEvent *event, Cause cause);
 
-// Moves the knobs that listen to this event, which goes no further. Any other is ignored.
-void chain_turn_knob(Chain *chain, const MidiEvent *control);
-
 void chain_set_tempo(Chain *chain, int64_t time, PluginTempo tempo);
 
-// Of all its transforms.
-int64_t chain_latency(const Chain *chain);
+// How much earlier its transforms may move a note.
+int64_t chain_lead(const Chain *chain);
 
 // Whether some transform has kept a pedal that is down to itself, and has notes sounding.
 bool chain_holds_for_pedal(const Chain *chain);
@@ -119,7 +116,7 @@ static inline void chain_discard(Chain *chain, const ChainEvent *taken, size_t c
     queue_free_bytes(&chain->last->queue, taken + count - 1);
 }
 
-// An event of the output as MIDI. One of kind CHAIN_KNOB or CHAIN_TEMPO is none.
+// An event of the output as MIDI. One of kind CHAIN_TEMPO is none.
 static inline Word chain_word(const ChainEvent *event)
 {
     const Word as_on = event->kind == CHAIN_OFF_AS_ON;

@@ -284,8 +284,9 @@ static Cause cause_of(Instance *instance, const TuileEvent *event, int64_t date)
         return !owed ? CAUSE_OWN : date == instance->restored_at ? CAUSE_RESTORED : CAUSE_NONE;
     }
     const bool pedal = event->type == TUILE_CONTROL && midi_is_pedal(event->data1);
-    return arriving->family & (CAUSE_RESTORED | (pedal ? CAUSE_PAST : 0) |
-                               (event->type == arriving->event.type ? CAUSE_OWN : 0));
+    const bool alike = event->type == arriving->event.type && arriving->kind == CHAIN_PLAYED;
+    const Cause inherited = CAUSE_RESTORED | (pedal ? CAUSE_PAST : 0) | (alike ? CAUSE_OWN : 0);
+    return (arriving->family & inherited) | (event->type == TUILE_SYSEX && !alike ? CAUSE_OWN : 0);
 }
 
 static void add_message(Instance *instance, const TuileEvent *event, int64_t date)
@@ -466,7 +467,7 @@ bool instance_emit(const TuileHost *host, const TuileEvent *event)
 
 void instance_pass_round(Instance *instance, const ChainEvent *event)
 {
-    // A knob or a tempo moves before the notes of its instant are played.
+    // A tempo changes before the notes of its instant are played.
     instance_queue(instance, &instance->queue, *event, event->kind != CHAIN_ROUND);
 }
 

@@ -1,6 +1,7 @@
-// The life of an instance: its making, its alarm, its knobs and its end.
+// The life of an instance: its making, its alarm and its end.
 #include "core/transform/instance.h"
 
+#include "core/transform/knobs.h"
 #include "core/transform/own_clock.h"
 
 #include <string.h>
@@ -27,6 +28,7 @@ static uint32_t new_note(const TuileHost *host)
 void instance_set_tempo(Instance *instance, PluginTempo tempo)
 {
     TuileHost *host = &instance->host;
+    instance->tempo = tempo;
     host->beat = tempo.beat;
     host->bar = tempo.bar;
     host->second = tempo.second;
@@ -59,7 +61,7 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
                  .lookahead = mode == PLUGIN_LIVE ? 0
                               : stage->clock      ? stage->clock->latency
                                                   : stage->latency},
-        .process = calls->process,
+        .process = stage->knob_count > 0 ? knobs_process : calls->process,
         .alarm = TUILE_NEVER,
         .latency = stage->latency,
         .hasten = mode == PLUGIN_LIVE ? stage->latency : 0,
@@ -78,6 +80,8 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
     instance_set_tempo(instance, tempo);
     note_set_init(&instance->notes, pools->table);
     note_set_init(&instance->pedals, pools->table);
+    note_set_init(&instance->kept_notes, pools->table);
+    note_set_init(&instance->kept_controls, pools->table);
     instance->state = transform->create ? transform->create(&instance->host)
                                         : arena_array(arena, transform->state_size, 1);
     return instance->state != NULL;
@@ -99,8 +103,17 @@ static void forget_all(const Instance *instance, const NoteSet *set)
     }
 }
 
+static void drop_all(Instance *instance, const NoteSet *set)
+{
+    for (NoteEntry *kept = NULL; (kept = note_set_first(set));) {
+        kept_drop(instance, (Kept *)kept);
+    }
+}
+
 void instance_stop(Instance *instance)
 {
+    drop_all(instance, &instance->kept_notes);
+    drop_all(instance, &instance->kept_controls);
     forget_all(instance, &instance->notes);
     forget_all(instance, &instance->pedals);
     queue_clear(&instance->queue);
@@ -127,12 +140,28 @@ void instance_restart(Instance *instance, int64_t time)
     instance->credit = instance->burst;
     instance->refilled = 0;
     instance->pedals_in = 0;
+    instance->turn = instance->made = 0;
+    if (instance->stage->knob_count > 0) {
+        knobs_turn(instance, false);
+    }
     if (!transform->create) {
         memset(instance->state, 0, transform->state_size);
     }
     if (instance->calls->reset) {
         instance->calls->reset(instance->state, &instance->host);
     }
+}
+
+static void wake(Instance *instance)
+{
+    const uint32_t last_id = instance->last_id;
+    instance->ringing = true;
+    if (instance->stage->knob_count > 0) {
+        knobs_turn(instance, true);
+    }
+    instance->calls->wake(instance->state, &instance->host);
+    instance->ringing = false;
+    instance->made += instance->last_id != last_id;
 }
 
 void instance_ring(Instance *instance, int64_t time)
@@ -147,9 +176,7 @@ void instance_ring(Instance *instance, int64_t time)
             return;
         }
         if (instance_spend(instance)) {
-            instance->ringing = true;
-            instance->calls->wake(instance->state, &instance->host);
-            instance->ringing = false;
+            wake(instance);
         } else if (!instance->pools.for_file) {
             instance->alarm = instance->reached + ALARM_PAUSE;
         }
@@ -165,22 +192,10 @@ static void reach_for_change(Instance *instance, int64_t time)
     instance->arriving = &no_event;
 }
 
-static void tell_change(Instance *instance)
+void instance_tell_change(Instance *instance)
 {
     if (instance->calls->change) {
         instance->calls->change(instance->state, &instance->host);
-    }
-}
-
-static void turn_knobs(Instance *instance, const TuileEvent *control)
-{
-    const Stage *stage = instance->stage;
-    for (const Knob *knob = stage->knobs; knob && knob < stage->knobs + stage->knob_count; knob++) {
-        if (knob->controller == control->data1 && knob->channels >> control->channel & 1) {
-            reach_for_change(instance, control->time);
-            instance->args[knob->param] = knob_value(stage->transform, knob, control->data2);
-            tell_change(instance);
-        }
     }
 }
 
@@ -190,7 +205,7 @@ static void change_tempo(Instance *instance, const TuileEvent *event)
     memcpy(&tempo, event->bytes, sizeof tempo);
     reach_for_change(instance, event->time);
     instance_set_tempo(instance, tempo);
-    tell_change(instance);
+    instance_tell_change(instance);
 }
 
 static void follow_pedal(Instance *instance, const TuileEvent *event)
@@ -218,9 +233,11 @@ void instance_take_other(Instance *instance, const ChainEvent *event)
         instance_take_lyric(instance, event);
         return;
     }
-    if (event->kind == CHAIN_KNOB) {
-        turn_knobs(instance, &event->event);
-    } else if (event->kind == CHAIN_TEMPO) {
+    if (instance->stage->rule && event->kind == CHAIN_ROUND) {
+        instance_process(instance, event);
+        return;
+    }
+    if (event->kind == CHAIN_TEMPO) {
         change_tempo(instance, &event->event);
     } else {
         instance_reach(instance, event->event.time);

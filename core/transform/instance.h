@@ -44,7 +44,20 @@ typedef struct {
     uint64_t flooded;      // Events lost, and alarms put off, to a limit.
     uint64_t forgotten;    // Notes and pedals that the host had to end.
     uint64_t too_late;     // Events dated past its tail.
+    uint64_t unknown;      // Messages dropped for a division by zero.
 } PluginCounts;
+
+// A source of the program, as a rule knows it.
+typedef struct {
+    const char *input; // NULL for a file that is no input.
+    uint16_t first_track;
+    uint16_t tracks;
+} Origin;
+
+typedef struct {
+    const Origin *items;
+    size_t count;
+} Origins;
 
 // What all the instances of a renderer draw on.
 typedef struct {
@@ -53,7 +66,9 @@ typedef struct {
     Heap *heap;
     Losses *losses;
     Work *work;
-    bool for_file; // A flood is larger, and ends the transform: the render will fail.
+    bool for_file;          // A flood is larger, and ends the transform: the render will fail.
+    KnobValues *knobs;      // NULL if no knob follows the player.
+    const Origins *origins; // NULL if no rule asks.
 } PluginPools;
 
 typedef struct {
@@ -90,6 +105,15 @@ typedef struct {
     uint64_t pedals_in; // A bit for each that is down in its input, on any instrument.
     List blocks;        // Of TuileMemory.
 
+    // See knobs.h.
+    NoteSet kept_notes;
+    NoteSet kept_controls;
+    uint64_t turn;     // Notes that it has taken,
+    uint64_t made;     // and alarms at which it has made some.
+    int64_t turned_at; // When its arguments were last set.
+    int64_t origin;    // As in `host`, but never on a clock of its own.
+    PluginTempo tempo;
+
     const Stage *stage;
     bool takes_slack;
     const TuileTransform *calls; // The stage's, or with a clock own_clock_transform.
@@ -110,6 +134,12 @@ typedef struct {
 static inline Instance *instance_of(const TuileHost *host)
 {
     return (Instance *)host;
+}
+
+// Whether it is processing a setting that a window sends again as it opens.
+static inline bool instance_is_restoring(const Instance *instance)
+{
+    return !instance->arriving->event.note && instance->arriving->family & CAUSE_RESTORED;
 }
 
 // tuile_part() relies on the track being in the low half. Where AT_TRACK is 0, as on a
@@ -213,6 +243,7 @@ static inline void instance_take(Instance *instance, const ChainEvent *event)
 void instance_wake_at(const TuileHost *host, int64_t time);
 
 void instance_set_tempo(Instance *instance, PluginTempo tempo);
+void instance_tell_change(Instance *instance);
 void instance_flush(Instance *instance, int64_t time);
 
 // emit.c

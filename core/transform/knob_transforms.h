@@ -1,14 +1,23 @@
-// `transpose` and `gain` when a knob turns their amount, so that they cannot fold into a command.
+// What the functions that otherwise fold into commands become when an argument is a knob.
 #ifndef TUILE_CORE_TRANSFORM_KNOB_TRANSFORMS_H
 #define TUILE_CORE_TRANSFORM_KNOB_TRANSFORMS_H
 
 #include <tuile/plugin.h>
 
-// Their parameters are those of the built-in functions.
+// These have the parameters of their functions, after the tile.
 extern const TuileTransform knob_transpose;
 extern const TuileTransform knob_gain;
+extern const TuileTransform knob_drone;
+extern const TuileTransform knob_keys;
+extern const TuileTransform knob_delay;
 
-// Changes nothing, but makes a source of what goes through it.
+// The channel for each note, and a bit for each channel that gets all other messages.
+extern const TuileTransform knob_channel;
+
+// One voice of an echo: its delay, its gain and its transposition.
+extern const TuileTransform knob_echo;
+
+// Changes nothing: as a stage, it only records its input.
 extern const TuileTransform thru_transform;
 
 #endif

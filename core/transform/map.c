@@ -1,5 +1,7 @@
 #include "core/transform/map.h"
 
+#include "core/transform/rule.h"
+
 #include <string.h>
 
 // A host for one call.
@@ -46,6 +48,9 @@ static const void *extension(const TuileHost *host, const char *name)
 uint32_t map_kind(const Stage *stage)
 {
     const TuileTransform *transform = stage->transform;
+    if (transform == &where_map) {
+        return where_map_kind(stage);
+    }
     const TuileMap *map = transform->extension ? transform->extension(TUILE_EXT_MAP) : NULL;
     const uint32_t kind = map && map->kind && stage->knob_count == 0 && stage->latency == 0
                               ? map->kind(stage->args)
@@ -55,6 +60,11 @@ uint32_t map_kind(const Stage *stage)
 
 KeyStrike map_call(const Stage *stage, uint8_t channel, bool drum, KeyStrike strike)
 {
+    if (stage->transform == &where_map) {
+        return where_map_keeps(stage, channel, strike.key, strike.velocity)
+                   ? strike
+                   : (KeyStrike){MAP_DROPS, 0};
+    }
     Probe probe = {{.size = sizeof(TuileHost),
                     .args = stage->args,
                     .beat = TUILE_TICKS,

@@ -15,9 +15,8 @@ enum { QUEUE_REACH = 24 }; // An event passes fewer than so many in the row.
 typedef enum {
     CHAIN_PLAYED,
     CHAIN_OFF_AS_ON, // An off that was written as an on of velocity 0, and goes out so.
-    // No transform sees the rest.
+    // No plugin sees the rest.
     CHAIN_ROUND, // A meta event or the like, whose status is its `type`.
-    CHAIN_KNOB,  // A controller that only moves knobs.
     CHAIN_TEMPO, // Its bytes are a PluginTempo.
 } ChainEventKind;
 

@@ -1,14 +1,15 @@
 #include "core/transform/stage.h"
 
-#include <math.h>
+#include "core/formula/arithmetic.h"
 
-TuileValue knob_value(const TuileTransform *transform, const Knob *knob, uint8_t position)
+TuileValue knob_value(const TuileTransform *transform, const Knob *knob, double number)
 {
-    const double number =
-        position == 127 ? knob->high : knob->low + (knob->high - knob->low) * position / 127;
-    const double whole = floor(number + 0.5);
+    number = number < knob->range.low    ? knob->range.low
+             : number > knob->range.high ? knob->range.high
+                                         : number;
+    const double whole = rounded(number);
     const bool exact = transform->params[knob->param].type == TUILE_NUMBER;
-    return (TuileValue){exact ? number : whole, (int64_t)fmin(whole, 0x1p62), .present = 1};
+    return (TuileValue){exact ? number : whole, (int64_t)whole, .present = 1};
 }
 
 int64_t stage_latency(const TuileTransform *transform, const TuileValue *args)

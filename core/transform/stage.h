@@ -3,19 +3,19 @@
 #define TUILE_CORE_TRANSFORM_STAGE_H
 
 #include "base/text.h"
+#include "core/formula/knob_values.h"
 #include "core/tile/tile.h"
 
 #include <tuile/plugin.h>
 
 enum { PLUGIN_DURATION_LIMIT = 100000 }; // Units of the time base.
 
-// `cc(controller, low, high)` as an argument. Its ends are in ticks for a duration.
+// An argument that moves.
 typedef struct {
     uint32_t param;
-    uint8_t controller;
-    uint16_t channels; // A bit for each that it listens to.
-    double low;
-    double high;
+    Register value; // Of the stage's code.
+    Bounds range;   // It is held to this, which is what the parameter allows.
+    Bounds reach;   // What it can give within that, at the opening tempo.
 } Knob;
 
 // A duration argument, in the unit in which it was written.
@@ -27,10 +27,11 @@ typedef struct {
 
 typedef struct LooperPlan LooperPlan;
 typedef struct OwnClock OwnClock; // See own_clock.h.
+typedef struct Rule Rule;         // See rule.h.
 
 struct Stage {
     const TuileTransform *transform;
-    const TuileValue *args; // One for each parameter; a knob's is its value until it first moves.
+    const TuileValue *args; // One for each parameter; a knob's is its value at the start.
     const Knob *knobs;
     size_t knob_count;
     int64_t latency; // In ticks: how far ahead of its output the stage reads.
@@ -39,6 +40,9 @@ struct Stage {
     size_t length_count;
     const OwnClock *clock;    // May be NULL.
     const LooperPlan *looper; // If set, that takes what the transform gives.
+    const Code *code;         // Of its knobs or its rule. NULL if it has neither.
+    const Rule *rule;         // With one, its latency only lets it wait: it moves nothing earlier.
+    double lateness;          // In the time base: it is a copy, which plays up to so much later.
 };
 
 // What a transform declares for these arguments.
@@ -52,7 +56,25 @@ typedef enum { LENGTHS_OF_SECONDS, LENGTHS_UNFIXED, LENGTHS_ALL } LengthChoice;
 void stage_set_lengths(const Stage *stage, TuileValue *args, double beat, double second,
                        LengthChoice choice);
 
-// [real-time] The argument when its knob's controller is at `position`.
-TuileValue knob_value(const TuileTransform *transform, const Knob *knob, uint8_t position);
+// How much earlier than its input its output may be.
+static inline int64_t stage_lead(const Stage *stage)
+{
+    return stage->rule ? 0 : stage->latency;
+}
+
+// Whether it reads the player's knobs, and so must keep to the time of the piece.
+static inline bool stage_listens(const Stage *stage)
+{
+    return stage->code && stage->code->input_count > 0;
+}
+
+// Whether its transform must be told of each move of a knob when that comes.
+static inline bool stage_follows_turns(const Stage *stage)
+{
+    return stage->knob_count > 0 && stage->transform->change;
+}
+
+// [real-time] The argument when its knob gives `number`.
+TuileValue knob_value(const TuileTransform *transform, const Knob *knob, double number);
 
 #endif

@@ -19,8 +19,8 @@ static char *next_word(char **line)
 
 static bool set_option(Tuile *tuile, const Part *part, char *option, char **rest)
 {
-    static const char *const known[] = {"--length", "--bpm",   "--metre",
-                                        "--ppq",    "--limit", "--plugin"};
+    static const char *const known[] = {"--length", "--bpm", "--metre", "--ppq",
+                                        "--limit",  "--set", "--plugin"};
     char *equals = strchr(option, '=');
     const char *value = equals ? equals + 1 : next_word(rest);
     option[strcspn(option, "=")] = '\0';
@@ -37,7 +37,7 @@ static bool set_option(Tuile *tuile, const Part *part, char *option, char **rest
     }
     return report_error(
         &tuile->report, part->value_place,
-        "a case has no option %s: it takes --length, --bpm, --metre, --ppq, --limit and "
+        "a case has no option %s: it takes --length, --bpm, --metre, --ppq, --limit, --set and "
         "--plugin, and plays as live unless it has \"mode: render\"",
         option);
 }

@@ -55,9 +55,9 @@ int request_text(Arena *arena, const Arguments *arguments, bool more_words, Prog
 
 int request_options(Tuile *tuile, const Arguments *arguments)
 {
-    static const char *const passed[] = {"length",   "metre", "panic",     "tap",
-                                         "bpm",      "ppq",   "limit",     "rate",
-                                         "channels", "bits",  "soundfont", "format"};
+    static const char *const passed[] = {"length",    "metre",  "panic", "tap",      "bpm",
+                                         "ppq",       "limit",  "rate",  "channels", "bits",
+                                         "soundfont", "format", "set"};
     for (const Given *given = arguments->items; given < arguments->items + arguments->count;
          given++) {
         for (size_t i = 0; i < sizeof passed / sizeof *passed; i++) {

@@ -10,7 +10,8 @@
 // clang-format off
 #define PROGRAM_OPTIONS \
     {"expression", 'e', OPTION_VALUE}, {"input", 'i', OPTION_VALUES}, {"bpm", 0, OPTION_VALUE}, \
-    {"plugin", 0, OPTION_VALUES}, {"limit", 0, OPTION_VALUES}, {"metre", 0, OPTION_VALUE}
+    {"plugin", 0, OPTION_VALUES}, {"limit", 0, OPTION_VALUES}, {"metre", 0, OPTION_VALUE}, \
+    {"set", 0, OPTION_VALUES}
 // clang-format on
 
 // The lines of help for those, apart from -i.
@@ -18,6 +19,7 @@
     "  -e EXPRESSION    The program itself, in place of a .tuile file\n"                           \
     "  --bpm N          The tempo, if not the input's own or 120\n"                                \
     "  --metre N/D      The length of a bar, if not the input's own or 4/4\n"                      \
+    "  --set NAME=V     Set a slider of the program\n"                                             \
     "  --plugin FILE    Load a plugin\n"                                                           \
     "  --limit NAME=N   Change a limit: voices, notes, history, pending, passes, work,\n"          \
     "                   loop, plugins or seconds\n"

@@ -18,6 +18,8 @@ struct PluginRun {
     Pool seats;
     Heap heap;
     NoteSet input; // By channel and key.
+    const KnobInput *knob_inputs[KNOB_INPUT_LIMIT];
+    KnobValues *knobs;
     Chain *chain;
     Mixer *mixer;
     Holder holder;
@@ -32,6 +34,30 @@ static bool send(void *context, const MidiEvent *events, size_t count)
     return true;
 }
 
+static void add_knob_inputs(PluginRun *run, const Code *code)
+{
+    for (size_t i = 0; code && i < code->input_count; i++) {
+        const KnobInput *input = code->inputs[i];
+        if (!run->knob_inputs[input->index]) {
+            run->knob_inputs[input->index] = input;
+            add_knob_inputs(run, input->code);
+        }
+    }
+}
+
+static KnobValues *make_knobs(PluginRun *run)
+{
+    enum { MOVES = 1024 };
+    uint64_t *losses = run->losses.counts;
+    add_knob_inputs(run, run->stage->code);
+    return knob_values_new(&run->arena, &(KnobOptions){run->knob_inputs,
+                                                       run->stage->code ? KNOB_INPUT_LIMIT : 0,
+                                                       MOVES,
+                                                       {run->tempo.beat, run->tempo.second},
+                                                       &losses[LOST_KNOB_MOVES],
+                                                       &losses[LOST_TO_ZERO]});
+}
+
 PluginRun *plugin_run_new(const Stage *stage, PluginTempo tempo, PluginMode mode, PluginSink sink)
 {
     Arena arena = {0};
@@ -40,12 +66,13 @@ PluginRun *plugin_run_new(const Stage *stage, PluginTempo tempo, PluginMode mode
         return NULL;
     }
     *run = (PluginRun){arena, stage, tempo, .sink = sink};
+    run->knobs = make_knobs(run);
     const ChainOptions chain = {
         &run->stage,
         1,
         NULL,
         &run->counts,
-        {&run->table, &run->notes, &run->heap, &run->losses, &run->work, false},
+        {&run->table, &run->notes, &run->heap, &run->losses, &run->work, false, run->knobs, NULL},
         mode};
     const MixerOptions mixer = {.ports = PORTS,
                                 .buses = 1,
@@ -55,7 +82,7 @@ PluginRun *plugin_run_new(const Stage *stage, PluginTempo tempo, PluginMode mode
                                 .losses = &run->losses,
                                 .work = &run->work,
                                 .sink = {send, run}};
-    if (!notes_init(&run->table, &run->arena, false) ||
+    if (!run->knobs || !notes_init(&run->table, &run->arena, false) ||
         !pool_init(&run->notes, &run->arena, NOTE_LIMIT, sizeof(OpenNote)) ||
         !pool_init(&run->holds, &run->arena, NOTE_LIMIT, sizeof(Hold)) ||
         !pool_init(&run->seats, &run->arena, (size_t)PORTS * MIDI_CHANNELS, sizeof(Seat)) ||
@@ -152,7 +179,7 @@ void plugin_run_feed(PluginRun *run, const MidiEvent *event)
 
 void plugin_run_knob(PluginRun *run, const MidiEvent *control)
 {
-    chain_turn_knob(run->chain, control);
+    knob_values_hear(run->knobs, control, NULL, control->time);
 }
 
 void plugin_run_tempo(PluginRun *run, int64_t time, PluginTempo tempo)

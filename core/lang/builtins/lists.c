@@ -5,6 +5,9 @@
 
 static const Type a_list = {.kind = &kind_list};
 static const Type anything = {0};
+static const Type some_bytes = {&kind_bytes, .other = &a_knob};
+static const Type a_list_or_bytes = {&kind_list, .other = &some_bytes};
+static const Type an_index = {&kind_number, "a whole number", .whole = true, .other = &a_knob};
 
 static bool give_list(Call *call, const Value *items, size_t count)
 {
@@ -52,6 +55,9 @@ static bool run_item(Call *call)
 {
     const Value list = call->arguments[0].value;
     const int64_t count = (int64_t)list.list.count;
+    if (list.kind == &kind_knob || call->arguments[1].value.kind == &kind_knob) {
+        return knob_item(call, list, call->arguments[1].value);
+    }
     if (count == 0) {
         return call_fail(call, call->arguments[0].place,
                          "item needs a list that is not empty: put something in it");
@@ -110,7 +116,7 @@ static const Builtin builtins[] = {
     BUILTIN("range", run_range, PARAMETERS(NEEDS("a", a_whole_number), NEEDS("b", a_whole_number)),
             "The whole numbers from `a` up to `b`, with both ends; none if `b` is below `a`.",
             "input.canon(1beat, range(1, 3))"),
-    BUILTIN("item", run_item, PARAMETERS(LIST, NEEDS("i", a_whole_number)),
+    BUILTIN("item", run_item, PARAMETERS(NEEDS("list", a_list_or_bytes), NEEDS("i", an_index)),
             "The item at `i`, which counts from 0 and wraps, so that -1 is the last.",
             "item([march, waltz, tumbao], 4)"),
     BUILTIN("map", run_map, PARAMETERS(LIST, NEEDS("f", a_function)),

@@ -43,8 +43,9 @@ static const Type a_program = {
 static const Type some_programs = {&kind_list, .items = &a_program};
 static const Type a_port = {&kind_string, "a port's name",
                             .mend = "put it in quotes, or for a channel write channel: 2"};
-static const Type a_bound = {&kind_number, "a pitch", .whole = true, .low = {-PITCH_LIMIT, 1},
-                             .high = {PITCH_LIMIT, 1}};
+static const Type a_bound = {
+    &kind_number,    "a pitch", .whole = true, .low = {-PITCH_LIMIT, 1}, .high = {PITCH_LIMIT, 1},
+    .other = &a_knob};
 
 static const Type a_live_interval = {
     &kind_number,          "a whole number of semitones", .whole = true,
@@ -52,6 +53,13 @@ static const Type a_live_interval = {
     .other = &a_knob};
 static const Type a_live_gain = {&kind_number, "a gain", .sign = SIGN_NOT_NEGATIVE,
                                  .other = &a_knob};
+
+static const Type a_live_pitch = {&kind_number,    "a pitch",     "c4 is 60",
+                                  .whole = true,   .low = {0, 1}, .high = {MIDI_KEYS - 1, 1},
+                                  .other = &a_knob};
+static const Type a_live_channel = {
+    &kind_number,    "a channel", .whole = true, .low = {1, 1}, .high = {MIDI_CHANNELS, 1},
+    .other = &a_knob};
 
 static bool run_transpose(Call *call)
 {
@@ -78,6 +86,9 @@ static bool run_gain(Call *call)
 
 static bool run_drone(Call *call)
 {
+    if (call->arguments[1].value.kind == &kind_knob) {
+        return give_stage(call, &knob_drone);
+    }
     return give_tile(call, tile_drone(call->arena, tile_at(call, 0), (uint8_t)whole_at(call, 1)));
 }
 
@@ -187,6 +198,10 @@ static bool run_from(Call *call)
 
 static bool run_keys(Call *call)
 {
+    if (call->arguments[1].value.kind == &kind_knob ||
+        call->arguments[2].value.kind == &kind_knob) {
+        return give_stage(call, &knob_keys);
+    }
     Filter filter = FILTER_ALL;
     filter.low = (int32_t)whole_at(call, 1);
     filter.high = (int32_t)whole_at(call, 2);
@@ -197,14 +212,32 @@ static bool run_keys(Call *call)
     return give_filtered(call, filter);
 }
 
+// Notes go where the knob says, and all else to every channel that it can give.
+static bool give_on_moving_channel(Call *call)
+{
+    static const Parameter parameters[] = {NEEDS("x", a_midi_tile),
+                                           NEEDS("channel", a_live_channel),
+                                           NEEDS("all", a_whole_number),
+                                           {0}};
+    const Argument *channel = &call->arguments[2];
+    const Value all = {&kind_number,
+                       .number = ratio_int(formula_channels(knob_of(channel->value)->formula))};
+    Call staged = *call;
+    staged.builtin = &(Builtin){call->builtin->name, .parameters = parameters};
+    staged.arguments = (Argument[]){call->arguments[0], *channel, {all, call->place, true}};
+    return give_stage(&staged, &knob_channel) && give_tile(call, staged.result.tile);
+}
+
 static bool run_to(Call *call)
 {
-    const int channel = call->arguments[2].given ? (int)whole_at(call, 2) - 1 : -1;
+    const bool moves = call->arguments[2].value.kind == &kind_knob;
+    const int channel = call->arguments[2].given && !moves ? (int)whole_at(call, 2) - 1 : -1;
     const char *port = NULL;
-    if (!port_at(call, 1, &port)) {
+    if (!port_at(call, 1, &port) || (moves && !give_on_moving_channel(call))) {
         return false;
     }
-    const Tile *x = tile_route(call->arena, tile_at(call, 0), port, channel);
+    const Tile *x =
+        tile_route(call->arena, moves ? call->result.tile : tile_at(call, 0), port, channel);
     const Argument *track = &call->arguments[3];
     if (!track->given) {
         return give_tile(call, x);
@@ -230,7 +263,7 @@ static const Builtin builtins[] = {
             "input.gain(0.8)"),
     BUILTIN("mute", run_mute, PARAMETERS(X), "Silence of the same duration.",
             "march % mute(march) % march"),
-    BUILTIN("drone", run_drone, PARAMETERS(NOTES, NEEDS("pitch", a_pitch)),
+    BUILTIN("drone", run_drone, PARAMETERS(NOTES, NEEDS("pitch", a_live_pitch)),
             "Every note on one pitch.", "input + input.drone(c2)"),
     BUILTIN("from", run_from,
             PARAMETERS(X, PORT, MAY("channel", some_channels, NO_DEFAULT),
@@ -242,7 +275,7 @@ static const Builtin builtins[] = {
             "Keeps the notes in that range, ends included. Other messages pass.",
             "input.keys(c4, c8)"),
     BUILTIN("to", run_to,
-            PARAMETERS(NOTES, PORT, MAY("channel", a_channel, NO_DEFAULT),
+            PARAMETERS(NOTES, PORT, MAY("channel", a_live_channel, NO_DEFAULT),
                        MAY("track", a_track_name, NO_DEFAULT)),
             "Sends to that output, that channel, and in a file the track of that name.",
             "input + input.transpose(-12).to(\"bass\", channel: 2)"),

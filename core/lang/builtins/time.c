@@ -2,9 +2,20 @@
 #include "core/lang/builtin.h"
 #include "core/lang/builtins/shapes.h"
 #include "core/lang/limits.h"
+#include "core/lang/staging.h"
+#include "core/transform/knob_transforms.h"
 
-static const Type an_echo_count = {&kind_number, "a count", .whole = true, .low = {0, 1},
-                                   .high = {ECHO_LIMIT, 1}};
+static const Type an_echo_count = {
+    &kind_number,    "a count", .whole = true, .low = {0, 1}, .high = {ECHO_LIMIT, 1},
+    .other = &a_knob};
+static const Type a_delay = {&kind_duration, .other = &a_knob};
+static const Type a_decay = {&kind_number, "a gain", .sign = SIGN_NOT_NEGATIVE, .other = &a_knob};
+static const Type an_echo_interval = {&kind_number,
+                                      "a whole number of semitones",
+                                      .whole = true,
+                                      .low = {-PITCH_LIMIT, 1},
+                                      .high = {PITCH_LIMIT, 1},
+                                      .other = &a_knob};
 
 static const Type a_place = {&kind_duration, .counts_bars = true};
 
@@ -38,7 +49,11 @@ static bool run_cut(Call *call)
 static bool run_delay(Call *call)
 {
     const Tile *x = tile_at(call, 0);
-    const Ratio d = number_at(call, 1);
+    Ratio d = number_at(call, 1);
+    if (call->arguments[1].value.kind == &kind_knob) {
+        return give_late_stage(call, &knob_delay, &d) &&
+               give_tile(call, tile_lasting(call->arena, call->result.tile, ratio_add(x->dur, d)));
+    }
     return give_tile(call, shifted_lasting(call->arena, x, d, ratio_add(x->dur, d)));
 }
 
@@ -103,6 +118,11 @@ static const Tile *voice(const Call *call, int64_t i, int64_t by)
 
 static bool run_echo(Call *call)
 {
+    for (size_t i = 1; call->builtin->parameters[i].name; i++) {
+        if (call->arguments[i].value.kind == &kind_knob) {
+            return give_moving_echo(call);
+        }
+    }
     const int64_t repeats = whole_at(call, 2);
     const int64_t by = whole_at(call, 4);
     if (repeats * by > PITCH_LIMIT || repeats * by < -PITCH_LIMIT) {
@@ -147,8 +167,8 @@ static const Builtin builtins[] = {
     BUILTIN("cut", run_cut, PARAMETERS(ENDING_X),
             "Notes end at Post at the latest; what begins there or later goes.",
             "input.take(1bar).cut().loop()"),
-    BUILTIN("delay", run_delay, PARAMETERS(X, D), "`rest(d) % x`: later by `d`, and longer by `d`.",
-            "input + input.delay(250ms)"),
+    BUILTIN("delay", run_delay, PARAMETERS(X, NEEDS("d", a_delay)),
+            "`rest(d) % x`: later by `d`, and longer by `d`.", "input + input.delay(250ms)"),
     BUILTIN("shift", run_shift, PARAMETERS(X, D), "Later by `d`, with the same duration.",
             "march.shift(1/2 beat).repeat(4)"),
     BUILTIN("stretch", run_stretch, PARAMETERS(X, K), "`k` times as slow, and as long.",
@@ -166,8 +186,8 @@ static const Builtin builtins[] = {
     BUILTIN("reverse", run_reverse, PARAMETERS(ENDING_X), "`cut(x)`, backwards.",
             "input.take(1bar).reverse().delay(1bar)"),
     BUILTIN("echo", run_echo,
-            PARAMETERS(X, D, MAY("repeats", an_echo_count, "3"), MAY("decay", a_gain, "0.6"),
-                       MAY("transpose", an_interval, "0")),
+            PARAMETERS(X, NEEDS("d", a_delay), MAY("repeats", an_echo_count, "3"),
+                       MAY("decay", a_decay, "0.6"), MAY("transpose", an_echo_interval, "0")),
             "`x` and its copies, each `d` later, softer by `decay` and transposed once more.",
             "input.echo(1/2 beat, repeats: 4, transpose: 12)"),
     BUILTIN("canon", run_canon, PARAMETERS(X, D, MANY("n", an_interval)),

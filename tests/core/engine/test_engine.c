@@ -150,7 +150,7 @@ static void a_reload_keeps_the_bar_the_scene_and_the_knobs(void **state)
     host.read = host.count;
     host_reload(&host, 2500 * MS, "input.transpose(cc(20, 0, 24))");
     host_play(&host, 2600 * MS, "903C40");
-    assert_sent(&host, "2500 B0147F, 2600 905440");
+    assert_sent(&host, "2600 905440");
     host_end(&host);
 }
 

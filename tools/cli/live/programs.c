@@ -15,6 +15,9 @@ static int open_tuile(Session *session, Tuile **made)
         return EXIT_BAD_INPUT;
     }
     tuile_set(tuile, "live", "true");
+    if (session->program) {
+        api_allow_lost_sliders(tuile);
+    }
     if (session->metre) {
         char metre[32];
         snprintf(metre, sizeof metre, "%u/%u", session->metre >> 8, session->metre & 0xFF);
