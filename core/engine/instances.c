@@ -140,6 +140,7 @@ static void step(Engine *engine)
     }
     mixer_flush(engine->merger.mixer);
     if (engine->current && engine->instance_count > 1) {
+        loops_tell_older(engine);
         swap_drop_older(engine, true);
     }
     engine->unsent = false;

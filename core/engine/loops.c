@@ -197,6 +197,29 @@ void loops_hand_over(Engine *engine, ProgramInstance *instance, const Timeline *
     loops->count = catalogue->looper_count;
 }
 
+void loops_tell_older(Engine *engine)
+{
+    FOR_EACH_INSTANCE (engine, instance) {
+        for (size_t i = 0; i < catalogue_of(instance)->looper_count; i++) {
+            Looper *looper = renderer_looper(instance->renderer, i);
+            if (looper_is_behind(looper)) {
+                looper_catch_up(looper, instances_stamp(engine, instance));
+            }
+        }
+    }
+}
+
+bool loops_are_running(const Engine *engine)
+{
+    bool running = false;
+    for (size_t i = 0; i < engine->loops.count; i++) {
+        const Loop *loop = engine->loops.lent[i].loop;
+        running |= loop_records(loop) || loop->press_count > 0 ||
+                   (loop->head.state == LOOP_PLAYING && !loop->paused);
+    }
+    return running;
+}
+
 static void tell_all(Engine *engine, void (*tell)(Looper *looper, int64_t now))
 {
     for (size_t i = 0; engine->current && i < engine->loops.count; i++) {

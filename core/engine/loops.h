@@ -77,6 +77,12 @@ void loops_settle(Engine *engine);
 void loops_hand_over(Engine *engine, ProgramInstance *instance, const Timeline *line,
                      int64_t origin);
 
+// After a step: the programs that ring out follow what has been done to the loops.
+void loops_tell_older(Engine *engine);
+
+// Whether some loop needs time to pass, though the song has stopped.
+bool loops_are_running(const Engine *engine);
+
 void loops_take_restored(Engine *engine);
 void loops_panic(Engine *engine);
 

@@ -77,6 +77,14 @@ static bool holds_keys(const Engine *engine)
     return holds;
 }
 
+void pause_keep_loops(Engine *engine)
+{
+    if (engine->state == TRANSPORT_STOPPED && !engine->pause.song && engine->spare &&
+        !engine->must_restart && loops_are_running(engine)) {
+        begin(engine);
+    }
+}
+
 void pause_hear(Engine *engine, const MidiEvent *event)
 {
     // The song is still in its section, so a stand-in that has come to the end of that starts anew.

@@ -146,6 +146,9 @@ void pause_end(Engine *engine);
 // The song will not go on from where it stopped, so its instance becomes the spare.
 void pause_forget_song(Engine *engine);
 
+// After a reload in a pause, a loop that is running does not wait for the next message.
+void pause_keep_loops(Engine *engine);
+
 // In instances.c: all that are playing, kept in step.
 
 // The renderer's time for something that it is about to be given.

@@ -168,6 +168,7 @@ void swap_take_over(Engine *engine, const SceneRequests *scenes)
     }
     if (next) {
         start(engine, next, scenes);
+        pause_keep_loops(engine);
     }
 }
 

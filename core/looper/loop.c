@@ -213,6 +213,7 @@ void loop_take_out(Loop *loop, uint32_t index)
         unlink_item(loop, index);
     }
     loop->unended -= event->word && event->ring == NOT_ENDED;
+    loop->cuts++;
     LOOP_SHARE(event->word, 0);
 }
 
@@ -222,6 +223,7 @@ void loop_cut(Loop *loop, uint32_t count)
         loop_take_out(loop, i);
     }
     LOOP_SHARE(loop->head.count, count);
+    loop->cuts++;
     memset(loop->first_note, 0xFF, sizeof loop->first_note);
     memset(loop->last_control, 0xFF, sizeof loop->last_control);
     loop->layered = 0;

@@ -107,8 +107,8 @@ typedef struct {
     int64_t last_press;  // The time at which it counted.
     Press presses[PRESS_LIMIT];
     size_t press_count;
-    uint32_t stops;     // How often all of it has been silenced,
-    int64_t stopped_at; // and when last.
+    uint32_t stops; // How often all of it has been silenced,
+    uint32_t cuts;  // and some of its events taken back.
 
     // For each channel: the first note or pedal, and the last event of each control.
     uint32_t first_note[MIDI_CHANNELS];

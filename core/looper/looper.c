@@ -43,7 +43,6 @@ static void silence(Looper *looper)
 {
     play_silence(looper);
     looper->loop->stops++;
-    looper->loop->stopped_at = looper->now + 1;
 }
 
 static void clear(Looper *looper)
@@ -118,7 +117,6 @@ static void press_undo(Looper *looper)
     LOOP_SHARE(loop->head.layers, loop->head.layers - takes_closed);
     loop_cut(loop, loop_layer_start(loop, loop->head.layers));
     loop->layer_end = -TIME_FAR;
-    loop->stopped_at = looper->now + 1;
     if (loop->head.state == LOOP_STOPPED) {
         return;
     }
@@ -280,7 +278,7 @@ static int64_t cue_deadline(const Looper *looper)
 {
     const Loop *loop = looper->loop;
     if (looper->has_left) {
-        return loop->stops != looper->stops ? loop->stopped_at : looper->lifts_at;
+        return looper->lifts_at;
     }
     int64_t due = time_min(next_cue(looper, looper->buttons),
                            loop->press_count > 0 ? loop->presses->time : TIME_FAR);
@@ -319,12 +317,7 @@ int64_t looper_deadline(const Looper *looper)
 
 static void ring_out(Looper *looper)
 {
-    if (looper->stops != looper->loop->stops) {
-        looper->stops = looper->loop->stops;
-        play_silence(looper);
-    } else {
-        play_let_go(looper);
-    }
+    play_let_go(looper);
     looper->lifts_at = TIME_FAR;
 }
 
@@ -450,8 +443,28 @@ void looper_leave(Looper *looper, int64_t now)
     if (come_to(looper, now) && !looper->has_left) {
         looper->lifts_at = play_next_lift(looper);
         looper->stops = looper->loop->stops;
+        looper->cuts = looper->loop->cuts;
     }
     looper->has_left = true;
+}
+
+bool looper_is_behind(const Looper *looper)
+{
+    return looper->has_left && !looper->has_ended &&
+           (looper->stops != looper->loop->stops || looper->cuts != looper->loop->cuts);
+}
+
+void looper_catch_up(Looper *looper, int64_t now)
+{
+    come_to(looper, now);
+    if (looper->stops != looper->loop->stops) {
+        play_silence(looper);
+        looper->lifts_at = TIME_FAR;
+    }
+    record_end_notes(looper, false);
+    play_until(looper, looper->now);
+    looper->stops = looper->loop->stops;
+    looper->cuts = looper->loop->cuts;
 }
 
 void looper_pause(Looper *looper, int64_t now)

@@ -50,6 +50,10 @@ void looper_halt(Looper *looper, int64_t now);
 // It gives its loop up to a successor.
 void looper_leave(Looper *looper, int64_t now);
 
+// Whether a successor has since stopped the loop or undone a layer; and ends those notes.
+bool looper_is_behind(const Looper *looper);
+void looper_catch_up(Looper *looper, int64_t now);
+
 // The transport has stopped: it is silent until looper_resume(), or until a press starts it.
 void looper_pause(Looper *looper, int64_t now);
 

@@ -42,7 +42,7 @@ static int64_t end_of(const Looper *looper, const LoopNote *note)
     const Loop *loop = looper->loop;
     const LoopItem *item = loop_item(loop, note->index, note->serial);
     if (!item) {
-        return looper->has_left ? time_max(looper->now, loop->stopped_at) : looper->now;
+        return looper->now;
     }
     const int64_t length = loop_note_length(loop, &item->event);
     return note->onset + (loop->scale == looper->scale

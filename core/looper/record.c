@@ -64,9 +64,7 @@ static void end_notes(Looper *looper, int64_t time, bool all)
 
 void record_end_notes(Looper *looper, bool all)
 {
-    if (all || record_deadline(looper) <= looper->now) {
-        end_notes(looper, looper->now, all);
-    }
+    end_notes(looper, looper->now, all);
 }
 
 int64_t record_deadline(const Looper *looper)

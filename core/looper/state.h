@@ -52,7 +52,8 @@ struct Looper {
 
     bool has_left;
     bool has_ended;
-    uint32_t stops;   // The loop's, as it left.
+    uint32_t stops; // The loop's, for both, as it last looked since it left.
+    uint32_t cuts;
     int64_t lifts_at; // When it lets its pedals go after that, or TIME_FAR.
 
     size_t note_limit;
