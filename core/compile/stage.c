@@ -299,30 +299,46 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     return done && (stage->source.name || report_no_memory(compiler->report));
 }
 
-bool record_passes(Lister *lister, Branch *branch)
+// Else each pass of a repeat around it would run its stages anew.
+static bool repeats_stages(const Lister *lister, const Branch *branch)
 {
-    static const Stage thru = {.transform = &thru_transform};
-    const Tile *repeat = branch->tile;
-    Compiler *compiler = lister->compiler;
-    if (repeat->kind != TILE_REPEAT || !repeat->repeat.portion || !repeat->has_stage ||
-        repeat->medium == MEDIUM_SOUND || compiler->options->skips_stages) {
-        return true;
+    const Tile *tile = branch->tile;
+    if (tile->kind != TILE_REPEAT || !tile->repeat.portion || !tile->has_stage) {
+        return false;
     }
     bool repeated = lister->surround.count > 0;
     for (size_t i = 0; i < branch->depth && !repeated; i++) {
         repeated = lister->steps[i].tile->kind == TILE_REPEAT;
     }
-    Slot *slot = repeated ? compiler_slot(compiler, repeat) : NULL;
-    if (slot && !slot->recorded) {
-        Tile *copy = ARENA_NEW(compiler->arena, Tile, 1);
-        if (copy) {
-            *copy = *repeat;
-            copy->has_stage = false;
-            slot->recorded = tile_stage(compiler->arena, copy, &thru);
-        }
+    return repeated;
+}
+
+// Else each portion would go through all its cues again, and nothing could be forgotten.
+static bool is_portion_of_scenes(const Lister *lister, const Branch *branch)
+{
+    const Tile *above = branch->depth > 0 ? lister->steps[branch->depth - 1].tile : NULL;
+    return branch->tile->has_cues && above && above->kind == TILE_PORTION &&
+           above->inner == branch->tile;
+}
+
+bool record_passes(Lister *lister, Branch *branch)
+{
+    static const Stage thru = {.transform = &thru_transform};
+    const Tile *tile = branch->tile;
+    Compiler *compiler = lister->compiler;
+    if (tile->medium == MEDIUM_SOUND || compiler->options->skips_stages ||
+        !(repeats_stages(lister, branch) || is_portion_of_scenes(lister, branch))) {
+        return true;
     }
-    branch->tile = slot && slot->recorded ? slot->recorded : repeat;
-    return !repeated || branch->tile != repeat;
+    Slot *slot = compiler_slot(compiler, tile);
+    Tile *copy = slot && !slot->recorded ? ARENA_NEW(compiler->arena, Tile, 1) : NULL;
+    if (copy) {
+        *copy = *tile;
+        copy->has_stage = false;
+        slot->recorded = tile_stage(compiler->arena, copy, &thru);
+    }
+    branch->tile = slot && slot->recorded ? slot->recorded : tile;
+    return branch->tile != tile;
 }
 
 bool add_stage(Lister *lister, const Branch *branch)

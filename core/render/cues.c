@@ -132,8 +132,19 @@ void cues_find_due(Cues *cues)
     }
 }
 
+// Spawners within a scene that has ended wait for cues of their own, which may never come. They end
+// when they are woken.
+static void wake_all(Cues *cues)
+{
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        switch_wake(&listener->scenes);
+    }
+}
+
 static void happen(Cues *cues, Happening what)
 {
+    bool acted = false;
     FOR_EACH_LISTENER(cues, listener)
     {
         const Switch *rules = listener->scenes.rules;
@@ -146,7 +157,11 @@ static void happen(Cues *cues, Happening what)
         }
         if (choice.stop || choice.scene != NO_SCENE) {
             switch_cue(&listener->scenes, choice.scene, choice.stop, what.time);
+            acted = true;
         }
+    }
+    if (acted) {
+        wake_all(cues);
     }
     cues_find_due(cues);
 }
@@ -265,4 +280,5 @@ void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_on
     } else {
         switch_cue(&listener->scenes, scene, false, cues->heard);
     }
+    wake_all(cues);
 }

@@ -31,9 +31,10 @@ void renderer_reset(Renderer *renderer)
     scheduler->mixer->refused = true;
     scheduler_clear(scheduler);
     mixer_clear(scheduler->mixer);
-    for (Feed *feed = renderer->feeds; feed < renderer->feeds + catalogue->source_count; feed++) {
-        if (feed->stages) {
-            stage_pool_reset(feed->stages);
+    // A stage gives back what it has borrowed from those before it.
+    for (size_t i = catalogue->source_count; i-- > 0;) {
+        if (renderer->feeds[i].stages) {
+            stage_pool_reset(renderer->feeds[i].stages);
         }
     }
     for (Feed *feed = renderer->feeds; feed < renderer->feeds + catalogue->source_count; feed++) {
@@ -81,7 +82,7 @@ void renderer_start(Renderer *renderer, int64_t now, bool skips)
 
 void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t now, bool skips)
 {
-    Scheduler *scheduler = &renderer->scheduler;
+    Scheduler *scheduler = renderer->stages.root = &renderer->scheduler;
     FOR_EACH_STAGE (renderer) {
         if (!feed->source->plan->follows) {
             stage_pool_start(feed->stages, scheduler);

@@ -93,6 +93,8 @@ typedef struct {
     bool adjusts; // There is a map or a gain.
 } RouteCache;
 
+enum { HELD_STAGE_LIMIT = 32 };
+
 typedef struct {
     Task task;
     Scheduler *scheduler;
@@ -129,7 +131,10 @@ typedef struct {
         struct {
             Head ahead;   // Looks for the next stop.
             int64_t stop; // Its tick, once found.
-        } cues;
+            bool has_begun;
+            size_t held_count;
+            StageRun *held[HELD_STAGE_LIMIT]; // See stages_hold().
+        } repeat;                             // Of a spawner.
     };
     Walk walk;
 } Voice;

@@ -30,7 +30,7 @@ static bool due_of(const Scheduler *scheduler, const BoundCommand *bound, const 
     }
     if (!tape) {
         return !command->source->live ||
-               stage_pool_has_input(bound->supply.stages, &walk->passes, passes);
+               stage_pool_has_input(bound->supply.stages, ticks, &walk->passes, passes);
     }
     if (tape->known == TICK_ENDLESS && ticks.low > tape->end) {
         return false;
@@ -52,8 +52,11 @@ Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *
         scheduler->pools->losses.counts[LOST_VOICES]++;
         return NULL;
     }
-    *spawner =
-        (Voice){{.kind = TASK_SPAWNER, .order = bound->order}, scheduler, bound, .walk = *walk};
+    *spawner = (Voice){{.kind = TASK_SPAWNER, .order = bound->order},
+                       scheduler,
+                       bound,
+                       .repeat = {.stop = NO_STOP},
+                       .walk = *walk};
     holder_init(&spawner->holder, scheduler->mixer);
     list_append(&scheduler->voices, &spawner->in_scheduler);
     scheduler->busy++;
@@ -133,6 +136,9 @@ void voice_stop_pass(Voice *voice, int cue_depth, int64_t stop)
     if (voice->stage) {
         scheduler_stop_pass(stage_scheduler(voice->stage), cue_depth, stop);
     }
+    for (size_t i = 0; voice->task.kind == TASK_SPAWNER && i < voice->repeat.held_count; i++) {
+        scheduler_stop_pass(stage_scheduler(voice->repeat.held[i]), cue_depth, stop);
+    }
     voice->walk.passes.stops[cue_depth] = stop;
     voice_narrow(voice);
 }
@@ -161,11 +167,11 @@ static void stop_passes(const Voice *spawner, int64_t stop)
 static void find_stop(Voice *spawner)
 {
     const Record *record = NULL;
-    while (spawner->cues.stop == NO_STOP && (record = head_peek(&spawner->cues.ahead))) {
-        spawner->cues.ahead.at++;
+    while (spawner->repeat.stop == NO_STOP && (record = head_peek(&spawner->repeat.ahead))) {
+        spawner->repeat.ahead.at++;
         if (record->data1 == level_of(&spawner->walk)->scene && record->data2 == CUE_STOP) {
-            spawner->cues.stop = time_max(cue_heard_at(record) - walk_cued_at(&spawner->walk), 0);
-            stop_passes(spawner, spawner->cues.stop);
+            spawner->repeat.stop = time_max(cue_heard_at(record) - walk_cued_at(&spawner->walk), 0);
+            stop_passes(spawner, spawner->repeat.stop);
         }
     }
 }
@@ -183,6 +189,17 @@ static bool skip_past(const Voice *spawner, const Record *start, Walk *pass)
     return walk_narrow(pass);
 }
 
+// No pass can begin before the next cue, and none can come before the present.
+static void skip_to_next_cue(Voice *spawner)
+{
+    Walk *walk = &spawner->walk;
+    const Tape *tape = &spawner->scheduler->pools->cue_tapes[level_of(walk)->switch_index];
+    Head head = spawner->head;
+    const Record *next = head_peek(&head);
+    const int64_t tick = next ? next->time : time_min(tape->known, TIME_FAR);
+    walk->first = time_max(walk->first, tick - walk_cued_at(walk));
+}
+
 // Its head is at the next start to play, and it knows the stop after that if there is one yet.
 static void run_cues(Voice *spawner)
 {
@@ -192,8 +209,7 @@ static void run_cues(Voice *spawner)
     Tape *tape = &scheduler->pools->cue_tapes[level->switch_index];
     const int64_t cued_at = walk_cued_at(walk);
     if (!spawner->head.chunk) {
-        spawner->cues.ahead = spawner->head = switch_seek(tape, level->cues, cued_at);
-        spawner->cues.stop = NO_STOP;
+        spawner->repeat.ahead = spawner->head = switch_seek(tape, level->cues, cued_at);
     }
     int64_t due = TIME_FAR;
     for (const Record *record = NULL; find_stop(spawner), (record = head_peek(&spawner->head));
@@ -205,8 +221,8 @@ static void run_cues(Voice *spawner)
             continue;
         }
         if (record->data2 == CUE_STOP) {
-            spawner->cues.stop = NO_STOP;
-        } else if (walk_take_cued(walk, tick, spawner->cues.stop, &pass) &&
+            spawner->repeat.stop = NO_STOP;
+        } else if (walk_take_cued(walk, tick, spawner->repeat.stop, &pass) &&
                    skip_past(spawner, record, &pass)) {
             const int64_t earliest = rate_time(spawner->bound->rate, walk_earliest(&pass));
             if (earliest > scheduler->now) {
@@ -217,6 +233,7 @@ static void run_cues(Voice *spawner)
         }
     }
     int64_t unused = 0;
+    skip_to_next_cue(spawner);
     if (!due_of(scheduler, spawner->bound, walk, &unused) ||
         (due == TIME_FAR && tape->known == TICK_ENDLESS)) {
         voice_retire(spawner);
@@ -229,10 +246,33 @@ void spawner_run(Voice *spawner)
 {
     if (walk_at_window(&spawner->walk)) {
         voice_open(spawner);
-    } else if (is_cued(&spawner->walk)) {
+        return;
+    }
+    if (!spawner->repeat.has_begun) {
+        spawner->repeat.has_begun = true;
+        stages_hold(spawner);
+    }
+    if (is_cued(&spawner->walk)) {
         run_cues(spawner);
     } else {
         run_repeat(spawner);
+    }
+}
+
+// Marks the cues that the repeats from `level` down will read, in these passes of those above.
+static void keep_cues(Pools *pools, const Command *command, int level,
+                      const Range passes[REPEAT_DEPTH_LIMIT])
+{
+    for (const Level *each = command->levels + level; each < command->levels + command->level_count;
+         each++) {
+        Wide tick = 0;
+        for (uint32_t left = each->cues ? each->within : 0; left; left &= left - 1) {
+            tick += passes[__builtin_ctz(left)].low;
+        }
+        if (each->cues) {
+            Tape *tape = &pools->cue_tapes[each->switch_index];
+            head_keep(switch_seek(tape, each->cues, time_held(tick)), TICK_ENDLESS);
+        }
     }
 }
 
@@ -243,15 +283,11 @@ void bound_keep(Pools *pools, const BoundCommand *bound, int level, Range ticks,
     if (range_is_empty(ticks) || work_is_spent(pools->work)) {
         return;
     }
-    for (const Command *command = bound->command; level < command->level_count; level++) {
-        if (command->levels[level].cues) {
-            tape_keep(&pools->cue_tapes[command->levels[level].switch_index], 0, TICK_ENDLESS);
-        }
-    }
+    keep_cues(pools, bound->command, level, passes);
     if (bound->supply.tape) {
         tape_keep(bound->supply.tape, (int64_t)ticks.low, (int64_t)ticks.high);
     } else {
-        stage_pool_keep(bound->supply.stages, outside, passes);
+        stage_pool_keep(bound->supply.stages, ticks, outside, passes);
     }
 }
 
@@ -261,13 +297,8 @@ void spawner_keep(Voice *spawner)
     Walk *walk = &spawner->walk;
     const bool listens = spawner->head.chunk != NULL;
     if (listens) {
-        // No pass can begin before the next cue, and none can come before the present.
-        const Tape *tape = &pools->cue_tapes[level_of(walk)->switch_index];
-        Head head = spawner->head;
-        const Record *next = head_peek(&head);
-        const int64_t tick = next ? next->time : time_min(tape->known, TIME_FAR);
-        walk->first = time_max(walk->first, tick - walk_cued_at(walk));
-        head_keep(spawner->cues.ahead, TICK_ENDLESS);
+        skip_to_next_cue(spawner);
+        head_keep(spawner->repeat.ahead, TICK_ENDLESS);
     }
     Range passes[REPEAT_DEPTH_LIMIT];
     const Range ticks = walk_ahead(walk, passes);

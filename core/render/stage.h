@@ -27,6 +27,7 @@ typedef struct {
     Arena arena;
     size_t ports;    // The most that any stage has.
     List idle;       // Of StageRun. Any stage may use any of them.
+    Scheduler *root; // The renderer's own.
     uint32_t serial; // The first of the latest run's notes.
 } Stages;
 
@@ -67,10 +68,14 @@ bool stage_borrow(StagePool *pool, Voice *voice);
 void stage_give_back(StageRun *run);
 Scheduler *stage_scheduler(StageRun *run);
 
-// What instances started in these passes would read.
-bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
+// For a spawner that begins. A stage that follows the scene just outside it, and nothing further
+// in, is the same for all its passes. It holds one instance of each such, which they then borrow.
+void stages_hold(Voice *spawner);
+
+// What a reader of the `wanted` ticks, in these passes, has to read and must have kept.
+bool stage_pool_has_input(const StagePool *pool, Range wanted, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT]);
-void stage_pool_keep(const StagePool *pool, const Passes *outside,
+void stage_pool_keep(const StagePool *pool, Range wanted, const Passes *outside,
                      const Range passes[REPEAT_DEPTH_LIMIT]);
 
 // For the instances at work. `now` is real time, in fine ticks.

@@ -12,11 +12,6 @@ enum {
     RUNS_A_SCENE = 2, // Few scenes play at once: those of one switch share CUED_INSTANCES more.
 };
 
-// Each is `run`, whose link is its first field.
-#define FOR_EACH_WORKING(pool)                                                                     \
-    for (StageRun *run = (StageRun *)(pool)->working.first; run;                                   \
-         run = (StageRun *)run->in_pool.next)
-
 static size_t instance_count(const StagePlan *plan, size_t more)
 {
     const size_t wanted =
@@ -214,25 +209,41 @@ void stage_pool_divert(StagePool *pool, Diversion diversion)
 
 void stage_pool_reset(StagePool *pool)
 {
-    if (pool->working.first) {
+    if (pool->only && pool->working.first) {
         run_stop(pool->only);
     }
 }
 
+StageRun *stage_pool_run(StagePool *pool, Scheduler *parent, const Passes *passes)
+{
+    StageRun *run = take_run(pool);
+    if (!run) {
+        pool->stages->pools->losses.counts[pool->stages->grows ? LOST_TO_MEMORY : LOST_VOICES]++;
+        return NULL;
+    }
+    run->users = 1;
+    run->is_shared = false;
+    run_start(run, parent, passes);
+    return run;
+}
+
 bool stage_borrow(StagePool *pool, Voice *voice)
 {
-    voice->stage = take_run(pool);
-    if (!voice->stage) {
-        pool->stages->pools->losses.counts[pool->stages->grows ? LOST_TO_MEMORY : LOST_VOICES]++;
-        return false;
+    voice->stage = pool->source->plan->cued ? stage_shared_run(pool, &voice->walk.passes) : NULL;
+    if (voice->stage) {
+        voice->stage->users++;
+    } else {
+        voice->stage = stage_pool_run(pool, voice->scheduler, &voice->walk.passes);
     }
-    voice->tape = &voice->stage->output.recorder->tape;
-    run_start(voice->stage, voice->scheduler, &voice->walk.passes);
-    return true;
+    voice->tape = voice->stage ? &voice->stage->output.recorder->tape : NULL;
+    return voice->stage != NULL;
 }
 
 void stage_give_back(StageRun *run)
 {
+    if (--run->users > 0) {
+        return;
+    }
     run_stop(run);
     list_append(&run->pool->idle, &run->chain->link);
     list_append(&run->pool->stages->idle, &run->in_pool);
@@ -243,9 +254,14 @@ Scheduler *stage_scheduler(StageRun *run)
     return &run->scheduler;
 }
 
-bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
+bool stage_pool_has_input(const StagePool *pool, Range wanted, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT])
 {
+    const StageRun *shared = stage_only_run(pool, outside, passes);
+    if (shared) {
+        const Tape *tape = &shared->output.recorder->tape;
+        return tape->known != TICK_ENDLESS || wanted.low <= tape->end;
+    }
     Work *work = pool->stages->pools->work;
     for (size_t i = 0; i < pool->source->plan->list.count && !work_is_spent(work); i++) {
         const BoundCommand *bound = &pool->commands[i];
@@ -256,16 +272,20 @@ bool stage_pool_has_input(const StagePool *pool, const Passes *outside,
         const Range ticks = command_ticks(bound->command, outside, own);
         if (!range_is_empty(ticks) &&
             (tape ? tape->known != TICK_ENDLESS || ticks.low <= tape->end
-                  : stage_pool_has_input(bound->supply.stages, outside, own))) {
+                  : stage_pool_has_input(bound->supply.stages, ticks, outside, own))) {
             return true;
         }
     }
     return !pool->source->plan->reads;
 }
 
-void stage_pool_keep(const StagePool *pool, const Passes *outside,
+void stage_pool_keep(const StagePool *pool, Range wanted, const Passes *outside,
                      const Range passes[REPEAT_DEPTH_LIMIT])
 {
+    stage_keep_shared(pool, wanted, passes);
+    if (stage_only_run(pool, outside, passes)) {
+        return;
+    }
     for (size_t i = 0; i < pool->source->plan->list.count; i++) {
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
@@ -323,6 +343,9 @@ void stage_pool_panic(StagePool *pool, int64_t now)
             run->output.recorded =
                 time_max(own_time(run, now) - pool->source->plan->start, run->output.recorded);
             recorder_let_go(run->output.recorder, run->output.recorded);
+            if (run->is_shared) {
+                run->output.recorder->tape.forgotten = run->output.recorded;
+            }
         }
     }
 }

@@ -20,6 +20,9 @@ struct StageRun {
     uint32_t tempo;      // Of the input file, as the chain last heard it...
     int64_t tempo_until; // ...and when that may change.
     bool flushed;
+    size_t users;   // Voices that it is lent to, and spawners that hold it.
+    bool is_shared; // A spawner has held it,
+    Passes passes;  // in these passes.
 };
 
 struct StagePool {
@@ -33,6 +36,24 @@ struct StagePool {
     List idle;      // Of Chain.
     List working;   // Of StageRun.
 };
+
+// Each is `run`, whose link is its first field.
+#define FOR_EACH_WORKING(pool)                                                                     \
+    for (StageRun *run = (StageRun *)(pool)->working.first; run;                                   \
+         run = (StageRun *)run->in_pool.next)
+
+// In stage_pool.c: starts an instance for one user. NULL if there is none, which is counted.
+StageRun *stage_pool_run(StagePool *pool, Scheduler *parent, const Passes *passes);
+
+// In stage_share.c: the shared instance for these passes, or NULL.
+StageRun *stage_shared_run(const StagePool *pool, const Passes *passes);
+
+// The same, if the ranges leave room for no other.
+StageRun *stage_only_run(const StagePool *pool, const Passes *outside,
+                         const Range passes[REPEAT_DEPTH_LIMIT]);
+
+// Marks `ticks` on each shared instance that lies in the ranges.
+void stage_keep_shared(const StagePool *pool, Range ticks, const Range passes[REPEAT_DEPTH_LIMIT]);
 
 // NULL when memory runs out.
 StageRun *run_new(Stages *stages, size_t ports);

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-// Whoever waits for the tape reads it now, though what it says may be for later.
-static void wake(Tape *tape)
+void switch_wake(SwitchState *state)
 {
+    Tape *tape = state->tape;
     while (tape->waiting.first) {
         Voice *spawner = OWNER_OF(tape->waiting.first, Voice, waiting);
         voice_stop_waiting(spawner);
@@ -21,7 +21,7 @@ static int64_t put(SwitchState *state, int64_t line, int64_t heard, Record recor
     record.note.onset = time_max(heard, record.time);
     record.kind = RECORD_STRAY;
     *tape_add(tape) = record;
-    wake(tape);
+    switch_wake(state);
     return record.time;
 }
 
@@ -155,13 +155,20 @@ void switch_begin_with(SwitchState *state, SceneStart start)
 void switch_end(SwitchState *state)
 {
     state->tape->known = TICK_ENDLESS;
-    wake(state->tape);
+    switch_wake(state);
 }
 
 Head switch_seek(Tape *tape, const Switch *rules, int64_t tick)
 {
     Head head = tape_seek(tape, tick);
+    Head before = head;
+    for (size_t i = 1; head.at == head.chunk->begin && i < tape->count; i++) {
+        if (tape->chunks[i] == head.chunk) {
+            before = (Head){tape->chunks[i - 1], tape->chunks[i - 1]->end};
+        }
+    }
     // The scene that is playing by then goes on.
-    head.at -= rules->exclusive && head.at > head.chunk->begin && head.at[-1].data2 == CUE_START;
-    return head;
+    const bool goes_on =
+        rules->exclusive && before.at > before.chunk->begin && before.at[-1].data2 == CUE_START;
+    return goes_on ? (Head){before.chunk, before.at - 1} : head;
 }

@@ -65,6 +65,9 @@ void switch_join(SwitchState *state, int scene, int64_t now);
 // For one that has not begun to play: the first scene is not heard, and `start` takes its place.
 void switch_begin_with(SwitchState *state, SceneStart start);
 
+// Whoever waits for the tape reads it now, though what it says may be for later.
+void switch_wake(SwitchState *state);
+
 // No more cues will come.
 void switch_end(SwitchState *state);
 

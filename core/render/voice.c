@@ -52,16 +52,16 @@ void voice_open(Voice *voice)
     const Command *command = bound->command;
     Window window = walk_window(&voice->walk);
     voice->tape = bound->supply.tape;
-    if (voice->tape && voice->tape->forgotten > 0 && !command->loops) {
+    if (!voice->tape && !stage_borrow(bound->supply.stages, voice)) {
+        voice_retire(voice);
+        return;
+    }
+    if (voice->tape->forgotten > 0 && !command->loops) {
         window.first = time_max(window.first, voice->tape->forgotten);
         if (window.first > window.last) {
             voice_retire(voice);
             return;
         }
-    }
-    if (!voice->tape && !stage_borrow(bound->supply.stages, voice)) {
-        voice_retire(voice);
-        return;
     }
     voice->task.kind = TASK_VOICE;
     voice->task.order = order_of(voice);
@@ -113,6 +113,9 @@ void voice_retire(Voice *voice)
     scheduler->busy--;
     if (voice->stage) {
         stage_give_back(voice->stage);
+    }
+    for (size_t i = 0; voice->task.kind == TASK_SPAWNER && i < voice->repeat.held_count; i++) {
+        stage_give_back(voice->repeat.held[i]);
     }
     pool_return(&scheduler->pools->voices, voice);
 }

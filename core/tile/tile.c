@@ -12,7 +12,8 @@ static const Tile *make(Arena *arena, Tile value)
                           (value.kind != TILE_PORTION && value.inner && value.inner->has_stage);
         tile->has_cues = (value.kind == TILE_REPEAT && value.repeat.cues) ||
                          (value.kind == TILE_BOTH && value.both.other->has_cues) ||
-                         (value.kind != TILE_STAGE && value.inner && value.inner->has_cues);
+                         (value.kind != TILE_STAGE && value.kind != TILE_LOOPER &&
+                          value.kind != TILE_PORTION && value.inner && value.inner->has_cues);
         if (value.inner && ratio_is_overflow(value.inner->dur)) {
             tile->dur = RATIO_OVERFLOW;
         }

@@ -147,7 +147,7 @@ struct Tile {
     };
     TileMedium medium;
     bool has_stage; // Short of any portion.
-    bool has_cues;  // Short of any stage.
+    bool has_cues;  // Short of any stage, looper or portion.
     bool by_bars;   // A portion whose passes all have the bar lines of the first.
 };
 

@@ -3,8 +3,6 @@
 
 #include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
-#include "core/transform/knob_transforms.h"
-#include "core/transform/stage.h"
 
 #include <string.h>
 
@@ -77,15 +75,10 @@ static bool read_grid(Call *call, size_t on, Switch *rules)
 static bool play_on_cues(Call *call, const Argument *pairs, const Cue *const others[SWITCH_CUES],
                          Switch rules)
 {
-    static const Stage once = {.transform = &thru_transform};
     Arena *arena = call->arena;
     Switch *cues = ARENA_NEW(arena, Switch, 1);
     Cue *all_cues = ARENA_NEW(arena, Cue, switch_cue_count(&rules));
-    // Scenes within `x` are played once, and recorded. Else each start of a scene here would go
-    // through all their cues again, and nothing that they have heard could be forgotten.
-    const Tile *x = tile_at(call, 0);
-    x = x->has_cues ? tile_stage(arena, x, &once) : x;
-    if (!cues || !all_cues || !x) {
+    if (!cues || !all_cues) {
         return call_no_memory(call);
     }
     *cues = rules;
@@ -93,6 +86,7 @@ static bool play_on_cues(Call *call, const Argument *pairs, const Cue *const oth
     for (size_t i = 0; i < SWITCH_CUES; i++) {
         all_cues[rules.count + i] = others[i] ? *others[i] : (Cue){0};
     }
+    const Tile *x = tile_at(call, 0);
     const Tile *all = tile_rest(arena, x->dur);
     for (size_t i = 0; i < rules.count; i++) {
         const Tile *portion = tile_from_cue(arena, x);

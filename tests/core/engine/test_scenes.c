@@ -223,26 +223,40 @@ static void taps_set_the_tempo(void **state)
     host_end(&host);
 }
 
-static void chained_scenes_forget_what_they_have_played(void **state)
+#define TWO_SCENES(cue) ".scenes(y => y, y => y.sustain(), next: pedal(" #cue "))"
+
+// The history holds fewer events than are played, and fewer cues than are given.
+static void scenes_within_and_after_scenes_forget_what_they_have_played(void **state)
 {
     (void)state;
-    Host host;
-    host_begin(&host,
-               "(input + input.when(pedal(67), x => x.take(1beat).loop(), until: pedal(66)))"
-               ".scenes(x => x, x => x.transpose(12), next: pedal(20))"
-               ".scenes(x => x, x => x.to(channel: 2), next: pedal(21))",
-               PLAIN);
-    size_t early = 0;
-    for (int64_t step = 1; step <= 60000; step++) {
-        host_play(&host, step * 10 * MS,
-                  step % 100 == 0  ? "B0147F"
-                  : step % 77 == 0 ? "B0157F"
-                                   : "903C40 803C40");
-        early = step == 30000 ? api_peak_memory(host.engine) : early;
+    static const char *const programs[] = {
+        "input.when(pedal(22), x => x.take(1beat).loop())" TWO_SCENES(20) "+ input" TWO_SCENES(21),
+        "input" TWO_SCENES(20) TWO_SCENES(21),
+        "input" TWO_SCENES(20) ".every(1bar, y => y).from(type: note)",
+        "input.scenes(x => x, x => x" TWO_SCENES(22) ", next: pedal(20))",
+        "input.scenes(x => x, x => x" TWO_SCENES(21) ", next: pedal(20))",
+        "input.scenes(pedal(22), x => x" TWO_SCENES(20) TWO_SCENES(21) ")",
+        "input.scenes(pedal(22), x => x.sustain().every(1bar, y => y))",
+    };
+    enum { NOTES = 20000 };
+    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
+        Host host;
+        host_begin(&host, programs[i], PLAIN);
+        size_t early = 0;
+        for (int64_t step = 0; step < NOTES; step++) {
+            host_play(&host, step * 100 * MS, step % 3 ? "B0147F 903C40" : "B0157F 903C40");
+            host_play(&host, step * 100 * MS + 50 * MS, "803C40");
+            early = step == NOTES * 7 / 8 ? api_peak_memory(host.engine) : early;
+        }
+        size_t ons = 0;
+        for (size_t k = 0; k < host.count; k++) {
+            ons += midi_is_note_on(&host.sent[k]);
+        }
+        assert_int_equal(ons, NOTES);
+        assert_int_equal(host_status(&host).lost, 0);
+        assert_in_range(api_peak_memory(host.engine), early, early + early / 16);
+        host_end(&host);
     }
-    assert_int_equal(host.count, 2 * (60000 - 600 - 779 + 7));
-    assert_in_range(api_peak_memory(host.engine), early, early + early / 8);
-    host_end(&host);
 }
 
 int main(void)
@@ -257,7 +271,7 @@ int main(void)
         cmocka_unit_test(a_riff_ends_when_its_pad_is_unplugged),
         cmocka_unit_test(panic_may_be_a_long_press),
         cmocka_unit_test(taps_set_the_tempo),
-        cmocka_unit_test(chained_scenes_forget_what_they_have_played),
+        cmocka_unit_test(scenes_within_and_after_scenes_forget_what_they_have_played),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
