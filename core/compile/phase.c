@@ -8,6 +8,7 @@
 // What is known of a source, or of a list of commands.
 typedef struct {
     Phase phase;
+    Ratio pulse;    // The same as the period, for the durations that its transforms are given.
     bool is_played; // It has notes of the player's.
 } Rhythm;
 
@@ -29,10 +30,11 @@ static Ratio common_period(Ratio a, Ratio b)
     return ratio_is_finite(both) ? both : RATIO_ENDLESS;
 }
 
-// The portions of `grains` and `reader` are a texture, whose phase no one hears.
-static Ratio if_whole_beats(Ratio length, Ratio beat)
+// The portions of `grains` and `reader` are a texture, whose phase no one hears. So most lengths
+// count only if they are whole in some unit.
+static Ratio if_whole(Ratio length, Ratio unit)
 {
-    return ratio_div(length, beat).den == 1 ? length : RATIO_ZERO;
+    return ratio_div(length, unit).den == 1 ? length : RATIO_ZERO;
 }
 
 static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
@@ -44,11 +46,11 @@ static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
         const Ratio step = size_of(command_time(command, level->step));
         Ratio own = RATIO_ZERO;
         if (level->cues) {
-            own = if_whole_beats(level->cues->grid, beat);
+            own = if_whole(level->cues->grid, beat);
         } else if (level->loops) {
             own = source.is_played ? RATIO_ZERO : step;
         } else if (level->kind == LEVEL_REPEAT && level->last == REPEAT_ENDLESS) {
-            own = if_whole_beats(step, beat);
+            own = if_whole(step, beat);
         }
         phase.period = common_period(phase.period, own);
         loops |= level->loops;
@@ -67,7 +69,7 @@ static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
 
 static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio beat)
 {
-    Rhythm all = {{RATIO_ZERO, false}, false};
+    Rhythm all = {{RATIO_ZERO, false}, RATIO_ZERO, false};
     for (const Command *command = list->commands; command < list->commands + list->count;
          command++) {
         if (command->types & TYPE_BIT(TYPE_NOTE)) {
@@ -75,6 +77,8 @@ static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio 
             const Phase own = command_phase(command, source, beat);
             all.phase.period = common_period(all.phase.period, own.period);
             all.phase.has_past |= own.has_past;
+            all.pulse =
+                common_period(all.pulse, ratio_mul(source.pulse, size_of(command->stretch)));
             all.is_played |= source.is_played;
         }
     }
@@ -97,6 +101,30 @@ static Ratio steps_period(const StagePlan *plan)
     return period;
 }
 
+// Any duration may be a transform's step or period, if it is a note value.
+static Rhythm stage_rhythm(const StagePlan *plan, const Rhythm *sources, Ratio beat)
+{
+    Rhythm all = list_rhythm(&plan->list, sources, beat);
+    all.phase.period = common_period(all.phase.period, steps_period(plan));
+    for (size_t k = 0; k < plan->stage_count; k++) {
+        const Stage *stage = plan->stages[k];
+        for (size_t i = 0; i < stage->transform->param_count; i++) {
+            const uint32_t type = stage->transform->params[i].type;
+            if ((type != TUILE_RHYTHM && type != TUILE_DURATION) || !stage->args[i].present) {
+                continue;
+            }
+            const Ratio length = size_of(ratio(stage->args[i].whole, FINE_TICKS));
+            if (type == TUILE_RHYTHM) {
+                all.phase.period = common_period(all.phase.period, length);
+            } else {
+                all.pulse =
+                    common_period(all.pulse, if_whole(length, ratio_div(beat, ratio_int(12))));
+            }
+        }
+    }
+    return all;
+}
+
 bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, Phase *phase)
 {
     const Catalogue *catalogue = &compiled->catalogue;
@@ -106,14 +134,15 @@ bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, P
     }
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const Source *source = catalogue->sources[i];
-        sources[i] = source->plan ? list_rhythm(&source->plan->list, sources, beat)
-                                  : (Rhythm){{RATIO_ZERO, false}, source->live};
-        if (source->plan) {
-            sources[i].phase.period =
-                common_period(sources[i].phase.period, steps_period(source->plan));
-        }
+        sources[i] = source->plan ? stage_rhythm(source->plan, sources, beat)
+                                  : (Rhythm){{RATIO_ZERO, false}, RATIO_ZERO, source->live};
     }
-    *phase = list_rhythm(&compiled->list, sources, beat).phase;
+    const Rhythm all = list_rhythm(&compiled->list, sources, beat);
+    *phase = all.phase;
+    // An earlier time 0 would cut short what happens once, which a mere guess is not worth.
+    if (!phase->has_past) {
+        phase->period = common_period(phase->period, all.pulse);
+    }
     if (phase->period.num != 0) {
         phase->period = common_period(common_period(phase->period, bar), ratio(1, FINE_TICKS));
     }

@@ -8,6 +8,7 @@ static bool send_to_merger(void *context, const MidiEvent *events, size_t count)
 {
     ProgramInstance *instance = context;
     bool taken = true;
+    count = instance->is_muted ? 0 : count;
     for (const MidiEvent *event = events; taken && event < events + count; event++) {
         const int64_t due = clock_time(&instance->timeline->clock, instance->origin + event->time);
         taken = merger_take(&instance->output, event, time_min(due, *instance->now));

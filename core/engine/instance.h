@@ -28,6 +28,7 @@ struct ProgramInstance {
     Link link;
     bool playing;
     bool stands_in; // It plays while the song stands still.
+    bool is_muted;
     Timeline *timeline;
     int64_t origin;        // Its time 0, on the timeline.
     const int64_t *now;    // The engine's.

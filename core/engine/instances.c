@@ -77,15 +77,20 @@ static void tell_time(const Engine *engine, const ProgramInstance *instance)
     }
 }
 
-void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin)
+void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin, int64_t unheard)
 {
     instance->timeline = instances_timeline(engine, instance);
     instance->now = &engine->now;
     instance->origin = origin;
     enter(engine, instance);
-    const int64_t stamp = instances_stamp(engine, instance);
-    renderer_start(instance->renderer, stamp, stamp > 0);
+    const int64_t start = instances_stamp(engine, instance) - unheard;
+    renderer_start(instance->renderer, start, start > 0);
     tell_time(engine, instance);
+    if (unheard > 0) {
+        instance->is_muted = true;
+        renderer_advance(instance->renderer, start + unheard - 1);
+        instance->is_muted = false;
+    }
 }
 
 void instances_rejoin(Engine *engine, ProgramInstance *instance)

@@ -1,10 +1,22 @@
 // While the song stands still, so does its instance, which must go on later with its loops in
 // phase. But an arpeggio or an echo needs time to pass. So the first message of a pause starts the
-// spare as a stand-in, on a timeline that never stops. It plays no part of the song: see
-// Command.of_song.
+// spare as a stand-in, on a timeline that never stops. That leaves out each command `of_song`.
 #include "core/engine/state.h"
 
 #include <string.h>
+
+// What a program sends as it opens, such as a reset, the song has sent already. So the stand-in
+// runs unheard for so long first, and then meets the player on a bar line if the section has room.
+static int64_t run_up(const Program *program, Range section)
+{
+    enum { BAR_LIMIT = 16 };
+    const Ratio period = program->phase.period;
+    const bool fits = period.num > 0 && ratio_is_finite(period) &&
+                      ratio_compare(period, ratio_mul(program->bar, ratio_int(BAR_LIMIT))) <= 0;
+    const Ratio length = fits ? period : program->bar;
+    const Wide ticks = wide_ceil((Wide)length.num * FINE_TICKS, length.den);
+    return 2 * ticks <= section.high - section.low ? (int64_t)ticks : 1;
+}
 
 static void begin(Engine *engine)
 {
@@ -14,8 +26,10 @@ static void begin(Engine *engine)
         swap_drop(engine, stand_in);
     }
     const Range section = phase_section(&song->program->compiled, instances_stamp(engine, song));
+    const int64_t unheard = run_up(song->program, section);
+    const int64_t stamp = (int64_t)section.low + unheard;
     instances_play(engine, engine->now);
-    swap_hand_over(engine, song, stand_in, HANDOVER_PAUSE, (int64_t)section.low);
+    swap_hand_over(engine, song, stand_in, HANDOVER_PAUSE, stamp);
     instances_set_aside(engine, song);
     instrument_clear(&engine->pause.moved);
     engine->pause.song = song;
@@ -26,12 +40,10 @@ static void begin(Engine *engine)
     renderer_mute_song(stand_in->renderer);
     stand_in->stands_in = true;
     const Timeline *line = instances_timeline(engine, stand_in);
-    const int64_t origin = timeline_tick(line, engine->now) - (int64_t)section.low;
+    const int64_t origin = timeline_tick(line, engine->now) - stamp;
     loops_hand_over(engine, stand_in, line, origin);
     knobs_apply(engine, stand_in, 0, false);
-    instances_add(engine, stand_in, origin);
-    stand_in->output.opens_quietly = true;
-    stand_in->output.opens_at = (int64_t)section.low;
+    instances_add(engine, stand_in, origin, unheard);
     input_restate_held(engine, stand_in);
     instances_end_inputs(engine, stand_in);
 }

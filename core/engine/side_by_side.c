@@ -13,7 +13,7 @@ void engine_join(Engine *engine, ProgramInstance *instance, int64_t now)
     }
     instance->output.opens_quietly = true;
     instances_add(engine, instance,
-                  timeline_tick(instances_timeline(engine, instance), engine->now));
+                  timeline_tick(instances_timeline(engine, instance), engine->now), 0);
     for (size_t input = 0; input < engine->options.inputs; input++) {
         instrument_send_all(&engine->inputs, (uint8_t)input, (Sender){push_setting, instance});
     }

@@ -155,7 +155,8 @@ void pause_keep_loops(Engine *engine);
 int64_t instances_stamp(Engine *engine, const ProgramInstance *instance);
 
 // Its time 0 is the tick `origin` of its timeline, which instances_timeline() gives.
-void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin);
+// It starts so many `unheard` ticks ago.
+void instances_add(Engine *engine, ProgramInstance *instance, int64_t origin, int64_t unheard);
 void instances_remove(Engine *engine, ProgramInstance *instance);
 
 // The same for one that has started before, and one that is to go on later.

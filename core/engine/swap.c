@@ -135,7 +135,7 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     }
     loops_hand_over(engine, instance, instances_timeline(engine, instance), origin);
     knobs_apply(engine, instance, 0, false);
-    instances_add(engine, instance, origin);
+    instances_add(engine, instance, origin, 0);
     engine->current = instance;
     engine->must_restart = false;
     if (engine->state != TRANSPORT_STOPPED) {

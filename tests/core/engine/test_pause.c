@@ -186,6 +186,27 @@ static void what_the_player_sets_in_a_pause_holds_after_it(void **state)
     host_end(&host);
 }
 
+static void a_pause_does_not_open_the_program_again(void **state)
+{
+    (void)state;
+    Host host;
+    host_begin(&host, "input.send_program(4).send_sysex(\"F0 7E 7F 09 01 F7\")", HOSTED);
+    host_follow(&host, 0, song_at(0, true));
+    host_play(&host, 100 * MS, "B01001");
+    host_follow(&host, 500 * MS, song_at(1, false));
+    forget_sent(&host);
+    host_play(&host, 1000 * MS, "B01001 903C40 803C40");
+    host_follow(&host, 2000 * MS, song_at(1, true));
+    host_wait(&host, 3000 * MS);
+    assert_sent(&host, "1000 B01001 903C40 803C40");
+    host_end(&host);
+
+    host_begin(&host, "input.send_program(4)", HOSTED);
+    host_play(&host, 1000 * MS, "903C40");
+    assert_sent(&host, "0 C004, 1000 903C40");
+    host_end(&host);
+}
+
 static void a_reload_in_a_pause_is_heard_at_once(void **state)
 {
     (void)state;
@@ -288,6 +309,7 @@ int main(void)
         cmocka_unit_test(what_is_held_in_a_pause_is_followed_into_the_song),
         cmocka_unit_test(a_pause_stays_in_its_section_however_long_it_is),
         cmocka_unit_test(what_the_player_sets_in_a_pause_holds_after_it),
+        cmocka_unit_test(a_pause_does_not_open_the_program_again),
         cmocka_unit_test(a_reload_in_a_pause_is_heard_at_once),
         cmocka_unit_test(echoes_play_out_when_the_input_ends_in_a_pause),
         cmocka_unit_test(a_rhythm_is_in_phase_wherever_the_song_starts),

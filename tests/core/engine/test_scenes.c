@@ -34,6 +34,8 @@ static void loops_keep_their_phase_through_a_reload(void **state)
     static const char *const programs[] = {
         "son_clave.loop()",
         "son_clave.loop().swing()",
+        "note(c4, 1/2 beat).loop().chop(son_clave)",
+        "note(c4, 1/4 beat).loop().quantize(3/4 beat)",
         "(input + son_clave.loop()).wrap_keys(0, 127)",
         "son_clave.loop().stretch(3/2) + notes(\"c2 d2 e2 f2 g2\").loop()",
         "notes(\"c2 d2 e2\", step: 700ms).loop()",
