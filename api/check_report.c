@@ -92,6 +92,7 @@ static void add_changes(Markup *out, const Program *program, const CommandList *
         add_pitch(out, &map->lane);
         add_gain(out, map->gain);
     }
+    markup_add(out, "%s", command->controls ? ", controllers by rule" : "");
     if (route.one_channel && route.channels != 1U << route.lane->channel) {
         markup_add(out, ", to channel %d", route.lane->channel + 1);
     }

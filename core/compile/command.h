@@ -13,6 +13,7 @@
 #include "core/compile/gate.h"
 #include "core/compile/source.h"
 #include "core/tile/looper.h"
+#include "core/transform/control_map.h"
 #include "core/transform/map.h"
 
 enum {
@@ -106,8 +107,9 @@ typedef struct {
     const Lane *lanes;      // One for each channel.
     const Lane *drum_lanes; // The same for the notes of a part that has been made drums.
     Gain gain;
-    const MapCall *maps; // For telling of them: the lanes have what they do.
-    double speed;        // A factor on each tempo.
+    const MapCall *maps;        // For telling of them: the lanes have what they do.
+    const ControlMap *controls; // May be NULL.
+    double speed;               // A factor on each tempo.
     TrackChoice to_track;
     MidiTypes types;
     MessageTypes system; // Those of TYPE_CLOCK that it takes.
@@ -161,8 +163,9 @@ struct StagePlan {
     const Stage *const *stages; // The first takes the input. With none, it gives sound.
     size_t stage_count;
     const int64_t *latest; // For each, the end of its tail, in fine ticks.
-    bool listens;          // Some of them read the player's knobs,
-    bool follows_turns;    // and some must be told of each move.
+    bool listens;          // Some of them read the player's knobs.
+    int64_t knob_start;    // The latest of theirs.
+    bool follows_turns;    // Some must be told of each move.
     int64_t latency;       // Of them all.
     const SoundPlan *sound;
     const LooperPlan *looper; // If set, its output is the loops that are made of the chain's.

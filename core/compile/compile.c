@@ -122,6 +122,27 @@ static bool is_in_its_repeat(const Lister *lister, const Branch *portion)
     return found;
 }
 
+static const ControlMap *control_map_of(const Tile *tile)
+{
+    return tile->kind == TILE_STAGE && tile->stage->rule ? tile->stage->rule->controls : NULL;
+}
+
+// A window sends the controllers in force as it opens, and could not tell which of two that land on
+// one number came last. So only a path that has no window takes a rule on controllers into itself.
+static bool folds_controls(const Lister *lister, const Branch *branch)
+{
+    const Tile *tile = branch->tile;
+    if (!control_map_of(tile) || branch->depth > 0 || lister->surround.count > 0) {
+        return false;
+    }
+    while (control_map_of(tile) || tile->kind == TILE_MAP ||
+           (tile->kind >= TILE_CONDUCT && tile->kind <= TILE_ROUTE)) {
+        tile = tile->inner;
+        lister->compiler->work++;
+    }
+    return tile->kind == TILE_INPUT || tile->kind == TILE_FILE;
+}
+
 // Goes down the left side to a source, or until nothing gets through. False with no memory.
 static bool descend(Lister *lister, Branch *branch)
 {
@@ -162,6 +183,11 @@ static bool descend(Lister *lister, Branch *branch)
             if (compiler->options->skips_stages) {
                 branch->latency += (double)stage_lead(tile->stage) / FINE_TICKS *
                                    fabs(ratio_double(branch->placement.scale));
+            } else if (folds_controls(lister, branch)) {
+                branch->route.controls =
+                    control_map_then(compiler->arena, control_map_of(tile), branch->route.controls);
+                done = branch->route.controls != NULL;
+                compiler->work += WORK_A_MAP;
             } else {
                 done = defer_stage(lister, branch);
             }

@@ -285,6 +285,7 @@ bool add_command(Lister *lister, const Branch *branch, const Source *source, con
                        .slack = source->plan ? slack_of(lister, branch) : 0,
                        .gain = route->gain,
                        .maps = route->maps,
+                       .controls = route->controls,
                        .speed = route->speed,
                        .to_track = route->to_track,
                        .types = types_taken(source, route),

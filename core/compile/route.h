@@ -24,6 +24,7 @@ typedef struct {
     RouteLane lanes[ROUTE_LANES];
     Gain gain;
     const MapCall *maps;
+    const ControlMap *controls;
     Tuning tuning;
     MidiTypes types;
     MessageTypes system; // Those of TYPE_CLOCK that get through.

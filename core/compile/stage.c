@@ -262,6 +262,9 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     for (size_t i = plan->stage_count; i-- > 0; link = link->inner) {
         stages[i] = link->stage;
         plan->listens |= stage_listens(link->stage);
+        if (stage_listens(link->stage) && link->stage->knob_start > plan->knob_start) {
+            plan->knob_start = link->stage->knob_start;
+        }
         plan->follows_turns |= stage_follows_turns(link->stage);
         judged |= link->stage->rule ? link->stage->rule->judges : 0;
         if (!add_formulas(compiler, link->stage)) {

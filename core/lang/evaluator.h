@@ -29,8 +29,9 @@ struct Evaluator {
     size_t reader_count;
     KnobInput **knobs;
     size_t knob_count;
-    uint64_t dice;      // Calls of `random` and `pick` so far.
-    const Event *event; // Of the rule that is being evaluated, or NULL.
+    uint64_t dice;        // Calls of `random` and `pick` so far.
+    const Event *event;   // Of the rule that is being evaluated, or NULL.
+    double portion_start; // Of the section or turn whose function is being evaluated, in the piece.
     bool asks_origins;
     bool names_beats;
     bool counts_bars;

@@ -153,6 +153,11 @@ bool knob_compile(const Call *call, Code *code, const Formula *formula, Register
                               : call_no_memory(call);
 }
 
+int64_t knob_start(const Call *call)
+{
+    return (int64_t)fmin(fmax(round(call->evaluator->portion_start * FINE_TICKS), 0), 0x1p60);
+}
+
 KnobInput *knob_declare(const Call *call, const KnobInput *input)
 {
     Evaluator *evaluator = call->evaluator;

@@ -84,6 +84,9 @@ bool knob_item(Call *call, Value list, Value index);
 // Adds a formula to code, or says which limit that is past.
 bool knob_compile(const Call *call, Code *code, const Formula *formula, Register *result);
 
+// For the stage that the call makes: see Stage.knob_start.
+int64_t knob_start(const Call *call);
+
 // The program's input with that identity: `input` itself if it has none yet. NULL after an error.
 KnobInput *knob_declare(const Call *call, const KnobInput *input);
 const Formula *knob_read(Arena *arena, const KnobInput *input, Bounds bounds);

@@ -261,7 +261,8 @@ static Stage *make_stage(Call *call, const TuileTransform *transform)
         call_no_memory(call);
         return NULL;
     }
-    *stage = (Stage){transform, args, .place = call_user_place(call, call->place)};
+    *stage = (Stage){transform, args, .place = call_user_place(call, call->place),
+                     .knob_start = knob_start(call)};
     for (uint32_t i = 0; i < transform->param_count; i++) {
         const Argument *argument = &call->arguments[i + 1];
         const Slot slot = {call, &transform->params[i], &call->builtin->parameters[i + 1],

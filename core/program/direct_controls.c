@@ -87,6 +87,12 @@ bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEven
         for (int pedal = CC_SUSTAIN; pedal <= CC_SOFT; pedal++) {
             move_pedal(pedals, event, (uint8_t)pedal, 0);
         }
+    } else if (type == TYPE_CONTROL) {
+        const ControlMove move =
+            control_map_apply(direct->command->controls, (ControlMove){event->data1, event->data2});
+        event->data1 = move.number;
+        event->data2 = move.value;
+        return move.number != CONTROL_DROPPED;
     } else if (type == TYPE_SYSEX && midi_reset_standard(event)) {
         for (int i = 0; i < MIDI_CHANNELS * PEDAL_KINDS; i++) {
             const MidiEvent lift = {
@@ -99,8 +105,10 @@ bool direct_change(const Direct *direct, Pedals *pedals, MidiType type, MidiEven
 
 bool direct_passes(const Direct *direct, uint8_t status, uint8_t data1)
 {
+    const ControlMap *controls = direct->command->controls;
     const MidiType type = midi_type(&(MidiEvent){.word = word_of(status, data1, 0)});
     return type > TYPE_PEDAL && direct->command->types & TYPE_BIT(type) &&
            direct->command->lanes[status & 0x0F].kept &&
-           !(type == TYPE_CONTROL && (data1 == CC_PORTAMENTO_KEY || data1 == CC_RESET));
+           !(type == TYPE_CONTROL && (data1 == CC_PORTAMENTO_KEY || data1 == CC_RESET ||
+                                      (controls && controls->of[data1])));
 }

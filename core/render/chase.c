@@ -3,12 +3,27 @@
 
 enum { RECORDS_A_STEP = 8 }; // Of work, when they are only searched for settings.
 
+// A rule sees the coarse half alone. False if it drops that.
+static bool map_setting(const ControlMap *map, Setting *setting, SettingValue *value)
+{
+    const uint32_t coarse = setting_has_halves(setting->what) ? value->value >> 8 : value->value;
+    if (!map || setting->what >= MIDI_KEYS || !map->of[setting->what] || coarse >= MIDI_KEYS) {
+        return true;
+    }
+    const ControlMove move = map->of[setting->what][coarse];
+    setting->what = move.number;
+    value->value =
+        setting_has_halves(move.number) ? (uint32_t)move.value << 8 | NO_HALF : move.value;
+    return move.number != CONTROL_DROPPED;
+}
+
 // Where the voice's setting goes. False if the voice does not take it.
 static bool route_setting(const Voice *voice, Setting *setting, SettingValue *value)
 {
     const Command *command = voice->bound->command;
     const Lane *lane = &command->lanes[setting->channel];
-    if (!lane->kept || !command_takes(command, setting_type(setting->what), value->track)) {
+    if (!lane->kept || !command_takes(command, setting_type(setting->what), value->track) ||
+        !map_setting(command->controls, setting, value)) {
         return false;
     }
     const Word own = (setting->word & ~WORD_TRACK) | (Word)value->track << AT_TRACK;

@@ -82,6 +82,15 @@ static void play_control(Voice *voice, const Record *record)
     if (record->type == TYPE_CONTROL && record->data1 == CC_PORTAMENTO_KEY) {
         message = word_with_value(message, lane_nearest_key(lane, record->data2));
     }
+    if (record->type == TYPE_CONTROL && voice->bound->command->controls) {
+        const ControlMove move =
+            control_map_apply(voice->bound->command->controls,
+                              (ControlMove){word_data1(message), word_data2(message)});
+        if (move.number == CONTROL_DROPPED) {
+            return;
+        }
+        message = (message & ~(WORD_DATA1 | WORD_DATA2)) | word_of(0, move.number, move.value);
+    }
     Setting setting = setting_on(message, message_setting(message));
     if (voice->scheduler->mixer->has_zones &&
         !voice_place_setting(voice, record->status & 0x0F, &setting)) {

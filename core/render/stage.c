@@ -233,7 +233,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     }
     // With no live window to go by, it keeps to the time of the piece.
     const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
-    int64_t lag = plan->looper || plan->listens ? in_time : -TIME_FAR;
+    int64_t lag = plan->looper || plan->listens ? in_time + plan->knob_start : -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
         const bool keeps_time = bound->command->cued || !bound->supply.tape;

@@ -45,7 +45,8 @@ void chain_restart(Chain *chain, int64_t time)
 void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
 {
     FOR_EACH_INSTANCE (instance, chain) {
-        instance->host.origin = instance->origin = origin;
+        instance->host.origin = origin;
+        instance->origin = origin + instance->stage->knob_start;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
     }

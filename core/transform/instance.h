@@ -111,7 +111,7 @@ typedef struct {
     uint64_t turn;     // Notes that it has taken,
     uint64_t made;     // and alarms at which it has made some.
     int64_t turned_at; // When its arguments were last set.
-    int64_t origin;    // As in `host`, but never on a clock of its own.
+    int64_t origin;    // Where its time 0 lies among the moves of knobs.
     PluginTempo tempo;
 
     const Stage *stage;

@@ -17,16 +17,11 @@ void reply_pass(Instance *instance, int64_t time)
     }
 }
 
-static bool is_sent(const Reply *reply, const double *values)
-{
-    return reply->parts[PART_CONDITION] == NO_REGISTER || values[reply->parts[PART_CONDITION]] != 0;
-}
-
 bool replies_are_known(const Rule *rule, const Registers *registers)
 {
     bool known = true;
     for (const Reply *reply = rule->replies; reply < rule->replies + rule->reply_count; reply++) {
-        if (!is_sent(reply, registers->of)) {
+        if (!reply_is_sent(reply, registers)) {
             continue;
         }
         for (ReplyPart part = 0; part < PART_COUNT; part++) {
@@ -49,9 +44,9 @@ static uint8_t byte_of(double value)
     return (uint8_t)held_to(value, 0, 127);
 }
 
-// Its type is set. Parts that the reply lacks stay as they are.
-static void fill(TuileEvent *event, const Reply *reply, const double *values)
+void reply_fill(TuileEvent *event, const Reply *reply, const Registers *registers)
 {
+    const double *values = registers->of;
     const Register *parts = reply->parts;
     if (parts[PART_CHANNEL] && event->type < TUILE_SYSEX) {
         event->channel = (uint8_t)(held_to(values[parts[PART_CHANNEL]], 1, MIDI_CHANNELS) - 1);
@@ -102,7 +97,7 @@ static void send_note(Instance *instance, TuileEvent on, double length, int64_t 
 }
 
 // Returns what it has sent, but for the time and the bytes.
-static TuileEvent send_reply(Instance *instance, const Reply *reply, const double *values,
+static TuileEvent send_reply(Instance *instance, const Reply *reply, const Registers *registers,
                              int64_t time)
 {
     static const uint8_t types[] = {
@@ -119,11 +114,11 @@ static TuileEvent send_reply(Instance *instance, const Reply *reply, const doubl
                              .type = types[reply->kind],
                              .channel = event.type < TUILE_SYSEX ? event.channel : 0};
     }
-    fill(&event, reply, values);
+    reply_fill(&event, reply, registers);
     if (reply->kind == REPLY_SYSEX) {
-        send_sysex(instance, event, reply, values, time);
+        send_sysex(instance, event, reply, registers->of, time);
     } else if (reply->kind == REPLY_NOTE) {
-        send_note(instance, event, values[reply->parts[PART_LENGTH]], time);
+        send_note(instance, event, registers->of[reply->parts[PART_LENGTH]], time);
     } else {
         send(instance, event, time);
     }
@@ -156,10 +151,10 @@ void replies_send(Instance *instance, const Registers *registers, int64_t time, 
     const Rule *rule = instance->stage->rule;
     for (size_t i = 0; registers && i < rule->reply_count; i++) {
         const Reply *reply = &rule->replies[i];
-        if (!is_sent(reply, registers->of)) {
+        if (!reply_is_sent(reply, registers)) {
             continue;
         }
-        const TuileEvent sent = send_reply(instance, reply, registers->of, time);
+        const TuileEvent sent = send_reply(instance, reply, registers, time);
         if (pedal && sent.type == TUILE_CONTROL && sent.data1 == pedal->first.event.data1) {
             note_pedal(pedal, reply, &sent);
         }

@@ -9,6 +9,15 @@
 // Sends the event as it is.
 void reply_pass(Instance *instance, int64_t time);
 
+static inline bool reply_is_sent(const Reply *reply, const Registers *registers)
+{
+    const Register condition = reply->parts[PART_CONDITION];
+    return condition == NO_REGISTER || registers->of[condition] != 0;
+}
+
+// The event's type is set. Parts that the reply lacks stay as they are.
+void reply_fill(TuileEvent *event, const Reply *reply, const Registers *registers);
+
 // Whether the registers say which replies to send, and all that is in them.
 bool replies_are_known(const Rule *rule, const Registers *registers);
 

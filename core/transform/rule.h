@@ -3,7 +3,7 @@
 #ifndef TUILE_CORE_TRANSFORM_RULE_H
 #define TUILE_CORE_TRANSFORM_RULE_H
 
-#include "core/transform/stage.h"
+#include "core/transform/control_map.h"
 
 // In the time base: a note that is still held after so long is judged as if it ended then.
 enum { RULE_WAIT_LIMIT = 4096 };
@@ -54,7 +54,8 @@ struct Rule {
     MessageTypes drops;
     MessageTypes judges;
 
-    bool asks_origin; // It, or a knob that it reads, must know a message's port or track.
+    bool asks_origin;           // It, or a knob that it reads, must know a message's port or track.
+    const ControlMap *controls; // All that it does, or NULL.
 };
 
 extern const TuileTransform where_transform;

@@ -42,7 +42,9 @@ struct Stage {
     const LooperPlan *looper; // If set, that takes what the transform gives.
     const Code *code;         // Of its knobs or its rule. NULL if it has neither.
     const Rule *rule;         // With one, its latency only lets it wait: it moves nothing earlier.
-    double lateness;          // In the time base: it is a copy, which plays up to so much later.
+    int64_t
+        knob_start; // In ticks: where the Pre of its first pass lies in the piece, as in a section.
+    double lateness; // In the time base: it is a copy, which plays up to so much later.
 };
 
 // What a transform declares for these arguments.

@@ -19,7 +19,7 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".wander(D, D)|.transpose(I)|.transpose(cc(74, I, I))|.gain(K)|.gain(cc(1, 0, K))|.mute()|"
         ".drone(P)|.keys(P, P)|.from(channel: N)|.from(\"b\")|.to(channel: N)|.to(\"b\")|"
         ".join(T)|.scenes(Q, F, Q, F)|.scenes(Q, F, Q, F, on: D)|.when(Q, F)|"
-        ".when(Q, F, until: Q, on: D)|.when(Q, F, until: Q)| + T| + T| % T|G|G|G|G|G|G|G|G",
+        ".when(Q, F, until: Q, on: D)|.when(Q, F, until: Q)| + T| + T| % T|R|R|R|R|G|G|G|G|G|G|G|G",
     ['G' - 'A'] =
         ".snap()|.harmonize([I, I])|.chord([0, I])|.invert()|.wrap_keys(P, P)|.arp(D, octaves: N)|"
         ".arp(D, gate: K, sync: true)|.strum(D, wait: D)|.latch()|.toggle()|.mono(legato: true)|"
@@ -30,6 +30,25 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".send_control(64, 127, at: D)|.send_program(N, bank: N)|.lfo(64, D, step: D)|"
         ".ratchet(N)|.ratchet(N, D)|.chop(M)|.groove(M, D)|.arp(rhythm: M)|.every(D, [F, F, F])|"
         ".mpe_spread(N)|.mpe_collapse()",
+    ['R' - 'A'] =
+        ".where(e => B)|.where(e => B)|.split(e => B, F, F)|.on(W, e => Y)|.on(W, e => Y)|"
+        ".on([W, W], e => [Y, Y])|.transpose(O)|.gain(O)|.drone(O)|.keys(O, O)|.to(channel: O)|"
+        ".delay(U)|.echo(U, repeats: clamp(O, 0, N), decay: O, transpose: O)|.velocity(O, O)|"
+        ".arp(U, gate: O, octaves: O)|.lfo(N, U, O, O)|.wrap_keys(O, O)|.polyphony(O)|.ratchet(O)|"
+        ".note_length(min: U, max: U)|.swing(O, U)|.chance(O)|.takeover(1, from: 'b')",
+    ['O' - 'A'] =
+        "cc(1, N, N)|slider('s', 1, 9)|steps([N, N, N], D)|cycle([N, O])|random(N, N)|"
+        "pick([N, N])|ramp(N, N, D)|count(Q)|last_key()|encoder(1, sign)|(O + I)|"
+        "remember(W, I, (old, e) => old + V)|(N / O)|mod(O, N)|(if held(Q) then O else H)",
+    ['U' - 'A'] = "cc(74, D, D)|cycle([D, D])|slider('t', 1ms, 1bar)|clamp(O * D, 0, D)|D",
+    ['V' - 'A'] = "I|O|e.key|e.velocity|e.channel|e.value|e.previous|e.number|e.track|e.time / D|"
+                  "e.length / D|item(e.bytes, I)|(V - V)|(I / V)|min(V, H)|floor(V * K)",
+    ['B' - 'A'] = "V < V|V == I|V >= I|e.length > D|e.length <= U|e.type != stop|e.type == note|"
+                  "e.port == 'b'|e.bytes == 'f0 01'|held(Q)|not (B)|B and B|(B or B)",
+    ['W' - 'A'] = "note|note|control|pedal|bend|program|sysex|aftertouch|start|control(1)|key(P)",
+    ['Y' - 'A'] = "e|[]|e.with(key: V)|e.with(value: V, channel: O)|e.with(velocity: V)|"
+                  "control(64, V)|control(O, V)|program(V)|bend(V)|pressure(V)|note(V, U)|"
+                  "sysex('f0 42', V)|(if B then Y else Y)|cycle([e, Y])",
     ['F' - 'A'] = "x => x|x => xC|x => xC|x => xCC|x => x + xC|x => T",
     ['T' - 'A'] = "input|inputC|inputC|inputCC|rest(S)|note(P, D)|M",
     ['M' - 'A'] =
@@ -64,6 +83,8 @@ static void expand(Call *call, char letter, int depth)
     for (; *at && *at != '|' && call->size < CALL_SIZE; at++) {
         if (*at < 'A' || *at > 'Z') {
             call->chars[call->size++] = *at;
+        } else if (depth >= 2 * DEEPEST && strchr("OVBY", *at)) {
+            call->chars[call->size++] = *at == 'Y' ? 'e' : '1';
         } else if (*at != 'C' || depth < DEEPEST) {
             expand(call, *at, depth + 1);
         }

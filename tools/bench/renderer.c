@@ -202,6 +202,16 @@ int main(int argc, char **argv)
         {"four_plugins", "input.passes().passes().passes().passes().transpose(2)"},
     };
     compare(transforms, ENTRANT_LIMIT, song);
+    // Each rule keeps all that it is given, but is asked as any other would be.
+    static const Entrant rules[ENTRANT_LIMIT] = {
+        {"no_rule", "input.transpose(2)"},
+        {"where", "input.where(e => e.key >= 1 and e.velocity > 0).transpose(2)"},
+        {"where_either", "input.where(e => e.key < c4 or e.velocity > 0).transpose(2)"},
+        {"on", "input.on(control(11), e => control(74, 127 - e.value)).transpose(2)"},
+        {"on_knob",
+         "input.on(control(11), e => control(74, e.value + count(pedal(20)))).transpose(2)"},
+    };
+    compare(rules, ENTRANT_LIMIT, song);
     compare((Entrant[]){{"four", four}, {"ten_thousand", idle}}, 2, song);
     time_one_note(&arena);
     arena_free(&arena);

@@ -1,17 +1,21 @@
 // Taking a tile apart, and putting the portions back.
 #include "core/lang/builtins/shapes.h"
 #include "core/lang/builtins/sound.h"
+#include "core/lang/evaluator.h"
 
-// Calls a function on a portion, which may be NULL or have overflowed.
-static bool transform(Call *call, const Argument *function, const Tile **portion)
+// Calls a function on a portion, which may be NULL or have overflowed. Its first pass lies at
+// `start` in the call's tile.
+static bool transform(Call *call, const Argument *function, Ratio start, const Tile **portion)
 {
-    Value result;
-    if (!give_tile(call, *portion) ||
-        !call_function(call, function, call->result, &kind_tile, &result)) {
-        return false;
-    }
+    Evaluator *evaluator = call->evaluator;
+    const double outer = evaluator->portion_start;
+    Value result = {0};
+    evaluator->portion_start += ratio_double(start);
+    const bool done = give_tile(call, *portion) &&
+                      call_function(call, function, call->result, &kind_tile, &result);
+    evaluator->portion_start = outer;
     *portion = result.tile;
-    return true;
+    return done;
 }
 
 static const Type a_size = {&kind_duration, .counts_bars = true, .sign = SIGN_POSITIVE};
@@ -20,8 +24,10 @@ static const Type some_functions = {&kind_list, .items = &a_function};
 static const Type a_function_or_turns = {&kind_function, .other = &some_functions};
 
 // A function is called only once, on a portion whose window moves with each pass. Those of a list
-// each take every nth portion, and the one at `first` begins.
-static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars, size_t first)
+// each take every nth portion, and the one at `first` begins. `x` lies `from_pre` into the call's
+// tile.
+static bool give_each(Call *call, const Tile *x, Ratio from_pre, Ratio d, bool by_bars,
+                      size_t first)
 {
     Arena *arena = call->arena;
     const Argument *given = &call->arguments[2];
@@ -44,7 +50,7 @@ static bool give_each(Call *call, const Tile *x, Ratio d, bool by_bars, size_t f
         const Tile *from = turn > 0 ? shifted(arena, x, ratio_neg(start)) : x;
         const Tile *portion = (by_bars ? tile_bars : tile_portion)(arena, from, hop, d);
         const Tile *body = portion;
-        if (!transform(call, &function, &body)) {
+        if (!transform(call, &function, ratio_add(from_pre, start), &body)) {
             return false;
         }
         const Tile *each = tile_each(arena, portion, body, hop, ratio_sub(x->dur, start));
@@ -103,14 +109,15 @@ static bool run_every(Call *call)
         return false;
     }
     if (count == 0) {
-        return give_each(call, x, number_at(call, 1), false, 0);
+        return give_each(call, x, RATIO_ZERO, number_at(call, 1), false, 0);
     }
     const Tile *all = NULL;
     for (size_t i = 0; i < count; i++) {
         const Ratio start = runs[i].start;
         const Tile *part = i > 0 ? tile_drop(arena, x, start) : x;
         part = i + 1 < count ? tile_take(arena, part, ratio_sub(runs[i + 1].start, start)) : part;
-        if (!give_tile(call, part) || !give_each(call, part, runs[i].size, true, runs[i].before) ||
+        if (!give_tile(call, part) ||
+            !give_each(call, part, start, runs[i].size, true, runs[i].before) ||
             !give_tile(call, all ? tile_then(arena, all, call->result.tile) : call->result.tile)) {
             return false;
         }
@@ -146,7 +153,7 @@ static bool run_sections(Call *call)
             return false;
         }
         const Tile *section = tile_take(arena, tile_drop(arena, tile_at(call, 0), all->dur), d);
-        if (!transform(call, &call->repeated[i + 1], &section)) {
+        if (!transform(call, &call->repeated[i + 1], all->dur, &section)) {
             return false;
         }
         all = tile_then(arena, all, tile_lasting(arena, section, d));

@@ -2,6 +2,7 @@
 // compiled.
 #include "core/lang/evaluator.h"
 #include "core/lang/message.h"
+#include "core/transform/control_map.h"
 
 #include <math.h>
 
@@ -122,12 +123,23 @@ static const Tile *ruled(const Call *call, const Tile *x, const TuileTransform *
     if (!narrow(call, call->place, code->fields, &rule->what)) {
         return NULL;
     }
+    if (!control_map_find(call->arena, rule, code)) {
+        call_no_memory(call);
+        return NULL;
+    }
+    if (!call_spend(call, rule->controls ? code->count * what.count : 0)) {
+        return NULL;
+    }
     sort_system(rule, code);
     rule->waits = code->waits;
     rule->asks_origin = asks_origin(rule, code);
     call->evaluator->asks_origins |= rule->asks_origin;
-    *stage = (Stage){transform, .latency = latency_of(code),
-                     .place = call_user_place(call, call->place), .code = code, .rule = rule};
+    *stage = (Stage){transform,
+                     .latency = latency_of(code),
+                     .place = call_user_place(call, call->place),
+                     .code = code,
+                     .rule = rule,
+                     .knob_start = knob_start(call)};
     x = (transform == &where_map ? tile_map : tile_stage)(call->arena, x, stage);
     return x || call_no_memory(call) ? x : NULL;
 }

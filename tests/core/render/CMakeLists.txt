@@ -1,4 +1,4 @@
-add_library(engine_rig STATIC expression.c listener.c performer.c reference.c rig.c)
+add_library(engine_rig STATIC expression.c listener.c performer.c reference.c rig.c term.c)
 target_link_libraries(engine_rig PUBLIC tuile_api PkgConfig::CMOCKA)
 add_dependencies(engine_rig bundled)
 

@@ -1,4 +1,4 @@
-#include "tests/core/render/expression.h"
+#include "tests/core/render/term.h"
 
 #include "tests/support/test.h"
 
@@ -9,6 +9,8 @@ typedef struct {
     Arena *arena;
     uint64_t *seed;
     bool fixed_bodies;
+    bool has_rules;
+    int depth; // Of the whole.
 } Dice;
 
 static Ratio random_duration(uint64_t *seed)
@@ -20,11 +22,14 @@ static Ratio random_duration(uint64_t *seed)
 
 static Op random_op(const Dice *dice, int depth, bool in_body)
 {
+    if (depth > 0 && dice->has_rules && random_below(dice->seed, 5) < 2) {
+        return (Op)(OP_WHERE + random_below(dice->seed, OP_COUNT - OP_WHERE));
+    }
     if (depth > 0) {
         static const Op common[] = {OP_THEN, OP_LAYER, OP_LAYER,  OP_EVERY,
                                     OP_TAKE, OP_DROP,  OP_REVERSE};
         return random_below(dice->seed, 3)
-                   ? (Op)(OP_THEN + random_below(dice->seed, OP_COUNT - OP_THEN))
+                   ? (Op)(OP_THEN + random_below(dice->seed, OP_WHERE - OP_THEN))
                    : common[random_below(dice->seed, sizeof common / sizeof *common)];
     }
     if (in_body && (!dice->fixed_bodies || random_below(dice->seed, 5))) {
@@ -49,22 +54,37 @@ static Expression *grow(const Dice *dice, int depth, bool in_body)
     node->count = 1 + random_below(seed, 3);
     node->interval = random_below(seed, 12) ? random_below(seed, 7) - 3 : 66;
     node->channel = random_below(seed, 2);
+    if (node->op >= OP_WHERE) {
+        const unsigned may_read = (node->op <= OP_ON ? TERM_FIELDS : 0U) |
+                                  (node->op <= OP_ON && dice->fixed_bodies ? TERM_LENGTH : 0U) |
+                                  (dice->fixed_bodies || depth > dice->depth ? TERM_PLAYER : 0U);
+        node->number = random_number(dice->arena, seed, may_read);
+        node->condition = random_condition(dice->arena, seed, may_read);
+    }
     if (node->op >= OP_THEN) {
         node->a = grow(dice, depth - 1, in_body);
     }
     if (node->op >= OP_THEN && node->op <= OP_SECTIONS) {
-        node->b = grow(dice, random_below(seed, depth > 0 ? depth + 1 : 1) - (depth > 2),
-                       in_body || node->op >= OP_EVERY);
+        node->b =
+            grow(dice, random_below(seed, depth > 0 ? depth + !dice->has_rules : 1) - (depth > 2),
+                 in_body || node->op >= OP_EVERY);
     }
     return node;
 }
 
 Expression *random_expression(Arena *arena, uint64_t *seed, int depth, bool fixed_bodies)
 {
-    return grow(&(Dice){arena, seed, fixed_bodies}, depth, false);
+    return grow(&(Dice){arena, seed, fixed_bodies, false, depth}, depth, false);
 }
 
-// A and B are the operands; D, E and S durations; K the factor; N, I and C the whole numbers.
+Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live)
+{
+    // A second operand is never deeper than the first, so only the top has more than this depth.
+    return grow(&(Dice){arena, seed, !live, true, depth}, depth + 1, false);
+}
+
+// A and B are the operands; D, E and S durations; K the factor; N, I and C the whole numbers; V
+// and Q the terms.
 static const char *const forms[OP_COUNT] = {
     [OP_INPUT] = "input",
     [OP_X] = "x",
@@ -103,6 +123,14 @@ static const char *const forms[OP_COUNT] = {
     [OP_KEYS] = "A.keys(61, 61 + N)",
     [OP_FROM] = "A.from(channel: C)",
     [OP_TO] = "A.to(channel: C)",
+    [OP_WHERE] = "A.where(e => Q)",
+    [OP_SPLIT] = "A.split(e => Q, y => y.transpose(12), y => y)",
+    [OP_ON] = "A.on(note, e => if Q then [e, e.with(key: 70 + mod(V, 3))] else "
+              "e.with(velocity: 30 * V, channel: C))",
+    [OP_MOVING_TRANSPOSE] = "A.transpose(mod(V, 5))",
+    [OP_MOVING_KEYS] = "A.keys(60 + mod(V, 4), 127)",
+    [OP_MOVING_TO] = "A.to(channel: 1 + clamp(V, 0, 1))",
+    [OP_MOVING_DELAY] = "A.delay(item([0, D, 2 * D], V + 0 * steps([1], D)))",
 };
 
 static void print_ratio(char *text, size_t size, Ratio value, const char *unit)
@@ -122,6 +150,8 @@ void print_expression(char *text, size_t size, const Expression *node, const cha
                         : *letter == 'E' ? node->e
                                          : node->signed_d,
                         unit);
+        } else if (*letter == 'V' || *letter == 'Q') {
+            print_term(text, size, *letter == 'V' ? node->number : node->condition, unit);
         } else if (*letter == 'K') {
             print_ratio(text, size, node->k, "");
         } else if (*letter == 'N' || *letter == 'I' || *letter == 'C') {

@@ -43,8 +43,17 @@ typedef enum {
     OP_KEYS,
     OP_FROM,
     OP_TO,
+    OP_WHERE, // The rest have knobs or rules.
+    OP_SPLIT,
+    OP_ON,
+    OP_MOVING_TRANSPOSE,
+    OP_MOVING_KEYS,
+    OP_MOVING_TO,
+    OP_MOVING_DELAY,
     OP_COUNT,
 } Op;
+
+typedef struct Term Term; // See term.h.
 
 typedef struct Expression {
     Op op;
@@ -57,10 +66,16 @@ typedef struct Expression {
     int count;
     int interval;
     int channel;
+    Term *number;
+    Term *condition;
 } Expression;
 
 // Without `fixed_bodies`, a function's body reads only its x.
 Expression *random_expression(Arena *arena, uint64_t *seed, int depth, bool fixed_bodies);
+
+// The same with knobs and rules in it. Live, only the last of them listens to the player, and none
+// reads a length: the evaluator does not know how late either makes a note.
+Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live);
 
 // Durations are written in `unit`.
 void print_expression(char *text, size_t size, const Expression *node, const char *unit);

@@ -1,6 +1,6 @@
 // The language by its definitions: every tile is the list of all its notes. It shares nothing with
 // the engine but fractions.
-#include "tests/core/render/expression.h"
+#include "tests/core/render/term.h"
 
 #include "tests/support/test.h"
 
@@ -9,7 +9,9 @@ enum { NOTE_LIMIT = 40000, WORK_LIMIT = 1500000, PASS_LIMIT = 2000 };
 typedef struct {
     Arena *arena;
     Content input;
-    int depth; // Of `every`.
+    int depth;        // Of `every`.
+    Ratio origin;     // Of the innermost portion, in the piece.
+    bool mixes_times; // The outermost function reads the input as well as its portion.
     size_t work;
     bool refused;
 } Scope;
@@ -139,11 +141,18 @@ static Ratio last_start(Content x)
     return last;
 }
 
+static bool reads_input(const Expression *node)
+{
+    return node && (node->op == OP_INPUT || reads_input(node->a) || reads_input(node->b));
+}
+
 // What a function adds by itself is played in the passes that begin before Post.
 static Content each(Scope *scope, Content x, Ratio size, Ratio hop, Ratio step,
                     const Expression *body)
 {
     Content result = empty(ratio_mul(x.dur, ratio_div(step, hop)));
+    scope->mixes_times = scope->depth > 0 ? scope->mixes_times : reads_input(body);
+    const Ratio origin = scope->origin;
     const unsigned own = 1U << scope->depth++;
     const Ratio last = last_start(x);
     if (body) {
@@ -160,6 +169,7 @@ static Content each(Scope *scope, Content x, Ratio size, Ratio hop, Ratio step,
         for (size_t k = 0; k < part.count; k++) {
             part.notes[k].portions |= own;
         }
+        scope->origin = ratio_add(origin, from);
         part = body ? run(scope, body, part) : part;
         for (size_t k = 0; k < part.count; k++) {
             Note note = part.notes[k];
@@ -170,6 +180,7 @@ static Content each(Scope *scope, Content x, Ratio size, Ratio hop, Ratio step,
             }
         }
     }
+    scope->origin = origin;
     scope->depth--;
     return result;
 }
@@ -238,6 +249,61 @@ static Content staged(Scope *scope, Content a)
         }
     }
     return a;
+}
+
+static int within(int64_t value, int low, int high)
+{
+    return value < low ? low : value > high ? high : (int)value;
+}
+
+static int remainder_of(int64_t a, int b)
+{
+    return (int)((a % b + b) % b);
+}
+
+// What a rule, or a transform with a knob, makes of one note.
+static void rule_note(Scope *scope, const Expression *node, Occasion *occasion, Content *result)
+{
+    const Op op = node->op;
+    const bool holds = op <= OP_ON && term_value(node->condition, occasion);
+    const int64_t number = op >= OP_ON ? term_value(node->number, occasion) : 0;
+    Note note = *occasion->note;
+    note.pedalled &= op == OP_MOVING_TRANSPOSE || op == OP_MOVING_KEYS;
+    if (op == OP_ON && holds) {
+        add(scope, result, note);
+        note.pitch = 70 + remainder_of(number, 3);
+    } else if (op == OP_ON) {
+        note.velocity = within(30 * number, 1, 127);
+        note.channel = node->channel;
+    } else if (op == OP_MOVING_DELAY) {
+        const Ratio delay = ratio_mul(node->d, ratio_int(remainder_of(number, 3)));
+        note.start = ratio_add(note.start, delay);
+        note.end = ratio_add(note.end, delay);
+    }
+    note.channel = op == OP_MOVING_TO ? within(number, 0, 1) : note.channel;
+    note.pitch += op == OP_MOVING_TRANSPOSE ? remainder_of(number, 5)
+                  : op == OP_SPLIT          ? 12 * holds
+                                            : 0;
+    if (op == OP_WHERE ? holds
+                       : op != OP_MOVING_KEYS || note.pitch >= 60 + remainder_of(number, 4)) {
+        add(scope, result, note);
+    }
+    require(scope, note.pitch < 128);
+}
+
+static Content ruled(Scope *scope, const Expression *node, Content a)
+{
+    a = staged(scope, a);
+    Content result = empty(
+        node->op == OP_MOVING_DELAY ? ratio_add(a.dur, ratio_mul(node->d, ratio_int(2))) : a.dur);
+    for (size_t i = 0; i < a.count && !scope->refused; i++) {
+        Occasion occasion = {&a.notes[i], a, scope->input, scope->origin,
+                             .in_rule = node->op <= OP_ON};
+        rule_note(scope, node, &occasion, &result);
+        require(scope,
+                !occasion.unsure && !(occasion.listens && scope->depth > 0 && scope->mixes_times));
+    }
+    return result;
 }
 
 static Content combine(Scope *scope, const Expression *node, Content a, Content b)
@@ -334,12 +400,14 @@ static Content run(Scope *scope, const Expression *node, Content x)
     if (scope->refused) {
         return a;
     }
-    return node->op <= OP_JOIN ? combine(scope, node, a, b) : transform(scope, node, a);
+    return node->op <= OP_JOIN    ? combine(scope, node, a, b)
+           : node->op >= OP_WHERE ? ruled(scope, node, a)
+                                  : transform(scope, node, a);
 }
 
 bool reference_notes(Arena *arena, const Expression *expression, Content input, Content *result)
 {
-    Scope scope = {arena, .input = input};
+    Scope scope = {arena, .input = input, .origin = RATIO_ZERO};
     *result = run(&scope, expression, input);
     return !scope.refused;
 }

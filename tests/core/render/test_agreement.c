@@ -15,6 +15,7 @@ typedef struct {
     bool seconds;
     int event_count;
     int depth;
+    bool has_rules;
 } Kind;
 
 // An on or an off, as a listener can tell them: see settle().
@@ -303,7 +304,9 @@ static bool try_case(Kind kind, uint64_t number)
     uint64_t seed = number;
     trial.input = perform(&trial.arena, &seed, kind.event_count, trial.tick);
     const int depth = 1 + random_below(&seed, kind.depth);
-    const Expression *expression = random_expression(&trial.arena, &seed, depth, !kind.live);
+    const Expression *expression =
+        kind.has_rules ? random_ruled_expression(&trial.arena, &seed, depth, kind.live)
+                       : random_expression(&trial.arena, &seed, depth, !kind.live);
     const size_t size =
         (size_t)snprintf(trial.program, PROGRAM_SIZE, "%s", kind.seconds ? "let base = 1s\n" : "");
     print_expression(trial.program + size, PROGRAM_SIZE - size, expression,
@@ -326,33 +329,41 @@ static void try_cases(Kind kind, uint64_t first, long count)
 static void files_in_beats(void **state)
 {
     (void)state;
-    try_cases((Kind){false, false, 30, 5}, 10000000, 1500);
+    try_cases((Kind){false, false, 30, 5, false}, 10000000, 1500);
 }
 
 static void files_in_seconds(void **state)
 {
     (void)state;
-    try_cases((Kind){false, true, 30, 4}, 20000000, 500);
+    try_cases((Kind){false, true, 30, 4, false}, 20000000, 500);
 }
 
 static void as_live_in_beats(void **state)
 {
     (void)state;
-    try_cases((Kind){true, false, 30, 5}, 30000000, 1000);
+    try_cases((Kind){true, false, 30, 5, false}, 30000000, 1000);
 }
 
 static void as_live_in_seconds(void **state)
 {
     (void)state;
-    try_cases((Kind){true, true, 30, 4}, 40000000, 300);
+    try_cases((Kind){true, true, 30, 4, false}, 40000000, 300);
+}
+
+static void knobs_and_rules(void **state)
+{
+    (void)state;
+    try_cases((Kind){false, false, 16, 4, true}, 70000000, 700);
+    try_cases((Kind){false, true, 16, 3, true}, 80000000, 200);
+    try_cases((Kind){true, false, 16, 3, true}, 90000000, 400);
 }
 
 // These are long enough for history to be swept many times.
 static void long_performances(void **state)
 {
     (void)state;
-    try_cases((Kind){false, false, 12000, 3}, 50000000, 12);
-    try_cases((Kind){true, false, 12000, 3}, 60000000, 12);
+    try_cases((Kind){false, false, 12000, 3, false}, 50000000, 12);
+    try_cases((Kind){true, false, 12000, 3, false}, 60000000, 12);
 }
 
 int main(void)
@@ -360,7 +371,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(files_in_beats),    cmocka_unit_test(files_in_seconds),
         cmocka_unit_test(as_live_in_beats),  cmocka_unit_test(as_live_in_seconds),
-        cmocka_unit_test(long_performances),
+        cmocka_unit_test(long_performances), cmocka_unit_test(knobs_and_rules),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -16,6 +16,8 @@ enum { CASES = 600, EVENTS = 120, LINE_SIZE = 128, PROGRAM_SIZE = 512 };
 static const char *const steps[] = {
     "",
     ".transpose(3)",
+    ".where(e => e.key != 61 and e.velocity > 40)",
+    ".on([control(1), control(7)], e => if e.value < 30 then [] else control(11, 127 - e.value))",
     ".transpose(-2, drums: false)",
     ".gain(0.7)",
     ".keys(1, 61)",
