@@ -65,7 +65,6 @@ struct Builtin {
 typedef struct {
     const char *title;
     const Builtin *builtins; // Up to one with no name.
-    bool yields;             // Plugins older than it may have its names, and keep them.
 } Topic;
 
 // Ends with NULL.

@@ -1,12 +1,14 @@
 // Transforms that cut notes short, or give them a length.
 #include "held.h"
 
-enum { LENGTH, SHORTEST, LONGEST };
+enum { LENGTH, SHORTEST, LONGEST, ADDED };
 
 static const char *check_lengths(const TuileValue *args)
 {
-    if (args[LENGTH].present == (args[SHORTEST].present || args[LONGEST].present)) {
-        return "it takes a length or limits: write note_length(1/2 beat), or give min: or max:";
+    if (args[LENGTH].present ==
+        (args[SHORTEST].present || args[LONGEST].present || args[ADDED].present)) {
+        return "it takes a length or limits: write note_length(1/2 beat), or give min: or max: or "
+               "add:";
     }
     return args[LONGEST].present && args[SHORTEST].whole > args[LONGEST].whole
                ? "min is above max: swap them"
@@ -42,8 +44,10 @@ static void note_length(void *state, const TuileHost *host, const TuileEvent *ev
     if (event->type > TUILE_NOTE_ON) {
         host->emit(host, event);
     } else if (event->type == TUILE_NOTE_OFF && (note = held_lift(&lengths->held, event))) {
-        emit_at(host, event,
-                args[LENGTH].present ? note->ranked.key : note->on.time + args[SHORTEST].whole);
+        const int64_t end =
+            greater(note->on.time + args[SHORTEST].whole, event->time + args[ADDED].whole);
+        const bool is_cut = args[ADDED].present && longest->present && end > note->ranked.key;
+        emit_at(host, event, args[LENGTH].present || is_cut ? note->ranked.key : end);
         if (longest->present) {
             ranking_remove(&lengths->deadlines, &note->ranked);
         }
@@ -61,11 +65,13 @@ static void note_length(void *state, const TuileHost *host, const TuileEvent *ev
 
 const TuileTransform note_length_transform = {
     .name = "note_length",
-    .help = "Gives every note one length, or keeps lengths within limits.",
+    .help = "Gives every note one length, or adds to lengths and keeps them within limits.",
     .example = "input.note_length(1/4 beat)",
-    PARAMS({"length", TUILE_DURATION, 0, "", "0s", .help = "Of every note."},
-           {"min", TUILE_DURATION, 0, "", "0s", .help = "Shorter notes are held this long."},
-           {"max", TUILE_DURATION, 0, "", "0s", .help = "Longer notes are cut to this."}),
+    PARAMS(
+        {"length", TUILE_DURATION, 0, "", "0s", .help = "Of every note."},
+        {"min", TUILE_DURATION, 0, "", "0s", .help = "Shorter notes are held this long."},
+        {"max", TUILE_DURATION, 0, "", "0s", .help = "Longer notes are cut to this."},
+        {"add", TUILE_DURATION, 0, "", "0s", .help = "Each note is held this much longer first."}),
     .state_size = sizeof(Lengths),
     .check = check_lengths,
     .process = note_length,

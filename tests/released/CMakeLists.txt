@@ -7,6 +7,10 @@ foreach(kind shared static)
   add_dependencies(test_tools embedder_${kind})
 endforeach()
 
+# released_words.sh builds it with the words. This gives the compiler's warnings, and lint its flags.
+add_library(namesakes OBJECT namesakes.c)
+target_include_directories(namesakes PRIVATE ../plugins/frozen)
+
 foreach(name calls library sound stored words)
   tuile_script_test(released_${name})
 endforeach()

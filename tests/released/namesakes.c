@@ -4,6 +4,7 @@
 
 #ifndef WORDS
 #define WORDS(X) X(word)
+#define AS_FUNCTIONS
 #endif
 
 static void raise_by(const TuileHost *host, const TuileEvent *event, int64_t semitones)

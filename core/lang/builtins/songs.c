@@ -237,4 +237,4 @@ static const Builtin builtins[] = {
     {0},
 };
 
-const Topic songs_topic = {"Songs", builtins, .yields = true};
+const Topic songs_topic = {"Songs", builtins};

@@ -108,7 +108,7 @@ static bool read_suffix(const Tune *tune, Step *step)
 
 static bool find_step(const Tune *tune, const char *at, Step *step)
 {
-    *step = (Step){at, .times = 1};
+    *step = (Step){at, at, at, .times = 1};
     if (strchr("])*:", *at)) {
         return refuse(tune, at,
                       *at == ']' ? "this ] closes no chord: open one with ["
