@@ -183,11 +183,12 @@ struct StagePlan {
     size_t readers;                        // Commands that read it.
     bool cued;                             // All the repeats that it follows are.
     bool has_lyrics;
-    bool has_input;   // It, or a stage within it, reads an input.
-    bool has_knobs;   // It, or a stage within it, listens.
-    int64_t slack;    // The least of its readers: see slack.h.
-    bool takes_slack; // One of its transforms does, or of those that feed it.
-    bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.
+    bool has_input;     // It, or a stage within it, reads an input.
+    bool has_knobs;     // It, or a stage within it, listens.
+    int64_t slack;      // The least of its readers: see slack.h.
+    int64_t head_start; // How long before their time it may read its knobs: see slack.h.
+    bool takes_slack;   // One of its transforms does, or of those that feed it.
+    bool lends_slack;   // To a stage that feeds it and starts with each pass, so it runs that late.
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
 };
 

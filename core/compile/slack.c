@@ -56,6 +56,16 @@ static void find_takers(StagePlan *plan)
     }
 }
 
+static int64_t head_start(const StagePlan *plan)
+{
+    int64_t wanted = 0;
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        wanted += stage_takes_slack(plan->stages[i]) ? plan->stages[i]->latency : 0;
+    }
+    const int64_t lacking = wanted - (plan->slack > 0 ? plan->slack : 0);
+    return plan->listens && lacking > 0 && lacking <= FINE_TICKS ? lacking : 0;
+}
+
 void slack_share(const CommandList *list, const Catalogue *catalogue)
 {
     for (size_t i = 0; i < catalogue->source_count; i++) {
@@ -67,8 +77,9 @@ void slack_share(const CommandList *list, const Catalogue *catalogue)
     }
     share_among(list, NULL);
     for (size_t i = catalogue->source_count; i-- > 0;) {
-        const StagePlan *plan = catalogue->sources[i]->plan;
+        StagePlan *plan = plan_of(catalogue->sources[i]);
         if (plan) {
+            plan->head_start = head_start(plan);
             share_among(&plan->list, plan);
         }
     }

@@ -9,6 +9,9 @@
 int64_t slack_of(const Lister *lister, const Branch *branch);
 
 // Gives each stage the least slack of its readers. One that feeds another has that one's too.
+//
+// Written notes under a player's knob are live, and yet known ahead. Such a stage gets a head start
+// for the slack that it lacks, if that is short enough for the knob still to feel quick.
 void slack_share(const CommandList *list, const Catalogue *catalogue);
 
 #define NO_SLACK (INT64_MIN / 4)

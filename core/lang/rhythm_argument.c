@@ -63,7 +63,8 @@ static bool hear_strokes(Call *call, const Argument *argument, const Tile *x, St
     }
     if (strokes->is_live) {
         return refuse(call, argument,
-                      "live input is not known in advance: write the rhythm, or name a file");
+                      "what is played or turned live is not known in advance: write the rhythm, or "
+                      "name a file");
     }
     return strokes->count > 0 || refuse(call, argument, "it has no notes: give it one");
 }

@@ -60,6 +60,7 @@ bool tracks_have_name(Program *program, const char *pattern);
 // survey.c: the first two times at which a note of what is fixed begins; endless for none.
 // For a `pickup`, it looks no further than time 0.
 bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio times[2]);
+bool survey_pickup(Program *program, Ratio times[2]); // The same, of the program as it is compiled.
 bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
 
 // sliders.c: fails for a setting that names none.

@@ -241,8 +241,7 @@ static bool make_room_for_pickup(Program *program)
     Ratio onsets[2] = {RATIO_ENDLESS};
     if (program->evaluation.tile->medium == MEDIUM_SOUND) {
         onsets[0] = program->sound.pickup;
-    } else if (program->needs.first < 0 &&
-               !first_onsets(program, &program->compiled, true, onsets)) {
+    } else if (program->needs.first < 0 && !survey_pickup(program, onsets)) {
         return false;
     }
     if (onsets[0].num >= 0) {

@@ -103,6 +103,25 @@ static bool compile_known(Program *program, Arena *arena, const Tile *x, bool fi
     return compile(arena, x, &options, compiled, program->report);
 }
 
+// Written notes under a player's knob are live, which would hide their pickup from a survey.
+bool survey_pickup(Program *program, Ratio times[2])
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    bool hidden = false;
+    for (size_t i = 0; program->options.live && i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        hidden |= plan && plan->listens && !plan->has_input && !plan->cued;
+    }
+    Arena scratch = {0};
+    Compiled known;
+    const Evaluation *all = &program->evaluation;
+    const bool done =
+        (!hidden || compile_known(program, &scratch, all->tile, false, all->place, &known)) &&
+        first_onsets(program, hidden ? &known : &program->compiled, true, times);
+    arena_free(&scratch);
+    return done;
+}
+
 static Ratio horizon_of(const Tile *x)
 {
     return ratio_is_finite(x->dur) ? RATIO_ENDLESS : ratio_int(HORIZON);
@@ -349,6 +368,11 @@ bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Stro
     const bool done = survey(program, &compiled, RATIO_ENDLESS, (Sink){hear_strokes, list},
                              "the notes of a rhythm") &&
                       (list->done || report_no_memory(program->report));
-    *strokes = (Strokes){list->items, list->count, compiled.reads_input && program->options.live};
+    bool is_played = compiled.reads_input;
+    for (size_t i = 0; i < compiled.catalogue.source_count; i++) {
+        const StagePlan *plan = compiled.catalogue.sources[i]->plan;
+        is_played |= plan && plan->listens;
+    }
+    *strokes = (Strokes){list->items, list->count, is_played && program->options.live};
     return done;
 }

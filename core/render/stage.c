@@ -233,11 +233,13 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     }
     // With no live window to go by, it keeps to the time of the piece.
     const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
-    int64_t lag = plan->looper || plan->listens ? in_time + plan->knob_start : -TIME_FAR;
+    int64_t lag =
+        plan->looper || plan->listens ? in_time + plan->knob_start - plan->head_start : -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
         const bool keeps_time = bound->command->cued || !bound->supply.tape;
-        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? in_time : -TIME_FAR);
+        const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
+        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
     }
     lag = plan->lends_slack ? time_max(lag, (int64_t)origin + plan->slack) : lag;
     Scheduler *scheduler = &run->scheduler;
