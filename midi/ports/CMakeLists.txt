@@ -15,4 +15,5 @@ tuile_backend(ALSA alsa asound alsa/alsa.c alsa/gauge.c alsa/graph.c alsa/input.
   alsa/room.c)
 tuile_backend(JACK jack jack jack/jack.c jack/graph.c jack/output.c jack/period.c jack/server.c
   jack/transport.c)
-tuile_backend(RTMIDI rtmidi>=5 rtmidi rtmidi/rtmidi.c rtmidi/handles.c rtmidi/messages.c)
+tuile_backend(RTMIDI rtmidi>=5 rtmidi rtmidi/rtmidi.c rtmidi/cards.c rtmidi/handles.c
+  rtmidi/messages.c)

@@ -125,7 +125,8 @@ struct Ports {
     int64_t flush_time, period;
     int64_t moved_at;  // When anything last left.
     int64_t stop_time; // When they first saw `stopping`, while draining.
-    bool hurried;      // The time to drain is up.
+    bool draining;
+    bool hurried; // The time to drain is up.
 
     // Shared.
     atomic_bool started, stopping, ended, watcher_stopping;

@@ -38,7 +38,8 @@ bool backlogs_waiting(const Ports *ports);
 // fits. An output that so holds its input back leaves nothing out.
 bool backlogs_hold_input(Ports *ports);
 
-// After `finish`: true when nothing more will be sent. Asked to stop, it waits only so long.
+// After `finish`: true when nothing more will be sent. Asked to stop, or if a listener is stuck,
+// it waits only so long.
 bool backlogs_drained(Ports *ports, int64_t now);
 
 // What ports_send() does once it has added a message.

@@ -203,7 +203,13 @@ static void hurry(Ports *ports, Backlog *backlog)
 
 bool backlogs_drained(Ports *ports, int64_t now)
 {
-    if (ports->stopping && ports->stop_time == 0) {
+    if (!ports->draining) {
+        ports->draining = true;
+        ports->moved_at = ports_time(ports);
+    }
+    // A pipe's reader may take as long as it likes. A device or a program is stuck.
+    const bool stuck = ports->backend->graph && ports_time(ports) - ports->moved_at > DRAIN_TIME;
+    if ((ports->stopping || stuck) && ports->stop_time == 0) {
         ports->stop_time = now;
     }
     if (ports->stop_time > 0 && now - ports->stop_time > DRAIN_TIME && !ports->hurried) {

@@ -153,7 +153,8 @@ static void keep_up(Gauges *gauges, Gauge *gauge, int64_t now)
         flow_look(flow, gauge->written, gauge->unread, now);
         gauge->state = GAUGE_IDLE;
     }
-    if (gauge->state == GAUGE_IDLE && flow->written - flow->taken > flow->window / 2 &&
+    if (gauge->state == GAUGE_IDLE &&
+        flow->written - flow->taken > (flow->held_since ? 0 : flow->window / 2) &&
         (gauge->unread == 0 || now - gauge->asked_at >= LOOK_INTERVAL)) {
         gauge->written = flow->written;
         gauge->asked_at = now;
@@ -176,6 +177,19 @@ size_t gauges_room(Gauges *gauges, GaugeSet set, size_t wanted)
         least = room < least ? room : least;
     }
     return least;
+}
+
+bool gauges_take_whole(Gauges *gauges, GaugeSet set, size_t size)
+{
+    bool fits = gauges_room(gauges, set, size) > 0;
+    for (; set; set &= set - 1) {
+        Flow *flow = &gauges->items[__builtin_ctzll(set)].flow;
+        if (flow->written - flow->taken + (int64_t)size > KERNEL_BUFFER) {
+            flow_hold(flow, system_now());
+            fits = false;
+        }
+    }
+    return fits;
 }
 
 bool gauges_count(Gauges *gauges, GaugeSet set, size_t size)

@@ -46,6 +46,9 @@ GaugeSet gauges_find(Gauges *gauges, const AlsaRoom *room, GaugeSet in_use);
 // [real-time] How many of so many bytes they all have room for.
 size_t gauges_room(Gauges *gauges, GaugeSet set, size_t wanted);
 
+// [real-time] For a message that cannot be cut, and may be longer than the window.
+bool gauges_take_whole(Gauges *gauges, GaugeSet set, size_t size);
+
 // [real-time] False if one of them may have had no room for these bytes.
 bool gauges_count(Gauges *gauges, GaugeSet set, size_t size);
 

@@ -115,6 +115,7 @@ bool rtmidi_connect(Endpoint *endpoint, const OutsidePort *peer)
         rtmidi_free_handle(rtmidi, endpoint->direction, handle);
         return false;
     }
+    endpoint->card = cards_address(peer);
     endpoint->handle = handle;
     return true;
 }
@@ -128,6 +129,7 @@ static void wait_for_quiet(const Endpoint *endpoint)
 
 void rtmidi_disconnect(Endpoint *endpoint)
 {
+    endpoint->card = 0;
     RtMidiPtr handle = atomic_exchange(&endpoint->handle, NULL);
     wait_for_quiet(endpoint);
     rtmidi_free_handle(endpoint->ports->state, endpoint->direction, handle);

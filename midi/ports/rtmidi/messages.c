@@ -91,9 +91,10 @@ static bool keeps_pace(RtMidi *rtmidi, size_t size)
 size_t rtmidi_write(Ports *ports, const Outgoing *outgoing)
 {
     RtMidi *rtmidi = ports->state;
-    if (!keeps_pace(rtmidi, outgoing->size)) {
+    if (!cards_have_room(rtmidi, outgoing) || !keeps_pace(rtmidi, outgoing->size)) {
         return 0;
     }
+    cards_count(rtmidi, outgoing);
     for (size_t i = 0; i < rtmidi->endpoint_count; i++) {
         Endpoint *endpoint = &rtmidi->endpoints[i];
         if (endpoint->direction != PORT_OUTPUT || endpoint->port != outgoing->port) {

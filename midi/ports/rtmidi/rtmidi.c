@@ -92,6 +92,7 @@ static bool open_ports(Ports *ports, const Report *report)
     }
     PortSet bound[2] = {0, 0};
     bool going = load(rtmidi, ports->name, report);
+    rtmidi->cards = going ? cards_open(ports) : NULL;
     for (size_t i = 0; going && i < ports->binding_count; i++) {
         const Binding *binding = &ports->bindings[i];
         bound[binding->direction] |= PORT_BIT(binding->port);
@@ -111,6 +112,7 @@ static void close_ports(Ports *ports)
         ring_free(&rtmidi->endpoints[i].inbox);
         midi_stream_free(&rtmidi->endpoints[i].stream);
     }
+    cards_close(rtmidi->cards);
     unload(rtmidi);
 }
 

@@ -24,12 +24,15 @@ typedef struct {
     RTMIDI_FUNCTIONS(LIBRARY_POINTER)
 } RtMidiLibrary;
 
+typedef struct Cards Cards;
+
 typedef struct {
     Ports *ports;
     PortDirection direction;
     size_t port;
     OutsidePort peer;
     _Atomic RtMidiPtr handle; // NULL while it is unplugged.
+    atomic_int card;          // From cards_address().
 
     // The real-time thread is sending through the handle, or RtMidi's is filling the inbox.
     atomic_bool busy;
@@ -50,7 +53,15 @@ typedef struct {
     Endpoint endpoints[BINDINGS_LIMIT + 2 * PORTS_LIMIT]; // Those of the bindings come first.
     size_t endpoint_count;
     int64_t busy_until; // When listeners can be trusted to have read all that was sent.
+    Cards *cards;       // Or NULL.
 } RtMidi;
+
+// cards.c
+Cards *cards_open(Ports *ports); // NULL where their buffers cannot be seen.
+void cards_close(Cards *cards);
+int cards_address(const OutsidePort *peer); // 0 unless it is a card's port.
+bool cards_have_room(const RtMidi *rtmidi, const Outgoing *outgoing); // [real-time]
+void cards_count(const RtMidi *rtmidi, const Outgoing *outgoing);     // [real-time]
 
 // handles.c
 extern const Graph rtmidi_graph;

@@ -116,6 +116,16 @@ check_hurried_stop() {
     contains relay.log "did not reach a port"
 }
 
+# The first nearly fills a card's buffer, and no message may be cut.
+check_sysex_burst() {
+    { dump 3000 && dump 2000; } | fold -w 2000 | sed 's/^/0 out /' >script
+    last_note 1000 >>script
+    on_cable 3125 -e input --monitor
+    told 1 '<- in  *off c#-1'
+    off_cable 1
+    same "what arrived" "$(dump 3000 && dump 2000 && last_note 0 | messages -)" "$(messages arrived)"
+}
+
 # At a cable's speed this would take 42 seconds, and a stop leaves it two.
 check_fast_device() {
     {

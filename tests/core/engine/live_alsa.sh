@@ -109,7 +109,9 @@ check_clock() {
 # Each takes long here. The sanitizers see the same code in live_cable.sh and ports_alsa.sh.
 check_card() {
     local CABLE=/dev/snd/midiC0D0 CABLE_PORT='VirMIDI 0-0' SLACK=25000
-    grep -q '^TUILE_SANITIZE.*=.' "$BUILD/CMakeCache.txt" || check_cable
+    ! grep -q '^TUILE_SANITIZE.*=.' "$BUILD/CMakeCache.txt" || return 0
+    check_cable
+    BACKEND=rtmidi check_sysex_burst
 }
 
 check_manual() {

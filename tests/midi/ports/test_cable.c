@@ -1,6 +1,6 @@
 // Backlogs before a device with a buffer of one page, on a simulated clock.
-#include "midi/ports/backend.h"
 #include "midi/ports/flow.h"
+#include "midi/ports/wiring.h"
 #include "tests/support/test.h"
 
 #include <stdlib.h>
@@ -40,7 +40,8 @@ static size_t write_bytes(Ports *ports, const Outgoing *outgoing)
 // Its two outputs are partners.
 static Rig *rig_new(int64_t speed, int64_t interval)
 {
-    static const Backend backend = {.write = write_bytes, .takes_pieces = true};
+    static const Graph graph;
+    static const Backend backend = {.graph = &graph, .write = write_bytes, .takes_pieces = true};
     Rig *rig = calloc(1, sizeof *rig);
     assert_non_null(rig);
     rig->ports.backend = &backend;
@@ -327,6 +328,17 @@ static void a_hurried_stop_leaves_the_device_at_rest(void **state)
     rig_free(rig);
 }
 
+static void a_stuck_device_cannot_keep_a_program_from_ending(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new(0, MILLISECOND);
+    put_sysex(rig, 5000);
+    drain(rig);
+    assert_in_range(rig->now - SECOND, 5 * SECOND, 6 * SECOND);
+    assert_true(ports_counters(&rig->ports).failed_sends > 0);
+    rig_free(rig);
+}
+
 // The device changes its speed, stalls and recovers, under every kind of message.
 static void no_release_is_lost_whatever_happens(void **state)
 {
@@ -380,6 +392,7 @@ int main(void)
         cmocka_unit_test(continue_waits_for_its_position_and_clock_for_continue),
         cmocka_unit_test(a_speed_that_is_given_is_kept_to),
         cmocka_unit_test(a_hurried_stop_leaves_the_device_at_rest),
+        cmocka_unit_test(a_stuck_device_cannot_keep_a_program_from_ending),
         cmocka_unit_test(no_release_is_lost_whatever_happens)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
