@@ -13,9 +13,9 @@ enum { GROUPS_SHOWN = 16, MOST_BEATS = 999 };
 static double beat_length(const Session *session, double bar)
 {
     const char *metre = argument(session->arguments, "metre", 0);
-    char *slash = NULL;
-    const double count = metre ? (double)strtol(metre, &slash, 10) : 0;
-    const double unit = count > 0 && *slash == '/' ? (double)strtol(slash + 1, NULL, 10) : 0;
+    const char *slash = metre ? strchr(metre, '/') : NULL;
+    const double count = slash ? (double)strtol(metre, NULL, 10) : 0;
+    const double unit = slash ? (double)strtol(slash + 1, NULL, 10) : 0;
     if (unit > 0 && fabs(count * 4 / unit - bar) < 1e-9) {
         return 4 / unit;
     }
