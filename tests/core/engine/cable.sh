@@ -134,7 +134,7 @@ check_fast_device() {
         last_note 800000
     } >script
     on_cable 0 -e input --record take.mid
-    LC_ALL=C eventually grep -qa $'\x8F\x01' take.mid
+    LC_ALL=C eventually grep -qa $'\x9F\x01\x01' take.mid
     off_cable
     same "the SysEx" "$(dump 100000)" "$(messages arrived | grep '^F0\|BROKEN')"
     same "notes" 5001 "$(count ' 9')"

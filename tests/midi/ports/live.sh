@@ -87,6 +87,9 @@ start_pipewire() {
     export PIPEWIRE_REMOTE=pipewire-0 PIPEWIRE_PROPS='{ jack.fix-midi-events = false }'
     LD_LIBRARY_PATH=$(pw-jack printenv LD_LIBRARY_PATH)
     export LD_LIBRARY_PATH
+    # Its library leaves its own ports and objects unfreed.
+    printf 'leak:%s\n' libjack.so libpipewire >"$WORK/leaks"
+    export LSAN_OPTIONS=suppressions=$WORK/leaks:print_suppressions=0
     pipewire -c "$ROOT/tests/midi/ports/pipewire.conf" >pipewire.log 2>&1 &
     export JACKD=$!
     eventually pipewire_answers || fail "PipeWire did not start: $(cat pipewire.log)"
