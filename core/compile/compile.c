@@ -94,8 +94,9 @@ static bool defer_stage(Lister *lister, Branch *branch)
     if (stage) {
         stage->staged = true;
         branch->route.types &= branch->tile->kind == TILE_LOOPER ? TYPES_CONDUCTOR : TYPES_UNSTAGED;
-        stage->route.system &= rule ? rule->judges : 0;
-        branch->route.system &= (MessageTypes) ~(rule ? rule->judges | rule->drops : 0);
+        const MessageTypes judged = chain_judges(lister->compiler, branch->tile);
+        stage->route.system &= judged;
+        branch->route.system &= (MessageTypes) ~(judged | (rule ? rule->drops : 0));
     }
     return stage != NULL;
 }

@@ -99,6 +99,9 @@ bool add_formulas(Compiler *compiler, const Stage *stage);
 // run every pass from the first. Under another repeat, this instead plays the passes once, into a
 // stage that only records them. False when memory runs out.
 bool record_passes(Lister *lister, Branch *branch);
+
+// The system messages that go through the chain which ends with `tile`, as some rule must see them.
+MessageTypes chain_judges(Compiler *compiler, const Tile *tile);
 bool add_stage(Lister *lister, const Branch *branch);
 bool stage_surround(const Lister *lister, const Branch *branch, Place place, Surround *surround);
 void stage_follow(StagePlan *plan, const Surround *surround);

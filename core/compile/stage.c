@@ -228,6 +228,17 @@ static const Tile *chain_input(const Tile *tile, size_t *count)
     return input;
 }
 
+MessageTypes chain_judges(Compiler *compiler, const Tile *tile)
+{
+    MessageTypes judged = 0;
+    size_t count = 0;
+    for (const Tile *input = chain_input(tile, &count); tile != input; tile = tile->inner) {
+        judged |= tile->stage->rule ? tile->stage->rule->judges : 0;
+    }
+    compiler->work += count / 16;
+    return judged;
+}
+
 // "quantize, humanize". NULL when memory runs out.
 static const char *chain_name(Arena *arena, const StagePlan *plan)
 {
@@ -258,7 +269,7 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
         return report_no_memory(compiler->report);
     }
     const Tile *link = tile;
-    MessageTypes judged = 0;
+    const MessageTypes judged = chain_judges(compiler, tile);
     for (size_t i = plan->stage_count; i-- > 0; link = link->inner) {
         stages[i] = link->stage;
         plan->listens |= stage_listens(link->stage);
@@ -266,7 +277,6 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
             plan->knob_start = link->stage->knob_start;
         }
         plan->follows_turns |= stage_follows_turns(link->stage);
-        judged |= link->stage->rule ? link->stage->rule->judges : 0;
         if (!add_formulas(compiler, link->stage)) {
             return false;
         }

@@ -21,6 +21,16 @@ const FieldInfo field_infos[FIELD_COUNT] = {
     [FIELD_OLD] = {NULL, ANY_MESSAGE, -INFINITY, INFINITY},
 };
 
+Field field_named(const char *name)
+{
+    for (Field field = 0; field < FIELD_OLD; field++) {
+        if (strcmp(field_infos[field].name, name) == 0) {
+            return field;
+        }
+    }
+    return FIELD_COUNT;
+}
+
 MessageTypes types_with(Fields fields)
 {
     MessageTypes types = ANY_MESSAGE;

@@ -58,6 +58,9 @@ typedef struct {
 
 extern const FieldInfo field_infos[FIELD_COUNT];
 
+// FIELD_COUNT for a name that is none.
+Field field_named(const char *name);
+
 // The types that have all these fields.
 MessageTypes types_with(Fields fields);
 

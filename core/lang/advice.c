@@ -1,8 +1,8 @@
 #include "core/lang/advice.h"
 
 #include "core/lang/builtins/drums.h"
-#include "core/lang/knob.h"
 #include "core/lang/lexer.h"
+#include "core/lang/message.h"
 #include "core/lang/words.h"
 #include "midi/event.h"
 
@@ -179,6 +179,20 @@ static const char *tile_advice(const char *function)
     return look_up(rows, function, strlen(function));
 }
 
+// For a knob where none may stand.
+static const char *knob_advice(const char *function, const Type *type)
+{
+    static const char in_time[] =
+        "time must be fixed here; delay, echo and the transforms take knobs";
+    static const Row rows[] = {
+        {"stretch compress warp cowarp repeat", in_time},
+        {"note notes hits euclid", "move the notes afterwards, with drone, transpose or velocity"},
+        {"from", "write a rule, as where(e => e.channel == cc(1, 1, 16))"},
+        {NULL, "this cannot move while the music plays"},
+    };
+    return type->kind == &kind_duration ? in_time : look_up(rows, function, strlen(function));
+}
+
 static const char *kind_advice(const char *function, const Type *type, Value value)
 {
     static const struct {
@@ -197,10 +211,12 @@ static const char *kind_advice(const char *function, const Type *type, Value val
         {&kind_list, NULL, "write one in square brackets, as [a, b]"},
     };
     if (value.kind == &kind_knob) {
-        return type->kind == &kind_duration ||
-                       strstr("stretch compress warp cowarp repeat", function)
-                   ? "time must be fixed here; delay, echo and the transforms take knobs"
-                   : "this cannot move while the music plays";
+        return knob_advice(function, type);
+    }
+    if (value.kind == &kind_event) {
+        return type->kind == &kind_tile
+                   ? "change a message with e.with, as in e.with(key: e.key + 2)"
+                   : "read one of its fields, as e.key, with no brackets";
     }
     if (value.kind == &kind_string && kind_unquoted(value.string.chars) == type->kind) {
         return "leave out the quotes";

@@ -1,8 +1,8 @@
 // The grammar of expressions.
+#include "core/formula/subject.h"
 #include "core/lang/advice.h"
 #include "core/lang/limits.h"
 #include "core/lang/parser.h"
-#include "core/lang/words.h"
 
 #include <string.h>
 
@@ -157,59 +157,49 @@ static Node *parse_primary(Parser *parser)
     }
 }
 
-static Node *parse_field(Parser *parser, Field field)
+// Only the value before the dot can tell a field from a call that lacks its brackets.
+static Node *parse_field(Parser *parser, const Node *before)
 {
     Node *link = new_node(parser, NODE_FIELD);
-    if (link) {
-        link->name = field_infos[field].name;
-        link->field = field;
+    const Symbol *symbol = link ? token_symbol(parser) : NULL;
+    if (!symbol) {
+        return NULL;
     }
+    link->name = symbol->name;
     advance(parser);
-    return link;
+    if (parser->functions > 0) {
+        return link;
+    }
+    const bool lacks_function = before->kind == NODE_FREE && field_named(link->name) != FIELD_COUNT;
+    if (lacks_function) {
+        report_error(parser->reading->report, before->place,
+                     "a rule is a function of the message: write %s => %s.%s", before->name,
+                     before->name, link->name);
+    } else {
+        report_error(parser->reading->report, link->place,
+                     is_file_ending(link->name)
+                         ? "a file is given with -i, or named as file(\"song.%s\")"
+                         : "a call needs brackets: write %s()",
+                     link->name);
+    }
+    return NULL;
 }
 
-static bool fail_without_brackets(const Parser *parser, const Node *link)
-{
-    const char *name = link->first->name;
-    const bool may_be_field = parser->functions > 0 && link->first->kind == NODE_FREE;
-    Guess guess = {.written = name};
-    for (Field field = 0; may_be_field && field < FIELD_OLD; field++) {
-        guess_offer(&guess, field_infos[field].name, strlen(field_infos[field].name));
-    }
-    const char *meant = advice_on_field(name) ? advice_on_field(name) : guess.best;
-    if (parser->functions > 0 && meant) {
-        return report_error(parser->reading->report, link->place,
-                            "a message has no field %s: did you mean %s?", name, meant);
-    }
-    return report_error(
-        parser->reading->report, link->place,
-        is_file_ending(name) ? "a file is given with -i, or named as file(\"song.%s\")"
-        : may_be_field ? "a call needs brackets: write %s(); a message has only the fields type, "
-                         "time, port, track, channel, key, velocity, length, number, value, "
-                         "previous and bytes"
-                       : "a call needs brackets: write %s()",
-        name);
-}
-
-// method = "." NAME items | "." FIELD
-static Node *parse_method(Parser *parser)
+// method = "." NAME [items]
+static Node *parse_method(Parser *parser, const Node *before)
 {
     advance(parser);
     if (parser->token.kind != TOKEN_NAME) {
         unexpected(parser, "a function's name after the dot");
         return NULL;
     }
-    for (Field field = 0; parser->functions > 0 && field < FIELD_OLD; field++) {
-        if (token_is_word(&parser->token, field_infos[field].name) && next_kind(parser) != '(') {
-            return parse_field(parser, field);
-        }
+    Lexer ahead = parser->lexer;
+    const Token next = lexer_next(&ahead);
+    if (next.kind != '(' || (next.starts_line && parser->brackets == 0)) {
+        return parse_field(parser, before);
     }
     Node *link = new_node(parser, NODE_METHOD);
     if (!link || !(link->first = parse_name(parser))) {
-        return NULL;
-    }
-    if (!continues(parser, "(")) {
-        fail_without_brackets(parser, link);
         return NULL;
     }
     link->first->is_called = true;
@@ -246,7 +236,8 @@ static Node *parse_postfix(Parser *parser)
 {
     Node *first = parse_primary(parser);
     for (Node *last = first; last && continues(parser, ".("); last = last->next) {
-        last->next = parser->token.kind == '.' ? parse_method(parser) : parse_call(parser, last);
+        last->next =
+            parser->token.kind == '.' ? parse_method(parser, last) : parse_call(parser, last);
         if (!last->next) {
             return NULL;
         }

@@ -1,5 +1,6 @@
 #include "core/lang/message.h"
 
+#include "core/lang/advice.h"
 #include "core/lang/builtins/cues.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/words.h"
@@ -89,14 +90,20 @@ bool event_join(const Evaluator *evaluator, Place place, const Event **event, co
 static bool fail_field(const Evaluator *evaluator, const Node *link, MessageTypes types)
 {
     char known[128] = "";
-    for (Field field = FIELD_CHANNEL; field < FIELD_OLD; field++) {
+    Guess guess = {.written = link->name};
+    for (Field field = 0; field < FIELD_OLD; field++) {
+        const char *name = field_infos[field].name;
         if (field_infos[field].types & types) {
-            append(known, sizeof known, "%s, ", field_infos[field].name);
+            append(known, sizeof known, "%s%s", *known ? ", " : "", name);
+            guess_offer(&guess, name, strlen(name));
         }
     }
-    return fail(evaluator, link->place,
-                "this message has no %s: its fields are %stype, time, port and track", link->name,
-                known);
+    const char *meant = advice_on_field(link->name) ? advice_on_field(link->name) : guess.best;
+    return meant && field_infos[field_named(meant)].types & types
+               ? fail(evaluator, link->place, "this message has no field %s: did you mean %s?",
+                      link->name, meant)
+               : fail(evaluator, link->place, "this message has no field %s: it has %s", link->name,
+                      known);
 }
 
 bool read_field(Evaluator *evaluator, const Node *link, Value *value)
@@ -107,7 +114,7 @@ bool read_field(Evaluator *evaluator, const Node *link, Value *value)
                                                    [FIELD_LENGTH] = &kind_duration,
                                                    [FIELD_BYTES] = &kind_bytes};
     if (value->kind != &kind_event) {
-        return value->kind == &kind_tile
+        return value->kind == &kind_tile || field_named(link->name) == FIELD_COUNT
                    ? fail(evaluator, link->place, "a call needs brackets: write %s()", link->name)
                    : fail(evaluator, link->place,
                           "%s has no field %s: only the message that a rule is given has fields",
@@ -116,9 +123,9 @@ bool read_field(Evaluator *evaluator, const Node *link, Value *value)
     }
     const Event *event = value->data;
     // A program has only a number, but where nothing else can be meant, that is its value too.
-    const Field field =
-        event->types == IS_PROGRAM && link->field == FIELD_VALUE ? FIELD_NUMBER : link->field;
-    if (!(field_infos[field].types & event->types)) {
+    Field field = field_named(link->name);
+    field = event->types == IS_PROGRAM && field == FIELD_VALUE ? FIELD_NUMBER : field;
+    if (field == FIELD_COUNT || !(field_infos[field].types & event->types)) {
         return fail_field(evaluator, link, event->types);
     }
     if (field == FIELD_LENGTH && !event->has_length) {

@@ -149,7 +149,7 @@ bool unexpected(const Parser *parser, const char *wanted)
         return report_error(report, token->place,
                             "a line cannot start with *: move it to the end of the line before");
     }
-    if (token->kind == '=' && parser->functions > 0) {
+    if (token->kind == '=' && parser->nesting > 0) {
         return report_error(report, token->place, "unexpected =: to compare, write ==");
     }
     const char *quote = token->kind == TOKEN_STRING ? "\"" : "";

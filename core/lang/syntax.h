@@ -6,7 +6,6 @@
 #define TUILE_CORE_LANG_SYNTAX_H
 
 #include "base/duration.h"
-#include "core/formula/subject.h"
 #include "core/lang/lang.h"
 
 typedef struct Node Node;
@@ -68,7 +67,6 @@ struct Node {
     union {
         Duration literal;
         Place string; // Of its first character; `name` holds them all.
-        Field field;
         const Lambda *lambda;
         struct {
             int outwards; // How many functions out from here it belongs.

@@ -66,4 +66,7 @@ bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Stro
 // sliders.c: fails for a setting that names none.
 bool sliders_check_settings(const Program *program);
 
+// Says so if a knob is read for one pass of a loop, and so seems to be dead.
+void sliders_check_loops(const Program *program);
+
 #endif

@@ -37,3 +37,38 @@ bool sliders_check_settings(const Program *program)
     }
     return done;
 }
+
+// The first transform within a stage that listens, or NULL.
+static const Stage *first_listener(const StagePlan *plan)
+{
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        if (stage_listens(plan->stages[i])) {
+            return plan->stages[i];
+        }
+    }
+    for (size_t i = 0; i < plan->list.count; i++) {
+        const StagePlan *inner = plan->list.commands[i].source->plan;
+        if (inner && inner->has_knobs) {
+            return first_listener(inner);
+        }
+    }
+    return NULL;
+}
+
+void sliders_check_loops(const Program *program)
+{
+    const CommandList *list = &program->compiled.list;
+    for (size_t i = 0; i < list->count; i++) {
+        const StagePlan *plan = list->commands[i].source->plan;
+        const bool repeats = plan && plan->has_knobs && !plan->has_input && !plan->follows &&
+                             list->commands[i].loops;
+        const Stage *stage = repeats ? first_listener(plan) : NULL;
+        if (stage) {
+            report_say(program->report, SEVERITY_HINT, stage->place,
+                       "%s reads its knob in the first pass, which the others repeat: to hear it "
+                       "in each, put loop or repeat first",
+                       stage->transform->name);
+            return;
+        }
+    }
+}

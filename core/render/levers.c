@@ -263,6 +263,10 @@ static void carry_to_kin(Mixer *mixer, const Seat *seat, Lever lever, LeverValue
             } else {
                 other->levers[lever] = value;
             }
+            // A copy sends no pedal, so its kin must send their own.
+            if (lever < LEVER_BEND && seat->is_copy && !other->is_copy) {
+                send_pedal(mixer, other, lever, CAUSE_NONE, false);
+            }
         }
     }
 }

@@ -338,6 +338,13 @@ static void files_in_seconds(void **state)
     try_cases((Kind){false, true, 30, 4, false}, 20000000, 500);
 }
 
+// A copy lifts the pedal that its kin, who has stopped being a copy, has sent.
+static void a_pedal_across_a_seam_between_copies(void **state)
+{
+    (void)state;
+    assert_true(try_case((Kind){false, false, 30, 5, false}, 10008276));
+}
+
 static void as_live_in_beats(void **state)
 {
     (void)state;
@@ -369,9 +376,13 @@ static void long_performances(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(files_in_beats),    cmocka_unit_test(files_in_seconds),
-        cmocka_unit_test(as_live_in_beats),  cmocka_unit_test(as_live_in_seconds),
-        cmocka_unit_test(long_performances), cmocka_unit_test(knobs_and_rules),
+        cmocka_unit_test(files_in_beats),
+        cmocka_unit_test(files_in_seconds),
+        cmocka_unit_test(as_live_in_beats),
+        cmocka_unit_test(as_live_in_seconds),
+        cmocka_unit_test(long_performances),
+        cmocka_unit_test(knobs_and_rules),
+        cmocka_unit_test(a_pedal_across_a_seam_between_copies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
