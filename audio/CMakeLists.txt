@@ -16,7 +16,7 @@ target_link_libraries(tuile_audio_absent PRIVATE tuile_program)
 
 add_library(tuile_audio STATIC render.c signal.c
   effects/chorus.c effects/level.c effects/reverb.c effects/soundtouch.c effects/stretch.c
-  file/probe.c file/reader.c file/signature.c file/writer.c
+  file/ogg.c file/probe.c file/reader.c file/signature.c file/writer.c
   instrument/builtin.c instrument/envelope.c instrument/instrument.c instrument/note_feed.c
   instrument/queue.c instrument/samples.c instrument/soundfont.c instrument/waves.c
   render/forecast.c render/instance.c render/renderer.c render/scheduler.c render/setup.c

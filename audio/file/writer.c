@@ -1,5 +1,6 @@
 #include "audio/file/writer.h"
 
+#include "audio/file/ogg.h"
 #include "audio/file/sndfile.h"
 #include "base/system/outfile.h"
 #include "core/program/sound.h"
@@ -11,6 +12,7 @@
 enum {
     BUFFER_FRAMES = 16 * BLOCK,
     FLAC_CHANNEL_LIMIT = 8,
+    FLAC_ANY_RATE_LIMIT = 65535, // Above it, a frame's header counts in tens.
     FLAC_RATE_LIMIT = 655350,
     OGG_RATE_LIMIT = 200000
 };
@@ -74,11 +76,20 @@ static int choose_format(SoundWriter *writer, const char *path, bool insists, in
 {
     const SoundKind kind = sound_kind_of(path);
     const int rate = writer->format.rate;
-    if ((kind == SOUND_OGG && rate > OGG_RATE_LIMIT) ||
-        (kind == SOUND_FLAC && rate > FLAC_RATE_LIMIT)) {
+    const int most = kind == SOUND_OGG    ? OGG_RATE_LIMIT
+                     : kind == SOUND_FLAC ? FLAC_RATE_LIMIT
+                                          : rate;
+    if (rate > most) {
         return report_error(writer->report, NOWHERE,
-                            "%s cannot have a rate of %d Hz: write a .wav, or give --rate", path,
-                            rate);
+                            "%s cannot have a rate of %d Hz, as its format holds %d at most: write "
+                            "a .wav, or give --rate",
+                            path, rate, most);
+    }
+    if (kind == SOUND_FLAC && rate > FLAC_ANY_RATE_LIMIT && rate % 10 != 0) {
+        return report_error(writer->report, NOWHERE,
+                            "%s cannot have a rate of %d Hz, as above %d FLAC holds only multiples "
+                            "of 10: write a .wav, or give --rate %d",
+                            path, rate, FLAC_ANY_RATE_LIMIT, (rate + 5) / 10 * 10);
     }
     if (kind == SOUND_OGG) {
         writer->format.samples = SAMPLES_DOUBLE;
@@ -255,6 +266,20 @@ double sound_writer_peak(const SoundWriter *writer)
     return writer->peak;
 }
 
+// A program should always give the same bytes. Files that are joined end to end need different
+// numbers, so this one comes of the sound.
+static bool settle_serial(const SoundWriter *writer)
+{
+    uint64_t mix = 0;
+    memcpy(&mix, &writer->peak, sizeof mix);
+    mix = (mix ^ (uint64_t)writer->frames) * 0x9E3779B97F4A7C15U;
+    const int error = sound_kind_of(writer->out.path) == SOUND_OGG
+                          ? ogg_set_serial(writer->out.file, (uint32_t)(mix >> 33))
+                          : 0;
+    return !error || report_error(writer->report, NOWHERE, "cannot write %s: %s", writer->out.path,
+                                  strerror(error));
+}
+
 bool sound_writer_finish(SoundWriter *writer)
 {
     if (!flush(writer)) {
@@ -262,7 +287,8 @@ bool sound_writer_finish(SoundWriter *writer)
     }
     const int error = writer->library.sf_close(writer->file);
     writer->file = NULL;
-    if (error ? !fail(writer) : !outfile_keep(&writer->out, writer->report)) {
+    if (error ? !fail(writer)
+              : !settle_serial(writer) || !outfile_keep(&writer->out, writer->report)) {
         return false;
     }
     if (writer->clipped > 0) {
