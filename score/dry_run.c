@@ -145,7 +145,10 @@ bool dry_run(const Net *net, CueSheet *sheet, NoticeTaker taker, const Report *r
     Arena arena = {0};
     Performance *performance = performance_new(&arena, net, taker);
     const SheetEntry **last = arena_array(&arena, (size_t)net->score->cue_count, sizeof(void *));
-    bool done = (performance && last) || report_no_memory(report);
+    bool done = performance && last;
+    if (!done) {
+        report_no_memory(report);
+    }
     if (sheet->count > 0) {
         qsort(sheet->entries, sheet->count, sizeof(SheetEntry), compare_entries);
     }

@@ -76,13 +76,16 @@ static bool read_channel(const Reader *reader, const Element *element, uint16_t 
 bool read_solo(const Reader *reader, const Element *element)
 {
     Solo *solo = &reader->score->solo;
+    if (!element) {
+        return true;
+    }
     const char *name = xml_attribute(element, "name");
     *solo = (Solo){name && *name ? name : "the soloist", .patience = USUAL_PATIENCE};
     if (xml_next(element)) {
         return report_error(reader->report, xml_next(element)->place,
                             "a score follows one soloist: put these notes in the first <solo>");
     }
-    for (const Element *each = element ? element->first : NULL; each; each = each->next) {
+    for (const Element *each = element->first; each; each = each->next) {
         if (strcmp(each->name, "entry") != 0 && strcmp(each->name, "note") != 0) {
             continue;
         }

@@ -35,8 +35,8 @@ static bool is_entry(const Listing *listing, int64_t tick, int64_t date)
 {
     const Smf *smf = listing->smf;
     // A sequencer may end a note a little late, but a staccato quarter is no rest.
-    const bool beat =
-        !smf_is_smpte(smf->division) && 10 * (tick - listing->silent_from) >= 9 * smf->division;
+    const bool beat = !smf_is_smpte(smf->division) &&
+                      10 * (tick - listing->silent_from) >= 9 * (int64_t)smf->division;
     const bool rested =
         beat || date - file_date(smf, listing->tempo, listing->silent_from) >= LONG_REST;
     return listing->solo->count == 0 || (listing->keys_down == 0 && rested);

@@ -13,12 +13,12 @@ typedef struct {
 // False for what is no key.
 static inline bool key_set_has(const KeySet *set, int key)
 {
-    return key >= 0 && key < MIDI_KEYS && set->bits[key / 64] >> key % 64 & 1;
+    return key >= 0 && key < MIDI_KEYS && set->bits[key >> 6] >> (key & 63) & 1;
 }
 
 static inline void key_set_add(KeySet *set, int key)
 {
-    set->bits[key / 64] |= UINT64_C(1) << key % 64;
+    set->bits[key >> 6] |= UINT64_C(1) << (key & 63);
 }
 
 // A note, or a chord.

@@ -120,7 +120,7 @@ static void add_strain(Form *form, bool fresh)
         snprintf(number, sizeof number, "%d", before->passes);
         mark_ending(form, (Run){strain->body.first, 1}, number, "discontinue");
         open_repeat(form, strain->body.first);
-    } else if (passes > 1 && (!(fresh || before->passes > 1) || choose(form, 2))) {
+    } else if (passes > 1 && (!(fresh || !before || before->passes > 1) || choose(form, 2))) {
         open_repeat(form, strain->body.first);
     }
     if (passes > 1 && choose(form, 2)) {

@@ -130,7 +130,7 @@ static double listen_for(Trial *trial, const Onset *entry)
     const int64_t date = (entry->date - 150) * MILLISECOND;
     const double until =
         trial->now +
-        4.0 * (double)(entry->date - performance_date(trial->performance) / MILLISECOND);
+        4.0 * (double)(entry->date - milliseconds(performance_date(trial->performance)));
     while (performance_date(trial->performance) < date && trial->now < until) {
         trial->now += 10;
         performance_advance(trial->performance, (int64_t)(trial->now * MILLISECOND));
