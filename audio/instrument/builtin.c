@@ -7,8 +7,6 @@
 
 enum {
     VOICE_LIMIT = 512, // Past it, the oldest gives way.
-    USUAL_VOLUME = 100,
-    PAN_CENTRE = 64,
     A4 = 69,
     GLIDE_FRAMES = 256, // A change of volume or pan takes this long, to avoid a click.
 };
@@ -66,8 +64,8 @@ static void reset(void *state)
     BuiltinSynth *synth = state;
     synth->count = 0;
     for (SynthPart *mix = synth->parts; mix < synth->parts + PARTS; mix++) {
-        *mix =
-            (SynthPart){{0, USUAL_VOLUME, 127, PAN_CENTRE, false}, -GLIDE_FRAMES, {1, 1}, {1, 1}};
+        *mix = (SynthPart){
+            {0, USUAL_VOLUME, 127, PAN_CENTRE, false, false}, -GLIDE_FRAMES, {1, 1}, {1, 1}};
     }
 }
 

@@ -88,7 +88,12 @@ static size_t make(EffectInstance *instance, Plane *out, size_t count)
         }
     }
     const size_t lasts = frames_before(note_feed_end(instrument->feed), from, count);
-    return lasts > sounding || note_feed_was_cut(instrument->feed) ? lasts : sounding;
+    const size_t made = lasts > sounding || note_feed_was_cut(instrument->feed) ? lasts : sounding;
+    // In beats, only the instrument can tell where Post is. Its silence until then counts.
+    const size_t counts =
+        instance->supply->audio->program->base == BASE_BEATS ? made : fewer(sounding, made);
+    instance->tape.sounds = counts > 0 ? from + (int64_t)counts : instance->tape.sounds;
+    return made;
 }
 
 void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event)

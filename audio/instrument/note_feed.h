@@ -10,6 +10,8 @@
 // Sets of 16 channels. Outputs and buses past these share them.
 enum { BANKS = 8, PARTS = BANKS * MIDI_CHANNELS };
 
+enum { USUAL_VOLUME = 100, PAN_CENTRE = 64 };
+
 // How a part sounds, as midi/instrument.h has it.
 typedef struct {
     float bend; // Semitones, with that of its MPE zone's manager.
@@ -17,19 +19,18 @@ typedef struct {
     uint8_t expression;
     uint8_t pan;
     bool drums;
+    bool in_zone; // It is a member of an MPE zone.
 } PartSound;
 
-// Besides the statuses of channel messages.
-enum {
-    SYNTH_RESET, // A GM, GS or XG reset has reached the part.
-    SYNTH_ZONE,  // The manager of its MPE zone has moved.
-};
+// Besides the statuses of channel messages: a GM, GS or XG reset has reached the part.
+enum { SYNTH_RESET };
 
 typedef struct {
     int64_t frame;
     int64_t end; // Of a note-on, or NO_END if that is not known yet.
     uint8_t part;
-    uint8_t kind; // A status with no channel. A key has one note at a time.
+    uint8_t kind; // A status with no channel. A key has one note at a time. The members of a zone
+                  // are each given their manager's messages too.
     uint8_t data1;
     uint8_t data2;
     PartSound sound; // After this event.

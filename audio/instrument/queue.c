@@ -52,14 +52,27 @@ static bool has_room(const SynthQueue *queue)
     return queue->next - queue->first < SYNTH_QUEUE_SIZE - PARTS * MIDI_KEYS;
 }
 
+// A member's, as its manager changes it. `usual` is the value that changes nothing.
+static uint8_t level_of(const SynthQueue *queue, int part, uint8_t controller, int usual)
+{
+    const int manager = manager_of(queue, part);
+    const int own = instrument_controller(&queue->instrument, place_of(part), controller);
+    if (manager == NO_MANAGER) {
+        return (uint8_t)own;
+    }
+    const int zone = instrument_controller(&queue->instrument, place_of(manager), controller);
+    const int both = controller == CC_PAN ? own + zone - usual : own * zone / usual;
+    return (uint8_t)(both < 0 ? 0 : both > 127 ? 127 : both);
+}
+
 static void push(SynthQueue *queue, int64_t frame, int part, int kind, int data1, int data2)
 {
-    const Instrument *instrument = &queue->instrument;
-    const Word place = place_of(part);
-    const PartSound sound = {
-        (float)bend_of(queue, part), instrument_controller(instrument, place, CC_VOLUME),
-        instrument_controller(instrument, place, CC_EXPRESSION),
-        instrument_controller(instrument, place, CC_PAN), instrument_is_drums(instrument, place)};
+    const PartSound sound = {(float)bend_of(queue, part),
+                             level_of(queue, part, CC_VOLUME, USUAL_VOLUME),
+                             level_of(queue, part, CC_EXPRESSION, 127),
+                             level_of(queue, part, CC_PAN, PAN_CENTRE),
+                             instrument_is_drums(&queue->instrument, place_of(part)),
+                             manager_of(queue, part) != NO_MANAGER};
     queue->ring[queue->next++ % SYNTH_QUEUE_SIZE] = (SynthEvent){
         frame, NO_END, (uint8_t)part, (uint8_t)kind, (uint8_t)data1, (uint8_t)data2, sound};
 }
@@ -138,11 +151,7 @@ static void take_setting(SynthQueue *queue, int64_t frame, const MidiEvent *mess
             continue;
         }
         if (!holds && has_room(queue)) {
-            push(queue, frame, part,
-                 resets        ? SYNTH_RESET
-                 : part == own ? kind
-                               : SYNTH_ZONE,
-                 message->data1, message->data2);
+            push(queue, frame, part, resets ? SYNTH_RESET : kind, message->data1, message->data2);
         }
         if (may_end) {
             end_notes(queue, frame, part, controller, was_caught[part - first]);

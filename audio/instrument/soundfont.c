@@ -30,6 +30,7 @@ typedef struct {
     fluid_synth_t *synth;
     int channels;
     bool drums[PARTS]; // As FluidSynth has been told.
+    bool in_zone[PARTS];
     float sides[2][BLOCK];
 } Font;
 
@@ -136,6 +137,19 @@ static void reset_part(Font *font, int part, PartSound sound)
     choose_sound(font, part, sound.drums, 0);
 }
 
+// FluidSynth has no zones, so a member is told outright what its manager and it come to.
+static void follow_zone(Font *font, int part, PartSound sound)
+{
+    const double range = lesser(greater(ceil(fabs((double)sound.bend)), USUAL_BEND_RANGE), 127);
+    const double wheel = MIDI_BEND_CENTRE * (1 + greater((double)sound.bend / range, -1));
+    font->fluid.fluid_synth_pitch_wheel_sens(font->synth, part, (int)range);
+    font->fluid.fluid_synth_pitch_bend(font->synth, part,
+                                       (int)lesser(wheel + 0.5, 2 * MIDI_BEND_CENTRE - 1));
+    font->fluid.fluid_synth_cc(font->synth, part, CC_VOLUME, sound.volume);
+    font->fluid.fluid_synth_cc(font->synth, part, CC_EXPRESSION, sound.expression);
+    font->fluid.fluid_synth_cc(font->synth, part, CC_PAN, sound.pan);
+}
+
 static void hear(void *state, const SynthEvent *event)
 {
     Font *font = state;
@@ -151,8 +165,6 @@ static void hear(void *state, const SynthEvent *event)
     switch (event->kind) {
     case SYNTH_RESET:
         reset_part(font, part, event->sound);
-        break;
-    case SYNTH_ZONE: // FluidSynth has no zones.
         break;
     case MIDI_NOTE_ON:
         font->fluid.fluid_synth_noteon(synth, part, event->data1, event->data2);
@@ -175,6 +187,10 @@ static void hear(void *state, const SynthEvent *event)
     default:
         font->fluid.fluid_synth_pitch_bend(synth, part, event->data2 << 7 | event->data1);
     }
+    if (event->sound.in_zone || font->in_zone[part]) {
+        follow_zone(font, part, event->sound);
+    }
+    font->in_zone[part] = event->sound.in_zone;
 }
 
 static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count)

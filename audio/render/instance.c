@@ -11,6 +11,7 @@ bool instance_add_spare(AudioSupply *supply)
     }
     *instance = (EffectInstance){.supply = supply, .tape = audio_tape_blank(), .block = block};
     list_append(&supply->spare_instances, &instance->link);
+    supply->instance_count++;
     return !supply->ops->create || supply->ops->create(instance);
 }
 
@@ -51,8 +52,13 @@ static void free_an_instance(AudioSupply *supply)
 static bool find_spare(AudioSupply *supply)
 {
     AudioRenderer *audio = supply->audio;
-    if (!supply->spare_instances.first && audio->running) {
+    // A sweep looks at every instance, so a file render lets a few more be made between two.
+    const bool due = audio->live || supply->instance_count >= supply->sweep_at;
+    const bool plays = audio->running || (!audio->live && supply_plan(supply)->follows);
+    if (!supply->spare_instances.first && plays && due) {
         free_an_instance(supply);
+        const size_t more = supply->spare_instances.first ? 0 : supply->instance_count / 4;
+        supply->sweep_at = supply->instance_count + more;
     }
     if (!supply->spare_instances.first && audio->live && audio->running) {
         audio->lost_windows++;
@@ -66,6 +72,7 @@ static bool find_spare(AudioSupply *supply)
 EffectInstance *instance_for(AudioSupply *supply, const Passes *passes)
 {
     for (Link *link = supply->instances.last; link; link = link->previous) {
+        supply->audio->budget.owed += WORK_LOOK;
         if (is_for(OWNER_OF(link, EffectInstance, link), passes)) {
             return OWNER_OF(link, EffectInstance, link);
         }
@@ -76,6 +83,7 @@ EffectInstance *instance_for(AudioSupply *supply, const Passes *passes)
     EffectInstance *instance = OWNER_OF(supply->spare_instances.last, EffectInstance, link);
     list_remove(&supply->spare_instances, &instance->link);
     list_append(&supply->instances, &instance->link);
+    audio_spend(supply->audio, WORK_NEW_EFFECT);
     instance->passes = *passes;
     instance->idle = false;
     instance_start_scheduler(instance, &instance->scheduler);
@@ -106,20 +114,46 @@ bool supply_can_reach(const AudioSupply *supply, int64_t frame)
     return !audio->failed;
 }
 
+static double work_of(EffectKind kind)
+{
+    const bool heavy = kind == EFFECT_REVERB || kind == EFFECT_CHORUS || kind == EFFECT_STRETCH;
+    return heavy ? WORK_HEAVY_EFFECT : WORK_EFFECT;
+}
+
+static size_t frames_of_silence(Plane *planes, int channels, size_t count)
+{
+    for (int c = 0; c < channels; c++) {
+        size_t own = 0;
+        while (own < count && planes[c][own] == 0) {
+            own++;
+        }
+        count = own;
+    }
+    return count;
+}
+
 void instance_make(EffectInstance *instance, int64_t end)
 {
-    AudioRenderer *audio = instance->supply->audio;
+    AudioSupply *supply = instance->supply;
+    AudioRenderer *audio = supply->audio;
     AudioTape *tape = &instance->tape;
     while (tape->end == NO_END && tape->made < end && !instance->idle &&
            supply_can_reach(instance->supply, time_min(end, instance->supply->source->length))) {
         const size_t count = frames_before(end, tape->made, BLOCK);
         const size_t made = instance->supply->ops->make(instance, instance->block, count);
+        if (tape->silent == tape->made) {
+            tape->silent += (int64_t)frames_of_silence(instance->block, audio->channels, made);
+        }
         audio_store(audio, tape, instance->block, made);
         tape->end = made < count ? tape->made : NO_END;
+        audio_spend(audio, (double)made * work_of(supply->effect->kind));
         if (tape->made < end) {
+            // What is dropped, or read backwards, must be played first.
+            budget_earn(&audio->budget, tape->made > supply->furthest ? (double)made : 0);
             audio_sweep_if_due(audio);
             audio_show_progress(audio, "catching up", tape->made, 0);
         }
+        supply->furthest = time_max(supply->furthest, tape->made);
     }
 }
 
@@ -129,10 +163,9 @@ size_t instance_input(EffectInstance *instance, Plane *out, size_t count)
     AudioScheduler *scheduler = &instance->scheduler;
     const int64_t from = scheduler->now;
     audio_scheduler_play(scheduler, out, count);
-    if (!audio_scheduler_is_done(scheduler)) {
-        return count;
-    }
-    const bool heard = scheduler->played > supply_plan(supply)->sound->start;
-    const int64_t tail = heard ? (int64_t)(supply->effect->tail * supply->audio->rate) : 0;
-    return frames_before(scheduler->played + tail, from, count);
+    const int64_t start = supply_plan(supply)->sound->start;
+    const int64_t tail = (int64_t)(supply->effect->tail * supply->audio->rate);
+    const int64_t end = scheduler->played > start ? scheduler->played + tail : start;
+    instance->tape.sounds = time_min(end, scheduler->now) - start;
+    return audio_scheduler_is_done(scheduler) ? frames_before(end, from, count) : count;
 }

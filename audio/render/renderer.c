@@ -13,6 +13,27 @@ void audio_show_progress(const AudioRenderer *audio, const char *doing, int64_t 
     }
 }
 
+bool audio_spend(AudioRenderer *audio, double steps)
+{
+    audio->budget.owed += steps * (audio->channels > 2 ? audio->channels / 2.0 : 1);
+    if (budget_is_spent(&audio->budget) && !audio->failed) {
+        audio->failed = !report_error(
+            audio->report, audio->program->evaluation.place,
+            "the sound takes more work than the limit of %.0f steps, besides what its length "
+            "allows: use fewer or longer portions, put effects outside every, or raise that with "
+            "--limit work=N",
+            audio->budget.limit);
+    }
+    return !audio->failed;
+}
+
+void audio_earn(AudioRenderer *audio, size_t count)
+{
+    const bool sounds = audio->scheduler.played > audio->scheduler.now - (int64_t)count;
+    budget_earn(&audio->budget,
+                (double)count * greater(audio->channels / 2.0, 1) * (sounds ? 1 : SILENT_SHARE));
+}
+
 int64_t audio_renderer_latency(const AudioRenderer *audio)
 {
     return audio->latency;
@@ -97,6 +118,7 @@ bool audio_renderer_play(AudioRenderer *audio, Plane *planes, size_t count)
     for (int c = 0; c < audio->channels; c++) {
         audio->mended += samples_mend(planes[c], count);
     }
+    audio_earn(audio, count);
     audio_sweep_if_due(audio);
     return !audio->failed && (audio->live || audio->lost_windows == 0 || report_losses(audio));
 }

@@ -6,16 +6,6 @@ static AudioVoice *voice_of(Link *link)
     return OWNER_OF(link, AudioVoice, link);
 }
 
-// The tape that a walk will read, if that is one and the same for all its passes.
-static const AudioTape *only_tape(const AudioSupply *supply)
-{
-    if (!supply->ops) {
-        return &supply->tape;
-    }
-    return supply_instance(supply) && !supply_plan(supply)->follows ? &supply_instance(supply)->tape
-                                                                    : NULL;
-}
-
 // Finds when the voice opens and what it reads. False if it will play nothing.
 static bool schedule(AudioVoice *voice)
 {
@@ -29,16 +19,16 @@ static bool schedule(AudioVoice *voice)
         return false;
     }
     const Range ticks = walk_ticks(&voice->walk);
-    const AudioTape *tape = only_tape(bound->supply);
     voice->opens = rate_time(bound->rate, walk_earliest(&voice->walk));
     voice->frames = bound_frames(bound, ticks);
-    return !range_is_empty(ticks) && (!tape || ticks.low <= tape->end);
+    return !range_is_empty(ticks) && audio_walk_may_sound(bound->supply, &voice->walk, ticks);
 }
 
 // False if there is no room for it.
 static bool add_voice(AudioScheduler *scheduler, const AudioBoundCommand *bound, const Walk *walk)
 {
     AudioRenderer *audio = scheduler->audio;
+    audio->budget.owed += WORK_TASK + WORK_LEVEL;
     AudioVoice *voice = pool_take(&audio->voices);
     if (!voice) {
         audio->lost_windows++;

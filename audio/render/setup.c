@@ -101,21 +101,26 @@ void audio_retire_all(AudioRenderer *audio)
     }
 }
 
-bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *supply, double *peak)
+bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *effect, double *peak)
 {
-    const StagePlan *plan = supply_plan(supply);
+    const StagePlan *plan = supply_plan(effect);
     Plane *block = audio_allocate(audio, (size_t)audio->channels, sizeof(Plane));
     const bool live = audio->live;
     audio->live = false;
     audio->supply_count--;
-    audio->failed = !block || !start(audio, supply->commands, plan->list.count, plan->sound->start);
+    audio->failed = !block || !start(audio, effect->commands, plan->list.count, plan->sound->start);
     while (!audio->failed && !audio_scheduler_is_done(&audio->scheduler)) {
         *peak = audio_scheduler_peak(&audio->scheduler, block, BLOCK, *peak);
+        audio_earn(audio, BLOCK);
         audio_sweep_if_due(audio);
         audio_show_progress(audio, "measuring", audio->scheduler.now - plan->sound->start, 0);
     }
     audio_retire_all(audio);
     audio_sweep(audio);
+    EACH_SUPPLY(audio)
+    {
+        supply->furthest = 0;
+    }
     audio->supply_count++;
     audio->live = live;
     return !audio->failed;
@@ -128,6 +133,9 @@ static bool reserve(AudioRenderer *audio)
     const size_t voices = audio->options->limits.voices;
     const size_t seconds = audio->options->seconds_kept;
     audio->voice_limit = voices ? voices : audio->live ? LIVE_VOICES : FILE_VOICES;
+    // Live, the limits on voices and instances bound each period.
+    const size_t work = audio->options->limits.work;
+    audio->budget.limit = audio->live ? 0 : work ? (double)work : WORK_STEP_LIMIT;
     audio->seconds_kept = seconds ? (double)seconds : FILE_SECONDS;
     audio->history.arena = &audio->arena;
     audio->history.channels = audio->channels;

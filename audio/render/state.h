@@ -7,6 +7,7 @@
 #define TUILE_AUDIO_RENDER_STATE_H
 
 #include "audio/file/reader.h"
+#include "audio/render/budget.h"
 #include "audio/render/renderer.h"
 #include "audio/render/sinc.h"
 #include "audio/render/tape.h"
@@ -43,12 +44,14 @@ typedef struct {
     List waiting;
     List playing;
     int64_t now;
-    int64_t due;    // When the first of those that wait opens.
-    int64_t played; // The frame after the last that a voice has written.
+    int64_t due; // When the first of those that wait opens.
+    int64_t
+        played; // The frame after the last that a voice has written, but for an effect's silence.
 } AudioScheduler;
 
-// What one kind of effect does. Only `make` is required. Live, `make` is [real-time], and so is
-// `start` for an effect that has an instance for each pass of a repeat.
+// What one kind of effect does. Only `make` is required, which also moves the tape's `sounds`.
+// Live, `make` is [real-time], and so is `start` for an effect that has an instance for each pass
+// of a repeat.
 typedef struct {
     bool (*prepare)(AudioSupply *supply);     // Once. It reports its errors, as the next two do.
     bool (*create)(EffectInstance *instance); // Sets the instance's state.
@@ -85,9 +88,12 @@ struct AudioSupply {
     const AudioBoundCommand *commands;
     List instances;
     List spare_instances;
-    void *shared;     // The effect's own.
-    double lookahead; // How many frames of input it needs beyond its output.
-    double lag;       // Live: its frame 0 can be had at this frame of the input.
+    size_t instance_count; // In both lists.
+    size_t sweep_at;       // From this count on, a sweep is tried before another is made.
+    void *shared;          // The effect's own.
+    double lookahead;      // How many frames of input it needs beyond its output.
+    int64_t furthest;      // That any of its instances has made.
+    double lag;            // Live: its frame 0 can be had at this frame of the input.
 };
 
 enum { CHUNKS_PER_SWEEP = 32, LEVELLINGS = 16, OPEN_FILE_LIMIT = 64, GATHER_FRAMES = 16384 };
@@ -115,6 +121,7 @@ struct AudioRenderer {
     int64_t latency;
     int64_t now;
 
+    Budget budget;
     size_t voice_limit;
     double seconds_kept; // At most.
 
@@ -172,6 +179,10 @@ static inline Range bound_frames(const AudioBoundCommand *bound, Range ticks)
     return range_add(ticks, (Range){-margin, margin});
 }
 
+// renderer.c: counts steps that are done for each pair of channels. False once it has failed.
+bool audio_spend(AudioRenderer *audio, double steps);
+void audio_earn(AudioRenderer *audio, size_t count); // For what its scheduler has just played.
+
 // scheduler.c
 void audio_scheduler_start(AudioScheduler *scheduler, AudioRenderer *audio,
                            const AudioBoundCommand *commands, size_t count, const Passes *outside,
@@ -215,6 +226,7 @@ size_t instance_input(EffectInstance *instance, Plane *out, size_t count);
 const AudioChunk *audio_supply_chunk(AudioSupply *supply, AudioTape *tape,
                                      int64_t index); // NULL for silence.
 void audio_store(AudioRenderer *audio, AudioTape *tape, Plane *planes, size_t count);
+bool audio_walk_may_sound(AudioSupply *supply, const Walk *walk, Range ticks);
 void audio_voice_want(const AudioVoice *voice);
 void audio_sweep(AudioRenderer *audio);
 void audio_sweep_if_due(AudioRenderer *audio); // Sweeps if it is time to.
@@ -236,6 +248,6 @@ void audio_retire_all(AudioRenderer *audio);
 void *audio_allocate(AudioRenderer *audio, size_t count, size_t size);
 
 // Finds the peak of an effect's whole input by playing it through beforehand. Not real-time.
-bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *supply, double *peak);
+bool audio_measure_peak(AudioRenderer *audio, const AudioSupply *effect, double *peak);
 
 #endif

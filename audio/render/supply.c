@@ -139,6 +139,7 @@ static void want(AudioSupply *supply, Range frames, const Passes *outside,
     }
     for (Link *link = supply->instances.first; link; link = link->next) {
         EffectInstance *instance = OWNER_OF(link, EffectInstance, link);
+        supply->audio->budget.owed += WORK_LOOK;
         if (is_among(instance, passes)) {
             instance->wanted = true;
             audio_tape_want(history, &instance->tape, frames);
@@ -156,9 +157,65 @@ static void want(AudioSupply *supply, Range frames, const Passes *outside,
     }
 }
 
+static bool is_one_pass(uint32_t follows, const Range passes[REPEAT_DEPTH_LIMIT])
+{
+    for (int i = 0; follows >> i; i++) {
+        if (follows >> i & 1 && passes[i].low != passes[i].high) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// False if all that those passes could read from `frame` on is known to have ended.
+static bool may_sound(AudioSupply *supply, Wide frame, const Passes *outside,
+                      const Range passes[REPEAT_DEPTH_LIMIT])
+{
+    if (!supply->ops) {
+        return frame <= supply->tape.end;
+    }
+    const StagePlan *plan = supply_plan(supply);
+    const bool one = is_one_pass(plan->follows, passes);
+    for (Link *link = supply->instances.last; one && link; link = link->previous) {
+        const EffectInstance *instance = OWNER_OF(link, EffectInstance, link);
+        supply->audio->budget.owed += WORK_LOOK;
+        if (is_among(instance, passes)) {
+            return frame <= instance->tape.end;
+        }
+    }
+    if (one || plan->sound->notes || supply->audio->live ||
+        budget_is_spent(&supply->audio->budget)) {
+        return true;
+    }
+    for (size_t i = 0; i < plan->list.count; i++) {
+        const AudioBoundCommand *bound = &supply->commands[i];
+        Range inner[REPEAT_DEPTH_LIMIT];
+        memcpy(inner, passes, sizeof inner);
+        supply->audio->budget.owed += WORK_LEVEL;
+        const Range ticks = command_ticks(bound->command, outside, inner);
+        if (!range_is_empty(ticks) &&
+            may_sound(bound->supply, bound_frames(bound, ticks).low, outside, inner)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// The compiler allows each transform and effect its longest tail, so a repeat of portions may have
+// hundreds of passes left when its source has in fact ended.
+bool audio_walk_may_sound(AudioSupply *supply, const Walk *walk, Range ticks)
+{
+    Range passes[REPEAT_DEPTH_LIMIT] = {0};
+    if (supply->ops && supply_plan(supply)->follows) {
+        walk_ahead(walk, passes);
+    }
+    return may_sound(supply, ticks.low, &walk->passes, passes);
+}
+
 void audio_voice_want(const AudioVoice *voice)
 {
     AudioSupply *supply = voice->bound->supply;
+    supply->audio->budget.owed += WORK_TASK;
     if (voice->instance) {
         voice->instance->wanted = true;
         voice->instance->heard_at = supply->audio->sweeps;

@@ -19,6 +19,9 @@ typedef struct {
     size_t chunk_count;
     int64_t made; // The frames before this have been recorded.
     int64_t end;  // Or NO_END, while that is not known.
+    // Of an effect: it is silent before the one, and from the other its tail is spent.
+    int64_t silent;
+    int64_t sounds;
     // Since the last sweep.
     int64_t keep_from;
     Range wanted;

@@ -5,14 +5,20 @@
 // nothing drifts, and nothing depends on where a block or a window begins.
 #include "audio/render/state.h"
 
-// Narrows the voice to a source of `length` frames.
-static void fit_voice(AudioVoice *voice, int64_t length)
+// The scheduler's frame at which the voice has gone through so many of its source's.
+static int64_t frame_of(const AudioVoice *voice, int64_t length)
 {
     const double pace = voice->bound->pace;
     const double span = floor((double)length / pace + voice->slip + 0.5);
-    const int64_t other = length == NO_END || fabs(span) >= (double)TIME_FAR
-                              ? (pace < 0 ? -TIME_FAR : TIME_FAR)
-                              : time_held((Wide)voice->anchor + (int64_t)span);
+    return length == NO_END || fabs(span) >= (double)TIME_FAR
+               ? (pace < 0 ? -TIME_FAR : TIME_FAR)
+               : time_held((Wide)voice->anchor + (int64_t)span);
+}
+
+// Narrows the voice to a source of `length` frames.
+static void fit_voice(AudioVoice *voice, int64_t length)
+{
+    const int64_t other = frame_of(voice, length);
     voice->opens = time_max(voice->opens, time_min(voice->anchor, other));
     voice->closes = time_min(voice->closes, time_max(voice->anchor, other));
 }
@@ -170,6 +176,24 @@ static AudioTape *tape_for(AudioVoice *voice, int64_t now, int64_t end)
     return &voice->instance->tape;
 }
 
+// The frame after the last of those before `end` that can hold sound. The compiler allows an effect
+// its longest tail, so a voice may go on long after that.
+static int64_t end_of_sound(const AudioVoice *voice, int64_t end)
+{
+    if (!voice->instance) {
+        return end;
+    }
+    const AudioTape *tape = &voice->instance->tape;
+    const double pace = voice->bound->pace;
+    // In beats a rest before the first note counts, as only the instrument knows its length.
+    if (pace > 0 && voice->bound->supply->audio->program->base == BASE_BEATS) {
+        return time_min(end, frame_of(voice, tape->sounds));
+    }
+    const int64_t from = frame_of(voice, pace > 0 ? tape->silent : tape->sounds);
+    const int64_t to = time_min(end, frame_of(voice, pace > 0 ? tape->sounds : tape->silent));
+    return time_max(from, voice->opens) < to ? to : INT64_MIN;
+}
+
 bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out, size_t count)
 {
     const int64_t block_end = scheduler->now + (int64_t)count;
@@ -180,7 +204,9 @@ bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out, 
         tape_for(voice, time_max(voice->opens, scheduler->now), time_min(voice->closes, block_end));
     const int64_t now = time_max(voice->opens, scheduler->now);
     const size_t frames = frames_before(time_min(voice->closes, block_end), now, count);
-    if (tape && frames > 0) {
+    const AudioBoundCommand *bound = voice->bound;
+    const double cost = bound->kernel ? WORK_RESAMPLE * greater(fabs(bound->pace), 1) : WORK_COPY;
+    if (tape && frames > 0 && audio_spend(scheduler->audio, cost * (double)frames)) {
         const size_t at = (size_t)(now - scheduler->now);
         const bool tapered = voice->bound->command->taper_count > 0;
         Plane gains;
@@ -188,7 +214,7 @@ bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out, 
             taper_gains(voice, scheduler, count, at, frames, gains);
         }
         add_frames(voice, tape, now, out, at, frames, tapered ? gains : NULL);
-        scheduler->played = time_max(scheduler->played, now + (int64_t)frames);
+        scheduler->played = time_max(scheduler->played, end_of_sound(voice, now + (int64_t)frames));
     }
     return tape && voice->closes > time_max(block_end, voice->opens);
 }

@@ -1,5 +1,6 @@
 // Calls: arguments meet parameters, by position and by name, the same way for every function.
 #include "core/lang/advice.h"
+#include "core/lang/builtins/sound.h"
 #include "core/lang/function_sum.h"
 #include "core/lang/library.h"
 #include "core/lang/message.h"
@@ -137,6 +138,18 @@ static bool next_position(PendingCall *pending, Place place, size_t *index)
     return true;
 }
 
+// The library's presets hand their `window` on to a reader, so it takes the same bare words.
+static const Type *type_at(const PendingCall *pending, size_t index)
+{
+    if (!pending->lambda) {
+        return parameter_at(pending, index)->type;
+    }
+    const Formal *formal = &pending->lambda->formals[index];
+    const bool is_window = formal->fallback && formal->fallback->place.text == &library_text &&
+                           strcmp(formal->name, "window") == 0;
+    return is_window ? &a_window : NULL;
+}
+
 static bool fill(PendingCall *pending, const Invocation *invocation)
 {
     Call *call = &pending->call;
@@ -156,7 +169,7 @@ static bool fill(PendingCall *pending, const Invocation *invocation)
                         : !next_position(pending, node->place, &index)) {
             return false;
         }
-        const Type *type = pending->lambda ? NULL : parameter_at(pending, index)->type;
+        const Type *type = type_at(pending, index);
         Argument argument = {.place = node->place, .given = true};
         if (!evaluate_as(call->evaluator, node, invocation->frame, type, &argument.value) ||
             !put(pending, index, argument)) {

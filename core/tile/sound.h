@@ -91,12 +91,12 @@ struct Effect {
     };
 };
 
-enum { INSTRUMENT_TAIL = 60 }; // Seconds. Drums and samples ring on after their notes.
+// Seconds. Samples ring on after their notes, and so do the synthesizer's drums.
+enum { INSTRUMENT_TAIL = 60, SYNTH_TAIL = 3 };
 
 // The built-in synthesizer, as it is with no arguments.
 #define PLAIN_SYNTH                                                                                \
-    ((Effect){EFFECT_SYNTH, "synth", .tail = INSTRUMENT_TAIL,                                      \
-              .instrument = {.wave = WAVE_TRIANGLE}})
+    ((Effect){EFFECT_SYNTH, "synth", .tail = SYNTH_TAIL, .instrument = {.wave = WAVE_TRIANGLE}})
 
 // A SoundFont or a folder of samples.
 #define INSTRUMENT_AT(where)                                                                       \

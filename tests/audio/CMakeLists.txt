@@ -8,6 +8,7 @@ target_link_libraries(measure PUBLIC tuile_api PkgConfig::CMOCKA m)
 
 tuile_test(test_sound_tiles LIBS measure)
 tuile_test(test_sound_effects LIBS measure)
+tuile_test(test_sound_length LIBS measure)
 tuile_test(test_sound_instruments LIBS measure)
 tuile_test(test_sound_random SOURCES ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c LIBS measure)
 add_dependencies(test_sound_instruments bundled)

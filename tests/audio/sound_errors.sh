@@ -72,6 +72,12 @@ for option in --rate=10 --channels=0 --bits=12; do
     exits 2 render -e march -o out.wav $option
 done
 
+exits 1 render -e march --rate 96001 -o odd.flac
+contains err "only multiples of 10"
+exits 1 render -e 'input.every(10ms, x => x.reverb().every(10ms, y => y.reverb()))' -i in.wav \
+    --limit work=20000000 -o out.wav
+contains err "--limit work=N"
+
 # The disk fills up.
 (
     trap '' XFSZ

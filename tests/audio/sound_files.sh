@@ -135,3 +135,19 @@ contains err "by up to 0.05s"
 exits 0 check -e 'synth(march).reverb()' --json
 contains out '"name": "synth"'
 contains out '"source": "notes"'
+
+# An Ogg file is the same each time, and whole. Work that brings a render further is not limited.
+exits 0 render -e march -o one.ogg
+exits 0 render -e march -o two.ogg
+cmp one.ogg two.ogg
+same "frames of Ogg" 96000 "$(sox -V1 one.ogg -t s16 -c 1 - | wc -c | awk '{ print $1 / 2 }')"
+exits 0 render -e 'march.loop().synth().reverb().drop(60s).take(20s)' --rate 8000 --limit work=200000 -o far.wav
+
+# Every preset of the readers takes a window, which is heard where its cursors wrap.
+for preset in 'freeze(at: 100ms,' 'springer_transpose(3/2,' 'springer_stretch(2,' 'harmonizer(' \
+    'flanger(' 'multi_granulation(' 'multi_delay('; do
+    for window in none hann; do
+        exits 0 render -e "march.synth().$preset window: $window)" --length 1s --rate 8000 -o $window.wav
+    done
+    [ "$preset" = 'multi_delay(' ] || ! cmp -s none.wav hann.wav || fail "$preset ignores its window"
+done

@@ -194,6 +194,9 @@ static void a_zone_has_its_own_bend_range_and_follows_its_manager(void **state)
     assert_near(frequency(part(out, 0, 0.5)), 880, 0.01);
     assert_near(frequency(part(out, 0.5, 1)), 783.991, 0.01);
     assert_near(peak(part(out, 1, 1.5)), 0, 0);
+    const Clip full = hear_events(ORGAN, LOWER_ZONE "0 note a4 1beat ch 2\n", "");
+    const Clip half = hear_events(ORGAN, LOWER_ZONE "0 cc 7 50\n0 note a4 1beat ch 2\n", "");
+    assert_near(peak(half) / peak(full), 0.25, 1e-4);
 }
 
 static int onset_after(Clip clip, double seconds)
@@ -322,6 +325,13 @@ static void a_soundfont_plays_its_programs(void **state)
     assert_true(frequency(part(hat, 0, 0.05)) > 3000);
     assert_near(distance(hat, hear_events(program, "0 " GS_DRUMS_ON_1 "\n0 note 42 1beat\n", "")),
                 0, 1e-3);
+    const Clip zone = hear_events(program,
+                                  LOWER_ZONE "0 program 73\n0 bend 2048 ch 10\n0 note a4 4beats ch "
+                                             "10\n2beat bend -8192\n",
+                                  "");
+    assert_true(level_at(part(zone, 0.2, 0.4), 880) > 10 * level_at(part(zone, 0.2, 0.4), 453));
+    assert_true(level_at(part(zone, 1.2, 1.4), 784) > 10 * level_at(part(zone, 1.2, 1.4), 880));
+    assert_true(power(part(zone, 1.7, 1.9)) > 0.6 * power(part(zone, 0.2, 0.4)));
     const char *reset = "0 program 73\n0 cc 7 9\n1/2beat " GM_RESET "\n1beat note a4 4beats\n";
     assert_near(distance(piano, hear_events(program, reset, "")), 0, 1e-3);
 }

@@ -44,7 +44,7 @@ static const Tile *play(Arena *arena, const Tile *x, Run run, const Ratio *hop, 
             : tile_take(arena, tile_drop(arena, x, low), magnitude(way));
     const Tile *played = stretched(arena, run.speed.num < 0 ? tile_reverse(arena, read) : read,
                                    ratio_div(RATIO_ONE, magnitude(run.speed)));
-    played = sound_run(arena, played, magnitude(run.speed), period, run.window);
+    played = sound_run(arena, played, magnitude(run.speed), hop ? run.time : period, run.window);
     return shifted(arena, hop ? tile_each(arena, read, played, period, RATIO_ENDLESS) : played,
                    run.start);
 }
@@ -168,6 +168,10 @@ static bool run_wander(Call *call)
         return call_fail(call, call->arguments[2].place,
                          "wander needs a d longer than its span, or it would run backwards");
     }
+    TaperShape window = TAPER_FLAT;
+    if (!read_window(call, &call->arguments[4], &window)) {
+        return false;
+    }
     const Ratio round = ratio_mul(d, ratio_int(WANDER_LEGS));
     const Tile *all = tile_rest(arena, RATIO_ZERO);
     for (int i = 0; i < WANDER_LEGS; i++) {
@@ -175,7 +179,7 @@ static bool run_wander(Call *call)
         const Ratio here = wander_place(span, whole_at(call, 3), i);
         const Ratio gained = ratio_sub(wander_place(span, whole_at(call, 3), i + 1), here);
         const Run leg = {start, d, ratio_add(start, here), ratio_div(ratio_add(d, gained), d),
-                         TAPER_FLAT};
+                         window};
         all = tile_then(arena, all,
                         tile_lasting(arena, play(arena, x, leg, &round, round), RATIO_ZERO));
     }
@@ -196,7 +200,8 @@ static const Builtin builtins[] = {
             "march.reader(4 beats, 0, cursor(-1), cursor(3/2, at: 1/2, pitch: true))"),
     BUILTIN("wander", run_wander,
             PARAMETERS(NEEDS("x", a_tile), NEEDS("span", a_positive_duration),
-                       NEEDS("d", a_positive_duration), MAY("seed", a_whole_number, "1")),
+                       NEEDS("d", a_positive_duration), MAY("seed", a_whole_number, "1"),
+                       MAY("window", a_window, "none")),
             "A cursor in a span of speed 1, which glides to a new, seeded place every `d`.",
             "input.shift(1/4 beat).wander(1/4 beat, 1bar, seed: 3)"),
     {0},

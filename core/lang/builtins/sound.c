@@ -1,6 +1,8 @@
 // The functions that make sound of notes, and those that only sound has.
 #include "core/lang/builtins/sound.h"
 
+#include <math.h>
+
 #include "base/files.h"
 #include "core/lang/builtins/shapes.h"
 
@@ -132,6 +134,9 @@ static bool give_instrument(Call *call, Effect effect, const Argument *envelope)
 {
     if (envelope->given) {
         effect.instrument.envelope = *(const Envelope *)envelope->value.data;
+        // A note whose end was not known in advance is released after it.
+        const Envelope *own = &effect.instrument.envelope;
+        effect.tail = fmax(effect.tail, fmax(own->attack, own->release));
     }
     return give_effect(call, effect);
 }
