@@ -63,10 +63,10 @@ bool first_onsets(Program *program, const Compiled *compiled, bool pickup, Ratio
 bool survey_pickup(Program *program, Ratio times[2]); // The same, of the program as it is compiled.
 bool survey_strokes(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
 
-// sliders.c: fails for a setting that names none.
+// knobs.c: fails for a setting that names none.
 bool sliders_check_settings(const Program *program);
 
-// Says so if a knob is read for one pass of a loop, and so seems to be dead.
-void sliders_check_loops(const Program *program);
+// Tells of a knob that is read for one pass of a loop, and of a rule that cannot reach its type.
+void knobs_advise(const Program *program);
 
 #endif

@@ -289,7 +289,7 @@ static bool load(Program *program, const Text *text)
         return false;
     }
     check_tempo(program);
-    sliders_check_loops(program);
+    knobs_advise(program);
     return make_room_for_pickup(program) &&
            (!sounds_forget_ends(program) ||
             compile_with(program, program->compiled.catalogue.lead_in));

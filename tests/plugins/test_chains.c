@@ -43,11 +43,13 @@ static void add_argument(uint64_t *seed, const TuileParam *param, char *call)
     } else {
         const char *first = random_amount(seed, param);
         const char *second = random_amount(seed, param);
-        append(call, PROGRAM_SIZE,
-               param_is_list(param)                                    ? "[%s, %s], "
-               : param_takes_knob(param) && random_below(seed, 3) == 0 ? "cc(74, %s, %s), "
-                                                                       : "%s, ",
-               first, second);
+        // One that is worked out can reach values that the transform's check would refuse.
+        const char *knob = ONE_OF(seed, "cc(74, ", "random(", "1 * random(");
+        if (param_takes_knob(param) && random_below(seed, 3) == 0) {
+            append(call, PROGRAM_SIZE, "%s%s, %s), ", knob, first, second);
+        } else {
+            append(call, PROGRAM_SIZE, param_is_list(param) ? "[%s, %s], " : "%s, ", first, second);
+        }
     }
 }
 

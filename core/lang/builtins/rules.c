@@ -58,6 +58,23 @@ static void sort_system(Rule *rule, const Code *code)
     }
 }
 
+static bool spares_named_type(const Rule *rule, const Code *code)
+{
+    unsigned named = 0;
+    bool spares = false;
+    Registers registers;
+    for (size_t i = 0; i < code->count; i++) {
+        named |= code->steps[i].op == OP_TYPE_IS ? code->steps[i].number : 0;
+    }
+    for (unsigned type = 1; type & ANY_MESSAGE; type <<= 1) {
+        if (named & type & ~(unsigned)rule->what.types) {
+            code_foresee(code, (MessageTypes)type, &registers);
+            spares |= registers.of[rule->replies->parts[PART_CONDITION]] != 1;
+        }
+    }
+    return spares;
+}
+
 static bool names_port(const Patterns *what)
 {
     bool named = false;
@@ -131,6 +148,7 @@ static const Tile *ruled(const Call *call, const Tile *x, const TuileTransform *
         return NULL;
     }
     sort_system(rule, code);
+    rule->spares_named = transform == &where_transform && spares_named_type(rule, code);
     rule->waits = code->waits;
     rule->asks_origin = asks_origin(rule, code);
     call->evaluator->asks_origins |= rule->asks_origin;

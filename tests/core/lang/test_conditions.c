@@ -62,7 +62,7 @@ static void mistakes_in_conditions(void **state)
         {"input.where(e => e.type == 'nite')",
          "1:29: there is no type of message nite: choose note,"},
         {"input.where(e => 1 < e.key < 60)", "1:28: comparisons do not chain"},
-        {"input.where(e => e.key > 1 and e.value > 1)",
+        {"input.where(e => e.velocity > 1 and e.value > 1)",
          "1:7: no message has all the fields that this reads"},
         {"input.every(1bar, x => x.reverse)", "1:26: a call needs brackets: write reverse()"},
         {"if 1 then input else march", "1:4: if needs true or false, not a number"},

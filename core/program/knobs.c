@@ -1,5 +1,6 @@
-// A program's sliders, and the settings that name them.
+// A program's sliders, and what it is told of knobs and rules that will not do what they seem to.
 #include "core/program/loading.h"
+#include "core/transform/rule.h"
 
 #include <string.h>
 
@@ -55,7 +56,7 @@ static const Stage *first_listener(const StagePlan *plan)
     return NULL;
 }
 
-void sliders_check_loops(const Program *program)
+static void check_loops(const Program *program)
 {
     const CommandList *list = &program->compiled.list;
     for (size_t i = 0; i < list->count; i++) {
@@ -71,4 +72,27 @@ void sliders_check_loops(const Program *program)
             return;
         }
     }
+}
+
+static void check_rules(const Program *program)
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        for (size_t k = 0; plan && k < plan->stage_count; k++) {
+            if (plan->stages[k]->rule && plan->stages[k]->rule->spares_named) {
+                report_say(
+                    program->report, SEVERITY_WARNING, plan->stages[k]->place,
+                    "this names a type that lacks a field which it reads, and such a message "
+                    "always passes: write one where for each type");
+                return;
+            }
+        }
+    }
+}
+
+void knobs_advise(const Program *program)
+{
+    check_loops(program);
+    check_rules(program);
 }
