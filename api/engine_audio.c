@@ -230,6 +230,7 @@ void tuile_engine_status(const TuileEngine *engine, TuileStatus *status)
                              .keys = {own.keys[0], own.keys[1]},
                              .lost = engine_losses_total(&losses),
                              .bar = own.bar,
-                             .bar_number = own.bar_number};
+                             .bar_number = own.bar_number,
+                             .program_time = own.program_time};
     api_write_sized(status, &all, sizeof all);
 }

@@ -363,6 +363,8 @@ typedef struct {
     uint64_t lost;      // Events, to a limit or by the fault of a transform.
     double bar;         // Beats in the present bar: the transport's, or else the program's.
     int64_t bar_number; // From 1.
+    // Since the time 0 of the program that is playing, in its beats or its seconds.
+    double program_time;
 } TuileStatus;
 
 // [audio] Fills in as much as `status->size` has room for.

@@ -45,7 +45,7 @@ add_custom_target(test_tools)
 # The judge of what is heard, a folder for each folder of the source, then those that test the
 # product as a whole.
 foreach(folder heard base midi midi/ports plugins core/lang core/program core/render core/engine core/golden
-        core/wasm audio api tools packaging fuzz gig safety released support)
+        audio api tools packaging fuzz gig safety released support)
   add_subdirectory(${folder})
 endforeach()
 if(TARGET tuile_score)

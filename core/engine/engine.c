@@ -292,6 +292,11 @@ EngineStatus engine_status(const Engine *engine)
 {
     EngineStatus status = {engine->state, .bpm = engine->bpm};
     transport_place(engine, &status);
+    const ProgramInstance *current = engine->current;
+    if (current && current->timeline) {
+        const int64_t tick = clock_tick(&current->timeline->clock, engine->now);
+        status.program_time = (double)time_max(tick - current->origin, 0) / FINE_TICKS;
+    }
     status.held = merger_held_keys(&engine->merger, status.keys);
     return status;
 }

@@ -97,6 +97,8 @@ typedef struct {
     int64_t bar_number; // and its number from 1.
     uint64_t held;      // Notes, on all outputs.
     uint64_t keys[2];   // A bit for each of their pitches.
+    // Since the time 0 of the current instance, in its time base.
+    double program_time;
 } EngineStatus;
 
 // For the main thread.

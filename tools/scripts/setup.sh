@@ -14,8 +14,9 @@ JOBS=$(getconf _NPROCESSORS_ONLN)
     TEST_PACKAGES=(g++ make libcmocka-dev midicsv python3-mido openttd-openmsx
         jackd2 pipewire-bin pipewire-jack tmux mma fluidsynth procps
         libxml2-utils liblo-tools zip sox soundstretch timgm6mb-soundfont time
-        clang dpkg-dev file groff-base zsh valgrind
-        git lld wasi-libc libclang-rt-dev-wasm32 nodejs)
+        clang dpkg-dev file groff-base zsh valgrind git)
+    BROWSER_PACKAGES=(chromium fonts-dejavu-core)
+    WASM_PACKAGES=(cmake ninja-build clang lld wasi-libc libclang-rt-dev-wasm32)
     EMULATOR_PACKAGES=(alsa-utils qemu-system-x86 kmod xz-utils
         gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 }

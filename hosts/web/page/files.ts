@@ -1,0 +1,122 @@
+// Files that are dropped or opened, and the result that is saved.
+import { newDraftId } from "./drafts.js";
+import type { Output } from "./output.js";
+import type { Renderer } from "./render/renderer.js";
+import type { Session } from "./session.js";
+import { button, type Choice, field, make, messageOf, say } from "./view/dom.js";
+
+const MIB = 2 ** 20;
+/** The first two are the engine's. */
+const LIMITS = { program: 16 * MIB, song: 256 * MIB, SoundFont: 1024 * MIB };
+
+export interface FileParts {
+  session: Session;
+  output: Output;
+  /** Its own, so that an edit does not overtake a save. */
+  renderer: Renderer;
+  files: Map<string, Uint8Array>;
+  songs: Choice[];
+}
+
+async function kindOf(file: File): Promise<keyof typeof LIMITS> {
+  const head = new TextDecoder("latin1").decode(await file.slice(0, 12).arrayBuffer());
+  if (/^RIFF.{4}(sfbk|DLS )/s.test(head) || /\.(sf2|sf3|dls)$/i.test(file.name)) return "SoundFont";
+  return /\.tuile$/i.test(file.name) ? "program" : "song";
+}
+
+/** In the encodings that the engine reads. */
+function textOf(bytes: Uint8Array): string {
+  const mark = ((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0);
+  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("latin1").decode(bytes);
+  }
+}
+
+export class Files {
+  readonly #parts: FileParts;
+
+  constructor(parts: FileParts) {
+    this.#parts = parts;
+    const chooser = field("chooser");
+    button("open").onclick = () => chooser.click();
+    chooser.onchange = () => {
+      void this.#take([...(chooser.files ?? [])]);
+      chooser.value = "";
+    };
+    button("save").onclick = () => this.#save();
+
+    // While capturing, or the editor would put a dropped file into the text.
+    for (const type of ["dragover", "dragleave", "drop"] as const) {
+      addEventListener(type, (event) => this.#drag(event), true);
+    }
+  }
+
+  #drag(event: DragEvent): void {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    document.body.classList.toggle("dropping", event.type === "dragover");
+    if (event.type === "drop") void this.#take([...event.dataTransfer.files]);
+  }
+
+  async #take(files: readonly File[]): Promise<void> {
+    for (const file of files) {
+      try {
+        await this.#takeOne(file);
+      } catch (error) {
+        say(`Cannot open ${file.name}: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  async #takeOne(file: File): Promise<void> {
+    const { session, output, files, songs } = this.#parts;
+    const { name } = file;
+    const kind = await kindOf(file);
+    if (file.size > LIMITS[kind]) {
+      throw new Error(`it is larger than the limit of ${LIMITS[kind] / MIB} MiB for a ${kind}`);
+    }
+    const buffer = await file.arrayBuffer();
+    const bytes = new Uint8Array(buffer);
+    if (kind === "SoundFont") {
+      await output.loadSoundFont(name, buffer);
+      say(`The sound is now ${name}.`);
+    } else if (kind === "program") {
+      const text = textOf(bytes).replace(/\r\n?/g, "\n");
+      files.set(name, bytes);
+      session.open({ id: newDraftId(), piece: { ...session.piece, text, sliders: [] } });
+    } else {
+      await this.#verify(bytes);
+      files.set(name, bytes);
+      if (!songs.some(([each]) => each === name)) songs.push([name, name]);
+      session.chooseSong(name);
+    }
+  }
+
+  #verify(bytes: Uint8Array): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#parts.renderer.run({ kind: "verify", bytes }, (message) => {
+        if (message.kind === "failed") reject(new Error(message.notices[0]?.text));
+        if (message.kind === "done") resolve();
+      });
+    });
+  }
+
+  #save(): void {
+    const { session, renderer } = this.#parts;
+    const { piece } = session;
+    const stem = piece.song.replace(/^.*\//, "").replace(/\.[^.]*$/, "");
+    renderer.run({ kind: "file", piece }, (message) => {
+      if (message.kind === "failed") {
+        say(`Cannot save: ${message.notices.find(({ severity }) => severity === "error")?.text}`);
+      }
+      if (message.kind !== "file") return;
+      const href = URL.createObjectURL(new Blob([message.bytes], { type: "audio/midi" }));
+      make("a", { href, download: `${stem && `${stem}-`}tuile.mid` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    });
+  }
+}

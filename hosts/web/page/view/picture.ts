@@ -1,0 +1,56 @@
+// The picture is shown as an image, in which nothing can run.
+import type { Position } from "../play/deck.js";
+import type { Picture } from "../take.js";
+import { box, element } from "./dom.js";
+
+export class PictureView {
+  readonly #image = element("picture", HTMLImageElement);
+  readonly #playhead = box("playhead");
+  readonly #scroller = box("scroller");
+  readonly #absent = box("no-picture");
+  #picture: Picture | undefined;
+
+  show(picture: Picture): void {
+    if (picture.svg !== this.#picture?.svg) {
+      URL.revokeObjectURL(this.#image.src);
+      this.#image.src = URL.createObjectURL(new Blob([picture.svg], { type: "image/svg+xml" }));
+    }
+    this.#picture = picture;
+    this.#image.hidden = false;
+    this.#image.classList.remove("stale");
+    this.#absent.hidden = true;
+    this.#playhead.style.height = `calc(${100 * picture.box.height}% - 6px)`;
+  }
+
+  /** It is of an earlier text. */
+  dim(): void {
+    this.#image.classList.add("stale");
+    if (!this.#picture) this.clear("There is no picture until the program is mended.");
+  }
+
+  clear(reason: string): void {
+    this.#picture = undefined;
+    this.#image.hidden = true;
+    this.#absent.hidden = false;
+    this.#absent.textContent = reason;
+  }
+
+  /** With `goesOn`, the music is longer than the picture, and the playhead starts again. */
+  point(place: Position["place"] | undefined, goesOn: boolean): void {
+    const picture = this.#picture;
+    const time = picture && place ? place[picture.unit] : Number.NaN;
+    const { begin = 0, end = 0 } = picture ?? {};
+    const share = ((goesOn ? time % end : time) - begin) / (end - begin);
+    this.#playhead.hidden = !(share >= 0 && share <= 1);
+    if (!picture || this.#playhead.hidden) return;
+    const across = picture.box.left + share * picture.box.width;
+    this.#playhead.style.left = `${100 * across}%`;
+
+    // A narrow screen turns to where the playhead is.
+    const { scrollLeft, scrollWidth, clientWidth } = this.#scroller;
+    const x = across * scrollWidth;
+    if (x < scrollLeft || x > scrollLeft + clientWidth - 8) {
+      this.#scroller.scrollLeft = x - picture.box.left * scrollWidth;
+    }
+  }
+}

@@ -1,0 +1,145 @@
+// node bench.js BIG.mid: the part `web` of tools/bench/run.
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import tone from "@tonejs/midi";
+import { launch, serve, visit } from "./browser.js";
+import { library, native, SONGS, TUILE, WEB, WORK } from "./support.js";
+
+const RUNS = 5;
+const EDITS = 5;
+const tuile = await library.load();
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const row = (what, value, unit) =>
+  console.log(`  ${what.padEnd(54)} ${value.toFixed(2).padStart(9)} ${unit}`);
+
+/** The median milliseconds of each job. They take turns. */
+function race(...jobs) {
+  const times = jobs.map(() => []);
+  for (let run = 0; run < RUNS; run++) {
+    for (const [at, job] of jobs.entries()) {
+      const began = performance.now();
+      job();
+      times[at].push(performance.now() - began);
+    }
+  }
+  return times.map(median);
+}
+
+function renders(big) {
+  console.log("A large file, read, changed and written: the module over the command");
+  const [there, here] = ["there.mid", "here.mid"].map((name) => join(WORK, name));
+  for (const text of [
+    "input.transpose(2)",
+    "input.velocity(40, 100)",
+    "input.quantize()",
+    "input.canon(1beat, 7, 12, -12)",
+    "input.quantize().humanize(1/48 beat).velocity(40, 100).snap(major)",
+  ]) {
+    const args = ["render", "-e", text, "-i", big, "-o", there];
+    const [ours, command, oneCore] = race(
+      () => writeFileSync(here, tuile.render(text, { input: readFileSync(big) })),
+      () => native(...args),
+      () => execFileSync("taskset", ["-c", "0", TUILE, ...args], { stdio: "pipe" }),
+    );
+    if (!readFileSync(here).equals(readFileSync(there))) throw new Error(`${text} differs`);
+    const what = `${text.slice(6, 36)}: ${ours.toFixed(0)} ms`;
+    row(what, ours / command, `times; ${(ours / oneCore).toFixed(2)} with the command on one core`);
+  }
+
+  const names = readdirSync(SONGS).filter((name) => name.endsWith(".mid"));
+  const songs = names.map((name) => readFileSync(join(SONGS, name)));
+  const [ours, theirs] = race(
+    () => songs.map((input) => tuile.render("input.transpose(2)", { input })),
+    () =>
+      songs.map((input) => {
+        const midi = new tone.Midi(input);
+        for (const { notes } of midi.tracks) for (const note of notes) note.midi += 2;
+        return midi.toArray();
+      }),
+  );
+  console.log(`${songs.length} real songs transposed, in memory`);
+  row("tuile", ours, "ms");
+  row("@tonejs/midi", theirs, `ms, ${(theirs / ours).toFixed(1)} times as long`);
+}
+
+async function firstSound(browser, url) {
+  const page = await visit(browser, url);
+  await page.click("#play");
+  await page.until(() => ear.level() > 0.01);
+  const { sources } = await page.evaluate(() => ({ sources: ear.sources }));
+  await page.context().close();
+  // A worklet's request cannot be watched, and an icon is fetched only by a browser with tabs.
+  const worklets = sources.map((name) => `${name}-worklet.js`);
+  const names = [...new Set([...page.fetched, ...worklets, "icon.svg"])];
+  const sizes = names.map((name) => gzipSync(readFileSync(join(WEB, "site", name))).length);
+  console.log("The page");
+  row(
+    `${names.length} files to the first sound, under gzip`,
+    sizes.reduce((a, b) => a + b) / 1000,
+    "kB",
+  );
+}
+
+// Each example is joined by one of two files, which differ in a controller. A program sends its
+// controllers as it takes over, so the other value marks the instant from which an edit is heard.
+async function edits(browser, url) {
+  const page = await visit(browser, url);
+  await page.toPort();
+  for (const value of [1, 2]) {
+    const buffer = Buffer.from(`0 cc 20 ${value} ch 16\n64bars end\n`);
+    await page.setInputFiles("#chooser", { name: `${value}`, mimeType: "", buffer });
+    await page.until((name) => song.value === name, `${value}`);
+  }
+  await page.evaluate(() =>
+    addEventListener("keydown", ({ timeStamp }) => {
+      window.pressed = timeStamp;
+      midi.sent = [];
+    }),
+  );
+  const heard = async (value) => {
+    const found = await page.until((sought) => {
+      const mark = midi.sent.find(({ bytes }) => `${bytes}` === `191,20,${sought}`);
+      return mark && { delay: Math.max(mark.time, mark.at) - window.pressed };
+    }, value);
+    return (await found.jsonValue()).delay;
+  };
+
+  const { examples } = JSON.parse(readFileSync(join(WEB, "site/gallery.json")));
+  const medians = [];
+  const all = [];
+  await page.click("#play");
+  for (const { id, piece } of examples) {
+    await page.selectOption("#gallery", id);
+    await page.evaluate(() => midi.sent.splice(0));
+    await page.write(`${piece.text}\n+ file("1").take(4 bars).re()`);
+    await heard(1);
+    await page.keyboard.press("Control+End");
+    for (const _ of '").take(4 bars).re()') await page.keyboard.press("ArrowLeft");
+    const delays = [];
+    for (let edit = 0; edit < EDITS; edit++) {
+      await page.keyboard.press("Shift+ArrowLeft");
+      await page.keyboard.press(`${2 - (edit % 2)}`);
+      delays.push(await heard(2 - (edit % 2)));
+    }
+    medians.push([median(delays), id]);
+    all.push(...delays);
+  }
+  const [slowest, id] = medians.toSorted((a, b) => b[0] - a[0])[0];
+  console.log(
+    `From a key in the editor to the change at a port, ${EDITS} times in each of ${examples.length} examples`,
+  );
+  row("median", median(all), "ms");
+  row("within 50 ms", (100 * all.filter((delay) => delay <= 50).length) / all.length, "%");
+  row(`the median of the slowest, ${id}`, slowest, "ms");
+}
+
+if (process.argv[2]) renders(process.argv[2]);
+const [server, browser] = await Promise.all([serve(), launch()]);
+try {
+  await firstSound(browser, server.url);
+  await edits(browser, server.url);
+} finally {
+  await Promise.all([server.close(), browser.close()]);
+}
