@@ -101,7 +101,11 @@ static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
     const Wide length = (Wide)bar.num * FINE_TICKS;
     const Wide bars = ((Wide)(latest - line->song + 1) * bar.den) / length;
     const int64_t first = latest - (int64_t)(bars * length / bar.den);
-    if (engine->must_restart || !engine->current) {
+    // One that is only compiled for the transport's metre must not play its opening again.
+    const bool for_metre = engine->current && engine->bars.length.num > 0 &&
+                           !ratio_equal(bar, engine->current->program->bar) &&
+                           instance->program->base == engine->current->program->base;
+    if (engine->must_restart || !engine->current || for_metre) {
         return first;
     }
     Handover handover = handover_of(engine, engine->current, instance, HANDOVER_RELOAD, 0);

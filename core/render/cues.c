@@ -87,7 +87,8 @@ static void choose(Choice *choice, const SwitchState *state, size_t cue)
     if (index == count + SWITCH_STOP) {
         choice->stop = true;
     } else if (index >= count && choice->scene == NO_SCENE) {
-        choice->scene = (playing + (index == count + SWITCH_NEXT ? 1 : count - 1)) % count;
+        const int step = playing + (index == count + SWITCH_NEXT ? 1 : -1);
+        choice->scene = step < 0 ? count - 1 : step < count ? step : 0;
     } else if (index < count &&
                (choice->scene == NO_SCENE || (choice->scene <= playing && index > playing))) {
         choice->scene = index;

@@ -3,9 +3,9 @@
 static int64_t long_after(const Cue *cue, int64_t now, CueTempo tempo)
 {
     const double length = cue->length * (double)(cue->in_seconds ? tempo.second : tempo.beat) + 0.5;
-    return length >= (double)(CUE_NEVER / 2) || now >= CUE_NEVER / 2
-               ? CUE_NEVER
-               : now + (length < 1 ? 1 : (int64_t)length);
+    const int64_t far = CUE_NEVER / 2;
+    return length >= (double)far || now >= far ? CUE_NEVER
+                                               : now + (length < 1 ? 1 : (int64_t)length);
 }
 
 // Whether a message on one of the cue's channels, which is no press, leaves it up there.

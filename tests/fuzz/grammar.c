@@ -19,6 +19,7 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".wander(D, D)|.transpose(I)|.transpose(cc(74, I, I))|.gain(K)|.gain(cc(1, 0, K))|.mute()|"
         ".drone(P)|.keys(P, P)|.from(channel: N)|.from(\"b\")|.to(channel: N)|.to(\"b\")|"
         ".join(T)|.scenes(Q, F, Q, F)|.scenes(Q, F, Q, F, on: D)|.when(Q, F)|"
+        ".scenes([[Q, F], F], next: Q, previous: Q)|.scenes(Q, F, Q, F, on: 1bar, grace: 1beat)|"
         ".when(Q, F, until: Q, on: D)|.when(Q, F, until: Q)| + T| + T| % T|R|R|R|R|G|G|G|G|G|G|G|G",
     ['G' - 'A'] =
         ".snap()|.harmonize([I, I])|.chord([0, I])|.invert()|.wrap_keys(P, P)|.arp(D, octaves: N)|"
@@ -54,7 +55,8 @@ static const char *const choices['Z' - 'A' + 1] = {
     ['M' - 'A'] =
         "notes(\"c4 _ [c4 d4] ~\", D)|euclid(N, 8)C|tumbaoC|notes('(c4 (_ d4*N)):N kick*N', D)|"
         "hits('x_(xx).x:N', P, D)C|chain([T, T])|stack([T, T])|tumbao.chop(M)|tumbao.rotate(S)",
-    ['Q' - 'A'] = "key(P)|pedal()|pedal(67)|program(0)|program(1)",
+    ['Q' - 'A'] = "key(P)|pedal()|pedal(67)|program(0)|program(1)|release(key(P))|short(pedal(), "
+                  "D)|long(pedal(67), D)",
     ['D' - 'A'] = "1beat|1beat|1/2 beat|1/3 beat|3/2 beats|1bar|2bars|1/48 beat|250ms|1s|H beats",
     ['S' - 'A'] = "D|D|-D|0beats",
     ['K' - 'A'] = "2|1/2|2/3|3|1|5/4|7/100|H",

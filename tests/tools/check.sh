@@ -20,6 +20,11 @@ field() {
     python3 -c "import json; it = json.load(open('out')); print($1)"
 }
 
+set_list='input.scenes(x => x, x => x.arp(), names: ["Intro", "Café <2>"], next: pedal(80))'
+says "$set_list" 'scenes       2: "Intro", "Café <2>"'
+exits 0 check --json -e "$set_list"
+same "the scenes" "[{'count': 2, 'names': ['Intro', 'Café <2>']}]" "$(field 'it["scenes"]')"
+
 exits 0 check -e 'input.take(5s).repeat(2)'
 same "the paper's two windows" 'duration     10s
 time base    seconds

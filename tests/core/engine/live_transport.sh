@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# `tuile live --sync transport` on private JACK servers, under a change of metre and an overrun.
+# The time of `tuile live` on private JACK servers: taps, a change of metre, and an overrun.
 # shellcheck source=tests/core/engine/playing.sh
 source "$(dirname "$0")/playing.sh"
 BACKEND=jack SYSTEM=jack
@@ -38,6 +38,16 @@ check_click_follows() {
     contains relay.log "the program follows the master into 3/4"
 }
 
+# A beat is then 100 ms, and the outsider's own period comes on top.
+check_taps() {
+    start_live -e 'input.delay(1/4 beat)' --tap 'pedal(80)'
+    printf '%s\n' '0 out B0507F' '400000 out B0507F' '410000 out 903C40' >script
+    "$OUTSIDER" jack --play out=tuile:in --record in=tuile:out --count 1 script >trip.log
+    same "the delay" 108000 "$(delays trip.log out in)"
+    stop_live
+    exits 2 live -e input --tap 'pedal(80)' --sync clock
+}
+
 # This server may lose a message on a busy machine.
 press() {
     "$OUTSIDER" jack --play out=tuile:in --linger 100 <(echo 0 out 901840) >/dev/null
@@ -59,10 +69,11 @@ check_overrun() {
     stop_live
 }
 
-start_jack
+start_jack -p 384
+check_taps
 check_melody_plays_on
 check_click_follows
 kill "$JACKD"
 wait "$JACKD" || true
-start_async_jack
+start_async_jack -p 256
 check_overrun

@@ -299,6 +299,21 @@ static void cues_and_the_status_follow_the_metre_of_the_song(void **state)
     host_end(&host);
 }
 
+static void a_program_that_is_swapped_in_for_the_metre_keeps_its_place(void **state)
+{
+    (void)state;
+    static const char text[] = "notes(\"c4 d4 e4 f4\", step: 1bar)";
+    Host host;
+    host_begin(&host, text, HOSTED);
+    host_follow(&host, 0,
+                (TuileTransport){0, true, 120, true, 3500 * MS, 7, .bar = 3, .bar_line = 6});
+    host.options.metre = "3/4";
+    host_reload(&host, 10 * MS, text);
+    host_wait(&host, 9000 * MS);
+    assert_sent(&host, "1000 904164, 2500 804140");
+    host_end(&host);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -314,6 +329,7 @@ int main(void)
         cmocka_unit_test(echoes_play_out_when_the_input_ends_in_a_pause),
         cmocka_unit_test(a_rhythm_is_in_phase_wherever_the_song_starts),
         cmocka_unit_test(cues_and_the_status_follow_the_metre_of_the_song),
+        cmocka_unit_test(a_program_that_is_swapped_in_for_the_metre_keeps_its_place),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,8 +41,7 @@ static void loops_keep_their_phase_through_a_reload(void **state)
         "notes(\"c2 d2 e2\", step: 700ms).loop()",
         "march.loop().every(3 bars, x => x.take(1bar))",
         "input.scenes(program(0), x => x, program(1), x => son_clave.loop())",
-        "input.scenes(program(0), x => march.loop(), program(1), x => son_clave.loop(), on: 3 "
-        "bars)",
+        "input.scenes(key(0), x => march.loop(), program(1), x => son_clave.loop(), on: 3 bars)",
         "input.scenes(program(0), x => x, program(1), x => (x + son_clave.loop()).swing())",
     };
     for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
