@@ -175,8 +175,15 @@ static void add_needs(Markup *out, const Program *program)
     const Ratio remembers = ratio_near(program->needs.remembers);
     const Ratio ahead = ratio_near(program->needs.looks_ahead);
     markup_add(out, "remembers    ");
-    if (remembers.num == 0 || !ratio_is_finite(remembers)) {
-        markup_add(out, "%s", remembers.num == 0 ? "nothing" : "more and more");
+    const size_t loopers = program->compiled.catalogue.looper_count;
+    if (loopers > 0) {
+        markup_add(out, "%zu loop%s%s", loopers, loopers == 1 ? "" : "s",
+                   remembers.num == 0 ? "" : ", and ");
+    }
+    if (remembers.num == 0) {
+        markup_add(out, "%s", loopers > 0 ? "" : "nothing");
+    } else if (!ratio_is_finite(remembers)) {
+        markup_add(out, "more and more");
     } else {
         add_length(out, program, "", remembers);
         markup_add(out, "%s", program->needs.each_cue ? " of input for each cue" : " of input");

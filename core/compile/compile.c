@@ -194,6 +194,7 @@ static bool descend(Lister *lister, Branch *branch)
             }
             break;
         case TILE_LOOPER:
+            compiler->compiled->skips_looper = compiler->options->skips_stages;
             done = compiler->options->skips_stages || defer_stage(lister, branch);
             break;
         case TILE_MAP:

@@ -26,6 +26,7 @@ typedef struct {
     Catalogue catalogue;
     bool reads_input;
     bool reads_any;                  // It takes some input that it does not name.
+    bool skips_looper;               // With `skips_stages`: it has one.
     const char *missing[PORT_LIMIT]; // Inputs that it asks for by a name that none has.
     size_t missing_count;
     size_t steps; // That it took to compile.

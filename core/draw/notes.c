@@ -226,6 +226,7 @@ static bool play(NoteCollector *collector, const RenderLimits *limits, const Rep
     Compiled compiled = program->compiled;
     RenderOptions options = program_file_options(program, limits);
     options.sink = (Sink){collect_run, collector};
+    options.stops_cues = !isfinite(sketch->end) && program->needs.loops_on_cue;
     if (!separate_voices(sketch, &compiled.list)) {
         return report_no_memory(report);
     }

@@ -67,7 +67,7 @@ static bool take_head(SavedReader *reader, LoopHead *head)
     return head->state == LOOP_EMPTY
                ? !head->layers && !head->length && !head->origin && !head->count
                : is_within(head->state, LOOP_PLAYING, LOOP_STOPPED) &&
-                     is_within(head->layers, 1, INT32_MAX) &&
+                     is_within(head->layers, 1, INT32_MAX - (head->state == LOOP_ADDING)) &&
                      is_within(head->length, SHORTEST_LOOP, LOOP_TIME_LIMIT) &&
                      is_within(head->origin, 0, head->length - 1);
 }

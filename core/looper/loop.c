@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-// Levers come to rest so many ticks before a seam, and so before the next round moves them.
-enum { SEAM_MARGIN = 256 };
-
 int word_control(Word word)
 {
     switch (word_status(word) & 0xF0) {
@@ -74,6 +71,11 @@ void loop_end_change(Loop *loop)
 
 // ---- The ring ----
 
+static bool comes_before(const LoopItem *a, const LoopItem *b)
+{
+    return a->due != b->due ? a->due < b->due : a->event.flags & ~b->event.flags & EVENT_LIFT;
+}
+
 // It goes after all that are due as soon, which is nearly always last.
 void loop_link(Loop *loop, uint32_t index, int64_t due)
 {
@@ -85,10 +87,10 @@ void loop_link(Loop *loop, uint32_t index, int64_t due)
         return;
     }
     uint32_t before = items[loop->first].previous;
-    if (due < items[loop->first].due) {
+    if (comes_before(item, &items[loop->first])) {
         loop->first = index;
     } else {
-        while (items[before].due > due) {
+        while (comes_before(item, &items[before])) {
             before = items[before].previous;
         }
     }
@@ -269,20 +271,20 @@ typedef struct {
 static void add_rest(void *context, const MidiEvent *message)
 {
     const Lifter *lifter = context;
-    add(lifter->loop, (LoopEvent){.at = lifter->at, .word = message->word},
+    add(lifter->loop, (LoopEvent){.at = lifter->at, .word = message->word, .flags = EVENT_LIFT},
         lifter->loop->limit + LOOP_RESERVE);
 }
 
 void loop_lift_levers(Loop *loop, int64_t at)
 {
     Instrument *levers = &loop->levers;
-    Lifter lifter = {loop, at - SEAM_MARGIN};
+    Lifter lifter = {loop, at};
     instrument_clear(levers);
     for (uint32_t i = loop_layer_start(loop, loop->head.layers); i < loop->head.count; i++) {
         const LoopEvent *event = &loop->items[i].event;
         if (control_is_lever(word_control(event->word))) {
             instrument_receive(levers, &(MidiEvent){.word = event->word});
-            lifter.at = time_max(lifter.at, event->at);
+            lifter.at = time_max(lifter.at, time_min(event->at + 1, LOOP_TIME_LIMIT));
         }
     }
     for (size_t slot = 0; slot < levers->count; slot++) {

@@ -39,7 +39,8 @@ enum {
     EVENT_SETUP = 1,     // It was in force as its layer began.
     EVENT_OVER_SEAM = 2, // A note that still sounded as its layer closed.
     EVENT_DRUM = 4,
-    EVENT_FLAGS = 7,
+    EVENT_LIFT = 8, // A lever that its layer puts at rest. It comes first at its instant.
+    EVENT_FLAGS = 15,
 };
 
 // A channel message. A note is one event.
@@ -182,7 +183,7 @@ uint32_t loop_layer_start(const Loop *loop, uint32_t layer);
 // Each event is then due one length after it was played.
 void loop_set_length(Loop *loop, int64_t length);
 
-// Ends the layer that is being recorded with its levers at rest, just before `at`.
+// Ends the layer that is being recorded with its levers at rest from `at`.
 void loop_lift_levers(Loop *loop, int64_t at);
 
 // Makes the first item due one length later. It is no change.

@@ -67,7 +67,7 @@ bool loop_copy(const Loop *loop, Arena *arena, LoopCopy *copy)
 }
 
 typedef struct {
-    int64_t phase;
+    int64_t phase; // Doubled, and one more for all but a lift.
     uint32_t index;
 } Turn;
 
@@ -88,7 +88,9 @@ bool loop_copy_sort(LoopCopy *copy, Arena *arena)
         return false;
     }
     for (uint32_t i = 0; i < count; i++) {
-        turns[i] = (Turn){phase_of(copy->events[i].at, copy->head.length), i};
+        const LoopEvent *event = &copy->events[i];
+        turns[i] =
+            (Turn){2 * phase_of(event->at, copy->head.length) + !(event->flags & EVENT_LIFT), i};
     }
     qsort(turns, count, sizeof *turns, by_phase);
     for (uint32_t i = 0; i < count; i++) {

@@ -7,13 +7,12 @@
 
 enum { DIVISION = 960, FINEST_METRE_UNIT = 64 };
 
-// The order of messages at one tick.
-typedef enum { RANK_OFF, RANK_OTHER, RANK_OFF_AT_ONCE } Rank;
+// The order of messages at one instant.
+typedef enum { RANK_OFF, RANK_LIFT, RANK_OTHER, RANK_OFF_AT_ONCE } Rank;
 
 typedef struct {
-    int64_t tick;
-    Rank rank;
     int64_t time;
+    Rank rank;
     size_t number;
     Word word;
 } Timed;
@@ -29,20 +28,16 @@ static int in_order(const void *left, const void *right)
 {
     const Timed *a = left;
     const Timed *b = right;
-    const int64_t orders[] = {a->tick - b->tick, (int64_t)a->rank - (int64_t)b->rank,
-                              a->time - b->time, (int64_t)a->number - (int64_t)b->number};
-    const int64_t order = orders[0]   ? orders[0]
-                          : orders[1] ? orders[1]
-                          : orders[2] ? orders[2]
-                                      : orders[3];
+    const int64_t orders[] = {a->time - b->time, (int64_t)a->rank - (int64_t)b->rank,
+                              (int64_t)a->number - (int64_t)b->number};
+    const int64_t order = orders[0] ? orders[0] : orders[1] ? orders[1] : orders[2];
     return (order > 0) - (order < 0);
 }
 
 static Timed *add(Round *round, int64_t time, Word word)
 {
     Timed *message = &round->messages[round->count];
-    *message =
-        (Timed){llround((double)time * round->ticks), RANK_OTHER, time, round->count++, word};
+    *message = (Timed){time, RANK_OTHER, round->count++, word};
     return message;
 }
 
@@ -50,6 +45,10 @@ static void add_event(Round *round, const Loop *loop, const LoopEvent *event)
 {
     const int64_t length = loop->head.length;
     int64_t time = phase_of(event->at, length);
+    if (event->flags & EVENT_LIFT) {
+        add(round, time > 0 ? time : length, event->word)->rank = RANK_LIFT;
+        return;
+    }
     if (!word_is_note(event->word)) {
         add(round, event->at < 0 ? 0 : time, event->word);
         return;
@@ -58,10 +57,10 @@ static void add_event(Round *round, const Loop *loop, const LoopEvent *event)
     const bool is_pickup = event->at < 0 || (time >= length - round->early && time + held > length);
     time -= is_pickup ? length : 0;
     const int64_t end = time + held > 0 ? time + held : held;
-    const int64_t tick = add(round, time_max(time, 0), event->word)->tick;
+    const int64_t start = add(round, time_max(time, 0), event->word)->time;
     Timed *off = add(round, time_min(end, length),
                      (event->word & ~WORD_DEED) | word_of(MIDI_NOTE_OFF, 0, event->release));
-    off->rank = off->tick > tick ? RANK_OFF : RANK_OFF_AT_ONCE;
+    off->rank = off->time > start ? RANK_OFF : RANK_OFF_AT_ONCE;
 }
 
 static void write_conductor(SmfWriter *writer, double bpm, Ratio bar)
@@ -84,13 +83,13 @@ static void write_messages(SmfWriter *writer, const Round *round)
     uint32_t down[MIDI_CHANNELS][MIDI_KEYS] = {{0}};
     for (const Timed *each = round->messages; each < round->messages + round->count; each++) {
         const MidiEvent event = {.word = each->word};
+        const int64_t tick = llround((double)each->time * round->ticks);
         uint32_t *notes = &down[event.status & 0x0F][event.data1];
         if (midi_is_note_on(&event) && (*notes)++ > 0) {
-            smf_write(writer, 0, each->tick,
-                      &(MidiEvent){.word = (each->word & ~WORD_DEED) | PLAIN_OFF});
+            smf_write(writer, 0, tick, &(MidiEvent){.word = (each->word & ~WORD_DEED) | PLAIN_OFF});
         }
         if (!midi_is_note_off(&event) || --*notes == 0) {
-            smf_write(writer, 0, each->tick, &event);
+            smf_write(writer, 0, tick, &event);
         }
     }
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define ALL_BUT_ENDLESS 1e9 // Beats or seconds.
+
 CompileOptions program_compile_options(const Program *program, Place place)
 {
     bool has_drums = program->options.live;
@@ -185,11 +187,13 @@ static bool compile_with(Program *program, Ratio lead_in)
     if (done && program->compiled.catalogue.stage_count > 0) {
         // A stage may make something of nothing, so only its own commands know when it ends.
         const Needs staged = needs_of(&program->compiled.list);
-        program->needs.loops_on_cue |= program->compiled.catalogue.looper_count > 0 &&
-                                       (isinf(staged.last) || staged.loops_on_cue);
+        // To its readers a looper is endless, but it stops with the input.
+        const bool loops =
+            unstaged.skips_looper && (staged.last > ALL_BUT_ENDLESS || staged.loops_on_cue);
+        program->needs.loops_on_cue |= loops;
         program->needs.last =
             isinf(staged.last) && !program->needs.loops_on_cue ? staged.last : program->needs.last;
-        program->needs.passes = staged.passes;
+        program->needs.passes = loops ? program->needs.passes : staged.passes;
         // What it makes may also get through a window that what it reads does not.
         program->needs.first = fmin(program->needs.first, staged.first);
     }

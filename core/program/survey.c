@@ -42,6 +42,7 @@ static bool survey(Program *program, const Compiled *compiled, Ratio until, Sink
     program->searching.done +=
         WORK_A_COMMAND * compiled->catalogue.command_count + WORK_RECORD * compiled->steps;
     options.sink = sink;
+    options.stops_cues = compiled->catalogue.looper_count > 0;
     Renderer *renderer = renderer_new(compiled, &options, program->report);
     if (!renderer) {
         return false;

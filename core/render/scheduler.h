@@ -34,6 +34,7 @@ typedef struct {
     uint64_t voices_opened;
     bool no_short_cut;
     bool live;
+    bool has_loopers;  // Then a file too may give a source whose end is not known beforehand.
     bool thru;         // The program plays one live input on arrival, through one stage at most.
     Repeats *repeats;  // NULL if no voice has a twin.
     Tape *cue_tapes;   // One for each switch of the catalogue.

@@ -189,6 +189,7 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     Pools *pools = &renderer->pools;
     pools->no_short_cut = options->no_short_cut;
     pools->live = options->live;
+    pools->has_loopers = catalogue->looper_count > 0;
     pools->repeats = catalogue->has_twins ? ARENA_NEW(arena, Repeats, 1) : NULL;
     const size_t buses = count_buses(renderer->compiled, options);
     const MixerOptions mixing = {.ports = list->output_count,

@@ -29,7 +29,7 @@ static bool due_of(const Scheduler *scheduler, const BoundCommand *bound, const 
         return false;
     }
     if (!tape) {
-        return !command->source->live ||
+        return !(command->source->live || scheduler->pools->has_loopers) ||
                stage_pool_has_input(bound->supply.stages, ticks, &walk->passes, passes);
     }
     if (tape->known == TICK_ENDLESS && ticks.low > tape->end) {

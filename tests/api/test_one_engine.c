@@ -33,6 +33,8 @@ static const char *const programs[] = {
     "input.quantize().delay(1beat)",
     "input.scenes(program(0), x => x.echo(130ms), program(1), x => x.transpose(cc(20, 0, 12)))",
     "input + input.when(pedal(67), x => x.take(1beat).loop(), until: program(1), on: 1beat)",
+    "input + input.looper(pedal(67), undo: program(0), stop: program(1)).to(channel: 3)",
+    "input + input.transpose(7).looper(pedal(67), stop: program(1), on: 1beat).velocity(90)",
 };
 
 typedef struct {

@@ -18,6 +18,7 @@ static const char *const choices['Z' - 'A' + 1] = {
         ".trim()|.tracks()|.to(track: 'a')|.from(program: 0)|.from(track: 2)|"
         ".wander(D, D)|.transpose(I)|.transpose(cc(74, I, I))|.gain(K)|.gain(cc(1, 0, K))|.mute()|"
         ".drone(P)|.keys(P, P)|.from(channel: N)|.from(\"b\")|.to(channel: N)|.to(\"b\")|"
+        ".looper(Q)|.looper(Q, undo: Q, stop: Q, on: D)|"
         ".join(T)|.scenes(Q, F, Q, F)|.scenes(Q, F, Q, F, on: D)|.when(Q, F)|"
         ".scenes([[Q, F], F], next: Q, previous: Q)|.scenes(Q, F, Q, F, on: 1bar, grace: 1beat)|"
         ".when(Q, F, until: Q, on: D)|.when(Q, F, until: Q)| + T| + T| % T|R|R|R|R|G|G|G|G|G|G|G|G",

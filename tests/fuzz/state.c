@@ -3,10 +3,11 @@
 
 #include "api/tuile.h"
 #include "core/engine/saved_state.h"
+#include "midi/file/smf.h"
 
 #include <string.h>
 
-enum { CHECKSUM_SIZE = 4, STATE_LIMIT = 1 << 14 };
+enum { PLAYED_NS = 200000000, CHECKSUM_SIZE = 4, STATE_LIMIT = 1 << 14 };
 
 typedef struct {
     uint8_t bytes[STATE_LIMIT];
@@ -29,10 +30,21 @@ static void require_valid(void *context, const TuileMidi *midi)
     REQUIRE(midi_from_bytes(midi->bytes, midi->size, &event));
 }
 
+static bool require_file(void *context, const void *bytes, size_t size)
+{
+    (void)context;
+    Smf *file = smf_load(bytes, size, &fuzz_report);
+    REQUIRE(file);
+    smf_free(file);
+    return true;
+}
+
 static TuileProgram *program(void)
 {
-    static const char text[] = "input.scenes(program(0), x => x.transpose(cc(20, 0, 12)), "
-                               "program(1), x => x.echo(1beat), on: 1bar)";
+    static const char text[] =
+        "input.scenes(program(0), x => x.transpose(cc(20, 0, 12)), "
+        "program(1), x => x.echo(1beat), on: 1bar) + "
+        "input.looper(key(0), undo: key(1)) + input.looper(key(2), on: 1bar)";
     static TuileProgram *compiled;
     if (!compiled) {
         Tuile *tuile = tuile_new_in(&(TuileEnvironment){.size = sizeof(TuileEnvironment)},
@@ -55,6 +67,11 @@ static bool restore(Bytes state, State *saved)
     const bool taken = tuile_engine_restore(engine, state.bytes, state.size);
     tuile_engine_feed(engine, &(TuileMidi){0, 0, (const uint8_t[]){MIDI_NOTE_ON, 60, 100}, 3});
     tuile_engine_advance(engine, 1);
+    tuile_engine_advance(engine, PLAYED_NS);
+    for (size_t i = 0; i < tuile_program_loopers(program()); i++) {
+        (void)tuile_engine_write_loop(
+            engine, i, &(TuileOutput){sizeof(TuileOutput), NULL, NULL, require_file});
+    }
     const int scene = tuile_engine_scene(engine, 0);
     REQUIRE(scene == 0 || (taken && scene == 1));
     saved->size = 0;

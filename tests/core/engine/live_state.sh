@@ -5,7 +5,7 @@ source "$(dirname "$0")/playing.sh"
 BACKEND=raw
 
 LOOPER='input.looper(key(0), stop: key(1), clear: key(2))'
-PROGRAM="input.scenes(program(0), x => x, program(1), x => x.transpose(cc(20, 0, 12))) + $LOOPER.to(channel: 2)"
+PROGRAM="input.scenes(program(0), x => x, program(1), x => x.transpose(cc(20, 0, 11) + count(pedal(21)))) + $LOOPER.to(channel: 2)"
 
 # From here on `play` is the keyboard, and the file `synth` gets the output.
 begin() {
@@ -47,7 +47,7 @@ pitches() {
 
 check_a_kill() {
     begin -e "$PROGRAM" --state gig.state
-    play "B0147F C001 900040 800040 903040"
+    play "B0147F B0157F B01500 C001 900040 800040 903040"
     hears "90 3C 40"
     eventually has_grown gig.state 0
     local size
@@ -91,7 +91,7 @@ check_damage() {
     exits 0 live --backend raw -e input --state cut.state <note
     ! grep warning err || fail "the new state is not whole"
     cp "$ROOT/tests/api/version_1.state" old.state
-    exits 0 live --backend raw -e "$PROGRAM" --state old.state --length 1beat <note
+    exits 0 live --backend raw -e "${PROGRAM/11/12}" --state old.state --length 1beat <note
     od -An -tx1 out >played
     contains played "90 48 40"
 }

@@ -237,15 +237,11 @@ static Written save_two_layers(void)
 }
 
 // The second layer was still open, with its bend off centre.
-static void loops_come_back_from_a_saved_state(void **unused)
+static void require_two_layers(Written state)
 {
-    (void)unused;
-    const Written state = save_two_layers();
     Host host;
     host_begin(&host, LOOPER ".delay(0s)", (HostOptions){0});
     assert_true(tuile_engine_restore(host.engine, state.bytes, state.size));
-    const Written at_once = save(&host);
-    assert_memory_equal(&at_once, &state, sizeof state);
     host_wait(&host, 1 * MS);
     assert_true(looper_of(&host, 0).state == TUILE_LOOPER_PLAYING &&
                 looper_of(&host, 0).layers == 2);
@@ -253,6 +249,43 @@ static void loops_come_back_from_a_saved_state(void **unused)
     host_wait(&host, 2000 * MS);
     assert_sent(&host, "200 903C40, 500 803C40, 700 914040 E10050 E10040, 800 814040, "
                        "1200 903C40, 1500 803C40");
+    host_end(&host);
+}
+
+static void loops_come_back_from_a_saved_state(void **unused)
+{
+    (void)unused;
+    const Written state = save_two_layers();
+    require_two_layers(state);
+    // A host may ask for the state again before it has played anything.
+    Host host;
+    host_begin(&host, LOOPER, (HostOptions){0});
+    assert_true(tuile_engine_restore(host.engine, state.bytes, state.size));
+    require_two_layers(save(&host));
+    host_end(&host);
+}
+
+// That of save_two_layers(), which every later version must read.
+static void a_stored_state_of_version_2_is_read(void **unused)
+{
+    (void)unused;
+    Written state;
+    FILE *file = fopen(PROJECT_ROOT "/tests/api/version_2.state", "rb");
+    assert_non_null(file);
+    state.size = fread(state.bytes, 1, sizeof state.bytes, file);
+    fclose(file);
+    require_two_layers(state);
+}
+
+static void a_loop_goes_on_through_a_reload_in_a_pause(void **unused)
+{
+    (void)unused;
+    Host host;
+    host_begin(&host, LOOPER, (HostOptions){.sync = TUILE_SYNC_TRANSPORT});
+    record_a_loop(&host);
+    host_reload(&host, 2700 * MS, LOOPER ".transpose(12)");
+    host_wait(&host, 3900 * MS);
+    assert_sent(&host, "2200 903C40, 2500 803C40, 3200 904840, 3500 804840");
     host_end(&host);
 }
 
@@ -314,6 +347,8 @@ int main(void)
         cmocka_unit_test(a_loop_can_be_made_while_the_song_is_stopped),
         cmocka_unit_test(a_monitor_is_told_the_state_and_the_place),
         cmocka_unit_test(loops_come_back_from_a_saved_state),
+        cmocka_unit_test(a_stored_state_of_version_2_is_read),
+        cmocka_unit_test(a_loop_goes_on_through_a_reload_in_a_pause),
         cmocka_unit_test(a_restored_state_replaces_the_loop_that_plays),
         cmocka_unit_test(a_loop_is_written_as_one_round),
     };
