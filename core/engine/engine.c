@@ -83,13 +83,17 @@ static void do_what_is_asked(Engine *engine)
     const bool restored = atomic_exchange(&shared->restored, false);
     const SceneRequests scenes = scenes_requested(engine);
     const ProgramInstance *before = engine->current;
+    // Before the swap, which would take the restored values and leave none to be seen here.
+    if (restored && before) {
+        knobs_apply(engine, before, instances_stamp(engine, before), true);
+    }
     swap_take_over(engine, &scenes);
     if (engine->current == before) {
         const int64_t stamp = instances_stamp(engine, before);
         scenes_apply(&scenes, before, stamp);
     }
     if (engine->current) {
-        knobs_apply(engine, engine->current, instances_stamp(engine, engine->current), restored);
+        knobs_apply(engine, engine->current, instances_stamp(engine, engine->current), false);
     }
     scenes_publish(engine, &scenes);
     loops_take_restored(engine);
