@@ -21,6 +21,8 @@ exits 0 render -e input -i duo.txt -o duo.mid
 exits 0 score import duo.mid --solo flute --bars 1 -o s.xml
 xmllint --noout --nonet --dtdvalid "$ROOT/examples/scores/score.dtd" s.xml
 same entries '0 6000' "$(xmllint --xpath '//entry/@date' s.xml | tr -dc '0-9 ' | xargs)"
+exits 0 score check s.xml
+contains out 'a solo with 12 onsets and 2 entries'
 same "the flute's messages" 0 "$(midicsv duo-accompaniment.mid | grep -c '_c, 0,' || true)"
 
 # accompany MS:KEY[:LENGTH]...: the soloist's notes. Leaves "KEY MS" in `heard` for the bass's.

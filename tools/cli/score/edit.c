@@ -28,6 +28,14 @@ int score_check_action(const Call *call)
            plural(score->box_count, "es"), score->relation_count,
            plural(score->relation_count, "s"), score_length(score));
     printf("%d interactive point%s, %d with no latest time\n", cued, plural(cued, "s"), unbounded);
+    int entries = 0;
+    for (int i = 0; i < score->solo.count; i++) {
+        entries += score->solo.onsets[i].entry;
+    }
+    if (score->solo.count > 0) {
+        printf("a solo with %d onset%s and %d entr%s\n", score->solo.count,
+               plural(score->solo.count, "s"), entries, entries == 1 ? "y" : "ies");
+    }
     return EXIT_DONE;
 }
 
