@@ -7,6 +7,7 @@
 // About 70 years, and the beats of as long a song. Within them no sum overflows.
 #define LAST_TIME (TIME_FAR / 2)
 #define LAST_POSITION (TIME_FAR / 32)
+#define LONGEST_FRAME (NANOSECONDS / 8000)
 static const double last_beat = 1e8;
 static const double shortest_bar = 1.0 / 64;
 
@@ -109,13 +110,15 @@ void tuile_engine_follow(TuileEngine *engine, int64_t time, const TuileTransport
     }
     if (given.has_position) {
         own.position = time_min(time_max(given.position, -LAST_POSITION), LAST_POSITION);
-        own.beat = within(given.beat, 0, last_beat);
+        own.beat = within(given.beat, given.exact ? -1 : 0, last_beat);
+        own.exact = given.exact;
         own.beat_error = within(given.beat_error, 0, 1);
         own.bar = given.bar >= shortest_bar ? fmin(given.bar, last_beat) : 0;
         own.bar_number = time_min(time_max(given.bar_number, 0), INT32_MAX);
         own.bar_line = within(given.bar_line, 0, last_beat);
     }
-    engine->counts_in = own.rolling && own.position < 0;
+    // An exact transport that is less than a frame before the song is simply waited for.
+    engine->counts_in = own.rolling && own.position < (own.exact ? -LONGEST_FRAME : 0);
     if (engine->counts_in) {
         engine->count_in =
             (Transport){own.time - own.position, .rolling = true, .bpm = own.bpm, .bar = own.bar};

@@ -283,6 +283,9 @@ typedef struct {
     double bar;         // The metre, as beats in a bar: 3.5 for 7/8. With it,
     double bar_line;    // the beat at which the present bar began,
     int64_t bar_number; // and that bar's number from 1. With 0, the engine counts them.
+    // The engine leaps to `beat` or waits for it, and does not steer. `beat_error` is then that of
+    // the input: what comes so near to a 48th of a beat is taken to be on it.
+    bool exact;
 } TuileTransport;
 
 // A stretch of time, from `start` up to but not including `end`.

@@ -78,6 +78,7 @@ typedef struct {
     double bar_line;      // The beat at which the present bar began.
     int64_t bar_number;   // Its number from 1, or 0 if that is not known.
     bool has_no_position; // It gives only its tempo, and whether it rolls.
+    bool exact;           // Its beat is taken at once, and not steered towards.
 } Transport;
 
 typedef enum { TRANSPORT_WAITING, TRANSPORT_STOPPED, TRANSPORT_ROLLING } TransportState;

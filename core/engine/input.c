@@ -160,7 +160,7 @@ static void push(Engine *engine, const MidiEvent *event)
 
 void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)
 {
-    if (!engine_reach(engine, time) || buttons_hear(engine, event)) {
+    if (!sync_reach_input(engine, time) || buttons_hear(engine, event)) {
         return;
     }
     MidiEvent heard = *event;

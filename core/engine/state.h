@@ -234,6 +234,9 @@ int64_t transport_bar_line(const Engine *engine, const Timeline *line, Ratio bar
 
 void sync_hear_clock(Engine *engine, const MidiEvent *event);
 void sync_lose_clock(Engine *engine);
+
+// engine_reach() for input, which an exact transport may move onto the beat that it means.
+bool sync_reach_input(Engine *engine, int64_t time);
 void sync_follow_transport(Engine *engine, const Transport *transport);
 
 // In clock_out.c.

@@ -1,13 +1,15 @@
 // Follows an outside tempo: MIDI clock, or a transport shared with other programs.
 //
 // Our own time never jumps to catch up. It is steered, a little faster or slower, towards where
-// the master will soon be, so errors do not add up.
+// the master will soon be, so errors do not add up. Only a transport that is exact is taken at its
+// word.
 #include "core/engine/state.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define CLOCK_PATIENCE (NANOSECONDS / 2)
+#define GRID (FINE_TICKS / 48)               // The beats that a host is likely to mean.
 #define TRANSPORT_SLACK (NANOSECONDS / 1000) // A position further off than this has moved.
 
 static void stop(Engine *engine)
@@ -116,16 +118,48 @@ void sync_lose_clock(Engine *engine)
 // be left out.
 static int64_t tick_meant(double tick, double bpm)
 {
-    const int64_t grid = FINE_TICKS / 48;
     const double frame = bpm / 60 * FINE_TICKS / 20000;
-    const int64_t before = (int64_t)tick / grid * grid;
+    const int64_t before = (int64_t)tick / GRID * GRID;
     return tick - (double)before < frame ? before : llround(tick);
+}
+
+// A note that is written on a bar line comes on the nearest frame. If that is just before the line,
+// it must still belong to the new bar.
+bool sync_reach_input(Engine *engine, int64_t time)
+{
+    Timeline *beats = &engine->beats;
+    if (!engine->transport.exact || engine->state != TRANSPORT_ROLLING) {
+        return engine_reach(engine, time);
+    }
+    const double error = engine->transport.beat_error * FINE_TICKS;
+    if (time < beats->clock.time) {
+        // The clock is waiting. If that is only for this frame, no step may come before the note.
+        const double wait =
+            (double)(beats->clock.time - engine->now) * ratio_double(beats->clock.rate);
+        return engine_reach(engine, wait < 2 * error ? engine->now : time);
+    }
+    const int64_t tick = clock_tick(&beats->clock, time);
+    const int64_t meant = beats->song + (tick - beats->song + GRID / 2) / GRID * GRID;
+    if ((double)llabs(tick - meant) > error || meant <= beats->played) {
+        return engine_reach(engine, time);
+    }
+    const bool goes_on = engine_reach(engine, clock_time(&beats->clock, meant) - 1);
+    beats->heard = time_max(beats->heard, meant);
+    return goes_on;
 }
 
 static bool has_moved(const Engine *engine, const Transport *transport, int64_t expected)
 {
     return !engine->has_position ||
            (!transport->has_no_position && llabs(transport->position - expected) > TRANSPORT_SLACK);
+}
+
+// Ticks cannot go back, so a clock that is ahead stands still until the song has come.
+static void catch_up(const Engine *engine, Clock *clock, int64_t behind)
+{
+    const Clock true_clock = {engine->now, clock_tick(clock, engine->now) + behind, clock->rate};
+    const int64_t tick = true_clock.tick + time_max(-behind, 0);
+    *clock = (Clock){clock_time(&true_clock, tick), tick, clock->rate};
 }
 
 void sync_follow_transport(Engine *engine, const Transport *transport)
@@ -150,12 +184,20 @@ void sync_follow_transport(Engine *engine, const Transport *transport)
     const bool leaps = moved || (has_beats && fabs(behind) > FINE_TICKS);
     transport_follow_bars(engine, transport, leaps);
     if (leaps) {
-        transport_seek(engine, tick_meant(tick, bpm), llround(seconds * FINE_TICKS));
-        behind = 0;
+        const int64_t meant = tick_meant(fmax(tick, 0), bpm);
+        transport_seek(engine, meant, llround(fmax(seconds, 0) * FINE_TICKS));
+        behind = transport->exact ? tick - (double)meant : 0;
     }
     instances_tell_tempo(engine, bpm);
-    const double slack = fmax(transport->beat_error, 1e-6) * FINE_TICKS;
-    transport_roll(engine, !has_beats || fabs(behind) < slack
-                               ? rate_near_bpm(bpm)
-                               : steering(FINE_TICKS + behind, 60 * NANOSECONDS / bpm, bpm));
+    const double slack = fmax(transport->exact ? 0 : transport->beat_error, 1e-6) * FINE_TICKS;
+    const bool is_off = has_beats && fabs(behind) >= slack;
+    transport_roll(engine, is_off && !transport->exact
+                               ? steering(FINE_TICKS + behind, 60 * NANOSECONDS / bpm, bpm)
+                               : rate_near_bpm(bpm));
+    if (is_off && transport->exact) {
+        catch_up(engine, &engine->beats.clock, llround(behind));
+    }
+    if (leaps && transport->exact && seconds < 0) {
+        catch_up(engine, &engine->seconds.clock, llround(seconds * FINE_TICKS));
+    }
 }
