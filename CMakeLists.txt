@@ -22,7 +22,8 @@ endif()
 
 include_directories(${PROJECT_SOURCE_DIR})
 add_compile_definitions(_XOPEN_SOURCE=700)
-add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes)
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow
+  "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
 add_compile_options(-fno-semantic-interposition)
 if(TUILE_STRICT)
   add_compile_options(-Werror)
@@ -34,7 +35,7 @@ if(TUILE_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
-foreach(folder base midi plugins core audio score api tools packaging)
+foreach(folder base midi plugins core audio score api hosts/daw tools packaging)
   add_subdirectory(${folder})
 endforeach()
 if(TUILE_TESTS)

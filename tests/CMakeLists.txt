@@ -7,6 +7,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 #   threads    also under TSan
 #   release    never under a sanitizer
 #   emulated   not in the quick suite, since it needs an emulator
+#   daw        only in that stage, which builds the plugin and installs its hosts
 set(TUILE_PATIENCE 300 CACHE STRING "Seconds with no progress after which a test is stopped")
 
 # tuile_add_test(NAME command...) runs the command under support/watchdog.c. Status 77 means skipped.
@@ -45,7 +46,7 @@ add_custom_target(test_tools)
 # The judge of what is heard, a folder for each folder of the source, then those that test the
 # product as a whole.
 foreach(folder heard base midi midi/ports plugins core/lang core/program core/render core/engine core/golden
-        audio api tools packaging fuzz gig safety released support)
+        audio api hosts/daw tools packaging fuzz gig safety released support)
   add_subdirectory(${folder})
 endforeach()
 if(TARGET tuile_score)

@@ -82,6 +82,10 @@ seed_state() {
     cp "$ROOT"/tests/api/*.state .
 }
 
+seed_daw() {
+    cp "$ROOT"/tests/hosts/daw/*.state .
+}
+
 # dictionary TARGET: the words of the sources that read its format.
 dictionary() {
     local sources=()
@@ -90,6 +94,7 @@ dictionary() {
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
     state) printf '"%s"\n' TUST SCEN CTRL LOOP ;;
+    daw) printf '"%s"\n' TUDW TEXT DRFT PATH TIME PARM FILE ENGN ;;
     language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled)
         printf '"%s"\n' '*3' '*1024' ':80' '(x.)' '(c4 _)' maj7 sus4 add9 '#11' b13 /E 6/9 '(b9,#5)' ;;
     text) sources=("$ROOT"/midi/text "$ROOT"/tools/cases) ;;

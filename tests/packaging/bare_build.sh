@@ -6,7 +6,7 @@ source "$(dirname "$0")/../support/script.sh"
 options=$(cmake -N -L "$BUILD" | sed -n 's/^\(TUILE_[A-Z]*\):BOOL=ON$/-D\1=OFF/p')
 contains <(echo "$options") -DTUILE_ALSA=OFF
 # shellcheck disable=SC2086 # A list of options.
-build_anew bare all $options -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None
+build_anew bare all $options -DTUILE_DAW=OFF -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None
 
 program='input.canon(1bar, 7).arp()'
 exits 0 render -e "$program" -i "$ROOT/examples/recording.mid" -o full.mid

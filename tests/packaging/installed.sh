@@ -9,7 +9,8 @@ export HOME=$WORK XDG_DATA_HOME=
 
 logged git -c safe.directory='*' clone "$ROOT" clone
 awk '/^```/ { keep = $0 == "```sh install"; next } keep' "$ROOT/README.md" "$ROOT/docs/installing.md" >steps
-logged env -C clone bash -e ../steps
+# With no C++ compiler, the plugin for DAWs is left out: daw_installed tries that.
+logged env -C clone CXX=false bash -e ../steps
 contains log "750 ms: 90 3C 16"
 for made in demo.mid demo.svg demo.wav; do
     [ -s "clone/build/$made" ] || fail "the demo wrote no $made"

@@ -17,6 +17,9 @@ JOBS=$(getconf _NPROCESSORS_ONLN)
         clang dpkg-dev file groff-base zsh valgrind git)
     BROWSER_PACKAGES=(chromium fonts-dejavu-core)
     WASM_PACKAGES=(cmake ninja-build clang lld wasi-libc libclang-rt-dev-wasm32)
+    DAW_BUILD_PACKAGES=(g++ dpf-source libimgui-dev lv2-dev liblilv-dev libgl-dev libx11-dev)
+    DAW_HOST_PACKAGES=(ardour qtractor jalv lilv-utils sordi
+        xvfb xdotool netpbm libgl1-mesa-dri libglx-mesa0 fonts-dejavu-core)
     EMULATOR_PACKAGES=(alsa-utils qemu-system-x86 kmod xz-utils
         gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 }
