@@ -197,7 +197,7 @@ bool disk_write_new(const char *path, Bytes content, bool *taken, const Report *
 
 void outfile_close(Outfile *out)
 {
-    if (out->named) {
+    if (out->named && out->draft) {
         unlink(out->draft);
     }
     if (out->file >= 0) {

@@ -89,13 +89,14 @@ static void match(const Catalogue *catalogue, Candidate *candidates, size_t coun
 // Those that are lent come first, in the order of their loopers. Returns their number.
 static size_t list_loops(const Loops *loops, Loop *listed[LOOPER_LIMIT])
 {
+    const size_t lent = loops->count;
     size_t count = 0;
-    for (; count < loops->count; count++) {
+    for (; count < lent; count++) {
         listed[count] = loops->lent[count].loop;
     }
     for (size_t i = 0; i < LOOPER_LIMIT && loops->all[i]; i++) {
         bool is_lent = false;
-        for (size_t k = 0; k < loops->count; k++) {
+        for (size_t k = 0; k < lent; k++) {
             is_lent |= listed[k] == loops->all[i];
         }
         if (!is_lent) {

@@ -30,8 +30,8 @@ void looper_set_tempo(Looper *looper, PluginTempo tempo);
 // TIME_FAR if nothing is due.
 int64_t looper_deadline(const Looper *looper);
 
-// Takes events of its input. It is the `take` of a Diversion.
-void looper_hear(void *looper, const ChainEvent *events, size_t count);
+// Takes events of its input. It is the `take` of a Diversion, whose context is the looper.
+void looper_hear(void *context, const ChainEvent *events, size_t count);
 
 // Does all that is due up to and at `time`. False once it will never play again.
 bool looper_reach(Looper *looper, int64_t time);
