@@ -9,6 +9,7 @@
 // The names of an input and an output that were given none.
 extern const char api_default_input[];
 extern const char api_default_output[];
+extern const char api_knobs_input[]; // The MIDI input of a program whose ports carry sound.
 
 // Only reads a program, for the errors that no input could mend.
 bool api_parse(const char *name, Bytes text, const Report *report);
@@ -26,10 +27,16 @@ bool api_can_write_sound(const char *path);
 // Before compiling: ports carry sound, at `rate` unless that is 0.
 void api_set_sound_ports(Tuile *tuile, bool sound, int rate);
 
+// Before compiling: of the ports added so far, those with a bit carry MIDI all the same.
+void api_set_note_ports(Tuile *tuile, uint64_t ports);
+
+// Before compiling a program that is to be drawn. With `sound`, ports carry sound.
+void api_prepare_picture(Tuile *tuile, bool sound);
+
 // For audio/live/client.h. They last as long as the Tuile.
 const struct Program *api_program(const Tuile *tuile);
 const struct FileOptions *api_file_options(const Tuile *tuile);
-const struct Source *api_input(const Tuile *tuile, size_t port);
+const struct Cue *api_panic_cue(const Tuile *tuile); // NULL if there is none.
 
 // `show` is told now and then how far a render of sound has come; see Progress.
 void api_set_progress(Tuile *tuile,

@@ -90,10 +90,10 @@ bool tuile_program_draw(const TuileProgram *program, const TuileOutput *output)
     Output out;
     const Report *report = output_open(&out, output);
     const Evaluation *evaluation = &tuile->program->evaluation;
-    if (evaluation->tile->medium == MEDIUM_SOUND) {
-        return report_error(
-            report, evaluation->place,
-            "the program makes sound, and only notes are drawn: draw what comes before synth");
+    if (evaluation->tile->medium == MEDIUM_SOUND && !tuile->program->options.sound.trace) {
+        return report_error(report, evaluation->place,
+                            "the program makes sound, which cannot be drawn with no access to "
+                            "files: draw what comes before synth");
     }
     Markup svg = {0};
     const bool done = picture_draw(tuile->program, &tuile->rendering, &svg, report) &&

@@ -14,6 +14,15 @@ bool sound_probe(Sound *sound, Place place, const Report *report)
     return absent(place, report);
 }
 
+bool sound_trace(const Program *program, const FileOptions *options, const Source *source,
+                 SoundTrace *trace, const Report *report)
+{
+    (void)options;
+    (void)source;
+    (void)trace;
+    return absent(program->evaluation.place, report);
+}
+
 bool render_sound(const Program *program, const FileOptions *options, const char *path,
                   const Report *report)
 {

@@ -4,6 +4,7 @@
 #include "audio/file/writer.h"
 #include "audio/instrument/synth.h"
 #include "audio/render/renderer.h"
+#include "audio/trace.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,7 @@ typedef struct {
     const Report *report;
     AudioRenderer *audio;
     SoundWriter *writer;
+    SoundTrace *trace;                   // If set, this takes the place of the writer.
     SoundReader *recordings[PORT_LIMIT]; // Those that stand in for ports.
     Plane *block;
     int64_t least; // The file is so long, if only with silence...
@@ -113,13 +115,23 @@ static bool open_recordings(SoundRender *render)
     return true;
 }
 
+// `planes` is NULL for silence.
+static bool put(SoundRender *render, Plane *planes, size_t count)
+{
+    const int64_t from = render->written;
+    render->written += (int64_t)count;
+    if (render->trace) {
+        trace_add(render->trace, from, planes, render->program->sound.format.channels, count);
+    }
+    return render->trace || sound_write(render->writer, planes, count);
+}
+
 static bool write_silence(SoundRender *render, int64_t until)
 {
     for (size_t count = 0; (count = frames_before(until, render->written, BLOCK)) > 0;) {
-        if (!sound_write(render->writer, NULL, count)) {
+        if (!put(render, NULL, count)) {
             return false;
         }
-        render->written += (int64_t)count;
     }
     return true;
 }
@@ -157,13 +169,7 @@ static bool play_block(SoundRender *render, int64_t now, size_t count)
     }
     // Silence is held back until something follows it.
     const size_t heard = frames_heard(render, now, frames_before(render->most, now, count));
-    if (heard == 0) {
-        return true;
-    }
-    const bool done =
-        write_silence(render, now) && sound_write(render->writer, render->block, heard);
-    render->written += (int64_t)heard;
-    return done;
+    return heard == 0 || (write_silence(render, now) && put(render, render->block, heard));
 }
 
 static bool play(SoundRender *render)
@@ -191,8 +197,12 @@ static bool open_session(SoundRender *render, const char *path)
     if (!(render->block = calloc((size_t)format.channels, sizeof(Plane)))) {
         return report_no_memory(report);
     }
-    render->writer = sound_writer_new(path, format, insists, expected_frames(render), report);
-    render->audio = render->writer ? audio_renderer_new(program, render->options, report) : NULL;
+    render->writer = render->trace
+                         ? NULL
+                         : sound_writer_new(path, format, insists, expected_frames(render), report);
+    render->audio = render->writer || render->trace
+                        ? audio_renderer_new(program, render->options, report)
+                        : NULL;
     if (!render->audio || !open_recordings(render)) {
         return false;
     }
@@ -216,6 +226,21 @@ static void close_session(const SoundRender *render)
     sound_writer_free(render->writer);
     audio_renderer_free(render->audio);
     free(render->block);
+}
+
+bool sound_trace(const Program *program, const FileOptions *options, const Source *source,
+                 SoundTrace *trace, const Report *report)
+{
+    if (source) {
+        const Duration *length = options->length;
+        const double end = length ? ratio_double(program_duration(program, *length)) : INFINITY;
+        return trace_file(trace, program, source, program_frames(program, end), report);
+    }
+    SoundRender render = {program, options, report, .trace = trace, .gain = 1};
+    const bool done = is_playable(&render) && open_session(&render, NULL) && play(&render) &&
+                      audio_renderer_report(render.audio);
+    close_session(&render);
+    return done;
 }
 
 bool render_sound(const Program *program, const FileOptions *options, const char *path,

@@ -7,6 +7,7 @@
 
 const char api_default_input[] = DEFAULT_INPUT;
 const char api_default_output[] = DEFAULT_OUTPUT;
+const char api_knobs_input[] = KNOBS_INPUT;
 
 bool api_parse(const char *name, Bytes text, const Report *report)
 {
@@ -50,9 +51,20 @@ const FileOptions *api_file_options(const Tuile *tuile)
     return &tuile->rendering;
 }
 
-const Source *api_input(const Tuile *tuile, size_t port)
+const Cue *api_panic_cue(const Tuile *tuile)
 {
-    return &tuile->program->inputs[port];
+    return tuile->panic.status ? &tuile->panic : NULL;
+}
+
+void api_set_note_ports(Tuile *tuile, uint64_t ports)
+{
+    tuile->options.sound.note_ports = ports;
+}
+
+void api_prepare_picture(Tuile *tuile, bool sound)
+{
+    tuile->options.sound.is_drawn = true;
+    tuile->options.sound.ports = sound;
 }
 
 void api_set_progress(Tuile *tuile,

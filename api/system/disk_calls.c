@@ -17,6 +17,7 @@ void api_open_system(Tuile *tuile)
         tuile->options.read_musicxml = musicxml_to_midi;
         tuile->options.sound.is_sound = is_sound_file;
         tuile->options.sound.probe = sound_probe;
+        tuile->options.sound.trace = sound_trace;
     }
     if (tuile->environment.uses & TUILE_USE_PLUGIN_FILES) {
         tuile->plugins = INSTALLED_PLUGINS;

@@ -1,12 +1,15 @@
 // Three copies of a sound, each through a delay that swings slowly, and so a little out of tune.
-#include "audio/render/state.h"
+#include "audio/render/dials.h"
 
 enum { COPIES = 3 };
+
+#define SLOW_GLIDE 0.1 // Seconds. A delay that changes quickly is heard as a chirp.
 
 static const double shortest_delays[COPIES] = {0.011, 0.017, 0.023}; // Seconds.
 
 typedef struct {
     size_t size; // Of each channel's line; a power of two.
+    double phase;
     Sample lines[];
 } Chorus;
 
@@ -23,12 +26,13 @@ static bool create(EffectInstance *instance)
         chorus->size = size;
     }
     instance->state = chorus;
-    return chorus != NULL;
+    return chorus && dials_create(instance, SLOW_GLIDE);
 }
 
 static bool start(EffectInstance *instance)
 {
     Chorus *chorus = instance->state;
+    chorus->phase = 0;
     memset(chorus->lines, 0,
            chorus->size * (size_t)instance->supply->audio->channels * sizeof(Sample));
     return true;
@@ -53,30 +57,45 @@ static Sample delayed(const Sample *line, size_t mask, size_t now, double delay)
     return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
-static size_t make(EffectInstance *instance, Plane *out, size_t count)
+static void play_frame(EffectInstance *instance, Plane *out, size_t at)
 {
     const AudioRenderer *audio = instance->supply->audio;
-    const Effect *effect = instance->supply->effect;
+    const Dial *dials = instance->dials->of;
     Chorus *chorus = instance->state;
-    const size_t made = instance_input(instance, out, count);
+    const int64_t now = instance->tape.made + (int64_t)at;
     const size_t mask = chorus->size - 1;
-    const double turn = 1 / greater(effect->chorus.period * audio->rate, 2);
-    const double mix = effect->chorus.mix;
+    const double depth = dial_at(&dials[CHORUS_DEPTH], now);
+    const double mix = dial_at(&dials[CHORUS_MIX], now);
     for (int c = 0; c < audio->channels; c++) {
         Sample *line = chorus->lines + (size_t)c * chorus->size;
-        for (size_t i = 0; i < made; i++) {
-            const int64_t now = instance->tape.made + (int64_t)i;
-            Sample wet = 0;
-            line[(size_t)now & mask] = out[c][i];
-            for (int k = 0; k < COPIES; k++) {
-                const double phase = (double)now * turn + (double)k / COPIES + 0.25 * c;
-                const double delay = shortest_delays[k] + effect->chorus.depth * (1 + swing(phase));
-                wet += delayed(line, mask, (size_t)now, delay * audio->rate);
-            }
-            out[c][i] = (1 - mix) * out[c][i] + mix / COPIES * wet;
+        Sample wet = 0;
+        line[(size_t)now & mask] = out[c][at];
+        for (int k = 0; k < COPIES; k++) {
+            const double phase = chorus->phase + (double)k / COPIES + 0.25 * c;
+            const double delay = shortest_delays[k] + depth * (1 + swing(phase));
+            wet += delayed(line, mask, (size_t)now, delay * audio->rate);
+        }
+        out[c][at] = (1 - mix) * out[c][at] + mix / COPIES * wet;
+    }
+    chorus->phase += 1 / greater(dials[CHORUS_PERIOD].to * audio->rate, 2);
+    chorus->phase -= chorus->phase >= 1;
+}
+
+static size_t make(EffectInstance *instance, Plane *out, size_t count)
+{
+    const size_t made = instance_input(instance, out, count);
+    for (size_t at = 0; at < made;) {
+        const size_t end = at + dials_reach(instance, instance->tape.made + (int64_t)at, made - at);
+        for (; at < end; at++) {
+            play_frame(instance, out, at);
         }
     }
     return made;
 }
 
-const EffectOps chorus_effect = {.create = create, .start = start, .make = make};
+static void hush(EffectInstance *instance)
+{
+    start(instance);
+}
+
+const EffectOps chorus_effect = {.create = create, .start = start, .make = make, .hush = hush};

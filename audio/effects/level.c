@@ -1,20 +1,57 @@
-// clip and normalize.
-#include "audio/render/state.h"
+// gain, clip and normalize.
+#include "audio/render/dials.h"
+
+static bool create_dials(EffectInstance *instance)
+{
+    return dials_create(instance, GLIDE_SECONDS);
+}
 
 static size_t clip(EffectInstance *instance, Plane *out, size_t count)
 {
-    const double low = instance->supply->effect->clip.low;
-    const double high = instance->supply->effect->clip.high;
+    const Dial *dials = instance->dials->of;
     const size_t made = instance_input(instance, out, count);
-    for (int c = 0; c < instance->supply->audio->channels; c++) {
-        for (size_t i = 0; i < made; i++) {
-            out[c][i] = lesser(greater(out[c][i], low), high);
+    for (size_t at = 0, part = 0; at < made; at += part) {
+        const int64_t first = instance->tape.made;
+        part = dials_reach(instance, first + (int64_t)at, made - at);
+        for (size_t i = at; i < at + part; i++) {
+            const double low = dial_at(&dials[CLIP_LOW], first + (int64_t)i);
+            const double high = dial_at(&dials[CLIP_HIGH], first + (int64_t)i);
+            for (int c = 0; c < instance->supply->audio->channels; c++) {
+                out[c][i] = lesser(greater(out[c][i], low), high);
+            }
         }
     }
     return made;
 }
 
-const EffectOps clip_effect = {.make = clip};
+const EffectOps clip_effect = {.create = create_dials, .make = clip};
+
+// By the effect's one amount, over `divisor`.
+static size_t scale(EffectInstance *instance, Plane *out, size_t count, double divisor)
+{
+    const Dial *gain = instance->dials->of;
+    const size_t made = instance_input(instance, out, count);
+    for (size_t at = 0, part = 0; at < made; at += part) {
+        const int64_t first = instance->tape.made + (int64_t)at;
+        part = dials_reach(instance, first, made - at);
+        for (int c = 0; c < instance->supply->audio->channels; c++) {
+            if (gain->from == gain->to) {
+                samples_scale(out[c] + at, part, gain->to / divisor);
+            }
+            for (size_t i = 0; gain->from != gain->to && i < part; i++) {
+                out[c][at + i] *= dial_at(gain, first + (int64_t)i) / divisor;
+            }
+        }
+    }
+    return made;
+}
+
+static size_t gain(EffectInstance *instance, Plane *out, size_t count)
+{
+    return scale(instance, out, count, 1);
+}
+
+const EffectOps gain_effect = {.create = create_dials, .make = gain};
 
 // A file is played twice, once for its peak, and so need not be kept. A portion, or live input, is
 // measured by the instance's preview when its first frame is asked for.
@@ -40,7 +77,7 @@ static bool prepare_normalize(AudioSupply *supply)
 static bool create_normalize(EffectInstance *instance)
 {
     instance->state = audio_allocate(instance->supply->audio, 1, sizeof(double));
-    return instance->state != NULL;
+    return instance->state && create_dials(instance);
 }
 
 static double find_peak(EffectInstance *instance, Plane *block)
@@ -61,16 +98,11 @@ static double find_peak(EffectInstance *instance, Plane *block)
 
 static size_t normalize(EffectInstance *instance, Plane *out, size_t count)
 {
-    double *gain = instance->state;
+    double *peak = instance->state;
     if (instance->tape.made == 0) {
-        const double peak = find_peak(instance, out);
-        *gain = peak > 0 ? instance->supply->effect->peak / peak : 1;
+        *peak = find_peak(instance, out);
     }
-    const size_t made = instance_input(instance, out, count);
-    for (int c = 0; c < instance->supply->audio->channels; c++) {
-        samples_scale(out[c], made, *gain);
-    }
-    return made;
+    return scale(instance, out, count, *peak > 0 ? *peak : 1);
 }
 
 const EffectOps normalize_effect = {prepare_normalize, create_normalize, .make = normalize};

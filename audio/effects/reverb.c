@@ -1,6 +1,6 @@
 // A feedback delay network, after Jot: eight delays, mixed by a Hadamard matrix that loses nothing,
 // each with the loss that its length is due. All-pass filters thicken what goes in.
-#include "audio/render/state.h"
+#include "audio/render/dials.h"
 
 enum { LINES = 8, DIFFUSERS = 4, DELAYS = LINES + DIFFUSERS };
 
@@ -21,13 +21,12 @@ typedef struct {
     double losses[LINES];
     Sample lows[LINES]; // The state of each line's low-pass.
     double damping;
-    double level; // Gives the reverberation about the power of what goes in.
+    Dial level; // Gives the reverberation about the power of what goes in.
 } Room;
 
 static bool create(EffectInstance *instance)
 {
     AudioRenderer *audio = instance->supply->audio;
-    const Effect *effect = instance->supply->effect;
     Room *room = instance->state = audio_allocate(audio, 1, sizeof *room);
     if (!room) {
         return false;
@@ -39,14 +38,18 @@ static bool create(EffectInstance *instance)
             return false;
         }
     }
+    return dials_create(instance, GLIDE_SECONDS);
+}
+
+static void tune(Room *room, const Dial *dials, int rate)
+{
     double kept = 0;
     for (int i = 0; i < LINES; i++) {
-        room->losses[i] = pow(10, -3 * lengths[i] / effect->reverb.decay);
+        room->losses[i] = pow(10, -3 * lengths[i] / dials[REVERB_DECAY].to);
         kept += room->losses[i] * room->losses[i] / LINES;
     }
-    room->damping = pow(0.8 * effect->reverb.damping, 48000.0 / audio->rate);
-    room->level = sqrt((1 - kept) / LINES);
-    return true;
+    room->damping = pow(0.8 * dials[REVERB_DAMPING].to, 48000.0 / rate);
+    room->level.to = sqrt((1 - kept) / LINES);
 }
 
 static bool start(EffectInstance *instance)
@@ -110,24 +113,48 @@ static void reverberate(Room *room, Sample input, Sample outputs[LINES])
     }
 }
 
-static size_t make(EffectInstance *instance, Plane *out, size_t count)
+static void play_frame(EffectInstance *instance, Plane *out, size_t at)
 {
     const int channels = instance->supply->audio->channels;
-    const double mix = instance->supply->effect->reverb.mix;
+    const int64_t now = instance->tape.made + (int64_t)at;
+    const double mix = dial_at(&instance->dials->of[REVERB_MIX], now);
+    Room *room = instance->state;
+    const double level = dial_at(&room->level, now);
+    Sample sum = 0;
+    Sample wet[LINES];
+    for (int c = 0; c < channels; c++) {
+        sum += out[c][at];
+    }
+    reverberate(room, sum / channels, wet);
+    for (int c = 0; c < channels; c++) {
+        out[c][at] = (1 - mix) * out[c][at] + mix * level * wet[(c + 1) % LINES];
+    }
+}
+
+static size_t make(EffectInstance *instance, Plane *out, size_t count)
+{
     Room *room = instance->state;
     const size_t made = instance_input(instance, out, count);
-    for (size_t i = 0; i < made; i++) {
-        Sample sum = 0;
-        Sample wet[LINES];
-        for (int c = 0; c < channels; c++) {
-            sum += out[c][i];
+    for (size_t at = 0; at < made;) {
+        const int64_t now = instance->tape.made + (int64_t)at;
+        const size_t end = at + dials_reach(instance, now, made - at);
+        if (now % DIAL_STEP == 0) {
+            const double before = room->level.to;
+            if (instance->dials->moved) {
+                tune(room, instance->dials->of, instance->supply->audio->rate);
+            }
+            room->level.from = now == 0 ? room->level.to : before;
         }
-        reverberate(room, sum / channels, wet);
-        for (int c = 0; c < channels; c++) {
-            out[c][i] = (1 - mix) * out[c][i] + mix * room->level * wet[(c + 1) % LINES];
+        for (; at < end; at++) {
+            play_frame(instance, out, at);
         }
     }
     return made;
 }
 
-const EffectOps reverb_effect = {.create = create, .start = start, .make = make};
+static void hush(EffectInstance *instance)
+{
+    start(instance);
+}
+
+const EffectOps reverb_effect = {.create = create, .start = start, .make = make, .hush = hush};

@@ -1,6 +1,7 @@
 // The built-in synth, which plays waves or samples: each note under the volume, pan and bend of its
 // channel.
 #include "audio/instrument/envelope.h"
+#include "audio/instrument/families.h"
 #include "audio/instrument/samples.h"
 #include "audio/instrument/synth.h"
 #include "audio/instrument/waves.h"
@@ -18,12 +19,14 @@ typedef struct {
     int64_t changed; // When its gains last changed...
     double from[2];  // ...from these, for the left and the right...
     double to[2];    // ...to these.
+    uint8_t family;
 } SynthPart;
 
 typedef struct {
     uint8_t part;
     uint8_t key;
     bool is_drum;
+    uint8_t family;
     int64_t start;
     double level;
     Contour contour;
@@ -41,8 +44,26 @@ typedef struct {
     SynthPart parts[PARTS];
     size_t count;
     Note notes[VOICE_LIMIT];
-    Waves waves;
+    const Waves *waves; // One for each family, if it has those.
 } BuiltinSynth;
+
+static bool has_families(const BuiltinSynth *synth)
+{
+    return !synth->samples && synth->supply->effect->instrument.wave == WAVE_GM;
+}
+
+// All synths share them. NULL after an error.
+static const Waves *waves_for(AudioRenderer *audio, Waveform form)
+{
+    const int count = form == WAVE_GM ? FAMILY_COUNT : 1;
+    if (!audio->waves[form] &&
+        (audio->waves[form] = audio_allocate(audio, (size_t)count, sizeof(Waves)))) {
+        for (int family = 0; family < count; family++) {
+            waves_init(&audio->waves[form][family], form, family);
+        }
+    }
+    return audio->waves[form];
+}
 
 static void *create(const AudioSupply *supply, const void *samples)
 {
@@ -53,10 +74,8 @@ static void *create(const AudioSupply *supply, const void *samples)
     }
     synth->supply = supply;
     synth->samples = samples;
-    if (!samples) {
-        waves_init(&synth->waves, supply->effect->instrument.wave);
-    }
-    return synth;
+    synth->waves = samples ? NULL : waves_for(audio, supply->effect->instrument.wave);
+    return samples || synth->waves ? synth : NULL;
 }
 
 static void reset(void *state)
@@ -65,7 +84,7 @@ static void reset(void *state)
     synth->count = 0;
     for (SynthPart *mix = synth->parts; mix < synth->parts + PARTS; mix++) {
         *mix = (SynthPart){
-            {0, USUAL_VOLUME, 127, PAN_CENTRE, false, false}, -GLIDE_FRAMES, {1, 1}, {1, 1}};
+            {0, USUAL_VOLUME, 127, PAN_CENTRE, false, false}, -GLIDE_FRAMES, {1, 1}, {1, 1}, 0};
     }
 }
 
@@ -99,6 +118,9 @@ static void follow(BuiltinSynth *synth, const SynthEvent *event)
     SynthPart *mix = &synth->parts[event->part];
     const PartSound before = mix->sound;
     mix->sound = event->sound;
+    if (has_families(synth) && (event->kind == MIDI_PROGRAM || event->kind == SYNTH_RESET)) {
+        mix->family = event->kind == MIDI_PROGRAM ? event->data1 / PROGRAMS_A_FAMILY : 0;
+    }
     if (before.volume != event->sound.volume || before.expression != event->sound.expression ||
         before.pan != event->sound.pan) {
         set_gains(synth, event->part, mix, event->frame);
@@ -114,14 +136,18 @@ static void strike(BuiltinSynth *synth, const SynthEvent *on)
     }
     const double velocity = on->data2 / 127.0;
     const double length = on->end == NO_END ? INFINITY : (double)(on->end - on->frame);
+    const uint8_t family = synth->parts[on->part].family;
+    const Envelope given = supply->effect->instrument.envelope;
+    const Envelope envelope =
+        has_families(synth) && given.shape == ENVELOPE_OWN ? family_envelope(family) : given;
     Note *note = &synth->notes[synth->count++];
     *note = (Note){on->part,
                    on->data1,
                    on->sound.drums,
+                   family,
                    on->frame,
                    velocity * velocity * (synth->samples ? 1 : SYNTH_LEVEL),
-                   contour_of(supply->effect->instrument.envelope, synth->samples,
-                              supply->audio->rate, length),
+                   contour_of(envelope, synth->samples, supply->audio->rate, length),
                    .position = 0};
     if (note->is_drum && !synth->samples) {
         note->drum = drum_of(on->data1, supply->audio->rate);
@@ -158,10 +184,10 @@ static size_t sound_note(BuiltinSynth *synth, Note *note, size_t count)
                                    exp2((key - recording->pitch) / 12), synth->block, count);
     }
     if (note->is_drum) {
-        drum_play(&note->drum, &synth->waves, synth->block[0], count);
+        drum_play(&note->drum, synth->waves, synth->block[0], count);
     } else {
-        waves_play(&synth->waves, &note->phase, 440 * exp2((key - A4) / 12) / audio->rate,
-                   synth->block[0], count);
+        waves_play(&synth->waves[note->family], &note->phase,
+                   440 * exp2((key - A4) / 12) / audio->rate, synth->block[0], count);
     }
     return count;
 }
@@ -206,4 +232,9 @@ static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count
     return longest;
 }
 
-const SynthOps builtin_synth = {create, reset, hear, play, NULL};
+static void hush(void *state)
+{
+    ((BuiltinSynth *)state)->count = 0;
+}
+
+const SynthOps builtin_synth = {create, reset, hear, play, hush, NULL};

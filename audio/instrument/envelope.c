@@ -10,7 +10,7 @@ static const Envelope as_sampled = {ENVELOPE_TRAPEZOID, 0, 0, 1, 0.01};
 Contour contour_of(Envelope envelope, bool sampled, int rate, double length)
 {
     const bool own = envelope.shape == ENVELOPE_OWN;
-    envelope = !own ? envelope : sampled ? as_sampled : struck;
+    envelope = !own || envelope.attack > 0 ? envelope : sampled ? as_sampled : struck;
     envelope.attack = greater(envelope.attack * rate, INSTANT);
     envelope.decay = greater(envelope.decay * rate, INSTANT);
     envelope.release = own ? lesser(envelope.release * rate, length / 2) : envelope.release * rate;

@@ -15,7 +15,8 @@ typedef struct {
     bool foreseen;
 } Contour;
 
-// `sampled` is for a sound that has an attack and a decay of its own.
+// `sampled` is for a sound that has an attack and a decay of its own. ENVELOPE_OWN with no times is
+// the usual one for that.
 Contour contour_of(Envelope envelope, bool sampled, int rate, double length);
 
 // The note ends `age` frames after its start. It changes nothing if that was foreseen.

@@ -101,6 +101,13 @@ void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *e
     note_feed_push(((const InstrumentEffect *)instance->state)->feed, event);
 }
 
+static void hush(EffectInstance *instance)
+{
+    const InstrumentEffect *instrument = instance->state;
+    note_feed_panic(instrument->feed);
+    synth_of(instance)->hush(instrument->synth);
+}
+
 static bool report(const AudioSupply *supply)
 {
     const AudioRenderer *audio = supply->audio;
@@ -124,4 +131,4 @@ static void destroy(EffectInstance *instance)
     }
 }
 
-const EffectOps instrument_effect = {prepare, create, start, make, report, destroy};
+const EffectOps instrument_effect = {prepare, create, start, make, report, destroy, .hush = hush};

@@ -185,6 +185,19 @@ void note_feed_push(NoteFeed *feed, const MidiEvent *event)
     }
 }
 
+void note_feed_panic(NoteFeed *feed)
+{
+    const AudioRenderer *audio = feed->supply->audio;
+    const Ratio frame = audio->program->sound.frame;
+    if (!feed->finished) {
+        feed->pending =
+            feed->counts_beats
+                ? (int64_t)wide_ceil((Wide)audio->now * frame.num * FINE_TICKS, frame.den)
+                : audio->now;
+        renderer_panic(feed->renderer, feed->pending);
+    }
+}
+
 static void finish(NoteFeed *feed)
 {
     const int64_t cutoff = feed->cutoff;

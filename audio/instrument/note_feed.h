@@ -49,6 +49,9 @@ bool note_feed_start(NoteFeed *feed, const Passes *passes);
 // [real-time] A message from a port, in its ticks.
 void note_feed_push(NoteFeed *feed, const MidiEvent *event);
 
+// [real-time] Ends all notes, and forgets echoes to come.
+void note_feed_panic(NoteFeed *feed);
+
 // [real-time] The next event before frame `until`, or NULL. It lasts until the next call.
 const SynthEvent *note_feed_next(NoteFeed *feed, int64_t until);
 

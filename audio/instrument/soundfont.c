@@ -15,7 +15,8 @@
     F(fluid_synth_bank_select) F(fluid_synth_get_program) F(fluid_synth_pitch_wheel_sens) \
     F(fluid_synth_system_reset) F(fluid_synth_noteon) F(fluid_synth_noteoff) F(fluid_synth_cc) \
     F(fluid_synth_program_change) F(fluid_synth_pitch_bend) F(fluid_synth_channel_pressure) \
-    F(fluid_synth_key_pressure) F(fluid_synth_write_float) F(fluid_synth_get_active_voice_count)
+    F(fluid_synth_key_pressure) F(fluid_synth_write_float) F(fluid_synth_get_active_voice_count) \
+    F(fluid_synth_all_sounds_off)
 // clang-format on
 
 #define FONT_GAIN 0.4
@@ -150,6 +151,14 @@ static void follow_zone(Font *font, int part, PartSound sound)
     font->fluid.fluid_synth_cc(font->synth, part, CC_PAN, sound.pan);
 }
 
+static void hush(void *state)
+{
+    const Font *font = state;
+    for (int part = 0; part < PARTS; part++) {
+        font->fluid.fluid_synth_all_sounds_off(font->synth, part);
+    }
+}
+
 static void hear(void *state, const SynthEvent *event)
 {
     Font *font = state;
@@ -210,7 +219,7 @@ static size_t play(void *state, int64_t now, Plane *out, size_t at, size_t count
     return sounds ? count : 0;
 }
 
-const SynthOps soundfont_synth = {create, reset, hear, play, destroy};
+const SynthOps soundfont_synth = {create, reset, hear, play, hush, destroy};
 
 static void hint_at_soundfont(const Report *report)
 {

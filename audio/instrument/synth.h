@@ -4,13 +4,14 @@
 
 #include "audio/instrument/note_feed.h"
 
-// `create` reports why it fails. `hear` and `play` are [real-time].
+// `create` reports why it fails. `hear`, `play` and `hush` are [real-time].
 typedef struct {
     void *(*create)(const AudioSupply *supply, const void *shared);
     void (*reset)(void *synth);
     void (*hear)(void *synth, const SynthEvent *event);
     // Adds `count` frames from `now` to `out` at `at`, and returns how many may hold any sound.
     size_t (*play)(void *synth, int64_t now, Plane *out, size_t at, size_t count);
+    void (*hush)(void *synth);    // Ends its notes with no release.
     void (*destroy)(void *synth); // May be NULL.
 } SynthOps;
 

@@ -1,5 +1,7 @@
 #include "audio/instrument/waves.h"
 
+#include "audio/instrument/families.h"
+
 // From their Fourier series. The square and the saw are softer, to sound about as loud.
 static double partial_of(Waveform form, int n)
 {
@@ -16,7 +18,7 @@ static double partial_of(Waveform form, int n)
     }
 }
 
-void waves_init(Waves *waves, Waveform form)
+void waves_init(Waves *waves, Waveform form, int family)
 {
     for (int i = 0; i <= WAVE_SIZE; i++) {
         waves->sine[i] = (float)sin(2 * PI * i / WAVE_SIZE);
@@ -27,7 +29,8 @@ void waves_init(Waves *waves, Waveform form)
             memcpy(table, waves->tables[k - 1], sizeof waves->tables[k]);
         }
         for (; n <= 1 << k; n++) {
-            const float level = (float)partial_of(form, n);
+            const float level =
+                (float)(form == WAVE_GM ? family_partial(family, n) : partial_of(form, n));
             for (int i = 0; level != 0 && i <= WAVE_SIZE; i++) {
                 table[i] += level * waves->sine[i * n % WAVE_SIZE];
             }

@@ -8,12 +8,12 @@
 enum { WAVE_BITS = 11, WAVE_SIZE = 1 << WAVE_BITS, WAVE_TABLES = 9 };
 
 // Table k has the first 2^k partials. Ready for waves_init() when zeroed.
-typedef struct {
+typedef struct Waves {
     float tables[WAVE_TABLES][WAVE_SIZE + 1];
     float sine[WAVE_SIZE + 1];
 } Waves;
 
-void waves_init(Waves *waves, Waveform form);
+void waves_init(Waves *waves, Waveform form, int family); // The family is for WAVE_GM.
 
 // [real-time] `*phase` goes once round its type in a period, and `pitch` is in periods a frame.
 void waves_play(const Waves *waves, uint64_t *phase, double pitch, Sample *out, size_t count);

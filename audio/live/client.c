@@ -1,12 +1,13 @@
 #include "audio/instrument/synth.h"
 #include "audio/live/jack.h"
+#include "base/system/system.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PORT_NAME_SIZE = 128 };
+enum { PORT_NAME_SIZE = 128, MESSAGE_BYTES = 1 << 16 };
 
 static bool join_server(SoundClient *client, const char *name)
 {
@@ -42,7 +43,9 @@ void sound_client_free(SoundClient *client)
 {
     if (client) {
         leave_server(client);
-        audio_renderer_free(client->audio);
+        audio_renderer_free(client->decks[0].audio);
+        audio_renderer_free(client->decks[1].audio);
+        ring_free(&client->messages);
         arena_free(&client->arena);
         free(client);
     }
@@ -87,25 +90,37 @@ static bool is_orphaned(const SoundClient *client)
     return jack_pulse_health(&client->pulse, client->server) == PULSE_DEAD;
 }
 
-static void choose_ends(SoundClient *client, const Duration *length)
+static int count_xrun(void *argument)
 {
-    const Program *program = client->program;
-    const Ratio post = program_post(program);
-    client->most = length
-                       ? program_frames(program, ratio_double(program_duration(program, *length)))
-                       : TIME_FAR;
-    client->least = ratio_is_finite(post) ? program_frames(program, ratio_double(post)) +
-                                                audio_renderer_latency(client->audio)
-                                          : 0;
+    ((SoundClient *)argument)->xruns++;
+    return 0;
 }
 
-bool sound_client_load(SoundClient *client, const Program *program, const FileOptions *options)
+static bool load_deck(const SoundClient *client, Deck *deck, const Program *program,
+                      const FileOptions *options)
+{
+    const Ratio post = program_post(program);
+    *deck = (Deck){program, .audio = audio_renderer_new(program, options, client->report)};
+    if (deck->audio && ratio_is_finite(post)) {
+        deck->least =
+            program_frames(program, ratio_double(post)) + audio_renderer_latency(deck->audio);
+    }
+    return deck->audio != NULL;
+}
+
+bool sound_client_load(SoundClient *client, const Program *program, const FileOptions *options,
+                       const SoundClientOptions *own)
 {
     client->program = program;
+    client->options = *own;
+    client->playing = client->decks;
     client->inputs = ARENA_NEW(&client->arena, PortGroup, program->input_count);
-    bool done = (client->inputs || report_no_memory(client->report)) &&
-                (client->audio = audio_renderer_new(program, options, client->report)) &&
-                make_group(client, &client->output, DEFAULT_OUTPUT, false);
+    client->old_quantum = ARENA_NEW(&client->arena, Plane, (size_t)program->sound.format.channels);
+    bool done =
+        ((client->inputs && client->old_quantum && ring_init(&client->messages, MESSAGE_BYTES)) ||
+         report_no_memory(client->report)) &&
+        load_deck(client, client->playing, program, options) &&
+        make_group(client, &client->output, DEFAULT_OUTPUT, false);
     for (size_t i = 0; done && i < program->input_count; i++) {
         const Source *input = &program->inputs[client->input_count++];
         done = make_group(client, &client->inputs[i], input->name, !input->sound);
@@ -114,9 +129,16 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
         return false;
     }
     soundfont_advise(program, client->report);
-    choose_ends(client, options->length);
+    client->most =
+        options->length
+            ? program_frames(program, ratio_double(program_duration(program, *options->length)))
+            : TIME_FAR;
+    client->tempo = (CueTempo){program_frames(program, ratio_double(program->beat)),
+                               program->sound.format.rate};
+    client->latency = audio_renderer_latency(client->playing->audio);
     client->buffered = client->call.jack_get_buffer_size(client->jack) % QUANTUM != 0;
-    client->told_buffered = client->buffered;
+    client->told_latency = client->latency + (client->buffered ? QUANTUM : 0);
+    client->call.jack_set_xrun_callback(client->jack, count_xrun, client);
     client->call.jack_on_shutdown(client->jack, server_died, client);
     return (client->call.jack_set_process_callback(client->jack, client_play_period, client) == 0 &&
             client->call.jack_set_latency_callback(client->jack, client_tell_latency, client) ==
@@ -124,6 +146,62 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
             client->call.jack_activate(client->jack) == 0) ||
            report_error(client->report, NOWHERE,
                         "the JACK server will not run our client: see its log");
+}
+
+const char *sound_client_input(const SoundClient *client, size_t index, bool *takes_notes)
+{
+    *takes_notes = index < client->input_count && client->inputs[index].takes_notes;
+    return index < client->input_count ? client->program->inputs[index].name : NULL;
+}
+
+int sound_client_channels(const SoundClient *client)
+{
+    return client->output.count;
+}
+
+bool sound_client_swap(SoundClient *client, const Program *program, const FileOptions *options)
+{
+    for (size_t i = 0; i < program->input_count; i++) {
+        if (i >= client->input_count ||
+            client->inputs[i].takes_notes != !program->inputs[i].sound) {
+            return report_error(client->report, NOWHERE,
+                                "the program has a new input of %s, \"%s\", and ports are made "
+                                "only at the start: start again",
+                                program->inputs[i].sound ? "sound" : "MIDI",
+                                program->inputs[i].name);
+        }
+    }
+    Deck *spare = &client->decks[client->decks[0].audio != NULL];
+    if (!load_deck(client, spare, program, options)) {
+        return false;
+    }
+    // The server's thread should not be the first to touch its pages.
+    system_lock_memory();
+    client->program = program;
+    client->next = spare;
+    return true;
+}
+
+bool sound_client_is_swapping(const SoundClient *client)
+{
+    return client->decks[0].audio && client->decks[1].audio;
+}
+
+void sound_client_panic(SoundClient *client)
+{
+    client->panic_asked = true;
+}
+
+bool sound_client_message(SoundClient *client, MidiEvent *event, const char **port)
+{
+    size_t size = 0;
+    const MidiEvent *next = ring_peek(&client->messages, &size);
+    if (next) {
+        *event = *next;
+        *port = client->program->inputs[event->port].name;
+        ring_drop(&client->messages);
+    }
+    return next != NULL;
 }
 
 // The ports that one group is connected to.
@@ -192,11 +270,11 @@ static bool connect_peers(const SoundClient *client, const PortGroup *group, con
     return true;
 }
 
-bool sound_client_connect(SoundClient *client, const Source *input, const char *const *patterns,
+bool sound_client_connect(SoundClient *client, size_t port, const char *const *patterns,
                           size_t count)
 {
-    const PortGroup *group =
-        input ? &client->inputs[input - client->program->inputs] : &client->output;
+    const bool input = port != SOUND_OUTPUT;
+    const PortGroup *group = input ? &client->inputs[port] : &client->output;
     const char **all = client->call.jack_get_ports(
         client->jack, NULL, group->takes_notes ? JACK_DEFAULT_MIDI_TYPE : JACK_DEFAULT_AUDIO_TYPE,
         input ? JackPortIsOutput : JackPortIsInput);
@@ -227,24 +305,48 @@ void sound_client_start(SoundClient *client, bool waits)
     client->phase = waits ? CLIENT_WAITING : CLIENT_PLAYING;
 }
 
-bool sound_client_tend(SoundClient *client)
+bool sound_client_tend(SoundClient *client, SoundStatus *status)
 {
-    if (!is_orphaned(client) && client->buffered && !client->told_buffered) {
-        client->told_buffered = true;
+    const Program *program = client->program;
+    const double rate = program->sound.format.rate;
+    const int64_t latency = client->latency + (client->buffered ? QUANTUM : 0);
+    if (!is_orphaned(client) && latency != client->told_latency) {
+        client->told_latency = latency;
         client->call.jack_recompute_total_latencies(client->jack);
     }
+    Deck *retired = atomic_exchange(&client->retired, NULL);
+    if (retired) {
+        audio_renderer_report(retired->audio);
+        audio_renderer_free(retired->audio);
+        retired->audio = NULL;
+    }
+    *status = (SoundStatus){.waits = client->phase == CLIENT_WAITING,
+                            .seconds = (double)client->program_frames / rate,
+                            .bpm = ratio_double(program_bpm(program)),
+                            .bar = ratio_double(program->bar) / ratio_double(program->beat),
+                            .latency = (double)latency / rate,
+                            .input_peak = atomic_exchange(&client->peaks[0], 0),
+                            .output_peak = atomic_exchange(&client->peaks[1], 0),
+                            .clipped = client->clipped,
+                            .xruns = client->xruns,
+                            .panics = client->panic_count};
     return !is_orphaned(client) && client->phase != CLIENT_ENDED;
 }
 
 bool sound_client_stop(SoundClient *client)
 {
     leave_server(client);
-    audio_renderer_report(client->audio);
+    audio_renderer_report(client->playing->audio);
+    if (client->untold > 0) {
+        report_say(client->report, SEVERITY_WARNING, NOWHERE,
+                   "%" PRIu64 " messages came too fast to be shown, though they were played",
+                   (uint64_t)client->untold);
+    }
     if (client->clipped > 0) {
         report_say(client->report, SEVERITY_WARNING, NOWHERE,
                    "%" PRIu64 " samples were over full scale, and a sound card clips those: lower "
                    "the gain",
-                   client->clipped);
+                   (uint64_t)client->clipped);
     }
     return !is_orphaned(client) ||
            report_error(client->report, NOWHERE,

@@ -3,19 +3,13 @@
 
 #define THRESHOLD 0.01 // The level that ends the wait for a first sound: -40 dB.
 
-static void begin(SoundClient *client)
-{
-    int waiting = CLIENT_WAITING;
-    atomic_compare_exchange_strong(&client->phase, &waiting, CLIENT_PLAYING);
-}
-
 static void begin_if_heard(SoundClient *client, size_t frames)
 {
     for (size_t i = 0; client->phase == CLIENT_WAITING && i < client->input_count; i++) {
         const PortGroup *input = &client->inputs[i];
         for (int c = 0; !input->takes_notes && c < input->count; c++) {
             if (samples_peak(input->quantum[c], frames, 0) >= THRESHOLD) {
-                begin(client);
+                deck_begin(client);
             }
         }
     }
@@ -40,16 +34,15 @@ static void take_notes(SoundClient *client, size_t index, size_t at, size_t end)
             continue;
         }
         const size_t late = client->filled + (got.time > at ? got.time - at : 0);
-        const MidiEvent event = {.time = client->now + (int64_t)late,
-                                 .port = (uint8_t)index,
+        const MidiEvent event = {.port = (uint8_t)index,
                                  .status = bytes[0],
                                  .data1 = bytes[1],
                                  .data2 = got.size > 2 ? bytes[2] : 0};
         if (midi_is_note_on(&event)) {
-            begin(client);
+            deck_begin(client);
         }
-        if (client->phase == CLIENT_PLAYING) {
-            audio_renderer_push(client->audio, &event);
+        if (client->phase != CLIENT_IDLE) {
+            deck_hear(client, &event, late);
         }
     }
 }
@@ -70,39 +63,38 @@ static void instance_input(SoundClient *client, size_t at, size_t count)
     }
 }
 
-static void play_quantum(SoundClient *client)
+static void measure(const PortGroup *group, _Atomic float *peak)
 {
-    const PortGroup *output = &client->output;
-    begin_if_heard(client, QUANTUM);
-    size_t heard = 0;
-    if (client->phase == CLIENT_PLAYING) {
-        for (size_t i = 0; i < client->input_count; i++) {
-            if (!client->inputs[i].takes_notes) {
-                audio_renderer_record(client->audio, i, client->inputs[i].quantum);
-            }
-        }
-        audio_renderer_play(client->audio, output->quantum, QUANTUM);
-        heard = frames_before(client->most, client->now, QUANTUM);
-        client->now += QUANTUM;
-        const bool finished =
-            audio_renderer_finished(client->audio) && client->now >= client->least;
-        if (finished || client->now >= client->most) {
-            client->phase = CLIENT_ENDED;
+    for (int c = 0; !group->takes_notes && c < group->count; c++) {
+        const float own = (float)lesser(samples_peak(group->quantum[c], QUANTUM, 0), LOUDEST);
+        if (own > *peak) {
+            *peak = own;
         }
     }
-    silence(output->quantum, output->count, heard, QUANTUM - heard);
+}
+
+static void play_quantum(SoundClient *client)
+{
+    begin_if_heard(client, QUANTUM);
+    deck_play_quantum(client);
+    for (size_t i = 0; i < client->input_count; i++) {
+        measure(&client->inputs[i], &client->peaks[0]);
+    }
+    measure(&client->output, &client->peaks[1]);
 }
 
 static void give_output(SoundClient *client, size_t from, size_t at, size_t count)
 {
     const PortGroup *output = &client->output;
+    uint64_t clipped = 0;
     for (int c = 0; c < output->count; c++) {
         float *to = output->buffers[c];
         for (size_t k = 0; k < count; k++) {
             to[at + k] = (float)output->quantum[c][from + k];
-            client->clipped += fabsf(to[at + k]) > 1;
+            clipped += fabsf(to[at + k]) > 1;
         }
     }
+    client->clipped += clipped;
 }
 
 static void find_buffers(const SoundClient *client, PortGroup *group, jack_nframes_t length)
@@ -120,6 +112,10 @@ int client_play_period(jack_nframes_t length, void *argument)
     find_buffers(client, &client->output, length);
     for (size_t i = 0; i < client->input_count; i++) {
         find_buffers(client, &client->inputs[i], length);
+    }
+    // A period may be shorter than a quantum, and until time 0 none may be filled.
+    if (client->phase == CLIENT_WAITING) {
+        deck_swap(client);
     }
     if (length % QUANTUM != 0) {
         client->buffered = true;
@@ -166,8 +162,7 @@ void client_tell_latency(jack_latency_callback_mode_t mode, void *argument)
     for (size_t i = 0; i < (forwards ? client->input_count : 1); i++) {
         widen(client, &from[i], mode, &range);
     }
-    const jack_nframes_t own =
-        (jack_nframes_t)audio_renderer_latency(client->audio) + (client->buffered ? QUANTUM : 0);
+    const jack_nframes_t own = (jack_nframes_t)client->latency + (client->buffered ? QUANTUM : 0);
     range = (jack_latency_range_t){(range.min < range.max ? range.min : range.max) + own,
                                    range.max + own};
     for (size_t i = 0; i < (forwards ? 1 : client->input_count); i++) {

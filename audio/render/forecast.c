@@ -54,6 +54,10 @@ static bool find_latency(AudioRenderer *audio)
         if (plan && supply->source->live && plan->list.count > 0) {
             supply->lag = list_lag(supply->commands, plan->list.count) +
                           (double)plan->sound->start + supply->lookahead;
+            // What it reads may follow a knob, so it must not run ahead of its time.
+            if (audio->knobs.values) {
+                supply->lag = greater(supply->lag, (double)plan->sound->start);
+            }
             lookahead += supply->lookahead;
             by_portions |= plan->follows != 0;
         }
@@ -167,6 +171,9 @@ bool audio_forecast(AudioRenderer *audio, size_t *chunks)
         const bool bounded = kept < audio->seconds_kept * audio->rate;
         grows |= !bounded;
         frames += (bounded ? kept : 0) + (demand->instances + 1) * SPARE_CHUNKS * BLOCK;
+        if (supply->ops && supply->ops->want) {
+            frames += greater(demand->instances, 1) * (supply->keeps + 2.0 * SPARE_CHUNKS * BLOCK);
+        }
         for (int k = 0; k < (int)demand->instances; k++) {
             if (!instance_add_spare(supply)) {
                 return false;

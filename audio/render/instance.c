@@ -9,7 +9,10 @@ bool instance_add_spare(AudioSupply *supply)
     if (!block) {
         return false;
     }
-    *instance = (EffectInstance){.supply = supply, .tape = audio_tape_blank(), .block = block};
+    *instance = (EffectInstance){.supply = supply,
+                                 .tape = audio_tape_blank(),
+                                 .recording = audio_tape_blank(),
+                                 .block = block};
     list_append(&supply->spare_instances, &instance->link);
     supply->instance_count++;
     return !supply->ops->create || supply->ops->create(instance);
@@ -86,6 +89,7 @@ EffectInstance *instance_for(AudioSupply *supply, const Passes *passes)
     audio_spend(supply->audio, WORK_NEW_EFFECT);
     instance->passes = *passes;
     instance->idle = false;
+    instance->muted_until = 0;
     instance_start_scheduler(instance, &instance->scheduler);
     supply->audio->failed |= supply->ops->start && !supply->ops->start(instance);
     return supply->audio->failed ? NULL : instance;
@@ -97,6 +101,7 @@ void instance_retire(EffectInstance *instance)
     audio_scheduler_clear(&instance->scheduler);
     audio_scheduler_clear(&instance->preview);
     audio_tape_erase(&supply->audio->history, &instance->tape);
+    audio_tape_erase(&supply->audio->history, &instance->recording);
     list_remove(&supply->instances, &instance->link);
     list_append(&supply->spare_instances, &instance->link);
 }
@@ -141,6 +146,8 @@ void instance_make(EffectInstance *instance, int64_t end)
            supply_can_reach(instance->supply, time_min(end, instance->supply->source->length))) {
         const size_t count = frames_before(end, tape->made, BLOCK);
         const size_t made = instance->supply->ops->make(instance, instance->block, count);
+        silence(instance->block, audio->channels, 0,
+                frames_before(instance->muted_until, tape->made, made));
         if (tape->silent == tape->made) {
             tape->silent += (int64_t)frames_of_silence(instance->block, audio->channels, made);
         }

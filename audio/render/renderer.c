@@ -53,6 +53,7 @@ void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes)
 void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event)
 {
     const Ratio frame = audio->program->sound.frame;
+    audio_knobs_hear(audio, event);
     MidiEvent own = *event;
     own.time = (int64_t)wide_ceil((Wide)event->time * frame.num * FINE_TICKS, frame.den);
     EACH_SUPPLY(audio)
@@ -112,6 +113,7 @@ bool audio_renderer_play(AudioRenderer *audio, Plane *planes, size_t count)
 {
     audio->now += (int64_t)count;
     if (audio->live) {
+        audio_knobs_keep_up(audio);
         keep_up(audio);
     }
     audio_scheduler_play(&audio->scheduler, planes, count);
@@ -136,6 +138,7 @@ bool audio_renderer_finished(const AudioRenderer *audio)
 bool audio_renderer_report(AudioRenderer *audio)
 {
     bool whole = report_losses(audio);
+    audio_knobs_report(audio);
     audio_retire_all(audio);
     EACH_SUPPLY(audio)
     {

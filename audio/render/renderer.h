@@ -31,6 +31,13 @@ void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes);
 // Live: a message of an input of notes, timed in frames within the quantum to come.
 void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event);
 
+// Live, between two quanta: ends the player's notes, and forgets all that has been recorded or
+// still rings of the inputs. What is fixed plays on.
+void audio_renderer_panic(AudioRenderer *audio);
+
+// Live, before the first quantum: its knobs go to where those of `older` are.
+void audio_renderer_adopt(AudioRenderer *audio, const AudioRenderer *older);
+
 // The next frames: a quantum live, else a block at most. All are finite. False after an error.
 bool audio_renderer_play(AudioRenderer *audio, Plane *planes, size_t count);
 

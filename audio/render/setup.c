@@ -13,6 +13,7 @@ static const EffectOps *const effect_ops[] = {
     [EFFECT_SYNTH] = &instrument_effect, [EFFECT_INSTRUMENT] = &instrument_effect,
     [EFFECT_CLIP] = &clip_effect,        [EFFECT_CHORUS] = &chorus_effect,
     [EFFECT_REVERB] = &reverb_effect,    [EFFECT_NORMALIZE] = &normalize_effect,
+    [EFFECT_GAIN] = &gain_effect,        [EFFECT_READER] = &reader_effect,
     [EFFECT_STRETCH] = &stretch_effect,
 };
 
@@ -87,7 +88,16 @@ static bool start(AudioRenderer *audio, const AudioBoundCommand *commands, size_
             return false;
         }
     }
-    return !audio->live || audio_load_files(audio);
+    if (audio->live && !audio_load_files(audio)) {
+        return false;
+    }
+    EACH_SUPPLY(audio)
+    {
+        if (supply->ops && supply->ops->prime && supply_instance(supply)) {
+            supply->ops->prime(supply_instance(supply));
+        }
+    }
+    return !audio->failed;
 }
 
 void audio_retire_all(AudioRenderer *audio)
@@ -155,7 +165,7 @@ static bool set_up(AudioRenderer *audio)
 {
     const Compiled *compiled = &audio->compiled;
     if (!program_compile_heard(audio->program, &audio->arena, &audio->compiled, audio->report) ||
-        !reserve(audio)) {
+        !reserve(audio) || !audio_knobs_open(audio)) {
         return false;
     }
     for (size_t i = 0; i < compiled->catalogue.source_count; i++) {
@@ -209,6 +219,7 @@ void audio_renderer_free(AudioRenderer *audio)
         }
         sound_reader_free(supply->reader);
     }
+    playback_free(audio->knobs.playback);
     arena_free(&audio->arena);
     free(audio);
 }

@@ -68,6 +68,17 @@ const Kernel *kernel_for(Kernels *kernels, Arena *arena, double pace)
     return kernel->table || make_kernel(kernel, arena, index) ? kernel : NULL;
 }
 
+const Kernel *kernels_up_to(Kernels *kernels, Arena *arena, double pace)
+{
+    const Kernel *widest = kernel_for(kernels, arena, pace);
+    for (int index = 0; widest && &kernels->of[index] < widest; index++) {
+        if (!kernels->of[index].table && !make_kernel(&kernels->of[index], arena, index)) {
+            return NULL;
+        }
+    }
+    return widest;
+}
+
 INLINE Sample total(const Lanes *sums)
 {
     const Lanes all = *sums;

@@ -29,6 +29,9 @@ typedef struct {
 // For reading `pace` frames a step. It allocates only the first time. NULL when memory runs out.
 const Kernel *kernel_for(Kernels *kernels, Arena *arena, double pace);
 
+// Makes all those that any pace up to that can need, and gives the widest.
+const Kernel *kernels_up_to(Kernels *kernels, Arena *arena, double pace);
+
 typedef struct {
     const Kernel *kernel;
     const float *frames; // Each channel's are `stride` after the last's.

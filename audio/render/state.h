@@ -12,9 +12,12 @@
 #include "audio/render/sinc.h"
 #include "audio/render/tape.h"
 #include "base/pool.h"
+#include "core/formula/knob_values.h"
+#include "core/render/playback.h"
 
 typedef struct AudioSupply AudioSupply;
 typedef struct EffectInstance EffectInstance;
+typedef struct Dials Dials; // See dials.h.
 
 // A command, made ready for one sample rate.
 typedef struct {
@@ -60,6 +63,9 @@ typedef struct {
                    size_t count);              // Fewer than `count` at the end.
     bool (*report)(const AudioSupply *supply); // Once all is played. False for an error.
     void (*destroy)(EffectInstance *instance);
+    void (*hush)(EffectInstance *instance);  // Live: forgets what still rings.
+    void (*prime)(EffectInstance *instance); // Live: once the files are loaded.
+    void (*want)(EffectInstance *instance);  // Marks what it will still read of its recording.
 } EffectOps;
 
 struct EffectInstance {
@@ -67,9 +73,12 @@ struct EffectInstance {
     AudioSupply *supply;
     Passes passes;
     AudioTape tape;
+    AudioTape recording; // For an effect that goes back and forth in its input.
+    Dials *dials;
     AudioScheduler scheduler;
     AudioScheduler preview; // For an effect that must measure its input first.
     uint64_t heard_at;      // The last sweep that found a voice playing it.
+    int64_t muted_until;    // After a panic: until there it gives what it had read before.
     bool wanted;            // Since the last sweep.
     bool idle;              // All that will ever be read of it is made.
     void *state;
@@ -93,6 +102,7 @@ struct AudioSupply {
     void *shared;          // The effect's own.
     double lookahead;      // How many frames of input it needs beyond its output.
     int64_t furthest;      // That any of its instances has made.
+    double keeps;          // Live: how many frames the recording of each instance holds.
     double lag;            // Live: its frame 0 can be had at this frame of the input.
 };
 
@@ -106,6 +116,15 @@ typedef struct {
     size_t count;
     Plane inverse;
 } Levelling;
+
+typedef struct {
+    KnobValues *values; // NULL if none follows the player.
+    CueTempo tempo;
+    Playback *playback; // Of the input files.
+    const MidiEvent *next;
+    uint64_t forgotten;
+    uint64_t unknown;
+} AudioKnobs;
 
 struct AudioRenderer {
     Arena arena;
@@ -137,6 +156,8 @@ struct AudioRenderer {
     SoundReader *open_files[OPEN_FILE_LIMIT];
     size_t files_opened;
 
+    AudioKnobs knobs;
+    struct Waves *waves[WAVE_GM + 1]; // By Waveform, once a synth has needed them.
     Kernels kernels;
     float *gathered; // GATHER_FRAMES for each channel.
     Plane *block;
@@ -205,6 +226,23 @@ bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out,
 Range audio_voice_frames(const AudioVoice *voice, int64_t from,
                          int64_t to); // What it reads between those.
 
+// Adds frames of a tape to `out` at `at`. `gains` may be NULL.
+void audio_tape_add(AudioSupply *supply, AudioTape *tape, int64_t from, Plane *out, size_t at,
+                    size_t count, double gain, const double *gains);
+void audio_gather(AudioSupply *supply, AudioTape *tape, int64_t from, size_t count); // For sinc.h.
+
+// knobs.c. Live, an event is timed in frames.
+bool audio_knobs_open(AudioRenderer *audio);
+void audio_knobs_hear(AudioRenderer *audio, const MidiEvent *event);
+void audio_knobs_keep_up(AudioRenderer *audio);
+void audio_knobs_report(const AudioRenderer *audio);
+
+// A frame belongs to a window if its middle does. This settles a tie as the rounding of edges does.
+#define FRAME_MIDDLE (0.5 - 1e-6)
+
+// taper.c: value i is the shape at (first + i) / length of its way.
+void taper_trace(TaperShape shape, double first, double length, double *values, size_t count);
+
 // taper.c: the product of the voice's tapers in `count` frames from `at` into the scheduler's
 // block.
 void taper_gains(const AudioVoice *voice, const AudioScheduler *scheduler, size_t block, size_t at,
@@ -237,7 +275,7 @@ bool audio_forecast(AudioRenderer *audio, size_t *chunks);
 
 // audio/effects and audio/instrument
 extern const EffectOps instrument_effect, clip_effect, chorus_effect, reverb_effect,
-    normalize_effect, stretch_effect;
+    normalize_effect, gain_effect, reader_effect, stretch_effect;
 
 void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event);
 

@@ -248,6 +248,10 @@ static void sweep_instances(AudioSupply *supply)
         audio_scheduler_want(&instance->preview);
         instance->wanted = false;
         audio_tape_sweep(&supply->audio->history, &instance->tape, true);
+        if (supply->ops->want) {
+            supply->ops->want(instance);
+            audio_tape_sweep(&supply->audio->history, &instance->recording, true);
+        }
     }
 }
 

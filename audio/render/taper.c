@@ -4,9 +4,6 @@
 // are level whatever the window, the hop or the rounding of their edges.
 #include "audio/render/state.h"
 
-// A frame belongs to a window if its middle does. This settles a tie as the rounding of edges does.
-#define MIDDLE (0.5 - 1e-6)
-
 // cos(z pi / 2) for z in [-1, 1], within 1e-8. With the factor 1 - z^2 it keeps its sign.
 INLINE double arch(double z)
 {
@@ -88,6 +85,11 @@ static void trace(const Curve *curve, double *values, int count);
 VECTORISED(trace, trace_any, (const Curve *curve, double *values, int count),
            (curve, values, count))
 
+void taper_trace(TaperShape shape, double first, double length, double *values, size_t count)
+{
+    trace(&(Curve){shape, first, length}, values, (int)count);
+}
+
 // A taper in frames, with its copies if it is levelled.
 typedef struct {
     const PlacedTaper *taper;
@@ -121,7 +123,7 @@ static Grains grains_of(const AudioVoice *voice, const PlacedTaper *taper)
 static Curve curve_of(const Grains *grains, int64_t pass, int64_t frame)
 {
     const double start = grains->start + (double)pass * grains->hop;
-    return (Curve){grains->taper->shape, (double)frame - start + MIDDLE, grains->length};
+    return (Curve){grains->taper->shape, (double)frame - start + FRAME_MIDDLE, grains->length};
 }
 
 static void add_up(const Grains *grains, int64_t from, size_t count, double *sums)

@@ -55,7 +55,7 @@ Range audio_voice_frames(const AudioVoice *voice, int64_t from, int64_t to)
 }
 
 // The chunk that holds frame `from`, or NULL for silence. Cuts `*count` to the frames that it has.
-static const AudioChunk *stretch_at(const AudioVoice *voice, AudioTape *tape, int64_t from,
+static const AudioChunk *stretch_at(AudioSupply *supply, AudioTape *tape, int64_t from,
                                     size_t *count)
 {
     if (from < 0 || from >= tape->made) {
@@ -63,19 +63,18 @@ static const AudioChunk *stretch_at(const AudioVoice *voice, AudioTape *tape, in
         return NULL;
     }
     *count = frames_before(tape->made, from, fewer(*count, (size_t)(BLOCK - from % BLOCK)));
-    return audio_supply_chunk(voice->bound->supply, tape, from / BLOCK);
+    return audio_supply_chunk(supply, tape, from / BLOCK);
 }
 
-static void add_forwards(const AudioVoice *voice, AudioTape *tape, int64_t from, Plane *out,
-                         size_t at, size_t count, const double *gains)
+void audio_tape_add(AudioSupply *supply, AudioTape *tape, int64_t from, Plane *out, size_t at,
+                    size_t count, double gain, const double *gains)
 {
-    const int channels = voice->bound->supply->audio->channels;
     for (size_t done = 0, part = 0; done < count; done += part, from += (int64_t)part) {
         part = count - done;
-        const AudioChunk *chunk = stretch_at(voice, tape, from, &part);
-        for (int c = 0; chunk && c < channels; c++) {
-            samples_add(out[c] + at + done, chunk->planes[c] + from % BLOCK, part,
-                        voice->bound->command->gain.value, gains ? gains + done : NULL);
+        const AudioChunk *chunk = stretch_at(supply, tape, from, &part);
+        for (int c = 0; chunk && c < supply->audio->channels; c++) {
+            samples_add(out[c] + at + done, chunk->planes[c] + from % BLOCK, part, gain,
+                        gains ? gains + done : NULL);
         }
     }
 }
@@ -85,7 +84,7 @@ static void read_backwards(const AudioVoice *voice, AudioTape *tape, int64_t fro
     const AudioRenderer *audio = voice->bound->supply->audio;
     for (size_t left = count, part = 0; left > 0; left -= part, from += (int64_t)part) {
         part = left;
-        const AudioChunk *chunk = stretch_at(voice, tape, from, &part);
+        const AudioChunk *chunk = stretch_at(voice->bound->supply, tape, from, &part);
         for (int c = 0; c < audio->channels; c++) {
             for (size_t i = 0; i < part; i++) {
                 audio->block[c][left - 1 - i] =
@@ -105,15 +104,12 @@ INLINE void narrow_all(float *restrict to, const Sample *restrict from, size_t c
 static void narrow(float *to, const Sample *from, size_t count);
 VECTORISED(narrow, narrow_all, (float *to, const Sample *from, size_t count), (to, from, count))
 
-static void read_between(const AudioVoice *voice, AudioTape *tape, int64_t now, size_t count)
+void audio_gather(AudioSupply *supply, AudioTape *tape, int64_t from, size_t count)
 {
-    const AudioRenderer *audio = voice->bound->supply->audio;
-    const Range frames = audio_voice_frames(voice, now, now + (int64_t)count);
-    const size_t size = (size_t)(frames.high - frames.low) + 1;
-    int64_t from = (int64_t)frames.low;
-    for (size_t done = 0, part = 0; done < size; done += part, from += (int64_t)part) {
-        part = size - done;
-        const AudioChunk *chunk = stretch_at(voice, tape, from, &part);
+    const AudioRenderer *audio = supply->audio;
+    for (size_t done = 0, part = 0; done < count; done += part, from += (int64_t)part) {
+        part = count - done;
+        const AudioChunk *chunk = stretch_at(supply, tape, from, &part);
         for (int c = 0; c < audio->channels; c++) {
             float *to = audio->gathered + (size_t)c * GATHER_FRAMES + done;
             if (chunk) {
@@ -123,6 +119,14 @@ static void read_between(const AudioVoice *voice, AudioTape *tape, int64_t now, 
             }
         }
     }
+}
+
+static void read_between(const AudioVoice *voice, AudioTape *tape, int64_t now, size_t count)
+{
+    const AudioRenderer *audio = voice->bound->supply->audio;
+    const Range frames = audio_voice_frames(voice, now, now + (int64_t)count);
+    audio_gather(voice->bound->supply, tape, (int64_t)frames.low,
+                 (size_t)(frames.high - frames.low) + 1);
     const Resampling reading = {voice->bound->kernel,
                                 audio->gathered,
                                 GATHER_FRAMES,
@@ -138,7 +142,8 @@ static void add_frames(const AudioVoice *voice, AudioTape *tape, int64_t now, Pl
     const AudioBoundCommand *bound = voice->bound;
     const AudioRenderer *audio = bound->supply->audio;
     if (!bound->kernel && bound->pace > 0) {
-        add_forwards(voice, tape, now - voice->anchor, out, at, count, gains);
+        audio_tape_add(bound->supply, tape, now - voice->anchor, out, at, count,
+                       bound->command->gain.value, gains);
         return;
     }
     const double room = bound->kernel ? GATHER_FRAMES - 2 * bound->kernel->reach - 2 : 0;

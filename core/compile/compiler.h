@@ -5,6 +5,7 @@
 #include "core/compile/compile.h"
 #include "core/compile/lead.h"
 #include "core/compile/route.h"
+#include "core/formula/code.h"
 
 enum { COMPILE_WORK_LIMIT = 20000000 }; // Tiles visited, and steps folded.
 
@@ -92,6 +93,13 @@ bool place_tapers(Lister *lister, const Branch *branch, Command *command);
 
 // knobs.c: notes the knobs and the inputs that a stage's formulas read.
 bool add_formulas(Compiler *compiler, const Stage *stage);
+bool add_code(Compiler *compiler, const Code *code);
+
+// cursor.c: sets the branch that feeds a cursor, and replaces the stage by one that knows how.
+bool cursor_prepare(const Lister *feeder, Branch *branch, const Stage **stage);
+
+// The unit of the time base by which it has ended, if it is fed until `fed`.
+Wide cursor_last_unit(const Stage *stage, Wide fed, bool live);
 
 // stage.c
 

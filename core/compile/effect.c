@@ -2,6 +2,7 @@
 #include "core/compile/compiler.h"
 #include "core/compile/sound.h"
 #include "core/compile/summary.h"
+#include "core/formula/amount.h"
 
 #include <math.h>
 #include <string.h>
@@ -121,6 +122,19 @@ static Range heard_ticks(const CompiledEffect *stage, double tail)
     return range_add(fed, (Range){-start, ring - start - 1});
 }
 
+// A reader begins at Pre, and lasts until the slowest span would have passed all of its input.
+static Range reader_frames(const Compiler *compiler, const Effect *effect, Range input)
+{
+    const CompileOptions *options = compiler->options;
+    const Amount *amounts = effect->amounts->items;
+    const double rate = ratio_double(options->second) / ratio_double(options->frame);
+    const double slowest =
+        reader_slowest(amounts[READER_SPEED].reach.low, amounts[READER_SPEED].start, options->live);
+    const double way = fmax((double)input.high - amounts[READER_PLACE].reach.low * rate, 0);
+    const bool ends = slowest > 0 && !is_far(input.high) && way / slowest < 0x1p61;
+    return (Range){0, ends ? (Wide)ceil(way / slowest) : FAR};
+}
+
 static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile *tile)
 {
     const Effect *effect = tile->effect;
@@ -139,6 +153,8 @@ static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile
         (effect_plays_notes(effect) ? compile_notes : compile_feed)(compiler, stage, tile, &frames);
     compiler->stage_depth--;
     stage_follow(&stage->plan, &stage->surround);
+    stage->sound.fed = frames;
+    frames = effect->kind == EFFECT_READER ? reader_frames(compiler, effect, frames) : frames;
     stage->sound.effect = effect;
     stage->sound.start = (int64_t)frames.low;
     const double tail =
@@ -146,9 +162,10 @@ static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile
     const double length =
         ceil(((double)(frames.high - frames.low) + tail) * ratio_double(stage->stretch.factor));
     stage->source.length = length < 0x1p61 ? (int64_t)length : TICK_ENDLESS;
-    stage->plan.heard = heard_ticks(stage, tail);
+    stage->plan.heard = effect->kind == EFFECT_READER ? (Range){0, stage->source.length - 1}
+                                                      : heard_ticks(stage, tail);
     compiler->compiled->catalogue.stage_count++;
-    return done;
+    return done && (!effect->has_knobs || add_code(compiler, &effect->amounts->code));
 }
 
 const Source *effect_source(Lister *lister, const Branch *branch, const Tile *tile, const void *key,

@@ -9,8 +9,6 @@ static bool listen_on(Compiler *compiler, const char *port)
     return !port || want_input(compiler, port);
 }
 
-static bool add_code(Compiler *compiler, const Code *code);
-
 static bool add_input(Compiler *compiler, const KnobInput *input)
 {
     Catalogue *all = &compiler->compiled->catalogue;
@@ -33,7 +31,7 @@ static bool add_input(Compiler *compiler, const KnobInput *input)
     return done;
 }
 
-static bool add_code(Compiler *compiler, const Code *code)
+bool add_code(Compiler *compiler, const Code *code)
 {
     bool done = true;
     compiler->work += code->count;

@@ -334,13 +334,14 @@ bool add_inputs(Lister *lister, const Branch *branch)
     Arena *scratch = &lister->compiler->scratch;
     for (size_t i = 0; i < options->input_count && !branch->route.no_input; i++) {
         const Source *input = &options->inputs[i];
-        if (wanted && strcmp(wanted, input->name) != 0) {
+        if ((wanted && strcmp(wanted, input->name) != 0) ||
+            (branch->tile->medium == MEDIUM_SOUND && !input->sound)) {
             continue;
         }
         // The inputs are the sides of a `+`.
         if (!wanted && options->input_count > 1) {
-            each.side = i == 0 ? side_new(scratch, branch->side, branch->depth)
-                               : side_beside(scratch, each.side);
+            each.side = each.side == branch->side ? side_new(scratch, branch->side, branch->depth)
+                                                  : side_beside(scratch, each.side);
             if (!each.side) {
                 return report_no_memory(lister->compiler->report);
             }

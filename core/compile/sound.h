@@ -52,6 +52,7 @@ struct PlacedTaper {
 struct SoundPlan {
     const Effect *effect;
     int64_t start; // The frame of its input at which its output begins.
+    Range fed;     // The frames in which its input can have anything.
     // For an instrument, whose stage has no commands: its notes, as a program of their own, and the
     // time in that program until which it lasts at least.
     const Compiled *notes;

@@ -1,6 +1,7 @@
 // Compiles what a stage reads to a list of its own, and makes a source of the stage.
 #include "core/transform/stage.h"
 #include "core/compile/compiler.h"
+#include "core/transform/cursor.h"
 #include "core/transform/knob_transforms.h"
 #include "core/transform/rule.h"
 
@@ -172,6 +173,9 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
         stage->source.live |= live;
         units.high = FAR;
     }
+    if (stage_is_cursor(plan->stages[0])) {
+        units.high = wide_max(cursor_last_unit(plan->stages[0], units.high, live), ratio_ceil(dur));
+    }
     for (size_t i = 0; i < plan->stage_count; i++) {
         units.low -= wide_ceil(stage_lead(plan->stages[i]), FINE_TICKS);
         units.high += tail_units(plan->stages[i]);
@@ -203,6 +207,9 @@ static Range heard_ticks(const CompiledStage *stage, bool in_instrument)
 {
     const StagePlan *plan = &stage->plan;
     Range moved = {-plan->start, -plan->start};
+    if (stage_is_cursor(plan->stages[0])) {
+        return (Range){-plan->start, stage->source.length};
+    }
     for (size_t i = 0; i < plan->stage_count; i++) {
         moved.low -= borrowed_pickup(plan->stages[i]);
     }
@@ -223,6 +230,9 @@ static const Tile *chain_input(const Tile *tile, size_t *count)
         if (tile->kind == TILE_STAGE) {
             input = tile->inner;
             *count = seen;
+        }
+        if (stage_is_cursor(tile->stage)) {
+            break;
         }
     }
     return input;
@@ -293,7 +303,8 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     branch.route.track = stage->track;
     branch.route.track_name = stage->track_name;
     compiler->stage_depth++;
-    const bool done = lister_add(&lister, branch);
+    const bool done = (!stage_is_cursor(stages[0]) || cursor_prepare(&lister, &branch, stages)) &&
+                      lister_add(&lister, branch);
     compiler->stage_depth--;
     if (plan->list.output_count == 0) {
         plan->list.outputs[plan->list.output_count++] = DEFAULT_OUTPUT;

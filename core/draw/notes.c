@@ -248,6 +248,20 @@ static bool play(NoteCollector *collector, const RenderLimits *limits, const Rep
     return done;
 }
 
+// What the instruments of a program of sound play from.
+static void collect_played(NoteCollector *collector, const Catalogue *catalogue)
+{
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        const Compiled *notes = plan && plan->sound ? plan->sound->notes : NULL;
+        for (size_t k = 0; notes && k < notes->catalogue.source_count; k++) {
+            if (sketch_shows(collector->sketch, notes->catalogue.sources[k])) {
+                collect_source(collector, notes->catalogue.sources[k], 0);
+            }
+        }
+    }
+}
+
 bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report)
 {
     const Catalogue *catalogue = &sketch->program->compiled.catalogue;
@@ -269,11 +283,13 @@ bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report 
             collect_source(collector, catalogue->sources[i], voices[i]);
         }
     }
+    collect_played(collector, catalogue);
     collector->roll = &sketch->output;
-    if (!play(collector, limits, report)) {
+    if (!sketch_is_sound(sketch) && !play(collector, limits, report)) {
         return false;
     }
     collect_source_bars(collector, usual);
+    sketch->output.bars = sketch_is_sound(sketch) ? sketch->source.bars : sketch->output.bars;
     if (collector->out_of_memory) {
         return report_no_memory(report);
     }

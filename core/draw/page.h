@@ -7,6 +7,8 @@
 
 enum { PAGE_WIDTH = 880, PAGE_MARGIN = 20, PLOT_LEFT = 76, PLOT_WIDTH = 780 };
 
+#define INPUT_COLOUR "#4b5563"
+
 enum { MARK_LIMIT = 32 };
 
 typedef struct {
@@ -45,6 +47,7 @@ bool page_rulers_differ(const Page *page);
 void page_ruler(Page *page, const Ruler *ruler);
 void page_grid(Page *page, const Ruler *ruler, double height); // It leaves `y` where it is.
 void page_roll(Page *page, const Roll *roll, const char *name);
+void page_wave(Page *page, const Roll *roll); // The plot of a roll of sound.
 void page_ribbons(Page *page);
 void page_reader(Page *page, const Reader *reader);
 

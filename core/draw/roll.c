@@ -13,8 +13,6 @@ enum {
     CELLS = PLOT_WIDTH / CELL,
 };
 
-#define INPUT_COLOUR "#4b5563"
-
 typedef struct {
     int low;
     int high;
@@ -222,7 +220,10 @@ void page_roll(Page *page, const Roll *roll, const char *name)
     Strip strips[PART_COUNT];
     const size_t count = find_strips(page, roll, strips);
     const double top = page->y;
-    for (size_t i = 0; i < count; i++) {
+    if (roll->trace) {
+        page_wave(page, roll);
+    }
+    for (size_t i = 0; !roll->trace && i < count; i++) {
         page->y += i > 0 ? 4 : 0;
         draw_strip(page, &strips[i], count == 1);
     }
@@ -231,9 +232,7 @@ void page_roll(Page *page, const Roll *roll, const char *name)
                "<text class='name' text-anchor='middle' transform='translate(%d %.1f) rotate(-90)'>"
                "%s</text>\n",
                PAGE_MARGIN + 10, middle, name);
-    const Program *program = page->sketch->program;
-    if (roll == &page->sketch->source && program->compiled.reads_input &&
-        !program->inputs[0].file) {
+    if (roll == &page->sketch->source && sketch_has_port(page->sketch)) {
         markup_add(&page->svg, "<text class='small' x='%d' y='%.1f'>whatever is played</text>\n",
                    PLOT_LEFT + 8, middle + 3.5);
     }

@@ -34,7 +34,9 @@ static double revealing_end(const Program *program, const Command *command)
                        least(ROUND_LIMIT * step, BARS_SHOWN * ratio_double(program->bar)));
         return opens + (count > ROUND_LIMIT ? endless : count * step);
     }
-    return closes < 1e9 ? closes : opens + BARS_SHOWN * ratio_double(program->bar);
+    // An instrument is allowed a tail that it hardly ever fills.
+    const bool rings = command->source->plan && command->source->plan->sound;
+    return closes < 1e9 && !rings ? closes : opens + BARS_SHOWN * ratio_double(program->bar);
 }
 
 static double inputs_end(const Sketch *sketch)
@@ -43,7 +45,8 @@ static double inputs_end(const Sketch *sketch)
     double end = 0;
     for (const Source *input = program->inputs; input < program->inputs + program->input_count;
          input++) {
-        if (input->file && sketch_shows(sketch, input)) {
+        if ((input->file || input->sound) && input->length != TICK_ENDLESS &&
+            sketch_shows(sketch, input)) {
             end = most(end, sketch_origin(sketch, input) + ratio_double(source_dur(input)));
         }
     }
@@ -61,9 +64,10 @@ static double end_of_endless(const Sketch *sketch)
     return end > 0 && isfinite(end) ? end : BARS_SHOWN * ratio_double(program->bar);
 }
 
-static double roll_end(const Roll *roll)
+static double roll_end(const Sketch *sketch, const Roll *roll)
 {
-    double end = 0;
+    const double frame = ratio_double(sketch->program->sound.frame);
+    double end = roll->trace ? roll->trace_origin + (double)roll->trace->frames * frame : 0;
     for (size_t i = 0; i < roll->count; i++) {
         end = most(end, roll->notes[i].end);
     }
@@ -73,12 +77,33 @@ static double roll_end(const Roll *roll)
 static double end_of_whole(const Sketch *sketch)
 {
     const Program *program = sketch->program;
-    double end = most(most(sketch->pre, inputs_end(sketch)), roll_end(&sketch->output));
-    end = most(end, program->compiled.reads_input ? 0 : roll_end(&sketch->source));
+    double end = most(most(sketch->pre, inputs_end(sketch)), roll_end(sketch, &sketch->output));
+    end = most(end, program->compiled.reads_input ? 0 : roll_end(sketch, &sketch->source));
     end = most(end, isfinite(sketch->post) ? sketch->post : 0);
-    // With no file for its input, it has windows to show and no notes.
-    const bool has_port = program->compiled.reads_input && !program->inputs[0].file;
-    return has_port || end == 0 ? most(end, end_of_endless(sketch)) : end;
+    return sketch_has_port(sketch) || end == 0 ? most(end, end_of_endless(sketch)) : end;
+}
+
+static bool find_sounds(Sketch *sketch, const FileOptions *options, const Report *report)
+{
+    const Program *program = sketch->program;
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    const SoundTracer trace = program->options.sound.trace;
+    const double seconds = least(sketch->end / ratio_double(program->second), 1e9);
+    const Duration length = {ratio((Wide)whole_above(seconds * 1e6), 1000000), UNIT_SECONDS};
+    FileOptions own = *options;
+    own.length = isfinite(sketch->end) ? &length : NULL;
+    SoundTrace *traces = ARENA_NEW(&sketch->arena, SoundTrace, 2);
+    bool done = traces || report_no_memory(report);
+    for (size_t i = 0; done && i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        if (source->sound && sketch_shows(sketch, source)) {
+            sketch->source.trace = &traces[1];
+            sketch->source.trace_origin = sketch_origin(sketch, source);
+            done = !source->sound->path || trace(program, &own, source, &traces[1], report);
+        }
+    }
+    sketch->output.trace = traces;
+    return done && (sketch_has_port(sketch) || trace(program, &own, NULL, traces, report));
 }
 
 bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *options,
@@ -100,7 +125,8 @@ bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *opti
         return report_error(report, NOWHERE, "overflow: --length is too long");
     }
     sketch_find_voices(sketch);
-    if (!sketch_find_notes(sketch, &options->limits, report)) {
+    if (!sketch_find_notes(sketch, &options->limits, report) ||
+        (sketch_is_sound(sketch) && !find_sounds(sketch, options, report))) {
         return false;
     }
     sketch->end = isfinite(sketch->end) ? sketch->end : end_of_whole(sketch);

@@ -21,7 +21,9 @@ typedef struct {
     SketchNote *notes; // From memory_resize().
     size_t count;
     size_t capacity;
-    Bars bars; // They mean nothing if the program counts seconds.
+    Bars bars;         // They mean nothing if the program counts seconds.
+    SoundTrace *trace; // If it is sound.
+    double trace_origin;
 } Roll;
 
 // A window of a source, and where it lands. If it is played backwards, `to` runs backwards.
@@ -66,6 +68,19 @@ void sketch_find_voices(Sketch *sketch);
 // Fills both rolls, and their bars, up to `end`, which may be infinite. Brings it forward if there
 // is too much.
 bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report);
+
+// With no file for its input, it has windows to show and nothing in them.
+static inline bool sketch_has_port(const Sketch *sketch)
+{
+    const Source *input = sketch->program->inputs;
+    return sketch->program->compiled.reads_input && !input->file &&
+           !(input->sound && input->sound->path);
+}
+
+static inline bool sketch_is_sound(const Sketch *sketch)
+{
+    return sketch->program->evaluation.tile->medium == MEDIUM_SOUND;
+}
 
 // False when memory runs out.
 bool sketch_find_ribbons(Sketch *sketch);

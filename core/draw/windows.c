@@ -1,6 +1,7 @@
 // Finds each command's windows. Those of a transform are followed back to what feeds it.
 #include "core/compile/summary.h"
 #include "core/draw/sketch.h"
+#include "core/transform/cursor.h"
 
 #include <math.h>
 
@@ -40,6 +41,22 @@ static bool is_full(Search *search)
     return full;
 }
 
+// The time of the source's tick 0.
+static double start_of(const Sketch *sketch, const Source *source)
+{
+    const StagePlan *plan = source->plan;
+    return !plan         ? 0
+           : plan->sound ? (double)plan->sound->start * ratio_double(sketch->program->sound.frame)
+                         : (double)plan->start / (double)FINE_TICKS;
+}
+
+// Where a reader with knobs reads is only known as it plays.
+static bool keeps_time(const StagePlan *plan)
+{
+    return plan->sound ? plan->sound->effect->kind != EFFECT_READER
+                       : !stage_is_cursor(plan->stages[0]);
+}
+
 static void search_window(Search *search, const Walk *walk, View view)
 {
     const Command *command = walk->command;
@@ -53,11 +70,12 @@ static void search_window(Search *search, const Walk *walk, View view)
     if (!(closes - opens > (view.high - view.low) * 1e-9)) {
         return;
     }
-    const double start = source->plan ? (double)source->plan->start / (double)FINE_TICKS : 0;
+    const double start = start_of(search->sketch, source);
     const double ends[] = {start + (opens - offset) / stretch, start + (closes - offset) / stretch};
     const View inner = {view.scale * stretch, view.offset + view.scale * (offset - start * stretch),
                         least(ends[0], ends[1]), most(ends[0], ends[1])};
-    for (size_t i = 0; source->plan && i < source->plan->list.count; i++) {
+    for (size_t i = 0; source->plan && keeps_time(source->plan) && i < source->plan->list.count;
+         i++) {
         search_command(search, &source->plan->list.commands[i], &walk->passes, inner);
     }
     const double lands = view.offset + view.scale * (view.scale > 0 ? opens : closes);

@@ -12,7 +12,7 @@ add_library(tuile_lang STATIC
   builtins/combining.c builtins/cues.c builtins/gestures.c builtins/phrase.c builtins/portions.c builtins/readers.c
   function_sum.c builtins/lists.c rhythm_argument.c
   builtins/chord_symbols.c builtins/drums.c builtins/step_words.c builtins/steps.c
-  builtins/looper.c builtins/routing.c builtins/songs.c
+  amounts.c builtins/moving_readers.c builtins/looper.c builtins/routing.c builtins/songs.c
   builtins/sound.c builtins/sound_support.c builtins/sources.c builtins/time.c builtins/values.c)
 target_include_directories(tuile_lang PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(tuile_lang PUBLIC tuile_transform)

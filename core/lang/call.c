@@ -73,9 +73,10 @@ bool make_tile(const Evaluator *evaluator, Place place, const Tile *tile, Value 
     }
     *value = (Value){&kind_tile, .tile = tile};
     if (tile->medium == MEDIUM_MIXED && tile->kind != TILE_INPUT) {
-        return fail(evaluator, place,
-                    "MIDI and sound do not mix: make sound of the notes with synth(x), or pick "
-                    "one input with input.from(\"NAME\")");
+        return fail(
+            evaluator, place,
+            "MIDI and sound do not mix: make sound of the notes with synth(x), or pick "
+            "one input with input.from(\"NAME\"); name one that only moves knobs \"knobs\"");
     }
     return !ratio_is_overflow(tile->dur) || fail_overflow(evaluator, place);
 }

@@ -1,4 +1,5 @@
 // Knobs as the arguments of a transform.
+#include "core/lang/amounts.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/staging.h"
 #include "core/transform/knob_transforms.h"
@@ -49,21 +50,6 @@ static double held_to(double value, Bounds range)
     return fmin(fmax(value, range.low), range.high);
 }
 
-static double opening_value(const World *world, const Code *code, Register result)
-{
-    double inputs[CODE_INPUT_LIMIT];
-    for (size_t i = 0; i < code->input_count; i++) {
-        inputs[i] = code->inputs[i]->start;
-    }
-    Moment moment = {
-        .inputs = inputs,
-        .beat = (int64_t)round(ratio_double(unit_length(world, UNIT_BEATS)) * TUILE_TICKS),
-        .second = (int64_t)round(ratio_double(unit_length(world, UNIT_SECONDS)) * TUILE_TICKS)};
-    Registers registers;
-    code_run(code, &moment, &registers);
-    return registers.of[result];
-}
-
 bool set_knob(const Slot *slot, Value given, Stage *stage, TuileValue *value)
 {
     Call *call = slot->call;
@@ -91,7 +77,7 @@ bool set_knob(const Slot *slot, Value given, Stage *stage, TuileValue *value)
     }
     knob->reach = (Bounds){held_to(formula->bounds.low, knob->range),
                            held_to(formula->bounds.high, knob->range)};
-    const double start = opening_value(call->world, stage->code, knob->value);
+    const double start = code_opening(call->world, stage->code, knob->value);
     *value = knob_value(transform, knob, isnan(start) ? knob->reach.low : start);
     return true;
 }

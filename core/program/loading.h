@@ -26,6 +26,10 @@ void sounds_measure(Program *program);
 const Tile *sounds_open_file(Program *program, const char *path, Place place);
 TileMedium sounds_input_medium(void *context, const char *name);
 
+// Where ports carry sound, those that knobs listen to carry MIDI. Both are for after evaluation.
+bool sounds_port_is_for_knobs(const Program *program, const char *name);
+void sounds_add_knob_ports(Program *program);
+
 // Sound has no beats of its own, so as a rule a program that makes any counts seconds.
 bool sounds_need_seconds(const Program *program);
 

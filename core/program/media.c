@@ -183,7 +183,7 @@ Source *media_add_port(Program *program, const char *name)
     Source *port = &program->inputs[program->input_count++];
     *port = (Source){SOURCE_INPUT, name, program->options.live, ratio(1, FINE_TICKS),
                      .length = TICK_ENDLESS};
-    if (program->options.sound.ports) {
+    if (program->options.sound.ports && !sounds_port_is_for_knobs(program, name)) {
         static const Sound of_a_port = {0};
         port->sound = &of_a_port;
         port->tick = program->sound.frame;

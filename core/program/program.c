@@ -1,5 +1,7 @@
 #include "base/memory.h"
+#include "core/formula/amount.h"
 #include "core/program/loading.h"
+#include "core/transform/cursor.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -165,6 +167,26 @@ static void tell_ports_apart(Program *program)
     }
 }
 
+// How much of the input the readers with knobs have within reach, besides what a slow span trails.
+static double kept_by_readers(const Program *program)
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    double kept = 0;
+    for (size_t i = 0; program->compiled.reads_input && i < catalogue->source_count; i++) {
+        const StagePlan *plan = catalogue->sources[i]->plan;
+        if (plan && plan->sound && plan->sound->effect->kind == EFFECT_READER) {
+            const Amount *own = plan->sound->effect->amounts->items;
+            const Bounds place = own[READER_PLACE].reach;
+            kept = fmax(kept, own[READER_SPAN].reach.high + place.high - place.low);
+        } else if (plan && plan->has_input && stage_is_cursor(plan->stages[0])) {
+            const Knob *own = plan->stages[0]->knobs;
+            const Bounds place = own[PARAM_PLACE].reach;
+            kept = fmax(kept, (own[PARAM_SPAN].reach.high + place.high - place.low) / FINE_TICKS);
+        }
+    }
+    return kept;
+}
+
 static bool compile_with(Program *program, Ratio lead_in)
 {
     tell_ports_apart(program);
@@ -194,6 +216,7 @@ static bool compile_with(Program *program, Ratio lead_in)
         program->needs.last =
             isinf(staged.last) && !program->needs.loops_on_cue ? staged.last : program->needs.last;
         program->needs.passes = loops ? program->needs.passes : staged.passes;
+        program->needs.remembers += kept_by_readers(program);
         // What it makes may also get through a window that what it reads does not.
         program->needs.first = fmin(program->needs.first, staged.first);
     }
@@ -286,7 +309,13 @@ static bool load(Program *program, const Text *text)
     const Syntax *syntax =
         lang_parse(&program->arena, text, program->options.files, program->report);
     if (!syntax || !media_open_inputs(program) || !evaluate(program, syntax) ||
-        !sliders_check_settings(program) || !compile_with(program, RATIO_ZERO)) {
+        !sliders_check_settings(program)) {
+        return false;
+    }
+    if (program->options.sound.ports && program->options.makes_ports) {
+        sounds_add_knob_ports(program);
+    }
+    if (!compile_with(program, RATIO_ZERO)) {
         return false;
     }
     if (!(program->options.makes_ports ? make_ports(program) : check_inputs(program))) {

@@ -1,4 +1,5 @@
 // Makes sources of a program's sounds, and settles the format of its output.
+#include "core/formula/knob_values.h"
 #include "core/program/loading.h"
 
 #include <math.h>
@@ -129,16 +130,67 @@ const Tile *sounds_open_file(Program *program, const char *path, Place place)
     return tile;
 }
 
+// Whether a knob follows MIDI on the input `name` and no other, or for NULL on any input.
+static bool has_knob_on(const Program *program, const char *name)
+{
+    const Evaluation *evaluation = &program->evaluation;
+    for (size_t i = 0; i < evaluation->knob_count; i++) {
+        const KnobInput *knob = evaluation->knobs[i];
+        const bool by_cue = knob->kind == KNOB_HELD || knob->kind == KNOB_COUNT;
+        for (size_t k = 0; k < (by_cue ? 1 : knob->what.count); k++) {
+            const char *port = by_cue ? knob->cue.input : knob->what.items[k].port;
+            if (port && name ? strcmp(port, name) == 0 : port == name) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool sounds_port_is_for_knobs(const Program *program, const char *name)
+{
+    return has_knob_on(program, name) ||
+           (strcmp(name, KNOBS_INPUT) == 0 && has_knob_on(program, NULL));
+}
+
+void sounds_add_knob_ports(Program *program)
+{
+    size_t sounds = 0;
+    bool named = false;
+    for (size_t i = 0; i < program->input_count; i++) {
+        Source *port = &program->inputs[i];
+        if (port->sound && !port->sound->path &&
+            (program->options.sound.note_ports >> i & 1 ||
+             sounds_port_is_for_knobs(program, port->name))) {
+            port->sound = NULL;
+            port->tick = ratio(1, FINE_TICKS);
+        }
+        sounds += port->sound != NULL;
+        named |= strcmp(port->name, KNOBS_INPUT) == 0;
+    }
+    const bool adds = !named && has_knob_on(program, NULL);
+    if (sounds == 0 && (adds || program->input_count > 0) && program->input_count < PORT_LIMIT) {
+        media_add_port(program, DEFAULT_INPUT);
+    }
+    if (adds && program->input_count < PORT_LIMIT) {
+        media_add_port(program, KNOBS_INPUT);
+    }
+}
+
 TileMedium sounds_input_medium(void *context, const char *name)
 {
     const Program *program = context;
     unsigned media = MEDIUM_EITHER;
+    bool has_knobs = false;
     for (const Source *input = program->inputs; input < program->inputs + program->input_count;
          input++) {
-        if (!name || strcmp(name, input->name) == 0) {
+        if (!name && !input->sound && strcmp(input->name, KNOBS_INPUT) == 0) {
+            has_knobs = true;
+        } else if (!name || strcmp(name, input->name) == 0) {
             media |= input->sound ? MEDIUM_SOUND : MEDIUM_MIDI;
         }
     }
+    media = media || !has_knobs ? media : MEDIUM_MIDI;
     if (media == MEDIUM_EITHER && name) {
         return sounds_input_medium(context, NULL) & MEDIUM_MIDI ? MEDIUM_MIDI : MEDIUM_SOUND;
     }
@@ -148,8 +200,13 @@ TileMedium sounds_input_medium(void *context, const char *name)
 bool sounds_need_seconds(const Program *program)
 {
     const Tile *tile = program->evaluation.tile;
+    bool drifts = false;
+    for (const Medium *each = program->media; program->options.sound.is_drawn && each;
+         each = each->next) {
+        drifts |= each->source->file->changes[TYPE_TEMPO].count > 1;
+    }
     return program->base == BASE_BEATS && tile->medium == MEDIUM_SOUND &&
-           !tile_is_one_instrument(tile);
+           (drifts || !tile_is_one_instrument(tile));
 }
 
 Ratio sounds_pickup(const Program *program, const CommandList *list)

@@ -2,6 +2,7 @@
 #include "core/render/stage_run.h"
 
 #include "core/render/renderer.h"
+#include "core/transform/cursor.h"
 
 #include <math.h>
 
@@ -57,6 +58,14 @@ StageRun *run_new(Stages *stages, size_t ports)
     return run;
 }
 
+// A cursor goes on playing what it has kept, as if its input had not ended.
+static bool has_input(const StageRun *run)
+{
+    const Instance *first = run->chain->instances;
+    return run->scheduler.busy ||
+           (stage_is_cursor(first->stage) && !run->winds_down && cursor_goes_on(first));
+}
+
 int64_t run_deadline(const StageRun *run)
 {
     Work *work = run->scheduler.pools->work;
@@ -73,7 +82,7 @@ int64_t run_deadline(const StageRun *run)
     }
     const int64_t flush = time_max(run->pool->source->plan->dur, run->scheduler.now);
     return time_min(time_min(chain, scheduler_deadline(&run->scheduler)),
-                    run->scheduler.busy ? TIME_FAR : flush);
+                    has_input(run) ? TIME_FAR : flush);
 }
 
 PluginTempo tempo_changed(PluginTempo tempo, bool counts_beats, double seconds_a_beat)
@@ -128,7 +137,7 @@ static void step(StageRun *run, int64_t time, int64_t until)
         }
         until = time_min(until, run->tempo_until - 1);
         scheduler_advance(scheduler, until);
-        run->flushed = scheduler->busy == 0 && until >= plan->dur;
+        run->flushed = !has_input(run) && until >= plan->dur;
         if (run->flushed) {
             const int64_t end = time_max(time_max(scheduler->now, time), plan->dur);
             scheduler_clear(scheduler);
@@ -250,7 +259,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     run->output = stage_output_of(plan, run->output.recorder);
     run->tempo = 0;
     run->tempo_until = INT64_MIN;
-    run->flushed = false;
+    run->flushed = run->winds_down = false;
     // Serials rise from pass to pass, as they would through one stream.
     run->output.recorder->serial = run->output.recorder->setup_serial = pool->stages->serial +=
         SERIALS_A_RUN;

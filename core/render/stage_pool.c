@@ -326,6 +326,7 @@ void stage_pool_wind_down(StagePool *pool, int64_t now)
             looper_leave(pool->looper, now);
         }
         if (run->parent) {
+            run->winds_down = true;
             scheduler_wind_down(&run->scheduler, own_time(run, now));
         }
     }

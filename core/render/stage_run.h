@@ -20,6 +20,7 @@ struct StageRun {
     uint32_t tempo;      // Of the input file, as the chain last heard it...
     int64_t tempo_until; // ...and when that may change.
     bool flushed;
+    bool winds_down;
     size_t users;   // Voices that it is lent to, and spawners that hold it.
     bool is_shared; // A spawner has held it,
     Passes passes;  // in these passes.

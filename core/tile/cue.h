@@ -20,7 +20,7 @@ typedef enum {
 } Gesture;
 
 // A press is a key struck, a program chosen, or a controller that rises to 64 or more.
-typedef struct {
+typedef struct Cue {
     const char *input; // NULL for any.
     uint16_t channels; // A bit for each.
     uint8_t status;    // MIDI_NOTE_ON, MIDI_PROGRAM or MIDI_CONTROL.

@@ -50,8 +50,9 @@ const Tile *tile_effect(Arena *arena, const Tile *x, Effect effect)
 
 bool tile_is_one_instrument(const Tile *x)
 {
-    while (x->kind == TILE_GAIN || (x->kind == TILE_EFFECT && !effect_plays_notes(x->effect))) {
+    while (x->kind == TILE_GAIN ||
+           (x->kind == TILE_EFFECT && !effect_plays_notes(x->effect) && !x->effect->has_knobs)) {
         x = x->inner;
     }
-    return x->kind == TILE_EFFECT;
+    return x->kind == TILE_EFFECT && effect_plays_notes(x->effect);
 }

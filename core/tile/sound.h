@@ -42,7 +42,7 @@ typedef struct {
     double release;
 } Envelope;
 
-typedef enum { WAVE_SINE, WAVE_TRIANGLE, WAVE_SQUARE, WAVE_SAW } Waveform;
+typedef enum { WAVE_SINE, WAVE_TRIANGLE, WAVE_SQUARE, WAVE_SAW, WAVE_GM } Waveform;
 
 typedef enum {
     // From notes.
@@ -53,8 +53,24 @@ typedef enum {
     EFFECT_CHORUS,
     EFFECT_REVERB,
     EFFECT_NORMALIZE,
+    EFFECT_GAIN, // These two only with knobs: else they fold.
+    EFFECT_READER,
     EFFECT_STRETCH, // The compiler's own: the same pitch in so many times as many frames.
 } EffectKind;
+
+// The amounts of each effect, in order. Those of a reader are followed by those of each cursor.
+enum { CLIP_LOW, CLIP_HIGH };
+enum { CHORUS_DEPTH, CHORUS_PERIOD, CHORUS_MIX };
+enum { REVERB_DECAY, REVERB_MIX, REVERB_DAMPING };
+enum { READER_SPAN, READER_SPEED, READER_PLACE, READER_AMOUNTS };
+enum { CURSOR_SPEED, CURSOR_GAIN, CURSOR_START, CURSOR_AMOUNTS };
+
+// The speed from which the longest that a reader with knobs can last is reckoned, given the least
+// and the first that its span has. A file must end even if a knob can stop the span.
+static inline double reader_slowest(double least, double first, bool live)
+{
+    return live || least > first / 100 ? least : first / 100;
+}
 
 typedef struct {
     Ratio factor;
@@ -65,28 +81,16 @@ struct Effect {
     EffectKind kind;
     const char *name;
     Place place;
-    double tail; // How long it can ring on after its input has ended.
+    double tail;                   // How long it can ring on after its input has ended.
+    const struct Amounts *amounts; // See core/formula/amount.h. NULL if it has none.
+    bool has_knobs;
     union {
         struct {
             Envelope envelope;
             Waveform wave;
             const char *path;
         } instrument;
-        struct {
-            double low;
-            double high;
-        } clip;
-        struct {
-            double depth;
-            double period;
-            double mix;
-        } chorus;
-        struct {
-            double decay;
-            double damping;
-            double mix;
-        } reverb;
-        double peak;
+        TaperShape window; // Of a reader.
         Stretch stretch;
     };
 };

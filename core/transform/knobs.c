@@ -1,6 +1,13 @@
 #include "core/transform/knobs.h"
 
 #include "core/formula/arithmetic.h"
+#include "core/transform/cursor.h"
+
+// Any other transform reads its knobs for what it takes. A cursor does for what it plays.
+static int64_t knob_lag(const Instance *instance)
+{
+    return stage_is_cursor(instance->stage) ? instance->host.lookahead : 0;
+}
 
 Kept *kept_add(Instance *instance, NoteSet *set, uint32_t id, const ChainEvent *first)
 {
@@ -29,7 +36,7 @@ double knobs_run(Instance *instance, const Subject *subject, const Kept *note, c
                  Registers *registers)
 {
     const Code *code = instance->stage->code;
-    const int64_t time = note->first.event.time;
+    const int64_t time = note->first.event.time - knob_lag(instance);
     double inputs[CODE_INPUT_LIMIT];
     for (size_t i = 0; i < code->input_count; i++) {
         inputs[i] = knob_value_at(instance->pools.knobs, code->inputs[i], instance->origin + time,
@@ -136,12 +143,13 @@ void knobs_process(void *state, const TuileHost *host, const TuileEvent *event)
 int64_t knobs_next_turn(const Instance *instance)
 {
     const Code *code = instance->stage->code;
-    int64_t next = code_next_step(code, instance->turned_at);
+    const int64_t turned_at = instance->turned_at - knob_lag(instance);
+    int64_t next = code_next_step(code, turned_at);
     for (size_t i = 0; i < code->input_count; i++) {
-        const int64_t change = knob_next_change(instance->pools.knobs, code->inputs[i],
-                                                instance->origin + instance->turned_at);
+        const int64_t change =
+            knob_next_change(instance->pools.knobs, code->inputs[i], instance->origin + turned_at);
         next = change != INT64_MAX && change - instance->origin < next ? change - instance->origin
                                                                        : next;
     }
-    return next;
+    return next == INT64_MAX ? next : next + knob_lag(instance);
 }

@@ -115,6 +115,11 @@ const char *said(void)
 
 Clip hear(const char *program, const char *input, const char *options)
 {
+    return hear_with_knobs(program, input, NULL, options);
+}
+
+Clip hear_with_knobs(const char *program, const char *input, const char *knobs, const char *options)
+{
     measure.said[0] = '\0';
     Tuile *tuile = tuile_new(note, NULL);
     bool done = tuile && tuile_set(tuile, "bits", "32");
@@ -125,6 +130,7 @@ Clip hear(const char *program, const char *input, const char *options)
         done = tuile_set(tuile, name, value);
     }
     done = done && (!input || tuile_add_file(tuile, NULL, input)) &&
+           (!knobs || tuile_add_file(tuile, "knobs", knobs)) &&
            tuile_compile(tuile, "-e", program, strlen(program)) && tuile_render(tuile, "out.wav");
     tuile_free(tuile);
     if (!done) {

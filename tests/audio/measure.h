@@ -36,6 +36,10 @@ Clip load(const char *path, int channel);
 // NULL. `options` is names and values for tuile_set(), with spaces between.
 Clip hear(const char *program, const char *input, const char *options);
 
+// The same with a MIDI input for its knobs.
+Clip hear_with_knobs(const char *program, const char *input, const char *knobs,
+                     const char *options);
+
 // What that render said.
 const char *said(void);
 

@@ -27,7 +27,9 @@ join(march, input)|do not mix
 input.keys(c4, c5)|keys is for MIDI, and this is sound: apply it to the notes, before synth
 synth(input)|synth is for MIDI
 input.invert()|invert is for MIDI
-input.gain(cc(1, 0, 1))|a knob is for MIDI
+input.transpose(cc(1, 0, 1))|a knob is for MIDI
+input.chorus(cc(1, 0, 1s))|goes to 0.1s at most for depth
+input.reverb(mix: cc(1, 0, 2))|from 0 to 1
 input.from(channel: 1)|channel is for MIDI
 head(input)|head is for MIDI
 march.when(key(c4), x => synth(x))|when is for MIDI
@@ -66,8 +68,6 @@ exits 1 render -e march -o out.ogg --rate 768000
 contains err "cannot have a rate of 768000 Hz"
 exits 1 render -e march -o missing/out.wav
 contains err "cannot write missing/out.wav"
-exits 1 draw -e 'synth(march)' -o out.svg
-contains err "makes sound"
 for option in --rate=10 --channels=0 --bits=12; do
     exits 2 render -e march -o out.wav $option
 done

@@ -49,6 +49,7 @@ reports() {
 
 WORKS='input.every(300ms, x => x.reverse().reverb(200ms)).gain(0.3) + input.transpose(5).gain(0.3)
     + input.grains(40ms, 15ms, 15ms).harmonizer().gain(0.1) + file("bell.flac").loop().gain(0.3)
+    + input.reader(steps([50ms, 20ms], 1s), ramp(1, 0, 3s), cursor(ramp(2, -1, 3s))).gain(0.1)
     + synth(march.loop()).chorus()'
 printf '0s note a4 0.5s\n4s end\n' >note.txt
 
@@ -88,17 +89,12 @@ contains err 'no JACK port that gives sound is named "nobody"'
 exits 1 live --audio -e 'input.speed(2)'
 contains err "reads the future"
 exits 2 live --audio -e input --backend alsa
-exits 2 live --audio -e input --watch
+exits 2 live --audio -e input --state kept
 exits 1 live --backend jack -e 'synth(input)'
 contains err "tuile live --audio"
 
 exits 1 live --audio -e input --plugin nowhere.so
 same "errors for one missing plugin" 1 "$(grep -c error err)"
-
-# Panic means nothing to sound, and must not end it.
-begin input
-kill -USR1 "$LIVE"
-finish
 
 # When the server goes, so does tuile.
 begin input

@@ -184,6 +184,8 @@ static void add_live_step(uint64_t *seed, char *text)
         ".grains(%dms, 13ms, 13ms)",
         ".springer_transpose(5/4, span: %dms)",
         ".reader(%dms, 1, cursor(-1), cursor(1/3, at: 1/2), window: hann)",
+        ".reader(cc(1, %dms, 1s), steps([1, 0.5], 1s), cursor(ramp(-1, 3, 9s)), window: hann)",
+        ".gain(steps([1, 0.3], %dms))",
         ".reverb(%dms)",
         ".chorus(period: %dms)",
         ".transpose(%d / 20)",
@@ -230,10 +232,14 @@ static void fail_on(void *context, const TuileNotice *notice)
 static void live_play_allocates_nothing(void **state)
 {
     (void)state;
-    const char *text = "input.transpose(-5).chorus() + input.transpose(7).reverb()"
-                       "+ input.every(100ms, x => x.normalize().stretch(3/2).reverb(50ms))"
-                       "+ input.grains(50ms, 20ms, 20ms).harmonizer() + input.take(1s).loop()"
-                       "+ synth(march.loop()) + file(\"in.wav\").loop()";
+    const char *text =
+        "input.transpose(-5).chorus() + input.transpose(7).reverb()"
+        "+ input.every(100ms, x => x.normalize().stretch(3/2).reverb(50ms))"
+        "+ input.grains(50ms, 20ms, 20ms).harmonizer() + input.take(1s).loop()"
+        "+ input.reader(steps([9ms, 1s], 1s), ramp(0, 2, 5s), cursor(ramp(-4, 4, 5s)))"
+        "+ file(\"in.wav\").loop().reader(1s, 1, cursor(2), place: steps([0, 9s], 1s))"
+        ".reverb(steps([1s, 2s], 1s)).gain(cc(7, 0, 1))"
+        "+ synth(march.loop()) + file(\"in.wav\").loop()";
     save("in.wav", noise(5000, 3), 44100);
     const size_t at_first = allocations_so_far();
     Tuile *tuile = tuile_new(fail_on, NULL);
@@ -252,6 +258,9 @@ static void live_play_allocates_nothing(void **state)
         memcpy(block, in.at + now, QUANTUM * sizeof *block);
         audio_renderer_record(audio, 0, &block);
         audio_renderer_play(audio, &block, QUANTUM);
+        if (now == 1000 * QUANTUM) {
+            audio_renderer_panic(audio);
+        }
         loudest = samples_peak(block, QUANTUM, loudest);
     }
     assert_int_equal(allocations_so_far(), before);

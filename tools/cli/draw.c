@@ -1,5 +1,5 @@
 // `tuile draw`: a picture of a program.
-#include "api/tuile.h"
+#include "api/command.h"
 #include "tools/cli/request.h"
 
 #include <string.h>
@@ -26,6 +26,9 @@ static int draw(const Arguments *arguments)
     if (tuile && !argument(arguments, "input", 0)) {
         tuile_set(tuile, "live", "true");
     }
+    if (tuile) {
+        api_prepare_picture(tuile, argument(arguments, "audio", 0) != NULL);
+    }
     int status = request_program(tuile, arguments);
     TuileProgram *program = status ? NULL : tuile_program(tuile);
     const TuileOutput file = {sizeof file, (void *)output, terminal.say, save};
@@ -39,11 +42,9 @@ static int draw(const Arguments *arguments)
 
 static int run(int argc, char **argv)
 {
-    static const Option options[] = {PROGRAM_OPTIONS,
-                                     {"output", 'o', OPTION_VALUE},
-                                     {"as-live", 0, OPTION_FLAG},
-                                     {"length", 0, OPTION_VALUE},
-                                     {0}};
+    static const Option options[] = {
+        PROGRAM_OPTIONS,           {"output", 'o', OPTION_VALUE}, {"as-live", 0, OPTION_FLAG},
+        {"audio", 0, OPTION_FLAG}, {"length", 0, OPTION_VALUE},   {0}};
     return with_arguments("draw", argc, argv, options, draw);
 }
 
@@ -59,6 +60,7 @@ const Subcommand draw_subcommand = {
              "  -i [NAME=]FILE   An input, as for render\n"
              "  -o FILE.svg      The picture to write; - is standard output\n"
              "  --as-live        Take that file as live input\n"
+             "  --audio          With no file, take the input to be sound\n"
              "  --length D       Show so much, as in 8bars or 30s\n" PROGRAM_USAGE,
     .run = run,
 };

@@ -3,6 +3,7 @@
 // With a span T at speed V, a cursor of speed w gains on the span at w - V, and so wraps every
 // T / |w - V|. Each run between two wraps reads as much as the last, V times that later: all of
 // them are one repeat. Only the run before the first wrap is shorter, and stands alone.
+#include "core/lang/builtins/readers.h"
 #include "core/lang/builtins/shapes.h"
 #include "core/lang/builtins/sound.h"
 
@@ -14,9 +15,13 @@ enum {
 static const Kind kind_cursor = {"a cursor"};
 static const Type a_cursor = {.kind = &kind_cursor};
 static const Type a_span_speed = {&kind_number, "a speed", "to slide backwards, reverse the tile",
-                                  .sign = SIGN_NOT_NEGATIVE};
+                                  .sign = SIGN_NOT_NEGATIVE, .other = &a_knob};
 static const Type a_cursor_speed = {&kind_number, "a speed", "to hold an instant, use freeze",
-                                    .sign = SIGN_NOT_ZERO};
+                                    .sign = SIGN_NOT_ZERO, .other = &a_knob};
+static const Type a_cursor_gain = {&kind_number, "a gain", .sign = SIGN_NOT_NEGATIVE,
+                                   .other = &a_knob};
+static const Type a_span = {&kind_duration, .sign = SIGN_POSITIVE, .other = &a_knob};
+static const Type a_place = {&kind_duration, .other = &a_knob};
 static const Type a_fraction = {&kind_number, "a fraction of the span", .low = {0, 1},
                                 .high = {1, 1}};
 
@@ -103,25 +108,43 @@ static Ratio period_of(const Reader *reader)
     return ratio_equal(common, RATIO_ZERO) ? RATIO_ZERO : ratio_div(reader->span, common);
 }
 
+static bool has_knob(const Call *call)
+{
+    bool found = is_knob(&call->arguments[SPAN_AT]) || is_knob(&call->arguments[SPEED_AT]) ||
+                 is_knob(&call->arguments[PLACE_AT]);
+    for (size_t i = 0; i < call->repeated_count; i++) {
+        found |= ((const CursorValue *)call->repeated[i].value.data)->moves;
+    }
+    return found;
+}
+
 static bool run_reader(Call *call)
 {
     Arena *arena = call->arena;
-    const Tile *x = tile_at(call, 0);
-    Cursor *cursors = ARENA_NEW(arena, Cursor, call->repeated_count);
-    if (!cursors) {
-        return call_no_memory(call);
-    }
-    Reader reader = {call_user_place(call, call->place), number_at(call, 1), number_at(call, 2),
-                     cursors, .cursor_count = call->repeated_count};
     TaperShape window = TAPER_FLAT;
-    if (!read_window(call, &call->arguments[5], &window)) {
+    if (!read_window(call, &call->arguments[WINDOW_AT], &window)) {
         return false;
     }
+    if (has_knob(call)) {
+        return give_moving_reader(call, window);
+    }
+    const Tile *x = tile_at(call, TILE_AT);
+    const Ratio place = number_at(call, PLACE_AT);
+    if (place.num != 0) {
+        x = shifted_lasting(arena, x, ratio_neg(place),
+                            ratio_max(ratio_sub(x->dur, place), RATIO_ZERO));
+    }
+    Cursor *cursors = ARENA_NEW(arena, Cursor, call->repeated_count);
+    if (!x || !cursors) {
+        return call_no_memory(call);
+    }
+    Reader reader = {call_user_place(call, call->place), number_at(call, SPAN_AT),
+                     number_at(call, SPEED_AT), cursors, .cursor_count = call->repeated_count};
     const Tile *all = NULL;
     for (size_t i = 0; i < reader.cursor_count; i++) {
         Cursor *cursor = &cursors[i];
-        *cursor = *(const Cursor *)call->repeated[i].value.data;
-        cursor->pitch |= call->arguments[4].value.truth;
+        *cursor = ((const CursorValue *)call->repeated[i].value.data)->fixed;
+        cursor->pitch |= call->arguments[PITCH_AT].value.truth;
         const Tile *voice =
             tile_gain(arena, follow(arena, x, &reader, cursor, window), gain_of(cursor->gain));
         if (cursor->pitch && x->medium != MEDIUM_SOUND) {
@@ -139,14 +162,20 @@ static bool run_reader(Call *call)
 
 static bool run_cursor(Call *call)
 {
-    Cursor *cursor = ARENA_NEW(call->arena, Cursor, 1);
+    CursorValue *cursor = ARENA_NEW(call->arena, CursorValue, 1);
     if (!cursor) {
         return call_no_memory(call);
     }
-    *cursor = (Cursor){number_at(call, 0), number_at(call, 1), number_at(call, 2),
-                       call->arguments[3].value.truth};
+    cursor->moves =
+        is_knob(&call->arguments[CURSOR_SPEED_AT]) || is_knob(&call->arguments[CURSOR_GAIN_AT]);
+    cursor->fixed.at = number_at(call, CURSOR_START_AT);
+    cursor->fixed.pitch = call->arguments[CURSOR_PITCH_AT].value.truth;
+    if (!cursor->moves) {
+        cursor->fixed.speed = number_at(call, CURSOR_SPEED_AT);
+        cursor->fixed.gain = number_at(call, CURSOR_GAIN_AT);
+    }
     call->result = (Value){&kind_cursor, .data = cursor};
-    return true;
+    return read_moving_cursor(call, cursor);
 }
 
 // Where in the span leg `i` begins: the middle for the first, and so at the end of the last.
@@ -188,14 +217,14 @@ static bool run_wander(Call *call)
 
 static const Builtin builtins[] = {
     BUILTIN("reader", run_reader,
-            PARAMETERS(NEEDS("x", a_tile), NEEDS("span", a_positive_duration),
-                       NEEDS("speed", a_span_speed), MANY("cursor", a_cursor),
-                       MAY("pitch", a_truth, "false"), MAY("window", a_window, "none")),
+            PARAMETERS(NEEDS("x", a_tile), NEEDS("span", a_span), NEEDS("speed", a_span_speed),
+                       MANY("cursor", a_cursor), MAY("pitch", a_truth, "false"),
+                       MAY("window", a_window, "none"), MAY("place", a_place, "0")),
             "Cursors loop within a span that slides along `x`; with `pitch`, speed transposes.",
             "input.reader(1bar, 1, cursor(1), cursor(2, gain: 0.6)).delay(1bar)"),
     BUILTIN("cursor", run_cursor,
             PARAMETERS(NEEDS("w", a_cursor_speed), MAY("at", a_fraction, "0"),
-                       MAY("gain", a_gain, "1"), MAY("pitch", a_truth, "false")),
+                       MAY("gain", a_cursor_gain, "1"), MAY("pitch", a_truth, "false")),
             "For `reader`: it starts `at` a fraction of the span, and runs backwards if `w` < 0.",
             "march.reader(4 beats, 0, cursor(-1), cursor(3/2, at: 1/2, pitch: true))"),
     BUILTIN("wander", run_wander,

@@ -79,7 +79,8 @@ static bool run_transpose(Call *call)
 static bool run_gain(Call *call)
 {
     if (call->arguments[1].value.kind == &kind_knob) {
-        return give_stage(call, &knob_gain);
+        return tile_at(call, 0)->medium == MEDIUM_SOUND ? give_moving_gain(call)
+                                                        : give_stage(call, &knob_gain);
     }
     return give_tile(call, tile_gain(call->arena, tile_at(call, 0), gain_of(number_at(call, 1))));
 }

@@ -4,11 +4,12 @@
 #include <math.h>
 
 #include "base/files.h"
+#include "core/lang/amounts.h"
 #include "core/lang/builtins/shapes.h"
 
 static const char *const curves[] = {"linear", "sine", NULL};
 // In the order of Waveform.
-static const char *const waves[] = {"sine", "triangle", "square", "saw", NULL};
+static const char *const waves[] = {"sine", "triangle", "square", "saw", "gm", NULL};
 
 static const Type a_curve = {&kind_string, "a curve", "write one as sine", .choices = curves};
 static const Type a_wave = {&kind_string, "a wave", "write one as sine", .choices = waves};
@@ -23,9 +24,14 @@ static const Type an_envelope = {&kind_envelope,
 static const Type a_sound = {&kind_tile, .medium = MEDIUM_SOUND};
 static const Type a_sound_with_post = {&kind_tile, .has_post = true, .medium = MEDIUM_SOUND};
 static const Type a_share = {&kind_number, "a share", .low = {0, 1}, .high = {1, 1}};
-static const Type a_level = {&kind_number, "a level", "full scale is from -1 to 1",
-                             .low = {-1000, 1}, .high = {1000, 1}};
-static const Type a_peak = {&kind_number, "a level", "full scale is 1", .sign = SIGN_POSITIVE};
+static const Type a_level = {&kind_number,      "a level",         "full scale is from -1 to 1",
+                             .low = {-1000, 1}, .high = {1000, 1}, .other = &a_knob};
+static const Type a_peak = {&kind_number, "a level", "full scale is 1", .sign = SIGN_POSITIVE,
+                            .other = &a_knob};
+static const Type a_live_share = {&kind_number, "a share", .low = {0, 1}, .high = {1, 1},
+                                  .other = &a_knob};
+static const Type a_live_length = {&kind_duration, .sign = SIGN_NOT_NEGATIVE, .other = &a_knob};
+static const Type a_live_time = {&kind_duration, .sign = SIGN_POSITIVE, .other = &a_knob};
 
 static bool run_speed(Call *call)
 {
@@ -86,7 +92,7 @@ static double real_at(const Call *call, size_t index)
 
 static bool is_at_most(const Call *call, size_t index, double seconds, double most)
 {
-    return seconds <= most ||
+    return seconds <= most * (1 + 1e-12) ||
            call_fail(call, call->arguments[index].place, "%s needs a %s of %gs at most",
                      call->builtin->name, call->builtin->parameters[index].name, most);
 }
@@ -98,10 +104,38 @@ static bool give_effect(Call *call, Effect effect)
     return give_tile(call, tile_effect(call->arena, tile_at(call, 0), effect));
 }
 
+// What an argument is if it is left out, and what a knob for it is held to.
+typedef struct {
+    double fallback;
+    Bounds range;
+} AmountRule;
+
+// The amounts are the arguments that follow the tile.
+static bool read_amounts(const Call *call, const AmountRule *rules, size_t count, Effect *effect)
+{
+    Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
+    if (!amounts) {
+        return call_no_memory(call);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!amounts_add_argument(call, amounts, i + 1, rules[i].fallback, rules[i].range)) {
+            return false;
+        }
+    }
+    effect->amounts = amounts;
+    effect->has_knobs = amounts->code.count > 0;
+    return true;
+}
+
 static bool run_clip(Call *call)
 {
-    const Effect clip = {EFFECT_CLIP, .clip = {real_at(call, 1), real_at(call, 2)}};
-    return clip.clip.low <= clip.clip.high
+    static const AmountRule rules[] = {{-1, {-1000, 1000}}, {1, {-1000, 1000}}};
+    Effect clip = {.kind = EFFECT_CLIP};
+    if (!read_amounts(call, rules, 2, &clip)) {
+        return false;
+    }
+    const Amount *levels = clip.amounts->items;
+    return levels[CLIP_LOW].reach.low <= levels[CLIP_HIGH].reach.high
                ? give_effect(call, clip)
                : call_fail(call, call->arguments[1].place,
                            "clip has its low level above its high one: exchange them");
@@ -109,25 +143,39 @@ static bool run_clip(Call *call)
 
 static bool run_chorus(Call *call)
 {
-    const double depth = seconds_at(call, 1, 0.003);
-    const double longest_delay = 0.025 + 2 * depth;
-    return is_at_most(call, 1, depth, 0.1) &&
-           give_effect(call, (Effect){EFFECT_CHORUS, .tail = longest_delay,
-                                      .chorus = {depth, seconds_at(call, 2, 2), real_at(call, 3)}});
+    static const AmountRule rules[] = {{0.003, {0, 0.1}}, {2, {0.001, 1e6}}, {0.5, {0, 1}}};
+    Effect chorus = {.kind = EFFECT_CHORUS};
+    if (!read_amounts(call, rules, 3, &chorus)) {
+        return false;
+    }
+    const double depth = chorus.amounts->items[CHORUS_DEPTH].reach.high;
+    chorus.tail = 0.025 + 2 * depth; // Its longest delay.
+    return is_at_most(call, 1, depth, 0.1) && give_effect(call, chorus);
 }
 
 static bool run_reverb(Call *call)
 {
-    const double decay = seconds_at(call, 1, 2);
-    const double silent_after = 0.3 + 1.5 * decay; // By then it has fallen by 90 dB.
-    return is_at_most(call, 1, decay, 600) &&
-           give_effect(call, (Effect){EFFECT_REVERB, .tail = silent_after,
-                                      .reverb = {decay, real_at(call, 3), real_at(call, 2)}});
+    static const AmountRule rules[] = {{2, {0.001, 600}}, {0.3, {0, 1}}, {0.3, {0, 1}}};
+    Effect reverb = {.kind = EFFECT_REVERB};
+    if (!read_amounts(call, rules, 3, &reverb)) {
+        return false;
+    }
+    const double decay = reverb.amounts->items[REVERB_DECAY].reach.high;
+    reverb.tail = 0.3 + 1.5 * decay; // By then it has fallen by 90 dB.
+    return is_at_most(call, 1, decay, 600) && give_effect(call, reverb);
 }
 
 static bool run_normalize(Call *call)
 {
-    return give_effect(call, (Effect){EFFECT_NORMALIZE, .peak = real_at(call, 1)});
+    Effect normalize = {.kind = EFFECT_NORMALIZE};
+    return read_amounts(call, &(AmountRule){1, GAIN_RANGE}, 1, &normalize) &&
+           give_effect(call, normalize);
+}
+
+bool give_moving_gain(Call *call)
+{
+    Effect gain = {.kind = EFFECT_GAIN};
+    return read_amounts(call, &(AmountRule){1, GAIN_RANGE}, 1, &gain) && give_effect(call, gain);
 }
 
 static bool give_instrument(Call *call, Effect effect, const Argument *envelope)
@@ -225,13 +273,13 @@ static const Builtin builtins[] = {
     BUILTIN("clip", run_clip, PARAMETERS(X, MAY("low", a_level, "-1"), MAY("high", a_level, "1")),
             "Holds every sample between two levels.", "synth(march).gain(8).clip(-0.5, 0.5)"),
     BUILTIN("chorus", run_chorus,
-            PARAMETERS(X, MAY("depth", a_length, NO_DEFAULT),
-                       MAY("period", a_positive_duration, NO_DEFAULT), MAY("mix", a_share, "0.5")),
+            PARAMETERS(X, MAY("depth", a_live_length, NO_DEFAULT),
+                       MAY("period", a_live_time, NO_DEFAULT), MAY("mix", a_live_share, "0.5")),
             "Adds three copies whose delays swing by `depth` (3ms) in each `period` (2s).",
             "synth(march).chorus(depth: 5ms)"),
     BUILTIN("reverb", run_reverb,
-            PARAMETERS(X, MAY("decay", a_positive_duration, NO_DEFAULT), MAY("mix", a_share, "0.3"),
-                       MAY("damping", a_share, "0.3")),
+            PARAMETERS(X, MAY("decay", a_live_time, NO_DEFAULT), MAY("mix", a_live_share, "0.3"),
+                       MAY("damping", a_live_share, "0.3")),
             "A room in which sound falls by 60 dB in `decay` (2s), and sooner where it is high.",
             "synth(march).reverb(3s, mix: 0.4)"),
     BUILTIN("normalize", run_normalize, PARAMETERS(X, MAY("peak", a_peak, "1")),

@@ -26,6 +26,9 @@ const Tile *sound_grain(Arena *arena, const Tile *grain, TaperShape shape, bool 
 // A cursor's run at `speed`, which is the last part of one that lasts `whole`.
 const Tile *sound_run(Arena *arena, const Tile *run, Ratio speed, Ratio whole, TaperShape shape);
 
+// For a call of `gain` on sound that has a knob.
+bool give_moving_gain(Call *call);
+
 // Fails if the tile is of another medium than the function is for.
 bool check_medium(const Call *call, const Tile *x, TileMedium due, Place place);
 

@@ -1,5 +1,6 @@
 tuile_add_test(golden $<TARGET_FILE:tuile> test ${CMAKE_CURRENT_SOURCE_DIR})
 tuile_test(test_stuck LIBS tuile_cases)
+tuile_script_test(still_readers)
 
 # The sanitizers do not see a value that is used before it is set.
 tuile_script_test(unset_values)

@@ -49,8 +49,7 @@ static void watch_mention(void *watch, const char *path)
     watch_add_for_now(watch, path);
 }
 
-// NULL after an error.
-static TuileProgram *compile_text(Session *session, Tuile *tuile, Bytes text)
+TuileProgram *programs_compile(Session *session, Tuile *tuile, Bytes text)
 {
     if (!tuile_compile(tuile, session->text.name, (const char *)text.bytes, text.size)) {
         if (session->watches) {
@@ -90,17 +89,22 @@ static int check_cue_input(Session *session, const Tuile *tuile, const char *opt
                : EXIT_DONE;
 }
 
+int programs_read_text(Session *session)
+{
+    const int status = request_text(&session->arena, session->arguments, false, &session->text);
+    struct stat file;
+    session->rereads = !status && session->text.words > 0 && stat(session->text.name, &file) == 0 &&
+                       S_ISREG(file.st_mode);
+    return status;
+}
+
 int programs_begin(Session *session)
 {
     Tuile *tuile = NULL;
     int status = open_tuile(session, &tuile);
-    status =
-        status ? status : request_text(&session->arena, session->arguments, false, &session->text);
+    status = status ? status : programs_read_text(session);
     if (!status) {
-        struct stat file;
-        session->rereads = session->text.words > 0 && stat(session->text.name, &file) == 0 &&
-                           S_ISREG(file.st_mode);
-        session->program = compile_text(session, tuile, session->text.text);
+        session->program = programs_compile(session, tuile, session->text.text);
         status = session->program ? add_ports(session) : EXIT_BAD_INPUT;
     }
     status = status ? status : check_cue_input(session, tuile, "panic");
@@ -147,7 +151,7 @@ static bool swap_in(Session *session, Bytes text)
     TuileEngine *engine = session->bridge.engine;
     Tuile *tuile = NULL;
     TuileProgram *program =
-        open_tuile(session, &tuile) == EXIT_DONE ? compile_text(session, tuile, text) : NULL;
+        open_tuile(session, &tuile) == EXIT_DONE ? programs_compile(session, tuile, text) : NULL;
     tuile_free(tuile);
     size_t routes[PORTS_LIMIT];
     if (!program || !find_routes(session, program, routes) ||
@@ -170,7 +174,7 @@ void programs_reload(Session *session)
     Bytes text = session->text.text;
     if ((session->rereads && !disk_read_named(&arena, session->text.name, TEXT_SIZE_LIMIT, &text,
                                               NOWHERE, &session->report)) ||
-        !swap_in(session, text)) {
+        !(session->medium ? session->medium->swap_in : swap_in)(session, text)) {
         arena_free(&arena);
         session_tell(session, "the old program plays on");
         return;

@@ -89,7 +89,7 @@ static int follow_notices(Session *session)
 }
 
 // Enter needs no change to the terminal's settings, so none has to be undone after a crash.
-static bool has_keyboard(const Session *session)
+bool session_has_keyboard(const Session *session)
 {
     const char *backend = argument(session->arguments, "backend", 0);
     const PortNames *inputs = &session->ports.sides[PORT_INPUT];
@@ -101,11 +101,12 @@ static bool has_keyboard(const Session *session)
 }
 
 // In the background, what is typed is for another program.
-static void sleep_for(Session *session, int milliseconds, bool *keyboard)
+void session_sleep(Session *session, int milliseconds, bool *keyboard)
 {
     const bool ours = *keyboard && tcgetpgrp(STDIN_FILENO) == getpgrp();
-    struct pollfd watched[] = {{.fd = ports_descriptor(session->bridge.ports), .events = POLLIN},
-                               {.fd = ours ? STDIN_FILENO : -1, .events = POLLIN}};
+    struct pollfd watched[] = {
+        {.fd = session->medium ? -1 : ports_descriptor(session->bridge.ports), .events = POLLIN},
+        {.fd = ours ? STDIN_FILENO : -1, .events = POLLIN}};
     poll(watched, 2, *keyboard && !ours && milliseconds < 0 ? KEYBOARD_REST_MS : milliseconds);
     if (watched[1].revents &&
         (watched[1].revents != POLLIN || tcgetpgrp(STDIN_FILENO) == getpgrp())) {
@@ -119,8 +120,16 @@ static void sleep_for(Session *session, int milliseconds, bool *keyboard)
     }
 }
 
-static void reload(Session *session)
+void session_follow_program(Session *session, int64_t now)
 {
+    bool saved = false;
+    if (session->watches && now >= session->next_look) {
+        session->next_look = now + WATCH_INTERVAL_MS * MILLISECOND;
+        saved = watch_look(&session->watch);
+    }
+    if (!atomic_exchange(&session->signals.reload, false) && !saved) {
+        return;
+    }
     *session->monitor.error = '\0';
     session->monitor.reloading = true;
     programs_reload(session);
@@ -130,20 +139,13 @@ static void reload(Session *session)
 static void serve(Session *session)
 {
     Ports *ports = session->bridge.ports;
-    bool keyboard = has_keyboard(session);
+    bool keyboard = session_has_keyboard(session);
     ports_report_notices(ports, &(Report){say_notice, session});
     port_options_warn_unheard(&session->ports, session->used_outputs, &session->report);
     session_tell(session, "ready%s", keyboard ? "; Enter is panic, and Ctrl-C stops" : "");
-    for (int64_t next_look = 0; ports_running(ports) && !session->signals.stop;) {
+    while (ports_running(ports) && !session->signals.stop) {
         const int64_t now = system_now();
-        bool saved = false;
-        if (session->watches && now >= next_look) {
-            next_look = now + WATCH_INTERVAL_MS * MILLISECOND;
-            saved = watch_look(&session->watch);
-        }
-        if (atomic_exchange(&session->signals.reload, false) || saved) {
-            reload(session);
-        }
+        session_follow_program(session, now);
         programs_follow_metre(session);
         ports_report_notices(ports, &(Report){say_notice, session});
         const int pause = follow_notices(session);
@@ -151,7 +153,7 @@ static void serve(Session *session)
         state_file_follow(&session->state_file, system_now());
         restless |= loop_folder_follow(&session->loop_folder) || session->state_file.path;
         monitor_show_status(session);
-        sleep_for(session, pause < 0 && restless ? WATCH_INTERVAL_MS : pause, &keyboard);
+        session_sleep(session, pause < 0 && restless ? WATCH_INTERVAL_MS : pause, &keyboard);
     }
 }
 

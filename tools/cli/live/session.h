@@ -33,7 +33,15 @@ typedef struct {
     char source[PANEL_TEXT_SIZE];
 } Monitor;
 
+typedef struct Session Session;
+
+// What a session of sound does in its own way.
 typedef struct {
+    bool (*swap_in)(Session *session, Bytes text); // False after an error.
+    void (*panic)(Session *session);
+} SessionMedium;
+
+struct Session {
     const Arguments *arguments;
     Arena arena;
     Report report;
@@ -50,6 +58,7 @@ typedef struct {
     unsigned metre; // The master's, as in PortBridge, for which programs are compiled.
     bool watches;
     Watch watch;
+    int64_t next_look;
     uint64_t used_outputs;      // A bit for each that the first program sends to.
     TuileProgram *program;      // The latest.
     size_t routes[PORTS_LIMIT]; // The port for each output of the first.
@@ -62,7 +71,8 @@ typedef struct {
     TuileStatus status;
     uint64_t untold; // As of the last warning.
     int64_t warned_at;
-} Session;
+    const SessionMedium *medium; // NULL for MIDI.
+};
 
 // In session.c.
 
@@ -70,10 +80,22 @@ void session_init(Session *session, const Arguments *arguments);
 int session_play(Session *session);
 void session_free(Session *session);
 
+// Reloads if a signal or a saved file calls for that.
+void session_follow_program(Session *session, int64_t now);
+
+// Whether Enter can be panic; and a sleep that listens for it, for ever if the time is negative.
+bool session_has_keyboard(const Session *session);
+void session_sleep(Session *session, int milliseconds, bool *keyboard);
+
 // What is neither an error nor a warning.
 __attribute__((format(printf, 2, 3))) void session_tell(Session *session, const char *format, ...);
 
 // In programs.c.
+
+int programs_read_text(Session *session);
+
+// Gives its warnings, and watches its files. NULL after an error.
+TuileProgram *programs_compile(Session *session, Tuile *tuile, Bytes text);
 
 // Compiles the program for the first time, and adds the ports that it names.
 int programs_begin(Session *session);

@@ -35,6 +35,10 @@ void signals_hold(const Session *session)
 
 void session_panic(Session *session)
 {
+    if (session->medium) {
+        session->medium->panic(session);
+        return;
+    }
     tuile_engine_panic(session->bridge.engine);
     ports_wake(session->bridge.ports);
 }
@@ -51,7 +55,9 @@ static void *await_signals(void *argument)
             console_signal(session->console, taken);
         } else {
             *(taken == SIGHUP ? &signals->reload : &signals->stop) = true;
-            ports_notify(session->bridge.ports);
+            if (!session->medium) {
+                ports_notify(session->bridge.ports);
+            }
         }
     }
     return NULL;

@@ -3,23 +3,11 @@
 #ifdef TUILE_LIVE_SOUND
 
 #include "api/command.h"
-#include "audio/live/client.h"
-#include "base/system/system.h"
-#include "tools/cli/port_options.h"
 
-#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { TEND_NANOSECONDS = 50000000 };
-
-typedef struct {
-    const Arguments *arguments;
-    PortOptions ports;
-    Arena arena;
-    ProgramText text;
-    SoundClient *client;
-    Tuile *tuile;
-} AudioSession;
+enum { TEND_MS = 50 };
 
 static bool says(const Arguments *arguments, const char *option, const char *value)
 {
@@ -29,9 +17,9 @@ static bool says(const Arguments *arguments, const char *option, const char *val
 
 static int check_options(const Arguments *arguments)
 {
-    static const char *const for_midi[] = {"sync",   "send-clock",    "clock-ratio", "baud",
-                                           "watch",  "panic",         "tap",         "monitor",
-                                           "record", "record-output", "state",       "save-loops"};
+    static const char *const for_midi[] = {"sync",          "send-clock", "clock-ratio",
+                                           "baud",          "tap",        "record",
+                                           "record-output", "state",      "save-loops"};
     for (size_t i = 0; i < sizeof for_midi / sizeof *for_midi; i++) {
         if (argument(arguments, for_midi[i], 0)) {
             return wrong_call("live", "--%s does not go with --audio: leave it out", for_midi[i]);
@@ -46,39 +34,119 @@ static int check_options(const Arguments *arguments)
                : wrong_call("live", "with --audio, --start needs now or first-note");
 }
 
-// Leaves the Tuile in the session, whether it compiles or not.
-static int compile_for(AudioSession *session, bool sound_ports, const Report *report)
+static bool add_port(Tuile *tuile, const char *name, bool takes_notes, size_t *count,
+                     uint64_t *notes)
 {
-    tuile_free(session->tuile);
-    Tuile *tuile = session->tuile = tuile_new(report->say, report->context);
+    *notes |= (uint64_t)takes_notes << (*count)++ % 64;
+    return tuile_add_port(tuile, name);
+}
+
+// Ports are made only at the start. So one for MIDI is made then if the cue for panic needs it, or
+// a knob that an edit brings in might.
+static bool add_first_ports(const SoundSession *sound, Tuile *tuile, uint64_t *notes)
+{
+    const Session *session = &sound->session;
+    const PortNames *inputs = &session->ports.sides[PORT_INPUT];
+    const char *named = api_cue_input(tuile, "panic");
+    const bool wanted = sound->sound_ports && (session->watches || api_panic_cue(tuile));
+    const char *extra = named ? named : wanted ? api_knobs_input : NULL;
+    size_t count = 0;
+    bool has_extra = false;
+    bool done = inputs->count > 0 || !extra || strcmp(extra, api_default_input) == 0 ||
+                add_port(tuile, api_default_input, false, &count, notes);
+    for (size_t i = 0; done && i < inputs->count; i++) {
+        const bool is_extra = extra && strcmp(inputs->names[i], extra) == 0;
+        has_extra |= is_extra;
+        done = add_port(tuile, inputs->names[i], is_extra, &count, notes);
+    }
+    return done && (!extra || has_extra || add_port(tuile, extra, true, &count, notes));
+}
+
+// A later program has every input of the first, under the same number.
+static bool add_same_ports(const SoundSession *sound, Tuile *tuile, uint64_t *notes)
+{
+    char channels[16];
+    snprintf(channels, sizeof channels, "%d", sound_client_channels(sound->client));
+    api_allow_lost_sliders(tuile);
+    bool done = tuile_set(tuile, "channels", channels);
+    bool takes_notes = false;
+    const char *name = NULL;
+    for (size_t i = 0; done && (name = sound_client_input(sound->client, i, &takes_notes));) {
+        done = add_port(tuile, name, takes_notes, &i, notes);
+    }
+    return done;
+}
+
+// Gives a Tuile to free, whatever the status is.
+static int open_tuile(const SoundSession *sound, const Report *report, Tuile **made)
+{
+    Tuile *tuile = *made = tuile_new(report->say, report->context);
     if (!tuile) {
         report_no_memory(report);
         return EXIT_BAD_INPUT;
     }
-    const int status = request_options(tuile, session->arguments);
     tuile_set(tuile, "live", "true");
-    api_set_sound_ports(tuile, sound_ports, sound_client_rate(session->client));
-    const PortNames *inputs = &session->ports.sides[PORT_INPUT];
-    bool done = status == EXIT_DONE;
-    for (size_t i = 0; done && i < inputs->count; i++) {
-        done = tuile_add_port(tuile, inputs->names[i]);
-    }
-    done = done && tuile_compile(tuile, session->text.name, (const char *)session->text.text.bytes,
-                                 session->text.text.size);
+    const int status = request_options(tuile, sound->session.arguments);
+    uint64_t notes = 0;
+    api_set_sound_ports(tuile, sound->sound_ports, sound->rate);
+    const bool done =
+        !status && (sound->latest ? add_same_ports : add_first_ports)(sound, tuile, &notes);
+    api_set_note_ports(tuile, notes);
     return status || done ? status : EXIT_BAD_INPUT;
 }
 
-// Inputs carry sound, unless the program makes its sound of them, as synth(input) does.
-static int compile_program(AudioSession *session)
+static int compile_text(SoundSession *sound, Bytes text, Tuile **made)
 {
-    const int status = compile_for(session, false, &(Report){report_ignore, NULL});
-    const bool takes_notes = !status && api_makes_sound(session->tuile);
-    return compile_for(session, !takes_notes, &terminal);
+    const int status = open_tuile(sound, &sound->session.report, made);
+    TuileProgram *program = status ? NULL : programs_compile(&sound->session, *made, text);
+    tuile_program_free(program);
+    return status || program ? status : EXIT_BAD_INPUT;
 }
 
-static bool connect_inputs(const AudioSession *session, const char **patterns)
+// Inputs carry sound, unless the program makes its sound of them, as synth(input) does.
+static int compile_first(SoundSession *sound)
 {
-    const PortNames *side = &session->ports.sides[PORT_INPUT];
+    const ProgramText *text = &sound->session.text;
+    Tuile *trial = NULL;
+    const bool takes_notes =
+        !open_tuile(sound, &(Report){report_ignore, NULL}, &trial) &&
+        tuile_compile(trial, text->name, (const char *)text->text.bytes, text->text.size) &&
+        api_makes_sound(trial);
+    tuile_free(trial);
+    sound->sound_ports = !takes_notes;
+    const int status = compile_text(sound, text->text, &sound->first);
+    sound->latest = sound->first;
+    return status;
+}
+
+static bool swap_in(Session *session, Bytes text)
+{
+    SoundSession *sound = (SoundSession *)session;
+    Tuile *tuile = NULL;
+    if (compile_text(sound, text, &tuile) != EXIT_DONE ||
+        !sound_client_swap(sound->client, api_program(tuile), api_file_options(tuile))) {
+        tuile_free(tuile);
+        return false;
+    }
+    sound->fading = sound->latest;
+    sound->latest = tuile;
+    return true;
+}
+
+static void panic(Session *session)
+{
+    sound_client_panic(((SoundSession *)session)->client);
+}
+
+static void let_go(const SoundSession *sound, Tuile **tuile)
+{
+    tuile_free(*tuile == sound->first ? NULL : *tuile);
+    *tuile = NULL;
+}
+
+static bool connect_inputs(const SoundSession *sound, const char **patterns)
+{
+    const PortNames *side = &sound->session.ports.sides[PORT_INPUT];
     for (size_t port = 0; port < side->count; port++) {
         size_t count = 0;
         for (size_t i = 0; i < side->binding_count; i++) {
@@ -86,73 +154,103 @@ static bool connect_inputs(const AudioSession *session, const char **patterns)
                 patterns[count++] = side->bindings[i].pattern;
             }
         }
-        if (!sound_client_connect(session->client, api_input(session->tuile, port), patterns,
-                                  count)) {
+        if (!sound_client_connect(sound->client, port, patterns, count)) {
             return false;
         }
     }
     return true;
 }
 
-static bool connect_all(AudioSession *session)
+static bool connect_all(SoundSession *sound)
 {
+    Session *session = &sound->session;
     const char **patterns = ARENA_NEW(&session->arena, const char *, session->arguments->count + 1);
     if (!patterns) {
-        return report_no_memory(&terminal);
+        return report_no_memory(&session->report);
     }
     size_t count = 0;
     for (const char *given = NULL; (given = argument(session->arguments, "output", count));) {
         char name[BINDING_NAME_SIZE];
         patterns[count++] = split_binding(given, name);
     }
-    return sound_client_connect(session->client, NULL, patterns, count) &&
-           connect_inputs(session, patterns);
+    return sound_client_connect(sound->client, SOUND_OUTPUT, patterns, count) &&
+           connect_inputs(sound, patterns);
 }
 
-static int play(AudioSession *session, const sigset_t *stops)
+static void serve(SoundSession *sound)
 {
-    if (!sound_client_load(session->client, api_program(session->tuile),
-                           api_file_options(session->tuile)) ||
-        !connect_all(session)) {
-        return EXIT_BAD_INPUT;
+    Session *session = &sound->session;
+    bool keyboard = session_has_keyboard(session);
+    session_tell(session, "ready, with sound at %d Hz; %sCtrl-C stops", sound->rate,
+                 keyboard ? "Enter is panic, and " : "");
+    uint64_t panics = 0;
+    for (SoundStatus status; sound_client_tend(sound->client, &status) && !session->signals.stop;) {
+        const int64_t now = system_now();
+        if (!sound_client_is_swapping(sound->client)) {
+            let_go(sound, &sound->fading);
+            session_follow_program(session, now);
+        }
+        if (session->monitor.on) {
+            sound_monitor_show(sound, &status, now);
+        }
+        if (status.panics > panics) {
+            panics = status.panics;
+            session_tell(session, "panic");
+        }
+        session_sleep(session, TEND_MS, &keyboard);
     }
-    TuileProgram *program = tuile_program(session->tuile);
-    tuile_program_warn(program, terminal.say, terminal.context);
-    tuile_program_free(program);
+}
+
+static bool play(SoundSession *sound)
+{
+    Session *session = &sound->session;
+    const SoundClientOptions options = {api_panic_cue(sound->first), session->watches,
+                                        session->monitor.on};
+    if (!sound_client_load(sound->client, api_program(sound->first), api_file_options(sound->first),
+                           &options) ||
+        !connect_all(sound)) {
+        return false;
+    }
+    session->console = console_open(session->monitor.has_screen);
+    if (!session->console || !signals_listen(session)) {
+        return report_error(&session->report, NOWHERE,
+                            "cannot start a thread: close some programs");
+    }
     system_lock_memory();
-    sound_client_start(session->client, says(session->arguments, "start", "first-note"));
-    fprintf(stderr, "tuile: ready, with sound at %d Hz; Ctrl-C stops\n",
-            sound_client_rate(session->client));
-    const struct timespec pause = {0, TEND_NANOSECONDS};
-    while (sound_client_tend(session->client) && sigtimedwait(stops, NULL, &pause) < 0) {
-    }
-    return sound_client_stop(session->client) ? EXIT_DONE : EXIT_BAD_INPUT;
+    sound_client_start(sound->client, says(session->arguments, "start", "first-note"));
+    serve(sound);
+    return sound_client_stop(sound->client);
 }
 
 int live_sound(const Arguments *arguments)
 {
-    AudioSession session = {.arguments = arguments};
+    static const SessionMedium of_sound = {swap_in, panic};
+    SoundSession sound = {0};
+    Session *session = &sound.session;
+    session_init(session, arguments);
+    session->medium = &of_sound;
     int status = check_options(arguments);
-    status = status ? status : port_options_read(&session.ports, arguments);
-    status = status ? status : request_text(&session.arena, arguments, false, &session.text);
-    // The server's threads must not take these, so they are held before it makes any.
-    sigset_t stops;
-    sigemptyset(&stops);
-    sigaddset(&stops, SIGINT);
-    sigaddset(&stops, SIGTERM);
-    sigaddset(&stops, SIGHUP);
-    pthread_sigmask(SIG_BLOCK, &stops, NULL);
-    signal(SIGUSR1, SIG_IGN); // Sound has no panic, but a script that asks for one must not end it.
+    status = status ? status : port_options_read(&session->ports, arguments);
+    status = status ? status : programs_read_text(session);
+    // The server's threads must not take them, so they are held before it makes any.
+    signals_hold(session);
     const char *name = argument(arguments, "name", 0);
-    if (!status && !(session.client = sound_client_open(name ? name : "tuile", &terminal))) {
+    if (!status && !(sound.client = sound_client_open(name ? name : "tuile", &session->report))) {
         status = EXIT_BAD_INPUT;
     }
-    status = status ? status : compile_program(&session);
-    status = status ? status : play(&session, &stops);
-    sound_client_free(session.client);
-    tuile_free(session.tuile);
-    port_options_free(&session.ports);
-    arena_free(&session.arena);
+    sound.rate = status ? 0 : sound_client_rate(sound.client);
+    status = status ? status : compile_first(&sound);
+    status = status || play(&sound) ? status : EXIT_BAD_INPUT;
+    signals_end(session);
+    sound_client_free(sound.client);
+    if (session->console && !console_close(session->console)) {
+        _Exit(status);
+    }
+    session->console = NULL;
+    let_go(&sound, &sound.fading);
+    let_go(&sound, &sound.latest);
+    tuile_free(sound.first);
+    session_free(session);
     return status;
 }
 
