@@ -82,6 +82,7 @@ bool instance_init(Instance *instance, Arena *arena, const Stage *stage, const P
     note_set_init(&instance->pedals, pools->table);
     note_set_init(&instance->kept_notes, pools->table);
     note_set_init(&instance->kept_controls, pools->table);
+    note_set_init(&instance->kept_pressures, pools->table);
     instance->state = transform->create ? transform->create(&instance->host)
                                         : arena_array(arena, transform->state_size, 1);
     return instance->state != NULL;
@@ -114,6 +115,7 @@ void instance_stop(Instance *instance)
 {
     drop_all(instance, &instance->kept_notes);
     drop_all(instance, &instance->kept_controls);
+    drop_all(instance, &instance->kept_pressures);
     forget_all(instance, &instance->notes);
     forget_all(instance, &instance->pedals);
     queue_clear(&instance->queue);

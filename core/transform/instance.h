@@ -108,10 +108,11 @@ typedef struct {
     // See knobs.h.
     NoteSet kept_notes;
     NoteSet kept_controls;
-    uint64_t turn;     // Notes that it has taken,
-    uint64_t made;     // and alarms at which it has made some.
-    int64_t turned_at; // When its arguments were last set.
-    int64_t origin;    // Where its time 0 lies among the moves of knobs.
+    NoteSet kept_pressures; // Of notes that wait.
+    uint64_t turn;          // Notes that it has taken,
+    uint64_t made;          // and alarms at which it has made some.
+    int64_t turned_at;      // When its arguments were last set.
+    int64_t origin;         // Where its time 0 lies among the moves of knobs.
     PluginTempo tempo;
 
     const Stage *stage;

@@ -61,6 +61,28 @@ static int64_t longest_wait(const Instance *instance)
     return instance->live ? RULE_WAIT_LIMIT * TUILE_TICKS : instance->latency;
 }
 
+// Those that have waited with it. They are left out if the note is.
+static void send_pressures(Instance *instance, const Kept *note)
+{
+    const NoteSet *all = &instance->kept_pressures;
+    for (Kept *pressure = NULL;
+         note_set_first(all) && (pressure = kept_find(instance, all, note->first.event.note));) {
+        instance->arriving = &pressure->first;
+        reply_pass(instance, pressure->first.event.time + note->delay);
+        kept_drop(instance, pressure);
+    }
+}
+
+static void press_key(Instance *instance, const TuileEvent *pressure)
+{
+    const Kept *note = kept_find(instance, &instance->kept_notes, pressure->note);
+    if (note && note->waits) {
+        kept_add(instance, &instance->kept_pressures, pressure->note, instance->arriving);
+    } else {
+        reply_pass(instance, pressure->time + (note ? note->delay : 0));
+    }
+}
+
 // `length` is NaN while the note is held. It goes on waiting unless its replies are known.
 static void judge_note(Instance *instance, Kept *note, const uint32_t *nths, double length)
 {
@@ -80,14 +102,16 @@ static void judge_note(Instance *instance, Kept *note, const uint32_t *nths, dou
         return;
     }
     note->due = TUILE_NEVER;
-    note->delay = instance->live ? instance->host.now - onset : 0;
+    const int64_t late = instance->host.now - onset - (instance->latency - instance->hasten);
+    note->delay = late > 0 ? late : 0;
     instance->counts->unknown += !known;
     if (known) {
         instance->arriving = &note->first;
         instance->copies = 0;
         replies_send(instance, &registers, onset + note->delay, NULL);
-        instance->arriving = arriving;
     }
+    send_pressures(instance, note);
+    instance->arriving = arriving;
 }
 
 static void begin_note(Instance *instance, const uint32_t *nths)
@@ -191,6 +215,8 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
     count_changes(instance, &message, port, nths);
     if (event->type == TUILE_NOTE_OFF) {
         end_note(instance, event);
+    } else if (event->type == TUILE_KEY_PRESSURE && stage->rule->waits > 0) {
+        press_key(instance, event);
     } else if (!patterns_match(&stage->rule->what, message_type(&message), &message, port)) {
         reply_pass(instance, event->time);
     } else if (event->type == TUILE_NOTE_ON) {

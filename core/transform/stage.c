@@ -22,7 +22,8 @@ int64_t stage_latency(const TuileTransform *transform, const TuileValue *args)
 bool stage_takes_slack(const Stage *stage)
 {
     const TuileTransform *transform = stage->transform;
-    return stage->latency > 0 && transform->extension && transform->extension(TUILE_EXT_SLACK);
+    return stage->latency > 0 &&
+           (stage->rule || (transform->extension && transform->extension(TUILE_EXT_SLACK)));
 }
 
 void stage_set_lengths(const Stage *stage, TuileValue *args, double beat, double second,
