@@ -163,9 +163,7 @@ struct StagePlan {
     const Stage *const *stages; // The first takes the input. With none, it gives sound.
     size_t stage_count;
     const int64_t *latest; // For each, the end of its tail, in fine ticks.
-    bool listens;          // Some of them read the player's knobs.
-    int64_t knob_start;    // The latest of theirs.
-    bool follows_turns;    // Some must be told of each move.
+    int64_t knob_start;    // The latest of those that listen.
     int64_t latency;       // Of them all.
     const SoundPlan *sound;
     const LooperPlan *looper; // If set, its output is the loops that are made of the chain's.
@@ -177,19 +175,21 @@ struct StagePlan {
     // only reads the knobs. With any, each pass has an instance of its own.
     uint32_t reads;
     uint32_t follows;
-    bool is_followed;                      // Another stage goes on from its last pass.
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     size_t readers;                        // Commands that read it.
-    bool cued;                             // All the repeats that it follows are.
-    bool has_lyrics;
-    bool has_input;     // It, or a stage within it, reads an input.
-    bool has_knobs;     // It, or a stage within it, listens.
-    int64_t slack;      // The least of its readers: see slack.h.
-    int64_t head_start; // How long before their time it may read its knobs: see slack.h.
-    bool takes_slack;   // One of its transforms does, or of those that feed it.
-    bool lends_slack;   // To a stage that feeds it and starts with each pass, so it runs that late.
+    int64_t slack;                         // The least of its readers: see slack.h.
+    int64_t head_start;   // How long before their time it may read its knobs: see slack.h.
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
+    bool cued;            // All the repeats that it follows are.
+    bool is_followed;     // Another stage goes on from its last pass.
+    bool listens;         // One of its transforms reads the player's knobs.
+    bool follows_turns;   // One must be told of each move of a knob.
+    bool has_lyrics;
+    bool has_input;   // It, or a stage within it, reads an input.
+    bool has_knobs;   // It, or a stage within it, listens.
+    bool takes_slack; // One of its transforms does, or of those that feed it.
+    bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.
 };
 
 // All that a program reads.

@@ -229,8 +229,11 @@ bool lister_add(Lister *lister, Branch branch)
                                 COMPILE_WORK_LIMIT);
         }
         if (lister->branch_count == 0) {
-            leads_finish(&lister->leads, lister->list);
-            return true;
+            CommandList *list = lister->list;
+            leads_finish(&lister->leads, list);
+            // Even an empty list has an address, so that its end can be worked out.
+            list->commands = list->count ? list->commands : ARENA_NEW(compiler->arena, Command, 1);
+            return list->commands || report_no_memory(compiler->report);
         }
         branch = lister->branches[--lister->branch_count];
     }

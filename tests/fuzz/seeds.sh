@@ -93,7 +93,7 @@ dictionary() {
     file) printf '"%s"\n' MThd MTrk RIFF RMID data '\xff\x2f\x00' '\xff\x51\x03' '\xff\x58\x04' \
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
-    state) printf '"%s"\n' TUST SCEN CTRL LOOP ;;
+    state) printf '"%s"\n' TUST SCEN CTRL KNOB LOOP ;;
     daw) printf '"%s"\n' TUDW TEXT DRFT PATH TIME PARM FILE ENGN ;;
     language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled)
         printf '"%s"\n' '*3' '*1024' ':80' '(x.)' '(c4 _)' maj7 sus4 add9 '#11' b13 /E 6/9 '(b9,#5)' ;;
