@@ -1,6 +1,7 @@
 #include "core/compile/fold.h"
 
 #include "core/compile/sound.h"
+#include "core/transform/cursor.h"
 
 #include <string.h>
 
@@ -176,6 +177,13 @@ static void follow_stage(Folding *folding, const StagePlan *plan)
     }
 }
 
+// A cursor with knobs loops over what it has read, as a fixed one does by repeats.
+static bool has_cursor(const Source *source)
+{
+    return source->plan && source->plan->stage_count > 0 &&
+           stage_is_cursor(source->plan->stages[0]);
+}
+
 // When a cued pass stops, what it has already read from its portion rings out. All else would go on
 // for ever, and so is stopped: what does not come from the portion, and any loop over it.
 static void choose_stops(Command *command, Folding *folding)
@@ -186,12 +194,13 @@ static void choose_stops(Command *command, Folding *folding)
         triggers |= (uint32_t)(cues && !cues->exclusive) << i;
     }
     command->cued = folding->cue_depth > 0;
+    const bool goes_round = has_cursor(command->source);
     for (Level *level = folding->levels + folding->count; level-- > folding->levels;) {
         if (level->kind != LEVEL_REPEAT) {
             continue;
         }
         const bool followed = folding->followed >> level->repeat & 1;
-        level->stops = level->cues && (command->loops || !followed);
+        level->stops = level->cues && (command->loops || goes_round || !followed);
         level->loops = !followed && !level->cues && level->last == REPEAT_ENDLESS;
         command->loops |= !followed;
         command->of_song |= level->loops && !(level->within & triggers);

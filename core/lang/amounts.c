@@ -20,7 +20,7 @@ static bool check_ends(const Call *call, const Parameter *parameter, const KnobV
         }
         const bool is_time = end.value.kind == &kind_duration;
         if (end.given && !is_knob(&end) &&
-            fabs(ratio_double(end.value.number)) * (is_time ? FINE_TICKS : 1) >
+            fabs(ratio_double(end.value.number)) * (is_time ? (double)FINE_TICKS : 1) >
                 range.high * (1 + 1e-9)) {
             return call_fail(call, end.place, "%s needs a knob that goes to %g%s at most for %s",
                              call->builtin->name,
@@ -45,7 +45,7 @@ const Formula *argument_formula(const Call *call, const Parameter *parameter,
     const Value value = argument->value;
     const Formula *formula = NULL;
     if (!is_knob(argument)) {
-        const double unit = value.kind == &kind_duration ? FINE_TICKS : 1;
+        const double unit = value.kind == &kind_duration ? (double)FINE_TICKS : 1;
         formula = formula_constant(call->arena, ratio_double(value.number) * unit);
     } else if (knob_of(value)->event) {
         call_fail(call, argument->place, "%s acts on a tile, and cannot read the message of %s",

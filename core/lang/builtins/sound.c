@@ -115,7 +115,8 @@ static bool read_amounts(const Call *call, const AmountRule *rules, size_t count
 {
     Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
     if (!amounts) {
-        return call_no_memory(call);
+        call_no_memory(call);
+        return false;
     }
     for (size_t i = 0; i < count; i++) {
         if (!amounts_add_argument(call, amounts, i + 1, rules[i].fallback, rules[i].range)) {
