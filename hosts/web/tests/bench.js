@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import tone from "@tonejs/midi";
 import { launch, serve, visit } from "./browser.js";
-import { library, native, SONGS, TUILE, WEB, WORK } from "./support.js";
+import { library, SONGS, TUILE, WEB, WORK } from "./support.js";
 
 const RUNS = 5;
 const EDITS = 5;
@@ -14,21 +14,33 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const row = (what, value, unit) =>
   console.log(`  ${what.padEnd(54)} ${value.toFixed(2).padStart(9)} ${unit}`);
 
-/** The median milliseconds of each job. They take turns. */
+/** The median wall and processor milliseconds of each job. One may return its child's processor time. */
 function race(...jobs) {
-  const times = jobs.map(() => []);
+  const times = jobs.map(() => ({ wall: [], cpu: [] }));
   for (let run = 0; run < RUNS; run++) {
     for (const [at, job] of jobs.entries()) {
-      const began = performance.now();
-      job();
-      times[at].push(performance.now() - began);
+      const [began, used] = [performance.now(), process.cpuUsage()];
+      const { childTime } = job() ?? {};
+      const { user, system } = process.cpuUsage(used);
+      times[at].wall.push(performance.now() - began);
+      times[at].cpu.push(childTime ?? (user + system) / 1000);
     }
   }
-  return times.map(median);
+  return times.map(({ wall, cpu }) => ({ wall: median(wall), cpu: median(cpu) }));
+}
+
+function command(...args) {
+  const script = 'TIMEFORMAT="%3U %3S"; { time "$@" 2>/dev/null; } 2>&1';
+  const [user, system] = String(execFileSync("bash", ["-c", script, "-", TUILE, ...args])).split(
+    " ",
+  );
+  return { childTime: 1000 * (Number(user) + Number(system)) };
 }
 
 function renders(big) {
-  console.log("A large file, read, changed and written: the module over the command");
+  console.log(
+    "A large file, read, changed and written: processor time of the module and the command",
+  );
   const [there, here] = ["there.mid", "here.mid"].map((name) => join(WORK, name));
   for (const text of [
     "input.transpose(2)",
@@ -38,14 +50,13 @@ function renders(big) {
     "input.quantize().humanize(1/48 beat).velocity(40, 100).snap(major)",
   ]) {
     const args = ["render", "-e", text, "-i", big, "-o", there];
-    const [ours, command, oneCore] = race(
+    const [ours, theirs] = race(
       () => writeFileSync(here, tuile.render(text, { input: readFileSync(big) })),
-      () => native(...args),
-      () => execFileSync("taskset", ["-c", "0", TUILE, ...args], { stdio: "pipe" }),
+      () => command(...args),
     );
     if (!readFileSync(here).equals(readFileSync(there))) throw new Error(`${text} differs`);
-    const what = `${text.slice(6, 36)}: ${ours.toFixed(0)} ms`;
-    row(what, ours / command, `times; ${(ours / oneCore).toFixed(2)} with the command on one core`);
+    const what = `${text.slice(6, 32)}: ${ours.cpu.toFixed(0)} ms, ${theirs.cpu.toFixed(0)} ms`;
+    row(what, ours.cpu / theirs.cpu, `times; in wall time ${(ours.wall / theirs.wall).toFixed(2)}`);
   }
 
   const names = readdirSync(SONGS).filter((name) => name.endsWith(".mid"));
@@ -59,9 +70,9 @@ function renders(big) {
         return midi.toArray();
       }),
   );
-  console.log(`${songs.length} real songs transposed, in memory`);
-  row("tuile", ours, "ms");
-  row("@tonejs/midi", theirs, `ms, ${(theirs / ours).toFixed(1)} times as long`);
+  console.log(`${songs.length} real songs transposed in memory, in processor time`);
+  row("tuile", ours.cpu, "ms");
+  row("@tonejs/midi", theirs.cpu, `ms, ${(theirs.cpu / ours.cpu).toFixed(1)} times as long`);
 }
 
 async function firstSound(browser, url) {

@@ -6,7 +6,7 @@ import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 import { WEB } from "./support.js";
 
-/** Only a test that is failing waits so long. */
+/** Only a test that is failing waits so long. 0 is for ever. */
 const PATIENCE = Number(process.env.PATIENCE ?? 120) * 1000;
 
 export async function serve(folder = join(WEB, "site")) {

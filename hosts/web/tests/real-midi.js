@@ -12,6 +12,7 @@ import { library } from "./support.js";
 writeFileSync("played.mid", (await library.load()).render('notes("c4 e4 g4")'));
 const [server, browser] = await Promise.all([serve(), launch()]);
 let dump;
+console.log("Chromium has started.");
 try {
   // Chromium asks for the second even for notes.
   const permissions = ["midi", "midi-sysex"];
@@ -32,7 +33,7 @@ try {
   execFileSync("aplaymidi", ["--port", "Midi Through", "played.mid"]);
 
   const heard = [];
-  const lines = createInterface({ input: dump.stdout, signal: AbortSignal.timeout(600_000) });
+  const lines = createInterface({ input: dump.stdout });
   for await (const line of lines) {
     const note = /Note (on|off) +0, note (\d+)/.exec(line);
     if (note && heard.push(`${note[1]} ${note[2]}`) === 6) break;
