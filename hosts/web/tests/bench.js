@@ -8,7 +8,7 @@ import { launch, serve, visit } from "./browser.js";
 import { library, SONGS, TUILE, WEB, WORK } from "./support.js";
 
 const RUNS = 5;
-const EDITS = 5;
+const EDITS = 3;
 const tuile = await library.load();
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const row = (what, value, unit) =>
@@ -124,10 +124,10 @@ async function edits(browser, url) {
   for (const { id, piece } of examples) {
     await page.selectOption("#gallery", id);
     await page.evaluate(() => midi.sent.splice(0));
-    await page.write(`${piece.text}\n+ file("1").take(4 bars).re()`);
+    await page.write(`${piece.text}\n+ re(file("1"))`);
     await heard(1);
     await page.keyboard.press("Control+End");
-    for (const _ of '").take(4 bars).re()') await page.keyboard.press("ArrowLeft");
+    for (const _ of '"))') await page.keyboard.press("ArrowLeft");
     const delays = [];
     for (let edit = 0; edit < EDITS; edit++) {
       await page.keyboard.press("Shift+ArrowLeft");
@@ -136,6 +136,7 @@ async function edits(browser, url) {
     }
     medians.push([median(delays), id]);
     all.push(...delays);
+    if (process.env.VERBOSE) console.log(id, ...delays.map(Math.round));
   }
   const [slowest, id] = medians.toSorted((a, b) => b[0] - a[0])[0];
   console.log(
