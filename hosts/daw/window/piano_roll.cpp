@@ -60,6 +60,8 @@ void draw_roll(const DawRoll &roll, float &lowest, float &highest)
                           ("c" + std::to_string(key / 12 - 1)).c_str());
         }
     }
+    list->AddRectFilled({corner.x + font * 2.4F, corner.y},
+                        {corner.x + font * 7, corner.y + font * 1.4F}, colour::field);
     list->AddText({corner.x + font * 3, corner.y + font / 4}, colour::in, "in");
     list->AddText({corner.x + font * 5, corner.y + font / 4}, colour::out, "out");
     list->PopClipRect();

@@ -89,6 +89,16 @@ xdotool windowsize "$window" 500 330
 eventually shows "$BLUE" 300 250 190 70 || fail "the window did not shrink"
 close_window
 
+# The same window as VST3's view.
+"$BUILD/tests/hosts/daw/vst3_window_host" "$HOME"/.vst3/tuile.vst3/Contents/*/tuile.so >>said &
+host=$!
+eventually shows '19 20 24' 100 200 400 100 || fail "the view is not drawn"
+write_program 'input.transpose(slider("by", 0, 12))'
+await said 'named by'
+xdotool mousemove 700 85 mousedown 1 mousemove 858 85 mouseup 1
+await said $'parameter 0 is 1\nleft 0'
+close_window
+
 if [ -n "${REDRAW-}" ]; then
     open_window 60 64 67 72 0 69 65 0
     write_program "$(grep -v '^input' "$ROOT/hosts/daw/presets/Echo.tuile")"'
@@ -101,7 +111,7 @@ input.scenes([
     eventually shows '45 105 165' 600 60 260 40
     click 700 213
     click 500 300
-    xdotool key ctrl+End Up End Left Left Left Left Left BackSpace ctrl+Return mousemove 1000 700
+    xdotool key ctrl+End Left Up End Left Left Left Left Left BackSpace ctrl+Return mousemove 1000 700
     sleep 9
     picture 0 0 860 560 | pnmquant -quiet 128 | pnmtopng >"$ROOT/docs/pictures/daw.png"
 fi
