@@ -37,7 +37,7 @@ cat >song.qtr <<END
   <ticks-per-beat>960</ticks-per-beat><beats-per-bar>4</beats-per-bar><beat-divisor>2</beat-divisor>
  </properties>
  <devices>
-  <audio-engine><audio-control><transport-mode>full</transport-mode></audio-control>
+  <audio-engine><audio-control><transport-mode>duplex</transport-mode></audio-control>
    <audio-bus name="Master" mode="duplex"><channels>2</channels></audio-bus></audio-engine>
   <midi-engine><midi-bus name="Master" mode="duplex"/></midi-engine>
  </devices>
@@ -57,17 +57,26 @@ cat >song.qtr <<END
 END
 
 JACK_NAME=alone start_jack -p 4096
+mkdir "$HOME/.config/rncbc.org"
+printf '[Options]\nDisplay\\StdoutCapture=false\n' >"$HOME/.config/rncbc.org/Qtractor.conf"
 CAUGHT=$WORK/caught QT_QPA_PLATFORM=offscreen XDG_RUNTIME_DIR=$WORK qtractor song.qtr >qtractor.log 2>&1 &
 qtractor=$!
-await "/proc/$qtractor/maps" catcher.clap
+
+# The guest has one slow processor, which quicker looks would take from Qtractor.
+for _ in {1..150}; do
+    progress
+    ! grep -qF catcher.clap "/proc/$qtractor/maps" || break
+    sleep 4
+done
+contains "/proc/$qtractor/maps" tuile.clap
 
 # It may still be loading, and would then miss the start. So each round plays from the beginning.
 has_heard() {
     local tries
     : >caught
     jack_transport >/dev/null <<<$'stop\nlocate 0\nplay\nquit'
-    for ((tries = 0; tries < 60; tries++)); do
-        sleep 0.25
+    for ((tries = 0; tries < 15; tries++)); do
+        sleep 1
         [[ $(<caught) != *903C*8045* ]] || return 0
     done
     return 1
