@@ -70,7 +70,7 @@ static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
 static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio beat)
 {
     Rhythm all = {{RATIO_ZERO, false}, RATIO_ZERO, false};
-    for (const Command *command = list->commands; command < list->commands + list->count;
+    for (const Command *command = list->commands; command && command < list->commands + list->count;
          command++) {
         if (command->types & TYPE_BIT(TYPE_NOTE)) {
             const Rhythm source = sources[command->source_index];
@@ -162,7 +162,7 @@ static void split(Range *section, int64_t tick, double edge)
 // A stage's ticks may be those of one pass, so there it is the window over it that counts.
 static void split_by(Range *section, int64_t tick, const CommandList *list)
 {
-    for (const Command *command = list->commands; command < list->commands + list->count;
+    for (const Command *command = list->commands; command && command < list->commands + list->count;
          command++) {
         Walk walk;
         if (command->of_song || command->cued || !walk_begin(command, NULL, RANGE_ALL, &walk)) {

@@ -36,7 +36,8 @@ static StagePlan *plan_of(const Source *source)
 static void share_among(const CommandList *list, const StagePlan *outer)
 {
     const int64_t inherited = outer && outer->slack > 0 ? outer->slack : 0;
-    for (const Command *each = list->commands; each < list->commands + list->count; each++) {
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *each = &list->commands[i];
         StagePlan *plan = plan_of(each->source);
         if (plan) {
             plan->slack = (int64_t)wide_min(plan->slack, each->slack + inherited);
