@@ -46,10 +46,10 @@ static ControllerMove last_heard(const Controllers *controllers, const ProgramIn
     ControllerMove found = {0};
     const uint8_t controller =
         input->kind == KNOB_CONTROLLER ? (uint8_t)input->what.items->number : input->cue.number;
-    for (uint8_t channel = 0; channel < MIDI_CHANNELS; channel++) {
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
         const ControllerMove move = controllers_last(controllers, controller, channel);
         const MidiEvent message = {
-            .status = MIDI_CONTROL | channel, .data1 = controller, .data2 = move.value};
+            .status = (uint8_t)(MIDI_CONTROL | channel), .data1 = controller, .data2 = move.value};
         const uint8_t own = instance->inputs[move.input];
         if (move.order > found.order &&
             knob_hears(input, &message,

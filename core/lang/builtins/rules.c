@@ -12,7 +12,8 @@ static bool call_rule(Call *call, const Argument *function, Event **event, Value
     const Event *outer = evaluator->event;
     Event *lasting = ARENA_NEW(call->arena, Event, 1);
     if (!lasting) {
-        return call_no_memory(call);
+        call_no_memory(call);
+        return false;
     }
     *lasting = **event;
     evaluator->event = *event = lasting;
@@ -166,7 +167,7 @@ static bool run_on(Call *call)
 {
     const Argument *function = &call->arguments[2];
     Patterns what;
-    Value result;
+    Value result = {0};
     if (!patterns_at(call, 1, &what)) {
         return false;
     }
@@ -187,9 +188,11 @@ static const Tile *kept_if(const Call *call, const Tile *x, const TuileTransform
                            MessageTypes types, const Formula *condition)
 {
     Pattern *pattern = ARENA_NEW(call->arena, Pattern, 1);
-    if (pattern) {
-        *pattern = (Pattern){types, ANY_NUMBER, UINT16_MAX, NULL};
+    if (!pattern) {
+        call_no_memory(call);
+        return NULL;
     }
+    *pattern = (Pattern){types, ANY_NUMBER, UINT16_MAX, NULL};
     Draft itself = {REPLY_ITSELF, .parts = {[PART_CONDITION] = condition}};
     return ruled(call, x, transform, (Patterns){pattern, 1, types}, (Messages){&itself, 1, NULL});
 }
@@ -235,7 +238,7 @@ static bool read_condition(Call *call, const Formula **condition)
 {
     const Argument *function = &call->arguments[1];
     Event *event = &(Event){call->builtin->name, ANY_MESSAGE, true};
-    Value result;
+    Value result = {0};
     if (!call_rule(call, function, &event, &result)) {
         return false;
     }

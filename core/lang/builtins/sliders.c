@@ -66,8 +66,9 @@ static bool describe(const Call *call, const Kind *kind, KnobInput *input)
     const Argument *arguments = call->arguments;
     const char *name = arguments[NAME].value.string.chars;
     if (!*name || strlen(name) > SLIDER_NAME_LIMIT || strchr(name, '=')) {
-        return call_fail(call, arguments[NAME].place,
-                         "a slider's name has from 1 to %d bytes, and no =", SLIDER_NAME_LIMIT);
+        call_fail(call, arguments[NAME].place,
+                  "a slider's name has from 1 to %d bytes, and no =", SLIDER_NAME_LIMIT);
+        return false;
     }
     const unsigned units = arguments[LOW].value.units | arguments[HIGH].value.units;
     TuileSlider *slider = &input->slider;

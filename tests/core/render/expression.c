@@ -125,8 +125,8 @@ static const char *const forms[OP_COUNT] = {
     [OP_TO] = "A.to(channel: C)",
     [OP_WHERE] = "A.where(e => Q)",
     [OP_SPLIT] = "A.split(e => Q, y => y.transpose(12), y => y)",
-    [OP_ON] = "A.on(note, e => if Q then [e, e.with(key: 70 + mod(V, 3))] else "
-              "e.with(velocity: 30 * V, channel: C))",
+    [OP_ON] = ("A.on(note, e => if Q then [e, e.with(key: 70 + mod(V, 3))] else "
+               "e.with(velocity: 30 * V, channel: C))"),
     [OP_MOVING_TRANSPOSE] = "A.transpose(mod(V, 5))",
     [OP_MOVING_KEYS] = "A.keys(60 + mod(V, 4), 127)",
     [OP_MOVING_TO] = "A.to(channel: 1 + clamp(V, 0, 1))",
