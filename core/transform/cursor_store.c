@@ -34,7 +34,7 @@ bool store_make_room(CursorStore *store, const TuileHost *host)
 static uint16_t at_rest(const TuileEvent *event)
 {
     if (event->type == TUILE_CONTROL) {
-        return midi_is_pedal(event->data1) ? (uint16_t)(event->data1 << 8) : NO_SETTING;
+        return (uint16_t)(midi_is_pedal(event->data1) ? event->data1 << 8 : NO_SETTING);
     }
     return event->type == TUILE_BEND ? CENTRED : event->type == TUILE_PRESSURE ? 0 : NO_SETTING;
 }
@@ -94,7 +94,7 @@ const Stored *store_step(CursorStore *store, bool forwards)
     const Stored *passed = store_at(store, forwards ? store->next++ : --store->next);
     if (is_control(passed->type)) {
         store->controls[passed->control].due =
-            forwards ? (uint16_t)(passed->data1 << 8 | passed->data2) : passed->before;
+            (uint16_t)(forwards ? passed->data1 << 8 | passed->data2 : passed->before);
     }
     return passed;
 }
