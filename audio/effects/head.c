@@ -47,6 +47,24 @@ static size_t wrap(ReadHead *head, const HeadStep *step, SpanShape span, size_t 
     return (size_t)greater(lesser(frames, (double)count), 1);
 }
 
+INLINE void slope_all(double *gains, int count, double first, double rise)
+{
+    for (int i = 0; i < count; i++) {
+        gains[i] *= first + rise * i;
+    }
+}
+
+static void slope(double *gains, int count, double first, double rise);
+VECTORISED(slope, slope_all, (double *gains, int count, double first, double rise),
+           (gains, count, first, rise))
+
+// Multiplies the gains from frame `time` of a step by a line through that step.
+static void lean(double *gains, size_t time, size_t count, double from, double to)
+{
+    const double rise = (to - from) / DIAL_STEP;
+    slope(gains, (int)count, from + rise * (double)(time + 1), rise);
+}
+
 // Its window, times its share of a fade.
 static void weigh(const ReadHead *head, const HeadStep *step, SpanShape span, bool is_old,
                   size_t time, size_t count, double *gains)
@@ -55,11 +73,8 @@ static void weigh(const ReadHead *head, const HeadStep *step, SpanShape span, bo
     taper_trace(head->rides ? TAPER_FLAT : step->supply->effect->window,
                 (head->at - span.place) / drift + FRAME_MIDDLE, span.length / drift, gains, count);
     if (step->fade_from < 1) {
-        const double slope = (step->fade_to - step->fade_from) / DIAL_STEP;
-        for (int i = 0; i < (int)count; i++) {
-            const double share = step->fade_from + slope * ((double)time + i + 1);
-            gains[i] *= is_old ? 1 - share : share;
-        }
+        lean(gains, time, count, is_old ? 1 - step->fade_from : step->fade_from,
+             is_old ? 1 - step->fade_to : step->fade_to);
     }
 }
 
@@ -94,8 +109,8 @@ static void add_frames(const ReadHead *head, const HeadStep *step, size_t time, 
 
 static void add_gain(const HeadStep *step, size_t time, size_t count, double *gains)
 {
-    for (size_t i = 0; step->gain->from != step->gain->to && i < count; i++) {
-        gains[i] *= dial_at(step->gain, (int64_t)(time + i));
+    if (step->gain->from != step->gain->to) {
+        lean(gains, time, count, step->gain->from, step->gain->to);
     }
 }
 
