@@ -78,9 +78,9 @@ static bool prepare(AudioSupply *supply)
     // A span that stands still keeps its own frames beside those of the history.
     const Range fed = supply_plan(supply)->sound->fed;
     const double frames = (double)(reach->high - reach->low) * (reach->history ? 2 : 1);
-    supply->keeps = is_primed(supply)
-                        ? 0
-                        : lesser(frames + (double)reach->history, (double)(fed.high - reach->low));
+    supply->keeps = is_primed(supply) ? 0
+                                      : lesser(frames + (double)reach->history,
+                                               (double)wide_max(fed.high - reach->low, 0));
     return true;
 }
 

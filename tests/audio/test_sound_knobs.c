@@ -217,6 +217,14 @@ static void live_a_span_stays_within_what_is_kept(void **state)
     assert_near(position(heard, 14 * RATE), 14 * RATE, near); // It cannot pass the present.
 }
 
+static void live_a_span_may_lie_beyond_its_input(void **state)
+{
+    (void)state;
+    save("in.wav", tone(200, 0.1, RATE), RATE);
+    const char *program = "input.take(100ms).reader(10ms, 1, cursor(ramp(1, 2, 1s)), place: 5s)";
+    assert_near(peak(hear(program, "in.wav", "live true length 100ms")), 0, 0);
+}
+
 static void a_file_ends_though_its_span_has_stopped(void **state)
 {
     (void)state;
@@ -268,6 +276,7 @@ int main(void)
         SOUND_TEST(still_knobs_give_the_fixed_effects),
         SOUND_TEST(live_is_the_file),
         SOUND_TEST(live_a_span_stays_within_what_is_kept),
+        SOUND_TEST(live_a_span_may_lie_beyond_its_input),
         SOUND_TEST(a_file_ends_though_its_span_has_stopped),
         SOUND_TEST(gm_families_differ),
     };
