@@ -175,6 +175,7 @@ struct StagePlan {
     // only reads the knobs. With any, each pass has an instance of its own.
     uint32_t reads;
     uint32_t follows;
+    uint32_t loops; // A bit for each within which it holds a loop, that must stop with its pass.
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     size_t readers;                        // Commands that read it.

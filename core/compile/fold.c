@@ -1,7 +1,6 @@
 #include "core/compile/fold.h"
 
 #include "core/compile/sound.h"
-#include "core/transform/cursor.h"
 
 #include <string.h>
 
@@ -177,11 +176,22 @@ static void follow_stage(Folding *folding, const StagePlan *plan)
     }
 }
 
-// A cursor with knobs loops over what it has read, as a fixed one does by repeats.
-static bool has_cursor(const Source *source)
+// The repeats whose portions a path has not yet entered when it comes to a loop: in the stage that
+// it reads, or with `own` among its levels too.
+static uint32_t looped_within(const Command *command, const Folding *folding, int outside_count,
+                              bool own)
 {
-    return source->plan && source->plan->stage_count > 0 &&
-           stage_is_cursor(source->plan->stages[0]);
+    uint32_t entered = 0;
+    for (int i = 0; i < folding->count; i++) {
+        const Level *level = &folding->levels[i];
+        if (level->kind == LEVEL_PORTION && level->repeat < outside_count) {
+            entered |= 1U << level->repeat;
+        }
+        if (own && level->kind == LEVEL_REPEAT && !(folding->followed >> level->repeat & 1)) {
+            return ~entered;
+        }
+    }
+    return command->source->plan ? command->source->plan->loops & ~entered : 0;
 }
 
 // When a cued pass stops, what it has already read from its portion rings out. All else would go on
@@ -194,13 +204,13 @@ static void choose_stops(Command *command, Folding *folding)
         triggers |= (uint32_t)(cues && !cues->exclusive) << i;
     }
     command->cued = folding->cue_depth > 0;
-    const bool goes_round = has_cursor(command->source);
+    const uint32_t looped = looped_within(command, folding, folding->repeat_count, false);
     for (Level *level = folding->levels + folding->count; level-- > folding->levels;) {
         if (level->kind != LEVEL_REPEAT) {
             continue;
         }
         const bool followed = folding->followed >> level->repeat & 1;
-        level->stops = level->cues && (command->loops || goes_round || !followed);
+        level->stops = level->cues && (command->loops || looped >> level->repeat & 1 || !followed);
         level->loops = !followed && !level->cues && level->last == REPEAT_ENDLESS;
         command->loops |= !followed;
         command->of_song |= level->loops && !(level->within & triggers);
@@ -355,6 +365,7 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
             surround->last_pass[i] = last > surround->last_pass[i] ? last : surround->last_pass[i];
         }
     }
+    surround->loops |= looped_within(command, &folding, surround->count, true);
     const uint32_t renewed = command->source->plan ? command->source->plan->follows : 0;
     surround->follows |= surround->reads | (renewed & ((1U << surround->count) - 1));
     command->heard = command->source->plan || surround->count > 0

@@ -28,9 +28,10 @@ struct Surround {
     uint32_t within;  // As for a Level.
     uint32_t entered; // A bit for each whose portion the path has gone into.
     int64_t last_cue; // In fine ticks, before it waits for its beat or bar.
-    // What the path makes of them, as for a StagePlan. Folding adds to both.
+    // What the path makes of them, as for a StagePlan. Folding adds to them.
     uint32_t reads;
     uint32_t follows;
+    uint32_t loops;
     int64_t last_pass[REPEAT_DEPTH_LIMIT];
 };
 

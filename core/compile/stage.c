@@ -119,6 +119,7 @@ void stage_follow(StagePlan *plan, const Surround *surround)
 {
     plan->reads = surround->reads;
     plan->follows = surround->follows;
+    plan->loops = surround->loops;
     plan->cued = surround->follows != 0;
     for (int i = 0; i < surround->count; i++) {
         if (surround->follows >> i & 1) {
@@ -311,6 +312,8 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     }
     look_within(plan);
     lister.surround.follows |= renewing(plan, &lister.surround);
+    // A cursor with knobs loops over what it has read, as a fixed one does by repeats.
+    lister.surround.loops |= stage_is_cursor(stages[0]) ? ~0U : 0;
     stage_follow(plan, &lister.surround);
     lister_free(&lister);
     stage->source = (Source){.kind = SOURCE_STAGE,
