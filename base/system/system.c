@@ -14,7 +14,8 @@
 enum { PRIORITY = 40 }; // Under the threads of interrupts (50) and of audio servers.
 
 // All of a stack is locked. Only a real-time thread runs plugins.
-enum { REAL_TIME_STACK = 1 << 20, OTHER_STACK = 128 << 10 };
+// As on the thread of a JACK client. Stages nested to their limit take a quarter of it.
+enum { REAL_TIME_STACK = 512 << 10, OTHER_STACK = 128 << 10 };
 
 static int64_t read_clock(clockid_t clock)
 {
