@@ -47,9 +47,16 @@ bool report_error(const Report *report, Place place, const char *format, ...)
     return false;
 }
 
+#define NO_MEMORY "out of memory"
+
 bool report_no_memory(const Report *report)
 {
-    return report_error(report, NOWHERE, "out of memory");
+    return report_error(report, NOWHERE, NO_MEMORY);
+}
+
+bool tells_no_memory(const Message *message)
+{
+    return strcmp(message->text, NO_MEMORY) == 0;
 }
 
 void report_say(const Report *report, Severity severity, Place place, const char *format, ...)

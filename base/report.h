@@ -25,6 +25,7 @@ typedef struct {
 __attribute__((format(printf, 3, 4))) bool report_error(const Report *report, Place place,
                                                         const char *format, ...);
 bool report_no_memory(const Report *report);
+bool tells_no_memory(const Message *message);
 __attribute__((format(printf, 4, 5))) void report_say(const Report *report, Severity severity,
                                                       Place place, const char *format, ...);
 

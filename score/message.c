@@ -139,7 +139,9 @@ typedef struct {
 static void blame_cue(void *context, const Message *message)
 {
     const CuePlace *where = context;
-    if (message->severity == SEVERITY_ERROR) {
+    if (tells_no_memory(message)) {
+        report_no_memory(where->report);
+    } else if (message->severity == SEVERITY_ERROR) {
         report_error(where->report, where->place, "\"%s\" is not a cue: %s", where->text,
                      message->text);
     }

@@ -98,7 +98,7 @@ static void explain_memory(void *context, const Message *message)
     const BoxPlace *where = context;
     const BoxMidi *self = where->midi;
     const RenderLimits *limits = &self->limits;
-    if (self->open_count == 0 || strcmp(message->text, "out of memory") != 0) {
+    if (self->open_count == 0 || !tells_no_memory(message)) {
         self->report->say(self->report->context, message);
         return;
     }

@@ -148,9 +148,11 @@ int score_import_action(const Call *call)
     if (bars && (*end || count < 1 || count > SECTION_LIMIT)) {
         return wrong_call("score", "--bars needs a whole number from 1 to %d", SECTION_LIMIT);
     }
-    if (!call_names_output(call, WRITES_SCORE) || !call_spares_operand(call) ||
-        !cue_parse(call->arena, text ? text : USUAL_CUE, NOWHERE, &cue, &terminal)) {
+    if (!call_names_output(call, WRITES_SCORE) || !call_spares_operand(call)) {
         return EXIT_WRONG_CALL;
+    }
+    if (!cue_parse(call->arena, text ? text : USUAL_CUE, NOWHERE, &cue, &terminal)) {
+        return text ? EXIT_WRONG_CALL : exit_status(false);
     }
     const size_t solo_count = argument_count(call->arguments, "solo");
     const char **solo = ARENA_NEW(call->arena, const char *, solo_count);
