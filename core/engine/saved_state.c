@@ -49,7 +49,7 @@ void saved_put_bytes(SavedWriter *writer, const void *bytes, size_t size)
 
 static void encode(uint8_t *bytes, uint64_t number, size_t size)
 {
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; i < size && i < sizeof number; i++) {
         bytes[i] = (uint8_t)(number >> 8 * i);
     }
 }
