@@ -58,5 +58,10 @@ Registry *fuzz_plugins(void)
     return &plugins;
 }
 
-const RenderLimits fuzz_limits = {
-    .voices = 256, .notes = 256, .history = 8192, .pending = 1024, .passes = 2000, .work = 5000000};
+const RenderLimits fuzz_limits = {.voices = 256,
+                                  .notes = 256,
+                                  .history = 8192,
+                                  .pending = 1024,
+                                  .passes = 2000,
+                                  .work = 5000000,
+                                  .loop = 512};

@@ -98,7 +98,7 @@ for prefix in "$WORK/moved" "$WORK/unpacked/usr"; do
     same "a command" render "$(completes ren)"
     same "an option" --as-live "$(completes render --as)"
     same "an action" import "$(completes score im)"
-    same "a function" cowarp "$(completes help cow)"
+    same "a function" cowarp "$(completes help cowa)"
     contains <(zsh_offers '') 'render'
     contains <(zsh_offers render --) '--as-live'
 done
