@@ -387,8 +387,11 @@ void looper_start(Looper *looper, StageOutput *output, const Cues *cues, int64_t
         loop->press_count = 0;
         instrument_clear(&loop->player);
     }
-    for (uint8_t *fate = *loop->fates; fate < *loop->fates + sizeof loop->fates; fate++) {
-        *fate = *fate == CONTROL_KEPT ? CONTROL_KEPT : CONTROL_MOVED_EARLIER;
+    for (size_t channel = 0; channel < MIDI_CHANNELS; channel++) {
+        uint8_t *fates = loop->fates[channel];
+        for (size_t i = 0; i < CONTROL_COUNT; i++) {
+            fates[i] = fates[i] == CONTROL_KEPT ? CONTROL_KEPT : CONTROL_MOVED_EARLIER;
+        }
     }
     if (!loop->paused) {
         play_on(looper, looper->now);
