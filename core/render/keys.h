@@ -65,6 +65,13 @@ static inline Hold *mixer_find(const Mixer *mixer, const Holder *holder, uint32_
     return (Hold *)notes_find(mixer->options.table, &holder->notes, serial, NULL);
 }
 
+// Copies of one note that enter a stage on different keys are not of one family, as the stage may
+// put them on one key. The factor differs from emit.c's SCATTER, or keys and serials could cancel.
+static inline uint32_t family_on_key(uint32_t family, Word on)
+{
+    return family + word_data1(on) * (0x2545F491U << 1);
+}
+
 // The second of two voices that play one note alike puts it in another family, so that the output
 // merges the two.
 static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word on)
@@ -76,7 +83,7 @@ static inline void mixer_feed_on(Mixer *mixer, Hold *hold, NoteName name, Word o
     hold->note.place = on & WORD_PLACE;
     hold->note.next_id = chain_new_id(mixer->chain);
     chain_feed_note(mixer->chain, mixer->now, on, hold->note.next_id,
-                    name.family + (twice ? hold->note.set->spread << 1 : 0));
+                    family_on_key(name.family, on) + (twice ? hold->note.set->spread << 1 : 0));
 }
 
 // `in_stage` is whether the mixer has a chain. A caller that knows can have the rest left out.
