@@ -112,7 +112,10 @@ static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
     if (handover.period == 0) {
         return latest;
     }
-    handover.to = (tick - first) % handover.period;
+    // A pickup's count-in belongs to the start of the song, and is not waited through again.
+    const int64_t lead = time_held(catalogue_lead_ticks(&instance->program->compiled.catalogue));
+    const int64_t counted = time_min(lead, tick - first);
+    handover.to = counted + (tick - first - counted) % handover.period;
     if (handover.same_base && handover.to < tick - first &&
         !renderer_keeps_phase(engine->current->renderer, &handover)) {
         handover.to += handover.period;

@@ -34,6 +34,9 @@ static void loops_keep_their_phase_through_a_reload(void **state)
     static const char *const programs[] = {
         "son_clave.loop()",
         "son_clave.loop().swing()",
+        "tumbao.loop()",
+        "tumbao.loop().swing() + son_clave.loop().transpose(24)",
+        "march.loop().shift(-5 beats)",
         "note(c4, 1/2 beat).loop().chop(son_clave)",
         "note(c4, 1/4 beat).loop().quantize(3/4 beat)",
         "(input + son_clave.loop()).wrap_keys(0, 127)",
