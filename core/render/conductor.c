@@ -24,6 +24,8 @@ void voice_send_conductor(Voice *voice, MidiType type, int64_t tick)
     }
     SmfChange change = {.value =
                             type == TYPE_TEMPO ? command->source->pace : conductor_defaults[type]};
+    // Backwards, nothing lies beyond a source's start, so what it opens with stays in force.
+    tick = command->scale < 0 ? time_max(tick, 0) : tick;
     const bool set = conducts && source_change_at(command->source, type, tick, &change);
     change.value = command_conductor_value(command, type, change.value);
     if (mixer->has_conductor[type]
