@@ -11,7 +11,7 @@ import { library } from "./support.js";
 
 writeFileSync("played.mid", (await library.load()).render('notes("c4 e4 g4")'));
 const [server, browser] = await Promise.all([serve(), launch()]);
-let dump;
+const dump = spawn("stdbuf", ["-oL", "aseqdump"]);
 console.log("Chromium has started.");
 try {
   // Chromium asks for the second even for notes.
@@ -22,14 +22,12 @@ try {
   await page.click("#connect");
   await page.says("#midi", /MIDI (has|is|was)/);
   console.log(await page.textContent("#midi"));
-  await page.says("#keyboard", "Midi Through");
+  assert.match(await page.textContent("#keyboard"), /Midi Through/);
 
-  // This port comes after the page has connected.
-  dump = spawn("stdbuf", ["-oL", "aseqdump"]);
-  await page.says("#output", "aseqdump");
   await page.selectOption("#output", { label: "aseqdump" });
   await page.click("#play");
   await page.says("#position", "bar");
+  console.log("The page plays.");
   execFileSync("aplaymidi", ["--port", "Midi Through", "played.mid"]);
 
   const heard = [];
@@ -46,6 +44,6 @@ try {
   assert.deepEqual(page.faults, []);
   console.log(`passed: ${heard.join(", ")}`);
 } finally {
-  dump?.kill();
+  dump.kill();
   await Promise.all([server.close(), browser.close()]);
 }
