@@ -17,7 +17,9 @@ move_in() {
     rm -rf "$WORK"/home/{.lv2,.vst3/presets}
     mkdir -p "$HOME"/{.config,.cache,.lv2,.clap,.vst3/presets/Tuile/Tuile}
     cp -r "$BUILD/daw/tuile.lv2" "$HOME/.lv2"
-    cp -rp "$BUILD/daw/tuile.vst3" "$HOME/.vst3"
+    cp -r "$BUILD/daw/tuile.vst3" "$HOME/.vst3"
+    # Ardour distrusts a scan that was made in the same second as the plugin.
+    find "$HOME/.vst3/tuile.vst3" -exec touch -d 2000-01-01 {} +
     cp "$BUILD/daw/tuile.clap" "$HOME/.clap"
     ln -s /usr/lib/lv2/{core,atom,time,presets,state}.lv2 "$HOME/.lv2"
     "$BUILD/hosts/daw/daw_describe" "$HOME/.lv2/tuile.lv2" "$HOME/.vst3/presets/Tuile/Tuile" "$@"
