@@ -136,7 +136,13 @@ export async function visit(browser, url, { before, realMidi, ...options } = {})
   });
   page.until = (condition, argument) => page.waitForFunction(condition, argument, { polling: 20 });
   page.says = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor();
-  page.write = (text) => page.locator(".cm-content").fill(text);
+  page.write = async (text) => {
+    const editor = page.locator(".cm-content");
+    if (text !== "") return editor.fill(text);
+    // fill() would press Delete before the editor has heard of the selection.
+    await editor.press("Control+a");
+    await editor.press("Delete");
+  };
   page.program = () =>
     page
       .locator(".cm-line")
