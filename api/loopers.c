@@ -3,6 +3,11 @@
 #include "api/output.h"
 #include "core/engine/loops.h"
 
+#define ALIKE(state) ((int)TUILE_LOOPER_##state == (int)LOOP_##state)
+_Static_assert(ALIKE(EMPTY) && ALIKE(RECORDING) && ALIKE(PLAYING) && ALIKE(ADDING) &&
+                   ALIKE(STOPPED),
+               "a loop's state is cast to the public one");
+
 size_t tuile_program_loopers(const TuileProgram *program)
 {
     return tuile_of(program)->program->compiled.catalogue.looper_count;
