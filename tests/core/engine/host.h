@@ -75,6 +75,16 @@ void host_call(Host *host, int64_t time, void (*call)(TuileEngine *, int64_t, si
 
 TuileStatus host_status(const Host *host);
 
+typedef struct {
+    uint8_t bytes[1024];
+    size_t size;
+} Written;
+
+// The `write` of a TuileOutput whose context is a Written.
+bool written_add(void *context, const void *bytes, size_t size);
+
+Written host_save(const Host *host);
+
 // How many programs are playing or ringing out.
 size_t host_instances(const Host *host);
 

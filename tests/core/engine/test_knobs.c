@@ -103,27 +103,6 @@ static void steps_keep_their_phase_through_a_reload(void **state)
     host_end(&host);
 }
 
-typedef struct {
-    uint8_t bytes[4096];
-    size_t size;
-} Saved;
-
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    Saved *saved = context;
-    assert_true(saved->size + size <= sizeof saved->bytes);
-    memcpy(saved->bytes + saved->size, bytes, size);
-    saved->size += size;
-    return true;
-}
-
-static void save(const Host *host, Saved *saved)
-{
-    saved->size = 0;
-    assert_true(
-        tuile_engine_save(host->engine, &(TuileOutput){sizeof(TuileOutput), saved, .write = keep}));
-}
-
 static const char all_kinds[] = "input.transpose(count(pedal(20)) + slider('by', 0, 7) + cc(1, 0, "
                                 "10) + last_key(c4, channel: 2) - c4)";
 
@@ -131,14 +110,14 @@ static void a_saved_state_has_them_all(void **state)
 {
     (void)state;
     Host host;
-    Saved fresh;
-    Saved saved;
+    Written fresh;
+    Written saved;
     host_begin(&host, all_kinds, PLAIN);
     host_wait(&host, 50 * MS);
-    save(&host, &fresh);
+    fresh = host_save(&host);
     host_play(&host, 100 * MS, "B0147F B01400 B0017F 915040 815040");
     tuile_engine_set_slider(host.engine, "by", 4);
-    save(&host, &saved);
+    saved = host_save(&host);
     host_end(&host);
 
     host_begin(&host, all_kinds, PLAIN);
@@ -188,7 +167,6 @@ static void another_thread_moves_a_slider(void **state)
 {
     (void)state;
     Host host;
-    Saved saved;
     pthread_t thread;
     host_begin(&host, all_kinds, PLAIN);
     host_wait(&host, MS);
@@ -198,7 +176,7 @@ static void another_thread_moves_a_slider(void **state)
         assert_in_range(key_for(&host, i * 10 * MS), 60, 67);
         if (i % 100 == 0) {
             host_reload(&host, i * 10 * MS + 5 * MS, all_kinds);
-            save(&host, &saved);
+            host_save(&host);
         }
     }
     hand.stops = true;

@@ -12,28 +12,6 @@
 #define UNDO "900140 800140"
 #define STOP "900240 800240"
 
-typedef struct {
-    uint8_t bytes[1024];
-    size_t size;
-} Written;
-
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    Written *written = context;
-    assert_in_range(written->size + size, 0, sizeof written->bytes);
-    memcpy(written->bytes + written->size, bytes, size);
-    written->size += size;
-    return true;
-}
-
-static Written save(const Host *host)
-{
-    Written state = {0};
-    assert_true(
-        tuile_engine_save(host->engine, &(TuileOutput){sizeof(TuileOutput), &state, NULL, keep}));
-    return state;
-}
-
 static TuileLooper looper_of(const Host *host, size_t index)
 {
     TuileLooper looper = {.size = sizeof looper};
@@ -231,7 +209,7 @@ static Written save_two_layers(void)
     host_play(&host, 2600 * MS, RECORD);
     host_play(&host, 2700 * MS, "914040 E10050");
     host_play(&host, 2800 * MS, "814040");
-    const Written state = save(&host);
+    const Written state = host_save(&host);
     host_end(&host);
     return state;
 }
@@ -261,7 +239,7 @@ static void loops_come_back_from_a_saved_state(void **unused)
     Host host;
     host_begin(&host, LOOPER, (HostOptions){0});
     assert_true(tuile_engine_restore(host.engine, state.bytes, state.size));
-    require_two_layers(save(&host));
+    require_two_layers(host_save(&host));
     host_end(&host);
 }
 
@@ -294,7 +272,7 @@ static void a_restored_state_replaces_the_loop_that_plays(void **unused)
     (void)unused;
     Host host;
     host_begin(&host, LOOPER, (HostOptions){0});
-    const Written empty = save(&host);
+    const Written empty = host_save(&host);
     const Written other = save_two_layers();
     record_a_loop(&host);
     host_wait(&host, 2300 * MS);
@@ -311,7 +289,7 @@ static void a_loop_is_written_as_one_round(void **unused)
     (void)unused;
     Host host;
     Written file = {0};
-    const TuileOutput output = {sizeof output, &file, NULL, keep};
+    const TuileOutput output = {sizeof output, &file, NULL, written_add};
     host_begin(&host, LOOPER, (HostOptions){0});
     assert_false(tuile_engine_write_loop(host.engine, 0, &output));
     host_play(&host, 980 * MS, "903040");
