@@ -10,9 +10,14 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 #   daw        only in that stage, which builds the plugin and installs its hosts
 set(TUILE_PATIENCE 300 CACHE STRING "Seconds with no progress after which a test is stopped")
 
+# FluidSynth loads a SoundFont on OpenMP's threads, whose barriers TSan cannot see.
+if(TUILE_SANITIZE MATCHES thread)
+  set(tuile_test_prefix env OMP_NUM_THREADS=1)
+endif()
+
 # tuile_add_test(NAME command...) runs the command under support/watchdog.c. Status 77 means skipped.
 function(tuile_add_test name)
-  add_test(NAME ${name} COMMAND watchdog ${TUILE_PATIENCE} ${ARGN})
+  add_test(NAME ${name} COMMAND watchdog ${TUILE_PATIENCE} ${tuile_test_prefix} ${ARGN})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
 endfunction()
 
