@@ -64,6 +64,17 @@ bool knob_hears(const KnobInput *input, const MidiEvent *event, const char *port
            patterns_match(&input->what, message_type(event), event, port);
 }
 
+bool knob_hears_notes(const KnobInput *input)
+{
+    return follows_cue(input) ? input->cue.status == MIDI_NOTE_ON
+                              : input->what.types & (IS_NOTE | IS_AFTERTOUCH);
+}
+
+bool knob_has_timer(const KnobInput *input)
+{
+    return follows_cue(input) && input->cue.gesture >= GESTURE_LONG;
+}
+
 KnobValues *knob_values_new(Arena *arena, const KnobOptions *options)
 {
     KnobValues *values =
@@ -79,7 +90,7 @@ KnobValues *knob_values_new(Arena *arena, const KnobOptions *options)
         history->levels = has_levels
                               ? ARENA_NEW(arena, uint16_t, (size_t)MIDI_CHANNELS * LEVELS_A_CHANNEL)
                               : NULL;
-        values->has_timers |= follows_cue(input) && input->cue.gesture >= GESTURE_LONG;
+        values->has_timers |= knob_has_timer(input);
         if ((options->room && !history->changes) || (has_levels && !history->levels)) {
             return NULL;
         }

@@ -40,6 +40,12 @@ uint64_t slider_identity(const char *name);
 // Whether a message that has come from `port` adds to its history.
 bool knob_hears(const KnobInput *input, const MidiEvent *event, const char *port);
 
+// False if no on, off or aftertouch can ever do so.
+bool knob_hears_notes(const KnobInput *input);
+
+// Whether time alone can move it, as a long press does.
+bool knob_has_timer(const KnobInput *input);
+
 typedef struct KnobValues KnobValues;
 
 typedef struct {

@@ -41,6 +41,9 @@ static int64_t knob_time(const Renderer *renderer, size_t input, int64_t tick)
 
 void knobs_hear(Renderer *renderer, const MidiEvent *event)
 {
+    if (event->status < MIDI_CONTROL && !renderer->knobs_hear_notes) {
+        return;
+    }
     knob_values_hear(renderer->pools.knobs, event,
                      renderer->compiled->catalogue.inputs[event->port].name,
                      knob_time(renderer, event->port, event->time));
@@ -89,6 +92,11 @@ bool knobs_open(Renderer *renderer, PluginTempo tempo)
     }
     if (catalogue->knob_count == 0) {
         return true;
+    }
+    for (size_t i = 0; i < catalogue->knob_count; i++) {
+        const KnobInput *input = catalogue->knobs[i];
+        renderer->knobs_hear_notes |= input && knob_hears_notes(input);
+        renderer->knobs_have_timers |= input && knob_has_timer(input);
     }
     const KnobOptions options = {catalogue->knobs,         catalogue->knob_count,
                                  room_for_moves(renderer), {tempo.beat, tempo.second},

@@ -133,7 +133,7 @@ static inline void run_until(Renderer *renderer, int64_t until)
     if (renderer->cues) {
         run_long_presses(renderer, until);
     }
-    if (renderer->pools.knobs) {
+    if (renderer->knobs_have_timers) {
         knob_values_reach(renderer->pools.knobs, knobs_time(renderer, until));
     }
     scheduler_advance(&renderer->scheduler, until);

@@ -30,14 +30,19 @@ static inline void route_cache_fill(Voice *voice, const Record *record, const La
 }
 
 // False if the note is left out, or lost for its pitch.
-static inline bool route_cache_adjust(const Voice *voice, const RouteCache *cache, Word *on)
+static inline bool route_cache_adjust(const Voice *voice, const RouteCache *cache, bool drum,
+                                      Word *on)
 {
     uint8_t key = word_data1(*on);
     uint8_t velocity = word_data2(*on);
     if (voice->bound->gain != GAIN_FIXED_ONE) {
         velocity = gain_velocity(voice->bound->gain, velocity);
     }
-    if (cache->map) {
+    if (cache->map && cache->map->call) {
+        const KeyStrike strike = map_apply(cache->map, drum, (KeyStrike){key, velocity});
+        key = strike.key;
+        velocity = strike.velocity;
+    } else if (cache->map) {
         key = cache->map->keys[key];
         velocity = cache->map->velocities[velocity];
     }
@@ -62,7 +67,7 @@ route_cache_play(Voice *voice, Mixer *mixer, const Record *record, bool in_stage
         return false;
     }
     Word on = word + cache->shift;
-    if (cache->adjusts && !route_cache_adjust(voice, cache, &on)) {
+    if (cache->adjusts && !route_cache_adjust(voice, cache, record->drum, &on)) {
         return word_data1(on) != MAP_OFF_KEYBOARD;
     }
     mixer_strike_in(mixer, &voice->holder, cache->seat, note_name(voice, record, false), on,

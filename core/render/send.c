@@ -61,7 +61,7 @@ void voice_strike(Voice *voice, const Record *record, uint32_t patch)
     if (!seat) {
         return;
     }
-    if (!bound->command->mirrored && !(lane->map && lane->map->call)) {
+    if (!bound->command->mirrored) {
         route_cache_fill(voice, record, lane, seat, unmapped_on);
     }
     mixer->options.losses->counts[MOVED_DRUMS] |= lane->moves_drums;

@@ -43,6 +43,8 @@ struct Renderer {
     size_t inputs_open;
     Cues *cues; // NULL if the program has none.
     bool stops_cues;
+    bool knobs_hear_notes;
+    bool knobs_have_timers;
     bool started;
     bool winding_down;
     Work work; // Unless it shares another's.

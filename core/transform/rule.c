@@ -204,14 +204,12 @@ static void judge_message(Instance *instance, const MidiEvent *event, const char
     replies_send(instance, known ? &registers : NULL, event->time, pedal);
 }
 
-static void process(void *state, const TuileHost *host, const TuileEvent *event)
+static __attribute__((noinline)) void judge(Instance *instance, const TuileEvent *event)
 {
-    Instance *instance = instance_of(host);
     const Stage *stage = instance->stage;
     MidiEvent message = midi_of_event(event);
     const char *port = find_origin(instance, &message);
     uint32_t nths[CODE_INPUT_LIMIT];
-    (void)state;
     count_changes(instance, &message, port, nths);
     if (event->type == TUILE_NOTE_OFF) {
         end_note(instance, event);
@@ -223,6 +221,17 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
         begin_note(instance, nths);
     } else {
         judge_message(instance, &message, port, nths);
+    }
+}
+
+static void process(void *state, const TuileHost *host, const TuileEvent *event)
+{
+    Instance *instance = instance_of(host);
+    (void)state;
+    if (event->note && instance->stage->rule->skips_notes) {
+        instance_emit(host, event);
+    } else {
+        judge(instance, event);
     }
 }
 

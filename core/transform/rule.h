@@ -54,9 +54,9 @@ struct Rule {
     MessageTypes drops;
     MessageTypes judges;
 
-    bool
-        spares_named; // It names a type that it would drop, had that all the fields which it reads.
-    bool asks_origin; // It, or a knob that it reads, must know a message's port or track.
+    bool spares_named; // It names a type that it would drop, but for a field which that lacks.
+    bool skips_notes;  // Neither it nor its knobs look at one.
+    bool asks_origin;  // It, or a knob that it reads, must know a message's port or track.
     const ControlMap *controls; // All that it does, or NULL.
 };
 

@@ -95,6 +95,15 @@ static bool asks_origin(const Rule *rule, const Code *code)
     return asks;
 }
 
+static bool skips_notes(const Rule *rule, const Code *code)
+{
+    bool looks = rule->what.types & (IS_NOTE | IS_AFTERTOUCH);
+    for (size_t i = 0; i < code->input_count; i++) {
+        looks |= knob_hears_notes(code->inputs[i]);
+    }
+    return !looks;
+}
+
 // What lacks a field that the code reads is not matched.
 static bool narrow(const Call *call, Place place, Fields fields, Patterns *what)
 {
@@ -151,6 +160,7 @@ static const Tile *ruled(const Call *call, const Tile *x, const TuileTransform *
     sort_system(rule, code);
     rule->spares_named = transform == &where_transform && spares_named_type(rule, code);
     rule->waits = code->waits;
+    rule->skips_notes = skips_notes(rule, code);
     rule->asks_origin = asks_origin(rule, code);
     call->evaluator->asks_origins |= rule->asks_origin;
     *stage = (Stage){transform,
