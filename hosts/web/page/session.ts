@@ -13,6 +13,7 @@ import { type Example, Gallery } from "./view/gallery.js";
 const FIELDS = ["bpm", "metre", "length"] as const;
 /** The command's options, as the page names them. */
 const FIELD_NAMES: Record<string, string> = { bpm: "Tempo", metre: "Metre", length: "Length" };
+const PLAYED_LIMIT = 3;
 
 export interface Parts {
   renderer: Renderer;
@@ -39,14 +40,18 @@ export class Session {
   #panel: Panel | undefined;
   #isLive = false;
   #hasFailed = false;
-  #notices: readonly Notice[] = [];
+  /** The renderer's, and the player's since the last change. Either may come first. */
+  #notices: Record<"rendered" | "played", readonly Notice[]> = { rendered: [], played: [] };
   #couldKeep = true;
 
   constructor(parts: Parts) {
     this.#parts = parts;
     this.#editor = new Editor(parts.help, (text) => this.#edit(text));
     this.#gallery = new Gallery(parts.examples, (entry) => this.open(entry));
-    parts.transport.onNotice = (notice) => this.#showNotices([notice, ...this.#notices]);
+    parts.transport.onNotice = (notice) => {
+      const others = this.#notices.played.filter(({ text }) => text !== notice.text);
+      this.#showNotices("played", [notice, ...others].slice(0, PLAYED_LIMIT));
+    };
     for (const name of FIELDS) {
       field(name).onchange = () => this.change({ [name]: field(name).value.trim() });
     }
@@ -94,6 +99,7 @@ export class Session {
     const era = this.#era;
     this.#entry = { id: this.#entry.id, piece };
     this.#hasFailed = false;
+    this.#notices.played = [];
     this.#parts.renderer.run({ kind: "take", piece }, (message) => {
       if (era === this.#era) this.#hear(message, piece);
     });
@@ -138,9 +144,10 @@ export class Session {
     document.body.classList.toggle("by-hand", song === "");
   }
 
-  #showNotices(notices: readonly Notice[]): void {
-    this.#notices = notices;
-    this.#editor.showNotices(notices.map(inPageWords));
+  #showNotices(source: "rendered" | "played", notices: readonly Notice[]): void {
+    this.#notices[source] = notices;
+    const { played, rendered } = this.#notices;
+    this.#editor.showNotices([...played, ...rendered].map(inPageWords));
   }
 
   #showPanel(panel: Panel): void {
@@ -178,7 +185,7 @@ export class Session {
       this.#showPanel(message.panel);
     }
     if (message.kind === "picture") views.picture.show(message.picture);
-    if (isLatest && "notices" in message) this.#showNotices(message.notices);
+    if (isLatest && "notices" in message) this.#showNotices("rendered", message.notices);
     if (isLatest && message.kind === "failed") {
       views.picture.dim();
       this.#fail();

@@ -61,6 +61,8 @@ export interface Panel {
 
 export interface Picture {
   svg: string;
+  width: number;
+  height: number;
   /** The rolls' place in it, as shares of its width and height. */
   box: { left: number; width: number; height: number };
   unit: "beats" | "seconds";

@@ -109,6 +109,18 @@ function listenAtTheSpeakers() {
   };
 }
 
+/** In the page: `told` is all that the toast has said, as it does not stay. */
+function keepWhatIsTold() {
+  window.told = [];
+  addEventListener("DOMContentLoaded", () => {
+    const toast = document.getElementById("toast");
+    const keep = (records) => {
+      for (const { addedNodes } of records) told.push(...[...addedNodes].map(({ data }) => data));
+    };
+    if (toast) new MutationObserver(keep).observe(toast, { childList: true });
+  });
+}
+
 export function linkTo(url, fields) {
   return `${url}#${new URLSearchParams(fields)}`;
 }
@@ -122,6 +134,7 @@ export async function visit(browser, url, { before, realMidi, ...options } = {})
   context.setDefaultTimeout(PATIENCE);
   if (!realMidi) await context.addInitScript(standInForMidi);
   await context.addInitScript(listenAtTheSpeakers);
+  await context.addInitScript(keepWhatIsTold);
   if (before) await context.addInitScript(before);
   const page = await context.newPage();
   const site = url.replace(/#.*/, "");
@@ -136,12 +149,14 @@ export async function visit(browser, url, { before, realMidi, ...options } = {})
   });
   page.until = (condition, argument) => page.waitForFunction(condition, argument, { polling: 20 });
   page.says = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor();
+  page.tells = (words) => page.until((sought) => told.some((all) => all.includes(sought)), words);
+  // Until then a picture or a problem may come, and move a button from under a click.
+  page.settled = () => page.until(() => scroller.ariaBusy === "false");
+  // Not fill(), whose selection the editor hears of late, and may undo first.
   page.write = async (text) => {
-    const editor = page.locator(".cm-content");
-    if (text !== "") return editor.fill(text);
-    // fill() would press Delete before the editor has heard of the selection.
-    await editor.press("Control+a");
-    await editor.press("Delete");
+    await page.press(".cm-content", "Control+a");
+    await (text === "" ? page.keyboard.press("Delete") : page.keyboard.insertText(text));
+    await page.settled();
   };
   page.program = () =>
     page
@@ -153,7 +168,7 @@ export async function visit(browser, url, { before, realMidi, ...options } = {})
     await page.selectOption("#output", { label: "Synth" });
   };
   await page.goto(url);
-  await page.locator("#play:enabled").waitFor();
+  await page.settled();
   return page;
 }
 

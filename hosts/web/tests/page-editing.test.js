@@ -44,16 +44,19 @@ test("the editor has colours, completion, help, and errors at their place", asyn
   const page = await open(t, undefined, { before: keepBlobs });
   await page.write("");
   await page.keyboard.type("input.transpo");
-  await page.says(".cm-tooltip-autocomplete", "transpose(x,");
+  await page.says(".cm-tooltip-autocomplete li[aria-selected]", "transpose(x,");
   await page.click(".cm-tooltip-autocomplete li[aria-selected]");
   await page.keyboard.type("(7");
   assert.equal(await page.program(), "input.transpose(7)");
   await page.says("#help code", "transpose(x,");
   await pictures(page, "input.transpose(7)");
-  const colours = await page.$$eval(".cm-line > span", (spans) =>
-    spans.filter((span) => /\w/.test(span.textContent)).map((span) => getComputedStyle(span).color),
-  );
-  assert.ok(colours[0] === colours[1] && colours[1] !== colours[2], `${colours}`);
+  await page.until(() => {
+    const words = [...document.querySelectorAll(".cm-line > span")].filter((span) =>
+      /\w/.test(span.textContent),
+    );
+    const [name, call, number] = words.map((span) => getComputedStyle(span).color);
+    return number && name === call && call !== number;
+  });
 
   await page.write('let a = 1\ninput.to("😀😀").delya(1beat)');
   await page.says(".cm-lintRange-error", /^delya$/);
@@ -90,13 +93,12 @@ test("a link carries the piece, and opening it plays nothing and reaches no port
   await author.write(text);
   await author.fill("#bpm", "77");
   await author.click("#share");
-  await author.says("#toast", "copied");
+  await author.tells("copied");
   const link = await author.evaluate(() => navigator.clipboard.readText());
 
   const page = await open(t, Object.fromEntries(new URLSearchParams(new URL(link).hash.slice(1))));
   assert.equal(await page.program(), text);
   assert.equal(await page.inputValue("#bpm"), "77");
-  await page.locator("#picture").waitFor();
   await page.keyboard.press("a");
   assert.equal(await page.evaluate(() => midi.asked), 0);
   await page.toPort();
@@ -141,15 +143,17 @@ test("a dropped song is heard transformed, and saved as the command would", asyn
   const program = "input.reverse().drone(111)";
   const page = await open(t, { program });
   await page.click("#save");
-  await page.says("#toast", "Cannot save");
+  await page.tells("Cannot save");
   await page.toPort();
   await drop(page, "song.mid", readFileSync(SONG));
-  await page.locator("#picture:not(.stale)").waitFor();
+  await page.says("#song", "song.mid");
+  await page.settled();
+  assert.ok(await page.locator("#picture:not(.stale)").isVisible());
   await page.click("#play");
   await page.until(() => midi.strikes().some(({ bytes }) => bytes[1] === 111));
 
   await drop(page, "photo.png", Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0, 0, 0]));
-  await page.says("#toast", "Cannot open photo.png");
+  await page.tells("Cannot open photo.png");
   assert.equal(await page.program(), program);
   const { name, bytes } = await saved(page);
   assert.equal(name, "song-tuile.mid");
@@ -166,9 +170,12 @@ test("a large song shows its progress, and can be cancelled", async (t) => {
   const large = (await library.load()).render("input.repeat(200)", { input: readFileSync(SONG) });
   const page = await open(t, { program: "input.echo(1/8 beat, repeats: 60, decay: 1).arp()" });
   await page.setInputFiles("#chooser", fileOf("large.mid", large));
-  await page.says("#step", "Rendering");
-  assert.ok(await page.evaluate(() => progress.value > 0 && progress.value < 1));
-  await page.click("#cancel");
+  // In one step, as the job does not wait for the test.
+  await page.until(() => {
+    const isUnderWay = !busy.hidden && /Rendering/.test(step.textContent);
+    if (isUnderWay && progress.value > 0 && progress.value < 1) cancel.click();
+    return isUnderWay && busy.hidden;
+  });
   await page.says("#no-picture", "Cancelled");
   assert.ok(await page.locator("#busy").isHidden());
   await page.write("input.take(4 bars)");

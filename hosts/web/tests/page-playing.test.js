@@ -15,8 +15,12 @@ test("it opens on an example, and one click plays it, with a playhead", async (t
   assert.match(await page.program(), /input\.canon/);
   await page.click("#play");
   await page.until(() => ear.level() > 0.03);
-  const first = await page.locator("#playhead").boundingBox();
-  await page.until((x) => playhead.getBoundingClientRect().x > x + 10, first.x);
+  await page.until(() => {
+    if (playhead.hidden) return false;
+    const { x } = playhead.getBoundingClientRect();
+    window.leftmost = Math.min(window.leftmost ?? x, x);
+    return x > leftmost + 10;
+  });
   await page.click("#play");
   await fallsSilent(page);
   await page.locator("#playhead").waitFor({ state: "hidden" });
@@ -28,11 +32,11 @@ test("it opens on an example, and one click plays it, with a playhead", async (t
 
 test("the computer's keys and the screen's are played through the program", async (t) => {
   const page = await open(t);
-  await page.locator("#picture").waitFor();
   await page.write("input.transpose(7).send_program(16) # An organ, which holds its notes.");
   await page.focus("#keys");
   await page.keyboard.down("h");
   await hears(page, 69 + 7);
+  await page.settled();
   assert.equal(await page.inputValue("#song"), "");
   await page.locator('#keys .sounding[data-pitch="76"]').waitFor();
   await page.until(() =>
@@ -55,11 +59,12 @@ test("a SoundFont plays, and a damaged one leaves it playing", async (t) => {
   await page.setInputFiles("#chooser", { name: "organ.txt", mimeType: "", buffer: organ });
   await page.says("#song", "organ.txt");
   await page.setInputFiles("#chooser", SOUNDFONT);
-  await page.says("#toast", "The sound is now TimGM6mb.sf2");
+  await page.tells("The sound is now TimGM6mb.sf2");
   const buffer = Buffer.from("RIFF\0\0\0\0sfbk and no more");
   await page.setInputFiles("#chooser", { name: "bad.sf2", mimeType: "", buffer });
-  await page.says("#toast", "Cannot open bad.sf2");
+  await page.tells("Cannot open bad.sf2");
   assert.equal(await page.inputValue("#output"), "soundfont");
+  await page.settled();
   await page.click("#play");
   await hears(page, 69);
   await page.click("#panic");
@@ -90,7 +95,7 @@ test("MIDI goes in and out, and devices come and go", async (t) => {
   await page.until(() => midi.sent.some(({ bytes }) => `${bytes}` === "192,5"));
 
   await page.evaluate(() => midi.play("Piano", 0xf0, 0x7d, 1, 0xf7));
-  await page.says("#toast", "SysEx is left out");
+  await page.tells("SysEx is left out");
   await page.click("text=Allow SysEx");
   await page.evaluate(() => midi.play("Piano", 0xf0, 0x7d, 2, 0xf7));
   await page.until(() => midi.sent.some(({ bytes }) => bytes[0] === 0xf0));
@@ -152,10 +157,8 @@ test("an edit takes over with no gap, and an error or a busy page disturbs nothi
   const steps = all.slice(1).map(({ time }, at) => Math.round(time - all[at].time));
   // A starved machine may stall the player for a second, and it then goes on from where it was.
   assert.deepEqual([...new Set(steps.filter((step) => step < 1000))], [125]);
-  assert.ok(
-    all.some(({ time, at }) => time > at),
-    "output is scheduled ahead",
-  );
+  // Output is scheduled ahead.
+  await page.until(() => midi.strikes().some(({ time, at }) => time > at));
 });
 
 test("sliders, scenes, pedals, tempo, metre and panic", async (t) => {
@@ -166,6 +169,7 @@ test("sliders, scenes, pedals, tempo, metre and panic", async (t) => {
   await page.toPort();
   await page.click("#play");
   await page.getByRole("slider", { name: "up" }).fill("5");
+  await page.settled();
   await page.keyboard.press("a");
   await strikes(page, 65);
   await page.getByRole("button", { name: "Bass" }).click();
@@ -223,14 +227,14 @@ test("a program past a limit gets its error, and the page goes on", async (t) =>
   await page.says("#problems", "the limit of");
   await page.toPort();
   await page.write("stack(range(0, 60).map(n => note(n, 1/96 beat))).loop()");
-  await page.locator("#problems .error").waitFor({ state: "detached" });
+  assert.equal(await page.locator("#problems .error").count(), 0);
   await page.click("#play");
   await page.says("#problems", "messages a second");
   await page.says("#play", "Play");
   assert.equal(await page.evaluate(() => midi.down()), 0);
 
   await page.write("note(111, 1beat)");
-  await page.locator("#problems .error").waitFor({ state: "detached" });
+  assert.equal(await page.locator("#problems .error").count(), 0);
   await page.click("#play");
   await strikes(page, 111);
 });

@@ -67,6 +67,8 @@ function pictureOf(svg: string): Picture {
     svg: svg
       .replace(root, root.replace(/height='[^']*' viewBox='[^']*'/, frame))
       .replace("<rect width='100%' height='100%' fill='white'/>", ""),
+    width,
+    height,
     box: {
       left: number(axis, "x") / width,
       width: number(axis, "width") / width,

@@ -86,6 +86,7 @@ export class Renderer {
     this.#waiting = undefined;
     this.#running = waiting.listener;
     this.#post(waiting.job);
+    this.onStep("Compiling");
   }
 
   #hear(message: FromRenderer): void {

@@ -40,6 +40,7 @@ export class Busy {
   #show(): void {
     const [job] = this.#jobs.values();
     const elapsed = job ? performance.now() - job.began : 0;
+    box("scroller").ariaBusy = String(job !== undefined);
     box("busy").hidden = elapsed < DELAY;
     clearTimeout(this.#timer);
     if (!job) return;

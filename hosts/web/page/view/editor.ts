@@ -6,7 +6,7 @@ import {
 } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
-import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
+import { type Diagnostic, diagnosticCount, setDiagnostics } from "@codemirror/lint";
 import { EditorState, type Extension, type Text } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { describe, type Help, type Notice } from "../../library/index.js";
@@ -97,7 +97,10 @@ export class Editor {
     const { state } = this.#view;
     const notices = all.slice(0, PROBLEM_LIMIT);
     const diagnostics = notices.flatMap((notice) => diagnosticOf(state.doc, notice));
-    this.#view.dispatch(setDiagnostics(state, diagnostics));
+    // An update puts the selection back, if the editor has not yet heard that it has moved.
+    if (diagnostics.length + diagnosticCount(state) > 0) {
+      this.#view.dispatch(setDiagnostics(state, diagnostics));
+    }
     // A screen reader would read an unchanged list out again.
     if (this.#problems.textContent === notices.map(wordsOf).join("")) return;
     this.#problems.replaceChildren(

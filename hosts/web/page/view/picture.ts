@@ -16,6 +16,8 @@ export class PictureView {
       this.#image.src = URL.createObjectURL(new Blob([picture.svg], { type: "image/svg+xml" }));
     }
     this.#picture = picture;
+    // What is under it moves now, and not once more when it has loaded.
+    this.#image.style.aspectRatio = `${picture.width} / ${picture.height}`;
     this.#image.hidden = false;
     this.#image.classList.remove("stale");
     this.#absent.hidden = true;
