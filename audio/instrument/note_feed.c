@@ -121,6 +121,30 @@ NoteFeed *note_feed_new(const AudioSupply *supply)
     return feed;
 }
 
+static bool ignore(void *context, const MidiEvent *events, size_t count)
+{
+    (void)context, (void)events, (void)count;
+    return true;
+}
+
+bool notes_have_more(const AudioSupply *supply, int repeat, const Passes *outside,
+                     const Range passes[REPEAT_DEPTH_LIMIT])
+{
+    AudioRenderer *audio = supply->audio;
+    const SoundPlan *plan = supply_plan(supply)->sound;
+    RenderOptions options = note_feed_options(audio);
+    options.sink = (Sink){ignore, NULL};
+    Renderer *renderer = renderer_new(plan->notes, &options, audio->report);
+    audio->failed |= !renderer;
+    if (!renderer) {
+        return false;
+    }
+    renderer_start_within(renderer, outside, plan->start, false);
+    const bool more = renderer_has_more(renderer, repeat, outside, passes);
+    renderer_free(renderer);
+    return audio_spend(audio, WORK_NEW_EFFECT) && more;
+}
+
 static void add_losses(Losses *losses, const Losses *more)
 {
     for (int i = 0; i < LOSS_KINDS; i++) {

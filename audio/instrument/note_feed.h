@@ -43,6 +43,10 @@ NoteFeed *note_feed_new(const AudioSupply *supply);
 
 RenderOptions note_feed_options(const AudioRenderer *audio);
 
+// Whether the notes have anything to read in such passes: see core/render/overtime.h. It allocates.
+bool notes_have_more(const AudioSupply *supply, int repeat, const Passes *outside,
+                     const Range passes[REPEAT_DEPTH_LIMIT]);
+
 // It allocates. False after an error.
 bool note_feed_start(NoteFeed *feed, const Passes *passes);
 

@@ -64,6 +64,9 @@ static bool open_passes(AudioScheduler *scheduler, AudioVoice *repeat, int64_t e
 {
     bool alive = true;
     while (alive && repeat->opens < end) {
+        if (!audio_walk_has_more(repeat->bound, &repeat->walk)) {
+            return false;
+        }
         Walk pass;
         const bool room =
             !walk_take(&repeat->walk, &pass) || add_voice(scheduler, repeat->bound, &pass);

@@ -273,6 +273,9 @@ bool audio_load_files(AudioRenderer *audio);
 // forecast.c: finds the latency of a live program, and reserves its instances.
 bool audio_forecast(AudioRenderer *audio, size_t *chunks);
 
+// overtime.c: false for a walk at a repeat whose source has ended. It plays effects to find out.
+bool audio_walk_has_more(const AudioBoundCommand *bound, const Walk *repeat);
+
 // audio/effects and audio/instrument
 extern const EffectOps instrument_effect, clip_effect, chorus_effect, reverb_effect,
     normalize_effect, gain_effect, reader_effect, stretch_effect;

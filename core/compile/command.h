@@ -41,6 +41,7 @@ typedef enum { LEVEL_ROOT, LEVEL_REPEAT, LEVEL_PORTION } LevelKind;
 typedef struct {
     int64_t first; // A repeat's passes, ends included.
     int64_t last;
+    int64_t count; // Of those that its tile lasts. A portion may have more: see render/overtime.h.
     Wide step;
     Gate gate;
     Extent content; // Holds all that gets through the gate.
@@ -243,6 +244,17 @@ static inline Wide catalogue_lead_ticks(const Catalogue *catalogue)
 static inline bool source_is_sound(const Source *source)
 {
     return source->sound || (source->plan && source->plan->sound);
+}
+
+// Whether it reads the portion of that repeat, by itself or through a stage.
+static inline bool command_reads(const Command *command, int repeat)
+{
+    bool reads = command->source->plan && command->source->plan->reads >> repeat & 1;
+    for (int i = 0; i < command->level_count; i++) {
+        const Level *level = &command->levels[i];
+        reads |= level->kind == LEVEL_PORTION && level->repeat == repeat && level->step != 0;
+    }
+    return reads;
 }
 
 static inline int lane_pitch(const Lane *lane, uint8_t key)

@@ -107,6 +107,7 @@ static FoldStatus add_repeat(Folding *folding, Level *level, const Tile *tile, i
     level->kind = LEVEL_REPEAT;
     level->repeat = folding->repeat_count++;
     level->last = last_pass(tile, last_cue);
+    level->count = tile->repeat.cues ? REPEAT_ENDLESS : tile->repeat.count;
     level->cues = tile->repeat.cues;
     level->scene = tile->repeat.scene;
     level->cue_depth = folding->cue_depth;

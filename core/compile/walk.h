@@ -62,6 +62,12 @@ static inline bool walk_is_spent(const Walk *repeat)
     return repeat->first > repeat->last;
 }
 
+// For a walk at a repeat: all its passes to come lie after those that its tile lasts.
+static inline bool walk_is_in_overtime(const Walk *repeat)
+{
+    return repeat->first >= repeat->command->levels[repeat->level].count;
+}
+
 // Nothing that is still to come lands before this position.
 Wide walk_earliest(const Walk *walk);
 

@@ -1,4 +1,5 @@
 #include "core/looper/looper.h"
+#include "core/render/overtime.h"
 #include "core/render/state.h"
 
 // Each is `feed`.
@@ -100,6 +101,14 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
         }
     }
     count_failures(renderer);
+}
+
+bool renderer_has_more(Renderer *renderer, int repeat, const Passes *outside,
+                       const Range passes[REPEAT_DEPTH_LIMIT])
+{
+    const Scheduler *scheduler = &renderer->scheduler;
+    return overtime_any_has_more(&renderer->pools, scheduler->commands, scheduler->command_count,
+                                 repeat, outside, passes);
 }
 
 // When a long press will be long enough, or TIME_FAR.

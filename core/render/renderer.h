@@ -70,6 +70,10 @@ void renderer_start(Renderer *renderer, int64_t now, bool skips);
 // The same for the notes of an instrument, in the passes of the repeats around it.
 void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t now, bool skips);
 
+// For those, once started: whether they have anything to read in such passes. See overtime.h.
+bool renderer_has_more(Renderer *renderer, int repeat, const Passes *outside,
+                       const Range passes[REPEAT_DEPTH_LIMIT]);
+
 // An event of the live input `event->port`, timed in that input's ticks. Its bytes need not last,
 // unless they are those of the input's file.
 void renderer_push(Renderer *renderer, const MidiEvent *event);

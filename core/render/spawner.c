@@ -1,4 +1,5 @@
 // Unrolls repeats as they fall due: by the clock, or by a tape of cues.
+#include "core/render/overtime.h"
 #include "core/render/stage.h"
 #include "core/render/switch.h"
 
@@ -85,6 +86,18 @@ static bool may_pass(Pools *pools)
     return true;
 }
 
+static bool has_more(const Voice *spawner)
+{
+    const Walk *walk = &spawner->walk;
+    if (!walk_is_in_overtime(walk)) {
+        return true;
+    }
+    Range passes[REPEAT_DEPTH_LIMIT];
+    const Range ticks = walk_ahead(walk, passes);
+    return overtime_has_more(spawner->scheduler->pools, spawner->bound, ticks,
+                             level_of(walk)->repeat, &walk->passes, passes);
+}
+
 static void run_repeat(Voice *spawner)
 {
     Scheduler *scheduler = spawner->scheduler;
@@ -95,7 +108,8 @@ static void run_repeat(Voice *spawner)
             voice_sleep(spawner, due);
             return;
         }
-        if (work_is_spent(scheduler->pools->work) || !may_pass(scheduler->pools)) {
+        if (work_is_spent(scheduler->pools->work) || !has_more(spawner) ||
+            !may_pass(scheduler->pools)) {
             break;
         }
         Walk pass;

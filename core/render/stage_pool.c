@@ -110,6 +110,7 @@ static StageRun *take_run(StagePool *pool)
     StageRun *run = OWNER_OF(stages->idle.last, StageRun, in_pool);
     list_remove(&stages->idle, &run->in_pool);
     run->pool = pool;
+    run->tried_from = -1;
     run->chain = OWNER_OF(pool->idle.last, Chain, link);
     list_remove(&pool->idle, &run->chain->link);
     return run;
@@ -299,6 +300,9 @@ size_t stage_pool_mark(StagePool *pool)
     size_t readers = 0;
     FOR_EACH_WORKING (pool) {
         readers += scheduler_keep(&run->scheduler);
+        if (run->tried_from >= 0) {
+            tape_keep(&run->output.recorder->tape, run->tried_from, TICK_ENDLESS);
+        }
         if (pool->looper) {
             looper_keep(pool->looper);
         }

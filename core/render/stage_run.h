@@ -21,9 +21,10 @@ struct StageRun {
     int64_t tempo_until; // ...and when that may change.
     bool flushed;
     bool winds_down;
-    size_t users;   // Voices that it is lent to, and spawners that hold it.
-    bool is_shared; // A spawner has held it,
-    Passes passes;  // in these passes.
+    int64_t tried_from; // The tick from which overtime.c looks at its tape, or -1.
+    size_t users;       // Voices that it is lent to, and spawners that hold it.
+    bool is_shared;     // A spawner has held it,
+    Passes passes;      // in these passes.
 };
 
 struct StagePool {

@@ -32,7 +32,6 @@ typedef struct {
     uint64_t seed;
     char text[TEXT_SIZE];
     double tails;
-    bool portioned; // Its notes have been.
 } Nesting;
 
 static void add_step(Nesting *self, const Step *steps, int count)
@@ -50,9 +49,7 @@ static void add_calls(Nesting *self, bool sound, bool to_sound, int depth)
     const int count = 1 + random_below(&self->seed, 3);
     const int turn = sound || !to_sound ? -1 : random_below(&self->seed, count);
     for (int i = 0; i < count; i++) {
-        // Portions of portions of transformed notes take seconds to play, as MIDI too.
-        if (depth < 2 && (sound || !self->portioned) && random_below(&self->seed, 3) == 0) {
-            self->portioned |= !sound;
+        if (depth < 2 && random_below(&self->seed, 3) == 0) {
             append(self->text, sizeof self->text, ".every(%s, x => x",
                    portions[depth][random_below(&self->seed, 2)]);
             add_calls(self, sound, sound || i == turn, depth + 1);
@@ -106,6 +103,22 @@ static void a_tail_follows_the_last_sound(void **state)
     assert_near((double)once.count / SLOW_RATE, 1.5 + 3.3, 0.01);
 }
 
+static void portions_end_with_their_source(void **state)
+{
+    (void)state;
+    static const char *const programs[] = {
+        "march.quantize().every(1bar, x => (x + note(c2, 1beat)).synth())",
+        "march.synth().every(1bar, x => (x + note(c2, 1beat).synth()).chorus())",
+        "march.quantize().every(1s, x => x.quantize().every(500ms, y => y.quantize().synth()))",
+    };
+    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
+        assert_int_equal(hear(programs[i], NULL, "rate 8000 channels 1").count, 2 * SLOW_RATE);
+    }
+    const Clip late = hear("note(c4, 1s).echo(cc(1, 5s, 6s), repeats: 1).every(1s, x => x.synth())",
+                           NULL, "rate 8000 channels 1");
+    assert_near((double)late.count / SLOW_RATE, 6, 0.01);
+}
+
 static void a_sound_that_fades_out_still_does_when_stretched(void **state)
 {
     (void)state;
@@ -132,6 +145,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         SOUND_TEST(silence_at_the_ends_is_within_the_tails),
         SOUND_TEST(a_tail_follows_the_last_sound),
+        SOUND_TEST(portions_end_with_their_source),
         SOUND_TEST(a_sound_that_fades_out_still_does_when_stretched),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
