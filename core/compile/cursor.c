@@ -33,7 +33,7 @@ bool cursor_prepare(const Lister *feeder, Branch *branch, const Stage **stage)
     *copy = **stage;
     copy->args = memcpy(args, copy->args, CURSOR_PARAMS * sizeof *args);
     *stage = copy;
-    branch->route.types &= ~(TYPE_BIT(TYPE_LYRIC) | TYPE_BIT(TYPE_CLOCK));
+    branch->route.types &= ~TYPE_BIT(TYPE_CLOCK);
     bool live = false;
     if (compiler->options->live && !find_if_live(feeder, branch, &live)) {
         return false;

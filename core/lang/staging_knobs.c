@@ -1,5 +1,7 @@
 // Knobs as the arguments of a transform.
 #include "core/lang/amounts.h"
+#include "core/lang/builtins/shapes.h"
+#include "core/lang/builtins/sound.h"
 #include "core/lang/evaluator.h"
 #include "core/lang/staging.h"
 #include "core/transform/knob_transforms.h"
@@ -161,6 +163,28 @@ static const Tile *echo_voice(const Call *call, const Formula *const formulas[3]
     return give_late_stage(&staged, &knob_echo, &longest) ? staged.result.tile : NULL;
 }
 
+// The same for voice `number` of an echo of sound.
+static const Tile *sound_echo_voice(const Call *call, int number, const Formula *const formulas[3])
+{
+    const Tile *x = tile_at(call, ECHO_TILE);
+    if (is_knob(&call->arguments[ECHO_BY])) {
+        refuse_sound(call, x, call->arguments[ECHO_BY].place, "a transposition that moves");
+        return NULL;
+    }
+    const double by =
+        fmax(fmin(number * (double)whole_at(call, ECHO_BY), PITCH_LIMIT), -PITCH_LIMIT);
+    x = by != 0 ? tile_transpose(call->arena, x, (int32_t)by, DRUMS_UNSAID) : x;
+    if (is_knob(&call->arguments[ECHO_DELAY]) && formulas[0]) {
+        return sound_delayed(call, x, formulas[0], formulas[1]);
+    }
+    if (!formulas[0]) {
+        call_no_memory(call);
+        return NULL;
+    }
+    const Ratio wait = ratio_mul(number_at(call, ECHO_DELAY), ratio_int(number));
+    return sound_gained(call, shifted(call->arena, x, wait), formulas[1]);
+}
+
 bool give_moving_echo(Call *call)
 {
     Arena *arena = call->arena;
@@ -188,7 +212,8 @@ bool give_moving_echo(Call *call)
             formula_if(arena, formula_of_two(arena, OP_LESS, repeats, number),
                        formula_constant(arena, 0), gain),
             formula_of_two(arena, OP_MULTIPLY, by, number)};
-        const Tile *voice = echo_voice(call, formulas);
+        const Tile *voice = all && all->medium == MEDIUM_SOUND ? sound_echo_voice(call, i, formulas)
+                                                               : echo_voice(call, formulas);
         if (!voice) {
             return false;
         }

@@ -135,7 +135,8 @@ static void begin_run(NoteCursor *cursor, const TuileHost *host, double offset)
     cursor->at = cursor->slid + cursor->place + offset;
     cursor->run_from = cursor->at - NEAR;
     store_seek(&cursor->store, cursor->run_from);
-    store_send_controls(&cursor->store, host);
+    store_send_controls(&cursor->store, host,
+                        cursor->own_speed > 0 ? cursor->at + NEAR : -INFINITY);
     if (cursor->own_speed < 0) {
         begin_backwards(cursor, host, 0, true);
     }
@@ -158,14 +159,27 @@ static void pass_event(NoteCursor *cursor, const TuileHost *host)
 {
     const bool forwards = cursor->own_speed > 0;
     const Stored *passed = store_step(&cursor->store, forwards);
-    if (passed->type >= TUILE_CONTROL) {
-        store_send_control(&cursor->store.controls[passed->control], host);
+    if (passed->type >= TUILE_CONTROL || passed->type == STORED_LYRIC) {
+        store_send_passed(&cursor->store, host, passed, forwards);
     } else if (passed->type == TUILE_KEY_PRESSURE) {
         press_key(cursor, host, passed);
     } else if (passed->type == TUILE_NOTE_ON && forwards) {
         begin_note(cursor, host, passed, passed->other - passed->at);
     } else if (passed->type == TUILE_NOTE_OFF && !forwards) {
         begin_backwards(cursor, host, passed->note, false);
+    }
+}
+
+// Backwards too, a run holds its earlier edge. No note can begin there, but a lyric can.
+static void sing_at_edge(NoteCursor *cursor, const TuileHost *host)
+{
+    CursorStore *store = &cursor->store;
+    while (cursor->own_speed < 0 && store->next > store->first &&
+           store_at(store, store->next - 1)->at >= cursor->at - NEAR) {
+        const Stored *passed = store_step(store, false);
+        if (passed->type == STORED_LYRIC) {
+            store_send_passed(store, host, passed, false);
+        }
     }
 }
 
@@ -236,6 +250,7 @@ static void advance(NoteCursor *cursor, const TuileHost *host, bool and_now)
         if (stop == STOP_NOTE_END) {
             end_note(cursor, host, first_to_end(cursor));
         } else if (stop == STOP_WRAP) {
+            sing_at_edge(cursor, host);
             begin_run(cursor, host, drift_of(cursor, host) > 0 ? 0 : cursor->span);
         } else if (stop == STOP_EVENT) {
             pass_event(cursor, host);
@@ -245,7 +260,7 @@ static void advance(NoteCursor *cursor, const TuileHost *host, bool and_now)
     CursorStore *store = &cursor->store;
     while (store->first < store->next &&
            store_at(store, store->first)->at < out_of_reach(cursor, host)) {
-        store_forget_first(store);
+        store_forget_first(store, host);
     }
 }
 
@@ -343,7 +358,7 @@ static bool make_room(NoteCursor *cursor, const TuileHost *host, double at)
         return false;
     }
     cursor->slid = fmax(cursor->slid, store_at(store, store->first)->at - cursor->place);
-    store_forget_first(store);
+    store_forget_first(store, host);
     keep_within(cursor, host);
     return true;
 }
@@ -380,7 +395,7 @@ static void process(void *state, const TuileHost *host, const TuileEvent *event)
         const double behind = cursor->own_speed > 0 ? cursor->run_from : cursor->at - NEAR;
         if (store->next + 1 == store->end && store_at(store, store->next)->at < behind) {
             store_step(store, true);
-            store_send_controls(store, host);
+            store_send_controls(store, host, -INFINITY);
         }
         set_alarm(cursor, host);
     }
@@ -398,7 +413,7 @@ static void flush(void *state, const TuileHost *host)
             control->due = (uint16_t)(control->number << 8);
         }
     }
-    store_send_controls(&cursor->store, host);
+    store_send_controls(&cursor->store, host, -INFINITY);
 }
 
 bool cursor_goes_on(const Instance *instance)

@@ -5,12 +5,15 @@
 
 #include "core/transform/instance.h"
 
+enum { STORED_LYRIC = MIDI_META & 0xF0 }; // The type of the one meta event that a cursor is given.
+
 enum { STORED_CONTROLS = 256, NO_SETTING = UINT16_MAX };
 
 typedef struct {
     double at;
     union {
-        double other; // For an on: where its note ends. Infinite until that is known.
+        double other;      // For an on: where its note ends. Infinite until that is known.
+        TuileEvent *lyric; // A block of the host's, with its bytes.
         struct {
             uint16_t control; // Which of the store's.
             uint16_t before;  // Its setting until then.
@@ -32,7 +35,7 @@ typedef struct {
     uint8_t channel;
     uint8_t number;
     uint16_t latest; // In the input.
-    uint16_t due;    // Where the cursor is.
+    uint16_t due;    // Where the cursor is. NO_SETTING until it has met one.
     uint16_t sent;
 } StoredControl;
 
@@ -44,6 +47,7 @@ typedef struct {
     uint64_t first;
     uint64_t end;
     uint64_t next; // The first that lies ahead of the cursor.
+    uint64_t sent; // The orders before this have been sent at least once.
     size_t control_count;
     StoredControl controls[STORED_CONTROLS];
 } CursorStore;
@@ -51,6 +55,22 @@ typedef struct {
 static inline Stored *store_at(const CursorStore *store, uint64_t number)
 {
     return &store->events[number & (store->room - 1)];
+}
+
+// A parameter's messages and the modes mean something only in their sequence. So they are no
+// controls, but orders: they are sent as the cursor passes them forwards, and never undone.
+static inline bool stored_is_order(const Stored *stored)
+{
+    const uint8_t number = stored->data1;
+    return stored->type == TUILE_CONTROL &&
+           (number == CC_DATA || number == CC_DATA_FINE || number == CC_PORTAMENTO_KEY ||
+            number == CC_FINE_VELOCITY || (number >= CC_INCREMENT && number <= CC_RPN) ||
+            number >= CC_SOUND_OFF);
+}
+
+static inline bool stored_is_control(const Stored *stored)
+{
+    return stored->type >= TUILE_CONTROL && !stored_is_order(stored);
 }
 
 // False if it is full.
@@ -67,10 +87,14 @@ const Stored *store_step(CursorStore *store, bool forwards);
 
 // Takes the cursor to just before `at`.
 void store_seek(CursorStore *store, double at);
-void store_forget_first(CursorStore *store);
+void store_forget_first(CursorStore *store, const TuileHost *host);
 
-// Sends the controls that differ from what is due.
-void store_send_controls(CursorStore *store, const TuileHost *host);
-void store_send_control(StoredControl *control, const TuileHost *host);
+// Sends the orders that the cursor has leapt over for the first time, and the controls that differ
+// from what is due, but for those that it will find set before `soon`.
+void store_send_controls(CursorStore *store, const TuileHost *host, double soon);
+
+// Sends what the cursor has just stepped over, if it is no note.
+void store_send_passed(CursorStore *store, const TuileHost *host, const Stored *passed,
+                       bool forwards);
 
 #endif

@@ -465,6 +465,16 @@ bool instance_emit(const TuileHost *host, const TuileEvent *event)
                                         : emit_usual_off(instance, event, date);
 }
 
+void instance_emit_meta(const TuileHost *host, const TuileEvent *event)
+{
+    Instance *instance = instance_of(host);
+    ChainEvent copy = {*event, .kind = CHAIN_ROUND};
+    copy.event.time = date_of(instance, host->now);
+    if (spend(instance)) {
+        instance_queue(instance, &instance->queue, copy, false);
+    }
+}
+
 void instance_pass_round(Instance *instance, const ChainEvent *event)
 {
     // A tempo changes before the notes of its instant are played.

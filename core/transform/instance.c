@@ -1,6 +1,7 @@
 // The life of an instance: its making, its alarm and its end.
 #include "core/transform/instance.h"
 
+#include "core/transform/cursor.h"
 #include "core/transform/knobs.h"
 #include "core/transform/own_clock.h"
 
@@ -232,7 +233,8 @@ void instance_take_other(Instance *instance, const ChainEvent *event)
     }
     if (event->event.type == (MIDI_META & 0xF0) && event->event.data1 == META_LYRIC) {
         instance_reach(instance, event->event.time);
-        instance_take_lyric(instance, event);
+        (stage_is_cursor(instance->stage) ? instance_process : instance_take_lyric)(instance,
+                                                                                    event);
         return;
     }
     if (instance->stage->rule && event->kind == CHAIN_ROUND) {

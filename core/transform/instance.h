@@ -267,6 +267,9 @@ void instance_end_forgotten(Instance *instance);
 
 bool is_whole_sysex(const uint8_t *bytes, size_t size);
 
+// Sends a meta event now, which no plugin can.
+void instance_emit_meta(const TuileHost *host, const TuileEvent *event);
+
 // lyrics.c
 
 static inline bool instance_has_lyrics(const Instance *instance)

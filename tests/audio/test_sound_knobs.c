@@ -264,9 +264,44 @@ static void gm_families_differ(void **state)
     assert_near(distance(part(plain, 0, 0.9), part(plain, 7, 7.9)), 0, 0);
 }
 
+static void an_echo_takes_knobs(void **state)
+{
+    (void)state;
+    save("in.wav", noise(RATE, 5), RATE);
+    const Clip fixed = hear("input.echo(250ms, decay: 0.5)", "in.wav", "");
+    static const char *const still[] = {"input.echo(250ms, decay: cc(1, 0.5, 1))",
+                                        "input.echo(cc(1, 250ms, 1s), decay: 0.5)",
+                                        "input.echo(250ms, repeats: cc(1, 3, 5), decay: 0.5)"};
+    for (size_t i = 0; i < sizeof still / sizeof *still; i++) {
+        const Clip heard = with_knobs(still[i], "0s cc 1 0\n", "");
+        assert_near(distance(part(heard, 0, 1.75), fixed), 0, 1e-6);
+    }
+    const Clip dry = with_knobs("input.echo(500ms, decay: cc(1, 0.5, 0))", "1.1s cc 1 127\n", "");
+    assert_true(peak(part(dry, 1, 1.1)) > 0.01);
+    assert_near(peak(part(dry, 1.12, 1.5)), 0, 0);
+}
+
+static void a_delay_fades_over_to_its_new_time(void **state)
+{
+    (void)state;
+    const char *program = "input.delay(cc(1, 100ms, 333ms))";
+    const char *moves = "1s cc 1 127\n2s cc 1 0\n";
+    save_ramp(3 * RATE);
+    const Clip heard = with_knobs(program, moves, "");
+    assert_near(position(heard, RATE / 2), 0.4 * RATE, 1.1);
+    assert_near(position(heard, 3 * RATE / 2), (1.5 - 0.333) * RATE, 1.1);
+    assert_near(position(heard, 5 * RATE / 2), 2.4 * RATE, 1.1);
+    const Clip in = tone(440, 3, RATE);
+    save("in.wav", in, RATE);
+    assert_true(largest_step(part(with_knobs(program, moves, ""), 0.5, 3)) <
+                1.1 * largest_step(in));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        SOUND_TEST(an_echo_takes_knobs),
+        SOUND_TEST(a_delay_fades_over_to_its_new_time),
         SOUND_TEST(a_cursor_follows_the_integral_of_its_speed),
         SOUND_TEST(a_span_follows_the_integral_of_its_speed),
         SOUND_TEST(a_cursor_stays_where_it_is_when_its_span_changes),

@@ -1,6 +1,8 @@
 // A reader with knobs cannot be folded into repeats, as its path is only known as it is played. On
 // sound it is an effect, and on notes each cursor is a transform.
 #include "core/lang/builtins/readers.h"
+#include "core/lang/builtins/shapes.h"
+#include "core/lang/builtins/sound.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/transform/cursor.h"
 
@@ -40,29 +42,85 @@ static const CursorValue *cursor_at(const Call *call, size_t index)
     return call->repeated[index].value.data;
 }
 
-static const Tile *on_sound(const Call *call, const Formula *const span[READER_AMOUNTS],
-                            TaperShape window)
+static bool add_span(const Call *call, Amounts *amounts, const Formula *const span[READER_AMOUNTS])
 {
-    Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
     bool done = amounts || call_no_memory(call);
     for (int i = 0; done && i < READER_AMOUNTS; i++) {
         done =
             amounts_add(call, amounts, span[i], i == READER_SPEED ? 1 : tick_seconds(call->world));
     }
-    for (size_t i = 0; done && i < call->repeated_count; i++) {
-        const CursorValue *cursor = cursor_at(call, i);
-        const Formula *start = formula_constant(call->arena, ratio_double(cursor->fixed.at));
-        done = (start || call_no_memory(call)) && amounts_add(call, amounts, cursor->speed, 1) &&
-               amounts_add(call, amounts, cursor->gain, 1) && amounts_add(call, amounts, start, 1);
-    }
-    const Effect effect = {
-        EFFECT_READER,      call->builtin->name, call_user_place(call, call->place),
-        .amounts = amounts, .has_knobs = true,   .window = window};
-    const Tile *tile = done ? tile_effect(call->arena, tile_at(call, TILE_AT), effect) : NULL;
-    if (done && !tile) {
+    return done;
+}
+
+static bool add_cursor(const Call *call, Amounts *amounts, const CursorValue *cursor)
+{
+    const Formula *start = formula_constant(call->arena, ratio_double(cursor->fixed.at));
+    return (start || call_no_memory(call)) && amounts_add(call, amounts, cursor->speed, 1) &&
+           amounts_add(call, amounts, cursor->gain, 1) && amounts_add(call, amounts, start, 1);
+}
+
+// NULL after an error.
+static const Tile *effect_on(const Call *call, const Tile *x, Effect effect)
+{
+    effect.name = call->builtin->name;
+    effect.place = call_user_place(call, call->place);
+    effect.has_knobs = true;
+    const Tile *tile = tile_effect(call->arena, x, effect);
+    if (!tile) {
         call_no_memory(call);
     }
     return tile;
+}
+
+static const Tile *on_sound(const Call *call, const Formula *const span[READER_AMOUNTS],
+                            TaperShape window)
+{
+    Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
+    bool done = add_span(call, amounts, span);
+    for (size_t i = 0; done && i < call->repeated_count; i++) {
+        done = add_cursor(call, amounts, cursor_at(call, i));
+    }
+    return done ? effect_on(call, tile_at(call, TILE_AT),
+                            (Effect){EFFECT_READER, .amounts = amounts, .window = window})
+                : NULL;
+}
+
+// The cursor rides in a span of no length, so it fades over to each place that the span is put.
+const Tile *sound_delayed(const Call *call, const Tile *x, const Formula *delay,
+                          const Formula *gain)
+{
+    Arena *arena = call->arena;
+    const Formula *zero = formula_constant(arena, 0);
+    const Formula *one = formula_constant(arena, 1);
+    const Formula *const span[READER_AMOUNTS] = {
+        [READER_SPAN] = zero,
+        [READER_SPEED] = one,
+        [READER_PLACE] =
+            formula_of_two(arena, OP_SUBTRACT, zero, formula_of_two(arena, OP_MAX, delay, zero))};
+    Amounts *amounts = ARENA_NEW(arena, Amounts, 1);
+    if (!x || !one || !gain || !span[READER_PLACE]) {
+        call_no_memory(call);
+        return NULL;
+    }
+    if (delay->bounds.high > FURTHEST) {
+        call_fail(call, call->arguments[1].place,
+                  "%s needs a time that has a limit, of %d seconds at most: use cc or slider, or "
+                  "clamp it",
+                  call->builtin->name, PLUGIN_DURATION_LIMIT);
+        return NULL;
+    }
+    const CursorValue cursor = {{.at = RATIO_ZERO}, .speed = one, .gain = gain};
+    return add_span(call, amounts, span) && add_cursor(call, amounts, &cursor)
+               ? effect_on(call, x, (Effect){EFFECT_READER, .amounts = amounts})
+               : NULL;
+}
+
+const Tile *sound_gained(const Call *call, const Tile *x, const Formula *gain)
+{
+    Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
+    return ((amounts && gain) || call_no_memory(call)) && amounts_add(call, amounts, gain, 1)
+               ? effect_on(call, x, (Effect){EFFECT_GAIN, .amounts = amounts})
+               : NULL;
 }
 
 // NULL after an error.
@@ -99,6 +157,50 @@ static const Tile *cursor_on_notes(const Call *call, const Tile *x,
     return staged.result.tile;
 }
 
+// The simplest fraction that is close enough to a knob's value, in `unit`s, before it moves.
+static bool opening_fraction(const Call *call, const Formula *formula, double unit, Ratio *fraction)
+{
+    enum { FINEST = 1000 };
+    double value = 0;
+    if (!formula_opening(call, formula, &value)) {
+        return false;
+    }
+    value /= unit;
+    int den = 1;
+    while (den < FINEST && fabs(value * den - round(value * den)) > 1e-6) {
+        den++;
+    }
+    *fraction = isfinite(value) ? ratio((Wide)round(value * den), den) : RATIO_ZERO;
+    return true;
+}
+
+// Tempo, metre, key and markers cannot go through a transform. They are played by the first cursor
+// as it would go if no knob moved. If it would stand still, `*tile` is left alone.
+static bool conduct(const Call *call, const Formula *const span[READER_AMOUNTS], const Tile **tile)
+{
+    Reader reader = {.cursor_count = 0};
+    Cursor cursor = cursor_at(call, 0)->fixed;
+    Ratio place;
+    if (!opening_fraction(call, span[READER_SPAN], FINE_TICKS, &reader.span) ||
+        !opening_fraction(call, span[READER_SPEED], 1, &reader.speed) ||
+        !opening_fraction(call, span[READER_PLACE], FINE_TICKS, &place) ||
+        !opening_fraction(call, cursor_at(call, 0)->speed, 1, &cursor.speed)) {
+        return false;
+    }
+    if (reader.span.num == 0 || cursor.speed.num == 0) {
+        return true;
+    }
+    Arena *arena = call->arena;
+    Filter round = FILTER_ALL;
+    Filter through = FILTER_ALL;
+    round.types = TYPES_CONDUCTOR | TYPE_BIT(TYPE_META);
+    through.types &= ~round.types;
+    const Tile *x = shifted(arena, tile_at(call, TILE_AT), ratio_neg(place));
+    *tile = tile_layer(arena, tile_filter(arena, reader_follow(arena, x, &reader, &cursor), round),
+                       tile_filter(arena, *tile, through));
+    return *tile || call_no_memory(call);
+}
+
 static const Tile *on_notes(const Call *call, const Formula *const span[READER_AMOUNTS], Ratio dur)
 {
     const Tile *x = tile_lasting(call->arena, tile_at(call, TILE_AT), dur);
@@ -113,7 +215,8 @@ static const Tile *on_notes(const Call *call, const Formula *const span[READER_A
     if (!all) {
         call_no_memory(call);
     }
-    return all;
+    // A port has no tempo of its own, and a span over one is held back as a fixed one is not.
+    return !all || call->world->live || conduct(call, span, &all) ? all : NULL;
 }
 
 // Post is where it would be if no knob moved.

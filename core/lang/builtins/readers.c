@@ -81,6 +81,11 @@ static const Tile *follow(Arena *arena, const Tile *x, const Reader *reader, con
     return tile_then(arena, tile_lasting(arena, first, RATIO_ZERO), runs);
 }
 
+const Tile *reader_follow(Arena *arena, const Tile *x, const Reader *reader, const Cursor *cursor)
+{
+    return follow(arena, x, reader, cursor, TAPER_FLAT);
+}
+
 // 12 log2 of the speed, rounded. It is found by counting, to be the same on every machine.
 static int32_t semitones_of(Ratio speed)
 {

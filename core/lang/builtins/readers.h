@@ -17,6 +17,9 @@ typedef struct {
     const Formula *gain;
 } CursorValue;
 
+// `x` through a fixed reader's cursor, with no window. NULL when memory runs out.
+const Tile *reader_follow(Arena *arena, const Tile *x, const Reader *reader, const Cursor *cursor);
+
 // Sets the formulas of a cursor from the call that makes it.
 bool read_moving_cursor(const Call *call, CursorValue *cursor);
 

@@ -2,6 +2,7 @@
 #ifndef TUILE_CORE_LANG_BUILTINS_SOUND_H
 #define TUILE_CORE_LANG_BUILTINS_SOUND_H
 
+#include "core/formula/formula.h"
 #include "core/lang/builtin.h"
 #include "core/tile/sound.h"
 
@@ -28,6 +29,11 @@ const Tile *sound_run(Arena *arena, const Tile *run, Ratio speed, Ratio whole, T
 
 // For a call of `gain` on sound that has a knob.
 bool give_moving_gain(Call *call);
+
+// Sound that is later or softer by what moves. NULL after an error.
+const Tile *sound_delayed(const Call *call, const Tile *x, const Formula *delay,
+                          const Formula *gain);
+const Tile *sound_gained(const Call *call, const Tile *x, const Formula *gain);
 
 // Fails if the tile is of another medium than the function is for.
 bool check_medium(const Call *call, const Tile *x, TileMedium due, Place place);

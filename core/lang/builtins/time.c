@@ -1,6 +1,8 @@
 // Cutting, moving and stretching, and the copies that make echoes and canons.
+#include "core/lang/amounts.h"
 #include "core/lang/builtin.h"
 #include "core/lang/builtins/shapes.h"
+#include "core/lang/builtins/sound.h"
 #include "core/lang/limits.h"
 #include "core/lang/staging.h"
 #include "core/transform/knob_transforms.h"
@@ -50,6 +52,16 @@ static bool run_delay(Call *call)
 {
     const Tile *x = tile_at(call, 0);
     Ratio d = number_at(call, 1);
+    if (is_knob(&call->arguments[1]) && x->medium == MEDIUM_SOUND) {
+        const Formula *time = argument_formula(call, &call->builtin->parameters[1],
+                                               &call->arguments[1], NAN, (Bounds){0, INFINITY});
+        const Tile *late =
+            time ? sound_delayed(call, x, time, formula_constant(call->arena, 1)) : NULL;
+        return late &&
+               give_tile(call, tile_lasting(call->arena, late,
+                                            ratio_add(x->dur, ratio((Wide)round(time->bounds.high),
+                                                                    FINE_TICKS))));
+    }
     if (call->arguments[1].value.kind == &kind_knob) {
         return give_late_stage(call, &knob_delay, &d) &&
                give_tile(call, tile_lasting(call->arena, call->result.tile, ratio_add(x->dur, d)));
