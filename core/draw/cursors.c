@@ -14,7 +14,6 @@ enum {
     PATH_WRAPS = 24,       // Of the fastest cursor, at most.
     DISTANCE_WRAPS = 4000, // Likewise.
     SAMPLES = 96,          // In a pixel.
-    CURSOR_LIMIT = 16,     // Whose paths are drawn.
 };
 
 typedef struct {
@@ -115,7 +114,7 @@ static void draw_paths(Plot *plot)
                "<path fill='#4b5563' opacity='.08' d='M%.1f %.1fV%.1fL%.1f %.1fV%.1fz'/>\n",
                plot->left, plot_y(plot, 0), plot_y(plot, plot->span), plot->left + HALF_WIDTH,
                plot->top, plot_y(plot, plot->height - plot->span));
-    for (size_t i = 0; i < plot->reader->cursor_count && i < CURSOR_LIMIT; i++) {
+    for (size_t i = 0; i < plot->reader->cursor_count && i < DRAWN_CURSOR_LIMIT; i++) {
         const Cursor *cursor = &plot->reader->cursors[i];
         draw_path(plot, cursor, slide, cursor_colour(plot->page->sketch, cursor, &taken));
     }
@@ -146,7 +145,7 @@ static double root_of(double value)
 static void draw_distance(Plot *plot, double period)
 {
     Markup *svg = &plot->page->svg;
-    const int samples = plot->reader->cursor_count > CURSOR_LIMIT ? 2 : SAMPLES;
+    const int samples = plot->reader->cursor_count > DRAWN_CURSOR_LIMIT ? 2 : SAMPLES;
     double bounds[2][HALF_WIDTH + 1];
     char length[LENGTH_TEXT_SIZE];
     char title[LENGTH_TEXT_SIZE + 48] = "Distance from the start";

@@ -50,6 +50,7 @@ void page_roll(Page *page, const Roll *roll, const char *name);
 void page_wave(Page *page, const Roll *roll); // The plot of a roll of sound.
 void page_ribbons(Page *page);
 void page_reader(Page *page, const Reader *reader);
+void page_moving_reader(Page *page, const MovingReader *reader);
 
 // A round step of time that is `at_least` or more.
 double round_step(double at_least);

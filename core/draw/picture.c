@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { TEXT_LINES = 6, TEXT_COLUMNS = 104, CAPTION_COLUMNS = 110, READERS_SHOWN = 3 };
+enum { TEXT_LINES = 6, TEXT_COLUMNS = 104, CAPTION_COLUMNS = 110 };
 
 #define LETTER_WIDTH 6.3 // Of a caption, on the generous side.
 
@@ -159,8 +159,11 @@ static void draw_page(Page *page)
     }
     draw_marks(page, top);
     draw_key(page);
-    for (size_t i = 0; i < evaluation->reader_count && i < READERS_SHOWN; i++) {
+    for (size_t i = 0; i < evaluation->reader_count && i < DRAWN_READER_LIMIT; i++) {
         page_reader(page, &evaluation->readers[i]);
+    }
+    for (const MovingReader *reader = evaluation->moving_readers; reader; reader = reader->next) {
+        page_moving_reader(page, reader);
     }
 }
 

@@ -288,6 +288,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
                            .knob_count = evaluator.knob_count,
                            .asks_origins = evaluator.asks_origins,
                            .readers = evaluator.readers,
+                           .moving_readers = evaluator.moving_readers,
                            .reader_count = evaluator.reader_count,
                            .files = syntax->files,
                            .file_count = syntax->file_count};

@@ -26,6 +26,7 @@ struct Evaluator {
     Value *definitions;
     PluginBuiltins plugin_functions; // Empty until a name needs it.
     Reader *readers;
+    MovingReader *moving_readers;
     size_t reader_count;
     KnobInput **knobs;
     size_t knob_count;

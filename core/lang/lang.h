@@ -3,6 +3,7 @@
 #define TUILE_CORE_LANG_LANG_H
 
 #include "base/files.h"
+#include "core/formula/code.h"
 #include "core/formula/knob_values.h"
 #include "core/lang/song.h"
 
@@ -64,6 +65,20 @@ typedef struct {
     Ratio period;
 } Reader;
 
+enum { DRAWN_READER_LIMIT = 3, DRAWN_CURSOR_LIMIT = 16 };
+
+// What a picture needs of a call of `reader` that has a knob. Durations are in fine ticks.
+typedef struct MovingReader {
+    struct MovingReader *next;
+    Code code;
+    Register span;
+    Register speed;
+    Register place;
+    Register speeds[DRAWN_CURSOR_LIMIT];
+    double starts[DRAWN_CURSOR_LIMIT];
+    size_t cursor_count;
+} MovingReader;
+
 typedef struct {
     const Tile *tile;
     Place place;                   // Of the program's final expression.
@@ -74,7 +89,8 @@ typedef struct {
     bool asks_origins; // A rule must know which input a message came from.
     const Reader *readers;
     size_t reader_count;
-    const char *const *files; // The paths of the files that `use` brought in.
+    const MovingReader *moving_readers; // The first few.
+    const char *const *files;           // The paths of the files that `use` brought in.
     size_t file_count;
 } Evaluation;
 

@@ -102,9 +102,15 @@ same "zeros" 2 "$(find_in "count(//*[@class='zero'])")"
 same "the distance" 0.71 "$(find_in "string(//*[@class='distance']/@d)" | tr ' ' '\n' |
     awk -F, '$2 > zero { zero = $2 } $1 == 675 { y = $2 } END { printf "%.2f", (zero - y) / 110 }')"
 
+# At speed 1 for 2 s and then -1/2 for 2 s, a cursor in a span of 4 s goes half-way up, and half-way back.
+printf '0s cc 1 0\n2s cc 1 127\n4s end\n' >turn.txt
+draw -e 'note(c4, 4s).reader(4s, 0, cursor(cc(1, 1, -1/2))).take(4s)' -i turn.txt --length 4s
+same "a moving cursor's path" "0.00 0.00,0.50 0.50,1.00 0.25" "$(find_in "string(//*[@class='cursor']/@d)" |
+    tr ML '\n\n' | awk 'NF { low = low ? low : $2; printf "%.2f %.2f\n", ($1 - 76) / 780, (low - $2) / 150 }' | paste -sd,)"
+
 # ---- Endless, huge, empty and odd programs ----
 for program in 'rest(0)' 'rest(-1bar)' 'input' 'input.mute()' 'march.repeat(1000000000)' \
-    'input.freeze()' 'input.flanger()' 'input.echo(1ms, repeats: 300, decay: 1)' \
+    'input.freeze()' 'input.freeze(at: ramp(0, 1s, 2s))' 'input.flanger()' 'input.echo(1ms, repeats: 300, decay: 1)' \
     'march.loop().drop(1000000 bars)' 'input.delay(1000000 bars)' 'note(0, 1ms) + note(127, 1ms)' \
     'input.when(key(c4), x => waltz.loop())' 'march.loop().take(1bar).reverse().loop().compress(99)'; do
     draw -e "$program"

@@ -3,6 +3,7 @@
 #include "core/lang/builtins/readers.h"
 #include "core/lang/builtins/shapes.h"
 #include "core/lang/builtins/sound.h"
+#include "core/lang/evaluator.h"
 #include "core/lang/plugin_builtins.h"
 #include "core/transform/cursor.h"
 
@@ -258,6 +259,28 @@ static bool check_reach(const Call *call, const Formula *const span[READER_AMOUN
                      call->world->base == BASE_SECONDS ? "seconds" : "beats");
 }
 
+// One that is too much for one row of steps is not drawn.
+static bool keep_for_picture(const Call *call, const Formula *const span[READER_AMOUNTS])
+{
+    MovingReader **end = &call->evaluator->moving_readers;
+    for (int count = 1; *end; end = &(*end)->next, count++) {
+        if (count == DRAWN_READER_LIMIT) {
+            return true;
+        }
+    }
+    MovingReader *reader = ARENA_NEW(call->arena, MovingReader, 1);
+    Code *code = reader ? &reader->code : NULL;
+    bool done = code && (reader->span = code_add(code, call->arena, span[READER_SPAN])) &&
+                (reader->speed = code_add(code, call->arena, span[READER_SPEED])) &&
+                (reader->place = code_add(code, call->arena, span[READER_PLACE]));
+    for (size_t i = 0; done && i < call->repeated_count && i < DRAWN_CURSOR_LIMIT; i++) {
+        reader->starts[reader->cursor_count++] = ratio_double(cursor_at(call, i)->fixed.at);
+        done = (reader->speeds[i] = code_add(code, call->arena, cursor_at(call, i)->speed));
+    }
+    *end = done ? reader : NULL;
+    return done || (code && code_is_full(code)) || call_no_memory(call);
+}
+
 bool give_moving_reader(Call *call, TaperShape window)
 {
     const Formula *span[READER_AMOUNTS] = {0};
@@ -265,7 +288,8 @@ bool give_moving_reader(Call *call, TaperShape window)
     if (!(span[READER_SPAN] = limited(call, SPAN_AT, NAN, (Bounds){SHORTEST_SPAN, FURTHEST})) ||
         !(span[READER_SPEED] = limited(call, SPEED_AT, NAN, (Bounds){0, MOVING_SPEED_LIMIT})) ||
         !(span[READER_PLACE] = limited(call, PLACE_AT, 0, (Bounds){-FURTHEST, FURTHEST})) ||
-        !check_reach(call, span) || !find_post(call, span, &post)) {
+        !check_reach(call, span) || !find_post(call, span, &post) ||
+        !keep_for_picture(call, span)) {
         return false;
     }
     const Tile *tile = tile_at(call, TILE_AT)->medium == MEDIUM_SOUND ? on_sound(call, span, window)
