@@ -48,6 +48,7 @@ export class Session {
     this.#parts = parts;
     this.#editor = new Editor(parts.help, (text) => this.#edit(text));
     this.#gallery = new Gallery(parts.examples, (entry) => this.open(entry));
+    parts.renderer.shortCut = () => parts.transport.shortCut();
     parts.transport.onNotice = (notice) => {
       const others = this.#notices.played.filter(({ text }) => text !== notice.text);
       this.#showNotices("played", [notice, ...others].slice(0, PLAYED_LIMIT));

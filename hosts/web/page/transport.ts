@@ -84,6 +84,14 @@ export class Transport {
     else this.#start();
   }
 
+  /** While it plays, a port on which the take that load() is next given may go ahead of it. */
+  shortCut(): MessagePort | undefined {
+    if (!this.#started) return undefined;
+    const { port1, port2 } = new MessageChannel();
+    this.#player.tell({ kind: "expect", port: port1 });
+    return port2;
+  }
+
   /** Kept for a player that is about to start. */
   tell(command: Command): void {
     if (this.#started) this.#player.tell(command);

@@ -32,11 +32,11 @@ export class Player {
   }
 
   tell(command: Command): void {
-    if (command.kind === "play" || command.kind === "load") this.#sendFiles();
+    if (["play", "load", "expect"].includes(command.kind)) this.#sendFiles();
     if (command.kind === "stop") {
       this.#impatience ??= window.setTimeout(() => this.#replace([]), PATIENCE);
     }
-    const transfer = command.kind === "sound" && command.port ? [command.port] : [];
+    const transfer = "port" in command && command.port ? [command.port] : [];
     this.#worker.postMessage({ stamp: performance.now(), command }, transfer);
   }
 

@@ -8,6 +8,7 @@ export type Command =
   | { kind: "open"; module: WebAssembly.Module }
   | { kind: "add"; name: string; bytes: Uint8Array }
   | { kind: "sound"; port: MessagePort | undefined }
+  | { kind: "expect"; port: MessagePort }
   | { kind: "ahead"; milliseconds: number }
   | { kind: "play" | "load"; take: Take }
   | { kind: "midi"; time: number; bytes: Uint8Array }
@@ -41,6 +42,8 @@ const MESSAGE_LIMIT = 20_000;
 let tuile: Tuile;
 let deck: Deck | undefined;
 let sound: MessagePort | undefined;
+/** The next take comes here too, sooner than by way of a page that is drawing a key's effect. */
+let shortCut: { port: MessagePort; hasCome: boolean } | undefined;
 let ahead = 0;
 let timer: number | undefined;
 /** From this thread's clock to the page's. No command can arrive before it was sent. */
@@ -134,6 +137,23 @@ function act(playing: Deck, command: Command): void {
   if (command.kind === "resend") playing.resend();
 }
 
+function expect(port: MessagePort | undefined): void {
+  shortCut?.port.close();
+  const own = port && { port, hasCome: false };
+  shortCut = own;
+  if (!own) return;
+  own.port.onmessage = ({ data: take }: MessageEvent<Take>) => {
+    if (shortCut !== own) return;
+    own.hasCome = true;
+    guarded(() => perform({ kind: "load", take }));
+  };
+}
+
+function perform(command: Command): void {
+  if (deck) act(deck, command);
+  if (deck) pump(deck);
+}
+
 function obey(command: Command): void {
   switch (command.kind) {
     case "open":
@@ -151,17 +171,27 @@ function obey(command: Command): void {
     case "ahead":
       ahead = command.milliseconds;
       return;
+    case "expect":
+      expect(command.port);
+      return;
     case "stop":
+      expect(undefined);
       stop();
       post({ kind: "stopped" });
       return;
     case "play":
       start(command.take);
       break;
-    default:
-      if (deck) act(deck, command);
+    case "load": {
+      const hasCome = shortCut?.hasCome;
+      expect(undefined);
+      if (!hasCome) break;
+      // Only the page knows of sliders that were moved meanwhile.
+      for (const [name, value] of command.take.sliders) deck?.setSlider(name, value);
+      return;
+    }
   }
-  if (deck) pump(deck);
+  perform(command);
 }
 
 /** The page then silences what is left sounding, and ends this thread. */

@@ -8,6 +8,8 @@ const PATIENCE = 300;
 type Listener = (message: FromRenderer) => void;
 
 export class Renderer {
+  /** Gives a port for the take of a job that is about to begin. */
+  shortCut: () => MessagePort | undefined = () => undefined;
   /** Told each step, and undefined when it has nothing to do. */
   onStep: (step: Step | undefined) => void = () => {};
 
@@ -52,8 +54,8 @@ export class Renderer {
     this.#isSlow = false;
   }
 
-  #post(message: ToRenderer): void {
-    this.#worker?.postMessage(message);
+  #post(message: ToRenderer, port?: MessagePort): void {
+    this.#worker?.postMessage(message, port ? [port] : []);
   }
 
   #open(): void {
@@ -85,7 +87,7 @@ export class Renderer {
     }
     this.#waiting = undefined;
     this.#running = waiting.listener;
-    this.#post(waiting.job);
+    this.#post(waiting.job, this.shortCut());
     this.onStep("Compiling");
   }
 

@@ -26,7 +26,7 @@ let tuile: Tuile;
 const files: Record<string, Uint8Array> = Object.create(null);
 const post = (message: FromRenderer) => postMessage(message);
 
-function work(job: Job): void {
+function work(job: Job, player: MessagePort | undefined): void {
   if (job.kind === "help") {
     post({ kind: "help", entries: tuile.help() });
     return;
@@ -42,7 +42,9 @@ function work(job: Job): void {
       post({ kind: "file", bytes: plan.file() });
     } else {
       // The take goes first, so that an edit is heard before it is drawn.
-      post({ kind: "take", ...plan.take(), notices: plan.notices });
+      const { take, panel } = plan.take();
+      player?.postMessage(take);
+      post({ kind: "take", take, panel, notices: plan.notices });
       post({ kind: "picture", picture: plan.picture(), notices: plan.notices });
     }
   } finally {
@@ -50,14 +52,14 @@ function work(job: Job): void {
   }
 }
 
-addEventListener("message", ({ data }: MessageEvent<ToRenderer>) => {
+addEventListener("message", ({ data, ports }: MessageEvent<ToRenderer>) => {
   if (data.kind === "module") {
     tuile = new Tuile(data.module);
   } else if (data.kind === "add") {
     files[data.name] = data.bytes;
   } else {
     try {
-      work(data);
+      work(data, ports[0]);
     } catch (error) {
       const { notices } = error instanceof TuileError ? error : new TuileError(String(error));
       post({ kind: "failed", notices });
