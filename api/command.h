@@ -38,7 +38,7 @@ const struct Program *api_program(const Tuile *tuile);
 const struct FileOptions *api_file_options(const Tuile *tuile);
 const struct Cue *api_panic_cue(const Tuile *tuile); // NULL if there is none.
 
-// `show` is told now and then how far a render of sound has come; see Progress.
+// `show` is told now and then how far a render has come; see Progress.
 void api_set_progress(Tuile *tuile,
                       void (*show)(void *context, const char *doing, double done, double total),
                       void *context);

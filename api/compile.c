@@ -39,6 +39,7 @@ Tuile *tuile_new_in(const TuileEnvironment *environment, TuileListener listener,
     }
     tuile->shared.users = 1;
     tuile->environment = own;
+    tuile->rendering.progress = (Progress){own.progress, own.context};
     tuile->allocator = allocator;
     api_notifier(&tuile->notifier, listener, context);
     tuile->report = (Report){say, tuile};

@@ -76,6 +76,10 @@ typedef struct {
     // from several threads at once, but never within a call tagged [audio].
     void *(*allocate)(void *context, size_t size);
     void (*release)(void *context, void *block, size_t size);
+    // Told now and then, within a call that renders or draws, how many seconds of music are done
+    // and of about how many, or 0 if that is not known. MIDI counts them at its opening tempo.
+    // `doing` is a word such as "rendering", and NULL at the end. A quick job may not call it.
+    void (*progress)(void *context, const char *doing, double done, double total);
 } TuileEnvironment;
 
 // ---- Compiling ----

@@ -202,12 +202,13 @@ static bool separate_voices(Sketch *sketch, CommandList *list)
 
 // Gives the renderer what it would get live before `end`.
 static bool feed(Renderer *renderer, const Program *program, Resolution resolution, int64_t end,
-                 const Report *report)
+                 Milestones *milestones, const Report *report)
 {
     Recordings recordings;
     const bool opened =
         recordings_open(&recordings, program->inputs, program->input_count, resolution, report);
     while (opened && recordings.time < end) {
+        milestones_pass(milestones, recordings.time);
         recordings_feed_renderer(&recordings, renderer);
     }
     for (size_t i = 0; opened && !recordings.next && i < program->input_count; i++) {
@@ -219,12 +220,12 @@ static bool feed(Renderer *renderer, const Program *program, Resolution resoluti
     return opened;
 }
 
-static bool play(NoteCollector *collector, const RenderLimits *limits, const Report *report)
+static bool play(NoteCollector *collector, const FileOptions *given, const Report *report)
 {
     Sketch *sketch = collector->sketch;
     const Program *program = sketch->program;
     Compiled compiled = program->compiled;
-    RenderOptions options = program_file_options(program, limits);
+    RenderOptions options = program_file_options(program, &given->limits);
     options.sink = (Sink){collect_run, collector};
     options.stops_cues = !isfinite(sketch->end) && program->needs.loops_on_cue;
     if (!separate_voices(sketch, &compiled.list)) {
@@ -236,9 +237,16 @@ static bool play(NoteCollector *collector, const RenderLimits *limits, const Rep
     }
     const int64_t end = (int64_t)least(sketch->end * (double)FINE_TICKS, (double)TIME_FAR);
     renderer_start(renderer, 0, false);
-    const bool fed =
-        !program->options.live || feed(renderer, program, options.resolution, end, report);
+    Milestones milestones =
+        milestones_begin(given->progress, "drawing", program, options.resolution, end);
+    const bool fed = !program->options.live ||
+                     feed(renderer, program, options.resolution, end, &milestones, report);
+    while (milestones.next < end && !renderer_refused(renderer)) {
+        renderer_advance(renderer, milestones.next - 1);
+        milestones_tell(&milestones, milestones.next);
+    }
     renderer_advance(renderer, end - 1);
+    milestones_end(&milestones);
     if (!renderer_finished(renderer) && !renderer_refused(renderer)) {
         renderer_stop(renderer, end);
     }
@@ -262,7 +270,7 @@ static void collect_played(NoteCollector *collector, const Catalogue *catalogue)
     }
 }
 
-bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report)
+bool sketch_find_notes(Sketch *sketch, const FileOptions *options, const Report *report)
 {
     const Catalogue *catalogue = &sketch->program->compiled.catalogue;
     const double end = sketch->end;
@@ -285,7 +293,7 @@ bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report 
     }
     collect_played(collector, catalogue);
     collector->roll = &sketch->output;
-    if (!sketch_is_sound(sketch) && !play(collector, limits, report)) {
+    if (!sketch_is_sound(sketch) && !play(collector, options, report)) {
         return false;
     }
     collect_source_bars(collector, usual);

@@ -125,7 +125,7 @@ bool sketch_make(Sketch *sketch, const Program *program, const FileOptions *opti
         return report_error(report, NOWHERE, "overflow: --length is too long");
     }
     sketch_find_voices(sketch);
-    if (!sketch_find_notes(sketch, &options->limits, report) ||
+    if (!sketch_find_notes(sketch, options, report) ||
         (sketch_is_sound(sketch) && !find_sounds(sketch, options, report))) {
         return false;
     }

@@ -67,7 +67,7 @@ void sketch_find_voices(Sketch *sketch);
 
 // Fills both rolls, and their bars, up to `end`, which may be infinite. Brings it forward if there
 // is too much.
-bool sketch_find_notes(Sketch *sketch, const RenderLimits *limits, const Report *report);
+bool sketch_find_notes(Sketch *sketch, const FileOptions *options, const Report *report);
 
 // With no file for its input, it has windows to show and nothing in them.
 static inline bool sketch_has_port(const Sketch *sketch)

@@ -19,6 +19,7 @@ typedef struct {
     SmfOutput *smf_output;
     const Report *report;
     Engine *engine; // With --as-live, it drives the renderer.
+    Milestones milestones;
 } FileRun;
 
 Ratio program_duration(const Program *program, Duration duration)
@@ -134,7 +135,11 @@ static bool perform(FileRun *run, ProgramInstance *instance)
     }
     while (ready && recordings.next &&
            (!run->options->length || play_before(run, recordings.time))) {
+        milestones_pass(&run->milestones, recordings.time);
         recordings_feed(&recordings, run->engine);
+    }
+    if (ready && recordings.next) {
+        run->milestones.next = TIME_FAR; // The length has cut it short, and is played already.
     }
     recordings_close(&recordings);
     return ready;
@@ -161,15 +166,23 @@ static bool play(FileRun *run, Rendering *rendering, int64_t *end)
         return false;
     }
     run->renderer = instance->renderer;
+    Milestones *milestones = &run->milestones;
+    *milestones = milestones_begin(run->options->progress, "rendering", run->program,
+                                   run->render.resolution, end_of(run));
     bool done = true;
     if (run->program->options.live) {
         done = perform(run, instance);
     } else {
         renderer_start(run->renderer, 0, false);
     }
+    while (done && milestones->next < TIME_FAR && play_before(run, milestones->next)) {
+        advance(run, milestones->next - 1);
+        milestones_tell(milestones, milestones->next);
+    }
     if (done) {
         play_before(run, TIME_FAR);
     }
+    milestones_end(milestones);
     if (done && run->options->length && !renderer_finished(run->renderer)) {
         *end = TIME_FAR;
         renderer_stop(run->renderer, end_of(run));

@@ -3,15 +3,9 @@
 #define TUILE_CORE_PROGRAM_RENDER_H
 
 #include "base/duration.h"
+#include "core/program/progress.h"
 #include "core/program/smf_format.h"
 #include "core/program/smf_output.h"
-
-// Told now and then how many seconds of sound are done, of about how many; 0 if that is not known.
-// `doing` is NULL at the end.
-typedef struct {
-    void (*show)(void *context, const char *doing, double done, double total);
-    void *context;
-} Progress;
 
 typedef struct FileOptions {
     const Duration *length; // NULL plays it to its end.

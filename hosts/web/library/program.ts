@@ -1,5 +1,5 @@
 import { type Listener, type Notice, TuileError } from "./notice.js";
-import { bytesOf, type Content, Handle, listOf, type Wasm } from "./wasm.js";
+import { type Answer, bytesOf, type Content, Handle, listOf, type Wasm } from "./wasm.js";
 
 export type Limit = "voices" | "notes" | "history" | "pending" | "passes" | "work" | "plugins";
 
@@ -33,6 +33,8 @@ export interface Options {
   name?: string | undefined;
   /** Takes warnings and hints. Errors are thrown. */
   onNotice?: Listener | undefined;
+  /** Told the share that is done, from 0 to 1, during a render or a picture. Not always called. */
+  onProgress?: ((share: number) => void) | undefined;
 }
 
 export interface Slider {
@@ -60,11 +62,12 @@ export interface Report {
 }
 
 const PLAIN = ["live", "length", "bpm", "metre", "ppq", "format", "panic", "tap"] as const;
-const OTHERS = ["input", "inputs", "files", "ports", "sliders", "limits", "name", "onNotice"];
+const OTHERS = ["input", "inputs", "files", "ports", "sliders", "limits", "name"];
+const LISTENERS = ["onNotice", "onProgress"];
 
 /** As tuile_set() takes them. */
 function settingsOf(options: Options): [string, string][] {
-  const known = [...PLAIN, ...OTHERS];
+  const known = [...PLAIN, ...OTHERS, ...LISTENERS];
   const stray = Object.keys(options).find((key) => !known.includes(key));
   if (stray !== undefined) {
     throw new TuileError(`there is no option ${stray}: they are ${known.join(", ")}`);
@@ -132,6 +135,7 @@ export class Program {
   /** @internal */
   readonly handle: Handle;
   readonly #listener: Listener | undefined;
+  readonly #onProgress: Options["onProgress"];
 
   /** @internal */
   constructor(wasm: Wasm, text: string, options: Options) {
@@ -139,6 +143,7 @@ export class Program {
     const info = handle.call("web_info");
     this.handle = handle;
     this.#listener = options.onNotice;
+    this.#onProgress = options.onProgress;
     this.countsBeats = info.numberOf("countsBeats") !== 0;
     this.makesSound = info.numberOf("makesSound") !== 0;
     this.bpm = info.numberOf("bpm");
@@ -170,7 +175,7 @@ export class Program {
     if (this.makesSound) {
       throw new TuileError("the program makes sound, which only the tuile command can render");
     }
-    return this.handle.call("web_render").orThrow(this.#listener).bytes;
+    return this.#play("web_render").bytes;
   }
 
   /** What `tuile check --json` prints. */
@@ -185,7 +190,7 @@ export class Program {
 
   /** SVG, as from `tuile draw`. */
   draw(): string {
-    return this.handle.call("web_draw").orThrow(this.#listener).text;
+    return this.#play("web_draw").text;
   }
 
   /** Whether, played live, it would read the future or grow for ever. */
@@ -196,5 +201,10 @@ export class Program {
   /** Gives its memory back at once. An engine that plays it keeps what it needs. */
   free(): void {
     this.handle.free();
+  }
+
+  #play(name: "web_render" | "web_draw"): Answer {
+    const { handle } = this;
+    return handle.wasm.watch(this.#onProgress, () => handle.call(name)).orThrow(this.#listener);
   }
 }

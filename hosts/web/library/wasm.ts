@@ -1,7 +1,8 @@
 // One instance of tuile.wasm. The other side is module/host.h.
 //
 // What the module says during a call is kept until the call is over. So no code of the user's runs
-// inside the engine, where an exception or a second call would damage it.
+// inside the engine, where an exception or a second call would damage it. Only progress cannot
+// wait, and is guarded against both.
 import { type Listener, type Notice, TuileError } from "./notice.js";
 
 /** Bytes, or text that stands for its UTF-8. */
@@ -101,6 +102,8 @@ export class Wasm {
   readonly #memory: WebAssembly.Memory;
   #answer = new Answer();
   #lent: number[] = [];
+  #onProgress: ((share: number) => void) | undefined;
+  #isWithin = false;
 
   constructor(module: WebAssembly.Module) {
     const { exports } = new WebAssembly.Instance(module, { host: this.#imports() });
@@ -111,6 +114,7 @@ export class Wasm {
 
   call(name: Name, ...args: Argument[]): Answer {
     if (this.broken) throw new TuileError("the engine has failed earlier: compile anew");
+    if (this.#isWithin) throw new TuileError("onProgress must not call the same Tuile");
     const answer = new Answer();
     this.#answer = answer;
     try {
@@ -124,6 +128,28 @@ export class Wasm {
       for (const address of this.#lent.splice(0)) {
         if (!this.broken) this.#exports.free(address);
       }
+    }
+  }
+
+  /** What `listener` throws is thrown when the work is over. */
+  watch<T>(listener: ((share: number) => void) | undefined, work: () => T): T {
+    if (this.#isWithin) return work();
+    const thrown: unknown[] = [];
+    this.#onProgress = (share) => {
+      this.#isWithin = true;
+      try {
+        if (thrown.length === 0) listener?.(share);
+      } catch (error) {
+        thrown.push(error);
+      }
+      this.#isWithin = false;
+    };
+    try {
+      const result = work();
+      if (thrown.length > 0) throw thrown[0];
+      return result;
+    } finally {
+      this.#onProgress = undefined;
     }
   }
 
@@ -190,6 +216,7 @@ export class Wasm {
           text: this.#string(text),
           ...(file !== 0 && { place: { file: this.#string(file), line, column } }),
         }),
+      progress: (share: number) => this.#onProgress?.(share),
       midi: (heard: number, nanoseconds: bigint, port: number, bytes: number, size: number) =>
         this.#answer.midi.push({
           heard: heard !== 0,

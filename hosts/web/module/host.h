@@ -22,6 +22,7 @@ void host_notice(TuileSeverity severity, const char *text, const char *file, siz
                  size_t column);
 // NULL if there is no such file. The bytes last until the module returns.
 IMPORTED(read) const void *host_read(const char *path, size_t *size);
+IMPORTED(progress) void host_progress(double share);
 IMPORTED(midi)
 void host_midi(bool heard, int64_t time, size_t port, const void *bytes, size_t size);
 

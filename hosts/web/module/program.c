@@ -25,9 +25,18 @@ static bool read_from_host(void *context, const char *path, const void **bytes, 
     return *bytes != NULL;
 }
 
+static void tell_progress(void *context, const char *doing, double done, double total)
+{
+    (void)context;
+    if (doing && done < total) {
+        host_progress(done / total);
+    }
+}
+
 Tuile *web_new(void)
 {
-    static const TuileEnvironment environment = {sizeof environment, .read = read_from_host};
+    static const TuileEnvironment environment = {sizeof environment, .read = read_from_host,
+                                                 .progress = tell_progress};
     return tuile_new_in(&environment, listen_for_host, NULL);
 }
 

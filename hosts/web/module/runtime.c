@@ -23,6 +23,7 @@ void *__wrap_calloc(size_t count, size_t size)
          begin += PAGE_WORDS) {
         const size_t end = begin + PAGE_WORDS < words ? begin + PAGE_WORDS : words;
         uint64_t bits = 0;
+#pragma clang loop unroll_count(16)
         for (size_t i = begin; i < end; i++) {
             bits |= block[i]; // NOLINT(clang-analyzer-core.uninitialized.Assign)
         }

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { library, native, RECORDING, stuck } from "./support.js";
+import { library, native, RECORDING, SONG, stuck } from "./support.js";
 
 const { Engine, TuileError } = library;
 const tuile = await library.load();
@@ -63,6 +63,27 @@ test("files, options and warnings pass through", () => {
   const notices = [];
   tuile.check("input.drop(1bar)", { onNotice: (notice) => notices.push(notice) });
   assert.match(notices[0].text, /reads the future/);
+});
+
+test("a render and a picture tell their progress evenly, and a listener can harm neither", () => {
+  const long = readFileSync(SONG);
+  for (const [work, options] of [
+    ["render", { input: long }],
+    ["render", { input: long, live: true }],
+    ["render", { input: long, live: true, length: "10s" }],
+    ["draw", { input: long }],
+    ["draw", { input: long, live: true }],
+  ]) {
+    const shares = [0];
+    tuile[work]("input.echo(1beat)", { ...options, onProgress: (share) => shares.push(share) });
+    const steps = [...shares.slice(1), 1].map((share, at) => share - shares[at]);
+    assert.ok(Math.min(...steps) > 0 && Math.max(...steps) < 0.1, `${work}: ${shares}`);
+  }
+  const text = "input.echo(1beat)";
+  const onProgress = () => tuile.render("march");
+  assert.throws(() => tuile.render(text, { input, onProgress }), /onProgress must not call/);
+  const there = native("render", "-e", text, "-i", RECORDING, "-o", "-");
+  assert.ok(there.equals(tuile.render(text, { input })));
 });
 
 test("an engine follows a tempo and a swap, as examples/host.c does", () => {
