@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import tone from "@tonejs/midi";
 import { parseMidi } from "midi-file";
+import { mutated, targets } from "./fuzz-targets.js";
 import { fromPage, isStrike, RECORDING, ROOT, SONGS, stuck, WEB, WORK } from "./support.js";
 
 const page = await fromPage(
@@ -97,6 +98,20 @@ test("a song whose ticks are frames keeps its time", () => {
   const { deck, strikes } = deckOf({ text: "input", song: "film" });
   deck.play(1000);
   assert.deepEqual(strikes(), ["0:60", "200:62"]);
+});
+
+test("SysEx in parts is joined, and an escape that is no message is left out", () => {
+  const track = "00f0027d01 0af70102 0af70203f7 00f702f301 00f703030a2c 00f701f4 00903e09 09803e00";
+  const head = "4d546864 00000006 0000 0001 0060 4d54726b 00000029";
+  files.odd = Buffer.from(`${head}${track}00ff2f00`.replaceAll(" ", ""), "hex");
+  for (const piece of [{ text: "input", song: "odd" }, { text: 'input + file("odd")' }]) {
+    const { deck, sent } = deckOf(piece);
+    deck.play(500);
+    assert.deepEqual(
+      sent.map(({ bytes }) => Buffer.from(bytes).toString("hex")),
+      ["f07d010203f7", "f301", "903e09", "803e00"],
+    );
+  }
 });
 
 test("an edit takes over where the music is, and a held note keeps its end", () => {
@@ -208,5 +223,13 @@ test("a link gives back any piece, and any fragment is safe to read", () => {
     assert.match(fragment, /^[\w%+=&.*-]*[^.*_-]$/);
     const damaged = page.pieceOf(`set=${noise()}&${fragment.slice(0, -1 - random(5))}${noise()}`);
     assert.ok(damaged?.sliders.every(([, value]) => Number.isFinite(value)) ?? true);
+  }
+});
+
+test("the fuzz targets hold for their seeds, and for changes to them", () => {
+  const random = seeded(3);
+  for (const { run, seeds, words } of Object.values(targets)) {
+    const inputs = [...seeds, ...Array.from({ length: 60 }, () => mutated(seeds, words, random))];
+    assert.ok(new Set(inputs.map(run)).size > 3);
   }
 });

@@ -12,6 +12,7 @@ import {
 } from "../../library/index.js";
 import { secondsAt } from "../render/tape.js";
 import { DEFAULT_INPUT, PROGRAM_NAME, type Take, type Tape, type Tempo } from "../take.js";
+import { inWholeMessages } from "./whole.js";
 
 const THRU = { text: "input", bpm: "", metre: "", port: DEFAULT_INPUT };
 /** In beats. The engine rounds a tempo, so it may stop just short of where the next begins. */
@@ -73,7 +74,7 @@ export class Deck {
     try {
       this.#live = new Engine(program, {
         ...common,
-        send,
+        send: inWholeMessages(send),
         heard: (midi) => this.#take.live && heard(midi),
       });
     } finally {
@@ -83,7 +84,7 @@ export class Deck {
     const tape = this.#compileTape(take.tape, 0);
     this.#tape = new Engine(tape, {
       ...common,
-      send: (midi) => this.#live.feed(midi.time, midi.bytes, this.#port),
+      send: inWholeMessages((midi) => this.#live.feed(midi.time, midi.bytes, this.#port)),
     });
     tape.free();
     this.#setSliders();

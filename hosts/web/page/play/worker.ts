@@ -3,6 +3,7 @@
 import { type Midi, type Notice, Tuile, TuileError } from "../../library/index.js";
 import type { Take } from "../take.js";
 import { Deck, type Position } from "./deck.js";
+import { isMessage } from "./whole.js";
 
 export type Command =
   | { kind: "open"; module: WebAssembly.Module }
@@ -117,12 +118,8 @@ function pump(playing: Deck, extra = 0): void {
 
 function act(playing: Deck, command: Command): void {
   if (command.kind === "midi") {
-    try {
-      playing.feed(horizon(playing, command.time), command.bytes);
-    } catch (error) {
-      // A device may send anything, and the music goes on.
-      if (!(error instanceof TuileError && error.message.includes("not one MIDI"))) throw error;
-    }
+    // A device may send anything, and the music goes on.
+    if (isMessage(command.bytes)) playing.feed(horizon(playing, command.time), command.bytes);
     return;
   }
   // What is due while a long compile holds this thread is sent before it.
