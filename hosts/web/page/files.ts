@@ -2,9 +2,12 @@
 import { newDraftId } from "./drafts.js";
 import type { Output } from "./output.js";
 import type { Renderer } from "./render/renderer.js";
+import type { Job } from "./render/worker.js";
 import type { Session } from "./session.js";
+import type { Piece } from "./take.js";
 import { button, type Choice, field, make, messageOf, say } from "./view/dom.js";
 
+const CANCELLED = new Error("cancelled");
 const MIB = 2 ** 20;
 /** The first two are the engine's. */
 const LIMITS = { program: 16 * MIB, song: 256 * MIB, SoundFont: 1024 * MIB };
@@ -37,16 +40,21 @@ function textOf(bytes: Uint8Array): string {
 
 export class Files {
   readonly #parts: FileParts;
+  /** Files and saves take turns, as the renderer would drop all but the latest. */
+  #turns = Promise.resolve();
 
   constructor(parts: FileParts) {
     this.#parts = parts;
     const chooser = field("chooser");
     button("open").onclick = () => chooser.click();
     chooser.onchange = () => {
-      void this.#take([...(chooser.files ?? [])]);
+      this.#take([...(chooser.files ?? [])]);
       chooser.value = "";
     };
-    button("save").onclick = () => this.#save();
+    button("save").onclick = () => {
+      const { piece } = parts.session;
+      this.#inTurn("Cannot save", () => this.#save(piece));
+    };
 
     // While capturing, or the editor would put a dropped file into the text.
     for (const type of ["dragover", "dragleave", "drop"] as const) {
@@ -59,17 +67,17 @@ export class Files {
     event.preventDefault();
     event.stopPropagation();
     document.body.classList.toggle("dropping", event.type === "dragover");
-    if (event.type === "drop") void this.#take([...event.dataTransfer.files]);
+    if (event.type === "drop") this.#take([...event.dataTransfer.files]);
   }
 
-  async #take(files: readonly File[]): Promise<void> {
-    for (const file of files) {
-      try {
-        await this.#takeOne(file);
-      } catch (error) {
-        say(`Cannot open ${file.name}: ${messageOf(error)}`);
-      }
-    }
+  #inTurn(refusal: string, work: () => Promise<void>): void {
+    this.#turns = this.#turns.then(work).catch((error) => {
+      say(error === CANCELLED ? "Cancelled." : `${refusal}: ${messageOf(error)}`);
+    });
+  }
+
+  #take(files: readonly File[]): void {
+    for (const file of files) this.#inTurn(`Cannot open ${file.name}`, () => this.#takeOne(file));
   }
 
   async #takeOne(file: File): Promise<void> {
@@ -89,34 +97,33 @@ export class Files {
       files.set(name, bytes);
       session.open({ id: newDraftId(), piece: { ...session.piece, text, sliders: [] } });
     } else {
-      await this.#verify(bytes);
+      await this.#run({ kind: "verify", bytes });
       files.set(name, bytes);
       if (!songs.some(([each]) => each === name)) songs.push([name, name]);
       session.chooseSong(name);
     }
   }
 
-  #verify(bytes: Uint8Array): Promise<void> {
+  /** Gives the file, if the job makes one. */
+  #run(job: Job): Promise<Uint8Array<ArrayBuffer> | undefined> {
     return new Promise((resolve, reject) => {
-      this.#parts.renderer.run({ kind: "verify", bytes }, (message) => {
-        if (message.kind === "failed") reject(new Error(message.notices[0]?.text));
-        if (message.kind === "done") resolve();
+      this.#parts.renderer.run(job, (message) => {
+        if (message.kind === "failed") {
+          reject(new Error(message.notices.find(({ severity }) => severity === "error")?.text));
+        }
+        if (message.kind === "cancelled") reject(CANCELLED);
+        if (message.kind === "file") resolve(message.bytes);
+        if (message.kind === "done") resolve(undefined);
       });
     });
   }
 
-  #save(): void {
-    const { session, renderer } = this.#parts;
-    const { piece } = session;
+  async #save(piece: Piece): Promise<void> {
+    const bytes = await this.#run({ kind: "file", piece });
+    if (!bytes) return;
     const stem = piece.song.replace(/^.*\//, "").replace(/\.[^.]*$/, "");
-    renderer.run({ kind: "file", piece }, (message) => {
-      if (message.kind === "failed") {
-        say(`Cannot save: ${message.notices.find(({ severity }) => severity === "error")?.text}`);
-      }
-      if (message.kind !== "file") return;
-      const href = URL.createObjectURL(new Blob([message.bytes], { type: "audio/midi" }));
-      make("a", { href, download: `${stem && `${stem}-`}tuile.mid` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    });
+    const href = URL.createObjectURL(new Blob([bytes], { type: "audio/midi" }));
+    make("a", { href, download: `${stem && `${stem}-`}tuile.mid` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 }

@@ -80,10 +80,7 @@ class Playground {
     this.#session = session;
     this.#devices = new Devices(ports, output);
     new Files({ session, output, renderer: saver, files, songs });
-    new Busy([
-      [renderer, () => session.cancelled()],
-      [saver, () => say("Cancelled.")],
-    ]);
+    new Busy([renderer, saver]);
     this.#listen();
 
     const stored = latest();

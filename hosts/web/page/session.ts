@@ -39,6 +39,8 @@ export class Session {
   #era = 0;
   #panel: Panel | undefined;
   #isLive = false;
+  /** Whether its last take left the input out. */
+  #isDeaf = false;
   #hasFailed = false;
   /** The renderer's, and the player's since the last change. Either may come first. */
   #notices: Record<"rendered" | "played", readonly Notice[]> = { rendered: [], played: [] };
@@ -76,6 +78,7 @@ export class Session {
 
   open(entry: Entry): void {
     this.#entry = entry;
+    this.#isDeaf = false;
     this.#editor.open(entry.piece.text);
     this.#gallery.explain(entry.id);
     this.#parts.views.panel.clear();
@@ -86,6 +89,9 @@ export class Session {
   }
 
   chooseSong(song: string): void {
+    if (song !== "" && this.#isDeaf) {
+      say(`This program does not read its input: write input where ${song} is to be heard.`);
+    }
     this.#beginAfresh();
     this.change({ song });
   }
@@ -107,11 +113,6 @@ export class Session {
     this.#store();
     this.#gallery.show(this.#entry);
     this.#showSongs();
-  }
-
-  cancelled(): void {
-    this.#parts.views.picture.clear("Cancelled. Change the program or the input to try again.");
-    this.#fail();
   }
 
   #beginAfresh(): void {
@@ -155,6 +156,7 @@ export class Session {
     const { inputs, bpm, metre } = panel;
     const { port, sliders } = this.piece;
     this.#panel = panel;
+    this.#isDeaf = !panel.readsInput;
     this.#parts.views.panel.show(panel, new Map(sliders));
     field("bpm").placeholder = String(Number(bpm.toFixed(1)));
     field("metre").placeholder = metre;
@@ -189,6 +191,10 @@ export class Session {
     if (isLatest && "notices" in message) this.#showNotices("rendered", message.notices);
     if (isLatest && message.kind === "failed") {
       views.picture.dim();
+      this.#fail();
+    }
+    if (message.kind === "cancelled") {
+      views.picture.clear("Cancelled. Change the program or the input to try again.");
       this.#fail();
     }
   }

@@ -1,8 +1,9 @@
 // Chromium on the built site, which is served on loopback under a path of its own.
 import { spawn } from "node:child_process";
-import { once } from "node:events";
+import { EventEmitter, once } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { WEB } from "./support.js";
 
@@ -172,11 +173,54 @@ export async function visit(browser, url, { before, realMidi, ...options } = {})
   return page;
 }
 
+/**
+ * The page in a tab that can be hidden. Playwright keeps its own pages visible whatever happens, so
+ * this one is opened past it, and can only be asked to run functions.
+ */
+async function openTab(browser, url) {
+  const devtools = await browser.newBrowserCDPSession();
+  const create = () => devtools.send("Target.createTarget", { url: "about:blank" });
+  const tabs = [await create()];
+  const { sessionId } = await devtools.send("Target.attachToTarget", tabs[0]);
+  const answers = new EventEmitter();
+  devtools.on("Target.receivedMessageFromTarget", ({ message }) => {
+    const answer = JSON.parse(message);
+    answers.emit(`${answer.id ?? answer.method}`, answer);
+  });
+  let calls = 0;
+  const send = async (method, params) => {
+    const id = ++calls;
+    const answered = once(answers, `${id}`);
+    const message = JSON.stringify({ id, method, params });
+    await devtools.send("Target.sendMessageToTarget", { sessionId, message });
+    const [{ result, error = result.exceptionDetails }] = await answered;
+    if (error) throw new Error(JSON.stringify(error));
+    return result;
+  };
+  const evaluate = async (work) => {
+    const call = { expression: `(${work})()`, returnByValue: true, userGesture: true };
+    return (await send("Runtime.evaluate", call)).result.value;
+  };
+  await send("Page.enable");
+  await send("Page.addScriptToEvaluateOnNewDocument", { source: `(${standInForMidi})()` });
+  await Promise.all([once(answers, "Page.loadEventFired"), send("Page.navigate", { url })]);
+  return {
+    evaluate,
+    async until(condition) {
+      for (const began = Date.now(); !(await evaluate(condition)); await sleep(50)) {
+        if (PATIENCE && Date.now() > began + PATIENCE) throw new Error(`never: ${condition}`);
+      }
+    },
+    hide: async () => tabs.push(await create()),
+    close: () => Promise.all(tabs.map((tab) => devtools.send("Target.closeTarget", tab))),
+  };
+}
+
 /** Gives a file of tests one browser. `open(t, fields)` visits a link, or with none the page. */
 export async function opener(after) {
   const [server, browser] = await Promise.all([serve(), launch()]);
   after(() => Promise.all([server.close(), browser.close()]));
-  return async (t, fields, options) => {
+  const open = async (t, fields, options) => {
     const page = await visit(browser, fields ? linkTo(server.url, fields) : server.url, options);
     t.after(async () => {
       await page.context().close();
@@ -184,4 +228,10 @@ export async function opener(after) {
     });
     return page;
   };
+  open.tab = async (t, fields) => {
+    const tab = await openTab(browser, linkTo(server.url, fields));
+    t.after(tab.close);
+    return tab;
+  };
+  return open;
 }

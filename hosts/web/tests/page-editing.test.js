@@ -166,14 +166,32 @@ test("a dropped song is heard transformed, and saved as the command would", asyn
   assert.ok((await saved(page)).bytes.equals(there));
 });
 
+test("files that are dropped during a save are all taken, and the save is made", async (t) => {
+  const page = await open(t, { program: "march.repeat(500)" });
+  const download = page.waitForEvent("download");
+  await page.evaluate(() => {
+    for (const name of ["one", "two", "three"]) {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File(["0 note c4 1beat"], name));
+      dispatchEvent(new DragEvent("drop", { dataTransfer }));
+      if (name === "one") save.click();
+    }
+  });
+  await download;
+  await page.says("#song", "onetwothree");
+  await page.tells("does not read its input");
+});
+
 test("a large song shows its progress, and can be cancelled", async (t) => {
   const large = (await library.load()).render("input.repeat(200)", { input: readFileSync(SONG) });
   const page = await open(t, { program: "input.echo(1/8 beat, repeats: 60, decay: 1).arp()" });
   await page.setInputFiles("#chooser", fileOf("large.mid", large));
   // In one step, as the job does not wait for the test.
   await page.until(() => {
-    const isUnderWay = !busy.hidden && /Rendering/.test(step.textContent);
-    if (isUnderWay && progress.value > 0 && progress.value < 1) cancel.click();
+    const { position } = progress;
+    const isUnderWay = !busy.hidden && step.textContent.includes(`${Math.floor(100 * position)}%`);
+    if (isUnderWay) window.first ??= position;
+    if (isUnderWay && position !== first) cancel.click();
     return isUnderWay && busy.hidden;
   });
   await page.says("#no-picture", "Cancelled");

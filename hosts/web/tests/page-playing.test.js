@@ -9,6 +9,13 @@ const hears = (page, pitch) => page.until((key) => ear.prominence(key) > 15, pit
 const fallsSilent = (page) => page.until(() => ear.level() < 0.001);
 const strikes = (page, pitch) =>
   page.until((key) => midi.strikes().some(({ bytes }) => bytes[1] === key), pitch);
+const pulse = (pitch) => `note(${pitch}, 1/4 beat).loop()`;
+
+/** A starved machine may stall the player for a second, and it then goes on from where it was. */
+function stepsOf(all) {
+  const steps = all.slice(1).map(({ time }, at) => Math.round(time - all[at].time));
+  return [...new Set(steps.filter((step) => step < 1000))];
+}
 
 test("it opens on an example, and one click plays it, with a playhead", async (t) => {
   const page = await open(t);
@@ -130,7 +137,6 @@ test("with no Web MIDI, or with it denied, it says so and the rest works", async
 });
 
 test("an edit takes over with no gap, and an error or a busy page disturbs nothing", async (t) => {
-  const pulse = (pitch) => `note(${pitch}, 1/4 beat).loop()`;
   const page = await open(t, { program: pulse(60) });
   await page.toPort();
   await page.click("#play");
@@ -144,21 +150,36 @@ test("an edit takes over with no gap, and an error or a busy page disturbs nothi
   await goesOn();
   await page.write(pulse(64));
   await strikes(page, 64);
-  // Headless, a page is never hidden. This takes away what hiding does: its frames and timers.
-  await page.evaluate(async () => {
-    const { setTimeout } = window;
-    const count = midi.strikes().length;
-    window.requestAnimationFrame = () => 0;
-    window.setTimeout = () => 0;
+  await page.evaluate(() => {
     for (const end = performance.now() + 400; performance.now() < end; );
-    while (midi.strikes().length < count + 8) await new Promise((wake) => setTimeout(wake, 50));
   });
-  const all = await page.evaluate(() => midi.strikes());
-  const steps = all.slice(1).map(({ time }, at) => Math.round(time - all[at].time));
-  // A starved machine may stall the player for a second, and it then goes on from where it was.
-  assert.deepEqual([...new Set(steps.filter((step) => step < 1000))], [125]);
-  // Output is scheduled ahead.
-  await page.until(() => midi.strikes().some(({ time, at }) => time > at));
+  await goesOn();
+  assert.deepEqual(stepsOf(await page.evaluate(() => midi.strikes())), [125]);
+});
+
+test("a hidden tab keeps the beat, and sends each note ahead of its time", async (t) => {
+  const tab = await open.tab(t, { program: pulse(60) });
+  await tab.until(() => document.querySelector("#play:enabled") !== null);
+  await tab.evaluate(() => connect.click());
+  await tab.until(() => output.options.length > 1);
+  await tab.evaluate(() => {
+    for (const list of [output, ahead]) {
+      list.selectedIndex = list.options.length - 1;
+      list.dispatchEvent(new Event("change"));
+    }
+    play.click();
+  });
+  await tab.until(() => midi.strikes().length > 0);
+  await tab.hide();
+  await tab.until(() => document.hidden);
+  await tab.evaluate(() => midi.sent.splice(0).length);
+  // There the page has no frames, and its timers wake it once a second.
+  await tab.until(() => {
+    const latest = midi.strikes().slice(-12);
+    return latest.length === 12 && latest.every(({ time, at }) => at < time);
+  });
+  assert.deepEqual(stepsOf(await tab.evaluate(() => midi.strikes())), [125]);
+  assert.ok(await tab.evaluate(() => document.hidden));
 });
 
 test("sliders, scenes, pedals, tempo, metre and panic", async (t) => {

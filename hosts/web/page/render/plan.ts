@@ -80,8 +80,9 @@ function pictureOf(svg: string): Picture {
   };
 }
 
-export const STEPS = ["Compiling", "Reading the song", "Rendering", "Drawing"] as const;
-export type Step = (typeof STEPS)[number];
+export type Step = "Compiling" | "Reading the song" | "Rendering" | "Drawing";
+/** Told each step as it begins, and then what share of it is done, if the engine can say. */
+export type Watcher = (step: Step, share?: number) => void;
 
 /** The work on one piece. Free it. */
 export class Plan {
@@ -90,7 +91,8 @@ export class Plan {
   readonly #tuile: Tuile;
   readonly #piece: Piece;
   readonly #files: Record<string, Uint8Array>;
-  readonly #begin: (step: Step) => void;
+  readonly #watcher: Watcher;
+  #step: Step = "Compiling";
   readonly #programs: Program[] = [];
   #sliders: [string, number][] = [];
   #inputs: readonly string[] = [DEFAULT_INPUT];
@@ -99,16 +101,11 @@ export class Plan {
   #shown: (() => Program) | undefined;
   #picture: Picture | undefined;
 
-  constructor(
-    tuile: Tuile,
-    piece: Piece,
-    files: Record<string, Uint8Array>,
-    begin: (step: Step) => void,
-  ) {
+  constructor(tuile: Tuile, piece: Piece, files: Record<string, Uint8Array>, watcher: Watcher) {
     this.#tuile = tuile;
     this.#piece = piece;
     this.#files = files;
-    this.#begin = begin;
+    this.#watcher = watcher;
   }
 
   take(): { take: Take; panel: Panel } {
@@ -168,6 +165,11 @@ export class Plan {
     for (const program of this.#programs) program.free();
   }
 
+  #begin(step: Step): void {
+    this.#step = step;
+    this.#watcher(step);
+  }
+
   readonly #hear = (notice: Notice): void => {
     if (!this.notices.some(({ text }) => text === notice.text)) this.notices.push(notice);
   };
@@ -202,6 +204,7 @@ export class Plan {
         length: length || undefined,
         sliders: Object.fromEntries(sliders),
         onNotice: this.#hear,
+        onProgress: (share) => this.#watcher(this.#step, share),
         ...options,
       });
       this.#programs.push(program);

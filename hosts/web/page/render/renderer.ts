@@ -11,7 +11,7 @@ export class Renderer {
   /** Gives a port for the take of a job that is about to begin. */
   shortCut: () => MessagePort | undefined = () => undefined;
   /** Told each step, and undefined when it has nothing to do. */
-  onStep: (step: Step | undefined) => void = () => {};
+  onStep: (step: Step | undefined, share?: number) => void = () => {};
 
   readonly #module: WebAssembly.Module;
   readonly #files: ReadonlyMap<string, Uint8Array>;
@@ -35,10 +35,12 @@ export class Renderer {
   }
 
   /** Also gives the worker's memory back. */
-  cancel(): void {
+  cancel(last: FromRenderer = { kind: "cancelled" }): void {
+    const listener = this.#waiting?.listener ?? this.#running;
     this.#waiting = undefined;
     this.#end();
     this.onStep(undefined);
+    listener?.(last);
   }
 
   #end(): void {
@@ -64,10 +66,9 @@ export class Renderer {
       if (worker === this.#worker) this.#hear(data);
     };
     worker.onerror = () => {
-      const listener = this.#running;
       const text = "the engine's worker has failed: edit the program, or reload the page";
-      this.cancel();
-      listener?.({ kind: "failed", notices: [{ severity: "error", text }] });
+      if (worker !== this.#worker) return;
+      this.cancel({ kind: "failed", notices: [{ severity: "error", text }] });
     };
     this.#worker = worker;
     this.#sent = new Map();
@@ -95,7 +96,7 @@ export class Renderer {
     const listener = this.#running;
     if (message.kind === "step") {
       this.#impatience ??= window.setTimeout(() => this.#losePatience(), PATIENCE);
-      this.onStep(message.step);
+      this.onStep(message.step, message.share);
     } else if (message.kind === "done") {
       this.#idle();
       this.#next();

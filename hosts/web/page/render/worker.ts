@@ -14,13 +14,16 @@ export type ToRenderer =
   | { kind: "add"; name: string; bytes: Uint8Array };
 
 export type FromRenderer =
-  | { kind: "step"; step: Step }
+  | { kind: "step"; step: Step; share?: number | undefined }
   | { kind: "take"; take: Take; panel: Panel; notices: readonly Notice[] }
   | { kind: "picture"; picture: Picture; notices: readonly Notice[] }
   | { kind: "file"; bytes: Uint8Array<ArrayBuffer> }
   | { kind: "help"; entries: Help[] }
   | { kind: "failed"; notices: readonly Notice[] }
-  | { kind: "done" };
+  | { kind: "done" | "cancelled" };
+
+/** In milliseconds. */
+const PROGRESS_APART = 50;
 
 let tuile: Tuile;
 const files: Record<string, Uint8Array> = Object.create(null);
@@ -36,7 +39,12 @@ function work(job: Job, player: MessagePort | undefined): void {
     tuile.compile("input", { input: job.bytes }).free();
     return;
   }
-  const plan = new Plan(tuile, job.piece, files, (step) => post({ kind: "step", step }));
+  let told = 0;
+  const plan = new Plan(tuile, job.piece, files, (step, share) => {
+    if (share !== undefined && performance.now() < told + PROGRESS_APART) return;
+    told = performance.now();
+    post({ kind: "step", step, share });
+  });
   try {
     if (job.kind === "file") {
       post({ kind: "file", bytes: plan.file() });

@@ -5,34 +5,32 @@ import { box, button, element } from "./dom.js";
 
 /** Milliseconds before it appears. */
 const DELAY = 200;
-const SHARES: Record<Step, number> = {
-  Compiling: 0.05,
-  "Reading the song": 0.15,
-  Rendering: 0.35,
-  Drawing: 0.7,
-};
+
+interface Job {
+  step: Step;
+  /** Of this step, where the engine can say. */
+  share: number | undefined;
+  began: number;
+}
 
 export class Busy {
   readonly #bar = element("progress", HTMLProgressElement);
-  readonly #jobs = new Map<Renderer, { step: Step; began: number }>();
+  readonly #jobs = new Map<Renderer, Job>();
   #timer: number | undefined;
 
-  /** Each renderer comes with what to do once it has been cancelled. */
-  constructor(renderers: readonly [Renderer, () => void][]) {
-    for (const [renderer] of renderers) renderer.onStep = (step) => this.#hear(renderer, step);
+  constructor(renderers: readonly Renderer[]) {
+    for (const renderer of renderers) {
+      renderer.onStep = (step, share) => this.#hear(renderer, step, share);
+    }
     button("cancel").onclick = () => {
-      for (const [renderer, cancelled] of renderers) {
-        if (!this.#jobs.has(renderer)) continue;
-        renderer.cancel();
-        cancelled();
-      }
+      for (const renderer of [...this.#jobs.keys()]) renderer.cancel();
     };
   }
 
-  #hear(renderer: Renderer, step: Step | undefined): void {
+  #hear(renderer: Renderer, step: Step | undefined, share: number | undefined): void {
     const job = this.#jobs.get(renderer);
     const began = job && step !== "Compiling" ? job.began : performance.now();
-    if (step) this.#jobs.set(renderer, { step, began });
+    if (step) this.#jobs.set(renderer, { step, share, began });
     else this.#jobs.delete(renderer);
     this.#show();
   }
@@ -46,7 +44,10 @@ export class Busy {
     if (!job) return;
     this.#timer = window.setTimeout(() => this.#show(), 100);
     if (elapsed < DELAY) return;
-    box("step").textContent = `${job.step}, ${(elapsed / 1000).toFixed(1)} s`;
-    this.#bar.value = SHARES[job.step];
+    const { step, share } = job;
+    const done = share === undefined ? "" : ` ${Math.floor(100 * share)}%`;
+    box("step").textContent = `${step}${done}, ${(elapsed / 1000).toFixed(1)} s`;
+    if (share === undefined) this.#bar.removeAttribute("value");
+    else this.#bar.value = share;
   }
 }

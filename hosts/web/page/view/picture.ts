@@ -43,13 +43,15 @@ export class PictureView {
     const time = picture && place ? place[picture.unit] : Number.NaN;
     const { begin = 0, end = 0 } = picture ?? {};
     const share = ((goesOn ? time % end : time) - begin) / (end - begin);
-    this.#playhead.hidden = !(share >= 0 && share <= 1);
-    if (!picture || this.#playhead.hidden) return;
+    const isShown = picture !== undefined && share >= 0 && share <= 1;
+    this.#playhead.toggleAttribute("hidden", !isShown);
+    if (!isShown) return;
     const across = picture.box.left + share * picture.box.width;
-    this.#playhead.style.left = `${100 * across}%`;
+    const { scrollLeft, scrollWidth, clientWidth } = this.#scroller;
+    // Unlike `left`, this needs no layout, and the picture is not painted again.
+    this.#playhead.style.translate = `${Math.min(across * scrollWidth, scrollWidth - 2)}px`;
 
     // A narrow screen turns to where the playhead is.
-    const { scrollLeft, scrollWidth, clientWidth } = this.#scroller;
     const x = across * scrollWidth;
     if (x < scrollLeft || x > scrollLeft + clientWidth - 8) {
       this.#scroller.scrollLeft = x - picture.box.left * scrollWidth;

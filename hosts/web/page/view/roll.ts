@@ -61,10 +61,13 @@ export class Roll {
     const canvas = this.#canvas;
     const { clientWidth: width, clientHeight: height } = canvas;
     const pen = canvas.getContext("2d");
-    if (!pen) return;
-    canvas.width = width * devicePixelRatio;
-    canvas.height = height * devicePixelRatio;
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    if (!pen || this.isEmpty) return;
+    // To set its size is to make it anew, even if that is the same.
+    const dots = (pixels: number) => Math.round(pixels * devicePixelRatio);
+    if (canvas.width !== dots(width)) canvas.width = dots(width);
+    if (canvas.height !== dots(height)) canvas.height = dots(height);
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width, height);
     pen.strokeStyle = GREY;
     this.#notes = this.#notes.filter(({ end }) => end > now - MEMORY);
     const sounding = new Set<number>();
