@@ -307,8 +307,8 @@ static bool try_case(Kind kind, uint64_t number)
     const Expression *expression =
         kind.has_rules ? random_ruled_expression(&trial.arena, &seed, depth, kind.live)
                        : random_expression(&trial.arena, &seed, depth, !kind.live);
-    const size_t size =
-        (size_t)snprintf(trial.program, PROGRAM_SIZE, "%s", kind.seconds ? "let base = 1s\n" : "");
+    const size_t size = (size_t)snprintf(trial.program, PROGRAM_SIZE, "%s",
+                                         kind.seconds ? "let base = rest(1s)\n" : "");
     print_expression(trial.program + size, PROGRAM_SIZE - size, expression,
                      kind.seconds ? "s" : "beats");
     const bool fair = expect(&trial, expression) && compare(&trial);
