@@ -159,12 +159,23 @@ typedef struct LooperPlan {
     size_t scene_count;
 } LooperPlan;
 
+// Where written music reads the player's knobs from. What is made of the input reads them at the
+// input's time. Written notes have no such time, so they read them when their turn comes: in
+// `(a.gain(k) % b.gain(k)).loop()`, each pass of each part is played anew, from its place in the
+// sequence. A delay, a stretch or a portion acts on what has been played, and leaves that place.
+typedef struct {
+    int64_t start;                     // In fine ticks, in the first passes.
+    uint32_t repeats;                  // A bit for each plain repeat whose passes move it on,
+    int64_t steps[REPEAT_DEPTH_LIMIT]; // each by so much.
+} KnobOrigin;
+
 // A chain of transforms, and the commands that feed it. They count time from the Pre of its tile.
 struct StagePlan {
     const Stage *const *stages; // The first takes the input. With none, it gives sound.
     size_t stage_count;
     const int64_t *latest; // For each, the end of its tail, in fine ticks.
     int64_t knob_start;    // The latest of those that listen.
+    KnobOrigin written;    // For the written music within it. Zeroed if none of that listens.
     int64_t latency;       // Of them all.
     const SoundPlan *sound;
     const LooperPlan *looper; // If set, its output is the loops that are made of the chain's.
@@ -179,17 +190,21 @@ struct StagePlan {
     uint32_t loops; // A bit for each within which it holds a loop, that must stop with its pass.
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
-    size_t readers;                        // Commands that read it.
-    int64_t slack;                         // The least of its readers: see slack.h.
+    int64_t lasts;        // Its input and the durations that it is given, in fine ticks.
+    size_t at_once;       // How many instances it needs, where that is known. Else 0.
+    size_t readers;       // Commands that read it.
+    int64_t slack;        // The least of its readers: see slack.h.
     int64_t head_start;   // How long before their time it may read its knobs: see slack.h.
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
     bool cued;            // All the repeats that it follows are.
+    bool one_by_one;      // All are plain repeats or scenes, whose passes come one after another.
     bool is_followed;     // Another stage goes on from its last pass.
     bool listens;         // One of its transforms reads the player's knobs.
     bool follows_turns;   // One must be told of each move of a knob.
     bool has_lyrics;
-    bool has_input;   // It, or a stage within it, reads an input.
-    bool has_knobs;   // It, or a stage within it, listens.
+    bool has_input;   // Its tile has.
+    bool has_knobs;   // The same.
+    bool is_hurried;  // It is played sooner or faster than it is written, or backwards.
     bool takes_slack; // One of its transforms does, or of those that feed it.
     bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.
 };

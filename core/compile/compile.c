@@ -81,6 +81,7 @@ static bool defer_other_side(Lister *lister, Branch *branch)
     if (other) {
         other->tile = branch->tile->both.other;
         other->placement.offset = placed(branch->placement, branch->tile->both.offset);
+        other->place += ratio_double(branch->tile->both.offset);
         other->side = layered ? side_beside(scratch, branch->side) : branch->side;
     }
     return other && (!layered || other->side);
@@ -106,7 +107,7 @@ bool lister_step(Lister *lister, Branch *branch)
     if (!make_room((void **)&lister->steps, &lister->step_room, branch->depth, sizeof(Step))) {
         return false;
     }
-    lister->steps[branch->depth++] = (Step){branch->tile, branch->placement};
+    lister->steps[branch->depth++] = (Step){branch->tile, branch->placement, branch->place};
     return true;
 }
 
@@ -144,6 +145,15 @@ static bool folds_controls(const Lister *lister, const Branch *branch)
     return tile->kind == TILE_INPUT || tile->kind == TILE_FILE;
 }
 
+static void follow_move(Branch *branch, const Tile *move)
+{
+    branch->placement = (Placement){ratio_mul(branch->placement.scale, move->move.scale),
+                                    placed(branch->placement, move->move.offset)};
+    branch->hurries |= branch->placement.scale.num < branch->placement.scale.den;
+    // So that `x.take(d) % x.drop(d)` reads its knobs as `x` does.
+    branch->place += fmin(ratio_double(move->move.offset), 0);
+}
+
 // Goes down the left side to a source, or until nothing gets through. False with no memory.
 static bool descend(Lister *lister, Branch *branch)
 {
@@ -163,8 +173,7 @@ static bool descend(Lister *lister, Branch *branch)
             done = defer_other_side(lister, branch);
             break;
         case TILE_MOVE:
-            branch->placement = (Placement){ratio_mul(branch->placement.scale, tile->move.scale),
-                                            placed(branch->placement, tile->move.offset)};
+            follow_move(branch, tile);
             break;
         case TILE_PORTION:
             done = (compiler->options->first_pass && !is_in_its_repeat(lister, branch)) ||
@@ -314,6 +323,7 @@ bool compile(Arena *arena, const Tile *tile, const CompileOptions *options, Comp
     if (done) {
         leads_open(&compiled->list);
         slack_share(&compiled->list, &compiled->catalogue);
+        knob_origin_count_runs(&compiled->list, &compiled->catalogue);
         done = kin_mark(&compiler.scratch, &compiled->list, &compiled->catalogue) ||
                report_no_memory(report);
     }

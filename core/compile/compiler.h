@@ -18,6 +18,8 @@ typedef struct {
     Side *side;         // Of the nearest `+` above it, or NULL.
     size_t depth;       // How many of the list's steps lie above it.
     double latency;     // Of the stages above it that were skipped, in the output's time.
+    double place;       // How far into sequences the list's path has led: see KnobOrigin.
+    bool hurries;       // At some point it was sped up, or turned round.
     bool in_sequence;   // A `%` lies between it and that `+`.
     bool staged;        // Its tile is a stage, and the paths that bypass that are compiled.
 } Branch;
@@ -90,6 +92,12 @@ const Source *effect_source(Lister *lister, const Branch *branch, const Tile *ti
 bool add_sound(Lister *lister, const Branch *branch, const Source *source, const void *key);
 bool add_effect(Lister *lister, const Branch *branch);
 bool place_tapers(Lister *lister, const Branch *branch, Command *command);
+
+// knob_origin.c: sets what a surround says of knobs, once it has its repeats.
+void knob_origin_find(const Lister *lister, const Branch *branch, Surround *surround);
+
+// Sets the `at_once` of each stage that only plain repeats and scenes play anew.
+void knob_origin_count_runs(const CommandList *list, const Catalogue *catalogue);
 
 // knobs.c: notes the knobs and the inputs that a stage's formulas read.
 bool add_formulas(Compiler *compiler, const Stage *stage);

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     const Tile *tile;
     Placement placement;
+    double place; // As for a Branch.
 } Step;
 
 static inline Ratio placed(Placement placement, Ratio time)
@@ -28,6 +29,10 @@ struct Surround {
     uint32_t within;  // As for a Level.
     uint32_t entered; // A bit for each whose portion the path has gone into.
     int64_t last_cue; // In fine ticks, before it waits for its beat or bar.
+    KnobOrigin knobs;
+    int64_t knob_starts[REPEAT_DEPTH_LIMIT];   // The `start` of that at each repeat,
+    uint32_t knob_repeats[REPEAT_DEPTH_LIMIT]; // and its `repeats`.
+    bool hurries;                              // As for a Branch.
     // What the path makes of them, as for a StagePlan. Folding adds to them.
     uint32_t reads;
     uint32_t follows;

@@ -94,7 +94,7 @@ static const Tile *stage_of(Compiler *compiler, const Tile *looper, const Surrou
         }
         fed = repeat_of(arena, repeat, fed);
     }
-    const Tile *staged = tile_stage(arena, fed, stage);
+    const Tile *staged = stage_tile(arena, fed, stage);
     if (!staged) {
         report_no_memory(compiler->report);
     }

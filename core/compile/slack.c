@@ -63,7 +63,8 @@ static int64_t head_start(const StagePlan *plan)
     for (size_t i = 0; i < plan->stage_count; i++) {
         wanted += stage_takes_slack(plan->stages[i]) ? plan->stages[i]->latency : 0;
     }
-    const int64_t lacking = wanted - (plan->slack > 0 ? plan->slack : 0);
+    const int64_t slack = plan->slack - plan->knob_start;
+    const int64_t lacking = wanted - (slack > 0 ? slack : 0);
     return plan->listens && lacking > 0 && lacking <= FINE_TICKS ? lacking : 0;
 }
 

@@ -50,34 +50,33 @@ bool stage_surround(const Lister *lister, const Branch *branch, Place place, Sur
     return true;
 }
 
-// Knobs are read at the time of the piece. So fixed material that has any is played anew in each
-// pass of these repeats, though it reads no portion.
-static uint32_t renewing(const StagePlan *plan, const Surround *surround)
+// Written music that reads the player's knobs is played anew in each pass of these repeats, though
+// it reads no portion.
+static uint32_t renewing(const Tile *tile, const Surround *surround)
 {
     uint32_t repeats = 0;
-    for (int i = 0; plan->has_knobs && !plan->has_input && i < surround->count; i++) {
+    for (int i = 0; i < surround->count; i++) {
         const Tile *portion = surround->repeats[i]->repeat.portion;
         repeats |= portion && portion->hop.num != 0 ? 1U << i : 0;
     }
-    return repeats & ~surround->entered;
+    return tile->has_knobs && !tile->has_input
+               ? (repeats & ~surround->entered) | surround->knobs.repeats
+               : 0;
 }
 
-static void look_within(StagePlan *plan)
+static bool reads_knobs_alike(const Tile *tile, const Surround *a, const Surround *b)
 {
-    plan->has_knobs = plan->listens;
-    for (size_t i = 0; i < plan->list.count; i++) {
-        const Source *source = plan->list.commands[i].source;
-        plan->has_knobs |= source->plan && source->plan->has_knobs;
-        plan->has_input |= source->plan ? source->plan->has_input : source->kind == SOURCE_INPUT;
-    }
+    return !tile->has_knobs || (a->knobs.start == b->knobs.start && a->hurries == b->hurries &&
+                                renewing(tile, a) == renewing(tile, b));
 }
 
-static bool serves(const CompiledStage *stage, const Route *route, const Surround *surround)
+static bool serves(const CompiledStage *stage, const Branch *branch, const Surround *surround)
 {
+    const Route *route = &branch->route;
     const bool same_input = stage->input && route->input ? strcmp(stage->input, route->input) == 0
                                                          : stage->input == route->input;
     return same_input && stage->track == route->track && stage->track_name == route->track_name &&
-           renewing(&stage->plan, surround) == renewing(&stage->plan, &stage->surround) &&
+           reads_knobs_alike(branch->tile, &stage->surround, surround) &&
            (!stage->plan.follows ||
             (stage->surround.within == surround->within &&
              memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0));
@@ -120,11 +119,14 @@ void stage_follow(StagePlan *plan, const Surround *surround)
     plan->reads = surround->reads;
     plan->follows = surround->follows;
     plan->loops = surround->loops;
-    plan->cued = surround->follows != 0;
+    plan->cued = plan->one_by_one = surround->follows != 0;
     for (int i = 0; i < surround->count; i++) {
         if (surround->follows >> i & 1) {
-            const Ratio hop = surround->repeats[i]->repeat.portion->hop;
-            plan->cued &= surround->repeats[i]->repeat.cues != NULL;
+            const Tile *portion = surround->repeats[i]->repeat.portion;
+            const Ratio hop = portion ? portion->hop : RATIO_ZERO;
+            const Switch *cues = surround->repeats[i]->repeat.cues;
+            plan->cued &= cues != NULL;
+            plan->one_by_one &= !portion || (cues && cues->exclusive);
             plan->last_pass[i] = surround->last_pass[i];
             plan->is_followed |= surround->repeats[i]->repeat.is_followed;
             plan->hops[i] = (int64_t)wide_min((Wide)hop.num * FINE_TICKS / hop.den, INT64_MAX);
@@ -132,10 +134,10 @@ void stage_follow(StagePlan *plan, const Surround *surround)
     }
 }
 
-static Wide tail_units(const Stage *stage)
+static Wide tail_units(const Stage *stage, int least)
 {
     const TuileParam *params = stage->transform->params;
-    Wide longest = (Wide)TAIL_LIMIT * FINE_TICKS;
+    Wide longest = (Wide)least * FINE_TICKS;
     for (size_t i = 0; i < stage->transform->param_count; i++) {
         if (params[i].type == TUILE_DURATION) {
             longest = wide_max(longest, stage->args[i].whole);
@@ -150,11 +152,22 @@ static Wide tail_units(const Stage *stage)
     return wide_ceil(longest, FINE_TICKS);
 }
 
+// A window over an endless stage does not say when its last notes end, but they do.
+static Wide last_unit(const Command *command)
+{
+    const Extent content = command->levels[0].content;
+    const Wide end = wide_ceil(content.ends.high, command->den);
+    const bool ends = is_far(content.ends.high) && !is_far(content.starts.high) &&
+                      command->source->plan && !command->source->plan->has_input;
+    return ends ? wide_ceil(content.starts.high, command->den) + PLUGIN_DURATION_LIMIT : end;
+}
+
 static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *latest)
 {
     StagePlan *plan = &stage->plan;
     const Ratio dur = ratio_is_finite(tile->dur) ? tile->dur : RATIO_ZERO;
     Range units = {0, wide_max(ratio_ceil(dur), 0)};
+    Wide lasts = units.high;
     for (size_t i = 0; i < plan->list.count; i++) {
         const Command *command = &plan->list.commands[i];
         const Extent content = command->levels[0].content;
@@ -168,7 +181,10 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
             plan->sysex = command->source->plan ? command->source->plan->sysex : command;
         }
         units.low = wide_min(units.low, wide_floor(content.starts.low, command->den));
-        units.high = wide_max(units.high, wide_ceil(content.ends.high, command->den));
+        const Wide end = last_unit(command);
+        const StagePlan *inner = command->source->plan;
+        units.high = wide_max(units.high, end);
+        lasts = wide_max(lasts, inner ? ratio_ceil(dur) + inner->lasts / FINE_TICKS : end);
     }
     if (plan->looper) {
         stage->source.live |= live;
@@ -179,12 +195,15 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
     }
     for (size_t i = 0; i < plan->stage_count; i++) {
         units.low -= wide_ceil(stage_lead(plan->stages[i]), FINE_TICKS);
-        units.high += tail_units(plan->stages[i]);
+        units.high += tail_units(plan->stages[i], TAIL_LIMIT);
+        lasts += tail_units(plan->stages[i], 0);
         latest[i] = whole_units(units.high);
         plan->latency += plan->stages[i]->latency;
     }
-    stage->source.live |= live && plan->listens;
+    // One that is hurried could not keep up with a clock of its own, so it is run as it is read.
+    stage->source.live |= live && plan->listens && !plan->is_hurried;
     plan->latest = latest;
+    plan->lasts = whole_units(lasts - units.low);
     plan->start = whole_units(units.low);
     plan->dur = (int64_t)wide_min(wide_floor((Wide)dur.num * FINE_TICKS, dur.den), INT64_MAX / 4);
     stage->source.length = whole_units(units.high - units.low);
@@ -310,8 +329,16 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     if (plan->list.output_count == 0) {
         plan->list.outputs[plan->list.output_count++] = DEFAULT_OUTPUT;
     }
-    look_within(plan);
-    lister.surround.follows |= renewing(plan, &lister.surround);
+    plan->has_input = tile->has_input;
+    plan->has_knobs = tile->has_knobs;
+    if (tile->has_knobs) {
+        plan->written = stage->surround.knobs;
+        // The notes of an instrument do not know of the sections around it.
+        const bool own = tile->has_input || (compiler->options->surround && plan->knob_start > 0);
+        plan->knob_start = own ? plan->knob_start : plan->written.start;
+        plan->is_hurried = !tile->has_input && stage->surround.hurries;
+    }
+    lister.surround.follows |= renewing(tile, &lister.surround);
     // A cursor with knobs loops over what it has read, as a fixed one does by repeats.
     lister.surround.loops |= stage_is_cursor(stages[0]) ? ~0U : 0;
     stage_follow(plan, &lister.surround);
@@ -330,12 +357,14 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
 static bool repeats_stages(const Lister *lister, const Branch *branch)
 {
     const Tile *tile = branch->tile;
-    if (tile->kind != TILE_REPEAT || !tile->repeat.portion || !tile->has_stage) {
+    if (tile->kind != TILE_REPEAT || !tile->has_stage ||
+        !(tile->repeat.portion || tile->has_knobs)) {
         return false;
     }
-    bool repeated = lister->surround.count > 0;
+    const TileKind above = tile->repeat.portion ? TILE_REPEAT : TILE_PORTION;
+    bool repeated = tile->repeat.portion ? lister->surround.count > 0 : lister->surround.entered;
     for (size_t i = 0; i < branch->depth && !repeated; i++) {
-        repeated = lister->steps[i].tile->kind == TILE_REPEAT;
+        repeated = lister->steps[i].tile->kind == above;
     }
     return repeated;
 }
@@ -362,7 +391,7 @@ bool record_passes(Lister *lister, Branch *branch)
     if (copy) {
         *copy = *tile;
         copy->has_stage = false;
-        slot->recorded = tile_stage(compiler->arena, copy, &thru);
+        slot->recorded = stage_tile(compiler->arena, copy, &thru);
     }
     branch->tile = slot && slot->recorded ? slot->recorded : tile;
     return branch->tile != tile;
@@ -382,10 +411,12 @@ bool add_stage(Lister *lister, const Branch *branch)
     }
     if (branch->tile->stage->looper) {
         surround = (Surround){.last_cue = surround.last_cue};
+    } else if (branch->tile->has_knobs) {
+        knob_origin_find(lister, branch, &surround);
     }
     Slot *slot = compiler_slot(compiler, branch->tile);
     CompiledStage *stage = slot ? slot->stages : NULL;
-    for (; stage && !serves(stage, route, &surround); stage = stage->next) {
+    for (; stage && !serves(stage, branch, &surround); stage = stage->next) {
         compiler->work++;
     }
     if (!stage) {

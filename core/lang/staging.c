@@ -283,7 +283,7 @@ static Stage *make_stage(Call *call, const TuileTransform *transform)
 bool give_stage(Call *call, const TuileTransform *transform)
 {
     const Stage *stage = make_stage(call, transform);
-    return stage && give_tile(call, (map_kind(stage) ? tile_map : tile_stage)(
+    return stage && give_tile(call, (map_kind(stage) ? tile_map : stage_tile)(
                                         call->arena, tile_at(call, 0), stage));
 }
 
@@ -303,5 +303,5 @@ bool give_late_stage(Call *call, const TuileTransform *transform, Ratio *longest
     *longest =
         ratio(moves ? (Wide)round(stage->knobs->reach.high) : stage->args->whole, TUILE_TICKS);
     stage->lateness = ratio_double(*longest);
-    return give_tile(call, tile_stage(call->arena, tile_at(call, 0), stage));
+    return give_tile(call, stage_tile(call->arena, tile_at(call, 0), stage));
 }

@@ -56,18 +56,19 @@ static const Stage *first_listener(const StagePlan *plan)
     return NULL;
 }
 
-static void check_loops(const Program *program)
+// Written music keeps to the time of its own tile, which a stretch leaves ever further behind.
+static void check_stretches(const Program *program)
 {
     const CommandList *list = &program->compiled.list;
-    for (size_t i = 0; i < list->count; i++) {
-        const StagePlan *plan = list->commands[i].source->plan;
-        const bool repeats = plan && plan->has_knobs && !plan->has_input && !plan->follows &&
-                             list->commands[i].loops;
-        const Stage *stage = repeats ? first_listener(plan) : NULL;
+    for (const Command *each = list->commands; each < list->commands + list->count; each++) {
+        const StagePlan *plan = each->source->plan;
+        const bool lags = plan && plan->has_knobs && !plan->has_input && !plan->is_hurried &&
+                          ratio_double(each->stretch) > 1;
+        const Stage *stage = lags ? first_listener(plan) : NULL;
         if (stage) {
             report_say(program->report, SEVERITY_HINT, stage->place,
-                       "%s reads its knob in the first pass, which the others repeat: to hear it "
-                       "in each, put loop or repeat first",
+                       "%s reads its knob before the music is stretched, so a move is heard late: "
+                       "put the stretch first",
                        stage->transform->name);
             return;
         }
@@ -93,6 +94,6 @@ static void check_rules(const Program *program)
 
 void knobs_advise(const Program *program)
 {
-    check_loops(program);
+    check_stretches(program);
     check_rules(program);
 }

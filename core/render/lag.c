@@ -30,8 +30,11 @@ int64_t bound_lag(const BoundCommand *bound, const Passes *passes)
     const Command *command = bound->command;
     Window windows[2];
     int64_t lag = -TIME_FAR;
+    // Written music that is played anew in each pass is there when its turn comes.
+    const StagePlan *plan = command->source->plan;
+    const bool is_ready = plan && plan->follows & plan->written.repeats;
     const size_t count =
-        command->source->live ? walk_first_windows(command, passes, windows, 2) : 0;
+        command->source->live && !is_ready ? walk_first_windows(command, passes, windows, 2) : 0;
     for (size_t i = 0; i < count; i++) {
         lag = time_max(lag, window_lag(bound, &windows[i]));
     }

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { SERIALS_A_RUN = 1 << 16 };
+enum { SERIALS_A_RUN = 1 << 16, RUNS_COMPARED = 64 };
 
 // A stage that is read as a file is takes its input in stretches this long.
 #define STRETCH (4 * FINE_TICKS)
@@ -168,7 +168,8 @@ static void fill(void *context)
     Tape *tape = &run->output.recorder->tape;
     int64_t next = run_deadline(run);
     if (next < TIME_FAR) {
-        const bool stepwise = run->pool->source->plan->follows_turns || run->pool->looper;
+        const StagePlan *plan = run->pool->source->plan;
+        const bool stepwise = plan->follows_turns || run->pool->looper || plan->is_hurried;
         step(run, next, stepwise ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
@@ -231,6 +232,50 @@ static bool is_last_pass(const StagePlan *plan, const Passes *passes)
     return last;
 }
 
+// Serials rise from pass to pass, as they would through one stream. Two runs of one time have the
+// same, so that their notes are merged where they meet.
+static uint32_t first_serial(const StageRun *run)
+{
+    const Link *link = run->in_pool.previous;
+    for (int i = 0; link && i < RUNS_COMPARED; link = link->previous, i++) {
+        const StageRun *other = OWNER_OF(link, StageRun, in_pool);
+        if (other->pass_time == run->pass_time) {
+            return other->first_serial;
+        }
+    }
+    return run->pool->stages->serial += SERIALS_A_RUN;
+}
+
+// How far the passes of plain repeats have moved its written music on.
+static int64_t repeated_by(const KnobOrigin *written, const Passes *passes)
+{
+    int64_t time = 0;
+    for (uint32_t left = passes ? written->repeats : 0; left; left &= left - 1) {
+        const int repeat = __builtin_ctz(left);
+        time = time_held(time + (Wide)passes->of[repeat] * written->steps[repeat]);
+    }
+    return time;
+}
+
+// How far behind real time a live run is, if its pass lies at `pass_time`.
+static int64_t lag_of(const StagePool *pool, const Passes *passes, int64_t pass_time)
+{
+    const StagePlan *plan = pool->source->plan;
+    // With no live window to go by, it keeps to the time of the piece.
+    const int64_t in_piece = (int64_t)(pass_time + catalogue_lead_ticks(pool->stages->catalogue));
+    const int64_t in_time = in_piece + plan->written.start;
+    int64_t lag =
+        plan->looper || plan->listens ? in_piece + plan->knob_start - plan->head_start : -TIME_FAR;
+    for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
+         bound++) {
+        const bool keeps_time = bound->command->cued || !bound->supply.tape;
+        const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
+        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
+    }
+    lag = plan->lends_slack ? time_max(lag, pass_time + plan->slack) : lag;
+    return lag == -TIME_FAR ? in_time : lag;
+}
+
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
@@ -240,17 +285,8 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     for (int i = 0; passes && i < REPEAT_DEPTH_LIMIT; i++) {
         origin = time_held(origin + (Wide)passes->of[i] * plan->hops[i]);
     }
-    // With no live window to go by, it keeps to the time of the piece.
-    const int64_t in_time = (int64_t)(origin + catalogue_lead_ticks(pool->stages->catalogue));
-    int64_t lag =
-        plan->looper || plan->listens ? in_time + plan->knob_start - plan->head_start : -TIME_FAR;
-    for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
-         bound++) {
-        const bool keeps_time = bound->command->cued || !bound->supply.tape;
-        const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
-        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
-    }
-    lag = plan->lends_slack ? time_max(lag, (int64_t)origin + plan->slack) : lag;
+    const int64_t pass_time = time_held(origin + repeated_by(&plan->written, passes));
+    const int64_t knob_origin = pass_time + plan->knob_start;
     Scheduler *scheduler = &run->scheduler;
     scheduler->pools->work->done += WORK_INSTANCE;
     list_append(&pool->working, &run->in_pool);
@@ -260,17 +296,17 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     run->tempo = 0;
     run->tempo_until = INT64_MIN;
     run->flushed = run->winds_down = false;
-    // Serials rise from pass to pass, as they would through one stream.
-    run->output.recorder->serial = run->output.recorder->setup_serial = pool->stages->serial +=
-        SERIALS_A_RUN;
+    run->pass_time = pass_time;
+    run->first_serial = first_serial(run);
+    run->output.recorder->serial = run->output.recorder->setup_serial = run->first_serial;
     scheduler->mutes_song = run->parent && parent->mutes_song;
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;
     scheduler->origin = (int64_t)origin;
     scheduler->hands_over = is_last_pass(plan, passes) ? INT64_MAX : plan->dur - 1;
-    scheduler->lag = !run->parent ? 0 : lag == -TIME_FAR ? in_time : lag;
-    const int64_t slack = plan->slack + (int64_t)origin - scheduler->lag;
+    scheduler->lag = run->parent ? lag_of(pool, passes, pass_time) : 0;
+    const int64_t slack = plan->slack + pass_time - scheduler->lag;
     tape->lag =
         scheduler->lag + plan->start + (run->parent ? chain_share_slack(run->chain, slack) : 0);
     tape->fill = run->parent ? NULL : fill;
@@ -279,7 +315,8 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
         list_append(&parent->stages, &run->in_scheduler);
         parent->thru = parent->pools->thru && scheduler->lag == 0 ? run : NULL;
     }
-    chain_reset(run->chain, scheduler->origin, pool->home, pool->stages->tempo);
+    chain_reset(run->chain, scheduler->origin, plan->has_input ? NULL : &knob_origin, pool->home,
+                pool->stages->tempo);
     scheduler_start(scheduler, passes, plan->start, false);
 }
 

@@ -14,8 +14,9 @@ enum {
 
 static size_t instance_count(const StagePlan *plan, size_t more)
 {
-    const size_t wanted =
+    const size_t usual =
         (plan->cued ? CUED_INSTANCES : INSTANCES) + INSTANCES_A_READER * plan->readers;
+    const size_t wanted = plan->at_once > 0 && plan->at_once < usual ? plan->at_once : usual;
     return !plan->follows ? 1 : (wanted < INSTANCE_LIMIT ? wanted : INSTANCE_LIMIT) + more;
 }
 

@@ -19,6 +19,8 @@ struct StageRun {
     int64_t latency;
     uint32_t tempo;      // Of the input file, as the chain last heard it...
     int64_t tempo_until; // ...and when that may change.
+    int64_t pass_time;   // Where its passes lie in the piece.
+    uint32_t first_serial;
     bool flushed;
     bool winds_down;
     int64_t tried_from; // The tick from which overtime.c looks at its tape, or -1.

@@ -10,6 +10,12 @@ static const Tile *make(Arena *arena, Tile value)
         tile->has_stage = value.kind == TILE_STAGE ||
                           (value.kind == TILE_BOTH && value.both.other->has_stage) ||
                           (value.kind != TILE_PORTION && value.inner && value.inner->has_stage);
+        tile->has_input = value.kind == TILE_INPUT ||
+                          (value.kind == TILE_BOTH && value.both.other->has_input) ||
+                          value.kind == TILE_LOOPER || (value.inner && value.inner->has_input);
+        tile->has_knobs = (value.kind == TILE_STAGE && value.has_knobs && !tile->has_input) ||
+                          (value.kind == TILE_BOTH && value.both.other->has_knobs) ||
+                          (value.inner && value.inner->has_knobs);
         tile->has_cues = (value.kind == TILE_REPEAT && value.repeat.cues) ||
                          (value.kind == TILE_BOTH && value.both.other->has_cues) ||
                          (value.kind != TILE_STAGE && value.kind != TILE_LOOPER &&
@@ -250,9 +256,9 @@ const Tile *tile_conduct(Arena *arena, const Tile *x, MidiTypes without, double 
     return wrap(arena, x, (Tile){TILE_CONDUCT, .conduct = {without, speed}});
 }
 
-const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage)
+const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage, bool listens)
 {
-    return wrap(arena, x, (Tile){TILE_STAGE, .stage = stage});
+    return wrap(arena, x, (Tile){TILE_STAGE, .stage = stage, .has_knobs = listens});
 }
 
 const Tile *tile_looper(Arena *arena, const Tile *x, const LooperRules *rules)

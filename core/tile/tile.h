@@ -147,6 +147,8 @@ struct Tile {
     };
     TileMedium medium;
     bool has_stage; // Short of any portion.
+    bool has_input;
+    bool has_knobs; // Some stage in it reads the player's knobs, and no input.
     bool has_cues;  // Short of any stage, looper or portion.
     bool by_bars;   // A portion whose passes all have the bar lines of the first.
 };
@@ -201,7 +203,7 @@ const Tile *tile_filter(Arena *arena, const Tile *x, Filter filter);
 const Tile *tile_route(Arena *arena, const Tile *x, const char *port, int channel);
 const Tile *tile_to_track(Arena *arena, const Tile *x, TrackChoice track);
 const Tile *tile_conduct(Arena *arena, const Tile *x, MidiTypes without, double speed);
-const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage);
+const Tile *tile_stage(Arena *arena, const Tile *x, const Stage *stage, bool listens);
 const Tile *tile_looper(Arena *arena, const Tile *x, const LooperRules *rules);
 const Tile *tile_map(Arena *arena, const Tile *x, const Stage *stage);
 

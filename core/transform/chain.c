@@ -42,11 +42,12 @@ void chain_restart(Chain *chain, int64_t time)
     }
 }
 
-void chain_reset(Chain *chain, int64_t origin, Word home, PluginTempo tempo)
+void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word home,
+                 PluginTempo tempo)
 {
     FOR_EACH_INSTANCE (instance, chain) {
         instance->host.origin = origin;
-        instance->origin = origin + instance->stage->knob_start;
+        instance->origin = knob_origin ? *knob_origin : origin + instance->stage->knob_start;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
     }

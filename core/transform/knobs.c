@@ -44,9 +44,10 @@ double knobs_run(Instance *instance, const Subject *subject, const Kept *note, c
     }
     // An alarm rings after the offs of its instant, so the note is longer still.
     const double held = (double)(instance->host.now - time + instance->ringing);
-    Moment moment = {
-        subject,    inputs, time,    instance->origin, instance->tempo.beat, instance->tempo.second,
-        note->turn, held,   INFINITY};
+    const int64_t origin = instance->host.origin + instance->stage->knob_start;
+    const PluginTempo tempo = instance->tempo;
+    Moment moment = {subject,      inputs,     time, origin,  tempo.beat,
+                     tempo.second, note->turn, held, INFINITY};
     instance->pools.work->done += code->count / 4;
     code_run(code, &moment, registers);
     return moment.tells_at;

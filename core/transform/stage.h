@@ -70,6 +70,11 @@ static inline bool stage_listens(const Stage *stage)
     return stage->code && stage->code->input_count > 0;
 }
 
+static inline const Tile *stage_tile(Arena *arena, const Tile *x, const Stage *stage)
+{
+    return tile_stage(arena, x, stage, stage_listens(stage));
+}
+
 // Whether its transform must be told of each move of a knob when that comes.
 static inline bool stage_follows_turns(const Stage *stage)
 {

@@ -166,7 +166,7 @@ static const Tile *played_by(const Call *call, const Tile *x, Value programs)
     }
     *argument = (TuileValue){.items = kept, .count = MIDI_KEYS, .present = 1};
     *stage = (Stage){&program_filter, argument, .place = call_user_place(call, call->place)};
-    return tile_stage(call->arena, x, stage);
+    return stage_tile(call->arena, x, stage);
 }
 
 static bool run_from(Call *call)

@@ -169,7 +169,8 @@ static const Tile *ruled(const Call *call, const Tile *x, const TuileTransform *
                      .code = code,
                      .rule = rule,
                      .knob_start = knob_start(call)};
-    x = (transform == &where_map ? tile_map : tile_stage)(call->arena, x, stage);
+    x = transform == &where_map ? tile_map(call->arena, x, stage)
+                                : stage_tile(call->arena, x, stage);
     return x || call_no_memory(call) ? x : NULL;
 }
 

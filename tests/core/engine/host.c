@@ -3,6 +3,7 @@
 #include "api/engine.h"
 #include "core/engine/state.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -151,6 +152,18 @@ void host_reload(Host *host, int64_t time, const char *text)
     tuile_program_free(program);
     REAL_TIME(assert_true(tuile_engine_swap(host->engine)));
     advance(host);
+}
+
+TuileTransport song_at(double beat, bool rolling)
+{
+    return (TuileTransport){0,
+                            rolling,
+                            120,
+                            true,
+                            llround(beat * 500 * MS),
+                            beat,
+                            .bar = 4,
+                            .bar_line = 4 * floor(beat / 4)};
 }
 
 void host_follow(Host *host, int64_t time, TuileTransport transport)

@@ -67,6 +67,9 @@ void host_play(Host *host, int64_t time, const char *messages);
 
 void host_reload(Host *host, int64_t time, const char *text);
 
+// A song at 120 in 4/4, at that beat.
+TuileTransport song_at(double beat, bool rolling);
+
 // The transport's size is filled in.
 void host_follow(Host *host, int64_t time, TuileTransport transport);
 

@@ -69,6 +69,50 @@ static void a_slider_reaches_a_rhythm_that_has_no_input(void **state)
     host_end(&host);
 }
 
+static void a_slider_reaches_each_pass_of_a_loop_through_a_reload(void **state)
+{
+    (void)state;
+    static const char program[] =
+        "(note(c4, 1beat).transpose(slider('by', 0, 12)) % rest(1beat)).loop()";
+    Host host;
+    host_begin(&host, program, PLAIN);
+    host_wait(&host, 700 * MS);
+    tuile_engine_set_slider(host.engine, "by", 2);
+    host_reload(&host, 1700 * MS, program);
+    host_wait(&host, 2700 * MS);
+    tuile_engine_set_slider(host.engine, "by", 4);
+    host_wait(&host, 3600 * MS);
+    assert_sent(&host, "0 903C64, 500 803C40, 1000 903E64, 1500 803E40, 2000 903E64, 2500 803E40, "
+                       "3000 904064, 3500 804040");
+    host_end(&host);
+}
+
+// Each pass has an instance of its own, of which there are only as many as may overlap.
+static void short_loops_with_a_slider_lose_nothing_far_into_a_song(void **state)
+{
+    (void)state;
+    static const char *const passes[] = {"note(c4, 1/4 beat)", "note(c4, 1/4 beat).repeat(16)"};
+    static const char *const arounds[] = {".loop()", ".loop().every(1bar, x => x)",
+                                          ".loop().scenes(pedal(20), x => x)", ".loop().sustain()"};
+    for (size_t i = 0; i < 8; i++) {
+        char program[200];
+        snprintf(program, sizeof program, "%s.transpose(slider('by', 0, 12))%s", passes[i % 2],
+                 arounds[i / 2]);
+        Host host;
+        host_begin(&host, program, (HostOptions){.sync = TUILE_SYNC_TRANSPORT, .stays = true});
+        host_follow(&host, 0, song_at(0, true));
+        tuile_engine_set_slider(host.engine, "by", 2);
+        host_wait(&host, 990 * MS);
+        host_sent(&host, (char[4096]){0});
+        host_follow(&host, 995 * MS, song_at(1000, true));
+        host_wait(&host, 1200 * MS);
+        assert_sent(&host, "995 803E40 903E64, 1120 803E40 903E64");
+        host_wait(&host, 60000 * MS);
+        assert_int_equal(host_status(&host).lost, 0);
+        host_end(&host);
+    }
+}
+
 #define MEMORY(step) "remember(key(c2), 0, (old, e) => old + " step ")"
 
 static void what_is_unchanged_carries_over_a_reload(void **state)
@@ -253,6 +297,8 @@ int main(void)
         cmocka_unit_test(a_program_tells_its_sliders),
         cmocka_unit_test(a_slider_moves_under_a_held_note_and_outlives_its_program),
         cmocka_unit_test(a_slider_reaches_a_rhythm_that_has_no_input),
+        cmocka_unit_test(a_slider_reaches_each_pass_of_a_loop_through_a_reload),
+        cmocka_unit_test(short_loops_with_a_slider_lose_nothing_far_into_a_song),
         cmocka_unit_test(what_is_unchanged_carries_over_a_reload),
         cmocka_unit_test(steps_keep_their_phase_through_a_reload),
         cmocka_unit_test(a_saved_state_has_them_all),

@@ -7,19 +7,6 @@
 #define CLOCKED ((HostOptions){.start = TUILE_START_CLOCK, .sync = TUILE_SYNC_CLOCK})
 #define ARP "input.arp(1beat, gate: 0.5)"
 
-// At 120, and in 4/4.
-static TuileTransport song_at(double beat, bool rolling)
-{
-    return (TuileTransport){0,
-                            rolling,
-                            120,
-                            true,
-                            llround(beat * 500 * MS),
-                            beat,
-                            .bar = 4,
-                            .bar_line = 4 * floor(beat / 4)};
-}
-
 static void forget_sent(Host *host)
 {
     host->read = host->count;

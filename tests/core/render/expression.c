@@ -10,7 +10,8 @@ typedef struct {
     uint64_t *seed;
     bool fixed_bodies;
     bool has_rules;
-    int depth; // Of the whole.
+    int depth;       // Of the whole.
+    bool is_written; // It has no input, and more sequences.
 } Dice;
 
 static Ratio random_duration(uint64_t *seed)
@@ -25,6 +26,10 @@ static Op random_op(const Dice *dice, int depth, bool in_body)
     if (depth > 0 && dice->has_rules && random_below(dice->seed, 5) < 2) {
         return (Op)(OP_WHERE + random_below(dice->seed, OP_COUNT - OP_WHERE));
     }
+    if (depth > 0 && dice->is_written && random_below(dice->seed, 2)) {
+        static const Op sequences[] = {OP_THEN, OP_REPEAT, OP_LOOP_TAKE};
+        return sequences[random_below(dice->seed, sizeof sequences / sizeof *sequences)];
+    }
     if (depth > 0) {
         static const Op common[] = {OP_THEN, OP_LAYER, OP_LAYER,  OP_EVERY,
                                     OP_TAKE, OP_DROP,  OP_REVERSE};
@@ -34,6 +39,9 @@ static Op random_op(const Dice *dice, int depth, bool in_body)
     }
     if (in_body && (!dice->fixed_bodies || random_below(dice->seed, 5))) {
         return OP_X;
+    }
+    if (dice->is_written) {
+        return OP_NOTES;
     }
     static const Op sources[] = {OP_INPUT, OP_INPUT, OP_INPUT, OP_INPUT,
                                  OP_NOTES, OP_NOTES, OP_REST};
@@ -55,9 +63,10 @@ static Expression *grow(const Dice *dice, int depth, bool in_body)
     node->interval = random_below(seed, 12) ? random_below(seed, 7) - 3 : 66;
     node->channel = random_below(seed, 2);
     if (node->op >= OP_WHERE) {
-        const unsigned may_read = (node->op <= OP_ON ? TERM_FIELDS : 0U) |
-                                  (node->op <= OP_ON && dice->fixed_bodies ? TERM_LENGTH : 0U) |
-                                  (dice->fixed_bodies || depth > dice->depth ? TERM_PLAYER : 0U);
+        const unsigned may_read =
+            (node->op <= OP_ON ? TERM_FIELDS : 0U) |
+            (node->op <= OP_ON && dice->fixed_bodies ? TERM_LENGTH : 0U) |
+            (dice->fixed_bodies || dice->is_written || depth > dice->depth ? TERM_PLAYER : 0U);
         node->number = random_number(dice->arena, seed, may_read);
         node->condition = random_condition(dice->arena, seed, may_read);
     }
@@ -74,13 +83,14 @@ static Expression *grow(const Dice *dice, int depth, bool in_body)
 
 Expression *random_expression(Arena *arena, uint64_t *seed, int depth, bool fixed_bodies)
 {
-    return grow(&(Dice){arena, seed, fixed_bodies, false, depth}, depth, false);
+    return grow(&(Dice){arena, seed, fixed_bodies, false, depth, false}, depth, false);
 }
 
-Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live)
+Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live,
+                                    bool is_written)
 {
     // A second operand is never deeper than the first, so only the top has more than this depth.
-    return grow(&(Dice){arena, seed, !live, true, depth}, depth + 1, false);
+    return grow(&(Dice){arena, seed, !live, true, depth, is_written}, depth + 1, false);
 }
 
 // A and B are the operands; D, E and S durations; K the factor; N, I and C the whole numbers; V

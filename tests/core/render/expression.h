@@ -75,7 +75,8 @@ Expression *random_expression(Arena *arena, uint64_t *seed, int depth, bool fixe
 
 // The same with knobs and rules in it. Live, only the last of them listens to the player, and none
 // reads a length: the evaluator does not know how late either makes a note.
-Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live);
+Expression *random_ruled_expression(Arena *arena, uint64_t *seed, int depth, bool live,
+                                    bool is_written);
 
 // Durations are written in `unit`.
 void print_expression(char *text, size_t size, const Expression *node, const char *unit);
@@ -101,6 +102,7 @@ typedef struct {
     Note *notes;
     size_t count;
     Ratio dur;
+    bool has_turns; // Of the whole: some written music read a knob at its turn, and not at Pre.
 } Content;
 
 // False if the program is in error, or too large to be worth trying.

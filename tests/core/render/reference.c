@@ -4,7 +4,13 @@
 
 #include "tests/support/test.h"
 
-enum { NOTE_LIMIT = 40000, WORK_LIMIT = 1500000, PASS_LIMIT = 2000 };
+enum { NOTE_LIMIT = 40000, WORK_LIMIT = 1500000, PASS_LIMIT = 2000, LONGEST_PICKUP = 48 };
+
+// Where a tile stands in the sequences around it, for written music that reads the player's knobs.
+typedef struct {
+    Ratio first; // In the first pass of every repeat,
+    Ratio later; // and how much later in these.
+} Turn;
 
 typedef struct {
     Arena *arena;
@@ -12,6 +18,10 @@ typedef struct {
     int depth;        // Of `every`.
     Ratio origin;     // Of the innermost portion, in the piece.
     bool mixes_times; // The outermost function reads the input as well as its portion.
+    bool x_is_played; // The innermost portion is of the input.
+    Turn turn;
+    size_t listeners; // How often written music has read a knob.
+    bool has_turns;
     size_t work;
     bool refused;
 } Scope;
@@ -28,7 +38,7 @@ static void require(Scope *scope, bool condition)
 
 static Content empty(Ratio dur)
 {
-    return (Content){NULL, 0, dur};
+    return (Content){.dur = dur};
 }
 
 static void add(Scope *scope, Content *content, Note note)
@@ -146,6 +156,29 @@ static bool reads_input(const Expression *node)
     return node && (node->op == OP_INPUT || reads_input(node->a) || reads_input(node->b));
 }
 
+static bool is_played(const Expression *node, bool x)
+{
+    if (!node || node->op == OP_MUTE) {
+        return false;
+    }
+    const bool a = is_played(node->a, x);
+    if (node->op == OP_EVERY) {
+        return is_played(node->b, a);
+    }
+    return node->op == OP_INPUT || (node->op == OP_X && x) || a ||
+           is_played(node->b, node->op == OP_SECTIONS ? a : x);
+}
+
+// Evaluates a node whose turn is so much later.
+static Content run_at(Scope *scope, const Expression *node, Content x, Turn by)
+{
+    const Turn turn = scope->turn;
+    scope->turn = (Turn){ratio_add(turn.first, by.first), ratio_add(turn.later, by.later)};
+    const Content result = run(scope, node, x);
+    scope->turn = turn;
+    return result;
+}
+
 // What a function adds by itself is played in the passes that begin before Post.
 static Content each(Scope *scope, Content x, Ratio size, Ratio hop, Ratio step,
                     const Expression *body)
@@ -175,7 +208,7 @@ static Content each(Scope *scope, Content x, Ratio size, Ratio hop, Ratio step,
             Note note = part.notes[k];
             if (within || note.portions & own) {
                 note.portions &= ~own;
-                put(scope, &result, (Content){&note, 1, size}, RATIO_ONE,
+                put(scope, &result, (Content){&note, 1, .dur = size}, RATIO_ONE,
                     ratio_mul(step, ratio_int(i)));
             }
         }
@@ -199,25 +232,39 @@ static Content phrase(Scope *scope, const Expression *node)
     return result;
 }
 
-static Content repeated(Scope *scope, Content a, int64_t count)
+// An operand, and what it takes to play it anew. `node` is NULL if that would change nothing.
+typedef struct {
+    Content content;
+    const Expression *node;
+    Content x;
+} Operand;
+
+static Content repeated(Scope *scope, Operand operand, int64_t count)
 {
+    const Content a = operand.content;
     Content result = empty(ratio_mul(post(scope, a), ratio_int(count)));
     require(scope, count < PASS_LIMIT);
     for (int i = 0; i < count && !scope->refused; i++) {
-        put(scope, &result, a, RATIO_ONE, ratio_mul(a.dur, ratio_int(i)));
+        const Ratio at = ratio_mul(a.dur, ratio_int(i));
+        const bool anew = operand.node && at.num > 0;
+        put(scope, &result,
+            anew ? run_at(scope, operand.node, operand.x, (Turn){RATIO_ZERO, at}) : a, RATIO_ONE,
+            at);
     }
     return result;
 }
 
-static Content looped(Scope *scope, Content a, Ratio length)
+static Content looped(Scope *scope, Operand operand, Ratio length)
 {
-    Ratio first = RATIO_ZERO;
+    const Content a = operand.content;
+    // A knob may have taken the pickup from the first pass alone.
+    Ratio first = ratio_int(operand.node ? -LONGEST_PICKUP : 0);
     for (size_t i = 0; i < a.count; i++) {
         first = ratio_min(first, a.notes[i].start);
     }
     require(scope, post(scope, a).num > 0);
     const Ratio passes = scope->refused ? RATIO_ZERO : ratio_div(ratio_sub(length, first), a.dur);
-    return take(scope, repeated(scope, a, ratio_ceil(passes)), length);
+    return take(scope, repeated(scope, operand, ratio_ceil(passes)), length);
 }
 
 static Content echoed(Scope *scope, Content a, const Expression *node)
@@ -296,10 +343,14 @@ static Content ruled(Scope *scope, const Expression *node, Content a)
     a = staged(scope, a);
     Content result = empty(
         node->op == OP_MOVING_DELAY ? ratio_add(a.dur, ratio_mul(node->d, ratio_int(2))) : a.dur);
+    const bool is_written = !is_played(node->a, scope->x_is_played);
+    const Ratio turn = is_written ? ratio_add(scope->turn.first, scope->turn.later) : RATIO_ZERO;
     for (size_t i = 0; i < a.count && !scope->refused; i++) {
-        Occasion occasion = {&a.notes[i], a, scope->input, scope->origin,
+        Occasion occasion = {&a.notes[i], a, scope->input, ratio_add(scope->origin, turn),
                              .in_rule = node->op <= OP_ON};
         rule_note(scope, node, &occasion, &result);
+        scope->listeners += is_written && occasion.listens;
+        scope->has_turns |= occasion.listens && turn.num != 0;
         require(scope,
                 !occasion.unsure && !(occasion.listens && scope->depth > 0 && scope->mixes_times));
     }
@@ -319,8 +370,9 @@ static Content combine(Scope *scope, const Expression *node, Content a, Content 
                 dur);
 }
 
-static Content transform(Scope *scope, const Expression *node, Content a)
+static Content transform(Scope *scope, const Expression *node, Operand operand)
 {
+    const Content a = operand.content;
     const Ratio one = RATIO_ONE;
     const Ratio zero = RATIO_ZERO;
     const Ratio d = node->d;
@@ -343,9 +395,9 @@ static Content transform(Scope *scope, const Expression *node, Content a)
     case OP_RESYNC:
         return moved(scope, a, one, ratio_neg(d), ratio_add(ratio_sub(post(scope, a), d), s));
     case OP_REPEAT:
-        return repeated(scope, a, node->count);
+        return repeated(scope, operand, node->count);
     case OP_LOOP_TAKE:
-        return looped(scope, a, ratio_mul(d, ratio_int(node->count)));
+        return looped(scope, operand, ratio_mul(d, ratio_int(node->count)));
     case OP_TAKE:
         return take(scope, a, s);
     case OP_DROP:
@@ -387,6 +439,29 @@ static Content transform(Scope *scope, const Expression *node, Content a)
     }
 }
 
+// Where the Pre of its operand lands. If that is earlier, so is its turn.
+static Ratio move_of(Scope *scope, const Expression *node, Content a)
+{
+    switch (node->op) {
+    case OP_CO:
+    case OP_INV:
+        return ratio_neg(post(scope, a));
+    case OP_RESYNC:
+        return ratio_neg(node->d);
+    case OP_DROP:
+        return ratio_neg(node->signed_d);
+    case OP_DELAY:
+    case OP_SHIFT:
+        return node->signed_d;
+    case OP_COWARP:
+        return ratio_mul(post(scope, a), ratio_sub(RATIO_ONE, node->k));
+    case OP_REVERSE:
+        return post(scope, a);
+    default:
+        return RATIO_ZERO;
+    }
+}
+
 static Content run(Scope *scope, const Expression *node, Content x)
 {
     if (node->op < OP_THEN) {
@@ -395,19 +470,38 @@ static Content run(Scope *scope, const Expression *node, Content x)
                : node->op == OP_REST ? empty(node->signed_d)
                                      : phrase(scope, node);
     }
-    const Content a = run(scope, node->a, x);
-    const Content b = node->op <= OP_JOIN ? run(scope, node->b, x) : a;
+    const bool is_stage = node->op == OP_STAGE || node->op >= OP_WHERE;
+    const bool was_played = scope->x_is_played;
+    const bool played = is_played(node->a, was_played);
+    const size_t listeners = scope->listeners;
+    // A loop plays again what was played into it.
+    const Ratio later = is_stage && played ? ratio_neg(scope->turn.later) : RATIO_ZERO;
+    Content a = run_at(scope, node->a, x, (Turn){RATIO_ZERO, later});
+    const bool listens = scope->listeners > listeners;
+    const Ratio moved_by = listens && !scope->refused ? move_of(scope, node, a) : RATIO_ZERO;
+    if (moved_by.num < 0) {
+        a = run_at(scope, node->a, x, (Turn){moved_by, RATIO_ZERO});
+    }
+    const Ratio b_at = node->op == OP_THEN ? post(scope, a) : RATIO_ZERO;
+    const Content b = node->op <= OP_JOIN ? run_at(scope, node->b, x, (Turn){b_at, RATIO_ZERO}) : a;
+    // A section is no recording of `a`, but its own copy of it.
+    require(scope, !(listens && node->op == OP_SECTIONS));
     if (scope->refused) {
         return a;
     }
-    return node->op <= OP_JOIN    ? combine(scope, node, a, b)
-           : node->op >= OP_WHERE ? ruled(scope, node, a)
-                                  : transform(scope, node, a);
+    scope->x_is_played = node->op == OP_EVERY || node->op == OP_SECTIONS ? played : was_played;
+    const Content result = node->op <= OP_JOIN ? combine(scope, node, a, b)
+                           : node->op >= OP_WHERE
+                               ? ruled(scope, node, a)
+                               : transform(scope, node, (Operand){a, listens ? node->a : NULL, x});
+    scope->x_is_played = was_played;
+    return result;
 }
 
 bool reference_notes(Arena *arena, const Expression *expression, Content input, Content *result)
 {
-    Scope scope = {arena, .input = input, .origin = RATIO_ZERO};
+    Scope scope = {arena, .input = input, .origin = RATIO_ZERO, .turn = {RATIO_ZERO, RATIO_ZERO}};
     *result = run(&scope, expression, input);
+    result->has_turns = scope.has_turns;
     return !scope.refused;
 }

@@ -16,6 +16,7 @@ typedef struct {
     int event_count;
     int depth;
     bool has_rules;
+    bool is_written; // The input only moves its knobs.
 } Kind;
 
 // An on or an off, as a listener can tell them: see settle().
@@ -123,7 +124,8 @@ static bool expect(Trial *trial, const Expression *expression)
     Content input = trial->input.content;
     Content content;
     input.dur = trial->kind.live ? RATIO_ENDLESS : input.dur;
-    if (!reference_notes(&trial->arena, expression, input, &content)) {
+    if (!reference_notes(&trial->arena, expression, input, &content) ||
+        (trial->kind.is_written && !content.has_turns)) {
         return false;
     }
     // The player does not wait for a count-in.
@@ -249,6 +251,25 @@ static void keep_strikes(Touches *touches)
     touches->count = kept;
 }
 
+// The evaluator does not know that a live stage lags by all that it reads ahead, nor that one with
+// nothing to read is still run in every pass.
+static bool may_lag(const Trial *trial, const Program *program, const char *said)
+{
+    const Catalogue *catalogue = &program->compiled.catalogue;
+    bool lags = program->needs.reads_ahead > 0 || strstr(said, "never ends") ||
+                (catalogue->stage_count > 1 && !trial->kind.is_written);
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        const Source *source = catalogue->sources[i];
+        const StagePlan *plan = source->plan;
+        lags |= plan && (plan->is_hurried || (source->live && plan->slack < plan->knob_start));
+        for (size_t k = 0; plan && k < plan->list.count; k++) {
+            const Command *fed = &plan->list.commands[k];
+            lags |= fed->source->live && ratio_double(fed->stretch) < 1;
+        }
+    }
+    return catalogue->stage_count > 0 && lags;
+}
+
 static bool compare(Trial *trial)
 {
     const char *const options[] = {"live",  trial->kind.live ? "true" : "false",
@@ -259,12 +280,8 @@ static bool compare(Trial *trial)
                                    NULL};
     Rig rig;
     rig_render(&rig, trial->program, trial->input.text, options, true);
-    // The evaluator does not know that a live stage lags by all that it reads ahead, nor that one
-    // with nothing to read is still run in every pass.
     const Program *program = rig.tuile->program;
-    if (trial->kind.live && program && program->compiled.catalogue.stage_count > 0 &&
-        (program->needs.reads_ahead > 0 || program->compiled.catalogue.stage_count > 1 ||
-         strstr(rig.said, "never ends"))) {
+    if (trial->kind.live && program && may_lag(trial, program, rig.said)) {
         rig_free(&rig);
         return false;
     }
@@ -305,8 +322,9 @@ static bool try_case(Kind kind, uint64_t number)
     trial.input = perform(&trial.arena, &seed, kind.event_count, trial.tick);
     const int depth = 1 + random_below(&seed, kind.depth);
     const Expression *expression =
-        kind.has_rules ? random_ruled_expression(&trial.arena, &seed, depth, kind.live)
-                       : random_expression(&trial.arena, &seed, depth, !kind.live);
+        kind.has_rules
+            ? random_ruled_expression(&trial.arena, &seed, depth, kind.live, kind.is_written)
+            : random_expression(&trial.arena, &seed, depth, !kind.live);
     const size_t size = (size_t)snprintf(trial.program, PROGRAM_SIZE, "%s",
                                          kind.seconds ? "let base = rest(1s)\n" : "");
     print_expression(trial.program + size, PROGRAM_SIZE - size, expression,
@@ -329,48 +347,55 @@ static void try_cases(Kind kind, uint64_t first, long count)
 static void files_in_beats(void **state)
 {
     (void)state;
-    try_cases((Kind){false, false, 30, 5, false}, 10000000, 1500);
+    try_cases((Kind){false, false, 30, 5, .has_rules = false}, 10000000, 1500);
 }
 
 static void files_in_seconds(void **state)
 {
     (void)state;
-    try_cases((Kind){false, true, 30, 4, false}, 20000000, 500);
+    try_cases((Kind){false, true, 30, 4, .has_rules = false}, 20000000, 500);
 }
 
 // A copy lifts the pedal that its kin, who has stopped being a copy, has sent.
 static void a_pedal_across_a_seam_between_copies(void **state)
 {
     (void)state;
-    assert_true(try_case((Kind){false, false, 30, 5, false}, 10008276));
+    assert_true(try_case((Kind){false, false, 30, 5, .has_rules = false}, 10008276));
 }
 
 static void as_live_in_beats(void **state)
 {
     (void)state;
-    try_cases((Kind){true, false, 30, 5, false}, 30000000, 1000);
+    try_cases((Kind){true, false, 30, 5, .has_rules = false}, 30000000, 1000);
 }
 
 static void as_live_in_seconds(void **state)
 {
     (void)state;
-    try_cases((Kind){true, true, 30, 4, false}, 40000000, 300);
+    try_cases((Kind){true, true, 30, 4, .has_rules = false}, 40000000, 300);
 }
 
 static void knobs_and_rules(void **state)
 {
     (void)state;
-    try_cases((Kind){false, false, 16, 4, true}, 70000000, 700);
-    try_cases((Kind){false, true, 16, 3, true}, 80000000, 200);
-    try_cases((Kind){true, false, 16, 3, true}, 90000000, 400);
+    try_cases((Kind){false, false, 16, 4, .has_rules = true}, 70000000, 700);
+    try_cases((Kind){false, true, 16, 3, .has_rules = true}, 80000000, 200);
+    try_cases((Kind){true, false, 16, 3, .has_rules = true}, 90000000, 400);
+}
+
+static void written_music_under_knobs(void **state)
+{
+    (void)state;
+    try_cases((Kind){false, false, 60, 4, true, true}, 100000000, 400);
+    try_cases((Kind){true, false, 60, 4, true, true}, 110000000, 400);
 }
 
 // These are long enough for history to be swept many times.
 static void long_performances(void **state)
 {
     (void)state;
-    try_cases((Kind){false, false, 12000, 3, false}, 50000000, 12);
-    try_cases((Kind){true, false, 12000, 3, false}, 60000000, 12);
+    try_cases((Kind){false, false, 12000, 3, .has_rules = false}, 50000000, 12);
+    try_cases((Kind){true, false, 12000, 3, .has_rules = false}, 60000000, 12);
 }
 
 int main(void)
@@ -382,6 +407,7 @@ int main(void)
         cmocka_unit_test(as_live_in_seconds),
         cmocka_unit_test(long_performances),
         cmocka_unit_test(knobs_and_rules),
+        cmocka_unit_test(written_music_under_knobs),
         cmocka_unit_test(a_pedal_across_a_seam_between_copies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
