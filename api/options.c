@@ -24,6 +24,12 @@ static bool set_live(Tuile *tuile, const char *value)
     return tuile->options.live || strcmp(value, "false") == 0;
 }
 
+static bool set_one_input(Tuile *tuile, const char *value)
+{
+    tuile->options.one_input = strcmp(value, "true") == 0;
+    return tuile->options.one_input || strcmp(value, "false") == 0;
+}
+
 static bool set_length(Tuile *tuile, const char *value)
 {
     Duration length;
@@ -215,6 +221,7 @@ bool tuile_set(Tuile *tuile, const char *option, const char *value)
         const char *needs;
     } options[] = {
         {"live", set_live, "true or false"},
+        {"one_input", set_one_input, "true or false"},
         {"length", set_length, "a duration above 0, such as 8bars, 16beats or 30s"},
         {"bpm", set_bpm, "a number of beats a minute from 4 to 6000"},
         {"metre", set_metre, "a metre, such as 3/4 or 7/8"},

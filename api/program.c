@@ -15,7 +15,8 @@ void tuile_program_info(const TuileProgram *program, TuileProgramInfo *info)
                                   .bpm = ratio_double(program_bpm(own)),
                                   .bar = ratio_double(ratio_div(own->bar, own->beat)),
                                   .counts_bars = own->evaluation.counts_bars,
-                                  .has_past = own->phase.has_past};
+                                  .has_past = own->phase.has_past,
+                                  .joins_inputs = own->evaluation.joins_inputs};
     api_write_sized(info, &all, sizeof all);
 }
 

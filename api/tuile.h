@@ -102,6 +102,7 @@ void tuile_free(Tuile *tuile);
 //     "panic"   "key(c8)"              "ppq"     "480"         "format" "0", "1"
 //     "rate"    "44100"                "channels"  "1"         "bits"   "24", "float"
 //     "tap"     "pedal(80)", a cue whose presses set an engine's tempo
+//     "one_input"  "true": whatever input the program names is "in", for a host with one port
 //     "set"     "feedback=0.5", "time=250ms": where a slider starts
 //     "soundfont"  the path of one, which plays a program of notes into a file of sound
 bool tuile_set(Tuile *tuile, const char *option, const char *value);
@@ -140,6 +141,7 @@ typedef struct {
     double bar;        // The same: beats in a bar. A beat is a quarter note.
     bool counts_bars;  // Compiled for another "metre", it would play otherwise.
     bool has_past;     // Swapping it in again is heard: it has an opening, or loops of `when`.
+    bool joins_inputs; // The option "one_input" has taken the place of a name.
 } TuileProgramInfo;
 
 // [any] Fills in as much as `info->size` has room for.

@@ -96,6 +96,7 @@ static inline int64_t whole_at(const Call *call, size_t index)
 
 // For a port and a channel that may be left out: the name is then NULL, and the mask has all 16.
 bool port_at(const Call *call, size_t index, const char **name);
+bool input_at(const Call *call, size_t index, const char **name);
 uint16_t channels_at(const Call *call, size_t index);
 
 // Takes NULL as lack of memory, and checks for overflow.

@@ -5,6 +5,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 __attribute__((format(printf, 3, 0))) static void say(const Evaluator *evaluator, Place place,
                                                       const char *format, va_list arguments)
@@ -92,6 +93,22 @@ bool port_at(const Call *call, size_t index, const char **name)
     *name = port->given ? port->value.string.chars : NULL;
     return !*name || **name ||
            call_fail(call, port->place, "a port's name cannot be empty: name it, or leave it out");
+}
+
+const char *input_meant(Evaluator *evaluator, const char *name)
+{
+    const char *only = evaluator->world->only_input;
+    evaluator->joins_inputs |= only && strcmp(name, only) != 0;
+    return only ? only : name;
+}
+
+bool input_at(const Call *call, size_t index, const char **name)
+{
+    if (!port_at(call, index, name)) {
+        return false;
+    }
+    *name = *name ? input_meant(call->evaluator, *name) : NULL;
+    return true;
 }
 
 uint16_t channels_at(const Call *call, size_t index)

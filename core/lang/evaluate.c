@@ -284,6 +284,7 @@ EvaluationStatus lang_evaluate(Arena *arena, const Syntax *syntax, const World *
                            .place = syntax->place,
                            .names_beats = evaluator.names_beats,
                            .counts_bars = evaluator.counts_bars,
+                           .joins_inputs = evaluator.joins_inputs,
                            .knobs = (const KnobInput *const *)evaluator.knobs,
                            .knob_count = evaluator.knob_count,
                            .asks_origins = evaluator.asks_origins,

@@ -36,6 +36,7 @@ struct Evaluator {
     bool asks_origins;
     bool names_beats;
     bool counts_bars;
+    bool joins_inputs;
     bool needs_seconds;
     bool transforms_take_seconds;
     LibraryCall library_call;
@@ -99,5 +100,8 @@ __attribute__((format(printf, 3, 4))) bool fail(const Evaluator *evaluator, Plac
 bool spend(Evaluator *evaluator, Place place, size_t steps); // Also checks the memory taken.
 bool fail_overflow(const Evaluator *evaluator, Place place);
 bool make_tile(const Evaluator *evaluator, Place place, const Tile *tile, Value *value);
+
+// The input that a name in the program stands for.
+const char *input_meant(Evaluator *evaluator, const char *name);
 
 #endif

@@ -44,6 +44,7 @@ typedef struct {
     int bar_count; // The upper figure of the metre, or 0 if only the length of a bar is known.
     // The first `most` notes of `x`. They last until the next call.
     bool (*strokes)(void *context, const Tile *x, Place place, size_t most, Strokes *strokes);
+    const char *only_input; // If it is not NULL, it stands for every name of an input.
 } World;
 
 typedef struct {
@@ -84,6 +85,7 @@ typedef struct {
     Place place;                   // Of the program's final expression.
     bool names_beats;              // It used a duration in beats or bars.
     bool counts_bars;              // It would differ in another metre.
+    bool joins_inputs;             // `only_input` has stood for another name.
     const KnobInput *const *knobs; // Those that follow the player, by index.
     size_t knob_count;
     bool asks_origins; // A rule must know which input a message came from.

@@ -207,7 +207,7 @@ bool field_is(Evaluator *evaluator, Value field, Value name, Value *result)
                                              : OP_TYPE_IS,
                        .bounds = {0, 1}, .identity = identity_add_text(0, name.string.chars)};
     if (kind == &kind_port) {
-        formula.data = name.string.chars;
+        formula.data = input_meant(evaluator, name.string.chars);
         if (!*name.string.chars) {
             return fail(evaluator, name.string.place, "a port's name cannot be empty");
         }

@@ -90,7 +90,8 @@ static EvaluationStatus evaluate_once(Program *program, const Syntax *syntax, co
                              !program->options.live &&
                              (program->base == BASE_SECONDS || smf_is_smpte(program->division)),
                          .live = program->options.live,
-                         .bar_count = program->bar_count};
+                         .bar_count = program->bar_count,
+                         .only_input = program->options.one_input ? DEFAULT_INPUT : NULL};
     return lang_evaluate(&program->arena, syntax, &world, &program->evaluation, program->report);
 }
 

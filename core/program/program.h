@@ -42,6 +42,7 @@ typedef struct {
     const SliderSetting *settings;
     size_t setting_count;
     bool may_lack_sliders; // That the settings name.
+    bool one_input;        // Whatever input the program names is the default one.
 } ProgramOptions;
 
 // A MIDI file that the program reads.

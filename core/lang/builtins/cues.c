@@ -35,7 +35,7 @@ static bool give_cue(Call *call, uint8_t status)
     *cue = (Cue){
         .channels = channels_at(call, 2), .status = status, .number = (uint8_t)whole_at(call, 0)};
     call->result = (Value){&kind_cue, .data = cue};
-    return port_at(call, 1, &cue->input);
+    return input_at(call, 1, &cue->input);
 }
 
 static bool run_key(Call *call)

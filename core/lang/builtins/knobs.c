@@ -59,7 +59,7 @@ static bool listen_for(Call *call, Pattern pattern, size_t port, size_t channel,
     *copy = pattern;
     copy->channels = channels_at(call, channel);
     *what = (Patterns){copy, 1, pattern.types};
-    return port_at(call, port, &copy->port);
+    return input_at(call, port, &copy->port);
 }
 
 // ---- Controllers ----

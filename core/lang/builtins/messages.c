@@ -89,7 +89,7 @@ static bool run_control(Call *call)
                  .status = MIDI_CONTROL,
                  .number = (uint8_t)whole_at(call, NUMBER)};
     call->result = (Value){&kind_cue, .data = cue};
-    return port_at(call, PORT, &cue->input);
+    return input_at(call, PORT, &cue->input);
 }
 
 typedef struct {

@@ -181,7 +181,7 @@ static bool run_from(Call *call)
     if (call->arguments[4].given) {
         filter.types = types_of(call->arguments[4].value);
     }
-    if (!port_at(call, 1, &filter.port)) {
+    if (!input_at(call, 1, &filter.port)) {
         return false;
     }
     const Tile *x = tile_at(call, 0);
