@@ -12,7 +12,7 @@ configure_file(examples.c.in examples.c @ONLY)
 add_library(daw_project STATIC EXCLUDE_FROM_ALL bytes.c project.c)
 target_link_libraries(daw_project PUBLIC m)
 add_library(daw_effect STATIC EXCLUDE_FROM_ALL compile.c effect.c files.c output.c
-  parameters.c play.c roll.c setup.c song.c view.c ${CMAKE_CURRENT_BINARY_DIR}/examples.c)
+  parameters.c play.c roll.c setup.c song.c trail.c view.c ${CMAKE_CURRENT_BINARY_DIR}/examples.c)
 target_include_directories(daw_effect PUBLIC ${PROJECT_SOURCE_DIR}/api)
 target_link_libraries(daw_effect PUBLIC daw_project tuile_static pthread)
 

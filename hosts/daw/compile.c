@@ -99,8 +99,8 @@ static bool set_options(Tuile *tuile, DawTiming timing)
     char metre[32];
     snprintf(bpm, sizeof bpm, "%u.%03u", timing.millibpm / 1000, timing.millibpm % 1000);
     snprintf(metre, sizeof metre, "%d/%d", timing.beats, timing.unit);
-    return tuile_set(tuile, "live", "true") && tuile_set(tuile, "bpm", bpm) &&
-           tuile_set(tuile, "metre", metre);
+    return tuile_set(tuile, "live", "true") && tuile_set(tuile, "one_input", "true") &&
+           tuile_set(tuile, "bpm", bpm) && tuile_set(tuile, "metre", metre);
 }
 
 static bool plays_midi(const TuileProgram *program, DawNotices *notices)

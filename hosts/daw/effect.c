@@ -80,11 +80,12 @@ static void retime(Daw *daw)
     daw_install(daw, program, DAW_SWAP);
 }
 
-void daw_retime_now(Daw *daw)
+void daw_await_helper(Daw *daw)
 {
-    pthread_mutex_lock(&daw->lock);
-    retime(daw);
-    pthread_mutex_unlock(&daw->lock);
+    daw->awaited = true;
+    sem_post(&daw->wake);
+    while (sem_wait(&daw->done) != 0) { // A signal has come.
+    }
 }
 
 static void wait_for_work(Daw *daw, bool follows)
@@ -108,8 +109,12 @@ static void *help(void *context)
     Daw *daw = context;
     for (bool follows = false; !daw->ending;) {
         wait_for_work(daw, follows);
+        const bool awaited = atomic_exchange(&daw->awaited, false);
         pthread_mutex_lock(&daw->lock);
         retime(daw);
+        if (awaited) {
+            sem_post(&daw->done);
+        }
         daw_collect(daw, false);
         if (daw->link.follows) {
             daw_look_at_files(daw);
@@ -145,6 +150,7 @@ static void release(Daw *daw)
     daw_project_free(&daw->project);
     daw_bytes_free(&daw->refused);
     sem_destroy(&daw->wake);
+    sem_destroy(&daw->done);
     pthread_mutex_destroy(&daw->lock);
     free(daw);
 }
@@ -157,6 +163,7 @@ Daw *daw_new(void (*changed)(void *context), void *context)
     }
     pthread_mutex_init(&daw->lock, NULL);
     sem_init(&daw->wake, 0, 0);
+    sem_init(&daw->done, 0, 0);
     daw->project.timing = DAW_USUAL_TIMING;
     daw->shown = daw_pack_timing(DAW_USUAL_TIMING);
     daw->player.song = DAW_USUAL_SONG;

@@ -99,8 +99,8 @@ void daw_set_rate(Daw *daw, double rate);
 void daw_interrupt(Daw *daw);
 
 // [audio] A block is daw_begin(), then what happens in it in the order of its frames, then
-// daw_end(). It has at least one frame. In one that is `offline`, and only there, a change of metre
-// is compiled at once.
+// daw_end(). What comes in a block of no frames is played in the next. In one that is `offline`,
+// and only there, it waits for the helper to compile the program for a new metre.
 void daw_begin(Daw *daw, uint32_t frames, DawSink sink, bool offline);
 void daw_locate(Daw *daw, uint32_t frame, const DawPosition *position);
 void daw_automate(Daw *daw, uint32_t frame, size_t index, double value);

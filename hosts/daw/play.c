@@ -3,6 +3,7 @@
 #include "hosts/daw/state.h"
 
 #include <math.h>
+#include <string.h>
 
 // A frame has the times from so far before it. One half way between two thus goes to the later,
 // wherever rounding has left it.
@@ -22,8 +23,9 @@ void daw_set_rate(Daw *daw, double rate)
     DawPlayer *player = &daw->player;
     if (rate >= 1 && rate <= 1e8 && rate != player->rate) {
         player->origin = time_at(player, 0) + 1000000000; // Room for the first frame's edge.
+        player->song.at.clock -= (double)player->clock;
+        player->song.trail.count = 0;
         player->clock = 0;
-        player->song.clock = 0;
         player->rate = rate;
         player->frame_time = 1e9 / rate;
     }
@@ -147,7 +149,7 @@ static void let_go(Daw *daw, bool stops)
     player->bypassed = true;
     tuile_engine_lose_input(player->setup->engine, time, 0);
     if (stops) {
-        reach(player, &(TuileTransport){sizeof(TuileTransport), .bpm = player->song.bpm});
+        reach(player, &(TuileTransport){sizeof(TuileTransport), .bpm = player->song.at.bpm});
     }
     tuile_engine_advance(player->setup->engine, time);
     player->bypassed = bypassed;
@@ -187,16 +189,68 @@ static void settle(Daw *daw)
     }
 }
 
-static void go_to(Daw *daw, uint32_t frame)
+static void step_to(Daw *daw, uint32_t frame)
 {
     DawPlayer *player = &daw->player;
-    frame = frame < player->frames ? frame : player->frames - 1;
     if (frame > player->at) {
         if (player->pending) {
             settle(daw);
         }
         player->at = frame;
     }
+}
+
+static uint32_t within_block(const DawPlayer *player, uint32_t frame)
+{
+    return frame < player->frames ? frame : player->frames > 0 ? player->frames - 1 : 0;
+}
+
+static void go_to(Daw *daw, uint32_t frame)
+{
+    DawPlayer *player = &daw->player;
+    frame = within_block(player, frame);
+    while (player->song.at.slope != 0 && player->at / DAW_RAMP_STEP < frame / DAW_RAMP_STEP) {
+        step_to(daw, (player->at / DAW_RAMP_STEP + 1) * DAW_RAMP_STEP);
+        player->pending |= DAW_ASK_FOLLOW;
+    }
+    step_to(daw, frame);
+}
+
+// An export has no deadline, and must not depend on how soon the helper gets to work.
+static void await_timing(Daw *daw)
+{
+    DawPlayer *player = &daw->player;
+    if (player->offline && player->has_asked) {
+        daw_await_helper(daw);
+        player->has_asked = false;
+        player->pending |= DAW_ASK_SETUP;
+    }
+}
+
+static void hear_backlog(Daw *daw)
+{
+    DawBacklog *backlog = &daw->player.backlog;
+    for (size_t at = 0; at < backlog->size;) {
+        uint16_t size = 0;
+        memcpy(&size, backlog->bytes + at, sizeof size);
+        daw_hear(daw, 0, backlog->bytes + at + sizeof size, size);
+        at += sizeof size + size;
+    }
+    backlog->size = 0;
+}
+
+// If it is full, what is lost may be a release, so everything is let go.
+static void add_to_backlog(Daw *daw, const uint8_t *bytes, size_t size)
+{
+    DawBacklog *backlog = &daw->player.backlog;
+    if (sizeof(uint16_t) + size > sizeof backlog->bytes - backlog->size) {
+        backlog->size = 0;
+        daw->player.pending |= DAW_ASK_RELEASE;
+        return;
+    }
+    memcpy(backlog->bytes + backlog->size, &(uint16_t){(uint16_t)size}, sizeof(uint16_t));
+    memcpy(backlog->bytes + backlog->size + sizeof(uint16_t), bytes, size);
+    backlog->size += sizeof(uint16_t) + size;
 }
 
 void daw_begin(Daw *daw, uint32_t frames, DawSink sink, bool offline)
@@ -207,13 +261,19 @@ void daw_begin(Daw *daw, uint32_t frames, DawSink sink, bool offline)
     player->offline = offline;
     player->output.sink = sink;
     if (daw->asked) {
-        player->pending |= atomic_exchange(&daw->asked, 0);
+        const uint32_t asked = atomic_exchange(&daw->asked, 0);
+        player->pending |= asked;
+        player->backlog.size = asked & DAW_ASK_RELEASE ? 0 : player->backlog.size;
     }
     if (!player->setup) {
         player->pending |= DAW_ASK_SETUP;
     }
-    if (player->output.owes) {
+    await_timing(daw);
+    if (frames > 0 && player->output.owes) {
         daw_output_pay(&player->output, send_now, daw);
+    }
+    if (frames > 0) {
+        hear_backlog(daw);
     }
 }
 
@@ -222,7 +282,7 @@ static void ask_for_timing(Daw *daw, bool has_tempo)
 {
     DawPlayer *player = &daw->player;
     const DawSong *song = &player->song;
-    DawTiming timing = {(uint32_t)lround(song->bpm * 1000), (uint16_t)song->beats,
+    DawTiming timing = {(uint32_t)lround(song->at.bpm * 1000), (uint16_t)song->beats,
                         (uint16_t)song->unit};
     daw->shown = daw_pack_timing(timing);
     daw->rolling = song->rolling;
@@ -234,12 +294,9 @@ static void ask_for_timing(Daw *daw, bool has_tempo)
     }
     player->has_tempo = true;
     if (atomic_exchange(&daw->wanted, daw_pack_timing(timing)) != daw_pack_timing(timing)) {
-        if (player->offline) {
-            daw_retime_now(daw);
-            player->pending |= DAW_ASK_SETUP;
-        } else {
-            sem_post(&daw->wake);
-        }
+        player->has_asked = true;
+        sem_post(&daw->wake);
+        await_timing(daw);
     }
 }
 
@@ -247,9 +304,11 @@ void daw_locate(Daw *daw, uint32_t frame, const DawPosition *position)
 {
     DawPlayer *player = &daw->player;
     go_to(daw, frame);
+    // Ardour puts a position after all of the block's MIDI, so it may be of an earlier frame.
+    frame = within_block(player, frame);
     const DawSongChange change =
-        daw_song_hear(&player->song, position, (double)(player->clock + player->at),
-                      (double)player->last_frames + player->at, player->rate);
+        daw_song_hear(&player->song, position, (double)(player->clock + frame),
+                      (double)player->last_frames + frame, player->rate);
     const bool has_tempo = position->bpm > 0;
     if (change != DAW_SONG_SAME || (has_tempo && !player->has_tempo)) {
         player->pending |= change == DAW_SONG_MOVED ? DAW_ASK_MOVE : DAW_ASK_FOLLOW;
@@ -270,14 +329,22 @@ void daw_automate(Daw *daw, uint32_t frame, size_t index, double value)
 void daw_hear(Daw *daw, uint32_t frame, const uint8_t *bytes, size_t size)
 {
     DawPlayer *player = &daw->player;
+    if (size == 0 || !bytes) {
+        return;
+    }
+    if (player->frames == 0) {
+        add_to_backlog(daw, bytes, size);
+        return;
+    }
     go_to(daw, frame);
+    if (size == 3 && bytes[0] >> 4 == 9 && bytes[2] > 0 &&
+        daw_song_hear_key(&player->song, (double)(player->clock + player->at), player->rate)) {
+        player->pending |= DAW_ASK_FOLLOW;
+    }
     if (player->pending) {
         settle(daw);
     }
     const TuileMidi midi = {time_at(player, player->at - input_lead), 0, bytes, size};
-    if (size == 0) {
-        return;
-    }
     daw_ring_add(&daw->ring, midi.time, bytes, size, false);
     if (player->bypassed) {
         send_at(daw, player->at, midi.time, bytes, size);
@@ -290,6 +357,16 @@ void daw_hear(Daw *daw, uint32_t frame, const uint8_t *bytes, size_t size)
 void daw_end(Daw *daw)
 {
     DawPlayer *player = &daw->player;
+    if (player->frames == 0) {
+        return;
+    }
+    if (player->song.at.slope != 0) {
+        if (player->song.at.clock < (double)player->clock) {
+            daw_song_level(&player->song);
+            player->pending |= DAW_ASK_FOLLOW;
+        }
+        go_to(daw, player->frames - 1);
+    }
     if (player->pending) {
         settle(daw);
     }

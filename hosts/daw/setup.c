@@ -2,7 +2,6 @@
 #include "hosts/daw/state.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static void hear_engine(void *context, const TuileNotice *notice)
 {
@@ -28,22 +27,6 @@ bool daw_save_engine(Daw *daw)
     return true;
 }
 
-// An engine keeps its inputs for good, and the host's MIDI goes to the first.
-static bool has_inputs(const DawBytes *inputs, const TuileProgram *program)
-{
-    const char *name = NULL;
-    for (size_t i = 0; (name = tuile_program_input(program, i)); i++) {
-        size_t at = 0;
-        while (at < inputs->size && strcmp(inputs->bytes + at, name) != 0) {
-            at += strlen(inputs->bytes + at) + 1;
-        }
-        if (at == inputs->size || (i == 0 && at != 0)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool open_engine(Daw *daw, DawSetup *setup, bool restores)
 {
     static const size_t one_output[64] = {0};
@@ -55,11 +38,7 @@ static bool open_engine(Daw *daw, DawSetup *setup, bool restores)
                                         .sync = TUILE_SYNC_TRANSPORT,
                                         .outputs = 1,
                                         .routes = one_output};
-    const char *name = NULL;
-    for (size_t i = 0; (name = tuile_program_input(setup->program, i)); i++) {
-        daw_bytes_add(&setup->inputs, name, strlen(name) + 1);
-    }
-    setup->engine = setup->inputs.failed ? NULL : tuile_engine_new(setup->program, &options);
+    setup->engine = tuile_engine_new(setup->program, &options);
     const DawBytes *state = &daw->project.engine;
     if (setup->engine && restores && state->size > 0 &&
         !tuile_engine_restore(setup->engine, state->bytes, state->size)) {
@@ -71,22 +50,16 @@ static bool open_engine(Daw *daw, DawSetup *setup, bool restores)
 
 static bool find_engine(Daw *daw, DawSetup *setup, DawArrival arrival)
 {
-    const DawSetup *last = daw->setups;
     if (arrival != DAW_SWAP) {
         return open_engine(daw, setup, arrival == DAW_RESTORE);
     }
-    if (!has_inputs(&last->inputs, setup->program)) {
-        return daw_save_engine(daw) && open_engine(daw, setup, true);
-    }
-    setup->engine = last->engine;
-    return daw_bytes_copy(&setup->inputs, &last->inputs) &&
-           tuile_engine_prepare(setup->engine, setup->program, NULL);
+    setup->engine = daw->setups->engine;
+    return tuile_engine_prepare(setup->engine, setup->program, NULL);
 }
 
 static void free_setup(DawSetup *setup)
 {
     tuile_program_free(setup->program);
-    daw_bytes_free(&setup->inputs);
     free(setup);
 }
 

@@ -12,7 +12,6 @@
 typedef struct DawSetup {
     struct DawSetup *next;
     TuileEngine *engine;
-    DawBytes inputs; // The names of the engine's, each with a NUL.
     TuileProgram *program;
     const TuileSlider *sliders[DAW_SLIDERS]; // By their places. Any may be NULL.
     DawParameter parameters[DAW_SLIDERS];
@@ -35,6 +34,12 @@ typedef struct {
     _Atomic uint64_t notes[DAW_RING_SIZE];
 } DawRing;
 
+// The MIDI that has come in blocks of no frames, each message after its size in two bytes.
+typedef struct {
+    size_t size;
+    uint8_t bytes[4096];
+} DawBacklog;
+
 // The audio thread's own.
 typedef struct {
     double rate;
@@ -48,12 +53,14 @@ typedef struct {
     bool offline;
     bool bypassed;
     bool has_tempo;
+    bool has_asked;   // For a timing, and has not waited for it.
     uint32_t pending; // Bits of `asked`, to be done at `at`.
     int64_t deadline; // Before which the engine has nothing to do.
     int scene;
     DawSetup *setup;
     DawSong song;
     DawOutput output;
+    DawBacklog backlog;
 } DawPlayer;
 
 // A file that the user has opened or saved.
@@ -80,7 +87,9 @@ struct Daw {
     _Atomic uint64_t lost; // For want of room in the host's buffer.
     atomic_bool rolling;
     atomic_bool ending;
+    atomic_bool awaited; // The helper is to post `done` after its next round.
     sem_t wake;
+    sem_t done;
     pthread_t helper;
     void (*changed)(void *context);
     void *context;
@@ -110,8 +119,8 @@ static inline DawTiming daw_unpack_timing(uint64_t bits)
 
 // In effect.c. All but the first are called under the lock, as is all below that is not [audio].
 
-// [audio] Only offline. Does at once what it would wake the helper for.
-void daw_retime_now(Daw *daw);
+// [audio] Only offline. Returns when the helper has done all that it was asked.
+void daw_await_helper(Daw *daw);
 
 extern const char daw_first_text[];
 

@@ -4,22 +4,22 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef const char *(*PortName)(const TuileProgram *, size_t);
-
 static void append(DawView *view, const char *text)
 {
     const size_t length = strlen(view->ports);
     snprintf(view->ports + length, sizeof view->ports - length, "%s", text);
 }
 
-static void list_ports(DawView *view, const TuileProgram *program, PortName name, size_t first)
+static void list_outputs(DawView *view, const TuileProgram *program)
 {
     enum { SHOWN = 4 };
-    for (size_t i = first; name(program, i) && i <= first + SHOWN; i++) {
+    for (size_t i = 0; tuile_program_output(program, i) && i <= SHOWN; i++) {
         char quoted[40];
-        snprintf(quoted, sizeof quoted, "\"%.32s\"", name(program, i));
-        append(view, i == first ? "" : name(program, i + 1) && i < first + SHOWN ? ", " : " and ");
-        append(view, i < first + SHOWN ? quoted : "the rest");
+        snprintf(quoted, sizeof quoted, "\"%.32s\"", tuile_program_output(program, i));
+        append(view, i == 0                                              ? ""
+                     : tuile_program_output(program, i + 1) && i < SHOWN ? ", "
+                                                                         : " and ");
+        append(view, i < SHOWN ? quoted : "the rest");
     }
 }
 
@@ -30,16 +30,14 @@ static void describe_ports(DawView *view, const TuileProgram *program)
     view->ports[0] = '\0';
     if (several || (output && strcmp(output, "out") != 0)) {
         append(view, several ? "The outputs " : "The output ");
-        list_ports(view, program, tuile_program_output, 0);
+        list_outputs(view, program);
         append(view, several ? " go" : " goes");
         append(view, " to the one MIDI output. ");
     }
-    if (tuile_program_input(program, 1)) {
-        append(view, "The track plays the input \"");
-        append(view, tuile_program_input(program, 0));
-        append(view, "\", and nothing comes from ");
-        list_ports(view, program, tuile_program_input, 1);
-        append(view, ".");
+    TuileProgramInfo info = {.size = sizeof info};
+    tuile_program_info(program, &info);
+    if (info.joins_inputs) {
+        append(view, "Each input that it names is the one MIDI input.");
     }
 }
 

@@ -105,6 +105,7 @@ static void read_transport(const Plugin *plugin, uint32_t frame, const clap_even
     const DawPosition position = {
         .rolling = flags & CLAP_TRANSPORT_IS_PLAYING,
         .bpm = flags & CLAP_TRANSPORT_HAS_TEMPO ? now->tempo : 0,
+        .slope = flags & CLAP_TRANSPORT_HAS_TEMPO ? now->tempo_inc : 0,
         .has_frame = flags & CLAP_TRANSPORT_HAS_SECONDS_TIMELINE,
         .frame = round((double)now->song_pos_seconds / (double)CLAP_SECTIME_FACTOR * plugin->rate),
         .has_beat = flags & CLAP_TRANSPORT_HAS_BEATS_TIMELINE,
@@ -168,15 +169,11 @@ static clap_process_status process(const clap_plugin_t *clap, const clap_process
 {
     Plugin *plugin = plugin_of(clap);
     const clap_input_events_t *in = block->in_events;
-    if (block->frames_count == 0) {
-        daw_clap_parameters.flush(clap, in, block->out_events);
-        return CLAP_PROCESS_CONTINUE;
-    }
     plugin->out = block->out_events;
     plugin->sysex.size = 0;
     daw_clap_tell_values(plugin, plugin->out);
     daw_begin(plugin->daw, block->frames_count, (DawSink){plugin, write_midi}, plugin->offline);
-    if (block->transport) {
+    if (block->transport && block->frames_count > 0) {
         read_transport(plugin, 0, block->transport);
     }
     for (uint32_t i = 0, count = in->size(in); i < count; i++) {

@@ -152,11 +152,8 @@ static void run(LV2_Handle handle, uint32_t frames)
     const uint32_t given = plugin->out->atom.size;
     plugin->room = given > sizeof(LV2_Atom) ? given - (uint32_t)sizeof(LV2_Atom) : 0;
     *plugin->out = (LV2_Atom_Sequence){.atom = {sizeof plugin->out->body, ids[SEQUENCE]}};
-    if (frames == 0) {
-        return;
-    }
     const uint32_t changes = daw_changes(plugin->daw);
-    if (changes != plugin->changes) {
+    if (changes != plugin->changes && frames > 0) {
         const LV2_Atom_Object_Body changed = {0, ids[CHANGED]};
         plugin->changes = changes;
         append(plugin, 0, ids[OBJECT], &changed, sizeof changed);

@@ -122,14 +122,14 @@ static void step(Lane *lane)
     }
 }
 
-static size_t open_lanes(Plugin *plugin, struct v3_param_changes **changes)
+static size_t open_lanes(Plugin *plugin, struct v3_param_changes **changes, bool has_midi)
 {
     const int32_t given = changes ? (*changes)->get_param_count(changes) : 0;
     size_t count = 0;
     for (int32_t i = 0; i < given && count < sizeof plugin->lanes / sizeof *plugin->lanes; i++) {
         struct v3_param_value_queue **queue = (*changes)->get_param_data(changes, i);
         const v3_param_id id = queue ? (*queue)->get_param_id(queue) : UINT32_MAX;
-        if (id < DAW_PARAMETERS || id - FIRST_CONTROL < ALL_CONTROLS) {
+        if (id < DAW_PARAMETERS || (has_midi && id - FIRST_CONTROL < ALL_CONTROLS)) {
             plugin->lanes[count] = (Lane){.queue = queue, .id = id};
             step(&plugin->lanes[count++]);
         }
@@ -188,30 +188,18 @@ static void tell_values(Plugin *plugin, struct v3_param_changes **changes)
     }
 }
 
-// A host hands over parameters in a block of no frames while it is not playing the plugin.
-static void flush(Plugin *plugin, size_t count)
-{
-    for (Lane *lane = NULL; (lane = next_lane(plugin->lanes, count, INT32_MAX)); step(lane)) {
-        if (lane->id < DAW_PARAMETERS) {
-            daw_host_sets(plugin->daw, lane->id, lane->value * daw_vst3_range(lane->id));
-        }
-    }
-}
-
+// A host hands over parameters in a block of no frames while it is not playing the plugin. Its
+// context need not be true then, and with no list of events its controllers are nobody's playing.
 static v3_result process(void *self, struct v3_process_data *block)
 {
     Plugin *plugin = OWNER(Plugin, processor, self);
     struct v3_event_list **in = block->input_events;
-    const size_t lanes = open_lanes(plugin, block->input_params);
-    if (block->nframes <= 0) {
-        flush(plugin, lanes);
-        return V3_OK;
-    }
+    const size_t lanes = open_lanes(plugin, block->input_params, in || block->nframes > 0);
     plugin->out = block->output_events;
     plugin->sysex.size = 0;
-    daw_begin(plugin->daw, (uint32_t)block->nframes, (DawSink){plugin, write_midi},
+    daw_begin(plugin->daw, frame_of(block->nframes), (DawSink){plugin, write_midi},
               block->process_mode == V3_OFFLINE);
-    if (block->ctx) {
+    if (block->ctx && block->nframes > 0) {
         read_context(plugin->daw, block->ctx);
     }
     for (int32_t i = 0, count = in ? (int32_t)(*in)->get_event_count(in) : 0; i < count; i++) {

@@ -1,7 +1,7 @@
 # The effect, with no host.
 add_library(daw_rig STATIC rig.c ${PROJECT_SOURCE_DIR}/tools/plugin_check/allocations.c)
 target_link_libraries(daw_rig PUBLIC daw_effect PkgConfig::CMOCKA)
-foreach(name playing state threads)
+foreach(name playing state tempo threads)
   tuile_test(test_daw_${name} LIBS daw_rig)
 endforeach()
 target_compile_definitions(test_daw_state PRIVATE PLUGIN_FOLDER="$<TARGET_FILE_DIR:veteran>"

@@ -64,25 +64,56 @@ void rig_automate(Rig *rig, int64_t after, size_t index, double value)
     add_input(rig, (RigMessage){rig->clock + after, .parameter = (int)index + 1, value});
 }
 
+static double tempo_at(const Rig *rig, double beat)
+{
+    const double into = rig->tempo_beat > 0 ? beat - rig->tempo_beat : -1;
+    return into < 0           ? rig->bpm
+           : into < rig->ramp ? rig->bpm + (rig->new_bpm - rig->bpm) * into / rig->ramp
+                              : rig->new_bpm;
+}
+
+// In bpm for each beat.
+static double steepness(const Rig *rig)
+{
+    return rig->ramp > 0 ? (rig->new_bpm - rig->bpm) / rig->ramp : 1;
+}
+
 double rig_frame_of(const Rig *rig, double beat)
 {
     const double after = rig->tempo_beat > 0 ? fmax(beat - rig->tempo_beat, 0) : 0;
-    return 60 * rig->rate * ((beat - after) / rig->bpm + (after > 0 ? after / rig->new_bpm : 0));
+    const double tempo = tempo_at(rig, beat);
+    const double ramp = rig->ramp > 0 ? log(tempo / rig->bpm) / steepness(rig) : 0;
+    return 60 * rig->rate * ((beat - after) / rig->bpm + ramp + fmax(after - rig->ramp, 0) / tempo);
 }
 
-static DawPosition position_of(const Rig *rig)
+static double beat_at(const Rig *rig, double frame)
 {
-    const double frame = (double)rig->position;
-    const double change = rig_frame_of(rig, rig->tempo_beat);
-    const bool changed = rig->tempo_beat > 0 && frame >= change;
-    const double exact = changed
-                             ? rig->tempo_beat + (frame - change) * rig->new_bpm / 60 / rig->rate
-                             : frame * rig->bpm / 60 / rig->rate;
-    const double beat = round(exact * 1920) / 1920;
+    const double minute = 60 * rig->rate;
+    const double start = rig_frame_of(rig, rig->tempo_beat);
+    const double end = rig_frame_of(rig, rig->tempo_beat + rig->ramp);
+    if (rig->tempo_beat == 0 || frame < start) {
+        return frame * rig->bpm / minute;
+    }
+    return frame >= end ? rig->tempo_beat + rig->ramp + (frame - end) * rig->new_bpm / minute
+                        : rig->tempo_beat + rig->bpm / steepness(rig) *
+                                                expm1((frame - start) / minute * steepness(rig));
+}
+
+static DawPosition position_of(const Rig *rig, int64_t position)
+{
+    const double frame = (double)position;
+    const double exact = beat_at(rig, frame);
+    const double beat = rig->rounding == RIG_NO_TICKS       ? exact
+                        : rig->rounding == RIG_NEAREST_TICK ? round(exact * 1920) / 1920
+                                                            : floor(exact * 960) / 960;
+    const bool ramps = exact >= rig->tempo_beat && exact < rig->tempo_beat + rig->ramp;
+    const double bpm = ramps && rig->telling == RIG_STALE_TEMPO ? rig->bpm : tempo_at(rig, exact);
+    const bool has_slope = ramps && rig->telling == RIG_AT_THE_FRAME;
     const double from = rig->metre_beat > 0 && beat >= rig->metre_beat ? rig->metre_beat : 0;
     const int beats = from > 0 ? rig->new_beats : rig->beats;
     return (DawPosition){.rolling = rig->rolling,
-                         .bpm = changed ? rig->new_bpm : rig->bpm,
+                         .bpm = bpm,
+                         .slope = has_slope ? steepness(rig) * bpm / 60 / rig->rate : 0,
                          .has_frame = true,
                          .frame = frame,
                          .has_beat = true,
@@ -107,18 +138,9 @@ static bool take(void *context, uint32_t frame, const uint8_t *bytes, size_t siz
     return true;
 }
 
-static void play_block(Rig *rig, uint32_t frames)
+static void give_input(Rig *rig, int64_t until)
 {
-    const DawPosition position = position_of(rig);
-    const size_t before = allocations_of_this_thread();
-    const bool is_new = position.bpm != rig->told.bpm || position.beats != rig->told.beats ||
-                        position.rolling != rig->told.rolling;
-    rig->told = position;
-    rig->sent_in_block = 0;
-    rig->frames = frames;
-    daw_begin(rig->daw, frames, (DawSink){rig, take}, rig->offline);
-    daw_locate(rig->daw, 0, &position);
-    for (; rig->in_next < rig->in_count && rig->in[rig->in_next].frame < rig->clock + frames;
+    for (; rig->in_next < rig->in_count && rig->in[rig->in_next].frame < rig->clock + until;
          rig->in_next++) {
         const RigMessage *message = &rig->in[rig->in_next];
         const uint32_t frame = (uint32_t)(message->frame - rig->clock);
@@ -128,8 +150,37 @@ static void play_block(Rig *rig, uint32_t frames)
             daw_hear(rig->daw, frame, message->bytes, (message->bytes[0] & 0xE0) == 0xC0 ? 2 : 3);
         }
     }
+}
+
+static void tell_of_turn(Rig *rig, double beat)
+{
+    const int64_t frame = (int64_t)ceil(rig_frame_of(rig, beat)) - rig->position;
+    if (rig->rolling && frame > 0 && frame < rig->frames) {
+        const DawPosition position = position_of(rig, rig->position + frame);
+        give_input(rig, rig->telling == RIG_AT_THE_FRAME ? frame : rig->frames);
+        daw_locate(rig->daw, (uint32_t)frame, &position);
+    }
+}
+
+static void play_block(Rig *rig, uint32_t frames)
+{
+    const DawPosition position = position_of(rig, rig->position);
+    const size_t before = allocations_of_this_thread();
+    rig->sent_in_block = 0;
+    rig->frames = frames;
+    daw_begin(rig->daw, frames, (DawSink){rig, take}, rig->offline);
+    if (rig->telling != RIG_ONLY_NEWS || position.bpm != rig->told.bpm ||
+        position.rolling != rig->told.rolling) {
+        daw_locate(rig->daw, 0, &position);
+    }
+    rig->told = position;
+    if (rig->telling == RIG_AT_THE_FRAME || rig->telling == RIG_AFTER_THE_MIDI) {
+        tell_of_turn(rig, rig->tempo_beat);
+        tell_of_turn(rig, rig->ramp > 0 ? rig->tempo_beat + rig->ramp : 0);
+    }
+    give_input(rig, frames > 0 ? frames : 1);
     daw_end(rig->daw);
-    rig->allocations += rig->offline && is_new ? 0 : allocations_of_this_thread() - before;
+    rig->allocations += allocations_of_this_thread() - before;
     rig->clock += frames;
     rig->position += rig->rolling ? frames : 0;
 }
@@ -137,6 +188,9 @@ static void play_block(Rig *rig, uint32_t frames)
 void rig_play(Rig *rig, int64_t frames)
 {
     daw_set_rate(rig->daw, rig->rate);
+    if (frames == 0) {
+        play_block(rig, 0);
+    }
     while (frames > 0) {
         const int64_t block = rig->block ? rig->block : 1 + (uint32_t)random_below(&rig->seed, 700);
         play_block(rig, (uint32_t)(block < frames ? block : frames));

@@ -1,5 +1,5 @@
-// A host for the effect's tests. Its song has one change of tempo and one of metre, and like a real
-// host it rounds its beat to a tick and tells of changes only at the start of a block.
+// A host for the effect's tests. Its song has one change of tempo and one of metre. By default it
+// rounds its beat to a tick, and tells of changes only at the start of a block, as Ardour does.
 #ifndef TUILE_TESTS_HOSTS_DAW_RIG_H
 #define TUILE_TESTS_HOSTS_DAW_RIG_H
 
@@ -17,8 +17,20 @@ typedef struct {
     double value;
 } RigMessage;
 
+typedef enum { RIG_NEAREST_TICK, RIG_NO_TICKS, RIG_COARSE_TICK_BEFORE } RigRounding;
+
+typedef enum {
+    RIG_EACH_BLOCK,
+    RIG_AT_THE_FRAME,   // Also where the tempo changes, and with its slope, as CLAP can.
+    RIG_AFTER_THE_MIDI, // The same with no slope, but out of order.
+    RIG_STALE_TEMPO,    // In a ramp, the tempo at which it began.
+    RIG_ONLY_NEWS,      // Nothing while the tempo is the same, as LV2 allows.
+} RigTelling;
+
 typedef struct {
     Daw *daw;
+    RigRounding rounding;
+    RigTelling telling;
     double rate;
     uint32_t block; // 0 for a new size each time.
     uint64_t seed;
@@ -28,7 +40,8 @@ typedef struct {
     double bpm;
     double new_bpm; // From `tempo_beat` on, unless that is 0.
     double tempo_beat;
-    int beats; // Quarters in a bar.
+    double ramp; // The beats that it takes to get there, by as much in each.
+    int beats;   // Quarters in a bar.
     int new_beats;
     double metre_beat;
 
@@ -38,7 +51,7 @@ typedef struct {
     size_t sent_in_block;
     uint32_t frames;
     DawPosition told;
-    size_t allocations; // In blocks, but for those offline in which a program may be compiled.
+    size_t allocations; // In blocks.
     RigMessage in[RIG_MESSAGES];
     size_t in_count;
     size_t in_next;
@@ -59,6 +72,7 @@ void rig_send(Rig *rig, int64_t after, int status, int first, int second);
 void rig_note(Rig *rig, int64_t after, int64_t length, int key);
 void rig_automate(Rig *rig, int64_t after, size_t index, double value);
 
+// With no frames, it plays one block that holds all that is due now.
 void rig_play(Rig *rig, int64_t frames);
 
 // Where a beat of the song is, unrounded.

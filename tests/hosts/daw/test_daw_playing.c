@@ -251,6 +251,41 @@ static void bypass_passes_midi_and_keeps_the_phase(void **state)
     rig_free(rig);
 }
 
+static void a_block_of_no_frames_loses_nothing(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new("input.transpose(slider(\"by\", 0, 12))");
+    rig->telling = RIG_ONLY_NEWS;
+    rig_send(rig, 0, 0x90, 60, 100);
+    rig_automate(rig, 0, 0, 1);
+    rig_play(rig, 0);
+    rig_play(rig, 0);
+    rig_play(rig, 100);
+    assert_string_equal(rig_strikes(rig, 0), "0:72");
+    rig_send(rig, 0, 0x80, 60, 64);
+    rig_play(rig, 0);
+    rig_play(rig, 100);
+    assert_int_equal(rig_down(rig), 0);
+
+    assert_true(rig_run(rig, five_beats));
+    rig->rolling = true;
+    rig_play(rig, 0);
+    rig_play(rig, beat + 1);
+    assert_string_equal(rig_strikes(rig, 200), "0:60 24000:61");
+
+    // More than can wait, with the release in the middle.
+    assert_true(daw_start_over(rig->daw, "input"));
+    rig_send(rig, 0, 0x90, 60, 100);
+    rig_play(rig, 100);
+    for (int i = 0; i < 2000; i++) {
+        rig_send(rig, 0, i == 1000 ? 0x80 : 0xB0, i == 1000 ? 60 : 1, i % 128);
+    }
+    rig_play(rig, 0);
+    rig_play(rig, 100);
+    assert_int_equal(rig_down(rig), 0);
+    rig_free(rig);
+}
+
 static void a_full_buffer_loses_no_release(void **state)
 {
     (void)state;
@@ -276,11 +311,13 @@ static void named_ports_meet_in_one_and_the_window_says_so(void **state)
     assert_string_equal(rig_answer(rig), "60 72");
     daw_view(rig->daw, &view);
     assert_contains(view.ports, "The outputs \"bass\" and \"pad\" go to the one MIDI output");
-    assert_true(rig_run(rig, "input.from(\"keys\").transpose(1) + input.from(\"feet\")"));
-    assert_string_equal(rig_answer(rig), "61");
+    assert_true(rig_run(rig, "input.from(\"keys\").transpose(1 + cc(1, 0, 9, port: \"desk\"))\n"
+                             "+ input.from(\"feet\").where(e => e.port == \"feet\")\n"
+                             "+ input.transpose(24)"));
+    rig_send(rig, 0, 0xB0, 1, 127);
+    assert_string_equal(rig_answer(rig), "70 60 84");
     daw_view(rig->daw, &view);
-    assert_string_equal(view.ports,
-                        "The track plays the input \"keys\", and nothing comes from \"feet\".");
+    assert_string_equal(view.ports, "Each input that it names is the one MIDI input.");
     assert_true(rig_run(rig, "input.transpose(2)"));
     assert_string_equal(rig_answer(rig), "62");
     daw_view(rig->daw, &view);
@@ -437,6 +474,7 @@ int main(void)
         cmocka_unit_test(stop_bypass_and_deactivation_leave_nothing_down),
         cmocka_unit_test(seeks_and_edits_leave_nothing_down),
         cmocka_unit_test(bypass_passes_midi_and_keeps_the_phase),
+        cmocka_unit_test(a_block_of_no_frames_loses_nothing),
         cmocka_unit_test(a_full_buffer_loses_no_release),
         cmocka_unit_test(named_ports_meet_in_one_and_the_window_says_so),
         cmocka_unit_test(a_slider_moves_at_its_frame),
