@@ -50,7 +50,8 @@ typedef struct {
     struct v3_component_handler **handler;
     _Atomic(float) shown[DAW_PARAMETERS + ALL_CONTROLS]; // The controller's values, from 0 to 1.
     uint32_t changes;                                    // That the host has been told of,
-    uint32_t names; // and a hash of the parameters as it knows them.
+    uint32_t names;         // and a hash of the parameters as it knows them.
+    _Atomic uint32_t moved; // A bit for each value that it has had only from a block.
 
     struct v3_event_list **out;
     Lane lanes[DAW_PARAMETERS + ALL_CONTROLS];

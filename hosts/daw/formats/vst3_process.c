@@ -181,6 +181,7 @@ static void tell_values(Plugin *plugin, struct v3_param_changes **changes)
         if (daw_take_value(plugin->daw, id, &value)) {
             struct v3_param_value_queue **queue = (*changes)->add_param_data(changes, &id, &index);
             plugin->shown[id] = (float)(value / daw_vst3_range(id));
+            plugin->moved |= 1U << id;
             if (queue) {
                 (*queue)->add_point(queue, 0, value / daw_vst3_range(id), &index);
             }

@@ -90,6 +90,19 @@ static void mark_dirty(struct v3_component_handler **handler)
     }
 }
 
+// An edit has moved these. Ardour shows and saves a value only if it comes this way.
+static void tell_sliders(Plugin *plugin)
+{
+    const uint32_t moved = atomic_exchange(&plugin->moved, 0);
+    for (size_t i = 0; i < DAW_SLIDERS; i++) {
+        if (moved >> i & 1) {
+            touch(plugin, i, true);
+            edit(plugin, i, daw_value(plugin->daw, i));
+            touch(plugin, i, false);
+        }
+    }
+}
+
 static void on_timer(void *self)
 {
     const View *view = OWNER(View, timer, self);
@@ -97,6 +110,7 @@ static void on_timer(void *self)
     if (view->window) {
         daw_window_idle(view->window);
     }
+    tell_sliders(plugin);
     const uint32_t changes = daw_changes(plugin->daw);
     if (changes != plugin->changes && plugin->handler) {
         plugin->changes = changes;

@@ -1,6 +1,7 @@
 #include "hosts/daw/window/panel.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 void set_style(float scale)
 {
@@ -226,6 +227,14 @@ void Panel::draw_program(bool replaced)
     }
 }
 
+// No pixel is quite on a sixteenth or a triplet, so a drag stops at one that is near.
+static double near_a_note(const DawParameter &slider, double beats)
+{
+    const double note = std::round(beats * 12) / 12;
+    const bool is_near = std::abs(note - beats) < std::abs(slider.high - slider.low) / 150;
+    return is_near && std::string(slider.unit) == "beats" ? note : beats;
+}
+
 // A click with Ctrl takes a typed number, and one with the right button goes back to the start.
 void Panel::draw_slider(size_t index)
 {
@@ -237,6 +246,7 @@ void Panel::draw_slider(size_t index)
     const bool moved =
         ImGui::SliderScalar("", ImGuiDataType_Double, &plain, &slider.low, &slider.high,
                             format.c_str(), ImGuiSliderFlags_AlwaysClamp);
+    plain = ImGui::IsMouseDown(ImGuiMouseButton_Left) ? near_a_note(slider, plain) : plain;
     const bool reset = ImGui::IsItemClicked(ImGuiMouseButton_Right);
     if (reset || ImGui::IsItemActivated()) {
         host.touch(host.context, index, true);

@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <backends/imgui_impl_opengl2.h>
 #include <cstring>
+#include <imgui_internal.h>
 #include <new>
 #include <unistd.h>
 
 extern "C" {
+#include <X11/Xlib.h>
 #include <pugl/gl.h>
 #include <pugl/pugl.h>
 }
@@ -25,6 +27,7 @@ struct DawWindow {
     PuglView *view = nullptr;
     ImGuiContext *context = nullptr;
     bool has_textures = false;
+    bool has_focus = false;
     double last_frame = 0;
     double last_shown = 0;
     std::string clipboard;
@@ -103,6 +106,32 @@ static void set_modifiers(PuglMods state)
     io.KeyShift = state & PUGL_MOD_SHIFT;
 }
 
+// A click gives this window the keyboard, but the space bar should still start and stop the song.
+// Ardour sends back a key that it has no use for, which must not go round again.
+static void hand_to_host(DawWindow *window, const PuglKeyEvent &event)
+{
+    auto *display = static_cast<Display *>(puglGetNativeWorld(window->world));
+    const Window parent = puglGetParentWindow(window->view);
+    XEvent key = {};
+    key.xkey.window = parent;
+    key.xkey.root = DefaultRootWindow(display);
+    key.xkey.state = (event.state & PUGL_MOD_SHIFT ? ShiftMask : 0) |
+                     (event.state & PUGL_MOD_CTRL ? ControlMask : 0);
+    key.xkey.keycode = event.keycode;
+    key.xkey.same_screen = True;
+    if (parent && !(event.flags & PUGL_IS_SEND_EVENT)) {
+        for (const int type : {KeyPress, KeyRelease}) {
+            key.type = type;
+            XSendEvent(display, parent, True, KeyPressMask | KeyReleaseMask, &key);
+        }
+    }
+}
+
+static bool is_typing()
+{
+    return ImGui::GetInputTextState(ImGui::GetActiveID()) && ImGui::GetActiveID() != 0;
+}
+
 static void press_key(DawWindow *window, const PuglKeyEvent &event)
 {
     set_modifiers(event.state);
@@ -114,6 +143,11 @@ static void press_key(DawWindow *window, const PuglKeyEvent &event)
         obey(window, io.KeyShift ? Command::save_as : Command::save);
     } else if (shortcut == 'v') {
         puglPaste(window->view); // The text comes later, as PUGL_DATA.
+    } else if (shortcut == 'z' && io.KeyShift) {
+        io.KeyShift = false;
+        strike(window, ImGuiKey_Y);
+    } else if (event.key == ' ' && !is_typing()) {
+        hand_to_host(window, event);
     } else if (event.key == PUGL_KEY_ESCAPE) {
         obey(window, Command::cancel);
     } else if (event.key == '\t') {
@@ -170,10 +204,14 @@ static void handle(DawWindow *window, const PuglEvent &event)
     case PUGL_MOTION:
         io.MousePos = {static_cast<float>(event.motion.x), static_cast<float>(event.motion.y)};
         break;
+    case PUGL_POINTER_OUT:
+        io.MousePos = ImGui::IsAnyMouseDown() ? io.MousePos : ImVec2(-FLT_MAX, -FLT_MAX);
+        break;
     case PUGL_BUTTON_PRESS:
     case PUGL_BUTTON_RELEASE:
         if (event.button.button < ImGuiMouseButton_COUNT) {
             puglGrabFocus(window->view);
+            window->has_focus = puglHasFocus(window->view);
             set_modifiers(event.button.state);
             io.MousePos = {static_cast<float>(event.button.x), static_cast<float>(event.button.y)};
             lay_out(window);
@@ -317,6 +355,17 @@ void daw_window_close(DawWindow *window)
     delete window;
 }
 
+// With the keyboard gone, a cursor would invite typing that the host takes for its own commands.
+// This pugl sends no event for that.
+static void check_focus(DawWindow *window)
+{
+    ImGui::SetCurrentContext(window->context);
+    if (window->has_focus && is_typing() && !puglHasFocus(window->view)) {
+        window->has_focus = false;
+        ImGui::ClearActiveID();
+    }
+}
+
 void daw_window_idle(DawWindow *window)
 {
     const double now = puglGetTime(window->world);
@@ -325,6 +374,7 @@ void daw_window_idle(DawWindow *window)
         puglPostRedisplay(window->view);
     }
     puglUpdate(window->world, 0);
+    check_focus(window);
 }
 
 void daw_window_resize(DawWindow *window, DawSize size)
