@@ -135,9 +135,35 @@ static void overhear(Engine *engine, const MidiEvent *event)
     }
 }
 
+// What an older instance may be waiting for.
+static bool is_for_older(const Engine *engine, const MidiEvent *event)
+{
+    const uint8_t input = engine->current->inputs[event->port];
+    const int kind = event->status & 0xF0;
+    if (midi_is_note_on(event)) {
+        return false;
+    }
+    if (kind == MIDI_NOTE_ON || kind == MIDI_NOTE_OFF || kind == MIDI_KEY_PRESSURE) {
+        return input == NO_INPUT ||
+               engine->current->older_keys[input].notes[event->status & 0x0F][event->data1] > 0;
+    }
+    return kind == MIDI_BEND ||
+           (kind == MIDI_CONTROL && (midi_is_pedal(event->data1) || midi_ends_notes(event->data1) ||
+                                     event->data1 == CC_RESET));
+}
+
 static void push(Engine *engine, const MidiEvent *event)
 {
     HeldKeys *held = &engine->held[event->port];
+    // At one instant an older instance plays first, which must not change the order of the input.
+    // Nothing else is worth playing for: an arpeggio would take its step with half of a chord.
+    if (engine->current && engine->instance_count > 1) {
+        const bool for_older = is_for_older(engine, event);
+        if (for_older && engine->leads) {
+            instances_play(engine, engine->now);
+        }
+        engine->leads |= !for_older || (event->status & 0xF0) > MIDI_KEY_PRESSURE;
+    }
     FOR_EACH_INSTANCE (engine, instance) {
         MidiEvent own = *event;
         own.port = instance->inputs[event->port];
@@ -152,10 +178,6 @@ static void push(Engine *engine, const MidiEvent *event)
     held_keys_follow(held, event);
     controllers_follow(&engine->controllers, event);
     instrument_receive(&engine->inputs, event);
-    // At one instant an older instance plays first, which must not change the order of the input.
-    if (engine->current && engine->instance_count > 1) {
-        instances_play(engine, engine->now);
-    }
 }
 
 void engine_hear(Engine *engine, int64_t time, const MidiEvent *event)

@@ -148,7 +148,7 @@ static void step(Engine *engine)
         loops_tell_older(engine);
         swap_drop_older(engine, true);
     }
-    engine->unsent = false;
+    engine->unsent = engine->leads = false;
 }
 
 void instances_play(Engine *engine, int64_t until)

@@ -64,6 +64,7 @@ struct Engine {
     Timeline free_seconds;
     int64_t now;
     bool unsent;              // Instances have been given something at `now`, and not advanced.
+    bool leads;               // The current one has, and no older one must overtake that.
     const Timeline *end_line; // NULL with no length.
     int64_t end;
 
