@@ -290,7 +290,8 @@ typedef struct {
     double bar_line;    // the beat at which the present bar began,
     int64_t bar_number; // and that bar's number from 1. With 0, the engine counts them.
     // The engine leaps to `beat` or waits for it, and does not steer. `beat_error` is then that of
-    // the input: what comes so near to a 48th of a beat is taken to be on it.
+    // the input: what comes so near to a 48th of a beat is taken to be on it. For a program in
+    // seconds, that is a millisecond.
     bool exact;
 } TuileTransport;
 

@@ -124,27 +124,30 @@ static int64_t tick_meant(double tick, double bpm)
 }
 
 // A note that is written on a bar line comes on the nearest frame. If that is just before the line,
-// it must still belong to the new bar.
+// it must still belong to the new bar. The same goes for the milliseconds of a program in seconds.
 bool sync_reach_input(Engine *engine, int64_t time)
 {
-    Timeline *beats = &engine->beats;
     if (!engine->transport.exact || engine->state != TRANSPORT_ROLLING) {
         return engine_reach(engine, time);
     }
-    const double error = engine->transport.beat_error * FINE_TICKS;
-    if (time < beats->clock.time) {
+    const bool in_seconds = engine->current && engine->current->program->base != BASE_BEATS;
+    Timeline *line = in_seconds ? &engine->seconds : &engine->beats;
+    const int64_t grid = in_seconds ? FINE_TICKS / 1000 : GRID;
+    const double error =
+        engine->transport.beat_error * FINE_TICKS * (in_seconds ? 60 / engine->bpm : 1);
+    if (time < line->clock.time) {
         // The clock is waiting. If that is only for this frame, no step may come before the note.
         const double wait =
-            (double)(beats->clock.time - engine->now) * ratio_double(beats->clock.rate);
+            (double)(line->clock.time - engine->now) * ratio_double(line->clock.rate);
         return engine_reach(engine, wait < 2 * error ? engine->now : time);
     }
-    const int64_t tick = clock_tick(&beats->clock, time);
-    const int64_t meant = beats->song + (tick - beats->song + GRID / 2) / GRID * GRID;
-    if ((double)llabs(tick - meant) > error || meant <= beats->played) {
+    const int64_t tick = clock_tick(&line->clock, time);
+    const int64_t meant = line->song + (tick - line->song + grid / 2) / grid * grid;
+    if ((double)llabs(tick - meant) > error || meant <= line->played) {
         return engine_reach(engine, time);
     }
-    const bool goes_on = engine_reach(engine, clock_time(&beats->clock, meant) - 1);
-    beats->heard = time_max(beats->heard, meant);
+    const bool goes_on = engine_reach(engine, clock_time(&line->clock, meant) - 1);
+    line->heard = time_max(line->heard, meant);
     return goes_on;
 }
 

@@ -107,6 +107,37 @@ static void a_note_on_a_bar_line_belongs_to_its_bar(void **state)
     rig_free(rig);
 }
 
+static void a_note_on_the_line_of_a_window_in_seconds_belongs_to_it(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new("input.every(350ms, [x => x, x => x.transpose(12)])");
+    rig->rate = 22050;
+    rig->rolling = true;
+    for (int i = 0; i < 6; i++) {
+        rig_note(rig, (i * 15435 + 1) / 2, 100, 60);
+    }
+    rig_play(rig, 44100);
+    assert_string_equal(rig_strikes(rig, 0), "0:60 7718:72 15435:60 23153:72 30870:60 38588:72");
+    rig_free(rig);
+}
+
+// The pass before still has a key down, and so rings on beside this one.
+static void a_chord_is_whole_after_a_loop(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new("input.arp(1beat, \"down\", sync: true).delay(1/2 beat)");
+    rig->rolling = true;
+    rig_note(rig, 0, 1100, 40);
+    rig_play(rig, 1000);
+    rig->position = 4 * beat - 100;
+    for (int key = 60; key < 68; key += 3) {
+        rig_note(rig, 100, 2000, key);
+    }
+    rig_play(rig, beat);
+    assert_string_equal(rig_strikes(rig, 0), "12000:40 13100:66");
+    rig_free(rig);
+}
+
 static void a_loop_of_the_hosts_plays_the_same_each_time(void **state)
 {
     (void)state;
@@ -467,6 +498,8 @@ int main(void)
         cmocka_unit_test(a_rhythm_is_in_phase_wherever_playing_starts),
         cmocka_unit_test(a_change_of_tempo_inside_a_block_costs_no_frame),
         cmocka_unit_test(a_note_on_a_bar_line_belongs_to_its_bar),
+        cmocka_unit_test(a_note_on_the_line_of_a_window_in_seconds_belongs_to_it),
+        cmocka_unit_test(a_chord_is_whole_after_a_loop),
         cmocka_unit_test(a_loop_of_the_hosts_plays_the_same_each_time),
         cmocka_unit_test(bars_follow_the_hosts_metre),
         cmocka_unit_test(seconds_and_beats_mix_at_the_hosts_tempo),
