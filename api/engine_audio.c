@@ -7,7 +7,7 @@
 // About 70 years, and the beats of as long a song. Within them no sum overflows.
 #define LAST_TIME (TIME_FAR / 2)
 #define LAST_POSITION (TIME_FAR / 32)
-#define LONGEST_FRAME (NANOSECONDS / 8000)
+static const double longest_frame = NANOSECONDS / 8000.0;
 static const double last_beat = 1e8;
 static const double shortest_bar = 1.0 / 64;
 
@@ -118,10 +118,15 @@ void tuile_engine_follow(TuileEngine *engine, int64_t time, const TuileTransport
         own.bar_line = within(given.bar_line, 0, last_beat);
     }
     // An exact transport that is less than a frame before the song is simply waited for.
-    engine->counts_in = own.rolling && own.position < (own.exact ? -LONGEST_FRAME : 0);
+    const double frame = own.beat_error > 0 && own.bpm > 0
+                             ? fmin(2 * own.beat_error * 60 * NANOSECONDS / own.bpm, longest_frame)
+                             : longest_frame;
+    engine->counts_in = own.rolling && (double)own.position < (own.exact ? -frame : 0);
     if (engine->counts_in) {
         engine->count_in =
-            (Transport){own.time - own.position, .rolling = true, .bpm = own.bpm, .bar = own.bar};
+            (Transport){own.time - own.position, .rolling = true,
+                        .bpm = own.bpm,          .bar = own.bar,
+                        .exact = own.exact,      .beat_error = own.exact ? own.beat_error : 0};
         own.rolling = false;
     }
     engine_follow(engine->engine, &own);
