@@ -104,6 +104,20 @@ static void wait_for_work(Daw *daw, bool follows)
     }
 }
 
+// Some hosts ask for the state only once they are told that it has changed.
+static void look_at_loops(Daw *daw)
+{
+    TuileLooper looper = {.size = sizeof looper};
+    size_t takes = 0;
+    for (size_t i = 0; tuile_engine_looper(daw->setups->engine, i, &looper); i++) {
+        takes += looper.take;
+    }
+    if (takes != daw->takes) {
+        daw->takes = takes;
+        daw_touch(daw);
+    }
+}
+
 static void *help(void *context)
 {
     Daw *daw = context;
@@ -116,6 +130,7 @@ static void *help(void *context)
             sem_post(&daw->done);
         }
         daw_collect(daw, false);
+        look_at_loops(daw);
         if (daw->link.follows) {
             daw_look_at_files(daw);
         }

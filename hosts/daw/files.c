@@ -45,8 +45,20 @@ static void say_unread(DawNotices *notices, const char *path, int error, size_t 
     }
 }
 
+static uint32_t hash_file(uint32_t hash, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0) {
+        return daw_hash(hash, "", 1);
+    }
+    const int64_t facts[] = {status.st_mtim.tv_sec, status.st_mtim.tv_nsec, status.st_size,
+                             (int64_t)status.st_ino};
+    return daw_hash(hash, facts, sizeof facts);
+}
+
 // The file is replaced whole or not at all. It keeps its permissions, and a link to it stays one.
-static int write_whole(const char *path, const DawBytes *content)
+// `own` is its hash_file() from before any other editor could touch it.
+static int write_whole(const char *path, const DawBytes *content, uint32_t *own)
 {
     char real[PATH_MAX];
     char draft[PATH_MAX + 32];
@@ -65,6 +77,7 @@ static int write_whole(const char *path, const DawBytes *content)
                          fflush(file) == 0 && fsync(fileno(file)) == 0 &&
                          (!exists || fchmod(fileno(file), status.st_mode & 0777) == 0);
     int error = written ? 0 : errno;
+    *own = hash_file(DAW_HASH_START, draft);
     if ((fclose(file) != 0 || (written && rename(draft, path) != 0)) && written) {
         error = errno;
     }
@@ -72,17 +85,6 @@ static int write_whole(const char *path, const DawBytes *content)
         unlink(draft);
     }
     return error;
-}
-
-static uint32_t hash_file(uint32_t hash, const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) != 0) {
-        return daw_hash(hash, "", 1);
-    }
-    const int64_t facts[] = {status.st_mtim.tv_sec, status.st_mtim.tv_nsec, status.st_size,
-                             (int64_t)status.st_ino};
-    return daw_hash(hash, facts, sizeof facts);
 }
 
 static void watch(DawLink *link, const char *path)
@@ -160,12 +162,13 @@ bool daw_open_file(Daw *daw, const char *path)
 bool daw_save_file(Daw *daw, const char *path)
 {
     pthread_mutex_lock(&daw->lock);
-    const int error = write_whole(path, &daw->project.draft);
+    uint32_t own = 0;
+    const int error = write_whole(path, &daw->project.draft, &own);
     if (error) {
         daw->notices.count = 0;
         daw_say(&daw->notices, TUILE_ERROR, "cannot write %s: %s", path, strerror(error));
     } else {
-        link_to(daw, path, hash_file(DAW_HASH_START, path));
+        link_to(daw, path, own);
         daw_run_draft(daw, false);
     }
     pthread_mutex_unlock(&daw->lock);

@@ -9,8 +9,9 @@
 // wherever rounding has left it.
 static const double half_frame = 0.504;
 
-// Input stands for a time around its frame's middle, and so within its frame.
-static const double input_lead = 0.003;
+// Input stands for a time around its frame's middle, and so within its frame. The lead is as
+// small as that allows, since a stretch makes it larger.
+static const double input_lead = 0.0024;
 static const double input_error = 0.498;
 
 static int64_t time_at(const DawPlayer *player, double frame)

@@ -103,6 +103,7 @@ struct Daw {
     DawNotices notices;
     DawLink link;
     uint32_t revision;
+    size_t takes; // A sum over the loopers, which moves when a layer is closed.
 
     DawRing ring;
 };

@@ -254,6 +254,9 @@ static v3_result create(void *self, const v3_tuid class, const v3_tuid id, void 
     plugin->mapping = &daw_vst3_mapping;
     plugin->changes = daw_changes(plugin->daw);
     plugin->names = daw_parameters_hash(plugin->daw);
+    for (int i = 0; i < ALL_CONTROLS; i++) {
+        plugin->shown[DAW_PARAMETERS + i] = daw_vst3_rest(i);
+    }
     plugin->users = 1;
     const v3_result result = daw_vst3_query(plugin, id, found);
     daw_vst3_unref(plugin);

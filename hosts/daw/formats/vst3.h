@@ -64,6 +64,18 @@ static inline double daw_vst3_range(size_t index)
     return index == DAW_SCENE ? DAW_LAST_SCENE : 1;
 }
 
+// Where a control stands on a General MIDI instrument, so that a host may send every default.
+static inline float daw_vst3_rest(int control)
+{
+    enum { VOLUME = 7, BALANCE = 8, PAN = 10, EXPRESSION = 11 };
+    const int number = control % CONTROLS;
+    return number == EXPRESSION                 ? 1
+           : number == VOLUME                   ? 100.0F / 127
+           : number == BALANCE || number == PAN ? 64.0F / 127
+           : number == BEND                     ? 0.5F
+                                                : 0;
+}
+
 // In vst3.c.
 v3_result daw_vst3_query(Plugin *plugin, const v3_tuid id, void **found);
 uint32_t daw_vst3_unref(Plugin *plugin);

@@ -68,6 +68,7 @@ static v3_result describe(void *self, int32_t index, struct v3_param_info *info)
     } else {
         const int control = index - DAW_PARAMETERS;
         *info = (struct v3_param_info){(v3_param_id)(FIRST_CONTROL + control),
+                                       .default_normalised_value = daw_vst3_rest(control),
                                        .flags = V3_PARAM_IS_HIDDEN};
         snprintf(name, sizeof name, "MIDI CC %d|%d", control / CONTROLS + 1, control % CONTROLS);
     }

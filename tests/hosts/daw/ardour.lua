@@ -58,7 +58,8 @@ local function write_caught(run)
     end)
 end
 
--- Plays between two frames, does `last` there, and writes what was caught.
+-- Plays from one frame to another, and writes what was caught. Before the stop it does `last` and
+-- plays on past the end of the part.
 local function play(run, from, to, last)
     Session:request_locate(from, false, ARDOUR.LocateTransportDisposition.MustStop,
         ARDOUR.TransportRequestSource.TRS_UI)
@@ -72,13 +73,14 @@ local function play(run, from, to, last)
     await("the end", function() return Session:transport_sample() >= to end)
     if last then
         each_track(last)
+        await("the end", function() return Session:transport_sample() >= 360000 end)
         let_blocks_pass()
-        write_caught(run)
+        write_caught(run .. "-rolling")
     end
     Session:request_stop(false, false, ARDOUR.TransportRequestSource.TRS_UI)
     await("the stop", function() return not Session:transport_rolling() end)
     let_blocks_pass()
-    if not last then write_caught(run) end
+    write_caught(run)
     print("played " .. run)
 end
 
@@ -132,6 +134,10 @@ elseif step == "again" then
     play("again", 0, 480000)
     play("stop", 96000, 240000)
     play("bypass", 96000, 240000, function(track) track:nth_plugin(1):to_insert():enable(false) end)
+    each_track(function(track) track:nth_plugin(1):to_insert():enable(true) end)
+    play("removal", 96000, 240000, function(track)
+        assert(track:remove_processor(track:nth_plugin(1), nil, true) == 0)
+    end)
 elseif step == "metre" then
     assert(load_session(folder, "song"))
     each_track(add_plugin)

@@ -110,9 +110,8 @@ for track in "${tracks[@]}"; do
     as_live "$track" first
     as_live "$track" again
     same "what a stop leaves down on $track" "" "$(left_down "$track.stop.out")"
-    same "what bypass leaves down on $track, besides the track's own notes" "" \
-        "$(comm -23 <(left_down "$track.bypass.out" | xargs -n1) \
-            <(left_down "$track.bypass.in" | xargs -n1) | xargs)"
+    same "what bypass leaves down on $track" "" "$(left_down "$track.bypass-rolling.out")"
+    same "what removal and then a stop leave down on $track" "" "$(left_down "$track.removal.out")"
 done
 
 # In 6/8, from the middle of the second bar, the bass changes on each bar line.

@@ -42,7 +42,7 @@ eventually shows "$RED" 10 350 800 60 || fail "the error is not told"
 next 'key 67'
 xdotool key Left Left Left e ctrl+Return
 next 'key 65'
-! shows "$RED" 0 0 860 560 || fail "the error is still shown"
+eventually eval "! shows '$RED' 0 0 860 560" || fail "the error is still shown"
 
 # Through the clipboard, and undone.
 xdotool key End shift+Left shift+Left ctrl+c Delete BackSpace
@@ -62,6 +62,10 @@ await said 'parameter 16 is 1'
 next 'key 84'
 click 700 85 3
 next 'key 72'
+
+# Outside the editor, the space bar is the host's.
+xdotool key space
+await said 'the host has a key'
 
 xdotool key ctrl+s
 xdotool type --delay 1 $'first song\r'

@@ -25,10 +25,12 @@ move_in() {
     "$BUILD/hosts/daw/daw_describe" "$HOME/.lv2/tuile.lv2" "$HOME/.vst3/presets/Tuile/Tuile" "$@"
 }
 
-# The server chooses a free display, and takes no connection from the network.
+# The server chooses a free display, and takes no connection from the network. It would turn a
+# client away while it reset itself after the last.
 start_display() {
     needs Xvfb xdotool xwdtopnm
-    Xvfb -displayfd 3 -nolisten tcp -screen 0 1200x800x24 -fbdir "$WORK" 3>display >xvfb.log 2>&1 &
+    Xvfb -displayfd 3 -nolisten tcp -noreset -screen 0 1200x800x24 -fbdir "$WORK" \
+        3>display >xvfb.log 2>&1 &
     eventually test -s display || fail "Xvfb did not start: $(cat xvfb.log)"
     DISPLAY=:$(<display)
     export DISPLAY
@@ -49,9 +51,16 @@ click() {
     xdotool mousemove "$1" "$2" click "${3-1}"
 }
 
+# 0 and 1 stand for no window, and for whichever is under the pointer.
+has_keyboard() {
+    local window
+    window=$(xdotool getwindowfocus -f 2>/dev/null) && ((window > 1))
+}
+
 # write_program TEXT: into the editor, in place of what it holds, and runs it.
 write_program() {
     click 300 200
+    eventually has_keyboard || fail "the window did not take the keyboard"
     xdotool key ctrl+a
     xdotool type --delay 1 -- "${1//$'\n'/$'\r'}"
     xdotool key ctrl+Return

@@ -178,6 +178,30 @@ static void sliders_scene_knobs_and_loops_are_kept(void **state)
     rig_free(rig);
 }
 
+static uint32_t changes_told;
+
+static const char *is_changed(Rig *rig)
+{
+    return daw_changes(rig->daw) != changes_told ? "yes" : "no";
+}
+
+static void a_recorded_loop_is_a_change_to_be_saved(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new(gig);
+    changes_told = daw_changes(rig->daw);
+    rig->rolling = true;
+    for (int press = 0; press < 2; press++) {
+        assert_string_equal(is_changed(rig), "no");
+        rig_send(rig, 0, 0xB0, 67, 127);
+        rig_send(rig, 99, 0xB0, 67, 0);
+        rig_note(rig, 500, 1000, 50);
+        rig_play(rig, 2 * beat);
+    }
+    await(rig, is_changed, "yes");
+    rig_free(rig);
+}
+
 static void the_first_version_of_the_state_still_opens(void **state)
 {
     (void)state;
@@ -341,6 +365,7 @@ int main(void)
         cmocka_unit_test(a_project_reads_no_file_that_it_names),
         cmocka_unit_test(a_project_loads_no_plugin),
         cmocka_unit_test(sliders_scene_knobs_and_loops_are_kept),
+        cmocka_unit_test(a_recorded_loop_is_a_change_to_be_saved),
         cmocka_unit_test(the_first_version_of_the_state_still_opens),
         cmocka_unit_test(damaged_state_is_shown_and_kept),
         cmocka_unit_test(a_program_with_an_error_is_shown_and_kept),

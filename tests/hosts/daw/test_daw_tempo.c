@@ -19,7 +19,7 @@ static Rig *song(int which, const char *program, RigTelling telling, RigRounding
     rig->bpm = 120 - 3.3 * which;
     rig->new_bpm = which % 3 ? 150 + 7.7 * which : 71 + which;
     rig->tempo_beat = 2;
-    rig->rolling = true;
+    rig->rolling = rig->offline = true;
     return rig;
 }
 
@@ -34,7 +34,7 @@ static int64_t play_pulse(Rig *rig, double first, double judged, int last)
 {
     const int64_t start = rig->position = frame_of(rig, first);
     rig_play(rig, frame_of(rig, last + 0.05) - start);
-    int step = (int)ceil(first * STEPS);
+    int step = (int)ceil(fmax(first, 0) * STEPS);
     int64_t worst = 0;
     for (const RigMessage *at = rig->out; at < rig->out + rig->out_count; at++) {
         if (at->bytes[0] == 0x90) {
@@ -163,6 +163,38 @@ static void a_key_on_a_bar_line_is_in_its_bar_just_after_a_seek(void **state)
     }
 }
 
+static void a_count_in_ends_on_the_first_frame_of_the_song(void **state)
+{
+    (void)state;
+    for (int i = 0; i < 2 * SONGS; i++) {
+        Rig *rig = song(i % SONGS, pulse, i < SONGS ? RIG_EACH_BLOCK : RIG_ONLY_NEWS,
+                        (RigRounding)(i % 3));
+        const double first = (double[]){-0.0001, -0.01, -0.3, -4}[i % 4];
+        assert_int_equal(play_pulse(rig, first, 0, 3), 0);
+    }
+}
+
+static void a_key_on_a_bar_line_is_in_its_bar_after_a_count_in(void **state)
+{
+    (void)state;
+    for (int i = 0; i < SONGS; i++) {
+        Rig *rig = song(i, "input.every(1bar, [x => x.transpose(1), x => x.transpose(12)])",
+                        RIG_EACH_BLOCK, RIG_NEAREST_TICK);
+        rig->tempo_beat = 0;
+        rig->position = -5000;
+        for (int bar = 0; bar < 4; bar++) {
+            rig_note(rig, 5000 + frame_of(rig, 4 * bar), 100, 60);
+        }
+        rig_play(rig, 5000 + frame_of(rig, 13));
+        assert_int_equal(rig->out_count, 8);
+        for (size_t bar = 0; bar < 4; bar++) {
+            assert_int_equal(rig->out[2 * bar].frame, rig->in[2 * bar].frame);
+            assert_int_equal(rig->out[2 * bar].bytes[1], bar % 2 ? 72 : 61);
+        }
+        rig_free(rig);
+    }
+}
+
 // With a tempo of 0 and other nonsense, the last good values hold.
 static void what_makes_no_sense_is_left_out(void **state)
 {
@@ -191,6 +223,8 @@ int main(void)
         cmocka_unit_test(a_ramp_is_followed),
         cmocka_unit_test(playing_may_start_in_a_ramp_or_after_a_change),
         cmocka_unit_test(a_key_on_a_bar_line_is_in_its_bar_just_after_a_seek),
+        cmocka_unit_test(a_count_in_ends_on_the_first_frame_of_the_song),
+        cmocka_unit_test(a_key_on_a_bar_line_is_in_its_bar_after_a_count_in),
         cmocka_unit_test(what_makes_no_sense_is_left_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

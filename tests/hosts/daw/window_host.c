@@ -51,7 +51,7 @@ int main(int count, char **arguments)
     }
     const Window frame =
         XCreateSimpleWindow(display, DefaultRootWindow(display), 0, 0, width, height, 0, 0, 0);
-    XSelectInput(display, frame, StructureNotifyMask);
+    XSelectInput(display, frame, StructureNotifyMask | KeyPressMask);
     XMapWindow(display, frame);
     XSync(display, False);
     if (!gui->set_parent(plugin, &(clap_window_t){CLAP_WINDOW_API_X11, .x11 = frame}) ||
@@ -75,6 +75,8 @@ int main(int count, char **arguments)
             if (event.type == ConfigureNotify) {
                 gui->set_size(plugin, (uint32_t)event.xconfigure.width,
                               (uint32_t)event.xconfigure.height);
+            } else if (event.type == KeyPress) {
+                puts("the host has a key");
             }
         }
         host_idle(host);
