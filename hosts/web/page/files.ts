@@ -6,6 +6,7 @@ import type { Job } from "./render/worker.js";
 import type { Session } from "./session.js";
 import type { Piece } from "./take.js";
 import { button, type Choice, field, make, messageOf, say } from "./view/dom.js";
+import { inPageWords } from "./words.js";
 
 const CANCELLED = new Error("cancelled");
 const MIB = 2 ** 20;
@@ -109,7 +110,8 @@ export class Files {
     return new Promise((resolve, reject) => {
       this.#parts.renderer.run(job, (message) => {
         if (message.kind === "failed") {
-          reject(new Error(message.notices.find(({ severity }) => severity === "error")?.text));
+          const error = message.notices.find(({ severity }) => severity === "error");
+          reject(new Error(inPageWords(error?.text ?? "")));
         }
         if (message.kind === "cancelled") reject(CANCELLED);
         if (message.kind === "file") resolve(message.bytes);

@@ -5,16 +5,22 @@ import { Sound, type Voicing } from "./sound/sound.js";
 import { messageOf, say } from "./view/dom.js";
 
 const PORT = "port:";
+/** Milliseconds. A browser that has no loudspeakers, or wants a click first, just does not answer. */
+const PATIENCE = 3000;
 
 export class Output {
   /** The name of the user's own, if there is one. */
   soundFont: string | undefined;
+  /** Told when the one that is chosen is ready, or has failed. */
+  onOpen: () => void = () => {};
 
   readonly #player: Player;
   readonly #ports: Ports;
   readonly #sound = new Sound();
   #voicing: Voicing = "synth";
-  #opening: Promise<void> | undefined;
+  #state: "closed" | "opening" | "open" = "closed";
+  /** Counts the closings, each of which overtakes an opening. */
+  #closings = 0;
 
   constructor(player: Player, ports: Ports) {
     this.#player = player;
@@ -32,45 +38,58 @@ export class Output {
     return this.#sound.latency;
   }
 
-  async choose(choice: string): Promise<void> {
-    const wasOpen = this.#opening !== undefined;
+  choose(choice: string): void {
+    const wasOpen = this.#state !== "closed";
     this.close();
     if (choice === "synth" || choice === "soundfont") this.#voicing = choice;
     this.#ports.chooseOutput(choice.startsWith(PORT) ? choice.slice(PORT.length) : undefined);
-    if (!wasOpen) return;
-    await this.open();
-    this.#player.tell({ kind: "resend" });
+    if (wasOpen) this.open();
   }
 
   async loadSoundFont(name: string, bytes: ArrayBuffer): Promise<void> {
     await this.#sound.loadSoundFont(bytes);
     this.soundFont = name;
-    await this.choose("soundfont");
+    this.choose("soundfont");
   }
 
   /** Until the user has asked to play, no sound is set up. */
-  open(): Promise<void> {
-    this.#opening ??= this.#connect();
-    return this.#opening;
+  open(): void {
+    // A browser may stop the sound at any time, and then lets only a click or a key start it.
+    this.#sound.wake();
+    if (this.#state === "open") this.onOpen();
+    if (this.#state === "closed") void this.#connect();
   }
 
   /** Ends every note, with no help from the player. */
   close(): void {
-    this.#opening = undefined;
+    this.#state = "closed";
+    this.#closings++;
     this.#sound.silence();
     this.#ports.release();
     this.#player.tell({ kind: "sound", port: undefined });
   }
 
   async #connect(): Promise<void> {
-    if (this.#ports.output) return;
+    const closings = this.#closings;
+    const isWanted = () => closings === this.#closings;
+    const impatience = window.setTimeout(() => {
+      if (isWanted())
+        say("The browser has not started its sound. Press Play anew, or choose another output.");
+    }, PATIENCE);
+    this.#state = "opening";
     try {
-      const port = await this.#sound.open(this.#voicing);
-      // A port may have been chosen meanwhile.
-      if (!this.#ports.output) this.#player.tell({ kind: "sound", port });
+      const node = this.#ports.output ? undefined : await this.#sound.prepare(this.#voicing);
+      if (!isWanted()) return;
+      if (node) this.#player.tell({ kind: "sound", port: this.#sound.listen(node) });
+      this.#player.tell({ kind: "resend" });
+      this.#state = "open";
     } catch (error) {
-      this.#opening = undefined;
+      if (!isWanted()) return;
+      this.#state = "closed";
       say(`There is no sound: ${messageOf(error)}`);
+    } finally {
+      clearTimeout(impatience);
     }
+    this.onOpen();
   }
 }

@@ -9,10 +9,9 @@ import type { Transport, Views } from "./transport.js";
 import { type Choice, field, offer, reveal, say, select } from "./view/dom.js";
 import { Editor } from "./view/editor.js";
 import { type Example, Gallery } from "./view/gallery.js";
+import { inPageWords } from "./words.js";
 
 const FIELDS = ["bpm", "metre", "length"] as const;
-/** The command's options, as the page names them. */
-const FIELD_NAMES: Record<string, string> = { bpm: "Tempo", metre: "Metre", length: "Length" };
 const PLAYED_LIMIT = 3;
 
 export interface Parts {
@@ -23,11 +22,6 @@ export interface Parts {
   examples: readonly Example[];
   /** The songs that can be chosen as the input. */
   songs: Choice[];
-}
-
-function inPageWords(notice: Notice): Notice {
-  const text = notice.text.replace(/^--(\w+)/, (option, name) => FIELD_NAMES[name] ?? option);
-  return { ...notice, text };
 }
 
 export class Session {
@@ -56,7 +50,9 @@ export class Session {
       this.#showNotices("played", [notice, ...others].slice(0, PLAYED_LIMIT));
     };
     for (const name of FIELDS) {
-      field(name).onchange = () => this.change({ [name]: field(name).value.trim() });
+      // In many countries, a phone's pad of numbers has a comma and no point.
+      field(name).onchange = () =>
+        this.change({ [name]: field(name).value.trim().replace(",", ".") });
     }
     select("song").onchange = () => this.chooseSong(select("song").value);
     select("port").onchange = () => this.change({ port: select("port").value });
@@ -149,7 +145,9 @@ export class Session {
   #showNotices(source: "rendered" | "played", notices: readonly Notice[]): void {
     this.#notices[source] = notices;
     const { played, rendered } = this.#notices;
-    this.#editor.showNotices([...played, ...rendered].map(inPageWords));
+    this.#editor.showNotices(
+      [...played, ...rendered].map((notice) => ({ ...notice, text: inPageWords(notice.text) })),
+    );
   }
 
   #showPanel(panel: Panel): void {

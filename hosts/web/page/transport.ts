@@ -52,6 +52,10 @@ export class Transport {
       ended: (notices) => this.#recover(notices),
     });
     this.output = new Output(this.#player, ports);
+    this.output.onOpen = () => {
+      this.#open = this.#wanted;
+      this.#start();
+    };
     this.#ahead.onchange = () => this.#tellAhead();
   }
 
@@ -63,10 +67,7 @@ export class Transport {
   play(): void {
     if (this.#wanted) return;
     this.#want(true);
-    void this.output.open().then(() => {
-      this.#open = this.#wanted;
-      this.#start();
-    });
+    this.output.open();
   }
 
   stop(): void {

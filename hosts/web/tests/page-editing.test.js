@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import { opener } from "./browser.js";
-import { library, native, SONG } from "./support.js";
+import { library, native, SONG, SONGS, SOUNDFONT } from "./support.js";
 
 const open = await opener(after);
 const fileOf = (name, content) => ({ name, mimeType: "", buffer: Buffer.from(content) });
@@ -198,6 +198,35 @@ test("a large song shows its progress, and can be cancelled", async (t) => {
   assert.ok(await page.locator("#busy").isHidden());
   await page.write("input.take(4 bars)");
   await page.locator("#picture").waitFor();
+});
+
+test("a song of many parts leaves the controls in view, and shows its output", async (t) => {
+  const page = await open(t, { program: 'input\n  .transpose(slider("up", 0, 7))' });
+  await page.setInputFiles("#chooser", `${SONGS}/keep_on_rolling.mid`);
+  await page.says("#song", "keep_on_rolling");
+  await page.settled();
+  const [picture, panel] = await Promise.all(
+    ["#picture", "#panel"].map((id) => page.locator(id).boundingBox()),
+  );
+  assert.ok(picture.height > 1000 && picture.y + picture.height < panel.y);
+  assert.ok(panel.y + panel.height < 800);
+});
+
+test("errors speak of the page, and not of the command", async (t) => {
+  const page = await open(t, { program: "march", length: "8" });
+  assert.match(await page.textContent("#problems"), /^Length needs [^-]*$/);
+  await page.fill("#length", "1,5 bars");
+  await page.write("input.take(0)\n  + march");
+  assert.equal(await page.textContent("#problems"), "");
+  assert.equal(await page.textContent("#gallery option:checked"), "input.take(0) + march");
+  await page.setInputFiles("#chooser", [
+    fileOf("a.xml", '<?xml version="1.0"?><score-partwise/>'),
+    fileOf("b.sf2", ""),
+    fileOf("c.sf2", readFileSync(SOUNDFONT).subarray(0, 9999)),
+  ]);
+  await page.tells("a.xml: it looks like MusicXML, which is read only by the tuile command");
+  await page.tells("b.sf2: it is not a SoundFont");
+  await page.tells("c.sf2: it is cut short");
 });
 
 test("it is usable by keyboard alone", async (t) => {

@@ -136,6 +136,17 @@ test("with no Web MIDI, or with it denied, it says so and the rest works", async
   }
 });
 
+test("where the browser never starts its sound, it says so, and a port still plays", async (t) => {
+  const before = () => {
+    AudioContext.prototype.resume = () => new Promise(() => {});
+  };
+  const page = await open(t, { program: pulse(60) }, { before });
+  await page.click("#play");
+  await page.tells("has not started its sound");
+  await page.toPort();
+  await strikes(page, 60);
+});
+
 test("an edit takes over with no gap, and an error or a busy page disturbs nothing", async (t) => {
   const page = await open(t, { program: pulse(60) });
   await page.toPort();

@@ -261,7 +261,16 @@ export class Plan {
     try {
       return program.render();
     } catch (error) {
-      if (!(error instanceof TuileError && error.message.includes("never ends"))) throw error;
+      const says = (words: string) => error instanceof TuileError && error.message.includes(words);
+      // Such as input.take(0), which names the input and hears nothing of it.
+      if (says("reads input, and there is none") && !options.inputs) {
+        const silent = {
+          ...options,
+          inputs: Object.fromEntries(this.#inputs.map((name) => [name, SILENCE])),
+        };
+        return this.#render(this.#compileFile(silent), silent);
+      }
+      if (!says("never ends")) throw error;
       const { end, unit } = this.picture();
       const length = `${end.toFixed(6)}${unit === "beats" ? "beats" : "s"}`;
       const cut = this.#compileFile({ ...options, length });

@@ -18,11 +18,20 @@ export class Sound {
     return this.#playing && this.#context ? 1000 * (this.#context.outputLatency || 0) : 0;
   }
 
-  /** Gives the port to play it through. Browsers allow the first call only on a click or a key. */
-  async open(voicing: Voicing): Promise<MessagePort> {
+  /** Browsers allow the first call only on a click or a key, and may never answer another. */
+  async prepare(voicing: Voicing): Promise<AudioWorkletNode> {
     const resumed = this.#audio().resume();
     const node = (voicing === "soundfont" && this.#soundfont) || (await this.#builtIn());
     await resumed;
+    return node;
+  }
+
+  wake(): void {
+    void this.#context?.resume().catch(() => {});
+  }
+
+  /** Gives the port to play it through. */
+  listen(node: AudioWorkletNode): MessagePort {
     this.silence();
     this.#playing = node;
     const { port1, port2 } = new MessageChannel();

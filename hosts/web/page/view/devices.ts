@@ -21,7 +21,7 @@ export class Devices {
   constructor(ports: Ports, output: Output) {
     this.#ports = ports;
     this.#output = output;
-    this.#outputs.onchange = () => void output.choose(this.#outputs.value);
+    this.#outputs.onchange = () => output.choose(this.#outputs.value);
     this.#keyboards.onchange = () => {
       const { value, selectedOptions } = this.#keyboards;
       this.#keyboard = [value, selectedOptions[0]?.text ?? ""];

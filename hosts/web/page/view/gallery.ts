@@ -23,9 +23,16 @@ export interface Example extends Entry {
 export const LINK = "link";
 
 function titleOf({ text }: Piece): string {
-  const lines = text.split("\n").map((line) => line.trim());
-  const code = lines.filter((line) => line !== "" && !line.startsWith("#"));
-  return (code.at(-1) ?? "(empty)").slice(0, 60);
+  const code = text.split("\n").filter((line) => !/^\s*(#|$)/.test(line));
+  // The last statement, which may go on over lines that are indented or begin with a sign.
+  const first = code.map((line) => /^[\p{L}_(]/u.test(line)).lastIndexOf(true);
+  const lines = code.slice(Math.max(first, 0)).slice(0, 60);
+  return (
+    lines
+      .map((line) => line.trim())
+      .join(" ")
+      .slice(0, 60) || "(empty)"
+  );
 }
 
 export class Gallery {
