@@ -51,6 +51,8 @@ let timer: number | undefined;
 let toPage = -Infinity;
 /** From the deck's time to the page's. */
 let origin = 0;
+/** In the deck's time, when it next has something to send. */
+let due = 0;
 let second = { began: 0, messages: 0 };
 let sent: Midi[] = [];
 let heard: Midi[] = [];
@@ -102,7 +104,7 @@ function horizon(playing: Deck, time = now()): number {
 }
 
 function pump(playing: Deck, extra = 0): void {
-  const due = playing.play(horizon(playing) + extra);
+  due = playing.play(horizon(playing) + extra);
   if (playing.time > second.began + 1000) second = { began: playing.time, messages: 0 };
   second.messages += sent.length;
   if (second.messages > MESSAGE_LIMIT) {
@@ -116,16 +118,21 @@ function pump(playing: Deck, extra = 0): void {
   timer = self.setTimeout(() => guarded(() => pump(playing)), wait);
 }
 
+/** How much further than usual the old take plays before this one takes over. */
+function coverFor(playing: Deck, { cost }: Take): number {
+  // What is due while a long compile holds this thread is sent before it.
+  if (cost > ahead / 2) return 2 * cost;
+  // In a rest there is no beat to keep, so the edit need not wait out all of the latency.
+  return due > horizon(playing) ? -ahead / 2 : 0;
+}
+
 function act(playing: Deck, command: Command): void {
   if (command.kind === "midi") {
     // A device may send anything, and the music goes on.
     if (isMessage(command.bytes)) playing.feed(horizon(playing, command.time), command.bytes);
     return;
   }
-  // What is due while a long compile holds this thread is sent before it.
-  const cover =
-    command.kind === "load" && command.take.cost > ahead / 2 ? 2 * command.take.cost : 0;
-  pump(playing, cover);
+  pump(playing, command.kind === "load" ? coverFor(playing, command.take) : 0);
   if (command.kind === "load" && !playing.load(command.take)) start(command.take);
   if (command.kind === "slider") playing.setSlider(command.name, command.value);
   if (command.kind === "scene") playing.setScene(command.group, command.scene);
