@@ -202,13 +202,12 @@ static bool separate_voices(Sketch *sketch, CommandList *list)
 
 // Gives the renderer what it would get live before `end`.
 static bool feed(Renderer *renderer, const Program *program, Resolution resolution, int64_t end,
-                 Milestones *milestones, const Report *report)
+                 const Report *report)
 {
     Recordings recordings;
     const bool opened =
         recordings_open(&recordings, program->inputs, program->input_count, resolution, report);
     while (opened && recordings.time < end) {
-        milestones_pass(milestones, recordings.time);
         recordings_feed_renderer(&recordings, renderer);
     }
     for (size_t i = 0; opened && !recordings.next && i < program->input_count; i++) {
@@ -231,25 +230,22 @@ static bool play(NoteCollector *collector, const FileOptions *given, const Repor
     if (!separate_voices(sketch, &compiled.list)) {
         return report_no_memory(report);
     }
+    const int64_t end = (int64_t)least(sketch->end * (double)FINE_TICKS, (double)TIME_FAR);
+    ProgressWatch watch = {given->progress, .doing = "drawing"};
+    progress_watch(&watch, program, end, &options);
     Renderer *renderer = renderer_new(&compiled, &options, report);
     if (!renderer) {
         return false;
     }
-    const int64_t end = (int64_t)least(sketch->end * (double)FINE_TICKS, (double)TIME_FAR);
+    watch.renderer = renderer;
     renderer_start(renderer, 0, false);
-    Milestones milestones =
-        milestones_begin(given->progress, "drawing", program, options.resolution, end);
-    const bool fed = !program->options.live ||
-                     feed(renderer, program, options.resolution, end, &milestones, report);
-    while (milestones.next < end && !renderer_refused(renderer)) {
-        renderer_advance(renderer, milestones.next - 1);
-        milestones_tell(&milestones, milestones.next);
-    }
+    const bool fed =
+        !program->options.live || feed(renderer, program, options.resolution, end, report);
     renderer_advance(renderer, end - 1);
-    milestones_end(&milestones);
     if (!renderer_finished(renderer) && !renderer_refused(renderer)) {
         renderer_stop(renderer, end);
     }
+    progress_end(&watch);
     const bool done = fed && program_report_losses(program, renderer_losses(renderer),
                                                    &options.limits, false, report);
     renderer_free(renderer);

@@ -1,44 +1,38 @@
 #include "core/program/progress.h"
 
-#include <math.h>
+enum { TELLINGS = 200 };
 
-enum { MILESTONES = 200 };
-
-static void place_next(Milestones *milestones, int64_t time)
+static bool take(void *context, const MidiEvent *events, size_t count)
 {
-    const int64_t next = time + milestones->total / MILESTONES + 1;
-    milestones->next = next < milestones->total ? next : TIME_FAR;
-}
-
-Milestones milestones_begin(Progress progress, const char *doing, const Program *program,
-                            Resolution resolution, int64_t end)
-{
-    Milestones milestones = {progress, doing, .next = TIME_FAR};
-    const double steps = ratio_double(resolution.steps);
-    const double total = fmin((double)end, program->needs.last * steps);
-    if (progress.show && total > 0 && total < (double)TIME_FAR / 2) {
-        milestones.seconds_a_step = 1 / (steps * ratio_double(program->second));
-        milestones.total = (int64_t)total;
-        place_next(&milestones, 0);
+    ProgressWatch *watch = context;
+    const int64_t time = watch->renderer ? renderer_time(watch->renderer) : 0;
+    if (time >= watch->next && time < watch->total) {
+        watch->next = time + watch->total / TELLINGS + 1;
+        watch->progress.show(watch->progress.context, watch->doing,
+                             (double)time * watch->seconds_a_step,
+                             (double)watch->total * watch->seconds_a_step);
     }
-    return milestones;
+    return watch->sink.take(watch->sink.context, events, count);
 }
 
-void milestones_tell(Milestones *milestones, int64_t time)
+void progress_watch(ProgressWatch *watch, const Program *program, int64_t end,
+                    RenderOptions *options)
 {
-    if (time >= milestones->total) {
-        milestones->next = TIME_FAR;
-        return;
+    const double steps = ratio_double(options->resolution.steps);
+    const double last = program->needs.last * steps;
+    const double total = last < (double)end ? last : (double)end;
+    if (watch->progress.show && total >= 1 && total < (double)TIME_FAR / 2) {
+        watch->seconds_a_step = 1 / (steps * ratio_double(program->second));
+        watch->total = (int64_t)total;
+        watch->next = 1;
+        watch->sink = options->sink;
+        options->sink = (Sink){take, watch};
     }
-    milestones->progress.show(milestones->progress.context, milestones->doing,
-                              (double)time * milestones->seconds_a_step,
-                              (double)milestones->total * milestones->seconds_a_step);
-    place_next(milestones, time);
 }
 
-void milestones_end(const Milestones *milestones)
+void progress_end(const ProgressWatch *watch)
 {
-    if (milestones->total > 0) {
-        milestones->progress.show(milestones->progress.context, NULL, 0, 0);
+    if (watch->total > 0) {
+        watch->progress.show(watch->progress.context, NULL, 0, 0);
     }
 }

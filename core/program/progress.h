@@ -11,27 +11,22 @@ typedef struct {
     void *context;
 } Progress;
 
-// Marks along a renderer's time, at each of which a Progress is told. It counts seconds at the
-// opening tempo.
+// A sink that passes its events on, and tells a Progress where the renderer is, in seconds at the
+// opening tempo. It only watches: to advance by steps would part the events of one tick.
 typedef struct {
     Progress progress;
     const char *doing;
+    const Renderer *renderer; // For the caller to set, once there is one.
+    Sink sink;
     double seconds_a_step;
     int64_t total;
-    int64_t next; // TIME_FAR past the last mark, and if no one listens.
-} Milestones;
+    int64_t next;
+} ProgressWatch;
 
-// The render stops at `end` at the latest, which may be TIME_FAR.
-Milestones milestones_begin(Progress progress, const char *doing, const Program *program,
-                            Resolution resolution, int64_t end);
-void milestones_tell(Milestones *milestones, int64_t time);
-void milestones_end(const Milestones *milestones);
-
-static inline void milestones_pass(Milestones *milestones, int64_t time)
-{
-    if (time >= milestones->next) {
-        milestones_tell(milestones, time);
-    }
-}
+// Puts itself in the place of the options' sink, if someone listens and the length is known. The
+// render stops at `end` at the latest, which may be TIME_FAR.
+void progress_watch(ProgressWatch *watch, const Program *program, int64_t end,
+                    RenderOptions *options);
+void progress_end(const ProgressWatch *watch);
 
 #endif

@@ -19,7 +19,6 @@ typedef struct {
     SmfOutput *smf_output;
     const Report *report;
     Engine *engine; // With --as-live, it drives the renderer.
-    Milestones milestones;
 } FileRun;
 
 Ratio program_duration(const Program *program, Duration duration)
@@ -135,11 +134,7 @@ static bool perform(FileRun *run, ProgramInstance *instance)
     }
     while (ready && recordings.next &&
            (!run->options->length || play_before(run, recordings.time))) {
-        milestones_pass(&run->milestones, recordings.time);
         recordings_feed(&recordings, run->engine);
-    }
-    if (ready && recordings.next) {
-        run->milestones.next = TIME_FAR; // The length has cut it short, and is played already.
     }
     recordings_close(&recordings);
     return ready;
@@ -161,28 +156,22 @@ static bool play(FileRun *run, Rendering *rendering, int64_t *end)
     // A length in seconds asks the output for its tempo as it goes.
     WriteBehind *behind = write_behind_begin(
         &rendering->arena, end_follows_tempo(run) ? NULL : run->render.worker, &run->render.sink);
+    ProgressWatch watch = {run->options->progress, .doing = "rendering"};
+    progress_watch(&watch, run->program, end_of(run), &run->render);
     ProgramInstance *instance = program_instance_new(run->program, &run->render, run->report);
     if (!instance) {
         return false;
     }
-    run->renderer = instance->renderer;
-    Milestones *milestones = &run->milestones;
-    *milestones = milestones_begin(run->options->progress, "rendering", run->program,
-                                   run->render.resolution, end_of(run));
+    watch.renderer = run->renderer = instance->renderer;
     bool done = true;
     if (run->program->options.live) {
         done = perform(run, instance);
     } else {
         renderer_start(run->renderer, 0, false);
     }
-    while (done && milestones->next < TIME_FAR && play_before(run, milestones->next)) {
-        advance(run, milestones->next - 1);
-        milestones_tell(milestones, milestones->next);
-    }
     if (done) {
         play_before(run, TIME_FAR);
     }
-    milestones_end(milestones);
     if (done && run->options->length && !renderer_finished(run->renderer)) {
         *end = TIME_FAR;
         renderer_stop(run->renderer, end_of(run));
@@ -190,6 +179,7 @@ static bool play(FileRun *run, Rendering *rendering, int64_t *end)
         done = report_error(run->report, NOWHERE,
                             "overflow: the music goes on longer than a MIDI file can hold");
     }
+    progress_end(&watch);
     rendering->losses = *renderer_losses(run->renderer);
     rendering->peak_memory = renderer_peak_memory(run->renderer);
     done &= program_report_stages(run->program, run->renderer, run->report);

@@ -322,6 +322,11 @@ void renderer_advance(Renderer *renderer, int64_t until)
     count_failures(renderer);
 }
 
+int64_t renderer_time(const Renderer *renderer)
+{
+    return renderer->scheduler.mixer->time;
+}
+
 int64_t renderer_deadline(const Renderer *renderer)
 {
     // What was played on arrival is still to be sent.

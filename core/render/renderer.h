@@ -99,6 +99,9 @@ int64_t renderer_arrival(const Renderer *renderer, size_t input, int64_t tick);
 // Sends all that is due up to and at `until`.
 void renderer_advance(Renderer *renderer, int64_t until);
 
+// How far it has come. Its sink may ask.
+int64_t renderer_time(const Renderer *renderer);
+
 // When something is due next, or TIME_FAR.
 int64_t renderer_deadline(const Renderer *renderer);
 

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { library, native, ROOT, SONG, TUILE, WEB, WORK } from "./support.js";
+import { library, native, ROOT, SONG, SONGS, TUILE, WEB, WORK } from "./support.js";
 
 const GOLDEN = join(ROOT, "tests/core/golden");
 const tuile = await library.load();
@@ -90,6 +90,15 @@ test("a real song is rendered, checked and drawn as it is natively", () => {
     assert.deepEqual(program.check(), JSON.parse(native("check", "--json", ...args)), text);
     program.free();
   }
+});
+
+test("telling of progress changes no byte, even where events share a tick", () => {
+  const song = join(SONGS, "chuggachugga.mid");
+  const text = "input.reverse().echo(90ms)";
+  const shares = [];
+  const here = tuile.render(text, { input: readFileSync(song), onProgress: (s) => shares.push(s) });
+  assert.ok(native("render", "-e", text, "-i", song, "-o", "-").equals(here));
+  assert.ok(shares.length > 10 && shares.at(-1) > 0.9, `${shares}`);
 });
 
 test("its help and its version are the command's", () => {
