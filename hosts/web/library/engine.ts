@@ -1,5 +1,5 @@
 import { type Listener, TuileError } from "./notice.js";
-import type { Program } from "./program.js";
+import { Program } from "./program.js";
 import { type Answer, bytesOf, Handle, listOf } from "./wasm.js";
 
 /** One whole message, status byte first. */
@@ -113,8 +113,12 @@ export class Engine {
   feed(time: number, bytes: ArrayLike<number>, input: number | string = 0): void {
     const message = Uint8Array.from(bytes);
     const port = this.#input(input);
-    if (!this.#play(this.#handle.call("web_feed", nanoseconds(time), port, message)).value) {
-      throw new TuileError(`[${message.slice(0, 8).join(", ")}] is not one MIDI message`);
+    const areBytes = message.every((byte, at) => byte === bytes[at]);
+    if (
+      !areBytes ||
+      !this.#play(this.#handle.call("web_feed", nanoseconds(time), port, message)).value
+    ) {
+      throw new TuileError(`[${Array.from(bytes).slice(0, 8).join(", ")}] is not one MIDI message`);
     }
   }
 
@@ -272,6 +276,7 @@ export class Engine {
 }
 
 function playable(program: Program): Handle {
+  if (!(program instanceof Program)) throw new TypeError("an engine plays what compile() gives");
   if (program.makesSound) {
     throw new TuileError("the program makes sound, which only the tuile command can play");
   }

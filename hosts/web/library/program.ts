@@ -67,6 +67,9 @@ const LISTENERS = ["onNotice", "onProgress"];
 
 /** As tuile_set() takes them. */
 function settingsOf(options: Options): [string, string][] {
+  if (typeof options !== "object" || ArrayBuffer.isView(options)) {
+    throw new TypeError("the options are an object, such as { input: bytes }");
+  }
   const known = [...PLAIN, ...OTHERS, ...LISTENERS];
   const stray = Object.keys(options).find((key) => !known.includes(key));
   if (stray !== undefined) {
@@ -92,6 +95,16 @@ function settingsOf(options: Options): [string, string][] {
   ];
 }
 
+/** As the engine asks for it: with no "." and no "folder/..". */
+function tidy(path: string): string {
+  const kept: string[] = [];
+  for (const [at, part] of path.split("/").entries()) {
+    if (part === ".." && !["..", "", undefined].includes(kept.at(-1))) kept.pop();
+    else if (part !== "." && (part !== "" || at === 0)) kept.push(part);
+  }
+  return kept.join("/");
+}
+
 function compile(wasm: Wasm, text: string, options: Options): Handle {
   const { onNotice, input, inputs = {}, files = {}, ports = [], name = "program" } = options;
   const tuile = new Handle(wasm, wasm.call("web_new").orThrow().number, "tuile_free");
@@ -101,11 +114,14 @@ function compile(wasm: Wasm, text: string, options: Options): Handle {
     }
     const all = Object.entries(input === undefined ? inputs : { in: input, ...inputs });
     for (const [port, content] of all) {
+      if (typeof content === "string" && /^[^\n]*\.(midi?|kar)$/i.test(content)) {
+        throw new TypeError(`an input is a file's bytes, not its name: read ${content} first`);
+      }
       tuile.call("tuile_add_bytes", port, bytesOf(content, "an input")).orThrow(onNotice);
     }
     for (const port of ports) tuile.call("tuile_add_port", port).orThrow(onNotice);
     wasm.files = new Map(
-      Object.entries(files).map(([path, content]) => [path, bytesOf(content, path)]),
+      Object.entries(files).map(([path, content]) => [tidy(path), bytesOf(content, path)]),
     );
     tuile.call("tuile_compile", name, bytesOf(text, "a program")).orThrow(onNotice);
     return new Handle(wasm, tuile.call("tuile_program").orThrow().number, "tuile_program_free");

@@ -35,6 +35,8 @@ test("bad arguments are refused with their cause, and the library goes on", () =
     ["input", { input: new Uint8Array([0, 1, 2, 255]) }, /MIDI|expected/],
     ["input", { input: input.subarray(0, 10) }, /header|short|truncated/],
     ["input", { input: 5 }, /must be a Uint8Array/],
+    ["input", { input: "song.mid" }, /bytes, not its name/],
+    ["input", input, /options are an object/],
     ["input", { input, tempo: 90 }, /no option tempo/],
     ["input", { input, bpm: Number.NaN }, /bpm needs/],
     ["input", {}, /there is none/],
@@ -51,7 +53,7 @@ test("bad arguments are refused with their cause, and the library goes on", () =
 });
 
 test("files, options and warnings pass through", () => {
-  const files = { "lib/up.tuile": "let up(x) = x.transpose(12)", "lib/a.mid": input };
+  const files = { "lib/up.tuile": "let up(x) = x.transpose(12)", "./lib/x/../a.mid": input };
   const got = tuile.render('use "up.tuile"\nfile("a.mid").up()', { files, name: "lib/x.tuile" });
   assert.deepEqual(got, tuile.render('file("a").transpose(12)', { files: { a: input } }));
 
@@ -66,11 +68,11 @@ test("files, options and warnings pass through", () => {
 });
 
 test("a render and a picture tell their progress evenly, and a listener can harm neither", () => {
-  const long = readFileSync(SONG);
+  const long = tuile.render("input.repeat(4)", { input: readFileSync(SONG) });
   for (const [work, options] of [
     ["render", { input: long }],
     ["render", { input: long, live: true }],
-    ["render", { input: long, live: true, length: "10s" }],
+    ["render", { input: long, live: true, length: "100s" }],
     ["draw", { input: long }],
     ["draw", { input: long, live: true }],
   ]) {
@@ -81,7 +83,7 @@ test("a render and a picture tell their progress evenly, and a listener can harm
   }
   const text = "input.echo(1beat)";
   const onProgress = () => tuile.render("march");
-  assert.throws(() => tuile.render(text, { input, onProgress }), /onProgress must not call/);
+  assert.throws(() => tuile.render(text, { input: long, onProgress }), /onProgress must not call/);
   const there = native("render", "-e", text, "-i", RECORDING, "-o", "-");
   assert.ok(there.equals(tuile.render(text, { input })));
 });
@@ -166,6 +168,8 @@ test("an engine survives misuse, and a listener that throws", () => {
   };
   const { engine } = engineOf("input", { send });
   assert.throws(() => engine.feed(0, [0x90, 60]), /not one MIDI message/);
+  assert.throws(() => engine.feed(0, [0x90, 316, 1]), /316, 1] is not one MIDI message/);
+  assert.throws(() => engine.swap("input"), /what compile\(\) gives/);
   assert.throws(() => engine.feed(0, [0x90, 60, 1], "feet"), /no input feet/);
   assert.throws(() => engine.advance(Number.NaN), RangeError);
   assert.throws(() => engine.swap(tuile.compile("march")), /live/);
