@@ -198,6 +198,7 @@ struct StagePlan {
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
     bool cued;            // All the repeats that it follows are.
     bool one_by_one;      // All are plain repeats or scenes, whose passes come one after another.
+    bool cuts_stream;     // It reads their portions, and none is a trigger, whose passes overlap.
     bool is_followed;     // Another stage goes on from its last pass.
     bool listens;         // One of its transforms reads the player's knobs.
     bool follows_turns;   // One must be told of each move of a knob.

@@ -119,6 +119,7 @@ void stage_follow(StagePlan *plan, const Surround *surround)
     plan->reads = surround->reads;
     plan->follows = surround->follows;
     plan->loops = surround->loops;
+    plan->cuts_stream = surround->reads != 0;
     plan->cued = plan->one_by_one = surround->follows != 0;
     for (int i = 0; i < surround->count; i++) {
         if (surround->follows >> i & 1) {
@@ -127,6 +128,7 @@ void stage_follow(StagePlan *plan, const Surround *surround)
             const Switch *cues = surround->repeats[i]->repeat.cues;
             plan->cued &= cues != NULL;
             plan->one_by_one &= !portion || (cues && cues->exclusive);
+            plan->cuts_stream &= !cues || cues->exclusive;
             plan->last_pass[i] = surround->last_pass[i];
             plan->is_followed |= surround->repeats[i]->repeat.is_followed;
             plan->hops[i] = (int64_t)wide_min((Wide)hop.num * FINE_TICKS / hop.den, INT64_MAX);

@@ -183,15 +183,14 @@ Window walk_window(const Walk *walk)
     return window;
 }
 
-size_t walk_first_windows(const Command *command, const Passes *outside, Window *windows,
-                          size_t most)
+size_t walk_first(const Command *command, const Passes *outside, Walk *found, size_t most)
 {
     Walk walks[REPEAT_DEPTH_LIMIT + 1];
     int depth = walk_begin(command, outside, RANGE_ALL, &walks[0]) ? 0 : -1;
     size_t count = 0;
     for (int empty = 0; depth >= 0 && count < most && empty < EMPTY_PASS_LIMIT;) {
         if (walk_at_window(&walks[depth])) {
-            windows[count++] = walk_window(&walks[depth--]);
+            found[count++] = walks[depth--];
         } else if (walk_is_spent(&walks[depth])) {
             depth--;
         } else if (walk_take(&walks[depth], &walks[depth + 1])) {
@@ -199,6 +198,18 @@ size_t walk_first_windows(const Command *command, const Passes *outside, Window 
         } else {
             empty++;
         }
+    }
+    return count;
+}
+
+size_t walk_first_windows(const Command *command, const Passes *outside, Window *windows,
+                          size_t most)
+{
+    Walk walks[FIRST_WINDOW_LIMIT];
+    const size_t count =
+        walk_first(command, outside, walks, most < FIRST_WINDOW_LIMIT ? most : FIRST_WINDOW_LIMIT);
+    for (size_t i = 0; i < count; i++) {
+        windows[i] = walk_window(&walks[i]);
     }
     return count;
 }

@@ -83,8 +83,13 @@ Range command_ticks(const Command *command, const Passes *outside,
 
 Window walk_window(const Walk *walk);
 
-// Fills `windows` with the command's first ones, and returns how many it found. It gives up after
-// a few thousand empty passes. Not real-time.
+// Finds the walks at the command's first windows, and returns how many. It gives up after a few
+// thousand empty passes.
+size_t walk_first(const Command *command, const Passes *outside, Walk *found, size_t most);
+
+enum { FIRST_WINDOW_LIMIT = 8 };
+
+// The same for the windows themselves, up to that limit.
 size_t walk_first_windows(const Command *command, const Passes *outside, Window *windows,
                           size_t most);
 

@@ -58,7 +58,7 @@ uint64_t voice_path(const Voice *voice, Wide offset)
 {
     const BoundCommand *bound = voice->bound;
     const Scheduler *scheduler = voice->scheduler;
-    if (voice->stage) {
+    if (voice->stage && bound->command->source->plan->cuts_stream) {
         offset = far_add(offset,
                          -far_times(bound->command->scale, stage_scheduler(voice->stage)->origin));
     }

@@ -246,46 +246,13 @@ static uint32_t first_serial(const StageRun *run)
     return run->pool->stages->serial += SERIALS_A_RUN;
 }
 
-// How far the passes of plain repeats have moved its written music on.
-static int64_t repeated_by(const KnobOrigin *written, const Passes *passes)
-{
-    int64_t time = 0;
-    for (uint32_t left = passes ? written->repeats : 0; left; left &= left - 1) {
-        const int repeat = __builtin_ctz(left);
-        time = time_held(time + (Wide)passes->of[repeat] * written->steps[repeat]);
-    }
-    return time;
-}
-
-// How far behind real time a live run is, if its pass lies at `pass_time`.
-static int64_t lag_of(const StagePool *pool, const Passes *passes, int64_t pass_time)
-{
-    const StagePlan *plan = pool->source->plan;
-    // With no live window to go by, it keeps to the time of the piece.
-    const int64_t in_piece = (int64_t)(pass_time + catalogue_lead_ticks(pool->stages->catalogue));
-    const int64_t in_time = in_piece + plan->written.start;
-    int64_t lag =
-        plan->looper || plan->listens ? in_piece + plan->knob_start - plan->head_start : -TIME_FAR;
-    for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
-         bound++) {
-        const bool keeps_time = bound->command->cued || !bound->supply.tape;
-        const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
-        lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
-    }
-    lag = plan->lends_slack ? time_max(lag, pass_time + plan->slack) : lag;
-    return lag == -TIME_FAR ? in_time : lag;
-}
-
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
     const StagePlan *plan = pool->source->plan;
     Tape *tape = &run->output.recorder->tape;
-    Wide origin = 0;
-    for (int i = 0; passes && i < REPEAT_DEPTH_LIMIT; i++) {
-        origin = time_held(origin + (Wide)passes->of[i] * plan->hops[i]);
-    }
-    const int64_t pass_time = time_held(origin + repeated_by(&plan->written, passes));
+    const int64_t origin = pass_origin(plan, passes);
+    const int64_t pass_time = pass_place(plan, passes);
     const int64_t knob_origin = pass_time + plan->knob_start;
     Scheduler *scheduler = &run->scheduler;
     scheduler->pools->work->done += WORK_INSTANCE;
@@ -303,9 +270,9 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     scheduler->commands = pool->commands;
     scheduler->command_count = plan->list.count;
     scheduler->mixer->chain = run->chain;
-    scheduler->origin = (int64_t)origin;
+    scheduler->origin = origin;
     scheduler->hands_over = is_last_pass(plan, passes) ? INT64_MAX : plan->dur - 1;
-    scheduler->lag = run->parent ? lag_of(pool, passes, pass_time) : 0;
+    scheduler->lag = run->parent ? run_lag(pool, passes) : 0;
     const int64_t slack = plan->slack + pass_time - scheduler->lag;
     tape->lag =
         scheduler->lag + plan->start + (run->parent ? chain_share_slack(run->chain, slack) : 0);

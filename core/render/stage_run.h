@@ -34,11 +34,13 @@ struct StagePool {
     Stages *stages;
     const BoundCommand *commands;
     ChainOptions chains;
-    Word home;      // For what a transform makes from nothing.
-    Looper *looper; // May be NULL.
-    StageRun *only; // If it follows no repeat.
-    List idle;      // Of Chain.
-    List working;   // Of StageRun.
+    Word home;         // For what a transform makes from nothing.
+    Looper *looper;    // May be NULL.
+    StageRun *only;    // If it follows no repeat.
+    List idle;         // Of Chain.
+    int64_t first_lag; // The run_lag() of its first passes,
+    bool knows_lag;    // once a reader has asked.
+    List working;      // Of StageRun.
 };
 
 // Each is `run`, whose link is its first field.
@@ -71,7 +73,12 @@ void run_stop(StageRun *run);
 // In its own time, or TIME_FAR.
 int64_t run_deadline(const StageRun *run);
 
-// The least lag with which a command's first windows are played on time, or -TIME_FAR for any.
-int64_t bound_lag(const BoundCommand *bound, const Passes *passes);
+// In lag.c: where the portion of these passes lies in its source; and that, moved on by the plain
+// repeats that play written music anew. `passes` may be NULL.
+int64_t pass_origin(const StagePlan *plan, const Passes *passes);
+int64_t pass_place(const StagePlan *plan, const Passes *passes);
+
+// How far behind real time a live instance runs.
+int64_t run_lag(const StagePool *pool, const Passes *passes);
 
 #endif
