@@ -158,7 +158,7 @@ static bool play_block(SoundRender *render, int64_t now, size_t count)
     for (size_t i = 0; i < render->program->input_count; i++) {
         if (render->recordings[i]) {
             sound_read(render->recordings[i], now, render->block, count);
-            audio_renderer_record(render->audio, i, render->block);
+            audio_renderer_record(render->audio, i, render->block, count);
         }
     }
     if (!audio_renderer_play(render->audio, render->block, count)) {

@@ -4,7 +4,7 @@
 
 #include "base/report.h"
 
-typedef enum { WRITES_MIDI, WRITES_SCORE, WRITES_SVG } Written;
+typedef enum { WRITES_MIDI, WRITES_SCORE, WRITES_SVG, WRITES_SOUND } Written;
 
 // False, after an error, if the name ends as those of another format do. Such a file could only
 // mislead, or take the place of the one that it was made from. Any other name will do.

@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -186,6 +187,49 @@ static bool flush(SoundWriter *writer)
            fail(writer);
 }
 
+bool sound_writer_catch_up(SoundWriter *writer)
+{
+    if (!flush(writer)) {
+        return false;
+    }
+    const SoundKind kind = sound_kind_of(writer->out.path);
+    if (kind == SOUND_WAV || kind == SOUND_AIFF) {
+        writer->library.sf_command(writer->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
+    }
+    return true;
+}
+
+SoundWriter *sound_writer_begin_take(const char *path, SoundFormat format, const Report *report)
+{
+    const SoundKind kind = sound_kind_of(path);
+    struct stat status;
+    if (kind == SOUND_NONE || kind == SOUND_OTHER ||
+        (stat(path, &status) == 0 && !S_ISREG(status.st_mode))) {
+        report_error(report, NOWHERE,
+                     "cannot record sound to %s: give a file whose name ends with .wav, .flac, "
+                     ".aiff or .ogg",
+                     path);
+        return NULL;
+    }
+    format.samples = kind == SOUND_FLAC ? SAMPLES_24 : SAMPLES_FLOAT;
+    SoundWriter *writer = sound_writer_new(path, format, true, INT64_MAX, report);
+    if (writer && !(sound_writer_catch_up(writer) && outfile_keep(&writer->out, report))) {
+        sound_writer_free(writer);
+        return NULL;
+    }
+    return writer;
+}
+
+bool sound_writer_end_take(SoundWriter *writer)
+{
+    if (!flush(writer)) {
+        return false;
+    }
+    const int error = writer->library.sf_close(writer->file);
+    writer->file = NULL;
+    return !error || fail(writer);
+}
+
 // To the nearest of `bits` bits, which are the high ones of the result.
 INLINE void round_to(int32_t *restrict to, const Sample *restrict from, size_t count, int bits)
 {
@@ -282,13 +326,8 @@ static bool settle_serial(const SoundWriter *writer)
 
 bool sound_writer_finish(SoundWriter *writer)
 {
-    if (!flush(writer)) {
-        return false;
-    }
-    const int error = writer->library.sf_close(writer->file);
-    writer->file = NULL;
-    if (error ? !fail(writer)
-              : !settle_serial(writer) || !outfile_keep(&writer->out, writer->report)) {
+    if (!sound_writer_end_take(writer) || !settle_serial(writer) ||
+        !outfile_keep(&writer->out, writer->report)) {
         return false;
     }
     if (writer->clipped > 0) {

@@ -14,6 +14,12 @@ SoundWriter *sound_writer_new(const char *path, SoundFormat format, bool insists
                               const Report *report);
 void sound_writer_free(SoundWriter *writer);
 
+// For a recording. The file has its name at once, and is whole after each sound_writer_catch_up(),
+// as far as its format allows. It keeps all that a port carries, or in FLAC 24 bits.
+SoundWriter *sound_writer_begin_take(const char *path, SoundFormat format, const Report *report);
+bool sound_writer_catch_up(SoundWriter *writer);
+bool sound_writer_end_take(SoundWriter *writer);
+
 // At most a block, all of it finite. NULL writes silence.
 bool sound_write(SoundWriter *writer, Plane *planes, size_t count);
 

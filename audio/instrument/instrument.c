@@ -72,6 +72,9 @@ static size_t make(EffectInstance *instance, Plane *out, size_t count)
     const InstrumentEffect *instrument = instance->state;
     const SynthOps *synth = synth_of(instance);
     const int64_t from = instance->tape.made;
+    // Until a reload is heard, the old program has these notes.
+    const bool waits =
+        instance->supply->audio->turn == SONG_WAITS && instance->supply->source->live;
     size_t sounding = 0;
     silence(out, instance->supply->audio->channels, 0, count);
     for (size_t at = 0; at < count;) {
@@ -83,7 +86,7 @@ static size_t make(EffectInstance *instance, Plane *out, size_t count)
             sounding = heard ? at + heard : sounding;
             at = next;
         }
-        if (event) {
+        if (event && !(waits && event->kind == MIDI_NOTE_ON)) {
             synth->hear(instrument->synth, event);
         }
     }
@@ -96,9 +99,9 @@ static size_t make(EffectInstance *instance, Plane *out, size_t count)
     return made;
 }
 
-void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event)
+NoteFeed *instrument_feed(const EffectInstance *instance)
 {
-    note_feed_push(((const InstrumentEffect *)instance->state)->feed, event);
+    return ((const InstrumentEffect *)instance->state)->feed;
 }
 
 static void hush(EffectInstance *instance)

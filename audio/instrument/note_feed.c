@@ -209,16 +209,55 @@ void note_feed_push(NoteFeed *feed, const MidiEvent *event)
     }
 }
 
-void note_feed_panic(NoteFeed *feed)
+// In steps.
+static int64_t present(const NoteFeed *feed)
 {
     const AudioRenderer *audio = feed->supply->audio;
     const Ratio frame = audio->program->sound.frame;
+    return feed->counts_beats
+               ? (int64_t)wide_ceil((Wide)audio->now * frame.num * FINE_TICKS, frame.den)
+               : audio->now;
+}
+
+void note_feed_panic(NoteFeed *feed)
+{
     if (!feed->finished) {
-        feed->pending =
-            feed->counts_beats
-                ? (int64_t)wide_ceil((Wide)audio->now * frame.num * FINE_TICKS, frame.den)
-                : audio->now;
-        renderer_panic(feed->renderer, feed->pending);
+        renderer_panic(feed->renderer, feed->pending = present(feed));
+    }
+}
+
+void note_feed_wind_down(NoteFeed *feed)
+{
+    if (!feed->finished) {
+        renderer_wind_down(feed->renderer, feed->pending = present(feed));
+    }
+}
+
+static int64_t knob_time(const NoteFeed *feed)
+{
+    const AudioRenderer *audio = feed->supply->audio;
+    const Ratio frame = audio->program->sound.frame;
+    return time_held(wide_ceil((Wide)audio->now * frame.num * FINE_TICKS, frame.den) -
+                     catalogue_lead_ticks(&feed->plan->notes->catalogue));
+}
+
+void note_feed_adopt(NoteFeed *feed, const NoteFeed *older)
+{
+    if (feed->finished) {
+        return;
+    }
+    KnobValues *knobs = renderer_knobs(feed->renderer);
+    if (knobs && renderer_knobs(older->renderer)) {
+        knob_values_adopt(knobs, renderer_knobs(older->renderer), knob_time(feed),
+                          knob_time(feed) - knob_time(older));
+    }
+    const Catalogue *catalogue = &feed->plan->notes->catalogue;
+    for (size_t group = 0; catalogue_scenes(catalogue, group); group++) {
+        const int scene = renderer_scene(older->renderer, group);
+        if (scene >= 0 && (size_t)scene < catalogue_scenes(catalogue, group)->count &&
+            scene != renderer_scene(feed->renderer, group)) {
+            renderer_set_scene(feed->renderer, group, scene, feed->pending = present(feed), true);
+        }
     }
 }
 

@@ -56,6 +56,11 @@ void note_feed_push(NoteFeed *feed, const MidiEvent *event);
 // [real-time] Ends all notes, and forgets echoes to come.
 void note_feed_panic(NoteFeed *feed);
 
+// [real-time] At a reload: the new one takes over the knobs and the scenes, and the old one only
+// follows what is held.
+void note_feed_adopt(NoteFeed *feed, const NoteFeed *older);
+void note_feed_wind_down(NoteFeed *feed);
+
 // [real-time] The next event before frame `until`, or NULL. It lasts until the next call.
 const SynthEvent *note_feed_next(NoteFeed *feed, int64_t until);
 

@@ -22,6 +22,9 @@
 #define FONT_GAIN 0.4
 
 enum { DRUM_BANK = 128, POLYPHONY = 512, USUAL_BEND_RANGE = 2 };
+enum {
+    MADE_AHEAD = 128
+}; // Frames: FluidSynth works in blocks of 64, and takes orders between two.
 
 typedef struct {
     struct {
@@ -82,7 +85,12 @@ static bool open_font(Font *font, const AudioSupply *supply)
                       "libfluidsynth3", effect->place, report)) {
         return false;
     }
-    if (!make_synth(font, supply->audio->rate)) {
+    // FluidSynth fills its shared tables when its first synthesizer is made, and a second thread
+    // does not wait for them.
+    const int lock = library_lock((LibraryFunction *)font->fluid.new_fluid_synth);
+    const bool made = make_synth(font, supply->audio->rate);
+    library_unlock(lock);
+    if (!made) {
         return report_error(report, effect->place,
                             "FluidSynth cannot play at %d Hz: give a --rate from 8000 to 96000",
                             supply->audio->rate);
@@ -153,10 +161,13 @@ static void follow_zone(Font *font, int part, PartSound sound)
 
 static void hush(void *state)
 {
-    const Font *font = state;
+    Font *font = state;
     for (int part = 0; part < PARTS; part++) {
         font->fluid.fluid_synth_all_sounds_off(font->synth, part);
     }
+    // What it has made ahead would set a reverb ringing again.
+    font->fluid.fluid_synth_write_float(font->synth, MADE_AHEAD, font->sides[0], 0, 1,
+                                        font->sides[1], 0, 1);
 }
 
 static void hear(void *state, const SynthEvent *event)

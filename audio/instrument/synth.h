@@ -21,6 +21,8 @@ extern const SynthOps builtin_synth;
 // `shared` is not used.
 extern const SynthOps soundfont_synth;
 
+NoteFeed *instrument_feed(const EffectInstance *instance);
+
 // Warns of a --soundfont that plays nothing, or hints at one where the built-in synthesizer plays
 // unasked.
 void soundfont_advise(const Program *program, const Report *report);

@@ -1,6 +1,5 @@
 #include "audio/instrument/synth.h"
 #include "audio/live/jack.h"
-#include "base/system/system.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -43,8 +42,10 @@ void sound_client_free(SoundClient *client)
 {
     if (client) {
         leave_server(client);
-        audio_renderer_free(client->decks[0].audio);
-        audio_renderer_free(client->decks[1].audio);
+        for (int i = 0; i < DECK_COUNT; i++) {
+            audio_renderer_free(client->decks[i].audio);
+        }
+        client_free_takes(client);
         ring_free(&client->messages);
         arena_free(&client->arena);
         free(client);
@@ -96,18 +97,6 @@ static int count_xrun(void *argument)
     return 0;
 }
 
-static bool load_deck(const SoundClient *client, Deck *deck, const Program *program,
-                      const FileOptions *options)
-{
-    const Ratio post = program_post(program);
-    *deck = (Deck){program, .audio = audio_renderer_new(program, options, client->report)};
-    if (deck->audio && ratio_is_finite(post)) {
-        deck->least =
-            program_frames(program, ratio_double(post)) + audio_renderer_latency(deck->audio);
-    }
-    return deck->audio != NULL;
-}
-
 bool sound_client_load(SoundClient *client, const Program *program, const FileOptions *options,
                        const SoundClientOptions *own)
 {
@@ -115,12 +104,16 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
     client->options = *own;
     client->playing = client->decks;
     client->inputs = ARENA_NEW(&client->arena, PortGroup, program->input_count);
-    client->old_quantum = ARENA_NEW(&client->arena, Plane, (size_t)program->sound.format.channels);
-    bool done =
-        ((client->inputs && client->old_quantum && ring_init(&client->messages, MESSAGE_BYTES)) ||
-         report_no_memory(client->report)) &&
-        load_deck(client, client->playing, program, options) &&
-        make_group(client, &client->output, DEFAULT_OUTPUT, false);
+    const size_t channels = (size_t)program->sound.format.channels;
+    client->spare_quantum = ARENA_NEW(&client->arena, Plane, channels);
+    client->run_up_quantum = ARENA_NEW(&client->arena, Plane, channels);
+    client->playing->state = DECK_PLAYING;
+    client->playing->turned = TURN_FRAMES;
+    bool done = ((client->inputs && client->spare_quantum && client->run_up_quantum &&
+                  ring_init(&client->messages, MESSAGE_BYTES)) ||
+                 report_no_memory(client->report)) &&
+                deck_load(client, client->playing, program, options) &&
+                make_group(client, &client->output, DEFAULT_OUTPUT, false);
     for (size_t i = 0; done && i < program->input_count; i++) {
         const Source *input = &program->inputs[client->input_count++];
         done = make_group(client, &client->inputs[i], input->name, !input->sound);
@@ -135,7 +128,7 @@ bool sound_client_load(SoundClient *client, const Program *program, const FileOp
             : TIME_FAR;
     client->tempo = (CueTempo){program_frames(program, ratio_double(program->beat)),
                                program->sound.format.rate};
-    client->latency = audio_renderer_latency(client->playing->audio);
+    client->latency = client->song_origin = audio_renderer_latency(client->playing->audio);
     client->buffered = client->call.jack_get_buffer_size(client->jack) % QUANTUM != 0;
     client->told_latency = client->latency + (client->buffered ? QUANTUM : 0);
     client->call.jack_set_xrun_callback(client->jack, count_xrun, client);
@@ -157,34 +150,6 @@ const char *sound_client_input(const SoundClient *client, size_t index, bool *ta
 int sound_client_channels(const SoundClient *client)
 {
     return client->output.count;
-}
-
-bool sound_client_swap(SoundClient *client, const Program *program, const FileOptions *options)
-{
-    for (size_t i = 0; i < program->input_count; i++) {
-        if (i >= client->input_count ||
-            client->inputs[i].takes_notes != !program->inputs[i].sound) {
-            return report_error(client->report, NOWHERE,
-                                "the program has a new input of %s, \"%s\", and ports are made "
-                                "only at the start: start again",
-                                program->inputs[i].sound ? "sound" : "MIDI",
-                                program->inputs[i].name);
-        }
-    }
-    Deck *spare = &client->decks[client->decks[0].audio != NULL];
-    if (!load_deck(client, spare, program, options)) {
-        return false;
-    }
-    // The server's thread should not be the first to touch its pages.
-    system_lock_memory();
-    client->program = program;
-    client->next = spare;
-    return true;
-}
-
-bool sound_client_is_swapping(const SoundClient *client)
-{
-    return client->decks[0].audio && client->decks[1].audio;
 }
 
 void sound_client_panic(SoundClient *client)
@@ -305,6 +270,11 @@ void sound_client_start(SoundClient *client, bool waits)
     client->phase = waits ? CLIENT_WAITING : CLIENT_PLAYING;
 }
 
+double sound_client_seconds(const SoundClient *client)
+{
+    return (double)client->now / client->program->sound.format.rate;
+}
+
 bool sound_client_tend(SoundClient *client, SoundStatus *status)
 {
     const Program *program = client->program;
@@ -314,14 +284,10 @@ bool sound_client_tend(SoundClient *client, SoundStatus *status)
         client->told_latency = latency;
         client->call.jack_recompute_total_latencies(client->jack);
     }
-    Deck *retired = atomic_exchange(&client->retired, NULL);
-    if (retired) {
-        audio_renderer_report(retired->audio);
-        audio_renderer_free(retired->audio);
-        retired->audio = NULL;
-    }
+    client_write_takes(client, false);
     *status = (SoundStatus){.waits = client->phase == CLIENT_WAITING,
-                            .seconds = (double)client->program_frames / rate,
+                            .is_busy = client_run_up(client),
+
                             .bpm = ratio_double(program_bpm(program)),
                             .bar = ratio_double(program->bar) / ratio_double(program->beat),
                             .latency = (double)latency / rate,
@@ -337,9 +303,11 @@ bool sound_client_stop(SoundClient *client)
 {
     leave_server(client);
     audio_renderer_report(client->playing->audio);
+    client_write_takes(client, true);
     if (client->untold > 0) {
         report_say(client->report, SEVERITY_WARNING, NOWHERE,
-                   "%" PRIu64 " messages came too fast to be shown, though they were played",
+                   "%" PRIu64
+                   " messages came too fast to be shown or recorded, though they were played",
                    (uint64_t)client->untold);
     }
     if (client->clipped > 0) {
@@ -348,7 +316,8 @@ bool sound_client_stop(SoundClient *client)
                    "the gain",
                    (uint64_t)client->clipped);
     }
-    return !is_orphaned(client) ||
-           report_error(client->report, NOWHERE,
-                        "the JACK server has stopped: start it, then this command, again");
+    return is_orphaned(client)
+               ? report_error(client->report, NOWHERE,
+                              "the JACK server has stopped: start it, then this command, again")
+               : !client->lost_a_take;
 }

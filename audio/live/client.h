@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     bool waits;
-    double seconds; // Of the latest program.
+    bool is_busy; // It should be tended again at once.
     double bpm;
     double bar;        // In beats.
     double latency;    // In seconds.
@@ -42,7 +42,7 @@ void sound_client_free(SoundClient *client);
 int sound_client_rate(const SoundClient *client);
 
 // Makes the ports and all that the program needs. A program and its options must last until the
-// client is freed, or a swap to another is over.
+// client is freed, or retires that program.
 bool sound_client_load(SoundClient *client, const Program *program, const FileOptions *options,
                        const SoundClientOptions *own);
 
@@ -55,9 +55,16 @@ int sound_client_channels(const SoundClient *client);
 bool sound_client_connect(SoundClient *client, size_t port, const char *const *patterns,
                           size_t count);
 
-// Fades to a program that has all the same inputs and channels, and begins it. Not during a swap.
+// Records an input of sound, or SOUND_OUTPUT, from time 0. The path must last.
+bool sound_client_record(SoundClient *client, size_t port, const char *path);
+
+// Hands over to a program that has all the same inputs and channels. Not during a swap.
 bool sound_client_swap(SoundClient *client, const Program *program, const FileOptions *options);
 bool sound_client_is_swapping(const SoundClient *client);
+
+// It has at most so many programs. This gives one that it has done with, or NULL.
+enum { SOUND_PROGRAM_LIMIT = 4 };
+const Program *sound_client_retire(SoundClient *client);
 
 void sound_client_panic(SoundClient *client); // From any thread.
 
@@ -67,10 +74,12 @@ bool sound_client_message(SoundClient *client, MidiEvent *event, const char **po
 // Time 0 is the next period, or with `waits` the first quantum in which an input is heard.
 void sound_client_start(SoundClient *client, bool waits);
 
+double sound_client_seconds(const SoundClient *client); // Since time 0.
+
 // Call it now and then. False once the program has ended, or the server has.
 bool sound_client_tend(SoundClient *client, SoundStatus *status);
 
-// Leaves the server, and says what was lost. False if the server went first.
+// Leaves the server, and says what was lost. False if the server went first, or a take failed.
 bool sound_client_stop(SoundClient *client);
 
 #endif

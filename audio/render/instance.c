@@ -35,6 +35,7 @@ void instance_start_scheduler(EffectInstance *instance, AudioScheduler *schedule
     const StagePlan *plan = supply_plan(supply);
     audio_scheduler_start(scheduler, supply->audio, supply->commands, plan->list.count,
                           &instance->passes, plan->sound->start);
+    scheduler->is_live = supply->source->live;
 }
 
 // Retires an instance that no voice is playing. If it is read again it is made again, since its

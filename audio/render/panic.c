@@ -1,4 +1,4 @@
-// Panic, and what a program takes over from the one that it replaces. All of it is [real-time].
+// Panic. All of it is [real-time].
 #include "audio/render/state.h"
 
 // A chunk that is missing is silence, but the last is still being written.
@@ -33,14 +33,5 @@ void audio_renderer_panic(AudioRenderer *audio)
                 supply->ops->hush(instance);
             }
         }
-    }
-}
-
-void audio_renderer_adopt(AudioRenderer *audio, const AudioRenderer *older)
-{
-    if (audio->knobs.values && older->knobs.values) {
-        const int64_t elapsed = time_held((Wide)older->now * FINE_TICKS / older->rate);
-        const int64_t lead = time_held(catalogue_lead_ticks(&audio->compiled.catalogue));
-        knob_values_adopt(audio->knobs.values, older->knobs.values, -lead, -elapsed);
     }
 }

@@ -1,5 +1,5 @@
 // Runs an audio renderer block by block, and reports what it lost.
-#include "audio/render/state.h"
+#include "audio/instrument/synth.h"
 
 #include <inttypes.h>
 
@@ -39,14 +39,14 @@ int64_t audio_renderer_latency(const AudioRenderer *audio)
     return audio->latency;
 }
 
-void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes)
+void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes, size_t count)
 {
     AudioSupply *supply = audio->inputs[input];
     if (supply) {
         for (int c = 0; c < audio->channels; c++) {
-            audio->mended += samples_mend(planes[c], QUANTUM);
+            audio->mended += samples_mend(planes[c], count);
         }
-        audio_store(audio, &supply->tape, planes, QUANTUM);
+        audio_store(audio, &supply->tape, planes, count);
     }
 }
 
@@ -61,7 +61,7 @@ void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event)
         const EffectInstance *instance = supply_instance(supply);
         if (instance && !instance->idle && supply->ops == &instrument_effect &&
             supply->source->live) {
-            audio_instrument_receive(instance, &own);
+            note_feed_push(instrument_feed(instance), &own);
         }
     }
 }

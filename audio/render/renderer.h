@@ -26,7 +26,7 @@ void audio_renderer_free(AudioRenderer *audio);
 int64_t audio_renderer_latency(const AudioRenderer *audio);
 
 // Live: the next quantum of an input of sound. Give each before the quantum is played.
-void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes);
+void audio_renderer_record(AudioRenderer *audio, size_t input, Plane *planes, size_t count);
 
 // Live: a message of an input of notes, timed in frames within the quantum to come.
 void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event);
@@ -35,10 +35,19 @@ void audio_renderer_push(AudioRenderer *audio, const MidiEvent *event);
 // still rings of the inputs. What is fixed plays on.
 void audio_renderer_panic(AudioRenderer *audio);
 
-// Live, before the first quantum: its knobs go to where those of `older` are.
+// Live, between two quanta: its knobs and scenes go to where those of `older` are.
 void audio_renderer_adopt(AudioRenderer *audio, const AudioRenderer *older);
 
-// The next frames: a quantum live, else a block at most. All are finite. False after an error.
+// What becomes of all that is not the player's, at a reload: see handover.c.
+typedef enum { SONG_PLAYS, SONG_WAITS, SONG_FADES_IN, SONG_FADES_OUT } SongTurn;
+
+enum { TURN_FRAMES = 16 * QUANTUM };
+
+// Live, between two quanta.
+void audio_renderer_turn(AudioRenderer *audio, SongTurn turn);
+
+// The next frames: a quantum live (the first may be less), else a block at most. All are finite.
+// False after an error.
 bool audio_renderer_play(AudioRenderer *audio, Plane *planes, size_t count);
 
 // The frame after the last in which anything was played.

@@ -49,7 +49,12 @@ void audio_scheduler_start(AudioScheduler *scheduler, AudioRenderer *audio,
                            const AudioBoundCommand *commands, size_t count, const Passes *outside,
                            int64_t now)
 {
-    *scheduler = (AudioScheduler){audio, .now = now, .due = now, .played = now};
+    *scheduler = (AudioScheduler){audio,
+                                  .now = now,
+                                  .due = now,
+                                  .played = now,
+                                  .turned_at = -TIME_FAR,
+                                  .is_live = scheduler == &audio->scheduler};
     for (const AudioBoundCommand *bound = commands; bound < commands + count; bound++) {
         Walk walk;
         if (bound->command->gain.value != 0 &&

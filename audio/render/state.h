@@ -50,6 +50,8 @@ typedef struct {
     int64_t due; // When the first of those that wait opens.
     int64_t
         played; // The frame after the last that a voice has written, but for an effect's silence.
+    int64_t turned_at; // The frame at which the renderer's SongTurn began.
+    bool is_live;      // It is the renderer's own, or feeds an effect on the player's sound.
 } AudioScheduler;
 
 // What one kind of effect does. Only `make` is required, which also moves the tape's `sounds`.
@@ -139,6 +141,7 @@ struct AudioRenderer {
     bool failed;
     int64_t latency;
     int64_t now;
+    SongTurn turn;
 
     Budget budget;
     size_t voice_limit;
@@ -273,14 +276,17 @@ bool audio_load_files(AudioRenderer *audio);
 // forecast.c: finds the latency of a live program, and reserves its instances.
 bool audio_forecast(AudioRenderer *audio, size_t *chunks);
 
+// handover.c: what a reload does to a voice, and the gains that multiply its own while it fades.
+typedef enum { FADING_NONE, FADING_NOW, FADING_GONE } Fading;
+Fading handover_fading(const AudioScheduler *scheduler, const AudioBoundCommand *bound);
+void handover_gains(const AudioScheduler *scheduler, int64_t from, size_t count, double *gains);
+
 // overtime.c: false for a walk at a repeat whose source has ended. It plays effects to find out.
 bool audio_walk_has_more(const AudioBoundCommand *bound, const Walk *repeat);
 
 // audio/effects and audio/instrument
 extern const EffectOps instrument_effect, clip_effect, chorus_effect, reverb_effect,
     normalize_effect, gain_effect, reader_effect, stretch_effect;
-
-void audio_instrument_receive(const EffectInstance *instance, const MidiEvent *event);
 
 // setup.c
 void audio_retire_all(AudioRenderer *audio);

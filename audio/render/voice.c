@@ -202,6 +202,10 @@ static int64_t end_of_sound(const AudioVoice *voice, int64_t end)
 bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out, size_t count)
 {
     const int64_t block_end = scheduler->now + (int64_t)count;
+    const Fading fading = handover_fading(scheduler, voice->bound);
+    if (fading == FADING_GONE) {
+        return false;
+    }
     if (voice->opens >= block_end || voice->closes <= scheduler->now) {
         return voice->closes > block_end;
     }
@@ -218,7 +222,13 @@ bool audio_voice_play(AudioVoice *voice, AudioScheduler *scheduler, Plane *out, 
         if (tapered) {
             taper_gains(voice, scheduler, count, at, frames, gains);
         }
-        add_frames(voice, tape, now, out, at, frames, tapered ? gains : NULL);
+        for (size_t i = 0; fading && !tapered && i < frames; i++) {
+            gains[i] = 1;
+        }
+        if (fading) {
+            handover_gains(scheduler, now, frames, gains);
+        }
+        add_frames(voice, tape, now, out, at, frames, tapered || fading ? gains : NULL);
         scheduler->played = time_max(scheduler->played, end_of_sound(voice, now + (int64_t)frames));
     }
     return tape && voice->closes > time_max(block_end, voice->opens);

@@ -18,4 +18,11 @@
 bool library_load(void *pointers, const char *file, const char *names, const char *package,
                   Place place, const Report *report);
 
+// Keeps other threads out of a library's set-up, with no state of ours: the lock is on the file
+// that holds `function`. If another process has it for seconds, or it cannot be had, this goes on
+// without.
+typedef void LibraryFunction(void);
+int library_lock(LibraryFunction *function);
+void library_unlock(int lock);
+
 #endif

@@ -1,5 +1,6 @@
 #include "core/compile/phase.h"
 
+#include "core/compile/sound.h"
 #include "core/compile/walk.h"
 #include "core/transform/stage.h"
 
@@ -125,7 +126,8 @@ static Rhythm stage_rhythm(const StagePlan *plan, const Rhythm *sources, Ratio b
     return all;
 }
 
-bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, Phase *phase)
+// False when memory runs out.
+static bool find_rhythm(Arena *arena, const Compiled *compiled, Ratio beat, Rhythm *all)
 {
     const Catalogue *catalogue = &compiled->catalogue;
     Rhythm *sources = ARENA_NEW(arena, Rhythm, catalogue->source_count);
@@ -136,8 +138,22 @@ bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, P
         const Source *source = catalogue->sources[i];
         sources[i] = source->plan ? stage_rhythm(source->plan, sources, beat)
                                   : (Rhythm){{RATIO_ZERO, false}, RATIO_ZERO, source->live};
+        const Compiled *notes =
+            source->plan && source->plan->sound ? source->plan->sound->notes : NULL;
+        if (notes && !find_rhythm(arena, notes, beat, &sources[i])) {
+            return false;
+        }
     }
-    const Rhythm all = list_rhythm(&compiled->list, sources, beat);
+    *all = list_rhythm(&compiled->list, sources, beat);
+    return true;
+}
+
+bool phase_find(Arena *arena, const Compiled *compiled, Ratio beat, Ratio bar, Phase *phase)
+{
+    Rhythm all;
+    if (!find_rhythm(arena, compiled, beat, &all)) {
+        return false;
+    }
     *phase = all.phase;
     // An earlier time 0 would cut short what happens once, which a mere guess is not worth.
     if (!phase->has_past) {

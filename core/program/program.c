@@ -197,8 +197,10 @@ static bool compile_with(Program *program, Ratio lead_in)
     if (!compile(&program->arena, tile, &options, &program->compiled, program->report)) {
         return false;
     }
-    if (program->options.live && !phase_find(&program->arena, &program->compiled, program->beat,
-                                             program->bar, &program->phase)) {
+    // A loop of sound is seldom whole bars, and a reload has to play through its period.
+    const Ratio bar = tile->medium == MEDIUM_SOUND ? RATIO_ZERO : program->bar;
+    if (program->options.live &&
+        !phase_find(&program->arena, &program->compiled, program->beat, bar, &program->phase)) {
         return report_no_memory(program->report);
     }
     Arena scratch = {0};

@@ -90,6 +90,7 @@ exits 1 live --audio -e 'input.speed(2)'
 contains err "reads the future"
 exits 2 live --audio -e input --backend alsa
 exits 2 live --audio -e input --state kept
+contains err "--state is for programs of MIDI"
 exits 1 live --backend jack -e 'synth(input)'
 contains err "tuile live --audio"
 

@@ -54,11 +54,14 @@ hear "-30 dB"
 finish
 
 # Panic ends a held note and a tail of ten minutes, by a signal or by its cue.
-begin -e 'synth(input, wave: sine).transpose(1).reverb(600s, mix: 0.5, damping: 0)' --panic 'key(c8)'
+FONT=/usr/share/sounds/sf2/TimGM6mb.sf2
+"$TUILE" render -e march --soundfont $FONT -o font.wav || skip "$FONT cannot be played"
+begin --panic 'key(c8)' -e "(synth(input, wave: sine).transpose(1) + instrument(input.send_program(20), \"$FONT\").gain(20))
+    .reverb(600s, mix: 0.5, damping: 0)"
 for way in signal cue; do
     "$TUILE" live --backend jack --name player -e 'rest(500ms) % note(a4, 1000s)' -o tuile:in 2>player.err &
     player=$!
-    hear "-[0-9]* dB"
+    hear "-*[0-9]* dB"
     if [ $way = signal ]; then
         kill -USR1 "$LIVE"
     else

@@ -29,10 +29,8 @@ typedef struct {
     Jobs jobs;
     bool skips_existing;
     bool shows_progress;
-    size_t unread; // Folders and lists that could not be read.
-    pthread_mutex_t first_sound;
-    bool has_made_sound; // Under that lock.
-    Notices notices;     // Its lock guards the rest too.
+    size_t unread;   // Folders and lists that could not be read.
+    Notices notices; // Its lock guards the rest too.
     JobId next;
     size_t done;
     size_t outcomes[OUTCOMES];
@@ -116,18 +114,6 @@ static bool is_done_already(BatchThread *thread, const Job *job)
            disk_is_file(job_output(jobs, job, sound, output));
 }
 
-// FluidSynth fills its shared tables when its first synthesizer is made, and a second thread does
-// not wait for them. So the first sound is rendered alone.
-static bool render_sound_in_turn(Batch *batch, Tuile *tuile, const char *output)
-{
-    pthread_mutex_lock(&batch->first_sound);
-    const bool is_first = !batch->has_made_sound;
-    const bool done = is_first && tuile_render(tuile, output);
-    batch->has_made_sound |= done;
-    pthread_mutex_unlock(&batch->first_sound);
-    return is_first ? done : tuile_render(tuile, output);
-}
-
 static Outcome write_result(Batch *batch, Tuile *tuile, const Job *job, const Report *report)
 {
     const Jobs *jobs = &batch->jobs;
@@ -147,7 +133,7 @@ static Outcome write_result(Batch *batch, Tuile *tuile, const Job *job, const Re
     char output[JOB_OUTPUT_SIZE];
     const size_t size = (size_t)(last_part(job_output(jobs, job, sound, output)) - output) - 1;
     if ((size > strlen(jobs->folder) && !make_folders(output, size, report)) ||
-        !(sound ? render_sound_in_turn(batch, tuile, output) : tuile_render(tuile, output))) {
+        !tuile_render(tuile, output)) {
         return FAILED;
     }
     return claim == CLAIM_REPLACES ? REPLACED : WRITTEN;
@@ -434,7 +420,6 @@ int render_batch(const Arguments *arguments, const char *folder)
                    .jobs.folder = folder,
                    .skips_existing = argument(arguments, "skip-existing", 0) != NULL,
                    .shows_progress = on_terminal,
-                   .first_sound = PTHREAD_MUTEX_INITIALIZER,
                    .notices.lock = PTHREAD_MUTEX_INITIALIZER};
     int status = prepare(&batch, &arena, folder);
     if (status == EXIT_DONE) {

@@ -14,15 +14,15 @@ static Recording *recording_at(const Session *session, size_t place)
     return session->recordings[place / PORTS_LIMIT][place % PORTS_LIMIT];
 }
 
-// take.mid becomes take-keys.mid.
-static const char *path_for(Arena *arena, const char *path, const char *port)
+const char *record_path(Arena *arena, const char *path, const char *port, const char *extension)
 {
     const char *dot = strrchr(path, '.');
     const size_t stem = dot && !strchr(dot, '/') ? (size_t)(dot - path) : strlen(path);
-    const size_t size = strlen(path) + 1 + strlen(port) + 1;
+    extension = extension ? extension : path + stem;
+    const size_t size = stem + 1 + strlen(port) + strlen(extension) + 1;
     char *own = arena_array(arena, size, 1);
     if (own) {
-        snprintf(own, size, "%.*s-%s%s", (int)stem, path, port, path + stem);
+        snprintf(own, size, "%.*s-%s%s", (int)stem, path, port, extension);
         for (char *slash = own + stem; (slash = strchr(slash, '/'));) {
             *slash = '_';
         }
@@ -49,8 +49,8 @@ static int open_file(Session *session, PortDirection direction, size_t port)
     const PortNames *side = &session->ports.sides[direction];
     const char *path = argument(session->arguments, options[direction], 0);
     Recording *recording = ARENA_NEW(&session->arena, Recording, 1);
-    if (!recording ||
-        (side->count > 1 && !(path = path_for(&session->arena, path, side->names[port])))) {
+    if (!recording || (side->count > 1 &&
+                       !(path = record_path(&session->arena, path, side->names[port], NULL)))) {
         report_no_memory(&session->report);
         return EXIT_BAD_INPUT;
     }

@@ -116,6 +116,10 @@ void session_panic(Session *session); // From any thread.
 
 // In record.c: --record and --record-output.
 
+// take.mid becomes take-keys.mid, with its own extension if that is NULL. NULL when memory runs
+// out.
+const char *record_path(Arena *arena, const char *path, const char *port, const char *extension);
+
 // Whether it is a file of the program, or a recording.
 bool record_is_in_use(const Session *session, const char *path);
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TEND_MS = 50 };
+enum { TEND_MS = 40, SWAP_MS = 5 };
 
 static bool says(const Arguments *arguments, const char *option, const char *value)
 {
@@ -17,12 +17,22 @@ static bool says(const Arguments *arguments, const char *option, const char *val
 
 static int check_options(const Arguments *arguments)
 {
-    static const char *const for_midi[] = {"sync",          "send-clock", "clock-ratio",
-                                           "baud",          "tap",        "record",
-                                           "record-output", "state",      "save-loops"};
-    for (size_t i = 0; i < sizeof for_midi / sizeof *for_midi; i++) {
-        if (argument(arguments, for_midi[i], 0)) {
-            return wrong_call("live", "--%s does not go with --audio: leave it out", for_midi[i]);
+    static const char *const for_notes[] = {"sync", "tap", "state", "save-loops"};
+    static const char *const for_ports[] = {"send-clock", "clock-ratio", "baud"};
+    for (size_t i = 0; i < sizeof for_notes / sizeof *for_notes; i++) {
+        if (argument(arguments, for_notes[i], 0)) {
+            return wrong_call("live",
+                              "--%s is for programs of MIDI, and does not go with --audio: play "
+                              "the notes with it in one tuile live --backend jack, into a second "
+                              "that has --audio -e input",
+                              for_notes[i]);
+        }
+    }
+    for (size_t i = 0; i < sizeof for_ports / sizeof *for_ports; i++) {
+        if (argument(arguments, for_ports[i], 0)) {
+            return wrong_call(
+                "live", "--%s is for outputs of MIDI, and with --audio there is none: leave it out",
+                for_ports[i]);
         }
     }
     if (argument(arguments, "backend", 0) && !says(arguments, "backend", "jack")) {
@@ -89,8 +99,8 @@ static int open_tuile(const SoundSession *sound, const Report *report, Tuile **m
     const int status = request_options(tuile, sound->session.arguments);
     uint64_t notes = 0;
     api_set_sound_ports(tuile, sound->sound_ports, sound->rate);
-    const bool done =
-        !status && (sound->latest ? add_same_ports : add_first_ports)(sound, tuile, &notes);
+    const bool done = !status && (sound->session.program ? add_same_ports
+                                                         : add_first_ports)(sound, tuile, &notes);
     api_set_note_ports(tuile, notes);
     return status || done ? status : EXIT_BAD_INPUT;
 }
@@ -99,7 +109,11 @@ static int compile_text(SoundSession *sound, Bytes text, Tuile **made)
 {
     const int status = open_tuile(sound, &sound->session.report, made);
     TuileProgram *program = status ? NULL : programs_compile(&sound->session, *made, text);
-    tuile_program_free(program);
+    if (!sound->session.program) {
+        sound->session.program = program;
+    } else {
+        tuile_program_free(program);
+    }
     return status || program ? status : EXIT_BAD_INPUT;
 }
 
@@ -114,9 +128,7 @@ static int compile_first(SoundSession *sound)
         api_makes_sound(trial);
     tuile_free(trial);
     sound->sound_ports = !takes_notes;
-    const int status = compile_text(sound, text->text, &sound->first);
-    sound->latest = sound->first;
-    return status;
+    return compile_text(sound, text->text, &sound->first);
 }
 
 static bool swap_in(Session *session, Bytes text)
@@ -128,8 +140,11 @@ static bool swap_in(Session *session, Bytes text)
         tuile_free(tuile);
         return false;
     }
-    sound->fading = sound->latest;
-    sound->latest = tuile;
+    Tuile **place = sound->later;
+    while (*place) {
+        place++;
+    }
+    *place = tuile;
     return true;
 }
 
@@ -138,10 +153,27 @@ static void panic(Session *session)
     sound_client_panic(((SoundSession *)session)->client);
 }
 
-static void let_go(const SoundSession *sound, Tuile **tuile)
+// With NULL, of all but the first.
+static void let_go(SoundSession *sound, const struct Program *program)
 {
-    tuile_free(*tuile == sound->first ? NULL : *tuile);
-    *tuile = NULL;
+    for (Tuile **tuile = sound->later; tuile < sound->later + SOUND_PROGRAM_LIMIT; tuile++) {
+        if (*tuile && (!program || api_program(*tuile) == program)) {
+            tuile_free(*tuile);
+            *tuile = NULL;
+        }
+    }
+}
+
+static void take_messages(SoundSession *sound)
+{
+    const char *port = NULL;
+    for (MidiEvent event; sound_client_message(sound->client, &event, &port);) {
+        sound_record_note(sound, event);
+        if (sound->session.monitor.on) {
+            sound_monitor_note(sound, &event, port);
+        }
+    }
+    record_flush(&sound->session);
 }
 
 static bool connect_inputs(const SoundSession *sound, const char **patterns)
@@ -186,10 +218,13 @@ static void serve(SoundSession *sound)
     uint64_t panics = 0;
     for (SoundStatus status; sound_client_tend(sound->client, &status) && !session->signals.stop;) {
         const int64_t now = system_now();
+        for (const struct Program *old = NULL; (old = sound_client_retire(sound->client));) {
+            let_go(sound, old);
+        }
         if (!sound_client_is_swapping(sound->client)) {
-            let_go(sound, &sound->fading);
             session_follow_program(session, now);
         }
+        take_messages(sound);
         if (session->monitor.on) {
             sound_monitor_show(sound, &status, now);
         }
@@ -197,20 +232,30 @@ static void serve(SoundSession *sound)
             panics = status.panics;
             session_tell(session, "panic");
         }
-        session_sleep(session, TEND_MS, &keyboard);
+        session_sleep(session,
+                      status.is_busy                            ? 0
+                      : sound_client_is_swapping(sound->client) ? SWAP_MS
+                                                                : TEND_MS,
+                      &keyboard);
     }
+}
+
+static int prepare(SoundSession *sound)
+{
+    const Session *session = &sound->session;
+    const SoundClientOptions options = {api_panic_cue(sound->first), session->watches,
+                                        session->monitor.on ||
+                                            argument(session->arguments, "record", 0)};
+    return sound_client_load(sound->client, api_program(sound->first),
+                             api_file_options(sound->first), &options) &&
+                   connect_all(sound)
+               ? sound_record_open(sound)
+               : EXIT_BAD_INPUT;
 }
 
 static bool play(SoundSession *sound)
 {
     Session *session = &sound->session;
-    const SoundClientOptions options = {api_panic_cue(sound->first), session->watches,
-                                        session->monitor.on};
-    if (!sound_client_load(sound->client, api_program(sound->first), api_file_options(sound->first),
-                           &options) ||
-        !connect_all(sound)) {
-        return false;
-    }
     session->console = console_open(session->monitor.has_screen);
     if (!session->console || !signals_listen(session)) {
         return report_error(&session->report, NOWHERE,
@@ -219,7 +264,10 @@ static bool play(SoundSession *sound)
     system_lock_memory();
     sound_client_start(sound->client, says(session->arguments, "start", "first-note"));
     serve(sound);
-    return sound_client_stop(sound->client);
+    const bool done = sound_client_stop(sound->client);
+    take_messages(sound);
+    session->bridge.ended = (int64_t)(sound_client_seconds(sound->client) * SECOND);
+    return done;
 }
 
 int live_sound(const Arguments *arguments)
@@ -240,15 +288,16 @@ int live_sound(const Arguments *arguments)
     }
     sound.rate = status ? 0 : sound_client_rate(sound.client);
     status = status ? status : compile_first(&sound);
+    status = status ? status : prepare(&sound);
     status = status || play(&sound) ? status : EXIT_BAD_INPUT;
+    status = record_close(session) || status ? status : EXIT_BAD_INPUT;
     signals_end(session);
     sound_client_free(sound.client);
     if (session->console && !console_close(session->console)) {
         _Exit(status);
     }
     session->console = NULL;
-    let_go(&sound, &sound.fading);
-    let_go(&sound, &sound.latest);
+    let_go(&sound, NULL);
     tuile_free(sound.first);
     session_free(session);
     return status;

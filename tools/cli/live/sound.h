@@ -16,14 +16,18 @@ typedef struct {
     SoundClient *client;
     int rate;
     bool sound_ports;
-    Tuile *first;  // It has the cue for panic.
-    Tuile *latest; // These two may be the first.
-    Tuile *fading;
-    double peaks[2]; // By PortDirection, since they were last shown.
+    Tuile *first;                      // It has the cue for panic.
+    Tuile *later[SOUND_PROGRAM_LIMIT]; // That the client has, or NULL.
+    double peaks[2];                   // By PortDirection, since they were last shown.
     int64_t shown_at;
 } SoundSession;
 
+// In sound_record.c: --record and --record-output. It returns an exit status.
+int sound_record_open(SoundSession *sound);
+void sound_record_note(SoundSession *sound, MidiEvent event); // It is timed in frames.
+
 // In sound_monitor.c.
+void sound_monitor_note(SoundSession *sound, const MidiEvent *event, const char *port);
 void sound_monitor_show(SoundSession *sound, const SoundStatus *status, int64_t now);
 
 #endif

@@ -21,20 +21,16 @@ static void add_level(char *text, size_t room, double peak)
     }
 }
 
-static void show_messages(SoundSession *sound)
+void sound_monitor_note(SoundSession *sound, const MidiEvent *event, const char *port)
 {
     Session *session = &sound->session;
-    const char *port = NULL;
-    for (MidiEvent event; sound_client_message(sound->client, &event, &port);) {
-        char words[WORDS_SIZE];
-        char line[CONSOLE_LINE_SIZE] = "";
-        event_describe(&event, words, sizeof words);
-        snprintf(session->monitor.latest[PORT_INPUT], PANEL_TEXT_SIZE, "%s", words);
-        append(line, sizeof line, "%9.3f <- %-8s %s", (double)event.time / sound->rate, port,
-               words);
-        if (!session->monitor.has_screen && !console_is_behind(session->console)) {
-            console_line(session->console, line);
-        }
+    char words[WORDS_SIZE];
+    char line[CONSOLE_LINE_SIZE] = "";
+    event_describe(event, words, sizeof words);
+    snprintf(session->monitor.latest[PORT_INPUT], PANEL_TEXT_SIZE, "%s", words);
+    append(line, sizeof line, "%9.3f <- %-8s %s", (double)event->time / sound->rate, port, words);
+    if (!session->monitor.has_screen && !console_is_behind(session->console)) {
+        console_line(session->console, line);
     }
 }
 
@@ -53,7 +49,7 @@ static void add_meter(PanelLine *line, const char *name, double peak)
 static void show_panel(SoundSession *sound, const SoundStatus *status)
 {
     const Monitor *monitor = &sound->session.monitor;
-    const double beats = status->seconds * status->bpm / 60;
+    const double beats = sound_client_seconds(sound->client) * status->bpm / 60;
     Panel panel = {status->waits ? TUILE_WAITING : TUILE_ROLLING, status->bpm,
                    (int64_t)(beats / status->bar) + 1, (int)fmod(beats, status->bar) + 1,
                    .beats = (int)fmin(ceil(status->bar), 999)};
@@ -88,7 +84,6 @@ static void show_line(SoundSession *sound, const SoundStatus *status)
 void sound_monitor_show(SoundSession *sound, const SoundStatus *status, int64_t now)
 {
     const bool has_screen = sound->session.monitor.has_screen;
-    show_messages(sound);
     sound->peaks[PORT_INPUT] = fmax(sound->peaks[PORT_INPUT], status->input_peak);
     sound->peaks[PORT_OUTPUT] = fmax(sound->peaks[PORT_OUTPUT], status->output_peak);
     if ((has_screen || now >= sound->shown_at + SECOND) &&
