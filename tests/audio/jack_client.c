@@ -4,6 +4,8 @@
 //
 // The player and the recorder are two clients, so the server runs all three in order in each
 // period.
+#include "tests/midi/ports/jack_open.h"
+
 #include <jack/jack.h>
 #include <jack/midiport.h>
 #include <poll.h>
@@ -86,7 +88,7 @@ static void join(Side *side, const char *peer)
 {
     const bool plays = side == &player;
     const bool notes = plays && plays_notes;
-    side->client = jack_client_open(plays ? "player" : "recorder", JackNoStartServer, NULL);
+    side->client = open_in_turn(plays ? "player" : "recorder");
     need(side->client, "reach the server");
     for (int c = 0; c < CHANNELS; c++) {
         side->ports[c] =

@@ -82,7 +82,7 @@ scenes() {
     echo "synth(input.scenes(pedal(20), x => x.mute(), pedal(21), x => x), $ORGAN).gain($1)"
 }
 hold() {
-    "$TUILE" live --backend jack --name player -e "rest(500ms) % ($1)" -o tuile:in 2>player.err &
+    "$TUILE" live --backend jack --name soloist -e "rest(500ms) % ($1)" -o tuile:in 2>player.err &
     PLAYER=$!
 }
 let_go() {
@@ -132,7 +132,7 @@ same "a take of --length" "$RATE 2 24 800" "$(format a.flac)"
 # What is recorded plays again as it was heard, and is whole after kill -9.
 PROGRAM='input.echo(100ms).gain(cc(7, 0.5, 1))'
 begin "$PROGRAM" --record take.wav
-"$TUILE" live --backend jack --audio --name player --channels 1 -e 'march.loop()' -o tuile:in_1 2>player.err &
+"$TUILE" live --backend jack --audio --name soloist --channels 1 -e 'march.loop()' -o tuile:in_1 2>player.err &
 PLAYER=$!
 hear 10 1000
 play_on 1

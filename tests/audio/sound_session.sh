@@ -59,7 +59,7 @@ FONT=/usr/share/sounds/sf2/TimGM6mb.sf2
 begin --panic 'key(c8)' -e "(synth(input, wave: sine).transpose(1) + instrument(input.send_program(20), \"$FONT\").gain(20))
     .reverb(600s, mix: 0.5, damping: 0)"
 for way in signal cue; do
-    "$TUILE" live --backend jack --name player -e 'rest(500ms) % note(a4, 1000s)' -o tuile:in 2>player.err &
+    "$TUILE" live --backend jack --name soloist -e 'rest(500ms) % note(a4, 1000s)' -o tuile:in 2>player.err &
     player=$!
     hear "-*[0-9]* dB"
     if [ $way = signal ]; then

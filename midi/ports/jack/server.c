@@ -62,10 +62,14 @@ static bool owns_name(const JoinLibrary *call, jack_client_t *client, const char
 static jack_client_t *open_client(const JoinLibrary *call, const char *name, JackServer server,
                                   jack_status_t *status)
 {
+    // JACK names a socket after the client that is opening, but not after its server. Two of one
+    // name that open at once would take it from each other.
+    const int lock = library_lock((LibraryFunction *)call->jack_client_open);
     jack_client_t *client = NULL;
     for (int tries = server == SERVER_JACK ? 1 : PIPEWIRE_TRIES; !client && tries > 0; tries--) {
         client = call->jack_client_open(name, JackNoStartServer, status);
     }
+    library_unlock(lock);
     return client;
 }
 

@@ -1,5 +1,7 @@
 // forwarder alsa|jack: the least that a client can do to pass MIDI from its port `in` to its port
 // `out`. It is what Tuile's latency is measured against, and runs until it is killed.
+#include "tests/midi/ports/jack_open.h"
+
 #include <alsa/asoundlib.h>
 #include <jack/jack.h>
 #include <jack/midiport.h>
@@ -50,7 +52,7 @@ static int forward_jack(void)
     sigemptyset(&ends);
     sigaddset(&ends, SIGTERM);
     sigprocmask(SIG_BLOCK, &ends, NULL);
-    jack_client_t *client = jack_client_open("forwarder", JackNoStartServer, NULL);
+    jack_client_t *client = open_in_turn("forwarder");
     if (!client) {
         return 1;
     }

@@ -36,6 +36,13 @@ await() {
     eventually holds "$1" "${2-}" || fail "\"${2-}\" never came in $1:"$'\n'"$(head -c 2000 "$1")"
 }
 
+# See jack_open.h.
+export JACK_CLIENTS_LOCK=/tmp/tuile-test-$UID-clients.lock
+jack_lsp() { flock "$JACK_CLIENTS_LOCK" jack_lsp "$@"; }
+jack_connect() { flock "$JACK_CLIENTS_LOCK" jack_connect "$@"; }
+jack_disconnect() { flock "$JACK_CLIENTS_LOCK" jack_disconnect "$@"; }
+jack_bufsize() { flock "$JACK_CLIENTS_LOCK" jack_bufsize "$@"; }
+
 jack_answers() {
     jack_lsp >/dev/null 2>&1
 }
@@ -67,7 +74,7 @@ start_async_jack() {
 }
 
 start_jackd() {
-    type jackd jack_lsp >/dev/null 2>&1 || skip "jackd is not installed"
+    type -P jackd jack_lsp >/dev/null 2>&1 || skip "jackd is not installed"
     [ -n "${JACK_NAME-}" ] || eventually take_jack_name || fail "four JACK tests are running already"
     export JACK_DEFAULT_SERVER=$JACK_NAME JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1
     jackd --name "$JACK_DEFAULT_SERVER" "$@" >jackd.log 2>&1 &

@@ -3,6 +3,8 @@
 // It always reports the start of bar 2, in 6/8 at 180 eighths a minute, and dates that two seconds
 // before the period. JACK's own tools never give such an offset. With any argument, it instead
 // plays at 240, and goes from 4/4 to 3/4 at beat 8.
+#include "tests/midi/ports/jack_open.h"
+
 #include <jack/jack.h>
 #include <poll.h>
 #include <stdbool.h>
@@ -55,7 +57,7 @@ static void await_state(const jack_client_t *client, jack_transport_state_t stat
 int main(int argc, char **argv)
 {
     (void)argv;
-    jack_client_t *client = jack_client_open("timebase", JackNoStartServer, NULL);
+    jack_client_t *client = open_in_turn("timebase");
     if (!client || jack_set_process_callback(client, take_part, NULL) != 0 ||
         jack_set_timebase_callback(client, false, argc > 1 ? report_change : report, NULL) != 0 ||
         jack_activate(client) != 0) {

@@ -1,4 +1,5 @@
 // The outsider on JACK. What it plays through another client comes back one period later.
+#include "tests/midi/ports/jack_open.h"
 #include "tests/midi/ports/outsider/outsider.h"
 
 #include <jack/jack.h>
@@ -91,8 +92,7 @@ static bool connect_plug(const Client *client, size_t index)
 void run_jack(Outsider *outsider)
 {
     jack_set_error_function(say_nothing);
-    Client client = {.outsider = outsider,
-                     .client = jack_client_open(outsider->name, JackNoStartServer, NULL)};
+    Client client = {.outsider = outsider, .client = open_in_turn(outsider->name)};
     if (!client.client) {
         give_up("no JACK server");
     }
