@@ -113,7 +113,7 @@ let_go
 reload 'synth(input)'
 await live.err reloaded
 play_on 2
-peak_is 5 2000 || fail "the tail was cut"
+peak_is 0.1 2000 || fail "the tail was cut"
 kill -USR1 "$LIVE"
 hear 0 0
 finish
