@@ -33,7 +33,7 @@ SoundClient *sound_client_open(const char *name, const Report *report)
 static void leave_server(SoundClient *client)
 {
     if (client->jack) {
-        client->call.jack_client_close(client->jack);
+        jack_leave(client->jack, client->server);
     }
     client->jack = NULL;
 }

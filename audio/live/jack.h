@@ -17,7 +17,7 @@
 
 // clang-format off
 #define SOUND_JACK_FUNCTIONS(F) \
-    F(jack_free) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
+    F(jack_free) F(jack_activate) F(jack_on_shutdown) \
     F(jack_set_process_callback) F(jack_set_latency_callback) F(jack_get_sample_rate) \
     F(jack_get_buffer_size) F(jack_recompute_total_latencies) F(jack_port_get_latency_range) \
     F(jack_port_set_latency_range) F(jack_port_register) F(jack_port_get_buffer) \

@@ -4,6 +4,7 @@
 //
 // The player and the recorder are two clients, so the server runs all three in order in each
 // period.
+#define _GNU_SOURCE // For jack_open.h.
 #include "tests/midi/ports/jack_open.h"
 
 #include <jack/jack.h>
@@ -129,8 +130,8 @@ int main(int argc, char **argv)
         poll(NULL, 0, 5);
     }
     jack_set_freewheel(player.client, 0);
-    jack_client_close(recorder.client);
-    jack_client_close(player.client);
+    close_in_time(recorder.client);
+    close_in_time(player.client);
     need(fwrite(recorder.frames, frame_size, recorder.count, out) == recorder.count, "write");
     return fclose(out) != 0;
 }

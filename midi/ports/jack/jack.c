@@ -21,7 +21,7 @@ static bool list(PortList *outside, const Report *report)
         return false;
     }
     const bool listed = jack_list_ports(&jack, outside) || ports_no_memory(report);
-    jack.call.jack_client_close(jack.client);
+    jack_leave(jack.client, jack.server);
     return listed;
 }
 
@@ -119,7 +119,7 @@ static void close_ports(Ports *ports)
 {
     Jack *jack = ports->state;
     if (jack->client) {
-        jack->call.jack_client_close(jack->client);
+        jack_leave(jack->client, jack->server);
     }
     for (size_t port = 0; port < PORTS_LIMIT; port++) {
         midi_stream_free(&jack->inputs[port].stream);

@@ -13,7 +13,7 @@
 
 // clang-format off
 #define JACK_FUNCTIONS(F) \
-    F(jack_free) F(jack_client_close) F(jack_activate) F(jack_on_shutdown) \
+    F(jack_free) F(jack_activate) F(jack_on_shutdown) \
     F(jack_set_process_callback) F(jack_set_graph_order_callback) \
     F(jack_set_port_registration_callback) F(jack_set_port_connect_callback) \
     F(jack_get_sample_rate) F(jack_transport_query) \

@@ -1,14 +1,17 @@
+#define _GNU_SOURCE // For pthread_timedjoin_np().
 #include "midi/ports/jack/server.h"
 
 #include "base/system/library.h"
 #include "base/system/system.h"
 
 #include <jack/session.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
-enum { NAMESAKES_LIMIT = 99, NAME_SIZE = 512, PIPEWIRE_TRIES = 5 };
+enum { NAMESAKES_LIMIT = 99, NAME_SIZE = 512, PIPEWIRE_TRIES = 5, CLOSING_SECONDS = 5 };
 enum { LAST_PERIODS = 2 }; // That a server may still play as it goes.
 
 #define PULSE_PATIENCE SECOND
@@ -17,7 +20,7 @@ enum { LAST_PERIODS = 2 }; // That a server may still play as it goes.
 #define JOIN_FUNCTIONS(F) \
     F(jack_set_error_function) F(jack_set_info_function) F(jack_free) F(jack_get_version_string) \
     F(jack_client_open) F(jack_client_close) F(jack_client_get_uuid) \
-    F(jack_get_uuid_for_client_name)
+    F(jack_get_uuid_for_client_name) F(jack_deactivate)
 // clang-format on
 
 typedef struct {
@@ -108,6 +111,44 @@ jack_client_t *jack_join(const char *name, JackServer *server, const Report *rep
         report_error(report, NOWHERE, "PipeWire is not running: systemctl --user start pipewire");
     }
     return NULL;
+}
+
+// It was loaded to make the client.
+static bool load_again(JoinLibrary *call)
+{
+    return library_load(call, JACK_LIBRARY, JOIN_FUNCTIONS(LIBRARY_NAME), "jackd2", NOWHERE,
+                        &(Report){report_ignore, NULL});
+}
+
+static void *close_client(void *client)
+{
+    JoinLibrary call;
+    if (load_again(&call)) {
+        call.jack_client_close(client);
+    }
+    return NULL;
+}
+
+// JACK 2 closes a client by cancelling the thread that hears of other clients. If one is coming or
+// going just then, that thread dies with a lock, and the closing waits for it for ever. Nothing
+// else of the client's runs by then, so it can be left to that.
+void jack_leave(jack_client_t *client, JackServer server)
+{
+    JoinLibrary call;
+    pthread_t closer;
+    if (server == SERVER_JACK && load_again(&call)) {
+        call.jack_deactivate(client);
+    }
+    if (server != SERVER_JACK || pthread_create(&closer, NULL, close_client, client) != 0) {
+        close_client(client);
+        return;
+    }
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_sec += CLOSING_SECONDS;
+    if (pthread_timedjoin_np(closer, NULL, &until) != 0) {
+        pthread_detach(closer);
+    }
 }
 
 void jack_pulse_shut_down(JackPulse *pulse)

@@ -19,6 +19,9 @@ JackServer jack_server_of(const char *version);
 // A name that is taken gets -01, -02 and so on after it.
 jack_client_t *jack_join(const char *name, JackServer *server, const Report *report);
 
+// Closes the client. Its process callback is not called again.
+void jack_leave(jack_client_t *client, JackServer server);
+
 // Whether the server has gone. PipeWire 0.3 says so after any error, such as when another client's
 // port vanishes as it is being looked at. So there it has gone only if the periods stop too.
 typedef struct {

@@ -1,5 +1,6 @@
 // forwarder alsa|jack: the least that a client can do to pass MIDI from its port `in` to its port
 // `out`. It is what Tuile's latency is measured against, and runs until it is killed.
+#define _GNU_SOURCE // For jack_open.h.
 #include "tests/midi/ports/jack_open.h"
 
 #include <alsa/asoundlib.h>
@@ -64,8 +65,8 @@ static int forward_jack(void)
     jack_activate(client);
     int number = 0;
     sigwait(&ends, &number);
-    return jack_client_close(
-        client); // A server in step with its clients would wait for a dead one.
+    close_in_time(client); // A server in step with its clients would wait for a dead one.
+    return 0;
 }
 
 int main(int argc, char **argv)

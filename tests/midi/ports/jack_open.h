@@ -5,8 +5,10 @@
 
 #include <fcntl.h>
 #include <jack/jack.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/file.h>
+#include <time.h>
 #include <unistd.h>
 
 static inline jack_client_t *open_in_turn(const char *name)
@@ -21,6 +23,23 @@ static inline jack_client_t *open_in_turn(const char *name)
         close(lock);
     }
     return client;
+}
+
+static inline void *close_now(void *client)
+{
+    jack_client_close(client);
+    return NULL;
+}
+
+// JACK 2 can hang once the server has let a client go: see jack_leave().
+static inline void close_in_time(jack_client_t *client)
+{
+    pthread_t closer;
+    jack_deactivate(client);
+    const struct timespec until = {time(NULL) + 10, 0};
+    if (pthread_create(&closer, NULL, close_now, client) == 0) {
+        pthread_timedjoin_np(closer, NULL, &until);
+    }
 }
 
 #endif

@@ -38,10 +38,11 @@ await() {
 
 # See jack_open.h.
 export JACK_CLIENTS_LOCK=/tmp/tuile-test-$UID-clients.lock
-jack_lsp() { flock "$JACK_CLIENTS_LOCK" jack_lsp "$@"; }
-jack_connect() { flock "$JACK_CLIENTS_LOCK" jack_connect "$@"; }
-jack_disconnect() { flock "$JACK_CLIENTS_LOCK" jack_disconnect "$@"; }
-jack_bufsize() { flock "$JACK_CLIENTS_LOCK" jack_bufsize "$@"; }
+in_turn() { flock "$JACK_CLIENTS_LOCK" timeout -s KILL 30 "$@"; }
+jack_lsp() { in_turn jack_lsp "$@"; }
+jack_connect() { in_turn jack_connect "$@"; }
+jack_disconnect() { in_turn jack_disconnect "$@"; }
+jack_bufsize() { in_turn jack_bufsize "$@"; }
 
 jack_answers() {
     jack_lsp >/dev/null 2>&1

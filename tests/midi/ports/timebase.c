@@ -3,6 +3,7 @@
 // It always reports the start of bar 2, in 6/8 at 180 eighths a minute, and dates that two seconds
 // before the period. JACK's own tools never give such an offset. With any argument, it instead
 // plays at 240, and goes from 4/4 to 3/4 at beat 8.
+#define _GNU_SOURCE // For jack_open.h.
 #include "tests/midi/ports/jack_open.h"
 
 #include <jack/jack.h>
@@ -67,5 +68,6 @@ int main(int argc, char **argv)
     jack_transport_start(client);
     await_state(client, JackTransportRolling);
     await_state(client, JackTransportStopped);
-    return jack_client_close(client) != 0;
+    close_in_time(client);
+    return 0;
 }

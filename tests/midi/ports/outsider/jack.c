@@ -1,4 +1,5 @@
 // The outsider on JACK. What it plays through another client comes back one period later.
+#define _GNU_SOURCE // For jack_open.h.
 #include "tests/midi/ports/jack_open.h"
 #include "tests/midi/ports/outsider/outsider.h"
 
@@ -115,5 +116,5 @@ void run_jack(Outsider *outsider)
     while (!client.over) {
         nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
     }
-    jack_client_close(client.client);
+    close_in_time(client.client);
 }
