@@ -8,7 +8,7 @@ tuile_optional_library(OSC liblo lo)
 tuile_optional_library(ZIP libzip zip)
 
 add_library(tuile_musicxml STATIC encoding.c xml.c element.c
-  import/bars.c import/convert.c import/draft.c import/form.c import/manuscript.c import/mxl.c
+  import/bars.c import/convert.c import/draft.c import/drums.c import/form.c import/manuscript.c import/mxl.c
   import/part.c import/play.c)
 target_link_libraries(tuile_musicxml PUBLIC tuile_event_text tuile_midi)
 target_link_libraries(tuile_musicxml PRIVATE library_XML $<TARGET_NAME_IF_EXISTS:library_ZIP>)

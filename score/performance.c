@@ -33,12 +33,14 @@ struct Performance {
     Stint stint;        // What the clock is going through.
     int opening;        // The transition from which the solo's dates count, or NONE.
     const Onset *awaited;
+    int64_t shift;
 };
 
 static void tell(const Performance *self, NoticeKind kind, int point, int cue)
 {
     const int64_t time = self->follower ? stint_time(&self->stint, self->now) : self->now;
-    self->taker.notice(self->taker.context, &(Notice){kind, point, cue, time, self->now});
+    self->taker.notice(self->taker.context,
+                       &(Notice){kind, point, cue, time, self->now, self->unfired == 0});
 }
 
 static int64_t later(int64_t a, int64_t b)
@@ -76,6 +78,16 @@ static void enable(Performance *self, int transition)
     schedule(self, transition);
 }
 
+// True if that was the last token which the next transition lacked.
+static bool put_token(Performance *self, const NetPlace *place, int64_t date)
+{
+    const int64_t least = place->bond->kind == BOND_BEFORE ? MILLISECOND : 0;
+    Marking *next = &self->markings[place->to];
+    next->due = later(next->due, date + place->gap * MILLISECOND);
+    next->soonest = later(next->soonest, date + least);
+    return --next->missing == 0;
+}
+
 static void fire(Performance *self, int index)
 {
     const Net *net = self->net;
@@ -84,18 +96,13 @@ static void fire(Performance *self, int index)
     if (!marking->cued && transition->late != NO_DATE && (marking->awaited || marking->spoiled)) {
         tell(self, NOTICE_MISSED, transition->cued, NONE);
     }
+    self->unfired--;
     EACH_IN_GROUP (point, net->points, index) {
         tell(self, NOTICE_FIRED, point, NONE);
     }
-    self->unfired--;
     EACH_IN_GROUP (i, net->outputs, index) {
-        const NetPlace *place = &net->places[i];
-        const int64_t least = place->bond->kind == BOND_BEFORE ? MILLISECOND : 0;
-        Marking *next = &self->markings[place->to];
-        next->due = later(next->due, self->now + place->gap * MILLISECOND);
-        next->soonest = later(next->soonest, self->now + least);
-        if (--next->missing == 0) {
-            enable(self, place->to);
+        if (put_token(self, &net->places[i], self->now)) {
+            enable(self, net->places[i].to);
         }
     }
 }
@@ -131,9 +138,9 @@ static void tell_awaited(Performance *self)
 {
     const Onset *awaited = self->unfired > 0 ? follower_awaited(self->follower) : NULL;
     if (awaited && awaited != self->awaited) {
-        self->taker.notice(
-            self->taker.context,
-            &(Notice){NOTICE_SOLO, NONE, NONE, self->stint.times[1], awaited->date * MILLISECOND});
+        self->taker.notice(self->taker.context,
+                           &(Notice){NOTICE_SOLO, NONE, NONE, self->stint.times[1],
+                                     awaited->date * MILLISECOND, false});
     }
     self->awaited = awaited;
 }
@@ -184,13 +191,111 @@ int64_t performance_deadline(const Performance *self, int64_t date)
     return self->follower ? stint_time(follower_stint(self->follower), date) : date;
 }
 
+int64_t performance_shift(const Performance *self)
+{
+    return self->shift;
+}
+
+// NEVER if it has not.
+static int64_t fired_at(const Performance *self, int transition)
+{
+    return timetable_taken(&self->timetable, transition) ? self->timetable.due[transition] : NEVER;
+}
+
+// When the box started, if it was playing at that date. Else NEVER.
+static int64_t playing_since(const Performance *self, int box, int64_t date)
+{
+    const int *transitions = self->net->transition_of;
+    const int64_t start = fired_at(self, transitions[point_of(box, START)]);
+    return start <= date && fired_at(self, transitions[point_of(box, END)]) > date ? start : NEVER;
+}
+
+// A cue is given once, so it cannot go back past one, nor while one is awaited.
+static bool can_go_back(const Performance *self, int64_t date)
+{
+    bool can = self->unfired > 0 &&
+               (!self->taker.may_go_back || self->taker.may_go_back(self->taker.context));
+    for (int i = 0; can && i < self->net->transition_count; i++) {
+        can = self->net->transitions[i].cued == NONE || self->markings[i].missing > 0 ||
+              fired_at(self, i) <= date;
+    }
+    return can;
+}
+
+// Leaves the marking as it was at that date, but so much later.
+static void restore_marking(Performance *self, int64_t date, int64_t shift)
+{
+    const Net *net = self->net;
+    self->shift += shift;
+    timetable_go_back(&self->timetable, net->transition_count, date, shift);
+    for (int i = 0; i < net->transition_count; i++) {
+        self->markings[i].missing = net->transitions[i].inputs;
+        self->markings[i].due = net->transitions[i].opening * MILLISECOND + self->shift;
+        self->markings[i].soonest = 0;
+    }
+    for (const NetPlace *place = net->places; place < net->places + net->place_count; place++) {
+        if (fired_at(self, place->from) != NEVER) {
+            put_token(self, place, fired_at(self, place->from));
+        }
+    }
+    self->unfired = 0;
+    for (int i = 0; i < net->transition_count; i++) {
+        self->unfired += fired_at(self, i) == NEVER;
+        if (fired_at(self, i) == NEVER && self->markings[i].missing == 0) {
+            schedule(self, i);
+        }
+    }
+}
+
+// The first after `date` at which a box started that is playing at `at`, or NEVER.
+static int64_t next_start(const Performance *self, int64_t date, int64_t at)
+{
+    int64_t next = NEVER;
+    for (int box = 0; box < self->net->score->box_count; box++) {
+        const int64_t start = playing_since(self, box, at);
+        next = start > date && start < next ? start : next;
+    }
+    return next;
+}
+
+// The earliest box that is to play again starts now, and the clock leaps from there to the soloist.
+static void go_back(Performance *self, int64_t date, int64_t time)
+{
+    const int boxes = self->net->score->box_count;
+    for (int box = boxes; box-- > 0;) {
+        if (playing_since(self, box, self->now) != NEVER) {
+            tell(self, NOTICE_FIRED, point_of(box, END), NONE);
+        }
+    }
+    const int64_t first = next_start(self, INT64_MIN, date);
+    const int64_t shift = self->now - (first == NEVER ? date : first);
+    restore_marking(self, date, shift);
+    date += shift;
+    enter(self, (Stint){{time, time}, {self->now, date}, RETURNING});
+    for (int64_t start = INT64_MIN; (start = next_start(self, start, date)) != NEVER;) {
+        self->now = start;
+        for (int box = 0; box < boxes; box++) {
+            if (playing_since(self, box, date) == start) {
+                tell(self, NOTICE_FIRED, point_of(box, START), NONE);
+            }
+        }
+    }
+    self->now = date;
+    follower_go_back(self->follower, time, shift);
+}
+
 void performance_follow(Performance *self, const MidiEvent *event, int64_t now)
 {
-    if (self->follower) {
-        performance_advance(self, now);
-        follower_hear(self->follower, event, now);
-        performance_advance(self, now);
+    if (!self->follower) {
+        return;
     }
+    performance_advance(self, now);
+    follower_hear(self->follower, event, now);
+    const int64_t behind = midi_is_note_on(event) ? follower_place_behind(self->follower) : NEVER;
+    if (behind < self->now && can_go_back(self, behind)) {
+        go_back(self, behind, now);
+    }
+    performance_advance(self, now);
 }
 
 void performance_end_solo(Performance *self)

@@ -3,7 +3,8 @@
 // It reads no clock and does no I/O. Each place and point is handled once, so a performance costs
 // in all what its score has in boxes and relations, times the logarithm of what is due at once.
 // Times are nanoseconds from the start, and never go back from one call to the next. The net
-// counts in dates, which are the same as times unless the score follows a soloist.
+// counts in dates, which are the same as times unless the score follows a soloist. When that one
+// goes back, the boxes that are playing end, and those that lie there start again.
 #ifndef TUILE_SCORE_PERFORMANCE_H
 #define TUILE_SCORE_PERFORMANCE_H
 
@@ -29,6 +30,7 @@ typedef struct {
     int cue;   // For a cue that was ignored; else NONE.
     int64_t time;
     int64_t date; // In nanoseconds too.
+    bool is_last; // The performance is over with the points of this instant.
 } Notice;
 
 typedef struct {
@@ -37,6 +39,8 @@ typedef struct {
     // [real-time] With a soloist: the clock is about to go through this stint. The last of each
     // call takes no time, and is the present. May be NULL.
     void (*enter)(void *context, const Stint *stint);
+    // [real-time] Whether there is room for all the notices of going back. May be NULL.
+    bool (*may_go_back)(void *context);
 } NoticeTaker;
 
 // NULL when memory runs out. It lasts as long as the arena.
@@ -60,6 +64,9 @@ void performance_end_solo(Performance *self);
 // The present date. And the time at which to call again, so as not to miss a later one.
 int64_t performance_date(const Performance *self);
 int64_t performance_deadline(const Performance *self, int64_t date);
+
+// By how much dates have moved on from those that are written, as the soloist has gone back.
+int64_t performance_shift(const Performance *self);
 
 // For dry runs: this cue will not come again, so its points are to fire when they are due.
 // If it was last given too soon, the next of them is missed instead, if it has a latest time.

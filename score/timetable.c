@@ -57,3 +57,13 @@ int timetable_take(Timetable *timetable)
     timetable->slot[first] = -1;
     return first;
 }
+
+void timetable_go_back(Timetable *timetable, int item_count, int64_t time, int64_t shift)
+{
+    timetable->count = 0;
+    for (int item = 0; item < item_count; item++) {
+        const bool stays = timetable_taken(timetable, item) && timetable->due[item] <= time;
+        timetable->due[item] = stays ? timetable->due[item] + shift : NEVER;
+        timetable->slot[item] = stays ? -1 : 0;
+    }
+}

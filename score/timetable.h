@@ -30,6 +30,10 @@ int64_t timetable_next(const Timetable *timetable);
 // Takes the first item; of several, that of the lowest number. There must be one.
 int timetable_take(Timetable *timetable);
 
+// Forgets the items that wait, and those that were taken after `time`. The rest become so much
+// later.
+void timetable_go_back(Timetable *timetable, int item_count, int64_t time, int64_t shift);
+
 static inline bool timetable_taken(const Timetable *timetable, int item)
 {
     return timetable->slot[item] < 0;

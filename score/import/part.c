@@ -2,13 +2,14 @@
 
 #include "midi/text/vocabulary.h"
 #include "score/import/bars.h"
+#include "score/import/drums.h"
 #include "score/import/musicxml.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FORTE = 90, SNARE = 38, BEAT_LIMIT = 10000000, NUMBER_LIMIT = 1000000000 };
+enum { FORTE = 90, BEAT_LIMIT = 10000000, NUMBER_LIMIT = 1000000000 };
 
 #define SHORT_GRACE 0.125 // Beats: a thirty-second note.
 
@@ -110,17 +111,6 @@ static double written_pitch(PartPlayer *part, const Element *pitch, const char *
            12 * (child_number(part, pitch, octave, 4) + 1);
 }
 
-// For percussion that names no sound: the drum that a kit usually has at that place on the staff.
-static double drum_at(double pitch)
-{
-    static const uint8_t kit[] = {
-        [62] = 44, [64] = 35, [65] = 36, [67] = 41, [69] = 43, [71] = 45, [72] = 38,
-        [74] = 47, [76] = 48, [77] = 51, [79] = 42, [81] = 49, [83] = 57,
-    };
-    const int drum = pitch >= 0 && pitch < sizeof kit ? kit[(int)pitch] : 0;
-    return drum ? drum : SNARE;
-}
-
 // Negative for a rest.
 static double pitch_of(PartPlayer *part, const Element *note)
 {
@@ -139,7 +129,9 @@ static double pitch_of(PartPlayer *part, const Element *note)
     const double shown = xml_child(unpitched, "display-step")
                              ? written_pitch(part, unpitched, "display-step", "display-octave")
                              : -1;
-    return unpitched && part->channel == MIDI_DRUM_CHANNEL ? drum_at(shown) : shown;
+    return unpitched && part->channel == MIDI_DRUM_CHANNEL
+               ? unmapped_drum(part->header, wanted, shown)
+               : shown;
 }
 
 static bool has_tie(const Element *note, const char *type)

@@ -17,6 +17,7 @@ struct BoxMidi {
     Engine *engine;
     Following *following;        // NULL if the score has no solo.
     ProgramInstance **instances; // For each box, or NULL.
+    bool *has_played;            // For each box: its instance must be reset to play again.
     size_t open_count;
     RenderLimits limits; // The last box's.
     Losses losses;       // Of the boxes that are closed.
@@ -40,11 +41,12 @@ BoxMidi *box_midi_new(Arena *arena, const BoxPrograms *programs, BoxMidiOptions 
     BoxMidi *self = ARENA_NEW(arena, BoxMidi, 1);
     ProgramInstance **instances =
         arena_array(arena, (size_t)programs->score->box_count, sizeof(void *));
+    bool *has_played = ARENA_NEW(arena, bool, (size_t)programs->score->box_count);
     const bool follows = programs->score->solo.count > 0;
     Following *following =
         follows ? following_new(arena, programs->output_count, options.send, options.context)
                 : NULL;
-    if (!self || !instances || (follows && !following)) {
+    if (!self || !instances || !has_played || (follows && !following)) {
         report_no_memory(report);
         return NULL;
     }
@@ -57,8 +59,13 @@ BoxMidi *box_midi_new(Arena *arena, const BoxPrograms *programs, BoxMidiOptions 
                                   .merge_window = options.live ? MERGE_WINDOW : 0,
                                   .side_by_side = true,
                                   .host = {self, .send = send_event}};
-    *self = (BoxMidi){
-        programs, options, report, engine_new(&engine, report), following, .instances = instances};
+    *self = (BoxMidi){programs,
+                      options,
+                      report,
+                      engine_new(&engine, report),
+                      following,
+                      .instances = instances,
+                      .has_played = has_played};
     if (self->engine) {
         engine_reach(self->engine, 0);
     }
@@ -145,6 +152,7 @@ void box_midi_close(BoxMidi *self, int box)
                           box_report(&relay, item, self->report));
     program_instance_free(instance);
     self->instances[box] = NULL;
+    self->has_played[box] = false;
     self->open_count--;
 }
 
@@ -172,9 +180,14 @@ bool box_midi_free(BoxMidi *self)
 void box_midi_fire(BoxMidi *self, int point, int64_t date)
 {
     ProgramInstance *instance = self->instances[point / 2];
-    if (instance) {
-        (side_of(point) == START ? engine_join : engine_leave)(self->engine, instance, date);
+    if (!instance) {
+        return;
     }
+    if (side_of(point) == START && self->has_played[point / 2]) {
+        renderer_reset(instance->renderer);
+    }
+    self->has_played[point / 2] = true;
+    (side_of(point) == START ? engine_join : engine_leave)(self->engine, instance, date);
 }
 
 void box_midi_enter(BoxMidi *self, const Stint *stint)

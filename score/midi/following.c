@@ -41,7 +41,7 @@ bool following_send(Following *self, const MidiEvent *event)
     if (midi_is_note_off(event) && *velocity) {
         *velocity = 0;
         self->waiting--;
-        self->left_out++;
+        self->left_out += self->stint.rate != RETURNING;
         return true;
     }
     MidiEvent timed = *event;

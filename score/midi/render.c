@@ -19,7 +19,6 @@ typedef struct {
     uint16_t ppq;
     uint32_t tempo;
     Notice last; // Of a point that fired.
-    int unfired;
     bool failed;
 } Session;
 
@@ -97,7 +96,7 @@ static void feed_before(Session *self, int64_t time)
 static void enter(void *context, const Stint *stint)
 {
     Session *self = context;
-    if (self->unfired > 0 && !self->failed) {
+    if (!self->last.is_last && !self->failed) {
         feed_before(self, stint->times[0]);
         box_midi_enter(self->midi, stint);
     }
@@ -119,7 +118,6 @@ static void hear(void *context, const Notice *notice)
         box_midi_close(self->midi, notice->point / 2);
     }
     self->last = *notice;
-    self->unfired--;
 }
 
 static bool write_opening(Arena *arena, const Session *self, ScoreRendering *result)
@@ -152,7 +150,8 @@ static bool perform(Arena *arena, Session *self, const Net *net, CueSheet *sheet
         return false;
     }
     const bool played =
-        dry_run(net, sheet, (NoticeTaker){hear, self, enter}, self->report) && !self->failed;
+        dry_run(net, sheet, (NoticeTaker){hear, self, .enter = enter}, self->report) &&
+        !self->failed;
     engine_stop(box_midi_engine(self->midi), self->last.date);
     const bool whole = box_midi_free(self->midi);
     smf_write(self->writer, 0, tick_at(self, self->last.time),
@@ -195,8 +194,7 @@ bool score_render(Arena *arena, const Net *net, CueSheet *sheet, const ProgramOp
         }
     }
     BoxPrograms programs;
-    Session session = {
-        .programs = &programs, .report = report, .unfired = 2 * net->score->box_count};
+    Session session = {.programs = &programs, .report = report};
     const bool rendered = box_programs_load(arena, &programs, net->score, options, report) &&
                           render(arena, &session, net, sheet, options, limits, result);
     smf_writer_free(session.writer);

@@ -12,11 +12,16 @@
 #define INTERLUDE (2000 * MILLISECOND)    // A longer way to an entry goes at the steady tempo.
 #define MOST_MADE_UP (1000 * MILLISECOND) // A longer wait for a missing note is not made up.
 #define FAR INT64_C(9000000000000000000)  // Later than any performance ends.
+#define RUBATO 1.25
+#define GIVEN_BACK 0.3
+#define SURE_LEAD 6.0 // Over any account that has not gone back, as the matcher's cost.
 
 enum {
-    MISSES = 2,      // After so many notes in a row that never came, the soloist has stopped.
-    AFTER_NOTE = 32, // Times the tempo, to catch up with a note that has come,
-    AFTER_MISS = 2,  // or with where the soloist should be after one that has not.
+    MISSES = 2,          // After so many notes in a row that never came, the soloist has stopped.
+    SURE_AFTER_STOP = 3, // So many notes in a row of an earlier passage, and they have gone back,
+    SURE_IN_FLIGHT = 8,  // or so many if they did not stop first.
+    AFTER_NOTE = 32,     // Times the tempo, to catch up with a note that has come,
+    AFTER_MISS = 2,      // or with where the soloist should be after one that has not.
 };
 
 struct Follower {
@@ -26,9 +31,10 @@ struct Follower {
     int64_t origin;
     int64_t from_time; // The soloist is thought to go on from this date, at this time.
     int64_t from_date;
-    int next;  // The first onset that the clock has not passed.
-    int hurry; // Times the tempo, while it is behind.
-    int key;   // The last that was struck, while it is down; else NONE.
+    int next;     // The first onset that the clock has not passed.
+    int in_a_row; // Onsets that the soloist has played since their place last leapt.
+    int hurry;    // Times the tempo, while it is behind.
+    int key;      // The last that was struck, while it is down; else NONE.
     int64_t released;
     bool begun;
     bool ended;
@@ -77,7 +83,11 @@ static double rate_of(const Follower *self)
         place->played == self->solo->count ||
         (self->solo->onsets[place->played].entry &&
          date_of(self, place->played) - date_of(self, place->played - 1) > INTERLUDE);
-    return rests ? place->tempo.steady.rate : place->tempo.recent.rate;
+    const double steady = place->tempo.steady.rate;
+    const double recent = place->tempo.recent.rate;
+    // What is taken in rubato tends to be given back. A larger change is a new tempo.
+    return rests ? steady
+                 : recent * pow(fmin(fmax(steady / recent, 1 / RUBATO), RUBATO), GIVEN_BACK);
 }
 
 static int64_t soloist_date(const Follower *self, int64_t time)
@@ -189,11 +199,32 @@ void follower_hear(Follower *self, const MidiEvent *event, int64_t time)
     const int64_t date = stint_date(&self->stint, time);
     self->key = on ? event->data1 : NONE;
     self->released = on ? self->released : time;
+    const int before = self->matcher.best.played;
     if (on && matcher_hear(&self->matcher, event->data1 & 0x7F, time)) {
+        const int step = self->matcher.best.played - before;
+        self->in_a_row = step >= 0 && step <= MISSES ? self->in_a_row + (step > 0) : 1;
         join_soloist(self, time, date);
     } else if (self->stint.rate == 0) {
         plan(self, time, date);
     }
+}
+
+int64_t follower_place_behind(const Follower *self)
+{
+    const Account *place = &self->matcher.best;
+    const int reached = self->next - MISSES;
+    const bool sure =
+        !self->ended && place->played > 0 && place->played < reached &&
+        self->in_a_row >= (place->left > place->played ? SURE_IN_FLIGHT : SURE_AFTER_STOP) &&
+        matcher_lead_over(&self->matcher, reached) >= SURE_LEAD;
+    return sure ? date_of(self, place->played - 1) - SHORT_OF : NEVER;
+}
+
+void follower_go_back(Follower *self, int64_t time, int64_t shift)
+{
+    self->origin += shift;
+    self->next = self->matcher.best.played;
+    join_soloist(self, time, date_of(self, self->next - 1) - SHORT_OF);
 }
 
 void follower_end(Follower *self, int64_t time)

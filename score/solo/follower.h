@@ -1,8 +1,9 @@
 // The clock of a score that has a soloist: it turns real time into the score's dates.
 //
 // It runs at the soloist's tempo from their last note, and stops just short of their next until
-// that comes. If they are ahead it hurries, or leaps; if they are behind it stands. It never goes
-// back. Times and dates are nanoseconds, and all but follower_new() is [real-time].
+// that comes. If they are ahead it hurries, or leaps; if they are behind it stands. Dates never go
+// back: to take a passage again, the whole score is moved later. Times and dates are nanoseconds,
+// and all but follower_new() is [real-time].
 #ifndef TUILE_SCORE_SOLO_FOLLOWER_H
 #define TUILE_SCORE_SOLO_FOLLOWER_H
 
@@ -15,8 +16,10 @@ typedef struct Follower Follower;
 typedef struct {
     int64_t times[2]; // It may end at NEVER.
     int64_t dates[2];
-    double rate;
+    double rate; // RETURNING in the leap to a passage that is taken again.
 } Stint;
+
+#define RETURNING (-1.0)
 
 static inline bool stint_is_leap(const Stint *stint)
 {
@@ -41,6 +44,12 @@ void follower_step(Follower *self);
 
 // Any message of the inputs, at a time in the present stint.
 void follower_hear(Follower *self, const MidiEvent *event, int64_t time);
+
+// Once it is sure that the soloist has gone back: a date just before their last note. Else NEVER.
+int64_t follower_place_behind(const Follower *self);
+
+// Goes there, at `time`. The solo's dates are all so much later from now on.
+void follower_go_back(Follower *self, int64_t time, int64_t shift);
 
 // No more will be heard, so nothing more is waited for.
 void follower_end(Follower *self, int64_t time);

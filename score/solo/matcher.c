@@ -18,7 +18,7 @@
 #define JITTER 0.08 // Added to both intervals before they are compared, so short ones count less.
 #define CHORD_SPREAD 0.12
 #define TRILL_NOTE 0.18
-#define RECENT_MEMORY 0.7
+#define RECENT_MEMORY 0.25
 #define STEADY_MEMORY 8.0
 
 #define FASTEST 4.0 // Times the written tempo; the slowest is its inverse.
@@ -217,6 +217,15 @@ bool matcher_hear(Matcher *self, int key, int64_t time)
     self->best.cost = 0;
     self->last_strike = time;
     return self->best.played != before.played || self->best.time != before.time;
+}
+
+double matcher_lead_over(const Matcher *self, int played)
+{
+    double lead = HOPELESS;
+    for (; played <= self->solo->count && played <= self->best.played + MATCHER_REACH; played++) {
+        lead = fmin(lead, self->accounts[played].cost);
+    }
+    return lead;
 }
 
 void matcher_begin(Matcher *self, int64_t time)

@@ -48,6 +48,9 @@ void matcher_begin(Matcher *self, int64_t time);
 // [real-time] True if the soloist is now believed to be elsewhere.
 bool matcher_hear(Matcher *self, int key, int64_t time);
 
+// [real-time] How much likelier the best account is than any with `played` or more, as a cost.
+double matcher_lead_over(const Matcher *self, int played);
+
 static inline bool tempo_is_known(const SoloTempo *tempo)
 {
     return tempo->steady.seconds > 0.3;

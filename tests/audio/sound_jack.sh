@@ -66,8 +66,12 @@ fi
 
 # The ports that are named are connected, and the latency adds to theirs.
 begin 'input.shift(-100ms)' -i system:capture_2 -o system
-same "the connections" "tuile:in_1 system:capture_2 tuile:in_2 system:capture_2" "$(jack_lsp -c tuile:in | xargs)"
-same "the connections" "tuile:out_1 system:playback_1 tuile:out_2 system:playback_2" "$(jack_lsp -c tuile:out | xargs)"
+# The server shows a connection from its next period on.
+has_peers() {
+    [ "$(jack_lsp -c "$1" | xargs)" = "$2" ]
+}
+eventually has_peers tuile:in "tuile:in_1 system:capture_2 tuile:in_2 system:capture_2" || fail "$(jack_lsp -c)"
+eventually has_peers tuile:out "tuile:out_1 system:playback_1 tuile:out_2 system:playback_2" || fail "$(jack_lsp -c)"
 theirs=$(jack_lsp -l system:playback_1 | awk '/playback latency/ { print $6 }')
 eventually reports tuile:in_1 playback $((theirs + 4800)) || fail "$(jack_lsp -l)"
 finish

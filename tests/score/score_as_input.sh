@@ -73,6 +73,18 @@ exits 0 dump duo.musicxml
 ! grep -q marker out || fail "a marker that the file does not have"
 mv out duo.txt
 
+# Percussion that is named is that instrument, wherever it stands on the staff.
+cat >band.musicxml <<END
+<score-partwise><part-list><score-part id="A"><part-name>Small Triangle</part-name></score-part>
+<score-part id="B"><part-name>Percussion</part-name>
+<score-instrument id="x"><instrument-name>Cowbell</instrument-name></score-instrument>
+<score-instrument id="y"><instrument-name>Crash Cymbal</instrument-name></score-instrument></score-part>
+</part-list><part id="A"><measure>$(drum F 4)</measure></part>
+<part id="B"><measure>$(drum F 4 | sed 's|</note>|<instrument id="y"/>&|')$(drum C 5)</measure></part></score-partwise>
+END
+exits 0 render -e input -i band.musicxml -o band.mid
+same "the drums" "81 49 38" "$(midicsv band.mid | awk -F', ' '/Note_on_c, 9/ { print $5 }' | xargs)"
+
 # Each door gives what it gives for the same events as text.
 exits 0 render -e 'input.transpose(2)' -i duo.txt -o expected.mid
 exits 0 render -e 'input.transpose(2)' -i duo.musicxml -o made.mid

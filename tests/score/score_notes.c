@@ -98,8 +98,8 @@ static void nothing_sounds_outside_the_boxes(void **state)
                      &invention);
         CueSheet sheet = invent_cues(&arena, &seed, invention.score);
         Spans spans = {.count = invention.count};
-        assert_true(
-            dry_run(invention.net, &sheet, (NoticeTaker){note_span, &spans, NULL}, &strict_report));
+        assert_true(dry_run(invention.net, &sheet, (NoticeTaker){note_span, .context = &spans},
+                            &strict_report));
         Smf *played = improvise(&arena, &seed);
         const ProgramOptions options = {&(ProgramInput){"in", .file = played}, 1, .ppq = PPQ};
         const RenderLimits limits = {.voices = 256, .notes = 512, .history = 4096, .pending = 512};

@@ -30,15 +30,22 @@ packet() {
     cat packet >"/dev/udp/127.0.0.1/$port"
 }
 
-# The port that the system found free for a first run then serves oscdump.
 any_port='<osc-receiving-port>0</osc-receiving-port>'
 score "$(box a 0 10 "$(cue 0 /go)")" "$any_port"
 perform
 is_bound 0100007F "$port" || fail "it does not listen on 127.0.0.1 alone"
 stop
-synth=$port
-oscdump -L "$synth" >dump &
-await oscdump is_bound 00000000 "$synth"
+
+# oscdump takes any free port, so that no other test can have it first.
+oscdump -L 0 >dump &
+dumper=$!
+has_port() {
+    local socket
+    socket=$(find "/proc/$dumper/fd" -lname 'socket:*' -printf '%l\n' | tr -dc '0-9\n' | tail -1)
+    synth=$(awk -v socket="$socket" '$10 == socket { sub(/.*:/, "", $2); print $2 }' /proc/net/udp)
+    [ -n "$synth" ] && synth=$((16#$synth))
+}
+await oscdump has_port
 
 # piece HOST
 piece() {

@@ -61,6 +61,32 @@ await "the second note" heard 902464802440902664802640
 printf '\xb0\x43\x7f' >&3
 wait "$player"
 
+# It goes back with a soloist who starts again, and a box then plays a second time. Each note is an
+# entry, so the clock waits for it however slow this script is.
+entries=$(for i in {0..11}; do echo "<entry date='$((i * 20))'>$((60 + i))</entry>"; done)
+score "$(box a 0 190 "$(expression 'rest(180ms) % note(c2, 5ms)')" && box b 190 100 && box me 0 300 "$(expression input)")" \
+    "<solo>$entries</solo>"
+has_struck() {
+    [ "$(od -An -v -tx1 synth | tr -d '\n' | grep -o " 90 $1" | wc -l)" = "$2" ]
+}
+# play LAST_KEY TIMES: each key is heard before the next, and so they are no chord.
+play() {
+    local key
+    for key in $(seq 60 "$1" | xargs printf '%x '); do
+        printf '%b' "\\x90\\x$key\\x50\\x80\\x$key\\x40" >&3
+        await "key $key" has_struck "$key" "$2"
+        sleep 0.08
+    done
+}
+perform
+play 70 1
+sleep 1.1 # At least so long is a stop.
+play 70 2
+printf '\x90\x47\x50' >&3
+wait "$player"
+has_struck 24 2 || fail "heard $(od -An -v -tx1 synth)"
+same "the boxes" '/a/on /a/off /b/on /b/off /a/on /a/off /b/on /b/off' "$(cut -d' ' -f2 live.out | grep -v me | xargs)"
+
 # One player's pedal, held down, does not hide another's.
 score "$(box a 0 10 "$(cue 0 'control 67')$(cue 1 'control 67')")"
 mkfifo pedals

@@ -30,7 +30,7 @@ static Outcome perform(const Invention *invention, CueSheet *sheet)
 {
     Outcome outcome = {0};
     assert_true(
-        dry_run(invention->net, sheet, (NoticeTaker){hear, &outcome, NULL}, &strict_report));
+        dry_run(invention->net, sheet, (NoticeTaker){hear, .context = &outcome}, &strict_report));
     assert_int_equal(outcome.fired, 2 * invention->count);
     return outcome;
 }

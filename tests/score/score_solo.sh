@@ -103,11 +103,24 @@ accompany "${steady[@]:0:2}" 2000:76:2400 4500:77 5000:79 5500:77
 at 6 4500
 at 7 4750
 
-# When the soloist stops, so does the accompaniment, two notes on. If they go back it waits for them.
-accompany "${steady[@]:0:4}" 20000:72 20500:74 21000:76 21500:77 22000:79 22500:77 23000:76 23500:74
-at 11 3925
-at 12 23000
-at 13 23250
+# When the soloist stops, so does the accompaniment, two notes on. If they go back so does it, once
+# it is sure, and plays what still sounds there.
+accompany "${steady[@]:0:7}" 20000:72 20500:74 21000:76 21500:77 22000:79 22500:77 23000:76 23500:74 \
+    26000:84 26500:83 27000:81 27500:79
+at 12 4000
+same "what is played while it is not sure" "" "$(awk '$2 > 8000 && $2 < 21000' heard)"
+for half in {6..31}; do
+    at "$half" $((20000 + 250 * half)) 8
+done
+same "what is said" "" "$(cat err)"
+exits 0 score run s.xml --dry-run --at={1s=key\(72\),1.5s=key\(74\),2s=key\(76\),2.5s=key\(77\),3s=key\(79\),3.5s=key\(77\)} \
+    --at={20s=key\(72\),20.5s=key\(74\),21s=key\(76\),21.5s=key\(77\)}
+same "the sections" "1 2 3 1 2 3 4" "$(sed -n 's|.*/\([0-9]\)/start|\1|p' out | xargs)"
+same "their ends" 7 "$(grep -vc /start out)"
+
+# One note of an earlier passage is a slip.
+accompany "${steady[@]:0:6}" 9000:72 12000:76 12500:74
+same "notes played twice" "" "$(cut -d' ' -f1 heard | sort | uniq -d)"
 
 # If they leave out a passage, so does the accompaniment.
 accompany "${steady[@]:0:3}" 2500:84 3000:83 3500:81 4000:79

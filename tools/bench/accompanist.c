@@ -18,6 +18,9 @@
 // In milliseconds.
 enum { TOGETHER = 35, INTERLUDE = 2000, JITTER = 15, CLOSE = 50 };
 
+// In onsets.
+enum { SHORTEST_PASSAGE = 12, LONGEST_PASSAGE = 60, SOON = 6 };
+
 typedef enum { WITH_NOTE, WITH_MISSING, BETWEEN, ALL, UNFOLLOWED, KINDS } Kind;
 
 typedef struct {
@@ -30,6 +33,7 @@ typedef struct {
     double time;
     double pause; // Just before it.
     bool missing;
+    bool joined; // The accompaniment was there too, just after it.
 } Played;
 
 typedef struct {
@@ -40,6 +44,7 @@ typedef struct {
     double *times; // When each was reached.
     size_t reached;
     size_t leapt;
+    size_t returns; // Times that the accompaniment went back.
     Played *played;
     Performance *performance;
     double now;
@@ -74,8 +79,10 @@ static void ignore(void *context, const Notice *notice)
 static void enter(void *context, const Stint *stint)
 {
     Trial *trial = context;
+    trial->returns += stint->rate == RETURNING;
     for (; trial->reached < trial->dates.count; trial->reached++) {
-        const int64_t date = (int64_t)trial->dates.items[trial->reached] * MILLISECOND;
+        const int64_t date = (int64_t)trial->dates.items[trial->reached] * MILLISECOND +
+                             performance_shift(trial->performance);
         if (date > stint->dates[1]) {
             return;
         }
@@ -124,33 +131,36 @@ static bool after_interlude(const Solo *solo, int index)
     return index == 0 || (onset->entry && onset->date - onset[-1].date > INTERLUDE);
 }
 
+static int64_t written_date(const Trial *trial)
+{
+    return milliseconds(performance_date(trial->performance) -
+                        performance_shift(trial->performance));
+}
+
 // A soloist who rests listens, and comes in about when the accompaniment gets there.
 static double listen_for(Trial *trial, const Onset *entry)
 {
-    const int64_t date = (entry->date - 150) * MILLISECOND;
-    const double until =
-        trial->now +
-        4.0 * (double)(entry->date - milliseconds(performance_date(trial->performance)));
-    while (performance_date(trial->performance) < date && trial->now < until) {
+    const double until = trial->now + 4.0 * (double)(entry->date - written_date(trial));
+    while (written_date(trial) < entry->date - 150 && trial->now < until) {
         trial->now += 10;
         performance_advance(trial->performance, (int64_t)(trial->now * MILLISECOND));
     }
     return trial->now + uniform(trial, 0, 750);
 }
 
-// Returns the soloist's mean of real time over written time.
-static double play(Trial *trial)
+// Plays the onsets from `first` up to `end`. `pace` is the mean of real time over written time.
+static void play(Trial *trial, double pace, int first, int end)
 {
     const Solo *solo = trial->solo;
-    const double pace = exp(uniform(trial, -0.2, 0.2));
     const double periods[] = {uniform(trial, 6000, 12000), uniform(trial, 2000, 4000)};
     const double phases[] = {uniform(trial, 0, TURN), uniform(trial, 0, TURN)};
-    double meant = 0;
-    for (int i = 0, key = NONE; i < solo->count; i++) {
+    double meant = trial->now;
+    int key = NONE;
+    for (int i = first; i < end; i++) {
         const Onset *onset = &solo->onsets[i];
         Played *played = &trial->played[i];
         const double before = meant;
-        for (int64_t date = i > 0 ? onset[-1].date : onset->date; date < onset->date; date++) {
+        for (int64_t date = i > first ? onset[-1].date : onset->date; date < onset->date; date++) {
             meant += pace * exp(0.15 * sin(TURN * (double)date / periods[0] + phases[0]) +
                                 0.05 * sin(TURN * (double)date / periods[1] + phases[1]));
         }
@@ -163,10 +173,37 @@ static double play(Trial *trial)
         meant = after_interlude(solo, i) ? listen_for(trial, onset) : meant + played->pause;
         played->time = fmax(trial->now, meant + JITTER * normal(trial));
         key = strike(trial, onset, played);
+        played->joined = llabs(written_date(trial) - onset->date) <= CLOSE;
     }
-    performance_end_solo(trial->performance);
-    performance_advance(trial->performance, INT64_MAX / 4);
-    return pace;
+    if (key != NONE && end < solo->count) {
+        send(trial, trial->now + 200, key, false);
+    }
+}
+
+static bool begin(Trial *trial)
+{
+    trial->now = 0;
+    trial->reached = 0;
+    trial->performance =
+        performance_new(&trial->arena, trial->net, (NoticeTaker){ignore, trial, .enter = enter});
+    return trial->performance != NULL;
+}
+
+// The soloist stops, and takes a passage again. Returns how many notes they play alone.
+static int rehearse(Trial *trial)
+{
+    const double pace = exp(uniform(trial, -0.2, 0.2));
+    const int count = trial->solo->count;
+    const int stop = (int)uniform(trial, count / 4.0, count * 0.9);
+    const int again = (int)fmax(stop - uniform(trial, SHORTEST_PASSAGE, LONGEST_PASSAGE), 0);
+    play(trial, pace, 0, stop);
+    trial->now += uniform(trial, 1500, 5000);
+    play(trial, pace, again, stop);
+    int alone = 0;
+    while (again + alone < stop && !trial->played[again + alone].joined) {
+        alone++;
+    }
+    return again + alone < stop ? alone : LONGEST_PASSAGE;
 }
 
 // Notes before the solo, after it and in its long rests have no soloist to be with.
@@ -263,6 +300,18 @@ static void print_row(const char *name, Numbers numbers)
            numbers.items[numbers.count * 99 / 100], 100.0 * (double)close / (double)numbers.count);
 }
 
+static void print_rehearsals(Numbers alone)
+{
+    size_t soon = 0;
+    size_t never = 0;
+    for (size_t i = 0; i < alone.count; i++) {
+        soon += alone.items[i] < SOON;
+        never += alone.items[i] == LONGEST_PASSAGE;
+    }
+    printf("of %zu passages taken again, it joined %zu within %d notes, and %zu not at all\n",
+           alone.count, soon, SOON, never);
+}
+
 int main(int argc, char **argv)
 {
     static const char *const names[KINDS] = {"with a note of the soloist's",
@@ -275,7 +324,9 @@ int main(int argc, char **argv)
     }
     Arena arena = {0};
     Numbers distances[KINDS] = {{0}};
+    Numbers alone = {0};
     size_t leapt = 0;
+    size_t mistakes = 0;
     printf("%-48s %8s %8s %8s %8s %8s\n", "ms from the soloist", "notes", "median", "95%", "99%",
            "<= 50");
     for (int i = 2; i < argc; i += 2) {
@@ -285,17 +336,21 @@ int main(int argc, char **argv)
             return 1;
         }
         for (long seed = 0; seed < seeds; seed++) {
-            trial.now = 0;
-            trial.reached = 0;
-            trial.performance =
-                performance_new(&trial.arena, trial.net, (NoticeTaker){ignore, &trial, enter});
-            if (!trial.performance) {
+            if (!begin(&trial)) {
                 return 1;
             }
-            judge(&arena, &trial, play(&trial), distances);
+            const double pace = exp(uniform(&trial, -0.2, 0.2));
+            play(&trial, pace, 0, trial.solo->count);
+            performance_end_solo(trial.performance);
+            performance_advance(trial.performance, INT64_MAX / 4);
+            judge(&arena, &trial, pace, distances);
+        }
+        leapt += trial.leapt;
+        mistakes += trial.returns;
+        for (long seed = 0; seed < seeds && begin(&trial); seed++) {
+            add(&arena, &alone, rehearse(&trial));
         }
         print_row(argv[i], (Numbers){distances[ALL].items + first, distances[ALL].count - first});
-        leapt += trial.leapt;
         arena_free(&trial.arena);
     }
     putchar('\n');
@@ -303,6 +358,8 @@ int main(int argc, char **argv)
         print_row(names[kind], distances[kind]);
     }
     printf("notes that the accompaniment leapt over: %zu\n", leapt);
+    printf("times that it went back though the soloist had not: %zu\n", mistakes);
+    print_rehearsals(alone);
     arena_free(&arena);
     return 0;
 }

@@ -12,7 +12,7 @@ static void hear(void *context, const Notice *notice)
     }
     if (notice->cue == NONE && notice->point != NONE) {
         const size_t count = atomic_load(&self->logged);
-        self->log[count] = *notice;
+        self->log[count % self->log_size] = *notice;
         atomic_store(&self->logged, count + 1);
     } else {
         ring_push(&self->ignored, notice, sizeof *notice);
@@ -25,6 +25,14 @@ static void hear(void *context, const Notice *notice)
 static void enter(void *context, const Stint *stint)
 {
     box_midi_enter(((Conductor *)context)->midi, stint);
+}
+
+// Each box may end and start again, and then all its points may come once more.
+static bool may_go_back(void *context)
+{
+    const Conductor *self = context;
+    return self->logged - self->read + (2 + NOTICES_A_BOX) * (size_t)self->score->box_count <=
+           self->log_size;
 }
 
 static void give(Conductor *self, Heard heard)
@@ -134,8 +142,10 @@ bool conductor_send(void *conductor, const MidiEvent *event)
 bool conductor_init(Arena *arena, Conductor *self, const Net *net)
 {
     *self = (Conductor){.score = net->score, .origin = NEVER};
-    self->performance = performance_new(arena, net, (NoticeTaker){hear, self, enter});
-    self->log = ARENA_NEW(arena, Notice, NOTICES_A_BOX * (size_t)net->score->box_count);
+    self->performance = performance_new(arena, net, (NoticeTaker){hear, self, enter, may_go_back});
+    self->log_size = (size_t)(net->score->solo.count > 0 ? 3 : 1) * NOTICES_A_BOX *
+                     (size_t)net->score->box_count;
+    self->log = ARENA_NEW(arena, Notice, self->log_size);
     return self->performance && self->log && ring_init(&self->cues, RING_SIZE) &&
            ring_init(&self->ignored, RING_SIZE);
 }
@@ -160,7 +170,8 @@ bool conductor_give(Conductor *self, const OscMessage *message)
 bool conductor_notice(Conductor *self, Notice *notice)
 {
     if (self->read < atomic_load(&self->logged)) {
-        *notice = self->log[self->read++];
+        *notice = self->log[self->read % self->log_size];
+        self->read++;
         return true;
     }
     size_t size = 0;

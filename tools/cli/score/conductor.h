@@ -23,11 +23,12 @@ typedef struct {
 
     Listener *listener; // NULL without MIDI.
 
-    Ring cues;    // Each record is what score_match() found for one OSC message.
-    Ring ignored; // Other notices. A flood of them may lose some, which must not happen to...
-    Notice *log;  // ...those of points, which have room reserved.
+    Ring cues;       // Each record is what score_match() found for one OSC message.
+    Ring ignored;    // Other notices. A flood of them may lose some, which must not happen to...
+    Notice *log;     // ...those of points, which have room reserved.
+    size_t log_size; // It is a ring.
     atomic_size_t logged;
-    size_t read;
+    atomic_size_t read;
 } Conductor;
 
 // False when memory runs out. Free it in either case.

@@ -65,7 +65,7 @@ static int run_dry(const Call *call, const Net *net)
     }
     return exit_status(
         call_check_expressions(call, net->score) &&
-        dry_run(net, &sheet, (NoticeTaker){hear, (void *)net->score, NULL}, &terminal));
+        dry_run(net, &sheet, (NoticeTaker){hear, .context = (void *)net->score}, &terminal));
 }
 
 int score_run_action(const Call *call)
