@@ -256,7 +256,7 @@ static void live_play_allocates_nothing(void **state)
     for (int now = 0; now + QUANTUM <= in.count; now += QUANTUM) {
         Plane block;
         memcpy(block, in.at + now, QUANTUM * sizeof *block);
-        audio_renderer_record(audio, 0, &block);
+        audio_renderer_record(audio, 0, &block, QUANTUM);
         audio_renderer_play(audio, &block, QUANTUM);
         if (now == 1000 * QUANTUM) {
             audio_renderer_panic(audio);
