@@ -140,7 +140,7 @@ typedef struct {
     double bpm;        // What it was compiled for.
     double bar;        // The same: beats in a bar. A beat is a quarter note.
     bool counts_bars;  // Compiled for another "metre", it would play otherwise.
-    bool has_past;     // Swapping it in again is heard: it has an opening, or loops of `when`.
+    bool has_past;     // Swapping it in again is heard: it has an opening, or may be capturing.
     bool joins_inputs; // The option "one_input" has taken the place of a name.
 } TuileProgramInfo;
 
@@ -339,7 +339,8 @@ bool tuile_engine_prepare(TuileEngine *engine, TuileProgram *program, const size
 
 // [any] The prepared program takes over, with the scenes, the knobs and the pedals that are down.
 // Its time 0 is the latest bar line that keeps its loops in phase. The old one follows its held
-// notes to their ends and rings out. False, with no notice, if nothing is prepared.
+// notes to their ends, rings out, and plays on the loops that cues have captured in it. False, with
+// no notice, if nothing is prepared.
 bool tuile_engine_swap(TuileEngine *engine);
 
 // [any] Releases every note, forgets the echoes, stops the loopers, and sends All Notes Off. The

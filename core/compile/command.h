@@ -95,6 +95,10 @@ typedef struct {
     bool cued;             // It lies in a cued repeat.
     bool of_song;          // It is fixed or loops for ever, and no `when` starts it.
 
+    // If it repeats what the player has played: the scene or trigger just around that. Else NULL.
+    const Switch *captured_by;
+    uint8_t captured_in; // Which scene.
+
     double latency; // Of the stages that were skipped on its way, in the time base.
     int64_t slack;  // Of a stage that it reads: see slack.h.
 
@@ -199,6 +203,7 @@ struct StagePlan {
     bool cued;            // All the repeats that it follows are.
     bool one_by_one;      // All are plain repeats or scenes, whose passes come one after another.
     bool cuts_stream;     // It reads their portions, and none is a trigger, whose passes overlap.
+    bool restarts;        // It is endless and fixed, and the same in each pass that it follows.
     bool is_followed;     // Another stage goes on from its last pass.
     bool listens;         // One of its transforms reads the player's knobs.
     bool follows_turns;   // One must be told of each move of a knob.

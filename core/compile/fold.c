@@ -219,6 +219,25 @@ static void choose_stops(Command *command, Folding *folding)
     command->of_song |= !command->source->live && !(folding->within & triggers);
 }
 
+static void find_capture(Command *command, const Folding *folding, int outside_count)
+{
+    const Source *source = command->source;
+    const Level *cued = NULL;
+    command->captured_by = NULL;
+    if (!source->live || (source->plan && !source->plan->has_input)) {
+        return;
+    }
+    for (int i = 0; i < folding->repeat_count; i++) {
+        if (folding->repeats[i]->cues) {
+            cued = folding->repeats[i];
+        } else if (i >= outside_count && !(folding->followed >> i & 1)) {
+            command->captured_by = cued ? cued->cues : NULL;
+            command->captured_in = cued ? cued->scene : 0;
+            return;
+        }
+    }
+}
+
 static Extent source_extent(const Command *command)
 {
     const Source *source = command->source;
@@ -356,6 +375,7 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
         follow_stage(&folding, command->source->plan);
     }
     choose_stops(command, &folding);
+    find_capture(command, &folding, surround->count);
     if (!bound_content(command, &folding, source_extent(command))) {
         return FOLD_EMPTY;
     }

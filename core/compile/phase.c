@@ -38,9 +38,15 @@ static Ratio if_whole(Ratio length, Ratio unit)
     return ratio_div(length, unit).den == 1 ? length : RATIO_ZERO;
 }
 
-static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
+// Whether it lies later than `lead_in`.
+static bool is_late(const Command *command, Wide position, Ratio lead_in)
 {
-    Phase phase = {RATIO_ZERO, false};
+    return (double)position / (double)command->den > ratio_double(lead_in) + 1e-9;
+}
+
+static Phase command_phase(const Command *command, Rhythm source, Ratio beat, Ratio lead_in)
+{
+    Phase phase = {.period = RATIO_ZERO};
     bool loops = false;
     for (const Level *level = command->levels; level < command->levels + command->level_count;
          level++) {
@@ -50,34 +56,43 @@ static Phase command_phase(const Command *command, Rhythm source, Ratio beat)
             own = if_whole(level->cues->grid, beat);
         } else if (level->loops) {
             own = source.is_played ? RATIO_ZERO : step;
+            phase.enters_late |=
+                !source.is_played &&
+                is_late(command, level->content.starts.high - level->step, lead_in);
         } else if (level->kind == LEVEL_REPEAT && level->last == REPEAT_ENDLESS) {
             own = if_whole(step, beat);
         }
         phase.period = common_period(phase.period, own);
         loops |= level->loops;
-        // What a trigger has started does not outlive its program, and so has no phase to keep.
+        // What a trigger has started keeps its own time 0 through a reload.
         if (level->cues && !level->cues->exclusive) {
-            return (Phase){phase.period, true};
+            return (Phase){phase.period, .has_past = true};
         }
     }
     if (loops) {
-        return (Phase){phase.period, source.is_played};
+        return (Phase){phase.period, source.is_played, phase.enters_late};
     }
     const Ratio within = ratio_mul(source.phase.period, size_of(command->stretch));
     const bool ends = !command->cued && !is_far(command->levels[0].content.starts.high);
-    return (Phase){common_period(phase.period, within), source.phase.has_past || ends};
+    const Wide start = command->source->plan ? command->source->plan->start : 0;
+    const Wide entry =
+        wide_max(command->offset - start * command->scale, command->levels[0].content.starts.low);
+    return (Phase){common_period(phase.period, within), source.phase.has_past || ends,
+                   source.phase.enters_late ||
+                       (within.num != 0 && is_late(command, entry, lead_in))};
 }
 
-static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio beat)
+static Rhythm list_rhythm(const CommandList *list, const Rhythm *sources, Ratio beat, Ratio lead_in)
 {
-    Rhythm all = {{RATIO_ZERO, false}, RATIO_ZERO, false};
+    Rhythm all = {{.period = RATIO_ZERO}, RATIO_ZERO, false};
     for (const Command *command = list->commands; command && command < list->commands + list->count;
          command++) {
         if (command->types & TYPE_BIT(TYPE_NOTE)) {
             const Rhythm source = sources[command->source_index];
-            const Phase own = command_phase(command, source, beat);
+            const Phase own = command_phase(command, source, beat, lead_in);
             all.phase.period = common_period(all.phase.period, own.period);
             all.phase.has_past |= own.has_past;
+            all.phase.enters_late |= own.enters_late;
             all.pulse =
                 common_period(all.pulse, ratio_mul(source.pulse, size_of(command->stretch)));
             all.is_played |= source.is_played;
@@ -105,7 +120,7 @@ static Ratio steps_period(const StagePlan *plan)
 // Any duration may be a transform's step or period, if it is a note value.
 static Rhythm stage_rhythm(const StagePlan *plan, const Rhythm *sources, Ratio beat)
 {
-    Rhythm all = list_rhythm(&plan->list, sources, beat);
+    Rhythm all = list_rhythm(&plan->list, sources, beat, RATIO_ZERO);
     all.phase.period = common_period(all.phase.period, steps_period(plan));
     for (size_t k = 0; k < plan->stage_count; k++) {
         const Stage *stage = plan->stages[k];
@@ -137,14 +152,14 @@ static bool find_rhythm(Arena *arena, const Compiled *compiled, Ratio beat, Rhyt
     for (size_t i = 0; i < catalogue->source_count; i++) {
         const Source *source = catalogue->sources[i];
         sources[i] = source->plan ? stage_rhythm(source->plan, sources, beat)
-                                  : (Rhythm){{RATIO_ZERO, false}, RATIO_ZERO, source->live};
+                                  : (Rhythm){{.period = RATIO_ZERO}, RATIO_ZERO, source->live};
         const Compiled *notes =
             source->plan && source->plan->sound ? source->plan->sound->notes : NULL;
         if (notes && !find_rhythm(arena, notes, beat, &sources[i])) {
             return false;
         }
     }
-    *all = list_rhythm(&compiled->list, sources, beat);
+    *all = list_rhythm(&compiled->list, sources, beat, catalogue->lead_in);
     return true;
 }
 

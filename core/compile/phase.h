@@ -10,6 +10,7 @@ typedef struct {
     Ratio period;
     // Beginning again would be heard: it has something that happens once, or captures loops.
     bool has_past;
+    bool enters_late; // Some rhythm is not there from time 0.
 } Phase;
 
 // `beat` and `bar` are in the time base. False when memory runs out.

@@ -64,6 +64,34 @@ static uint32_t renewing(const Tile *tile, const Surround *surround)
                : 0;
 }
 
+// Live, so is fixed material with no end, at each cue. Else all that it has ever made would have
+// to be kept for the next.
+static uint32_t restarting(const StagePlan *plan, const Surround *surround)
+{
+    uint32_t repeats = 0;
+    for (int i = 0; plan->restarts && i < surround->count; i++) {
+        const Tile *repeat = surround->repeats[i];
+        repeats |= repeat->repeat.cues && repeat->repeat.portion ? 1U << i : 0;
+    }
+    return repeats & ~surround->entered;
+}
+
+static bool is_fixed_and_endless(const CommandList *list)
+{
+    bool fixed = true;
+    bool endless = false;
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *command = &list->commands[i];
+        fixed &= !command->source->live;
+        endless |= command->source->plan && command->source->plan->restarts;
+        for (int k = 0; k < command->level_count; k++) {
+            fixed &= !command->levels[k].cues;
+            endless |= command->levels[k].loops;
+        }
+    }
+    return fixed && endless;
+}
+
 static bool reads_knobs_alike(const Tile *tile, const Surround *a, const Surround *b)
 {
     return !tile->has_knobs || (a->knobs.start == b->knobs.start && a->hurries == b->hurries &&
@@ -77,6 +105,7 @@ static bool serves(const CompiledStage *stage, const Branch *branch, const Surro
                                                          : stage->input == route->input;
     return same_input && stage->track == route->track && stage->track_name == route->track_name &&
            reads_knobs_alike(branch->tile, &stage->surround, surround) &&
+           restarting(&stage->plan, surround) == restarting(&stage->plan, &stage->surround) &&
            (!stage->plan.follows ||
             (stage->surround.within == surround->within &&
              memcmp(stage->surround.repeats, surround->repeats, sizeof surround->repeats) == 0));
@@ -340,7 +369,10 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
         plan->knob_start = own ? plan->knob_start : plan->written.start;
         plan->is_hurried = !tile->has_input && stage->surround.hurries;
     }
-    lister.surround.follows |= renewing(tile, &lister.surround);
+    plan->restarts = compiler->options->live && !lister.surround.reads && !plan->has_knobs &&
+                     !plan->looper && is_fixed_and_endless(&plan->list);
+    lister.surround.follows |=
+        renewing(tile, &lister.surround) | restarting(plan, &lister.surround);
     // A cursor with knobs loops over what it has read, as a fixed one does by repeats.
     lister.surround.loops |= stage_is_cursor(stages[0]) ? ~0U : 0;
     stage_follow(plan, &lister.surround);

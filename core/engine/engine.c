@@ -237,7 +237,11 @@ static bool is_done(const Engine *engine)
     const size_t inputs = engine->options.inputs;
     const bool inputs_ended = inputs > 0 && engine->ended_inputs == UINT64_MAX >> (64 - inputs);
     if (engine->state != TRANSPORT_ROLLING) {
-        return inputs_ended && engine->instance_count <= 1 &&
+        size_t sounding = 0;
+        FOR_EACH_INSTANCE (engine, instance) {
+            sounding += instance == engine->current || instance->timeline->clock.rate.num != 0;
+        }
+        return inputs_ended && sounding <= 1 &&
                (!engine->pause.song || renderer_finished(engine->current->renderer));
     }
     return engine->current && engine->instance_count == 1 &&

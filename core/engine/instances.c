@@ -135,7 +135,11 @@ int64_t instances_deadline(const Engine *engine)
 
 static void step(Engine *engine)
 {
+    const bool has_older = engine->current && engine->instance_count > 1;
     clock_out_send_pulses(engine);
+    if (has_older) {
+        swap_lead_older(engine);
+    }
     FOR_EACH_INSTANCE (engine, instance) {
         Timeline *line = instance->timeline;
         line->played = time_max(time_max(line->played, line->heard),
@@ -144,8 +148,9 @@ static void step(Engine *engine)
         renderer_advance(instance->renderer, line->played - instance->origin);
     }
     mixer_flush(engine->merger.mixer);
-    if (engine->current && engine->instance_count > 1) {
+    if (has_older) {
         loops_tell_older(engine);
+        swap_lead_older(engine);
         swap_drop_older(engine, true);
     }
     engine->unsent = engine->leads = false;

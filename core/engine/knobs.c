@@ -83,6 +83,20 @@ static bool is_shared(const KnobInput *input)
     return input && input->kind != KNOB_CONTROLLER && input->kind != KNOB_HELD;
 }
 
+// For the captured loops that they still play.
+static void set_in_older(Engine *engine, uint64_t identity, double value)
+{
+    FOR_EACH_INSTANCE (engine, older) {
+        const Catalogue *catalogue = &older->program->compiled.catalogue;
+        for (size_t i = 0; i < catalogue->knob_count && renderer_lingers(older->renderer); i++) {
+            if (is_shared(catalogue->knobs[i]) && catalogue->knobs[i]->identity == identity) {
+                renderer_set_knob(older->renderer, catalogue->knobs[i], value,
+                                  instances_stamp(engine, older));
+            }
+        }
+    }
+}
+
 void knobs_apply(Engine *engine, const ProgramInstance *instance, int64_t stamp, bool restored)
 {
     SharedKnobs *knobs = &engine->shared.knobs;
@@ -95,8 +109,9 @@ void knobs_apply(Engine *engine, const ProgramInstance *instance, int64_t stamp,
         double value = 0;
         const size_t wish = find_wish(knobs, input->identity);
         if (wish < COUNT(knobs->wishes) && atomic_exchange(&knobs->wishes[wish].waits, false)) {
-            renderer_set_knob(instance->renderer, input, value_of(knobs->wishes[wish].knob.value),
-                              stamp);
+            value = value_of(knobs->wishes[wish].knob.value);
+            renderer_set_knob(instance->renderer, input, value, stamp);
+            set_in_older(engine, input->identity, value);
         } else if (restored && knob_values_latest(renderer_knobs(instance->renderer), i, &value)) {
             renderer_set_knob(instance->renderer, input, input->start, stamp);
         }

@@ -194,6 +194,9 @@ void swap_hand_over(Engine *engine, ProgramInstance *old, ProgramInstance *next,
 // Stops the instances that are ringing out, or only those that have finished.
 void swap_drop_older(Engine *engine, bool finished_only);
 
+// Those that still play captured loops follow the cues of the current one.
+void swap_lead_older(Engine *engine);
+
 // Releases every note and forgets the echoes. `for_good` also stops triggered tiles.
 void swap_silence(Engine *engine, bool for_good);
 

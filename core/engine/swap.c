@@ -66,6 +66,37 @@ void swap_drop_older(Engine *engine, bool finished_only)
     }
 }
 
+static void follow(Engine *engine, const ProgramInstance *leader)
+{
+    for (ProgramInstance *old = instance_at(engine->instances.first); old && old != engine->current;
+         old = instance_at(old->link.next)) {
+        const Renderer *renderer = leader ? leader->renderer : NULL;
+        if (renderer_is_behind(old->renderer, renderer)) {
+            const Handover handover = {
+                engine->current->stands_in ? HANDOVER_PAUSE : HANDOVER_RELOAD,
+                instances_stamp(engine, engine->current), instances_stamp(engine, old),
+                .same_base = old->program->base == engine->current->program->base};
+            renderer_follow(old->renderer, renderer, &handover);
+        }
+    }
+}
+
+void swap_lead_older(Engine *engine)
+{
+    follow(engine, engine->current);
+}
+
+// The oldest that only rings out, or else NULL.
+static ProgramInstance *oldest_tail(const Engine *engine)
+{
+    FOR_EACH_INSTANCE (engine, instance) {
+        if (instance != engine->current && !renderer_lingers(instance->renderer)) {
+            return instance;
+        }
+    }
+    return NULL;
+}
+
 void swap_stop(Engine *engine)
 {
     pause_forget_song(engine);
@@ -92,6 +123,8 @@ void swap_hand_over(Engine *engine, ProgramInstance *old, ProgramInstance *next,
 
 // After a seek a program begins with the song, or as near to that as keeps it in phase with the
 // bars. After a reload it begins at the latest bar line at which its loops would begin together.
+// That is no later than the old one's time 0 if a loop would else wait for its entry again, or a
+// cue has started something that goes on.
 static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
 {
     const Timeline *line = instances_timeline(engine, instance);
@@ -108,13 +141,18 @@ static int64_t origin_for(Engine *engine, const ProgramInstance *instance)
     if (engine->must_restart || !engine->current || for_metre) {
         return first;
     }
-    Handover handover = handover_of(engine, engine->current, instance, HANDOVER_RELOAD, 0);
+    const ProgramInstance *old = engine->current;
+    Handover handover = handover_of(engine, old, instance, HANDOVER_RELOAD, 0);
+    const bool keeps_past =
+        handover.same_base &&
+        ((old->program->phase.enters_late && instance->program->phase.enters_late) ||
+         renderer_passes_on_cues(old->renderer, instance->renderer, handover.from));
     if (handover.period == 0) {
-        return latest;
+        return keeps_past ? old->origin : latest;
     }
     // A pickup's count-in belongs to the start of the song, and is not waited through again.
     const int64_t lead = time_held(catalogue_lead_ticks(&instance->program->compiled.catalogue));
-    const int64_t counted = time_min(lead, tick - first);
+    const int64_t counted = time_min(time_max(lead, keeps_past ? handover.from : 0), tick - first);
     handover.to = counted + (tick - first - counted) % handover.period;
     if (handover.same_base && handover.to < tick - first &&
         !renderer_keeps_phase(engine->current->renderer, &handover)) {
@@ -128,7 +166,11 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     ProgramInstance *old = engine->current;
     loops_settle(engine);
     if (engine->instance_count == INSTANCE_LIMIT) {
-        swap_drop(engine, instance_at(engine->instances.first));
+        ProgramInstance *tail = oldest_tail(engine);
+        swap_drop(engine, tail ? tail : instance_at(engine->instances.first));
+    }
+    if (engine->must_restart) {
+        follow(engine, NULL);
     }
     const int64_t origin = origin_for(engine, instance);
     if (old) {
@@ -150,7 +192,7 @@ static void start(Engine *engine, ProgramInstance *instance, const SceneRequests
     }
     instances_end_inputs(engine, instance);
     // With no time passing, it would never ring out.
-    if (old && engine->state == TRANSPORT_STOPPED) {
+    if (old && engine->state == TRANSPORT_STOPPED && !renderer_lingers(old->renderer)) {
         swap_drop(engine, old);
     }
 }
@@ -181,11 +223,16 @@ void swap_take_over(Engine *engine, const SceneRequests *scenes)
 
 void swap_silence(Engine *engine, bool for_good)
 {
-    swap_drop_older(engine, false);
+    for (ProgramInstance *tail = NULL; (tail = oldest_tail(engine));) {
+        swap_drop(engine, tail);
+    }
+    swap_drop_older(engine, !for_good);
     for (size_t input = 0; input < engine->options.inputs; input++) {
         input_let_go(engine, input);
     }
-    (for_good ? renderer_panic : renderer_hush)(engine->current->renderer,
-                                                instances_stamp(engine, engine->current));
+    FOR_EACH_INSTANCE (engine, instance) {
+        (for_good ? renderer_panic : renderer_hush)(instance->renderer,
+                                                    instances_stamp(engine, instance));
+    }
     instances_play(engine, engine->now);
 }

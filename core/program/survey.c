@@ -104,14 +104,15 @@ static bool compile_known(Program *program, Arena *arena, const Tile *x, bool fi
     return compile(arena, x, &options, compiled, program->report);
 }
 
-// Written notes under a player's knob are live, which would hide their pickup from a survey.
+// Written notes are live under a player's knob, or in one stage with the input. That would hide
+// their pickup from a survey.
 bool survey_pickup(Program *program, Ratio times[2])
 {
     const Catalogue *catalogue = &program->compiled.catalogue;
     bool hidden = false;
     for (size_t i = 0; program->options.live && i < catalogue->source_count; i++) {
         const StagePlan *plan = catalogue->sources[i]->plan;
-        hidden |= plan && plan->listens && !plan->has_input && !plan->cued;
+        hidden |= plan && catalogue->sources[i]->live && !plan->cued;
     }
     Arena scratch = {0};
     Compiled known;

@@ -2,16 +2,31 @@
 
 #include <string.h>
 
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools, PluginTempo tempo,
+static void find_captures(Cues *cues, const CommandList *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const Command *command = &list->commands[i];
+        for (size_t k = 0; command->captured_by && k < cues->catalogue->switch_count; k++) {
+            if (cues->catalogue->switches[k] == command->captured_by) {
+                cues->listeners[k].captures[command->captured_in] = true;
+            }
+        }
+    }
+}
+
+Cues *cues_new(Arena *arena, const Compiled *compiled, Pools *pools, PluginTempo tempo,
                bool counts_beats)
 {
+    const Catalogue *catalogue = &compiled->catalogue;
+    const Switch **lingers = ARENA_NEW(arena, const Switch *, catalogue->switch_count + 1);
     Cues *cues = ARENA_NEW(arena, Cues, 1);
     Listener *listeners = ARENA_NEW(arena, Listener, catalogue->switch_count);
     pools->cue_tapes = ARENA_NEW(arena, Tape, catalogue->switch_count);
-    if (!cues || !listeners || !pools->cue_tapes) {
+    if (!cues || !listeners || !lingers || !pools->cue_tapes) {
         return NULL;
     }
-    *cues = (Cues){catalogue, listeners, pools->work, .counts_beats = counts_beats};
+    *cues =
+        (Cues){catalogue, listeners, pools->work, .counts_beats = counts_beats, .lingers = lingers};
     for (size_t i = 0; i < catalogue->input_count; i++) {
         cues->clock.live |= catalogue->inputs[i].live;
     }
@@ -19,10 +34,17 @@ Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools, PluginTem
     for (size_t i = 0; i < catalogue->switch_count; i++) {
         const Switch *rules = catalogue->switches[i];
         listeners[i] = (Listener){{rules, &cues->clock, .tape = &pools->cue_tapes[i]},
-                                  ARENA_NEW(arena, Button, switch_cue_count(rules))};
-        if (!listeners[i].buttons ||
+                                  ARENA_NEW(arena, Button, switch_cue_count(rules)),
+                                  .captures = ARENA_NEW(arena, bool, rules->count)};
+        if (!listeners[i].buttons || !listeners[i].captures ||
             !tape_init(&pools->cue_tapes[i], arena, &pools->history, NULL)) {
             return NULL;
+        }
+    }
+    find_captures(cues, &compiled->list);
+    for (size_t i = 0; i < catalogue->source_count; i++) {
+        if (catalogue->sources[i]->plan) {
+            find_captures(cues, &catalogue->sources[i]->plan->list);
         }
     }
     cues_set_tempo(cues, tempo);
@@ -34,6 +56,7 @@ void cues_reset(Cues *cues)
 {
     cues->heard = 0;
     cues->due = TIME_FAR;
+    cues->follows = false;
     cues->clock.bars.length = RATIO_ZERO;
     FOR_EACH_LISTENER(cues, listener)
     {
@@ -135,7 +158,7 @@ void cues_find_due(Cues *cues)
 
 // Spawners within a scene that has ended wait for cues of their own, which may never come. They end
 // when they are woken.
-static void wake_all(Cues *cues)
+void cues_wake(Cues *cues)
 {
     FOR_EACH_LISTENER(cues, listener)
     {
@@ -156,13 +179,13 @@ static void happen(Cues *cues, Happening what)
                 choose(&choice, &listener->scenes, i);
             }
         }
-        if (choice.stop || choice.scene != NO_SCENE) {
+        if (!cues->follows && (choice.stop || choice.scene != NO_SCENE)) {
             switch_cue(&listener->scenes, choice.scene, choice.stop, what.time);
             acted = true;
         }
     }
     if (acted) {
-        wake_all(cues);
+        cues_wake(cues);
     }
     cues_find_due(cues);
 }
@@ -281,5 +304,5 @@ void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_on
     } else {
         switch_cue(&listener->scenes, scene, false, cues->heard);
     }
-    wake_all(cues);
+    cues_wake(cues);
 }

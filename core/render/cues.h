@@ -3,6 +3,7 @@
 #ifndef TUILE_CORE_RENDER_CUES_H
 #define TUILE_CORE_RENDER_CUES_H
 
+#include "core/compile/compile.h"
 #include "core/render/handover.h"
 #include "core/render/switch.h"
 #include "core/transform/instance.h"
@@ -10,7 +11,7 @@
 typedef struct Cues Cues;
 
 // Sets the pools's cue tapes. NULL when memory runs out.
-Cues *cues_new(Arena *arena, const Catalogue *catalogue, Pools *pools, PluginTempo tempo,
+Cues *cues_new(Arena *arena, const Compiled *compiled, Pools *pools, PluginTempo tempo,
                bool counts_beats);
 
 // Forgets every cue that it has heard.
@@ -47,10 +48,25 @@ void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_on
 
 // In cues_handover.c.
 
-// Takes over the scenes of an older renderer, and the cues that are down there.
+// Takes over the scenes and triggers of an older renderer, and the cues that are down there.
 void cues_adopt(Cues *cues, const Cues *older, const Handover *handover);
 
 // Whether the successor's time has room for each scene to have begun in phase.
 bool cues_keep_phase(const Cues *older, const Handover *handover);
+
+// Whether it takes over something that counts from its own cue, and cannot be moved by a period.
+bool cues_need_past(const Cues *cues, const Cues *older, int64_t now);
+
+// For the older one, at a reload. Returns which switches have captured loops that go on, or NULL
+// if none has. From then on its cues only follow.
+const Switch *const *cues_linger(Cues *cues, const Cues *successor, int64_t now);
+
+// Whether the newest renderer has changed a scene or stopped a trigger; and does the same. `from`
+// is the present in the leader's time, and `to` in its own.
+bool cues_are_behind(const Cues *cues, const Cues *leader);
+void cues_follow(Cues *cues, const Cues *leader, const Handover *handover);
+
+// When the last loop that lingers ends, or TIME_FAR if that is not yet known.
+int64_t cues_linger_until(const Cues *cues);
 
 #endif

@@ -32,7 +32,7 @@ static bool has_chosen_name(const Switch *rules, const Listener *older)
 }
 
 // The group in the same place, unless an edit has moved it and its scene's name tells where from.
-static const SwitchState *same_group(const Switch *rules, size_t group, const Cues *older)
+static const Listener *same_group(const Switch *rules, size_t group, const Cues *older)
 {
     const Listener *found = cues_group(older, group);
     FOR_EACH_LISTENER(older, listener)
@@ -41,7 +41,44 @@ static const SwitchState *same_group(const Switch *rules, size_t group, const Cu
             found = listener;
         }
     }
-    return found ? &found->scenes : NULL;
+    return found;
+}
+
+static bool is_same_button(const Cue *a, const Cue *b)
+{
+    return a->status == b->status && a->number == b->number && a->channels == b->channels &&
+           (a->input && b->input ? strcmp(a->input, b->input) == 0 : a->input == b->input);
+}
+
+// Both are calls of `scenes`, or both of `when` with one cue.
+static bool are_alike(const Switch *a, const Switch *b)
+{
+    return !a->buttons && !b->buttons && a->exclusive == b->exclusive &&
+           (a->exclusive ||
+            (is_same_button(a->cues, b->cues) && a->cues->gesture == b->cues->gesture));
+}
+
+// What stands for one of its switches in another program, or NULL.
+static const Listener *twin_of(const Cues *cues, const Listener *own, const Cues *other)
+{
+    const Switch *rules = own->scenes.rules;
+    size_t place = 0;
+    if (!other || rules->buttons) {
+        return NULL;
+    }
+    for (const Listener *before = cues->listeners; before < own; before++) {
+        place += are_alike(before->scenes.rules, rules);
+    }
+    if (rules->exclusive) {
+        return same_group(rules, place, other);
+    }
+    FOR_EACH_LISTENER(other, listener)
+    {
+        if (are_alike(listener->scenes.rules, rules) && place-- == 0) {
+            return listener;
+        }
+    }
+    return NULL;
 }
 
 static const SceneStart *playing(const SwitchState *state, int64_t now)
@@ -94,15 +131,11 @@ static void adopt_trigger(SwitchState *state, const SwitchState *older, const Ha
 {
     if (handover->kind == HANDOVER_PAUSE) {
         state->chosen.scene = older->chosen.scene;
-    } else if (older->was_stopped) {
+    } else if (handover->kind == HANDOVER_RESUME && older->was_stopped) {
         switch_stop(state, handover->to);
+    } else if (handover->kind == HANDOVER_RELOAD && handover->same_base) {
+        switch_adopt_starts(state, older, handover->from, handover->to - handover->from);
     }
-}
-
-static bool is_same_button(const Cue *a, const Cue *b)
-{
-    return a->status == b->status && a->number == b->number && a->channels == b->channels &&
-           (a->input && b->input ? strcmp(a->input, b->input) == 0 : a->input == b->input);
 }
 
 // A press whose length is measured otherwise now counts as a long one that has been answered.
@@ -129,16 +162,17 @@ static void adopt_button(Cues *cues, const Cue *cue, Button button, const Handov
 void cues_adopt(Cues *cues, const Cues *older, const Handover *handover)
 {
     const bool pauses = handover->kind == HANDOVER_PAUSE || handover->kind == HANDOVER_RESUME;
-    size_t group = 0;
+    const Handover of_cues = {handover->kind, handover->from - older->lead_in,
+                              handover->to - cues->lead_in, handover->same_base, handover->period};
     FOR_EACH_LISTENER(cues, listener)
     {
         SwitchState *state = &listener->scenes;
-        const SwitchState *twin = pauses ? &older->listeners[listener - cues->listeners].scenes
-                                  : state->rules->exclusive
-                                      ? same_group(state->rules, group++, older)
-                                      : NULL;
-        if (twin && !state->rules->buttons) {
-            (state->rules->exclusive ? adopt_scene : adopt_trigger)(state, twin, handover);
+        const Listener *twin =
+            pauses ? &older->listeners[listener - cues->listeners] : twin_of(cues, listener, older);
+        if (twin && state->rules->exclusive) {
+            adopt_scene(state, &twin->scenes, handover);
+        } else if (twin && !state->rules->buttons) {
+            adopt_trigger(state, &twin->scenes, &of_cues);
         }
         memset(listener->buttons, 0, switch_cue_count(state->rules) * sizeof(Button));
     }
@@ -152,4 +186,130 @@ void cues_adopt(Cues *cues, const Cues *older, const Handover *handover)
         }
     }
     cues_find_due(cues);
+}
+
+// ---- Captured loops, which linger in the older one ----
+
+// The scene whose loops go on under the successor, or NO_SCENE. That must still capture there.
+static int lingering_scene(const Listener *own, const Listener *twin, int64_t now)
+{
+    const SwitchState *state = &own->scenes;
+    const int scene = state->rules->exclusive         ? playing(state, now)->scene
+                      : switch_is_running(state, now) ? 0
+                                                      : NO_SCENE;
+    const bool goes_on = twin && scene != NO_SCENE && own->captures[scene] &&
+                         twin->captures[same_scene(twin->scenes.rules, state->rules, scene)];
+    return goes_on ? scene : NO_SCENE;
+}
+
+bool cues_need_past(const Cues *cues, const Cues *older, int64_t now)
+{
+    bool needs = false;
+    now -= older->lead_in;
+    FOR_EACH_LISTENER(older, listener)
+    {
+        const Listener *twin = twin_of(older, listener, cues);
+        needs |= listener->scenes.rules->exclusive
+                     ? lingering_scene(listener, twin, now) != NO_SCENE
+                     : twin && switch_is_running(&listener->scenes, now);
+    }
+    return needs;
+}
+
+const Switch *const *cues_linger(Cues *cues, const Cues *successor, int64_t now)
+{
+    size_t count = 0;
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        listener->captured =
+            lingering_scene(listener, twin_of(cues, listener, successor), now - cues->lead_in);
+        if (listener->captured != NO_SCENE) {
+            cues->lingers[count++] = listener->scenes.rules;
+        }
+    }
+    cues->lingers[count] = NULL;
+    cues->captures_end = 0;
+    cues->follows = count > 0;
+    return count > 0 ? cues->lingers : NULL;
+}
+
+// Its own scene for the one that its twin has chosen, or NO_SCENE if that is new.
+static int scene_for(const SwitchState *state, const SwitchState *twin)
+{
+    const int own = state->chosen.scene;
+    if (own != NO_SCENE && same_scene(twin->rules, state->rules, own) == twin->chosen.scene) {
+        return own;
+    }
+    const int named = scene_named(state->rules, name_of(twin->rules, twin->chosen.scene));
+    const int scene = named != NO_SCENE ? named : twin->chosen.scene;
+    return scene >= 0 && (size_t)scene < state->rules->count &&
+                   same_scene(twin->rules, state->rules, scene) == twin->chosen.scene
+               ? scene
+               : NO_SCENE;
+}
+
+// What a switch should be playing, and since when in the leader's time.
+static SceneStart wanted_of(const Cues *cues, const Listener *own, const Cues *leader)
+{
+    const SwitchState *state = &own->scenes;
+    const Listener *twin = twin_of(cues, own, leader);
+    const bool is_edited_out =
+        own->captured != NO_SCENE &&
+        !(twin && twin->captures[same_scene(twin->scenes.rules, state->rules, own->captured)]);
+    if (is_edited_out) {
+        return (SceneStart){NO_SCENE, 0};
+    }
+    if (twin && state->rules->exclusive) {
+        return (SceneStart){scene_for(state, &twin->scenes), twin->scenes.chosen.since};
+    }
+    return twin && twin->scenes.was_stopped ? (SceneStart){NO_SCENE, twin->scenes.stopped_at}
+                                            : state->chosen;
+}
+
+bool cues_are_behind(const Cues *cues, const Cues *leader)
+{
+    bool behind = false;
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        const int scene = listener->scenes.chosen.scene;
+        behind |= wanted_of(cues, listener, leader).scene != scene ||
+                  (listener->captured != NO_SCENE && listener->captured != scene);
+    }
+    return behind;
+}
+
+void cues_follow(Cues *cues, const Cues *leader, const Handover *handover)
+{
+    cues_reach(cues, handover->to);
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        SwitchState *state = &listener->scenes;
+        const SceneStart wanted = wanted_of(cues, listener, leader);
+        const bool waits = leader && handover->kind == HANDOVER_RELOAD && handover->same_base;
+        const int64_t time =
+            cues->heard +
+            (waits ? time_max(wanted.since + leader->lead_in - handover->from, 0) : 0);
+        if (wanted.scene != state->chosen.scene && wanted.scene == NO_SCENE) {
+            switch_stop(state, time);
+        } else if (wanted.scene != state->chosen.scene) {
+            switch_start(state, wanted.scene, time);
+        }
+        if (listener->captured != NO_SCENE && listener->captured != state->chosen.scene) {
+            const int64_t end = wanted.scene == NO_SCENE ? state->stopped_at : state->chosen.since;
+            cues->captures_end = time_max(cues->captures_end, end);
+            listener->captured = NO_SCENE;
+        }
+    }
+    cues_wake(cues);
+}
+
+int64_t cues_linger_until(const Cues *cues)
+{
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        if (listener->captured != NO_SCENE) {
+            return TIME_FAR;
+        }
+    }
+    return time_max(cues->captures_end, cues->heard) + cues->lead_in;
 }

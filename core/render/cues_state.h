@@ -12,6 +12,8 @@ typedef struct {
 typedef struct {
     SwitchState scenes;
     Button *buttons; // One for each cue of the switch.
+    bool *captures;  // For each scene: it loops what the player plays.
+    int captured;    // The scene whose loops linger, until their end is known. Else NO_SCENE.
 } Listener;
 
 // Its own times are those of the program, which lie `lead_in` before real time.
@@ -24,6 +26,9 @@ struct Cues {
     int64_t lead_in;
     int64_t heard; // The latest time that it has been told of.
     int64_t due;
+    int64_t captures_end;   // The latest such end.
+    const Switch **lingers; // See WindDown.
+    bool follows;           // A successor's cues, and no longer the player's.
 };
 
 #define FOR_EACH_LISTENER(cues, listener)                                                          \
@@ -32,6 +37,9 @@ struct Cues {
 
 // NULL if there is no such group.
 Listener *cues_group(const Cues *cues, size_t group);
+
+// After some switch has started or stopped a scene.
+void cues_wake(Cues *cues);
 
 // After the state of some button has changed.
 void cues_find_due(Cues *cues);

@@ -112,7 +112,7 @@ static bool open_phrase(Renderer *renderer, const Phrase *phrase, Supply *supply
 
 static bool open_stage(Renderer *renderer, Feed *feed, Supply *supply, bool *overflow)
 {
-    feed->stages = stage_pool_new(feed->source, &renderer->stages, overflow);
+    feed->stages = stage_pool_new((size_t)(feed - renderer->feeds), &renderer->stages, overflow);
     if (feed->stages) {
         *supply = feed->source->plan->follows ? (Supply){NULL, feed->stages}
                                               : (Supply){stage_pool_tape(feed->stages), NULL};

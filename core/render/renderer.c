@@ -2,28 +2,7 @@
 #include "core/render/overtime.h"
 #include "core/render/state.h"
 
-// Each is `feed`.
-#define FOR_EACH_STAGE(renderer)                                                                   \
-    for (const Feed *feed = next_stage(renderer, (renderer)->feeds); feed;                         \
-         feed = next_stage(renderer, feed + 1))
-
-static const Feed *next_stage(const Renderer *renderer, const Feed *feed)
-{
-    const Catalogue *catalogue = &renderer->compiled->catalogue;
-    for (; catalogue->stage_count > 0 && feed < renderer->feeds + catalogue->source_count; feed++) {
-        if (feed->stages) {
-            return feed;
-        }
-    }
-    return NULL;
-}
-
-static int64_t fine_now(const Renderer *renderer)
-{
-    const Ratio steps = renderer->resolution.steps;
-    return time_held((Wide)time_max(renderer->scheduler.now, 0) * FINE_TICKS * steps.den /
-                     steps.num);
-}
+#include <math.h>
 
 void renderer_reset(Renderer *renderer)
 {
@@ -59,7 +38,8 @@ void renderer_reset(Renderer *renderer)
         renderer->inputs_open += catalogue->inputs[i].live;
     }
     scheduler->now = 0;
-    renderer->started = renderer->winding_down = scheduler->mutes_song = false;
+    renderer->started = scheduler->mutes_song = false;
+    renderer->pools.wind_down = (WindDown){0};
     renderer->pools.history.starved = false;
 }
 
@@ -84,6 +64,9 @@ void renderer_start(Renderer *renderer, int64_t now, bool skips)
 void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t now, bool skips)
 {
     Scheduler *scheduler = renderer->stages.root = &renderer->scheduler;
+    const double from = (double)now * FINE_TICKS / ratio_double(renderer->resolution.steps);
+    stages_run_up(&renderer->stages, &renderer->compiled->list,
+                  skips && !outside && renderer->limits.passes_renew ? from : -INFINITY);
     FOR_EACH_STAGE (renderer) {
         if (!feed->source->plan->follows) {
             stage_pool_start(feed->stages, scheduler);
@@ -91,7 +74,7 @@ void renderer_start_within(Renderer *renderer, const Passes *outside, int64_t no
     }
     scheduler_start(scheduler, outside, now, skips);
     FOR_EACH_STAGE (renderer) {
-        stage_pool_start_looper(feed->stages, renderer->cues, fine_now(renderer));
+        stage_pool_start_looper(feed->stages, renderer->cues, renderer_fine_now(renderer));
     }
     renderer->started = true;
     for (MidiType type = TYPE_TEMPO; type <= TYPE_KEY; type++) {
@@ -148,7 +131,6 @@ static inline void run_until(Renderer *renderer, int64_t until)
     scheduler_advance(&renderer->scheduler, until);
 }
 
-// Does what is due before `now`, which leaves its own instant open.
 static inline void move_to(Renderer *renderer, int64_t now)
 {
     Scheduler *scheduler = &renderer->scheduler;
@@ -159,6 +141,11 @@ static inline void move_to(Renderer *renderer, int64_t now)
     }
 }
 
+void renderer_move_to(Renderer *renderer, int64_t now)
+{
+    move_to(renderer, now);
+}
+
 static void pass_clock(Renderer *renderer, const MidiEvent *event)
 {
     const CommandList *list = &renderer->compiled->list;
@@ -166,7 +153,8 @@ static void pass_clock(Renderer *renderer, const MidiEvent *event)
     copy.track += renderer->compiled->catalogue.inputs[event->port].first_track;
     // It must not overtake what came before it.
     run_until(renderer, renderer->scheduler.now);
-    for (copy.port = 0; copy.port < list->output_count && !renderer->winding_down; copy.port++) {
+    for (copy.port = 0; copy.port < list->output_count && !renderer->pools.wind_down.has_begun;
+         copy.port++) {
         if (list_system_outputs(list, event) >> copy.port & 1) {
             mixer_send(renderer->scheduler.mixer, &copy);
         }
@@ -185,13 +173,12 @@ static void end_input(Renderer *renderer, Input *input, int64_t tick)
         recorder_end(input->recorder, tick);
         tape_wake(&input->recorder->tape, tick);
     }
-    if (--renderer->inputs_open == 0 && renderer->cues) {
+    if (--renderer->inputs_open == 0 && renderer->cues && !renderer_lingers(renderer)) {
         cues_end(renderer->cues, renderer->stops_cues);
     }
 }
 
-// While it winds down, an input lasts for as long as its player holds something.
-static void end_if_idle(Renderer *renderer, Input *input, int64_t tick)
+void renderer_end_if_idle(Renderer *renderer, Input *input, int64_t tick)
 {
     if (!input->recorder || recorder_is_idle(input->recorder)) {
         end_input(renderer, input, tick);
@@ -212,7 +199,7 @@ static inline void record(const Input *input, const MidiEvent *event)
 void renderer_overhear(Renderer *renderer, const MidiEvent *event)
 {
     const Input *input = &renderer->inputs[event->port];
-    if (input->ended || renderer->winding_down ||
+    if (input->ended || renderer->pools.wind_down.has_begun ||
         !(renderer->compiled->catalogue.heard_system & message_type(event))) {
         return;
     }
@@ -228,7 +215,7 @@ void renderer_overhear(Renderer *renderer, const MidiEvent *event)
 static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
                                               const MidiEvent *event)
 {
-    if (input->ended) {
+    if (input->ended && !(renderer->pools.knobs && renderer_lingers(renderer))) {
         return;
     }
     move_to(renderer, time_map_at(&input->arrival, event->time));
@@ -240,18 +227,18 @@ static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
     if (renderer->pools.knobs) {
         knobs_hear(renderer, event);
     }
-    if (renderer->cues &&
-        cues_hear(renderer->cues, event->port, event, time_map_at(&input->fine, event->time))) {
+    if (input->ended || (renderer->cues && cues_hear(renderer->cues, event->port, event,
+                                                     time_map_at(&input->fine, event->time)))) {
         return;
     }
-    if (input->recorder && !renderer->winding_down) {
+    if (input->recorder && !renderer->pools.wind_down.has_begun) {
         input->open_tick = renderer->cues || renderer->pools.knobs ? NO_TICK : event->time;
         record(input, event);
     } else if (input->recorder) {
         if (recorder_awaits(input->recorder, event)) {
             record(input, event);
         }
-        end_if_idle(renderer, input, event->time);
+        renderer_end_if_idle(renderer, input, event->time);
     }
 }
 
@@ -299,7 +286,7 @@ void renderer_lose_input(Renderer *renderer, size_t index, int64_t tick)
         recorder_let_go(input->recorder, tick);
         tape_wake(&input->recorder->tape, tick);
     }
-    if (renderer->winding_down) {
+    if (renderer->pools.wind_down.has_begun) {
         end_input(renderer, input, tick);
     }
 }
@@ -353,7 +340,7 @@ void renderer_stop(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
     for (size_t i = 0; i < renderer->compiled->catalogue.looper_count && renderer->started; i++) {
-        looper_hush(renderer_looper(renderer, i), fine_now(renderer));
+        looper_hush(renderer_looper(renderer, i), renderer_fine_now(renderer));
     }
     scheduler_clear(&renderer->scheduler);
     count_failures(renderer);
@@ -366,8 +353,7 @@ void renderer_stop(Renderer *renderer, int64_t now)
     }
 }
 
-// The tick that an input has come to. No event of it can be later.
-static int64_t tick_now(const Renderer *renderer, size_t input)
+int64_t renderer_input_tick(const Renderer *renderer, size_t input)
 {
     const Ratio steps =
         ratio_mul(renderer->resolution.steps, renderer->compiled->catalogue.inputs[input].tick);
@@ -381,10 +367,10 @@ void renderer_hush(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
     for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
-        renderer_lose_input(renderer, i, tick_now(renderer, i));
+        renderer_lose_input(renderer, i, renderer_input_tick(renderer, i));
     }
     FOR_EACH_STAGE (renderer) {
-        stage_pool_panic(feed->stages, fine_now(renderer));
+        stage_pool_panic(feed->stages, renderer_fine_now(renderer));
     }
     scheduler_silence(&renderer->scheduler);
     mixer_flush(renderer->scheduler.mixer);
@@ -394,46 +380,9 @@ void renderer_panic(Renderer *renderer, int64_t now)
 {
     move_to(renderer, now);
     if (renderer->cues) {
-        cues_stop_triggers(renderer->cues, fine_now(renderer));
+        cues_stop_triggers(renderer->cues, renderer_fine_now(renderer));
     }
     renderer_hush(renderer, now);
-}
-
-bool renderer_keeps_phase(const Renderer *renderer, const Handover *handover)
-{
-    return !renderer->cues || cues_keep_phase(renderer->cues, handover);
-}
-
-void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover *handover)
-{
-    move_to(renderer, handover->from);
-    if (successor->started) {
-        move_to(successor, handover->to);
-    }
-    if (renderer->cues && successor->cues) {
-        cues_adopt(successor->cues, renderer->cues, handover);
-    }
-    if (renderer->pools.knobs && successor->pools.knobs) {
-        knob_values_adopt(successor->pools.knobs, renderer->pools.knobs, knobs_now(successor),
-                          handover->to - handover->from);
-    }
-}
-
-void renderer_wind_down(Renderer *renderer, int64_t now)
-{
-    move_to(renderer, now);
-    renderer->winding_down = true;
-    if (renderer->cues) {
-        cues_end(renderer->cues, false);
-    }
-    for (size_t i = 0; i < renderer->compiled->catalogue.input_count; i++) {
-        renderer->inputs[i].open_tick = NO_TICK;
-        end_if_idle(renderer, &renderer->inputs[i], tick_now(renderer, i));
-    }
-    FOR_EACH_STAGE (renderer) {
-        stage_pool_wind_down(feed->stages, fine_now(renderer));
-    }
-    scheduler_wind_down(&renderer->scheduler, now);
 }
 
 void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
@@ -446,7 +395,7 @@ void renderer_set_tempo(Renderer *renderer, PluginTempo tempo)
         knob_values_set_tempo(renderer->pools.knobs, (CueTempo){tempo.beat, tempo.second});
     }
     FOR_EACH_STAGE (renderer) {
-        stage_pool_set_tempo(feed->stages, tempo, fine_now(renderer));
+        stage_pool_set_tempo(feed->stages, tempo, renderer_fine_now(renderer));
     }
 }
 
@@ -468,7 +417,7 @@ void renderer_set_scene(Renderer *renderer, size_t group, int scene, int64_t now
         move_to(renderer, now);
     }
     if (renderer->cues) {
-        cues_set_scene(renderer->cues, group, scene, fine_now(renderer), at_once);
+        cues_set_scene(renderer->cues, group, scene, renderer_fine_now(renderer), at_once);
     }
 }
 

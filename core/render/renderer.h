@@ -65,6 +65,7 @@ void renderer_reset(Renderer *renderer);
 void renderer_mute_song(Renderer *renderer);
 
 // Once, before anything else. What is dated before `now` is played then, or left out if `skips`.
+// Live, its transforms then have only a run-up: see core/compile/run_up.h.
 void renderer_start(Renderer *renderer, int64_t now, bool skips);
 
 // The same for the notes of an instrument, in the passes of the repeats around it.
@@ -121,12 +122,23 @@ void renderer_panic(Renderer *renderer, int64_t now);
 // Gives `successor` what the player has set. Both count fine ticks.
 void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover *handover);
 
+// Whether a successor would take over tiles that cues have started, and so needs all its past.
+bool renderer_passes_on_cues(const Renderer *renderer, const Renderer *successor, int64_t now);
+
 // Whether a successor that takes over so has room for the scenes to have begun in phase.
 bool renderer_keeps_phase(const Renderer *renderer, const Handover *handover);
 
 // Notes and pedals that are down are followed to their ends, and echoes ring out. Nothing new is
 // taken from the inputs, and loops and fixed material stop.
 void renderer_wind_down(Renderer *renderer, int64_t now);
+
+// After a reload, the loops that cues have captured from the player go on: see wind_down.h.
+bool renderer_lingers(const Renderer *renderer);
+
+// Whether it must act on what the newest renderer's cues have done; and does so. `from` is the
+// present in the leader's time, and `to` in its own. With no leader, its loops end.
+bool renderer_is_behind(const Renderer *renderer, const Renderer *leader);
+void renderer_follow(Renderer *renderer, const Renderer *leader, const Handover *handover);
 
 // For cues that wait for a bar line.
 void renderer_set_bars(Renderer *renderer, SongBars bars);

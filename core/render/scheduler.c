@@ -184,18 +184,35 @@ void scheduler_clear(Scheduler *scheduler)
     }
 }
 
-void scheduler_wind_down(Scheduler *scheduler, int64_t now)
+void scheduler_wind_down(Scheduler *scheduler)
 {
     for (Link *link = scheduler->voices.first; link;) {
         Voice *voice = OWNER_OF(link, Voice, in_scheduler);
-        const Command *command = voice->bound->command;
+        const int64_t cut = wind_down_cut(&scheduler->pools->wind_down, voice->bound->command);
         link = link->next;
-        if (command->loops || !command->source->live) {
+        if (cut < TIME_FAR) {
+            const int64_t time =
+                time_max(time_map_at(&scheduler->fine, cut) - scheduler->lag, scheduler->now);
             Range *starts = &voice->walk.starts;
-            starts->high = wide_min(starts->high, bound_position(voice->bound, now) - 1);
+            starts->high = wide_min(starts->high, bound_position(voice->bound, time) - 1);
             voice_narrow(voice);
         }
     }
+}
+
+bool scheduler_lingers(const Scheduler *scheduler)
+{
+    for (const Link *link = scheduler->voices.first; link; link = link->next) {
+        const Voice *voice = OWNER_OF(link, Voice, in_scheduler);
+        const bool only_listens = voice->task.kind == TASK_SPAWNER && !voice->task.queued;
+        // The loop may lie in a stage that has yet to start.
+        if (!only_listens &&
+            (voice->bound->supply.stages ||
+             wind_down_spares(&scheduler->pools->wind_down, voice->bound->command))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void scheduler_stop_pass(Scheduler *scheduler, int cue_depth, int64_t stop)

@@ -14,6 +14,7 @@
 #include "core/render/keys.h"
 #include "core/render/tape.h"
 #include "core/render/time_map.h"
+#include "core/render/wind_down.h"
 
 typedef struct StageRun StageRun;
 typedef struct StagePool StagePool;
@@ -39,6 +40,7 @@ typedef struct {
     Repeats *repeats;  // NULL if no voice has a twin.
     Tape *cue_tapes;   // One for each switch of the catalogue.
     KnobValues *knobs; // NULL if no knob follows the player.
+    WindDown wind_down;
     Origins origins;
     SettingValue settings[SETTING_LIMIT];
 } Pools;
@@ -185,8 +187,11 @@ void scheduler_clear(Scheduler *scheduler);
 // Releases everything, and skips what its voices have heard and not yet played.
 void scheduler_silence(Scheduler *scheduler);
 
-// From `now`, nothing begins but what comes from a live source, once.
-void scheduler_wind_down(Scheduler *scheduler, int64_t now);
+// Cuts each command short as wind_down_cut() says.
+void scheduler_wind_down(Scheduler *scheduler);
+
+// Whether a command that it spares may have more to play.
+bool scheduler_lingers(const Scheduler *scheduler);
 
 // Stops the cued pass that a stage's scheduler was started in.
 void scheduler_stop_pass(Scheduler *scheduler, int cue_depth, int64_t stop);

@@ -155,8 +155,8 @@ static bool open_cues(Renderer *renderer, const RenderOptions *options)
     if (catalogue->switch_count == 0) {
         return true;
     }
-    renderer->cues = cues_new(&renderer->arena, catalogue, &renderer->pools, options->tempo,
-                              options->counts_beats);
+    renderer->cues = cues_new(&renderer->arena, renderer->compiled, &renderer->pools,
+                              options->tempo, options->counts_beats);
     if (!renderer->cues || renderer->inputs_open > 0) {
         return renderer->cues != NULL;
     }

@@ -18,7 +18,7 @@ static bool due_of(const Scheduler *scheduler, const BoundCommand *bound, const 
                    int64_t *due)
 {
     const Command *command = bound->command;
-    const Tape *tape = bound->supply.tape;
+    Tape *tape = bound->supply.tape;
     scheduler->pools->work->done += WORK_LEVEL * (uint64_t)(1 + command->level_count - walk->level);
     *due = rate_time(bound->rate, walk_earliest(walk));
     if (!command->source->live && !command->source->plan && !command->cued) {
@@ -31,9 +31,9 @@ static bool due_of(const Scheduler *scheduler, const BoundCommand *bound, const 
     }
     if (!tape) {
         return !(command->source->live || scheduler->pools->has_loopers) ||
-               stage_pool_has_input(bound->supply.stages, ticks, &walk->passes, passes);
+               stage_pool_has_input(bound, ticks, &walk->passes, passes);
     }
-    if (tape->known == TICK_ENDLESS && ticks.low > tape->end) {
+    if (!wind_down_may_read(&scheduler->pools->wind_down, command, tape, ticks)) {
         return false;
     }
     if (command->source->live) {
@@ -239,7 +239,10 @@ static void run_cues(Voice *spawner)
         } else if (walk_take_cued(walk, tick, spawner->repeat.stop, &pass) &&
                    skip_past(spawner, record, &pass)) {
             const int64_t earliest = rate_time(spawner->bound->rate, walk_earliest(&pass));
-            if (earliest > scheduler->now) {
+            // A pass that was cued before the scheduler started must not hold up the next.
+            const Wide origin =
+                far_add(level->origin, far_add(walk->shift, far_times(level->step, tick)));
+            if (earliest > scheduler->now && origin >= walk->starts.low) {
                 due = earliest;
                 break;
             }
@@ -248,7 +251,9 @@ static void run_cues(Voice *spawner)
     }
     int64_t unused = 0;
     skip_to_next_cue(spawner);
-    if (!due_of(scheduler, spawner->bound, walk, &unused) ||
+    // The passes that linger need it to hear their stop.
+    if ((!scheduler->pools->wind_down.lingers &&
+         !due_of(scheduler, spawner->bound, walk, &unused)) ||
         (due == TIME_FAR && tape->known == TICK_ENDLESS)) {
         voice_retire(spawner);
     } else {
@@ -265,6 +270,11 @@ void spawner_run(Voice *spawner)
     if (!spawner->repeat.has_begun) {
         spawner->repeat.has_begun = true;
         stages_hold(spawner);
+        if (spawner->bound->supply.stages && !is_cued(&spawner->walk)) {
+            spawner->walk.first =
+                time_max(spawner->walk.first,
+                         stage_pool_first_pass(spawner->bound->supply.stages, &spawner->walk));
+        }
     }
     if (is_cued(&spawner->walk)) {
         run_cues(spawner);

@@ -62,8 +62,9 @@ StageRun *run_new(Stages *stages, size_t ports)
 static bool has_input(const StageRun *run)
 {
     const Instance *first = run->chain->instances;
+    const bool winds_down = run->parent && run->scheduler.pools->wind_down.has_begun;
     return run->scheduler.busy ||
-           (stage_is_cursor(first->stage) && !run->winds_down && cursor_goes_on(first));
+           (stage_is_cursor(first->stage) && !winds_down && cursor_goes_on(first));
 }
 
 int64_t run_deadline(const StageRun *run)
@@ -251,7 +252,8 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     StagePool *pool = run->pool;
     const StagePlan *plan = pool->source->plan;
     Tape *tape = &run->output.recorder->tape;
-    const int64_t origin = pass_origin(plan, passes);
+    const int64_t beginning = run_beginning(pool, pass_origin(plan, passes));
+    const int64_t origin = plan->restarts ? 0 : pass_origin(plan, passes);
     const int64_t pass_time = pass_place(plan, passes);
     const int64_t knob_origin = pass_time + plan->knob_start;
     Scheduler *scheduler = &run->scheduler;
@@ -262,7 +264,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     run->output = stage_output_of(plan, run->output.recorder);
     run->tempo = 0;
     run->tempo_until = INT64_MIN;
-    run->flushed = run->winds_down = false;
+    run->flushed = false;
     run->pass_time = pass_time;
     run->first_serial = first_serial(run);
     run->output.recorder->serial = run->output.recorder->setup_serial = run->first_serial;
@@ -283,8 +285,11 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
         parent->thru = parent->pools->thru && scheduler->lag == 0 ? run : NULL;
     }
     chain_reset(run->chain, scheduler->origin, plan->has_input ? NULL : &knob_origin, pool->home,
-                pool->stages->tempo);
-    scheduler_start(scheduler, passes, plan->start, false);
+                pool->stages->tempo, beginning);
+    scheduler_start(scheduler, passes, beginning > 0 ? beginning : plan->start, beginning > 0);
+    if (run->parent && scheduler->pools->wind_down.has_begun) {
+        scheduler_wind_down(scheduler);
+    }
 }
 
 void run_stop(StageRun *run)

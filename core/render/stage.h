@@ -25,10 +25,11 @@ typedef struct {
     size_t loop_events;    // See looper_new(), for both.
     size_t loop_notes;
     Arena arena;
-    size_t ports;    // The most that any stage has.
-    List idle;       // Of StageRun. Any stage may use any of them.
-    Scheduler *root; // The renderer's own.
-    uint32_t serial; // The first of the latest run's notes.
+    StagePool **of_source; // For each of the catalogue, or NULL.
+    size_t ports;          // The most that any stage has.
+    List idle;             // Of StageRun. Any stage may use any of them.
+    Scheduler *root;       // The renderer's own.
+    uint32_t serial;       // The first of the latest run's notes.
 } Stages;
 
 // How many runs may be at work at once, and the bytes that all instances take, unless they grow.
@@ -40,8 +41,15 @@ bool stages_init(Stages *stages);
 void stages_free(Stages *stages);
 
 // NULL when memory runs out, or with `*overflow` set. Free it even if set-up fails later.
-StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow);
+StagePool *stage_pool_new(size_t source_index, Stages *stages, bool *overflow);
 void stage_pool_free(StagePool *pool);
+
+// Before any starts: `list` will play nothing that is dated before the real time `from`, so they
+// need only a run-up to that. With -INFINITY, each is run from its start.
+void stages_run_up(Stages *stages, const CommandList *list, double from);
+
+// For a walk that stands at a repeat: the passes before this one were over before the run-up.
+int64_t stage_pool_first_pass(const StagePool *pool, const Walk *walk);
 
 // For a stage that follows no repeat: its one tape, and its start, after those that feed it.
 Tape *stage_pool_tape(StagePool *pool);
@@ -73,7 +81,7 @@ Scheduler *stage_scheduler(StageRun *run);
 void stages_hold(Voice *spawner);
 
 // What a reader of the `wanted` ticks, in these passes, has to read and must have kept.
-bool stage_pool_has_input(const StagePool *pool, Range wanted, const Passes *outside,
+bool stage_pool_has_input(const BoundCommand *reader, Range wanted, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT]);
 void stage_pool_keep(const StagePool *pool, Range wanted, const Passes *outside,
                      const Range passes[REPEAT_DEPTH_LIMIT]);
@@ -81,7 +89,8 @@ void stage_pool_keep(const StagePool *pool, Range wanted, const Passes *outside,
 // For the instances at work. `now` is real time, in fine ticks.
 size_t stage_pool_mark(StagePool *pool);
 void stage_pool_sweep(StagePool *pool);
-void stage_pool_wind_down(StagePool *pool, int64_t now);
+void stage_pool_wind_down(StagePool *pool);
+bool stage_pool_lingers(const StagePool *pool);
 void stage_pool_panic(StagePool *pool, int64_t now);
 void stage_pool_set_tempo(StagePool *pool, PluginTempo tempo, int64_t now);
 

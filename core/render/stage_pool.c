@@ -1,6 +1,7 @@
 // The instances of one stage: making them, lending them, and what is done to them all.
 #include "core/render/stage_run.h"
 
+#include <math.h>
 #include <string.h>
 
 // Live, all instances are made beforehand.
@@ -75,7 +76,8 @@ static bool add_run(Stages *stages)
 bool stages_init(Stages *stages)
 {
     stages->ports = most_ports(stages->catalogue);
-    bool done = true;
+    stages->of_source = ARENA_NEW(&stages->arena, StagePool *, stages->catalogue->source_count);
+    bool done = stages->of_source != NULL;
     for (size_t left = stages->grows ? 0
                                      : stages_run_count(stages->catalogue, stages->more_instances);
          done && left > 0; left--) {
@@ -126,8 +128,9 @@ static Word home_of(const CommandList *list)
                            : 0;
 }
 
-StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
+StagePool *stage_pool_new(size_t source_index, Stages *stages, bool *overflow)
 {
+    const Source *source = stages->catalogue->sources[source_index];
     const StagePlan *plan = source->plan;
     Pools *pools = stages->pools;
     StagePool *pool = ARENA_NEW(&stages->arena, StagePool, 1);
@@ -147,7 +150,9 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
                                  {&pools->notes, &pools->open_notes, &pools->heap, &pools->losses,
                                   pools->work, stages->grows, pools->knobs, &pools->origins},
                                  source->live ? PLUGIN_LIVE : PLUGIN_AHEAD};
-    *pool = (StagePool){source, stages, commands, chains, home_of(&plan->list), .only = NULL};
+    *pool =
+        (StagePool){source, stages, commands, chains, home_of(&plan->list), .begins = -INFINITY};
+    pool->last_onset = stage_last_onset(pool);
     bool done =
         !plan->looper || (pool->looper = looper_new(&stages->arena, plan->looper, pools,
                                                     stages->loop_events, stages->loop_notes));
@@ -159,6 +164,7 @@ StagePool *stage_pool_new(const Source *source, Stages *stages, bool *overflow)
         stage_pool_free(pool);
         return NULL;
     }
+    stages->of_source[source_index] = pool;
     return pool;
 }
 
@@ -256,29 +262,32 @@ Scheduler *stage_scheduler(StageRun *run)
     return &run->scheduler;
 }
 
-bool stage_pool_has_input(const StagePool *pool, Range wanted, const Passes *outside,
+bool stage_pool_has_input(const BoundCommand *reader, Range wanted, const Passes *outside,
                           const Range passes[REPEAT_DEPTH_LIMIT])
 {
+    const StagePool *pool = reader->supply.stages;
+    const WindDown *wind_down = &pool->stages->pools->wind_down;
     const StageRun *shared = stage_only_run(pool, outside, passes);
     if (shared) {
-        const Tape *tape = &shared->output.recorder->tape;
-        return tape->known != TICK_ENDLESS || wanted.low <= tape->end;
+        return wind_down_may_read(wind_down, reader->command, &shared->output.recorder->tape,
+                                  wanted);
     }
     Work *work = pool->stages->pools->work;
     for (size_t i = 0; i < pool->source->plan->list.count && !work_is_spent(work); i++) {
         const BoundCommand *bound = &pool->commands[i];
         work->done += WORK_LEVEL * (uint64_t)bound->command->level_count;
-        const Tape *tape = bound->supply.tape;
+        Tape *tape = bound->supply.tape;
         Range own[REPEAT_DEPTH_LIMIT];
         memcpy(own, passes, sizeof own);
         const Range ticks = command_ticks(bound->command, outside, own);
-        if (!range_is_empty(ticks) &&
-            (tape ? tape->known != TICK_ENDLESS || ticks.low <= tape->end
-                  : stage_pool_has_input(bound->supply.stages, ticks, outside, own))) {
+        const Command *looping = reader->command->loops ? reader->command : bound->command;
+        if (!range_is_empty(ticks) && wind_down_cut(wind_down, bound->command) == TIME_FAR &&
+            (tape ? wind_down_may_read(wind_down, looping, tape, ticks)
+                  : stage_pool_has_input(bound, ticks, outside, own))) {
             return true;
         }
     }
-    return !pool->source->plan->reads;
+    return !pool->source->plan->reads && !wind_down->has_begun;
 }
 
 void stage_pool_keep(const StagePool *pool, Range wanted, const Passes *outside,
@@ -324,17 +333,26 @@ static int64_t own_time(const StageRun *run, int64_t now)
     return time_max(now - run->scheduler.lag, run->scheduler.now);
 }
 
-void stage_pool_wind_down(StagePool *pool, int64_t now)
+void stage_pool_wind_down(StagePool *pool)
 {
     FOR_EACH_WORKING (pool) {
         if (pool->looper) {
-            looper_leave(pool->looper, now);
+            looper_leave(pool->looper, pool->stages->pools->wind_down.since);
         }
         if (run->parent) {
-            run->winds_down = true;
-            scheduler_wind_down(&run->scheduler, own_time(run, now));
+            scheduler_wind_down(&run->scheduler);
         }
     }
+}
+
+bool stage_pool_lingers(const StagePool *pool)
+{
+    FOR_EACH_WORKING (pool) {
+        if (scheduler_lingers(&run->scheduler)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void stage_pool_panic(StagePool *pool, int64_t now)

@@ -22,7 +22,6 @@ struct StageRun {
     int64_t pass_time;   // Where its passes lie in the piece.
     uint32_t first_serial;
     bool flushed;
-    bool winds_down;
     int64_t tried_from; // The tick from which overtime.c looks at its tape, or -1.
     size_t users;       // Voices that it is lent to, and spawners that hold it.
     bool is_shared;     // A spawner has held it,
@@ -41,6 +40,8 @@ struct StagePool {
     int64_t first_lag; // The run_lag() of its first passes,
     bool knows_lag;    // once a reader has asked.
     List working;      // Of StageRun.
+    double begins;     // In the piece: no instance runs through what lies before.
+    double last_onset; // Of its input, in an instance's own time.
 };
 
 // Each is `run`, whose link is its first field.
@@ -60,6 +61,12 @@ StageRun *stage_only_run(const StagePool *pool, const Passes *outside,
 
 // Marks `ticks` on each shared instance that lies in the ranges.
 void stage_keep_shared(const StagePool *pool, Range ticks, const Range passes[REPEAT_DEPTH_LIMIT]);
+
+// In stage_run_up.c. Those that feed it have theirs.
+double stage_last_onset(const StagePool *pool);
+
+// In the own time of an instance whose pass lies at `origin`. 0 if it is run from its start.
+int64_t run_beginning(const StagePool *pool, int64_t origin);
 
 // NULL when memory runs out.
 StageRun *run_new(Stages *stages, size_t ports);

@@ -46,11 +46,44 @@ struct Renderer {
     bool knobs_hear_notes;
     bool knobs_have_timers;
     bool started;
-    bool winding_down;
     Work work; // Unless it shares another's.
     Pools pools;
     Stages stages;
 };
+
+// Each is `feed`.
+#define FOR_EACH_STAGE(renderer)                                                                   \
+    for (const Feed *feed = next_stage(renderer, (renderer)->feeds); feed;                         \
+         feed = next_stage(renderer, feed + 1))
+
+static inline const Feed *next_stage(const Renderer *renderer, const Feed *feed)
+{
+    const Catalogue *catalogue = &renderer->compiled->catalogue;
+    for (; catalogue->stage_count > 0 && feed < renderer->feeds + catalogue->source_count; feed++) {
+        if (feed->stages) {
+            return feed;
+        }
+    }
+    return NULL;
+}
+
+static inline int64_t renderer_fine_now(const Renderer *renderer)
+{
+    const Ratio steps = renderer->resolution.steps;
+    return time_held((Wide)time_max(renderer->scheduler.now, 0) * FINE_TICKS * steps.den /
+                     steps.num);
+}
+
+// renderer.c
+
+// Does what is due before `now`, which leaves its own instant open.
+void renderer_move_to(Renderer *renderer, int64_t now);
+
+// The tick that an input has come to. No event of it can be later.
+int64_t renderer_input_tick(const Renderer *renderer, size_t input);
+
+// While it winds down, an input lasts for as long as its player holds something.
+void renderer_end_if_idle(Renderer *renderer, Input *input, int64_t tick);
 
 // setup.c: as renderer_new(), with no report. `*overflow` tells why it is NULL.
 Renderer *renderer_make(const Compiled *compiled, const RenderOptions *options,

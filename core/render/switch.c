@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+enum { ADOPTED_CUES = 32 };
+
 void switch_wake(SwitchState *state)
 {
     Tape *tape = state->tape;
@@ -134,6 +136,7 @@ void switch_stop(SwitchState *state, int64_t time)
 {
     if (!has_ended(state)) {
         state->was_stopped = true;
+        state->stopped_at = time;
         put_stop(state, time, time);
     }
 }
@@ -149,6 +152,36 @@ void switch_begin_with(SwitchState *state, SceneStart start)
         put_stop(state, 0, 0);
         put_start(state, start.scene, start.since, SKIP_NOTHING);
         state->before = state->chosen;
+    }
+}
+
+// The latest records, since the last stop that has come by `now`.
+static const Record *running_since(const SwitchState *state, int64_t now)
+{
+    const Chunk *chunk = state->tape->last;
+    const Record *record = chunk->end;
+    while (record > chunk->begin && chunk->end - record < ADOPTED_CUES &&
+           (record[-1].data2 == CUE_START || cue_heard_at(record - 1) > now)) {
+        record--;
+    }
+    return record;
+}
+
+bool switch_is_running(const SwitchState *state, int64_t now)
+{
+    return running_since(state, now) < state->tape->last->end;
+}
+
+void switch_adopt_starts(SwitchState *state, const SwitchState *older, int64_t now, int64_t shift)
+{
+    for (const Record *record = running_since(older, now); record < older->tape->last->end;
+         record++) {
+        const int64_t time = time_max(record->time + shift, 0);
+        if (record->data2 == CUE_START) {
+            put_start(state, 0, time, SKIP_NOTHING);
+        } else {
+            switch_stop(state, time);
+        }
     }
 }
 

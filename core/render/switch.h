@@ -38,9 +38,10 @@ typedef struct {
     const SwitchClock *clock;
     Tape *tape;
     SceneStart chosen;
-    SceneStart before; // It plays until the chosen one starts.
-    int64_t next_line; // Until then, switch_reach() has nothing to do.
-    bool was_stopped;  // By its cue, or by panic.
+    SceneStart before;  // It plays until the chosen one starts.
+    int64_t next_line;  // Until then, switch_reach() has nothing to do.
+    bool was_stopped;   // By its cue, or by panic,
+    int64_t stopped_at; // last for this time.
 } SwitchState;
 
 void switch_reset(SwitchState *state);
@@ -64,6 +65,12 @@ void switch_join(SwitchState *state, int scene, int64_t now);
 
 // For one that has not begun to play: the first scene is not heard, and `start` takes its place.
 void switch_begin_with(SwitchState *state, SceneStart start);
+
+// For a trigger: whether some tile that it has started has not been stopped by `now`.
+bool switch_is_running(const SwitchState *state, int64_t now);
+
+// For one that has not begun to play: it has had those starts of `older`, `shift` later.
+void switch_adopt_starts(SwitchState *state, const SwitchState *older, int64_t now, int64_t shift);
 
 // Whoever waits for the tape reads it now, though what it says may be for later.
 void switch_wake(SwitchState *state);

@@ -43,7 +43,7 @@ void chain_restart(Chain *chain, int64_t time)
 }
 
 void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word home,
-                 PluginTempo tempo)
+                 PluginTempo tempo, int64_t time)
 {
     FOR_EACH_INSTANCE (instance, chain) {
         instance->host.origin = origin;
@@ -51,7 +51,7 @@ void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word 
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
     }
-    chain_restart(chain, 0);
+    chain_restart(chain, time);
 }
 
 int64_t chain_share_slack(Chain *chain, int64_t slack)

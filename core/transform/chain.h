@@ -41,10 +41,10 @@ int64_t chain_share_slack(Chain *chain, int64_t slack);
 
 // Starts afresh, and sends nothing: not even the offs of notes still open. `origin` is
 // where the new time 0 lies in the piece; it also varies random choices. What is made from nothing
-// gets the track, bus and port of `home`.
+// gets the track, bus and port of `home`. Its first instant is `time`.
 // `knob_origin` is where time 0 lies among the moves of knobs; if NULL, each stage says.
 void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word home,
-                 PluginTempo tempo);
+                 PluginTempo tempo, int64_t time);
 
 // As a reset to the same origin, but in mid-stream, as for a panic: the transforms take up again at
 // `time`, and do not live through what came before.

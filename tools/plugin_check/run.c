@@ -136,7 +136,7 @@ static void forget(PluginRun *run)
 void plugin_run_reset(PluginRun *run, int64_t origin, const MidiEvent *home)
 {
     forget(run);
-    chain_reset(run->chain, origin, NULL, home ? home->word : 0, run->tempo);
+    chain_reset(run->chain, origin, NULL, home ? home->word : 0, run->tempo, 0);
 }
 
 void plugin_run_restart(PluginRun *run, int64_t time)

@@ -17,6 +17,7 @@ set_tests_properties(test_knobs PROPERTIES LABELS threads)
 tuile_test(test_sync LIBS engine_host)
 tuile_test(test_pause LIBS engine_host)
 tuile_test(test_scenes LIBS engine_host)
+tuile_test(test_succession LIBS engine_host)
 tuile_test(test_scene_trees LIBS engine_host)
 tuile_test(test_port_bridge SOURCES ${PROJECT_SOURCE_DIR}/tools/cli/live/port_bridge.c
   LIBS engine_host tuile_ports)
