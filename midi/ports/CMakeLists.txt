@@ -1,5 +1,6 @@
 add_library(tuile_ports STATIC ports.c realtime.c backlog.c flush.c queue.c triage.c flow.c loop.c
-  watcher.c wiring.c snapshot.c match.c ring.c raw/raw.c raw/bytes.c raw/line.c)
+  watcher.c wiring.c snapshot.c match.c ring.c raw/raw.c raw/bytes.c raw/line.c
+  alsa/card_text.c)
 target_link_libraries(tuile_ports PUBLIC tuile_midi m)
 
 # tuile_backend(NAME MODULE LIBRARY source...) builds a back end if its library is found.

@@ -12,7 +12,7 @@ const FuzzTarget *fuzz_target(const char *name)
     static const FuzzTarget targets[] = {
         {"file", fuzz_file},   {"bytes", fuzz_bytes},   {"language", fuzz_language},
         {"text", fuzz_text},   {"engine", fuzz_engine}, {"state", fuzz_state},
-        {"daw", fuzz_daw},
+        {"daw", fuzz_daw},     {"card", fuzz_card},
 #ifdef TUILE_SCORES
         {"score", fuzz_score},
 #endif

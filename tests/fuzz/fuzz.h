@@ -21,6 +21,7 @@ void fuzz_score(Bytes input);
 void fuzz_engine(Bytes input);
 void fuzz_state(Bytes input);
 void fuzz_daw(Bytes input);
+void fuzz_card(Bytes input);
 
 #define REQUIRE(promise) ((promise) ? (void)0 : fuzz_fail(#promise, __FILE__, __LINE__))
 _Noreturn void fuzz_fail(const char *promise, const char *file, int line);

@@ -6,7 +6,7 @@
 . "$ROOT/tests/fuzz/seeds.sh"
 
 shopt -s nullglob
-targets=(file bytes language text engine state daw)
+targets=(file bytes language text engine state daw card)
 ! "$TUILE" score --help >/dev/null 2>&1 || targets+=(score)
 for target in "${targets[@]}"; do
     mkdir "$target"

@@ -86,6 +86,13 @@ seed_daw() {
     cp "$ROOT"/tests/hosts/daw/*.state .
 }
 
+seed_card() {
+    local open='  Owner PID    : 12\n  Buffer size  : %s\n  Avail        : %s\n'
+    # shellcheck disable=SC2059 # The format is ours.
+    printf "UM-2\n\nOutput 0\n${open}Output 1\n  Tx bytes     : 0\nInput 0\n$open" 4096 4000 4096 7 >usual
+    sed 's/4096/99999999999999999999/; s/: 7/: 9223372036854775807/' usual >huge
+}
+
 # dictionary TARGET: the words of the sources that read its format.
 dictionary() {
     local sources=()
@@ -94,6 +101,7 @@ dictionary() {
         '\xff\x59\x02' '\xff\x21\x01' '\xff\xff\xff\x7f' '\xe7\x28' ;;
     bytes) printf '"\\x%s"\n' f0 f7 f8 f1 f2 f6 90 c0 ;;
     state) printf '"%s"\n' TUST SCEN CTRL KNOB LOOP ;;
+    card) printf '"%s"\n' '\x0aOutput 1\x0a' '\x0aInput ' '  Avail' 'Buffer size' ': ' ;;
     daw) printf '"%s"\n' TUDW TEXT DRFT PATH TIME PARM FILE ENGN ;;
     language | engine) sources=("$ROOT"/core/lang "$ROOT"/plugins/bundled)
         printf '"%s"\n' '*3' '*1024' ':80' '(x.)' '(c4 _)' maj7 sus4 add9 '#11' b13 /E 6/9 '(b9,#5)' ;;

@@ -1,9 +1,9 @@
 #include "midi/ports/alsa/gauge.h"
 
+#include "midi/ports/alsa/card_text.h"
+
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 enum {
@@ -13,38 +13,6 @@ enum {
 };
 
 #define LOOK_INTERVAL MILLISECOND // At a device that is busy.
-
-// The number after the next `label` that begins before `end`, or -1.
-static int64_t field(const char *text, const char *end, const char *label)
-{
-    const char *found = strstr(text, label);
-    const char *colon = found && found < end ? strchr(found, ':') : NULL;
-    return colon ? strtol(colon + 1, NULL, 10) : -1;
-}
-
-// "Avail" is the room in an output, and the unread bytes in an input. Only those that are open have
-// it. Outputs come first.
-int64_t gauge_parse(const char *text, int subdevice)
-{
-    const char *inputs = strstr(text, "\nInput ");
-    const char *end = text + strlen(text);
-    if (subdevice < 0) {
-        int64_t most = 0;
-        for (const char *at = inputs; at && (at = strstr(at + 1, "  Avail"));) {
-            const int64_t unread = field(at, end, "Avail");
-            most = unread > most ? unread : most;
-        }
-        return most;
-    }
-    char title[32];
-    snprintf(title, sizeof title, "\nOutput %d\n", subdevice);
-    const char *section = strstr(text, title);
-    const char *next = section ? strstr(section + 1, "\nOutput ") : NULL;
-    end = next ? next : inputs ? inputs : end;
-    const int64_t size = section ? field(section, end, "Buffer size") : -1;
-    const int64_t room = section ? field(section, end, "Avail") : -1;
-    return room >= 0 && size >= room ? size - room : -1;
-}
 
 static int64_t read_unread(const AlsaCardPort *port)
 {
@@ -57,7 +25,7 @@ static int64_t read_unread(const AlsaCardPort *port)
     const ssize_t size = read(descriptor, text, sizeof text - 1);
     close(descriptor);
     text[size > 0 ? size : 0] = '\0';
-    return size > 0 ? gauge_parse(text, port->subdevice) : -1;
+    return size > 0 ? card_text_unread(text, port->subdevice) : -1;
 }
 
 // Where the kernel does not tell, as in most containers, the device is taken for a cable.

@@ -52,8 +52,4 @@ bool gauges_take_whole(Gauges *gauges, GaugeSet set, size_t size);
 // [real-time] False if one of them may have had no room for these bytes.
 bool gauges_count(Gauges *gauges, GaugeSet set, size_t size);
 
-// The unread bytes in the text of /proc/asound/cardN/midiN: of one output, or with -1, of the
-// fullest reader of a virtual card. -1 if that output is not open.
-int64_t gauge_parse(const char *text, int subdevice);
-
 #endif

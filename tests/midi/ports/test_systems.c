@@ -1,6 +1,6 @@
 // What the back ends do for systems that the other tests cannot start: a real card, and the
 // versions of PipeWire that carry MIDI in packets.
-#include "midi/ports/alsa/gauge.h"
+#include "midi/ports/alsa/card_text.h"
 #include "midi/ports/jack/jack.h"
 #include "tests/support/test.h"
 
@@ -19,16 +19,16 @@ static void a_cards_buffer_is_read_from_its_own_section(void **state)
                                "  Buffer size  : 4096\n  Avail        : 7\n  Overruns     : 0\n"
                                "Input 1\n  Rx bytes     : 5\n  Owner PID    : 13\n"
                                "  Buffer size  : 4096\n  Avail        : 3\n  Overruns     : 0\n";
-    assert_int_equal(gauge_parse(text, 1), 96);
-    assert_int_equal(gauge_parse(text, 0), -1);
-    assert_int_equal(gauge_parse(text, 10), -1);
-    assert_int_equal(gauge_parse(text, 2), -1);
-    assert_int_equal(gauge_parse(text, -1), 7);
+    assert_int_equal(card_text_unread(text, 1), 96);
+    assert_int_equal(card_text_unread(text, 0), -1);
+    assert_int_equal(card_text_unread(text, 10), -1);
+    assert_int_equal(card_text_unread(text, 2), -1);
+    assert_int_equal(card_text_unread(text, -1), 7);
     for (size_t size = 0; size < sizeof text; size++) {
         char part[sizeof text] = "";
         memcpy(part, text, size);
-        assert_in_range(gauge_parse(part, 1) + 1, 0, 4097);
-        assert_in_range(gauge_parse(part, -1), 0, 7);
+        assert_in_range(card_text_unread(part, 1) + 1, 0, 4097);
+        assert_in_range(card_text_unread(part, -1), 0, 7);
     }
 }
 
