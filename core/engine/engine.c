@@ -43,6 +43,7 @@ Engine *engine_new(const EngineOptions *options, const Report *report)
     engine->beats.played = engine->seconds.played = -1;
     engine->free_beats.played = engine->free_seconds.played = -1;
     engine->bars.length = RATIO_ZERO;
+    engine->steers_until = TIME_FAR;
     engine->bpm = ratio_double(options->bpm);
     engine->master = (Master){{.period = 60.0 * NANOSECONDS / PULSES_A_BEAT / engine->bpm},
                               .input = -1,

@@ -85,6 +85,7 @@ struct Engine {
     CueState buttons[ENGINE_BUTTONS];
     uint8_t button_inputs[ENGINE_BUTTONS]; // On which each was last pressed.
     Taps taps;
+    int64_t steers_until; // The beats are being brought onto them. Else TIME_FAR.
 
     List instances; // That are playing, oldest first.
     size_t instance_count;
@@ -131,7 +132,7 @@ void input_restate_sounds(Engine *engine, ProgramInstance *instance, const Instr
 // True if the event belongs to one, and so is not played.
 bool buttons_hear(Engine *engine, const MidiEvent *event);
 
-// When a long press will be long enough, or TIME_FAR; and acts on those that now are.
+// When a long press will be long enough, or the beats on the taps; and acts on what now is.
 int64_t buttons_due(const Engine *engine);
 void buttons_reach(Engine *engine);
 void buttons_lose_input(Engine *engine, size_t input);

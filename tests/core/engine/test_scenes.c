@@ -227,6 +227,32 @@ static void taps_set_the_tempo(void **state)
     host_end(&host);
 }
 
+// Wherever in the beat they begin, the clicks come to fall on them, and none is lost.
+static void taps_place_the_beats(void **state)
+{
+    (void)state;
+    for (int64_t first = 1030 * MS; first < 1600 * MS; first += 110 * MS) {
+        Host host;
+        host_begin(&host, "notes(\"c4 d4 e4\").loop()", (HostOptions){.tap = "pedal(80)"});
+        for (int tap = 0; tap < 3; tap++) {
+            host_play(&host, first + 600 * MS * tap, "B0507F B05000");
+        }
+        host_wait(&host, first + 60010 * MS);
+        size_t count = 0;
+        size_t on_taps = 0;
+        for (const MidiEvent *event = host.sent; event < host.sent + host.count; event++) {
+            if (midi_is_note_on(event)) {
+                assert_int_equal(event->data1, 60 + 2 * (count++ % 3));
+                on_taps += event->time > first + SECONDS &&
+                           (event->time - first + MS / 100) % (600 * MS) < MS / 50;
+            }
+        }
+        assert_int_equal(on_taps, 99);
+        assert_float_equal(host_status(&host).bpm, 100, 0.001);
+        host_end(&host);
+    }
+}
+
 #define TWO_SCENES(cue) ".scenes(y => y, y => y.sustain(), next: pedal(" #cue "))"
 
 // The history holds fewer events than are played, and fewer cues than are given.
@@ -275,6 +301,7 @@ int main(void)
         cmocka_unit_test(a_riff_ends_when_its_pad_is_unplugged),
         cmocka_unit_test(panic_may_be_a_long_press),
         cmocka_unit_test(taps_set_the_tempo),
+        cmocka_unit_test(taps_place_the_beats),
         cmocka_unit_test(scenes_within_and_after_scenes_forget_what_they_have_played),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
