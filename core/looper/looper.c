@@ -1,7 +1,5 @@
-// A looper's buttons, and its time.
+// A looper's time, and what its renderer and its engine ask of it.
 #include "core/looper/state.h"
-
-#include <string.h>
 
 enum { GRACES_A_BEAT = 4 };
 
@@ -32,260 +30,9 @@ void looper_set_tempo(Looper *looper, PluginTempo tempo)
     looper->late = tempo.beat / GRACES_A_BEAT;
 }
 
-// ---- What the buttons do ----
-
-static void set_state(Loop *loop, LoopState state)
-{
-    LOOP_SHARE(loop->head.state, (uint8_t)state);
-}
-
-static void silence(Looper *looper)
-{
-    play_silence(looper);
-    looper->loop->stops++;
-}
-
-static void clear(Looper *looper)
-{
-    silence(looper);
-    loop_empty(looper->loop);
-    record_end_notes(looper, true);
-}
-
-// No loop is shorter than a pickup. A press that would make one is the bounce of a switch.
-static int64_t earliest_close(const Looper *looper)
-{
-    const Loop *loop = looper->loop;
-    return loop->head.origin + loop->layer_start + time_max(looper->early, SHORTEST_LOOP);
-}
-
-static void play_on(Looper *looper, int64_t time)
-{
-    Loop *loop = looper->loop;
-    loop->paused = false;
-    if (loop->head.state == LOOP_PLAYING || loop->head.state == LOOP_ADDING) {
-        loop_wind(loop, time);
-        play_chase(looper);
-    }
-}
-
-static void play_from_top(Looper *looper, int64_t time)
-{
-    Loop *loop = looper->loop;
-    loop_shift(loop, time - loop->head.origin);
-    set_state(loop, LOOP_PLAYING);
-    play_on(looper, time);
-    play_pickups(looper, time);
-}
-
-static void press_record(Looper *looper, int64_t time)
-{
-    Loop *loop = looper->loop;
-    const LoopState state = loop->head.state;
-    if (state == LOOP_EMPTY) {
-        LOOP_SHARE(loop->head.origin, time);
-        set_state(loop, LOOP_RECORDING);
-        layer_begin(looper, time);
-    } else if (state == LOOP_RECORDING) {
-        layer_close(looper, time);
-        set_state(loop, LOOP_PLAYING);
-        loop->paused = false;
-        play_parameters(looper);
-    } else if (state == LOOP_ADDING) {
-        layer_close(looper, time);
-        set_state(loop, LOOP_PLAYING);
-    } else {
-        if (state == LOOP_STOPPED) {
-            play_from_top(looper, time);
-        } else if (loop->paused) {
-            play_on(looper, time);
-        }
-        set_state(loop, LOOP_ADDING);
-        layer_begin(looper, time);
-    }
-}
-
-// With `hold_undoes`, the press that led to this undo has just begun a layer.
-static void press_undo(Looper *looper)
-{
-    Loop *loop = looper->loop;
-    const bool takes_closed = loop->head.state != LOOP_ADDING || looper->plan->rules->hold_undoes;
-    if (loop->head.layers <= takes_closed) {
-        clear(looper);
-        return;
-    }
-    LOOP_SHARE(loop->head.layers, loop->head.layers - takes_closed);
-    loop_cut(loop, loop_layer_start(loop, loop->head.layers));
-    loop->layer_end = -TIME_FAR;
-    if (loop->head.state == LOOP_STOPPED) {
-        return;
-    }
-    set_state(loop, LOOP_PLAYING);
-    if (!loop->paused) {
-        play_let_go(looper);
-        play_chase(looper);
-    }
-}
-
-static void stop(Looper *looper, int64_t time)
-{
-    Loop *loop = looper->loop;
-    if (loop->head.state == LOOP_RECORDING && time < earliest_close(looper)) {
-        clear(looper);
-    }
-    if (loop_records(loop)) {
-        layer_close(looper, time);
-    }
-    if (loop->head.state != LOOP_EMPTY) {
-        silence(looper);
-        set_state(loop, LOOP_STOPPED);
-    }
-}
-
-static void act(Looper *looper, Press press)
-{
-    if (press.button == BUTTON_RECORD) {
-        press_record(looper, press.time);
-    } else if (press.button == BUTTON_UNDO) {
-        press_undo(looper);
-    } else if (press.button == BUTTON_CLEAR) {
-        clear(looper);
-    } else if (looper->loop->head.state == LOOP_STOPPED) {
-        play_from_top(looper, press.time);
-    } else {
-        stop(looper, press.time);
-    }
-}
-
-// ---- When they do it ----
-
-// The last line of the grid that is not after `time`, or the first that is not before it.
-static int64_t line_near(const Looper *looper, int64_t time, bool later)
-{
-    return looper->offset + switch_line(looper->cues, time - looper->offset, later);
-}
-
-static bool has_grid(const Looper *looper)
-{
-    return looper->plan->rules->cues.grid.num > 0;
-}
-
-static int64_t time_counted(const Looper *looper, int64_t time)
-{
-    const int64_t passed = line_near(looper, time, false);
-    return time - passed <= looper->late ? passed : line_near(looper, time, true);
-}
-
-static void add_press(Looper *looper, LooperButton button, int64_t time)
-{
-    Loop *loop = looper->loop;
-    if (loop->press_count < PRESS_LIMIT) {
-        loop->presses[loop->press_count++] = (Press){button, time_counted(looper, time)};
-    }
-}
-
-// Acts on the presses that count by now. Two for one line make a layer up to the next.
-static void obey(Looper *looper)
-{
-    Loop *loop = looper->loop;
-    Press *press = loop->presses;
-    loop_begin_change(loop);
-    while (loop->press_count > 0) {
-        press->time = time_max(press->time, loop->last_press);
-        const bool closes = press->button == BUTTON_RECORD && loop_records(loop);
-        const bool bounced = closes && press->time < earliest_close(looper);
-        if (bounced && has_grid(looper)) {
-            press->time = line_near(looper, earliest_close(looper), true);
-        }
-        if (press->time > looper->now) {
-            if (closes && loop->head.length == 0) {
-                loop_set_length(loop, press->time - loop->head.origin);
-            }
-            break;
-        }
-        const Press first = *press;
-        memmove(press, press + 1, --loop->press_count * sizeof *press);
-        if (!bounced || has_grid(looper)) {
-            loop->last_press = first.time;
-            act(looper, first);
-        }
-    }
-    loop_end_change(loop);
-}
-
-static void halt(Looper *looper)
-{
-    Loop *loop = looper->loop;
-    loop->press_count = 0;
-    loop_begin_change(loop);
-    stop(looper, looper->now);
-    loop_end_change(loop);
-}
-
-// TIME_FAR if the tape has no more for now.
-static int64_t next_cue(const Looper *looper, Head head)
-{
-    const Record *record = head_peek(&head);
-    return record ? record->time + looper->offset : TIME_FAR;
-}
-
-// Its buttons work only in its own scene. Leaving that closes a layer, as a press would.
-static void hear_scene(Looper *looper, size_t level)
-{
-    Head *head = &looper->scenes[level];
-    const Record *record = head_peek(head);
-    Loop *loop = looper->loop;
-    head->at++;
-    if (record->data1 != looper->plan->scenes[level].scene) {
-        return;
-    }
-    const bool leaves = record->data2 == CUE_STOP && looper->scenes_off == 0;
-    looper->scenes_off &= ~(1U << level);
-    looper->scenes_off |= (unsigned)(record->data2 == CUE_STOP) << level;
-    if (leaves) {
-        loop->press_count = 0;
-    }
-    if (leaves && loop_records(loop)) {
-        add_press(looper, BUTTON_RECORD,
-                  has_grid(looper) ? looper->now : time_max(looper->now, earliest_close(looper)));
-    }
-}
-
-static void hear_cues(Looper *looper)
-{
-    for (size_t i = 0; i < looper->plan->scene_count; i++) {
-        while (next_cue(looper, looper->scenes[i]) <= looper->now) {
-            hear_scene(looper, i);
-        }
-    }
-    obey(looper);
-    for (int64_t time = 0; (time = next_cue(looper, looper->buttons)) <= looper->now;) {
-        const Record *record = head_peek(&looper->buttons);
-        looper->buttons.at++;
-        looper->pools->work->done += WORK_TASK + looper->loop->head.count;
-        if (record->data2 == CUE_STOP) {
-            halt(looper);
-        } else if (looper->scenes_off == 0) {
-            add_press(looper, looper->plan->rules->buttons[record->data1], time);
-            obey(looper);
-        }
-    }
-}
-
-// ---- Time ----
-
 static int64_t cue_deadline(const Looper *looper)
 {
-    const Loop *loop = looper->loop;
-    if (looper->has_left) {
-        return looper->lifts_at;
-    }
-    int64_t due = time_min(next_cue(looper, looper->buttons),
-                           loop->press_count > 0 ? loop->presses->time : TIME_FAR);
-    for (size_t i = 0; i < looper->plan->scene_count; i++) {
-        due = time_min(due, next_cue(looper, looper->scenes[i]));
-    }
-    return due;
+    return looper->has_left ? looper->lifts_at : presses_deadline(looper);
 }
 
 static int64_t deadline(const Looper *looper)
@@ -301,8 +48,7 @@ static bool is_over(const Looper *looper)
         return looper->held.count == 0 && looper->sounding.count == 0 &&
                looper->lifts_at == TIME_FAR;
     }
-    return looper->cues->tape->known == TICK_ENDLESS &&
-           next_cue(looper, looper->buttons) == TIME_FAR && loop->press_count == 0 &&
+    return presses_are_over(looper) &&
            (loop->head.state == LOOP_STOPPED || loop->first == NO_EVENT) &&
            (loop->head.state != LOOP_ADDING);
 }
@@ -328,7 +74,7 @@ static void reach(Looper *looper, int64_t time)
          (due = deadline(looper)) <= time && !work_is_spent(looper->pools->work);) {
         looper->now = time_max(looper->now, due);
         if (cue_deadline(looper) <= looper->now) {
-            (looper->has_left ? ring_out : hear_cues)(looper);
+            (looper->has_left ? ring_out : presses_hear)(looper);
         }
         record_end_notes(looper, false);
         play_until(looper, looper->now);
@@ -380,7 +126,7 @@ void looper_start(Looper *looper, StageOutput *output, const Cues *cues, int64_t
     for (size_t i = 0; i < plan->scene_count; i++) {
         looper->scenes[i] = tape_seek(&tapes[plan->scenes[i].switch_index], 0);
     }
-    loop->grid = line_near(looper, looper->now + 1, true) - line_near(looper, looper->now, false);
+    loop->grid = presses_grid(looper);
     loop->last_press = -TIME_FAR;
     if (looper->owns_loop) {
         loop_empty(loop);
@@ -394,7 +140,7 @@ void looper_start(Looper *looper, StageOutput *output, const Cues *cues, int64_t
         }
     }
     if (!loop->paused) {
-        play_on(looper, looper->now);
+        presses_play_on(looper, looper->now);
     }
 }
 
@@ -437,7 +183,7 @@ void looper_hush(Looper *looper, int64_t now)
 void looper_halt(Looper *looper, int64_t now)
 {
     if (come_to(looper, now)) {
-        halt(looper);
+        presses_halt(looper);
     }
 }
 
@@ -473,7 +219,7 @@ void looper_catch_up(Looper *looper, int64_t now)
 void looper_pause(Looper *looper, int64_t now)
 {
     if (come_to(looper, now)) {
-        silence(looper);
+        presses_silence(looper);
     }
     looper->loop->paused = true;
 }
@@ -482,6 +228,6 @@ void looper_resume(Looper *looper, int64_t now)
 {
     if (come_to(looper, now)) {
         looper->scale = looper->loop->scale;
-        play_on(looper, looper->now);
+        presses_play_on(looper, looper->now);
     }
 }

@@ -1,5 +1,5 @@
-// What a Looper is made of: looper.c has its buttons, record.c its input and play.c its output.
-// Times here are the loop's.
+// What a Looper is made of: looper.c has its time, presses.c its buttons, record.c its input and
+// play.c its output. Times here are the loop's.
 #ifndef TUILE_CORE_LOOPER_STATE_H
 #define TUILE_CORE_LOOPER_STATE_H
 
@@ -63,6 +63,23 @@ struct Looper {
     size_t recent_count;
     Recent recent[RECENT_LIMIT];
 };
+
+// ---- presses.c ----
+
+// When a press, or a change of its scenes, is due; and acts on all that are.
+int64_t presses_deadline(const Looper *looper);
+void presses_hear(Looper *looper);
+
+// None waits, and no more will come.
+bool presses_are_over(const Looper *looper);
+
+// The time between the lines on either side of `now`.
+int64_t presses_grid(const Looper *looper);
+
+// Parts of what they do: it ends every note; plays on from `time`; or closes its layer and stops.
+void presses_silence(Looper *looper);
+void presses_play_on(Looper *looper, int64_t time);
+void presses_halt(Looper *looper);
 
 // ---- record.c ----
 

@@ -1,6 +1,8 @@
 // What a run says of the events that it lost or mended.
 #include "core/program/program.h"
 
+#include "core/looper/loop.h"
+
 #include <inttypes.h>
 
 static const char *plural(uint64_t count)
@@ -72,6 +74,15 @@ bool program_report_losses(const Program *program, const Losses *losses, const R
                        overloads[i].of, overloads[i].name);
             whole = false;
         }
+    }
+    if (losses->counts[LOST_PRESSES] > 0) {
+        const uint64_t count = losses->counts[LOST_PRESSES];
+        whole = false;
+        report_say(report, strict ? SEVERITY_ERROR : SEVERITY_WARNING, NOWHERE,
+                   "%" PRIu64
+                   " press%s of a looper's buttons lost to the limit of %d that wait for a "
+                   "line of \"on\": is its cue one that is sent all the time?",
+                   count, count == 1 ? "" : "es", PRESS_LIMIT);
     }
     if (losses->counts[LOST_TO_MEMORY] > 0) {
         whole = false;

@@ -15,6 +15,7 @@ typedef enum {
     LOST_VOICES,
     LOST_REPEATS,
     LOST_LOOP,
+    LOST_PRESSES,
     LOST_TO_MEMORY, // That of transforms and of SysEx.
     LOST_THE_REST,  // To the limit on work.
     // Not lost, but worth a word.

@@ -13,41 +13,19 @@ static const char program[] = "input.scenes(program(0), x => x, program(1), "
 // later version must read it.
 #define STORED PROJECT_ROOT "/tests/api/version_1.state"
 
-typedef struct {
-    uint8_t bytes[256];
-    size_t size;
-} State;
-
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    State *state = context;
-    assert_in_range(state->size + size, 0, sizeof state->bytes - 16);
-    memcpy(state->bytes + state->size, bytes, size);
-    state->size += size;
-    return true;
-}
-
-static State save(const Host *host)
-{
-    State state = {0};
-    assert_true(
-        tuile_engine_save(host->engine, &(TuileOutput){sizeof(TuileOutput), &state, NULL, keep}));
-    return state;
-}
-
-static State save_a_session(void)
+static Written save_a_session(void)
 {
     Host host;
     host_begin(&host, program, (HostOptions){0});
     host_play(&host, 100 * MS, "C001 B01410 B0147F B0437F B10750");
     host_wait(&host, 3 * SECONDS);
-    const State state = save(&host);
+    const Written state = host_save(&host);
     host_end(&host);
     return state;
 }
 
 // The scene does not wait for the bar line, and the pedal is not down.
-static void require_the_session(const State *state)
+static void require_the_session(const Written *state)
 {
     Host host;
     host_begin(&host, program, (HostOptions){0});
@@ -58,8 +36,8 @@ static void require_the_session(const State *state)
     host.read = host.count;
     host_play(&host, 300 * MS, "903C40");
     assert_sent(&host, "300 904840");
-    const State again = save(&host);
-    const State original = save_a_session();
+    const Written again = host_save(&host);
+    const Written original = save_a_session();
     assert_int_equal(again.size, original.size);
     assert_memory_equal(again.bytes, original.bytes, original.size);
     host_end(&host);
@@ -68,14 +46,14 @@ static void require_the_session(const State *state)
 static void a_state_comes_back_in_another_engine(void **unused)
 {
     (void)unused;
-    const State state = save_a_session();
+    const Written state = save_a_session();
     require_the_session(&state);
 }
 
 static void a_stored_state_of_version_1_is_read(void **unused)
 {
     (void)unused;
-    State state;
+    Written state;
     FILE *file = fopen(STORED, "rb");
     assert_non_null(file);
     state.size = fread(state.bytes, 1, sizeof state.bytes, file);
@@ -86,7 +64,7 @@ static void a_stored_state_of_version_1_is_read(void **unused)
 static void it_follows_a_swap_that_has_not_yet_happened(void **unused)
 {
     (void)unused;
-    const State state = save_a_session();
+    const Written state = save_a_session();
     Host host;
     host_begin(&host, "input", (HostOptions){0});
     TuileProgram *next = host_compile(program, host.options);
@@ -101,7 +79,7 @@ static void it_follows_a_swap_that_has_not_yet_happened(void **unused)
 }
 
 // Replaces the checksum with `more`, and a checksum that is right.
-static State sealed(State state, const char *more, size_t size)
+static Written sealed(Written state, const char *more, size_t size)
 {
     memcpy(state.bytes + state.size - 4, more, size);
     state.size += size;
@@ -115,11 +93,11 @@ static State sealed(State state, const char *more, size_t size)
 static void a_chunk_of_a_later_version_is_passed_over(void **unused)
 {
     (void)unused;
-    const State state = sealed(save_a_session(), "NEWS\2\0\0\0ab", 10);
+    const Written state = sealed(save_a_session(), "NEWS\2\0\0\0ab", 10);
     require_the_session(&state);
 }
 
-static void refused(Host *host, State state, const char *why)
+static void refused(Host *host, Written state, const char *why)
 {
     host->said[0] = '\0';
     assert_false(tuile_engine_restore(host->engine, state.bytes, state.size));
@@ -129,13 +107,13 @@ static void refused(Host *host, State state, const char *why)
 static void a_damaged_state_changes_nothing(void **unused)
 {
     (void)unused;
-    const State good = save_a_session();
+    const Written good = save_a_session();
     Host host;
     host_begin(&host, program, (HostOptions){0});
     host_play(&host, 100 * MS, "B01420");
-    const State before = save(&host);
+    const Written before = host_save(&host);
     for (size_t bit = 0; bit < 8 * good.size; bit++) {
-        State state = good;
+        Written state = good;
         state.size = bit / 8;
         refused(&host, state, "saved state");
         state.size = good.size;
@@ -144,11 +122,11 @@ static void a_damaged_state_changes_nothing(void **unused)
     }
     refused(&host, sealed(good, "NEWS\3\0\0\0ab", 10), "damaged");
     refused(&host, sealed(good, "CTRL\4\0\0\0\0\20\24\1", 12), "damaged");
-    State newer = good;
+    Written newer = good;
     newer.bytes[4]++;
     refused(&host, sealed(newer, "", 0), "use a newer Tuile");
     host_wait(&host, 200 * MS);
-    const State after = save(&host);
+    const Written after = host_save(&host);
     assert_memory_equal(&after, &before, sizeof before);
     host_end(&host);
 }

@@ -4,6 +4,7 @@
 #include "api/tuile.h"
 #include "core/engine/saved_state.h"
 #include "midi/file/smf.h"
+#include "tests/support/collector.h"
 
 #include <string.h>
 
@@ -13,15 +14,6 @@ typedef struct {
     uint8_t bytes[STATE_LIMIT];
     size_t size;
 } State;
-
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    State *state = context;
-    REQUIRE(size <= STATE_LIMIT - state->size);
-    memcpy(state->bytes + state->size, bytes, size);
-    state->size += size;
-    return true;
-}
 
 static void require_valid(void *context, const TuileMidi *midi)
 {
@@ -74,8 +66,9 @@ static bool restore(Bytes state, State *saved)
     }
     const int scene = tuile_engine_scene(engine, 0);
     REQUIRE(scene == 0 || (taken && scene == 1));
-    saved->size = 0;
-    REQUIRE(tuile_engine_save(engine, &(TuileOutput){sizeof(TuileOutput), saved, NULL, keep}));
+    Collector collector;
+    REQUIRE(tuile_engine_save(engine, collect(&collector, saved->bytes, sizeof saved->bytes)));
+    saved->size = collector.size;
     tuile_engine_free(engine);
     return taken;
 }

@@ -198,22 +198,13 @@ void gig_reload(Gig *gig, size_t version)
     settle(gig);
 }
 
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    static uint8_t state[1 << 19];
-    assert_in_range(size, 0, sizeof state);
-    memcpy(state, bytes, size);
-    *(TuileMidi *)context = (TuileMidi){.bytes = state, .size = size};
-    return true;
-}
-
 void gig_save_and_restore(Gig *gig)
 {
-    TuileMidi state = {0};
+    static uint8_t bytes[1 << 19];
+    Collector state;
     gig_note(gig, "save and restore");
-    assert_true(
-        tuile_engine_save(gig->engine, &(TuileOutput){sizeof(TuileOutput), &state, NULL, keep}));
-    assert_true(tuile_engine_restore(gig->engine, state.bytes, state.size));
+    assert_true(tuile_engine_save(gig->engine, collect(&state, bytes, sizeof bytes)));
+    assert_true(tuile_engine_restore(gig->engine, bytes, state.size));
     settle(gig);
 }
 

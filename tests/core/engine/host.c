@@ -188,20 +188,12 @@ TuileStatus host_status(const Host *host)
     return status;
 }
 
-bool written_add(void *context, const void *bytes, size_t size)
-{
-    Written *written = context;
-    assert_in_range(written->size + size, 0, sizeof written->bytes);
-    memcpy(written->bytes + written->size, bytes, size);
-    written->size += size;
-    return true;
-}
-
 Written host_save(const Host *host)
 {
     Written state = {0};
-    assert_true(tuile_engine_save(host->engine,
-                                  &(TuileOutput){sizeof(TuileOutput), &state, NULL, written_add}));
+    Collector saved;
+    assert_true(tuile_engine_save(host->engine, collect(&saved, state.bytes, sizeof state.bytes)));
+    state.size = saved.size;
     return state;
 }
 

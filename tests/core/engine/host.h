@@ -5,6 +5,7 @@
 
 #include "api/tuile.h"
 #include "midi/event.h"
+#include "tests/support/collector.h"
 #include "tests/support/test.h"
 
 #define MS INT64_C(1000000)
@@ -82,9 +83,6 @@ typedef struct {
     uint8_t bytes[1024];
     size_t size;
 } Written;
-
-// The `write` of a TuileOutput whose context is a Written.
-bool written_add(void *context, const void *bytes, size_t size);
 
 Written host_save(const Host *host);
 

@@ -4,7 +4,6 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
-#include <string.h>
 
 enum { SAVES = 300, STATE_LIMIT = 1 << 16 };
 
@@ -32,25 +31,12 @@ static void *play(void *argument)
     return NULL;
 }
 
-typedef struct {
-    uint8_t bytes[STATE_LIMIT];
-    size_t size;
-} State;
-
-static bool keep(void *context, const void *bytes, size_t size)
-{
-    State *state = context;
-    assert_in_range(size, 0, STATE_LIMIT);
-    memcpy(state->bytes, bytes, state->size = size);
-    return true;
-}
-
 // Restoring checks that a state is whole: its layers rise, and lie within their count.
 static void every_state_that_is_saved_meanwhile_is_whole(void **unused)
 {
     (void)unused;
-    static State state;
-    const TuileOutput output = {sizeof output, &state, NULL, keep};
+    static uint8_t bytes[STATE_LIMIT];
+    Collector state;
     TuileProgram *program = host_compile("input.looper(key(0), undo: key(1))", (HostOptions){0});
     const TuileEngineOptions options = {.size = sizeof options};
     Stage stage = {tuile_engine_new(program, &options), false};
@@ -59,7 +45,7 @@ static void every_state_that_is_saved_meanwhile_is_whole(void **unused)
     assert_int_equal(pthread_create(&thread, NULL, play, &stage), 0);
     size_t last_size = 0;
     for (int changes = 0; changes < SAVES; sched_yield()) {
-        assert_true(tuile_engine_save(stage.engine, &output));
+        assert_true(tuile_engine_save(stage.engine, collect(&state, bytes, sizeof bytes)));
         assert_true(tuile_engine_restore(judge, state.bytes, state.size));
         const bool changed = state.size != last_size;
         last_size = state.size;
@@ -67,7 +53,7 @@ static void every_state_that_is_saved_meanwhile_is_whole(void **unused)
         if (changed && changes % 10 == 0) {
             assert_true(tuile_engine_restore(stage.engine, state.bytes, state.size));
         }
-        (void)tuile_engine_write_loop(stage.engine, 0, &output);
+        (void)tuile_engine_write_loop(stage.engine, 0, collect(&state, bytes, sizeof bytes));
     }
     stage.done = true;
     pthread_join(thread, NULL);

@@ -288,8 +288,9 @@ static void a_loop_is_written_as_one_round(void **unused)
 {
     (void)unused;
     Host host;
-    Written file = {0};
-    const TuileOutput output = {sizeof output, &file, NULL, written_add};
+    uint8_t bytes[1024];
+    Collector file;
+    const TuileOutput output = *collect(&file, bytes, sizeof bytes);
     host_begin(&host, LOOPER, (HostOptions){0});
     assert_false(tuile_engine_write_loop(host.engine, 0, &output));
     host_play(&host, 980 * MS, "903040");
@@ -312,6 +313,36 @@ static void a_loop_is_written_as_one_round(void **unused)
     host_end(&host);
 }
 
+static void a_nervous_foot_does_not_hold_up_the_stop(void **state)
+{
+    (void)state;
+    Host host;
+    host_begin(&host, "input.looper(key(0), stop: key(1), on: 1bar)", (HostOptions){0});
+    for (int i = 0; i < 8; i++) {
+        host_play(&host, (500 + 100 * i) * MS, "900040 800040");
+    }
+    host_play(&host, 2500 * MS, "903C40 803C40");
+    host_play(&host, 5000 * MS, "903E40 803E40");
+    host_play(&host, 7000 * MS, "900140 800140");
+    host_wait(&host, 20000 * MS);
+    assert_sent(&host, "4500 903C40 803C40, 6500 903C40 803C40");
+    host_end(&host);
+}
+
+static void presses_past_the_limit_are_told(void **state)
+{
+    (void)state;
+    Host host;
+    host_begin(&host, "input.looper(key(0), on: 1bar)", (HostOptions){0});
+    for (int i = 0; i < 35; i++) {
+        host_play(&host, (500 + i) * MS, "900040 800040");
+    }
+    assert_int_equal(host_status(&host).lost, 3);
+    tuile_engine_tell_losses(host.engine, TUILE_NEW_LOSSES);
+    assert_non_null(strstr(host.said, "3 presses of a looper's buttons lost to the limit of 32"));
+    host_end(&host);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -329,6 +360,8 @@ int main(void)
         cmocka_unit_test(a_loop_goes_on_through_a_reload_in_a_pause),
         cmocka_unit_test(a_restored_state_replaces_the_loop_that_plays),
         cmocka_unit_test(a_loop_is_written_as_one_round),
+        cmocka_unit_test(a_nervous_foot_does_not_hold_up_the_stop),
+        cmocka_unit_test(presses_past_the_limit_are_told),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
