@@ -288,6 +288,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
                 pool->stages->tempo, beginning);
     scheduler_start(scheduler, passes, beginning > 0 ? beginning : plan->start, beginning > 0);
     if (run->parent && scheduler->pools->wind_down.has_begun) {
+        chain_wind_down(run->chain);
         scheduler_wind_down(scheduler);
     }
 }

@@ -76,6 +76,9 @@ static bool add_run(Stages *stages)
 bool stages_init(Stages *stages)
 {
     stages->ports = most_ports(stages->catalogue);
+    if (stages->catalogue->stage_count == 0) {
+        return true;
+    }
     stages->of_source = ARENA_NEW(&stages->arena, StagePool *, stages->catalogue->source_count);
     bool done = stages->of_source != NULL;
     for (size_t left = stages->grows ? 0
@@ -340,6 +343,7 @@ void stage_pool_wind_down(StagePool *pool)
             looper_leave(pool->looper, pool->stages->pools->wind_down.since);
         }
         if (run->parent) {
+            chain_wind_down(run->chain);
             scheduler_wind_down(&run->scheduler);
         }
     }

@@ -46,12 +46,20 @@ void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word 
                  PluginTempo tempo, int64_t time)
 {
     FOR_EACH_INSTANCE (instance, chain) {
+        instance->winds_down = false;
         instance->host.origin = origin;
         instance->origin = knob_origin ? *knob_origin : origin + instance->stage->knob_start;
         instance->host.route = route_of(home);
         instance_set_tempo(instance, tempo);
     }
     chain_restart(chain, time);
+}
+
+void chain_wind_down(Chain *chain)
+{
+    FOR_EACH_INSTANCE (instance, chain) {
+        instance->winds_down = true;
+    }
 }
 
 int64_t chain_share_slack(Chain *chain, int64_t slack)

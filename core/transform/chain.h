@@ -50,6 +50,10 @@ void chain_reset(Chain *chain, int64_t origin, const int64_t *knob_origin, Word 
 // `time`, and do not live through what came before.
 void chain_restart(Chain *chain, int64_t time);
 
+// Until it is reset, its transforms only answer their input. A message that one sends by the clock,
+// as an LFO does, is left to the program that has taken over.
+void chain_wind_down(Chain *chain);
+
 // Gives its memory back, and ignores input until it is reset.
 void chain_stop(Chain *chain);
 

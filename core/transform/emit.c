@@ -374,6 +374,11 @@ static bool emit_key_pressure(Instance *instance, const TuileEvent *event, int64
 
 static bool emit_other(Instance *instance, TuileEvent event, int64_t date)
 {
+    const bool lifts =
+        event.type == TUILE_CONTROL && midi_is_pedal(event.data1) && event.data2 == 0;
+    if (instance->winds_down && !instance->arriving->event.type && !instance->withheld && !lifts) {
+        return true;
+    }
     if (event.type == TUILE_SYSEX) {
         return emit_sysex(instance, &event, date);
     }

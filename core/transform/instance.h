@@ -129,7 +129,8 @@ typedef struct {
     PluginCounts *counts;
     bool ringing;
     bool flushed;
-    int64_t end; // Once flushed: the date at which its output ends.
+    bool winds_down; // See chain_wind_down().
+    int64_t end;     // Once flushed: the date at which its output ends.
 } Instance;
 
 static inline Instance *instance_of(const TuileHost *host)

@@ -304,6 +304,38 @@ static void a_transformed_loop_in_a_scene_is_not_remembered(void **state)
     host_end(&host);
 }
 
+static void what_is_sent_by_the_clock_is_sent_by_one_program(void **state)
+{
+    (void)state;
+    Host host;
+    host_begin(&host, "input.send_program(48, at: 1bar)", FOLLOWING);
+    host_follow(&host, 0, song_at(0, true));
+    host_wait(&host, 2100 * MS);
+    assert_sent(&host, "2000 C030");
+    host_follow(&host, 2100 * MS, song_at(0, true));
+    host_reload(&host, 2500 * MS, "input");
+    host_wait(&host, 9000 * MS);
+    assert_sent(&host, "");
+    host_end(&host);
+
+    // The held key keeps the old one playing.
+    host_begin(&host, "input.lfo(1)", PLAIN);
+    host_play(&host, 0, "903C40");
+    host_reload(&host, 501 * MS, "input");
+    host.read = host.count;
+    host_play(&host, 2000 * MS, "803C40");
+    assert_sent(&host, "2000 803C40");
+    host_end(&host);
+
+    host_begin(&host, "input", FOLLOWING);
+    host_reload(&host, 0, "input.send_program(48, at: 1bar)");
+    host_follow(&host, 0, song_at(4000, true));
+    host_play(&host, 100 * MS, "903C40");
+    assert_sent(&host, "0 C030, 100 903C40");
+    assert_int_equal(host_status(&host).lost, 0);
+    host_end(&host);
+}
+
 static void a_pickup_beside_the_input_is_counted_in(void **state)
 {
     (void)state;
@@ -326,6 +358,7 @@ int main(void)
         cmocka_unit_test(the_player_still_wins_over_a_captured_loop),
         cmocka_unit_test(a_far_seek_plays_as_a_near_one_and_costs_no_more),
         cmocka_unit_test(a_transformed_loop_in_a_scene_is_not_remembered),
+        cmocka_unit_test(what_is_sent_by_the_clock_is_sent_by_one_program),
         cmocka_unit_test(a_pickup_beside_the_input_is_counted_in),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
