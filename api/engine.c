@@ -79,6 +79,8 @@ static ProgramInstance *new_instance(const TuileEngine *engine, TuileProgram *pr
     const Tuile *tuile = tuile_of(program);
     RenderOptions options = program_instance_options(tuile->program, &tuile->rendering.limits);
     options.borrows_loops = true;
+    options.never_waits =
+        engine->options.start == TUILE_START_NOW && engine->options.sync == TUILE_SYNC_NONE;
     ProgramInstance *instance =
         program_instance_new(tuile->program, &options, &engine->notifier.report);
     if (instance) {

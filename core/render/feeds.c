@@ -36,7 +36,7 @@ static bool plays_in_place(const CommandList *list, int64_t start)
            ratio_equal(command_time(only, only->offset), ratio(start, FINE_TICKS));
 }
 
-static bool is_thru(const Renderer *renderer)
+bool feeds_are_thru(const Renderer *renderer)
 {
     const CommandList *list = &renderer->compiled->list;
     const StagePlan *plan = list->count > 0 ? list->commands->source->plan : NULL;
@@ -99,7 +99,7 @@ static bool open_input(Renderer *renderer, Feed *feed, Supply *supply, MidiTypes
     }
     Input *input = &renderer->inputs[source - renderer->compiled->catalogue.inputs];
     input->recorder = recorder;
-    input->thru = renderer->pools.thru = is_thru(renderer);
+    input->thru = renderer->pools.thru = feeds_are_thru(renderer);
     return true;
 }
 

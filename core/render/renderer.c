@@ -196,6 +196,17 @@ static inline void record(const Input *input, const MidiEvent *event)
     }
 }
 
+// The one voice plays it within this call, so the tape need not have bytes of its own.
+static void pass_sysex(Renderer *renderer, const Input *input, const MidiEvent *event)
+{
+    Recorder *recorder = input->recorder;
+    run_until(renderer,
+              renderer->scheduler.now); // At its first instant, the voice has yet to open.
+    recorder->copies = !recorder->tape.waiting.first || event->size > MIDI_SYSEX_LIMIT;
+    record(input, event);
+    recorder->copies = true;
+}
+
 void renderer_overhear(Renderer *renderer, const MidiEvent *event)
 {
     const Input *input = &renderer->inputs[event->port];
@@ -233,7 +244,11 @@ static __attribute__((noinline)) void take_in(Renderer *renderer, Input *input,
     }
     if (input->recorder && !renderer->pools.wind_down.has_begun) {
         input->open_tick = renderer->cues || renderer->pools.knobs ? NO_TICK : event->time;
-        record(input, event);
+        if (renderer->passes_sysex && event->status == MIDI_SYSEX) {
+            pass_sysex(renderer, input, event);
+        } else {
+            record(input, event);
+        }
     } else if (input->recorder) {
         if (recorder_awaits(input->recorder, event)) {
             record(input, event);

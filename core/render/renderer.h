@@ -44,6 +44,7 @@ typedef struct {
     bool counts_beats;  // The time base.
     bool no_short_cut;  // For tests: no route caches, and every voice takes its turn.
     bool borrows_loops; // Its loopers are lent their loops before it starts.
+    bool never_waits;   // It is given no input while its time stands still.
     PluginTempo tempo;
     RenderLimits limits;
     Work *work; // If set, it is shared with others and has the limit.

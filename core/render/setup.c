@@ -89,9 +89,10 @@ static bool reserve_heap(Renderer *renderer, Census census)
 {
     const RenderLimits *limits = &renderer->limits;
     Heap *heap = &renderer->pools.heap;
-    const size_t for_ports = census.has_ports ? HEAP_FOR_SYSEX : 0;
+    const size_t for_ports = census.has_ports && !renderer->passes_sysex ? HEAP_FOR_SYSEX : 0;
     const size_t for_stages = census.transforms > 0 ? HEAP_FOR_STAGES + census.transform_bytes : 0;
-    const size_t for_history = for_ports + for_stages > 0 ? HEAP_A_RECORD * limits->history : 0;
+    const size_t for_history =
+        census.has_ports || for_stages > 0 ? HEAP_A_RECORD * limits->history : 0;
     heap_init_growing(heap, &renderer->arena, plugin_bytes(limits));
     return limits->grows || heap_init(heap, &renderer->arena, for_ports + for_stages + for_history);
 }
@@ -188,6 +189,9 @@ static bool set_up(Renderer *renderer, const RenderOptions *options, bool *overf
     Arena *arena = &renderer->arena;
     Pools *pools = &renderer->pools;
     pools->no_short_cut = options->no_short_cut;
+    renderer->passes_sysex = options->never_waits && catalogue->stage_count == 0 &&
+                             catalogue->switch_count == 0 && catalogue->knob_count == 0 &&
+                             feeds_are_thru(renderer);
     pools->live = options->live;
     pools->has_loopers = catalogue->looper_count > 0;
     pools->repeats = catalogue->has_twins ? ARENA_NEW(arena, Repeats, 1) : NULL;

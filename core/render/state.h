@@ -43,6 +43,7 @@ struct Renderer {
     size_t inputs_open;
     Cues *cues; // NULL if the program has none.
     bool stops_cues;
+    bool passes_sysex; // It sends each as it comes, and so has no room for a long one.
     bool knobs_hear_notes;
     bool knobs_have_timers;
     bool started;
@@ -96,7 +97,12 @@ void knobs_lose_input(Renderer *renderer, size_t input, int64_t tick);
 int64_t knobs_time(const Renderer *renderer, int64_t time); // For one of the renderer's own.
 int64_t knobs_now(const Renderer *renderer); // Before the start, earlier than anything.
 
-// feeds.c. Close them even if opening fails.
+// feeds.c
+
+// The program plays one input on arrival, through one stage at most.
+bool feeds_are_thru(const Renderer *renderer);
+
+// Close them even if opening fails.
 bool feeds_open(Renderer *renderer, const RenderOptions *options, Supply *supplies, bool *overflow);
 void feeds_close(Renderer *renderer);
 

@@ -92,6 +92,9 @@ check_long_sysex() {
         "$TUILE" live --backend raw -e "$program" -i dumps | { sleep 0.2 && cmp - dumps; } ||
             fail "$program changed long SysEx"
     done
+    # A program that waits for its first note must keep one until then.
+    { sysex 1048575 && bytes 903C40 803C40; } >early
+    "$TUILE" live --backend raw -e input -i early --start first-note | cmp - early || fail "an early SysEx was lost"
     sysex 100000 >dump
     exits 0 live --backend raw -e input -i dump --record dump.mid
     exits 0 live --backend raw -e 'file("dump.mid")' </dev/null
@@ -127,29 +130,34 @@ check_refusals() {
     same "a file in the way" input "$(cat thru.tuile)"
 }
 
+# save FILE: as editors do. One that was emptied first might be read so, and count as an edit.
+save() {
+    cat >draft && mv draft "$1"
+}
+
 check_reloads() {
-    echo 'let up = 1' >steps.tuile
-    printf '%s\n' 'use "steps.tuile"' 'input.transpose(up)' >rig.tuile
+    echo 'let up = 1' | save steps.tuile
+    printf '%s\n' 'use "steps.tuile"' 'input.transpose(up)' | save rig.tuile
     begin rig.tuile --watch
     play 903C40 && sounds 903D40
-    echo 'let up = 2' >steps.tuile && reloaded 1
+    echo 'let up = 2' 1<>steps.tuile && reloaded 1
     play 903C40 803C40 803C40 && sounds "903E40 803D40 803E40"
 
-    echo 'input.transpose(3).delay(1ms)' >rig.new && mv rig.new rig.tuile && reloaded 2
+    echo 'input.transpose(3).delay(1ms)' | save rig.tuile && reloaded 2
     play 903C40 && sounds 903F40
-    echo 'input.transpose(' >broken.tuile
-    printf '%s\n' 'use "broken.tuile"' 'input.transpose(up)' >rig.tuile
+    echo 'input.transpose(' | save broken.tuile
+    printf '%s\n' 'use "broken.tuile"' 'input.transpose(up)' | save rig.tuile
     told 1 'the old program plays on'
     contains relay.log 'broken.tuile:'
     play 904040 && sounds 904340
-    echo 'let up = 4' >broken.tuile && reloaded 3
-    echo 'input.from("pads")' >rig.tuile && told 1 'new input, "pads"'
-    echo 'input + input.to("pad")' >rig.tuile && told 1 'give -o pad='
+    echo 'let up = 4' | save broken.tuile && reloaded 3
+    echo 'input.from("pads")' | save rig.tuile && told 1 'new input, "pads"'
+    echo 'input + input.to("pad")' | save rig.tuile && told 1 'give -o pad='
     rm rig.tuile && told 4 'the old program plays on'
     play 903040 && sounds 903440
 
     "$TUILE" render -e 'note(c2, 1000beats)' -o drone.mid
-    echo 'input.to("bass") + file("drone.mid").gain(0).to("bass")' >rig.tuile && reloaded 4
+    echo 'input.to("bass") + file("drone.mid").gain(0).to("bass")' | save rig.tuile && reloaded 4
     "$TUILE" render -e 'note(c3, 1000beats)' -o drone.mid && reloaded 5
     play 803C40 && sounds 803F40
     play 905040 B0407F && sounds "905040 B0407F"
@@ -158,7 +166,7 @@ check_reloads() {
 
     echo input >rig.tuile
     begin rig.tuile
-    echo 'input.transpose(1)' >rig.tuile
+    echo 'input.transpose(1)' | save rig.tuile
     signal HUP && reloaded 1
     play 903C40 && sounds 903D40
     stop_live INT
@@ -170,15 +178,15 @@ check_awaited_files() {
     echo input >rig.tuile
     mkdir parts
     begin rig.tuile --watch
-    printf '%s\n' 'use "parts/late.tuile"' 'input.transpose(up) + drone.gain(0)' >rig.tuile
+    printf '%s\n' 'use "parts/late.tuile"' 'input.transpose(up) + drone.gain(0)' | save rig.tuile
     told 1 'cannot read parts/late.tuile'
     told 1 'the old program plays on'
-    printf '%s\n' 'use "../rig.tuile"' 'use "late.tuile"' 'use "more.tuile"' >parts/late.tuile
+    printf '%s\n' 'use "../rig.tuile"' 'use "late.tuile"' 'use "more.tuile"' | save parts/late.tuile
     told 2 'the old program plays on'
-    echo 'let down = 1' >parts/other.tuile
-    printf '%s\n' 'use "other.tuile"' 'let name = "late.mid"' 'let drone = file(name)' >parts/late.tuile
+    echo 'let down = 1' | save parts/other.tuile
+    printf '%s\n' 'use "other.tuile"' 'let name = "late.mid"' 'let drone = file(name)' | save parts/late.tuile
     told 3 'the old program plays on'
-    echo 'let up = 1' >parts/other.tuile
+    echo 'let up = 1' | save parts/other.tuile
     told 1 'cannot read parts/late.mid'
     told 4 'the old program plays on'
     "$TUILE" render -e 'note(c2, 1beat)' -o parts/late.mid && reloaded 1
