@@ -32,7 +32,6 @@ on_cable() {
 off_cable() {
     sleep "${1-0}"
     unplug tuile
-    sleep 0.5
     unplug cable
     unplug keys
     off_the_cable cable.log >arrived

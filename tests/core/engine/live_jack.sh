@@ -57,6 +57,7 @@ takes 0 200 -e 'input.transpose(0)'
 takes 125000 5000 -e 'input.delay(125ms)'
 takes 125000 500 -e 'input.delay(1/3 beat)' --bpm 160
 check_cues 375 50 in out
+check_looper 375 150 in out
 check_as_live plugins 'let played = input.from(type: note).take(7 beats)
     input.from(type: note).to(channel: 4) +
     played.arp(1/4 beat).echo(1beat, 1) + played.take(1beat).chord().repeat(3).to(channel: 2) +

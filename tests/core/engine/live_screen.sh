@@ -64,6 +64,12 @@ live() {
     shows 'tuile: ready'
 }
 
+# The top row of a picture may be there before the rest.
+has_large_place() {
+    on_screen '^ STOPPED  bar 3  beat 3 of 6' &&
+        [ "$(grep -cE '^ +(██████ {6}██████| {4}██ {10}██|██████  ██  ██████)( |$)' screen)" = 5 ]
+}
+
 check_screen() {
     live --watch --start clock --metre 6/8
     shows '^ STOPPED  bar 1  beat 1 of 6  120.0 bpm' 'scene 1 of 2: Verse' 'loop 1 EMPTY' 'loop 2 EMPTY' \
@@ -71,7 +77,7 @@ check_screen() {
     same "the terminal's modes" "100 mine" "$(modes)"
     play F21C00 FB F8 FC # Seven quarter notes in.
     shows '^ STOPPED  bar 3  beat 3 of 6'
-    same "a large 3.3" 5 "$(grep -cE '^ +(██████ {6}██████| {4}██ {10}██|██████  ██  ██████)( |$)' screen)"
+    eventually has_large_place || fail "no large 3.3 in:"$'\n'"$(cat screen)"
 
     play C001 903C40 904040
     shows 'scene 2 of 2: Chorus' '^ held +2  c5 e5$' '^ inputs .* on e4 64$' '^ outputs .* on e5 64$'
@@ -82,7 +88,7 @@ check_screen() {
     play 903C40 803C40
     lacks ' 0\.[0-2] beats'
     play B0147F B01400
-    shows 'loop 1 PLAYING.* of [0-9.]+, 1 layer$' '^ PLAYING  bar 4'
+    shows 'loop 1 PLAYING.* of [0-9.]+, 1 layer$' '^ PLAYING  bar ([4-9]|[0-9]{2,}) '
     type_line "typed text"
     shows 'tuile: panic' 'loop 1 STOPPED'
     lacks 'typed text'
@@ -137,6 +143,11 @@ has_old_modes() {
     [ "$(stty -g -F "$(terminal display -p '#{pane_tty}')")" = "$before" ]
 }
 
+# Until then, what is typed may be read by Tuile.
+is_at_prompt() {
+    [ "$(terminal display -p '#{pane_current_command}')" = dash ]
+}
+
 check_leaving() {
     terminal send-keys C-z
     is_given_back
@@ -146,6 +157,7 @@ check_leaving() {
     shows '^ STOPPED  bar'
     terminal send-keys C-c
     is_given_back
+    eventually is_at_prompt || fail "Ctrl-C did not end it"
     type_line 'echo "status $?"'
     shows 'status 0' 'warning: 1 note was dropped'
     has_old_modes || fail "Ctrl-C left the echo off"

@@ -37,8 +37,11 @@ record() {
     hears "91 $1 40"
 }
 
-has_grown() {
-    [ "$(stat -c %s "$1" 2>/dev/null || echo 0)" -gt "$2" ]
+# keeps HEX: a run that starts from a copy of the state plays that.
+keeps() {
+    cp gig.state copy 2>/dev/null &&
+        [[ $("$TUILE" live --backend raw -e "$PROGRAM" --state copy --length 1beat </dev/null 2>/dev/null |
+            od -An -v -tx1 | tr -d '\n') == *"$1"* ]]
 }
 
 pitches() {
@@ -49,12 +52,9 @@ check_a_kill() {
     begin -e "$PROGRAM" --state gig.state
     play "B0147F B0157F B01500 C001 900040 800040 903040"
     hears "90 3C 40"
-    eventually has_grown gig.state 0
-    local size
-    size=$(stat -c %s gig.state)
-    sleep 0.1
+    sleep 0.1 # A shorter layer would be the bounce of a switch.
     play "803040 900040 800040"
-    eventually has_grown gig.state $((size + 33)) || fail "the loop was not kept"
+    eventually keeps "91 30 40" || fail "the loop was not kept"
     signal KILL
     wait "${process[tuile]}" 2>/dev/null || true
 

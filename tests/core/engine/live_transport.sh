@@ -2,41 +2,9 @@
 # The time of `tuile live` on private JACK servers: taps, a change of metre, and an overrun.
 # shellcheck source=tests/core/engine/playing.sh
 source "$(dirname "$0")/playing.sh"
+# shellcheck source=tests/core/engine/transport.sh
+source "$ROOT/tests/core/engine/transport.sh"
 BACKEND=jack SYSTEM=jack
-
-# beats STATUS_AND_KEY: those at which the synth heard it, at 240, from its first message.
-beats() {
-    awk -v wanted="^$1" 'NR == 1 { first = $1 } $3 ~ wanted { printf "%.2f\n", ($1 - first) / 250000 }' synth.log | xargs
-}
-
-stop_transport() {
-    jack_transport >/dev/null <<<$'stop\nlocate 0\nquit'
-}
-
-# under_master COUNT PROGRAM...: until the synth has heard so many messages.
-under_master() {
-    device synth --record in --count "$1"
-    start_live "${@:2}" --sync transport -o synth
-    "$BUILD/tests/midi/ports/timebase" changing &
-    process[timebase]=$!
-    outlast synth
-    stop_transport
-    outlast timebase
-    stop_live
-}
-
-check_melody_plays_on() {
-    under_master 23 -e 'chain(range(60, 80).map(n => note(n, 1beat)))'
-    same "the melody" "3C 3D 3E 3F 40 41 42 43 44 45 46 47" "$(messages synth.log | sed -n 's/^90\(..\)64/\1/p' | xargs)"
-    same "its last beat" 11.00 "$(beats 9047)"
-}
-
-# The program is compiled again, so on a busy machine the first bars in 3/4 may still be wrong.
-check_click_follows() {
-    under_master 44 -e 'click.loop()'
-    [[ $(beats 994C) == "0.00 4.00 8.00 "*" 17.00 20.00" ]] || fail "the accents were at $(beats 994C)"
-    contains relay.log "the program follows the master into 3/4"
-}
 
 # A beat is then 100 ms, and the outsider's own period comes on top.
 check_taps() {

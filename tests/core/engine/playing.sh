@@ -79,10 +79,10 @@ agree() {
         fail "$1 differs"
 }
 
-# replays WHAT LEAST PROGRAM...: take.mid, rendered as live, gives heard.mid to within two ticks.
+# replays WHAT LEAST PROGRAM...: take.mid, rendered as live, gives heard.mid to within $TICKS, or two.
 replays() {
     "$TUILE" render "${@:3}" -i take.mid --as-live -o again.mid
-    agree "$1" <(file_log heard.mid ticks) <(file_log again.mid ticks) 2 "$2"
+    agree "$1" <(file_log heard.mid ticks) <(file_log again.mid ticks) "${TICKS-2}" "$2"
 }
 
 # nothing_down LOG
@@ -111,15 +111,16 @@ rehearsal() {
     file_log "$1" >script
 }
 
-# check_as_live WHAT PROGRAM BPM MICROSECONDS IN OUT: what an outside client hears of the rehearsal.
+# check_as_live WHAT PROGRAM BPM MICROSECONDS IN OUT: what an outside client hears of the rehearsal,
+# which is $LEAST messages or more.
 check_as_live() {
     rehearsal rehearsal.mid "$3"
     start_live -e "$2" --bpm "$3" --start first-note --record take.mid --record-output heard.mid
     "$OUTSIDER" "$SYSTEM" --play "out=tuile:$5" --record "in=tuile:$6" script >trip.log
     stop_live INT
     "$TUILE" render -e "$2" -i rehearsal.mid --as-live --ppq 9600 -o expected.mid
-    agree "$1" <(file_log expected.mid) <(grep ' in ' trip.log) "$4" 200
-    replays "their recording" 200 -e "$2"
+    agree "$1" <(file_log expected.mid) <(grep ' in ' trip.log) "$4" "${LEAST-200}"
+    replays "their recording" "${LEAST-200}" -e "$2"
 }
 
 # check_cues BPM MICROSECONDS IN OUT
@@ -128,6 +129,14 @@ check_cues() {
             program(1), x => x.transpose(12).echo(1/2 beat),
             program(2), x => x.to(channel: 2) + tumbao.loop().to(channel: 4), on: 1beat) +
         input.when(pedal(67), x => x.take(2 beats).loop().to(channel: 3), until: pedal(66), on: 1beat)' "$@"
+}
+
+# check_looper BPM MICROSECONDS IN OUT: the rehearsal's soft pedal records and closes each loop, and
+# its middle pedal stops them. The error in the time of a press comes again in each of five rounds.
+check_looper() {
+    LEAST=130 TICKS=7 check_as_live "two loopers" 'input.from(type: note) +
+        input.looper(pedal(67), stop: pedal(66)).to(channel: 2) +
+        input.looper(pedal(67), stop: pedal(66), on: 1beat).transpose(12).to(channel: 3)' "$@"
 }
 
 # These two start no program: on one busy processor, that would hold the reloads up.

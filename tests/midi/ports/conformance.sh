@@ -15,6 +15,25 @@ device() {
     await "$1.ready"
 }
 
+# counting NAME OPTION...: the same, for one whose progress `counts` can wait for.
+counting() {
+    : >"$1.tally"
+    device "$1" --tally "$1.tally" "${@:2}"
+}
+
+tally() {
+    stat -c %s "$1.tally"
+}
+
+has_counted() {
+    [ "$(tally "$1")" -ge "$2" ]
+}
+
+# counts NAME COUNT: waits until it has heard so many messages.
+counts() {
+    eventually has_counted "$@" || fail "$BACKEND: $1 heard $(tally "$1") messages, not $2:"$'\n'"$(cat relay.log)"
+}
+
 # outlast NAME: waits for it to end, and to have done well.
 outlast() {
     wait "${process[$1]}" || fail "$BACKEND: $1 ended with status $?"$'\n'"$(cat relay.log)"
@@ -109,16 +128,17 @@ check_messages() {
 check_returns() {
     told 1 'output "out" has lost'
     device stranger --record in # It takes the numbers that the synthesizer had.
-    device synth --record in --count 4
+    counting synth --record in --count 4
     told 2 'output "out" is connected to'
-    sleep 0.2 # A notice may come a period or two before the client's call.
+    counts synth 1
     unplug keys
     told 1 'input "in" has lost'
+    counts synth 2
     rm go
     device keys --play out --go go --linger 600000 <(echo 0 out 904040)
     told 2 'input "in" is connected to'
     touch go
-    sleep 1
+    counts synth 3
     stop_relay
     heard synth C02A B07B00 904040 B04000
     unplug keys

@@ -72,6 +72,18 @@ start_jack() {
 # The same, but it does not wait for them. The timeout keeps it from discarding a late one's work.
 start_async_jack() {
     start_jackd --timeout 5000 -d dummy -r 48000 -p 256 "$@"
+    put_clients_first
+}
+
+# A server that does not wait loses the MIDI of a client that is late, as on a busy machine. But on
+# one processor, and with a lower real-time priority, it cannot begin a period while a client is at
+# work on the last.
+put_clients_first() {
+    local processor
+    chrt --all-tasks --fifo --pid 1 "$JACKD" 2>/dev/null || return 0
+    processor=$(awk '{ print $39 }' /proc/$$/stat)
+    taskset --all-tasks --cpu-list --pid "$processor" "$JACKD" >/dev/null
+    taskset --cpu-list --pid "$processor" $$ >/dev/null
 }
 
 start_jackd() {
@@ -101,6 +113,7 @@ start_pipewire() {
     pipewire -c "$ROOT/tests/midi/ports/pipewire.conf" >pipewire.log 2>&1 &
     export JACKD=$!
     eventually pipewire_answers || fail "PipeWire did not start: $(cat pipewire.log)"
+    put_clients_first
 }
 
 # messages LOG [PORT]: the bytes of the outsider's lines, one message a line.

@@ -33,10 +33,10 @@ check_frames() {
 
 # JACK empties every port at the change, so this takes two clients: a loop would lose a period.
 check_new_period() {
-    device synth --record in --count 1000
+    counting synth --record in --count 1000
     start_relay -i in -o out=synth --delay 125000000
     device keys --play out=relay:in --linger 600000 <(notes 1000 1000)
-    sleep 0.3
+    counts synth 100
     jack_bufsize 1536 >/dev/null
     jack_bufsize 384 >/dev/null
     outlast synth
@@ -46,17 +46,18 @@ check_new_period() {
 }
 
 check_by_hand() {
-    device synth --record in --count 3
+    counting synth --record in --count 3
     device keys --play out
     start_relay -i in=keys -o out=synth
     jack_disconnect relay:out synth:in
     told 1 'output "out" is disconnected from "synth:in"'
     jack_connect relay:out synth:in
     told 2 'output "out" is connected to "synth:in"'
-    sleep 0.2
+    counts synth 1
     jack_disconnect keys:out relay:in
     told 1 'input "in" is disconnected from "keys:out"'
-    sleep 0.2
+    counts synth 2
+    sleep 0.2 # Time for it to connect again, which it must not.
     same "a connection broken by hand" relay:in "$(jack_lsp -c relay:in)"
     stop_relay
     heard synth C02A B07B00 B04000
@@ -69,13 +70,20 @@ check_by_hand() {
     unplug keys
 }
 
+await_master() {
+    jack_showtime >showtime 2>&1 &
+    eventually grep -q 'frame = 100000.*BBT: *1|4' showtime || fail "the master never gave its position"
+    kill $!
+    wait $! || true
+}
+
 # Two seconds at 90 are three beats.
 check_transport() {
     device synth --record in --count 3
     start_relay -i in -o out=synth
     {
         echo 'tempo 90'$'\n''master'$'\n''locate 100000'
-        sleep 0.5
+        await_master
         echo play
         await synth.log B011
         echo stop$'\n'quit

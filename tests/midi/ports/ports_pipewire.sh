@@ -2,6 +2,8 @@
 # The JACK back end through PipeWire's library, on a private server.
 # shellcheck source=tests/core/engine/playing.sh
 source "$(dirname "$0")/../../core/engine/playing.sh"
+# shellcheck source=tests/core/engine/transport.sh
+source "$ROOT/tests/core/engine/transport.sh"
 BACKEND=jack SYSTEM=jack
 
 has_ports() {
@@ -123,6 +125,7 @@ check_spill
 check_shared_listener
 check_stop
 check_namesakes
+PLACES=0 check_click_follows # Its master's beats come a period late.
 check_system
 check_manual
 check_passer_by

@@ -17,8 +17,9 @@ conform 100000
 ending=b07b00b04000
 same "the standard streams" "f8904040904100$ending" \
     "$(printf '\x90\xF8\x40\x40\x41\x00' | relay -i in -o out | hex)"
+printf '\x90\x40\x40' >note
 same "what is due after the input's end" b07b00904040b04000 \
-    "$(printf '\x90\x40\x40' | relay -i in=- -o out=- --delay 300000000 | hex)"
+    "$(relay -i in=- -o out=- --delay 300000000 <note | hex)"
 same "a SysEx that a status ends" "f001f7904040$ending" \
     "$(printf '\xF0\x01\x90\x40\x40' | relay -i in -o out | hex)"
 same "a SysEx that never ends" "$ending" "$(printf '\xF0\x01' | relay -i in -o out | hex)"

@@ -49,8 +49,8 @@ static int take_part(jack_nframes_t frames, void *argument)
 
 static void await_state(const jack_client_t *client, jack_transport_state_t state)
 {
-    for (jack_position_t at;
-         jack_transport_query(client, &at) != state || !(at.valid & JackBBTFrameOffset);) {
+    for (jack_position_t at; jack_transport_query(client, &at) != state ||
+                             !(at.valid & JackPositionBBT) || at.ticks_per_beat != 1920;) {
         poll(NULL, 0, 5);
     }
 }

@@ -81,7 +81,7 @@ void run_alsa(Outsider *outsider)
     }
     struct pollfd watched;
     snd_seq_poll_descriptors(client.sequencer, &watched, 1, POLLIN);
-    run_polled(outsider, &(Polled){&client, {watched.fd}, 1, play, listen});
+    run_polled(outsider, &(Polled){&client, {watched.fd}, 1, play, listen, NULL});
     snd_midi_event_free(client.coder);
     snd_seq_close(client.sequencer);
 }

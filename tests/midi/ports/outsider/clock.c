@@ -51,6 +51,16 @@ void await_start(const Outsider *outsider)
     }
 }
 
+void keep_tally(Outsider *outsider)
+{
+    const size_t heard = outsider->heard;
+    if (outsider->tally && heard != outsider->tallied &&
+        truncate(outsider->tally, (off_t)heard) != 0) {
+        give_up("cannot write %s", outsider->tally);
+    }
+    outsider->tallied = heard;
+}
+
 const ScriptLine *due_line(const Outsider *outsider, int64_t time)
 {
     const ScriptLine *line = &outsider->script.lines[outsider->played];
@@ -98,6 +108,11 @@ void run_polled(Outsider *outsider, const Polled *polled)
         line = due_line(outsider, horizon);
         const int64_t pause = (line ? line->time : horizon) - (monotonic_now() - origin);
         sleep_for_input(polled, full ? MILLISECOND : pause);
+        polled->listen(polled->self, outsider, origin);
+        keep_tally(outsider);
+    }
+    // What was sent before it was told to stop may still lie in a buffer.
+    while (interrupted && polled->has_more && polled->has_more(polled->self)) {
         polled->listen(polled->self, outsider, origin);
     }
 }

@@ -115,6 +115,8 @@ void run_jack(Outsider *outsider)
     client.started = true;
     while (!client.over) {
         nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
+        keep_tally(outsider);
     }
+    keep_tally(outsider);
     close_in_time(client.client);
 }

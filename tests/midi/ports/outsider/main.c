@@ -117,7 +117,7 @@ static void print_latency(const Outsider *outsider, size_t count)
 {
     int64_t *delays = calloc(count, sizeof *delays);
     if (!delays || outsider->log.count != 2 * count) {
-        give_up("%zu notes of %zu came back", outsider->heard, count);
+        give_up("%zu notes of %zu came back", (size_t)outsider->heard, count);
     }
     size_t next[2] = {0, 0};
     for (size_t i = 0; i < outsider->log.count; i++) {
@@ -171,6 +171,8 @@ static void take_option(Outsider *outsider, const char *option, char *value)
         add_plug(outsider, value, option[2] == 'p');
     } else if (strcmp(option, "--ready") == 0) {
         outsider->ready = value;
+    } else if (strcmp(option, "--tally") == 0) {
+        outsider->tally = value;
     } else if (strcmp(option, "--go") == 0) {
         outsider->go = value;
     } else if (strcmp(option, "--priority") == 0) {
@@ -226,7 +228,7 @@ int main(int argc, char **argv)
     }
     fflush(stdout);
     if (outsider.heard < outsider.wanted) {
-        give_up("heard %zu messages of %zu", outsider.heard, outsider.wanted);
+        give_up("heard %zu messages of %zu", (size_t)outsider.heard, outsider.wanted);
     }
     _Exit(0);
 }

@@ -6,6 +6,7 @@
 //     --play PORT[=TARGET]    a port that sends, connected to TARGET once that exists
 //     --record PORT[=SOURCE]  a port that listens, likewise
 //     --ready FILE            made when all is connected
+//     --tally FILE            its size is kept at the number of messages heard so far
 //     --go FILE               time 0 is when this exists, and not at once
 //     --count N               end after hearing N messages; the status is 1 if they never come
 //     --linger MS             else end so long after the script and the last message (500)
@@ -53,6 +54,8 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *ready;
+    const char *tally;
+    size_t tallied;
     const char *go;
     size_t probes;
     int priority;
@@ -62,7 +65,7 @@ typedef struct {
     Tape script;
     Tape log;
     size_t played;
-    size_t heard;
+    atomic_size_t heard;
     size_t wanted;
     int64_t linger;
     int64_t last_activity;
@@ -74,6 +77,7 @@ int64_t monotonic_now(void);
 // Sleeps a little, and gives up if called too often for one peer.
 void wait_for_peer(const Plug *plug, int *tries);
 void await_start(const Outsider *outsider);
+void keep_tally(Outsider *outsider);
 
 // The script's next line, or NULL if it is not due by then.
 const ScriptLine *due_line(const Outsider *outsider, int64_t time);
@@ -88,6 +92,7 @@ typedef struct {
     size_t descriptor_count;
     bool (*play)(void *self, const ScriptLine *line);
     void (*listen)(void *self, Outsider *outsider, int64_t origin);
+    bool (*has_more)(void *self); // To listen to. May be NULL.
 } Polled;
 
 void run_polled(Outsider *outsider, const Polled *polled);

@@ -2,6 +2,7 @@
 #include "tests/midi/ports/outsider/outsider.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -12,6 +13,7 @@ typedef struct {
     size_t written;  // Of the line being played.
     int64_t free_at; // When a cable would have carried all that was read.
     bool was_idle;
+    const Polled *polled;
 } Files;
 
 static bool play(void *self, const ScriptLine *line)
@@ -51,6 +53,17 @@ static void listen(void *self, Outsider *outsider, int64_t origin)
     }
 }
 
+static bool has_more(void *self)
+{
+    const Polled *polled = ((const Files *)self)->polled;
+    bool more = false;
+    for (size_t i = 0; i < polled->descriptor_count; i++) {
+        struct pollfd file = {polled->descriptors[i], POLLIN, 0};
+        more |= poll(&file, 1, 0) > 0 && file.revents == POLLIN;
+    }
+    return more;
+}
+
 // The link goes through /proc, so that once this process ends it leads to nobody else's terminal.
 static int make_serial_line(const char *link)
 {
@@ -79,7 +92,8 @@ static int open_peer(const Plug *plug)
 void run_raw(Outsider *outsider)
 {
     Files files = {.was_idle = true};
-    Polled polled = {.self = &files, .play = play, .listen = listen};
+    Polled polled = {.self = &files, .play = play, .listen = listen, .has_more = has_more};
+    files.polled = &polled;
     for (size_t i = 0; i < outsider->plug_count; i++) {
         const Plug *plug = &outsider->plugs[i];
         files.descriptors[i] = plug->peer ? open_peer(plug) : make_serial_line(outsider->name);
