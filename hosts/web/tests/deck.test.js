@@ -100,6 +100,16 @@ test("a song whose ticks are frames keeps its time", () => {
   assert.deepEqual(strikes(), ["0:60", "200:62"]);
 });
 
+test("the tracks of format 2 are played in turn, each at its tempo", () => {
+  const track = (tempo, key) =>
+    `4d54726b00000013 00ff5103${tempo} 0090${key}63 0480${key}00 00ff2f00`;
+  const hex = `4d546864 00000006 0002 0002 0001 ${track("07a120", "3c")} ${track("03d090", "3e")}`;
+  files.suite = Buffer.from(hex.replaceAll(" ", ""), "hex");
+  const { deck, strikes } = deckOf({ text: "input", song: "suite" });
+  deck.play(3100);
+  assert.deepEqual(strikes(), ["0:60", "2000:62", "3000:60"]);
+});
+
 test("SysEx in parts is joined, and an escape that is no message is left out", () => {
   const track = "00f0027d01 0af70102 0af70203f7 00f702f301 00f703030a2c 00f701f4 00903e09 09803e00";
   const head = "4d546864 00000006 0000 0001 0060 4d54726b 00000029";

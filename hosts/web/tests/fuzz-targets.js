@@ -50,7 +50,6 @@ function link(bytes) {
   return `${sizes} ${takes.length}`;
 }
 
-/** The engine's own reading of the file: a note on each of the tape's tempos is where it says. */
 function tape(bytes) {
   const files = { song: bytes };
   const take = takeOf(page.blankPiece("input", "song"), files);

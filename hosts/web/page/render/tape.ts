@@ -12,9 +12,9 @@ interface Marks {
   end: number;
 }
 
-function scanTrack(track: Uint8Array, marks: Marks): void {
+function scanTrack(track: Uint8Array, start: number, marks: Marks): void {
   let at = 0;
-  let tick = 0;
+  let tick = start;
   let status = 0;
   const byte = (offset: number) => track[at + offset] ?? 0;
   const quantity = () => {
@@ -58,7 +58,9 @@ export function tapeOf(bytes: Uint8Array, usual = "4/4"): Tape {
   const opening = { tick: 0, count, unit };
   const marks: Marks = { tempos: [], metres: [], end: 0 };
   for (let at = HEADER_SIZE; at + 8 <= bytes.length; at += 8 + view.getUint32(at + 4)) {
-    scanTrack(bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4)), marks);
+    // The tracks of format 2 follow one another.
+    const start = view.getUint16(8) === 2 ? marks.end : 0;
+    scanTrack(bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4)), start, marks);
   }
 
   const tempos: Tempo[] = [];
