@@ -84,7 +84,8 @@ int64_t run_lag(const StagePool *pool, const Passes *passes)
         plan->looper || plan->listens ? in_piece + plan->knob_start - plan->head_start : -TIME_FAR;
     for (const BoundCommand *bound = pool->commands; bound < pool->commands + plan->list.count;
          bound++) {
-        const bool keeps_time = bound->command->cued || !bound->supply.tape;
+        const bool keeps_time =
+            bound->command->cued || !bound->supply.tape || (plan->follows && bound->command->loops);
         const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
         lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
     }

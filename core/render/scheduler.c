@@ -129,6 +129,10 @@ static void run_instant(Scheduler *scheduler, int64_t now, Work *work)
 {
     scheduler->now = scheduler->until = now;
     mixer_move(scheduler->mixer, now);
+    const Task *first = scheduler->pools->cue_tapes ? agenda_first(&scheduler->agenda) : NULL;
+    if (first && first->kind == TASK_SPAWNER && first->due <= now) {
+        spawners_find_stops(scheduler);
+    }
     stages_advance(scheduler);
     for (Task *task = NULL;
          (task = agenda_first(&scheduler->agenda)) && task->due <= now && !work_is_spent(work);) {

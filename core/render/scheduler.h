@@ -211,6 +211,9 @@ static inline int64_t bound_arrival(const BoundCommand *bound, const Scheduler *
 
 // spawner.c
 
+// Stops the passes that a cue has ended, so that their stages do not play on into its instant.
+void spawners_find_stops(Scheduler *scheduler);
+
 // Puts a spawner in the agenda. NULL if it has nothing to play, or there is no room for it.
 Voice *spawner_new(Scheduler *scheduler, const BoundCommand *bound, const Walk *walk);
 void spawner_run(Voice *spawner);

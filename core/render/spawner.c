@@ -190,6 +190,17 @@ static void find_stop(Voice *spawner)
     }
 }
 
+void spawners_find_stops(Scheduler *scheduler)
+{
+    for (Link *link = scheduler->voices.first; link; link = link->next) {
+        Voice *voice = OWNER_OF(link, Voice, in_scheduler);
+        scheduler->pools->work->done += WORK_LOOK;
+        if (voice->task.kind == TASK_SPAWNER && is_cued(&voice->walk) && voice->head.chunk) {
+            find_stop(voice);
+        }
+    }
+}
+
 // For a pass that begins before its cue came. False if that leaves nothing of it.
 static bool skip_past(const Voice *spawner, const Record *start, Walk *pass)
 {
