@@ -204,6 +204,7 @@ struct StagePlan {
     bool one_by_one;      // All are plain repeats or scenes, whose passes come one after another.
     bool cuts_stream;     // It reads their portions, and none is a trigger, whose passes overlap.
     bool restarts;        // It is endless and fixed, and the same in each pass that it follows.
+    bool in_scene;        // Some repeat that it follows is cued.
     bool is_followed;     // Another stage goes on from its last pass.
     bool listens;         // One of its transforms reads the player's knobs.
     bool follows_turns;   // One must be told of each move of a knob.

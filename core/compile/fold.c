@@ -387,7 +387,11 @@ FoldStatus fold(Command *command, const Step *steps, size_t count, Placement pla
         }
     }
     surround->loops |= looped_within(command, &folding, surround->count, true);
-    const uint32_t renewed = command->source->plan ? command->source->plan->follows : 0;
+    uint32_t renewed = command->source->plan ? command->source->plan->follows : 0;
+    // Cues count from the start of the scene that they lie in.
+    for (int i = 0; i < folding.count; i++) {
+        renewed |= levels[i].cues ? levels[i].within : 0;
+    }
     surround->follows |= surround->reads | (renewed & ((1U << surround->count) - 1));
     command->heard = command->source->plan || surround->count > 0
                          ? heard_of(command, &folding, surround->count)

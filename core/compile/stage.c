@@ -158,6 +158,7 @@ void stage_follow(StagePlan *plan, const Surround *surround)
             plan->cued &= cues != NULL;
             plan->one_by_one &= !portion || (cues && cues->exclusive);
             plan->cuts_stream &= !cues || cues->exclusive;
+            plan->in_scene |= cues != NULL;
             plan->last_pass[i] = surround->last_pass[i];
             plan->is_followed |= surround->repeats[i]->repeat.is_followed;
             plan->hops[i] = (int64_t)wide_min((Wide)hop.num * FINE_TICKS / hop.den, INT64_MAX);

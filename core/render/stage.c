@@ -170,7 +170,9 @@ static void fill(void *context)
     int64_t next = run_deadline(run);
     if (next < TIME_FAR) {
         const StagePlan *plan = run->pool->source->plan;
-        const bool stepwise = plan->follows_turns || run->pool->looper || plan->is_hurried;
+        // Live, a knob or a cue may yet change what lies ahead.
+        const bool stepwise = plan->follows_turns || run->pool->looper ||
+                              (run->scheduler.pools->live && (plan->is_hurried || plan->in_scene));
         step(run, next, stepwise ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
