@@ -195,6 +195,7 @@ struct StagePlan {
     int64_t last_pass[REPEAT_DEPTH_LIMIT]; // The last of each in which it has anything to read.
     int64_t hops[REPEAT_DEPTH_LIMIT];      // In fine ticks.
     int64_t lasts;        // Its input and the durations that it is given, in fine ticks.
+    int height;           // How many stages lie below it, on its longest path.
     size_t at_once;       // How many instances it needs, where that is known. Else 0.
     size_t readers;       // Commands that read it.
     int64_t slack;        // The least of its readers: see slack.h.

@@ -215,6 +215,7 @@ static void measure(CompiledStage *stage, const Tile *tile, bool live, int64_t *
         units.low = wide_min(units.low, wide_floor(content.starts.low, command->den));
         const Wide end = last_unit(command);
         const StagePlan *inner = command->source->plan;
+        plan->height = inner && inner->height >= plan->height ? inner->height + 1 : plan->height;
         units.high = wide_max(units.high, end);
         lasts = wide_max(lasts, inner ? ratio_ceil(dur) + inner->lasts / FINE_TICKS : end);
     }

@@ -249,6 +249,18 @@ static uint32_t first_serial(const StageRun *run)
     return run->pool->stages->serial += SERIALS_A_RUN;
 }
 
+// Within an instant, a run must come before any that may read it.
+static void join_scheduler(Scheduler *parent, StageRun *run)
+{
+    const int height = run->pool->source->plan->height;
+    Link *before = parent->stages.last;
+    while (before &&
+           OWNER_OF(before, StageRun, in_scheduler)->pool->source->plan->height > height) {
+        before = before->previous;
+    }
+    list_insert(&parent->stages, before, &run->in_scheduler);
+}
+
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
 {
     StagePool *pool = run->pool;
@@ -283,7 +295,7 @@ void run_start(StageRun *run, Scheduler *parent, const Passes *passes)
     tape->fill = run->parent ? NULL : fill;
     tape->context = run;
     if (run->parent) {
-        list_append(&parent->stages, &run->in_scheduler);
+        join_scheduler(parent, run);
         parent->thru = parent->pools->thru && scheduler->lag == 0 ? run : NULL;
     }
     chain_reset(run->chain, scheduler->origin, plan->has_input ? NULL : &knob_origin, pool->home,
