@@ -157,25 +157,46 @@ void voice_stop_pass(Voice *voice, int cue_depth, int64_t stop)
     voice_narrow(voice);
 }
 
-// Stops those passes of the spawner that are still going.
-static void stop_passes(const Voice *spawner, int64_t stop)
+// Whether the voice is in a pass of the spawner that is still going.
+static bool is_unstopped(const Voice *spawner, const Voice *voice)
 {
     const Walk *repeat = &spawner->walk;
     const Level *level = level_of(repeat);
+    const Walk *walk = &voice->walk;
+    spawner->scheduler->pools->work->done += WORK_LOOK;
+    bool own = voice->bound == spawner->bound && walk->level > repeat->level &&
+               walk->passes.stops[level->cue_depth] == NO_STOP;
+    for (int i = 0; own && i < level->repeat; i++) {
+        own = walk->passes.of[i] == repeat->passes.of[i];
+    }
+    return own;
+}
+
+static void stop_passes(const Voice *spawner, int64_t stop)
+{
     for (Link *link = spawner->scheduler->voices.first; link;) {
         Voice *voice = OWNER_OF(link, Voice, in_scheduler);
-        const Walk *walk = &voice->walk;
         link = link->next;
-        spawner->scheduler->pools->work->done += WORK_LOOK;
-        bool own = voice->bound == spawner->bound && walk->level > repeat->level &&
-                   walk->passes.stops[level->cue_depth] == NO_STOP;
-        for (int i = 0; own && i < level->repeat; i++) {
-            own = walk->passes.of[i] == repeat->passes.of[i];
-        }
-        if (own) {
-            voice_stop_pass(voice, level->cue_depth, stop);
+        if (is_unstopped(spawner, voice)) {
+            voice_stop_pass(voice, level_of(&spawner->walk)->cue_depth, stop);
         }
     }
+}
+
+// A loop outlasts its source, and with no spawner it would never hear its stop.
+static bool owes_stop(const Voice *spawner)
+{
+    const Level *level = level_of(&spawner->walk);
+    bool may_owe = level->stops && is_far(spawner->walk.starts.high);
+    for (int depth = 0; depth < level->cue_depth; depth++) {
+        may_owe &= spawner->walk.passes.stops[depth] == NO_STOP;
+    }
+    for (const Link *link = spawner->scheduler->voices.first; may_owe && link; link = link->next) {
+        if (is_unstopped(spawner, OWNER_OF(link, Voice, in_scheduler))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void find_stop(Voice *spawner)
@@ -264,7 +285,7 @@ static void run_cues(Voice *spawner)
     skip_to_next_cue(spawner);
     // The passes that linger need it to hear their stop.
     if ((!scheduler->pools->wind_down.lingers &&
-         !due_of(scheduler, spawner->bound, walk, &unused)) ||
+         !due_of(scheduler, spawner->bound, walk, &unused) && !owes_stop(spawner)) ||
         (due == TIME_FAR && tape->known == TICK_ENDLESS)) {
         voice_retire(spawner);
     } else {
