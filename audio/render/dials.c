@@ -1,5 +1,7 @@
 #include "audio/render/dials.h"
 
+#include "core/render/stage_run.h"
+
 bool dials_create(EffectInstance *instance, double glide_seconds)
 {
     AudioRenderer *audio = instance->supply->audio;
@@ -18,15 +20,11 @@ static int64_t time_of(const EffectInstance *instance, int64_t frame)
     return time_held(wide_floor(frames * FINE_TICKS, instance->supply->audio->rate));
 }
 
-// Where that lies in the piece.
-static int64_t origin_of(const EffectInstance *instance)
+// Where that lies for the player's knobs: see KnobOrigin.
+static int64_t knob_origin_of(const EffectInstance *instance)
 {
     const StagePlan *plan = supply_plan(instance->supply);
-    int64_t origin = 0;
-    for (int i = 0; plan->follows >> i; i++) {
-        origin = time_held(origin + (Wide)instance->passes.of[i] * plan->hops[i]);
-    }
-    return origin;
+    return time_held((Wide)pass_place(plan, &instance->passes) + plan->knob_start);
 }
 
 static void read_knobs(EffectInstance *instance, int64_t frame)
@@ -37,13 +35,13 @@ static void read_knobs(EffectInstance *instance, int64_t frame)
     Dials *dials = instance->dials;
     Moment moment = {.inputs = dials->inputs,
                      .time = time_of(instance, frame),
-                     .origin = origin_of(instance),
+                     .origin = pass_origin(supply_plan(instance->supply), &instance->passes),
                      .beat = audio->knobs.tempo.beat,
                      .second = audio->knobs.tempo.second};
     bool changed = frame == 0 || code->moves & MOVES_WITH_TIME;
     for (size_t i = 0; i < code->input_count; i++) {
-        const double value =
-            knob_value_at(audio->knobs.values, code->inputs[i], moment.origin + moment.time, 0);
+        const double value = knob_value_at(audio->knobs.values, code->inputs[i],
+                                           knob_origin_of(instance) + moment.time, 0);
         changed |= value != dials->inputs[i];
         dials->inputs[i] = value;
     }
@@ -97,7 +95,7 @@ bool dials_are_final(const EffectInstance *instance, int64_t frame)
     bool final = !audio->live && code_next_step(code, time) == INT64_MAX;
     for (size_t i = 0; final && i < code->input_count; i++) {
         final = knob_next_change(audio->knobs.values, code->inputs[i],
-                                 origin_of(instance) + time) == INT64_MAX;
+                                 knob_origin_of(instance) + time) == INT64_MAX;
     }
     return final;
 }

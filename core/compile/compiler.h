@@ -121,6 +121,7 @@ MessageTypes chain_judges(Compiler *compiler, const Tile *tile);
 bool add_stage(Lister *lister, const Branch *branch);
 bool stage_surround(const Lister *lister, const Branch *branch, Place place, Surround *surround);
 void stage_follow(StagePlan *plan, const Surround *surround);
+uint32_t stage_renewing(const Surround *surround); // The repeats that play written music anew.
 
 // Where the commands that carry any of `types` are heard, rounded inwards to ticks of that length.
 Range stage_heard(const CommandList *list, MidiTypes types, double tick);

@@ -9,6 +9,9 @@
 
 enum { SLOWEST_BEAT = 17 }; // Seconds, in a MIDI file.
 
+#define SHORTEST_RENEWED 0.1 // Seconds.
+#define MOST_RINGING 32
+
 struct CompiledEffect {
     CompiledEffect *next;
     const char *input;
@@ -19,11 +22,19 @@ struct CompiledEffect {
     SoundPlan sound;
 };
 
-static bool serves(const CompiledEffect *known, const CompiledEffect *wanted)
+// Fixed sound under a player's knob is made anew when its turn comes, as written notes are.
+static uint32_t renewing(const Tile *tile, const Surround *surround)
+{
+    return tile->has_dials && !tile->has_input ? stage_renewing(surround) : 0;
+}
+
+static bool serves(const CompiledEffect *known, const CompiledEffect *wanted, const Tile *tile)
 {
     const bool same_input = known->input && wanted->input ? strcmp(known->input, wanted->input) == 0
                                                           : known->input == wanted->input;
-    return same_input && ratio_equal(known->stretch.factor, wanted->stretch.factor) &&
+    return same_input && known->surround.knobs.start == wanted->surround.knobs.start &&
+           renewing(tile, &known->surround) == renewing(tile, &wanted->surround) &&
+           ratio_equal(known->stretch.factor, wanted->stretch.factor) &&
            ratio_equal(known->stretch.mirror, wanted->stretch.mirror) &&
            (!known->plan.follows || memcmp(known->surround.repeats, wanted->surround.repeats,
                                            sizeof known->surround.repeats) == 0);
@@ -152,7 +163,10 @@ static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile
     const bool done =
         (effect_plays_notes(effect) ? compile_notes : compile_feed)(compiler, stage, tile, &frames);
     compiler->stage_depth--;
+    stage->surround.follows |= renewing(tile, &stage->surround);
     stage_follow(&stage->plan, &stage->surround);
+    stage->plan.written = stage->surround.knobs;
+    stage->plan.knob_start = tile->has_input ? effect->knob_start : stage->plan.written.start;
     stage->sound.fed = frames;
     frames = effect->kind == EFFECT_READER ? reader_frames(compiler, effect, frames) : frames;
     stage->sound.effect = effect;
@@ -168,6 +182,15 @@ static bool compile_effect(Compiler *compiler, CompiledEffect *stage, const Tile
     return done && (!effect->has_knobs || add_code(compiler, &effect->amounts->code));
 }
 
+// Each pass would have an effect of its own, and too many would ring at once.
+static void spare_short_passes(KnobOrigin *origin, const Effect *effect)
+{
+    const double shortest = fmax(SHORTEST_RENEWED, effect->tail / MOST_RINGING) * FINE_TICKS;
+    for (int i = 0; i < REPEAT_DEPTH_LIMIT; i++) {
+        origin->repeats &= ~((uint32_t)((double)origin->steps[i] < shortest) << i);
+    }
+}
+
 const Source *effect_source(Lister *lister, const Branch *branch, const Tile *tile, const void *key,
                             const char *input)
 {
@@ -180,9 +203,13 @@ const Source *effect_source(Lister *lister, const Branch *branch, const Tile *ti
     if (!stage_surround(lister, branch, effect->place, &wanted.surround)) {
         return NULL;
     }
+    if (tile->has_dials) {
+        knob_origin_find(lister, branch, &wanted.surround);
+        spare_short_passes(&wanted.surround.knobs, effect);
+    }
     Slot *slot = compiler_slot(compiler, key);
     CompiledEffect *stage = slot ? slot->effects : NULL;
-    for (; stage && !serves(stage, &wanted); stage = stage->next) {
+    for (; stage && !serves(stage, &wanted, tile); stage = stage->next) {
         compiler->work++;
     }
     if (stage) {

@@ -52,16 +52,19 @@ bool stage_surround(const Lister *lister, const Branch *branch, Place place, Sur
 
 // Written music that reads the player's knobs is played anew in each pass of these repeats, though
 // it reads no portion.
-static uint32_t renewing(const Tile *tile, const Surround *surround)
+uint32_t stage_renewing(const Surround *surround)
 {
     uint32_t repeats = 0;
     for (int i = 0; i < surround->count; i++) {
         const Tile *portion = surround->repeats[i]->repeat.portion;
         repeats |= portion && portion->hop.num != 0 ? 1U << i : 0;
     }
-    return tile->has_knobs && !tile->has_input
-               ? (repeats & ~surround->entered) | surround->knobs.repeats
-               : 0;
+    return (repeats & ~surround->entered) | surround->knobs.repeats;
+}
+
+static uint32_t renewing(const Tile *tile, const Surround *surround)
+{
+    return tile->has_knobs && !tile->has_input ? stage_renewing(surround) : 0;
 }
 
 // Live, so is fixed material with no end, at each cue. Else all that it has ever made would have

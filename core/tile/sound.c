@@ -4,7 +4,12 @@ static Tile *over(Arena *arena, const Tile *x, TileKind kind)
 {
     Tile *tile = x ? ARENA_NEW(arena, Tile, 1) : NULL;
     if (tile) {
-        *tile = (Tile){kind, x->dur, x, .medium = x->medium};
+        *tile = (Tile){kind,
+                       x->dur,
+                       x,
+                       .medium = x->medium,
+                       .has_input = x->has_input,
+                       .has_dials = x->has_dials};
     }
     return tile;
 }
@@ -44,6 +49,7 @@ const Tile *tile_effect(Arena *arena, const Tile *x, Effect effect)
     }
     *copy = effect;
     tile->effect = copy;
+    tile->has_dials |= effect.listens && !tile->has_input;
     tile->medium = MEDIUM_SOUND;
     return tile;
 }

@@ -84,6 +84,8 @@ struct Effect {
     double tail;                   // How long it can ring on after its input has ended.
     const struct Amounts *amounts; // See core/formula/amount.h. NULL if it has none.
     bool has_knobs;
+    bool listens;       // To the player's,
+    int64_t knob_start; // from this time of the piece if it is on the input: see Stage.
     union {
         struct {
             Envelope envelope;

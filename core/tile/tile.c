@@ -16,6 +16,8 @@ static const Tile *make(Arena *arena, Tile value)
         tile->has_knobs = (value.kind == TILE_STAGE && value.has_knobs && !tile->has_input) ||
                           (value.kind == TILE_BOTH && value.both.other->has_knobs) ||
                           (value.inner && value.inner->has_knobs);
+        tile->has_dials = (value.kind == TILE_BOTH && value.both.other->has_dials) ||
+                          (value.inner && value.inner->has_dials);
         tile->has_cues = (value.kind == TILE_REPEAT && value.repeat.cues) ||
                          (value.kind == TILE_BOTH && value.both.other->has_cues) ||
                          (value.kind != TILE_STAGE && value.kind != TILE_LOOPER &&

@@ -148,6 +148,7 @@ struct Tile {
     TileMedium medium;
     bool has_stage; // Short of any portion.
     bool has_input;
+    bool has_dials; // As the next, for an effect on sound.
     bool has_knobs; // Some stage in it reads the player's knobs, and no input.
     bool has_cues;  // Short of any stage, looper or portion.
     bool by_bars;   // A portion whose passes all have the bar lines of the first.

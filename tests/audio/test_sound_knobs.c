@@ -297,9 +297,33 @@ static void a_delay_fades_over_to_its_new_time(void **state)
                 1.1 * largest_step(in));
 }
 
+static void fixed_sound_reads_a_knob_when_its_turn_comes(void **state)
+{
+    (void)state;
+    static const char *const programs[] = {
+        "file(\"tone.wav\").gain(cc(1, 1, 0)).loop().take(4s)",
+        "file(\"tone.wav\").gain(cc(1, 1, 0)).clip(-1, 1).repeat(2).repeat(2)",
+        "let a = file(\"tone.wav\").gain(cc(1, 1, 0))\na % a % a % a",
+        "file(\"tone.wav\").every(250ms, x => x.gain(cc(1, 1, 0))).repeat(4)",
+        "file(\"tone.wav\").reader(1s, 1, cursor(1, gain: cc(1, 1, 0))).repeat(4)",
+        "input.sections(2s, x => x, 2s, x => x.gain(cc(1, 1, 0)))",
+    };
+    save("tone.wav", tone(440, 1, RATE), RATE);
+    save("in.wav", tone(440, 4, RATE), RATE);
+    for (size_t i = 0; i < 2 * sizeof programs / sizeof *programs; i++) {
+        const Clip heard =
+            with_knobs(programs[i / 2], "2.4s cc 1 127\n3.3s cc 1 0\n", i % 2 ? "live true" : "");
+        if (peak(part(heard, 2.3, 2.39)) < 0.49 || peak(part(heard, 2.42, 3.29)) > 0 ||
+            peak(part(heard, 3.32, 3.4)) < 0.49) {
+            fail_msg("%s%s does not follow its knob", programs[i / 2], i % 2 ? ", live," : "");
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        SOUND_TEST(fixed_sound_reads_a_knob_when_its_turn_comes),
         SOUND_TEST(an_echo_takes_knobs),
         SOUND_TEST(a_delay_fades_over_to_its_new_time),
         SOUND_TEST(a_cursor_follows_the_integral_of_its_speed),

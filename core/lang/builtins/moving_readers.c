@@ -66,6 +66,8 @@ static const Tile *effect_on(const Call *call, const Tile *x, Effect effect)
     effect.name = call->builtin->name;
     effect.place = call_user_place(call, call->place);
     effect.has_knobs = true;
+    effect.listens = effect.amounts->code.input_count > 0;
+    effect.knob_start = knob_start(call);
     const Tile *tile = tile_effect(call->arena, x, effect);
     if (!tile) {
         call_no_memory(call);

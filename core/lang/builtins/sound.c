@@ -125,6 +125,8 @@ static bool read_amounts(const Call *call, const AmountRule *rules, size_t count
     }
     effect->amounts = amounts;
     effect->has_knobs = amounts->code.count > 0;
+    effect->listens = amounts->code.input_count > 0;
+    effect->knob_start = knob_start(call);
     return true;
 }
 
