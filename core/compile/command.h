@@ -41,7 +41,6 @@ typedef enum { LEVEL_ROOT, LEVEL_REPEAT, LEVEL_PORTION } LevelKind;
 typedef struct {
     int64_t first; // A repeat's passes, ends included.
     int64_t last;
-    int64_t count; // Of those that its tile lasts. A portion may have more: see render/overtime.h.
     Wide step;
     Gate gate;
     Extent content; // Holds all that gets through the gate.
@@ -58,6 +57,7 @@ typedef struct {
     bool loops; // A repeat that plays one stretch of the source until something ends it.
     LevelKind kind;
     int repeat; // Which repeat of the command this is, or follows; 0 is the outermost.
+    int64_t count; // The passes that a repeat's tile lasts. It may have more: see overtime.h.
 } Level;
 
 // What becomes of one channel of the source.

@@ -106,7 +106,7 @@ same "the distance" 0.71 "$(find_in "string(//*[@class='distance']/@d)" | tr ' '
 printf '0s cc 1 0\n2s cc 1 127\n4s end\n' >turn.txt
 draw -e 'note(c4, 4s).reader(4s, 0, cursor(cc(1, 1, -1/2))).take(4s)' -i turn.txt --length 4s
 same "a moving cursor's path" "0.00 0.00,0.50 0.50,1.00 0.25" "$(find_in "string(//*[@class='cursor']/@d)" |
-    tr ML '\n\n' | awk 'NF { low = low ? low : $2; printf "%.2f %.2f\n", ($1 - 76) / 780, (low - $2) / 150 }' | paste -sd,)"
+    sed 's/[ML]/\n/g' | awk 'NF { low = low ? low : $2; printf "%.2f %.2f\n", ($1 - 76) / 780, (low - $2) / 150 }' | paste -sd,)"
 
 # ---- Endless, huge, empty and odd programs ----
 for program in 'rest(0)' 'rest(-1bar)' 'input' 'input.mute()' 'march.repeat(1000000000)' \

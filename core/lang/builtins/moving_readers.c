@@ -45,7 +45,11 @@ static const CursorValue *cursor_at(const Call *call, size_t index)
 
 static bool add_span(const Call *call, Amounts *amounts, const Formula *const span[READER_AMOUNTS])
 {
-    bool done = amounts || call_no_memory(call);
+    if (!amounts) {
+        call_no_memory(call);
+        return false;
+    }
+    bool done = true;
     for (int i = 0; done && i < READER_AMOUNTS; i++) {
         done =
             amounts_add(call, amounts, span[i], i == READER_SPEED ? 1 : tick_seconds(call->world));
@@ -121,7 +125,11 @@ const Tile *sound_delayed(const Call *call, const Tile *x, const Formula *delay,
 const Tile *sound_gained(const Call *call, const Tile *x, const Formula *gain)
 {
     Amounts *amounts = ARENA_NEW(call->arena, Amounts, 1);
-    return ((amounts && gain) || call_no_memory(call)) && amounts_add(call, amounts, gain, 1)
+    if (!amounts || !gain) {
+        call_no_memory(call);
+        return NULL;
+    }
+    return amounts_add(call, amounts, gain, 1)
                ? effect_on(call, x, (Effect){EFFECT_GAIN, .amounts = amounts})
                : NULL;
 }

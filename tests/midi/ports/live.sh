@@ -45,7 +45,7 @@ jack_disconnect() { in_turn jack_disconnect "$@"; }
 jack_bufsize() { in_turn jack_bufsize "$@"; }
 
 jack_answers() {
-    jack_lsp >/dev/null 2>&1
+    in_turn jack_lsp >/dev/null 2>&1
 }
 
 # JACK has eight places for servers, and one that ends badly holds its place until its name is used
