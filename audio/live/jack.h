@@ -74,8 +74,9 @@ typedef struct {
     _Atomic DeckState state;
     const Program *program;
     AudioRenderer *audio;
-    int64_t least;  // It plays so long, if only silence.
-    int64_t origin; // The client's time at its own time 0, or NO_ORIGIN if any will do.
+    int64_t least;        // It plays so long, if only silence.
+    int64_t origin;       // The client's time at its own time 0, or NO_ORIGIN if any will do.
+    bool is_past_opening; // Its loops enter late, as the last program's have.
     int64_t now;
     int64_t turned; // Since its state changed, up to TURN_FRAMES.
     // Since the next took over: how long that is, and for how long it has been silent.

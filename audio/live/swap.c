@@ -10,6 +10,7 @@ enum {
     SLICE_MS = 40,       // Of running up, between two looks at the session.
     RUN_UP_SECONDS = 10, // After so long it begins where it is.
     TAIL_SECONDS = 5,    // That it is run at least, for the tails of its loops.
+    PAST_SECONDS = 120,  // The same, to get past an opening that the last program has played.
     LONGEST_RING = 60,   // Seconds.
 };
 
@@ -55,6 +56,7 @@ bool sound_client_swap(SoundClient *client, const Program *program, const FileOp
     }
     // The server's thread should not be the first to touch its pages.
     system_lock_memory();
+    deck->is_past_opening = client->program->phase.enters_late && program->phase.enters_late;
     client->program = program;
     client->run_up_until = system_now() + RUN_UP_SECONDS * SECOND;
     deck->state = DECK_OFFERED;
@@ -99,9 +101,12 @@ static int64_t origin_of(const SoundClient *client, const Deck *deck)
     const double frame = ratio_double(program->sound.frame);
     const double period = ratio_double(program->phase.period) / frame;
     const double lead = ratio_double(program->compiled.catalogue.lead_in) / frame;
-    const double tails = program->phase.has_past ? 0 : TAIL_SECONDS * program->sound.format.rate;
+    const double seconds = deck->is_past_opening     ? PAST_SECONDS
+                           : program->phase.has_past ? 0
+                                                     : TAIL_SECONDS;
+    const double past = seconds * program->sound.format.rate;
     const double rounds =
-        floor(((double)(client->now - client->song_origin) - lead - tails) / period);
+        floor(((double)(client->now - client->song_origin) - lead - past) / period);
     return client->song_origin + (rounds > 0 ? llround(rounds * period) : 0) -
            audio_renderer_latency(deck->audio);
 }

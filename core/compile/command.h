@@ -56,7 +56,7 @@ typedef struct {
 
     bool loops; // A repeat that plays one stretch of the source until something ends it.
     LevelKind kind;
-    int repeat; // Which repeat of the command this is, or follows; 0 is the outermost.
+    int repeat;    // Which repeat of the command this is, or follows; 0 is the outermost.
     int64_t count; // The passes that a repeat's tile lasts. It may have more: see overtime.h.
 } Level;
 

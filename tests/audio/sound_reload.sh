@@ -76,6 +76,14 @@ same "the gains, frame by frame" "1.000 0.500 falling" "$(paste <(values heard.w
     }
     END { printf "%.3f %.3f %s", first, last, rises ? "rising" : "falling" }')"
 
+# An opening is not played again.
+begin 'synth(note(a4, 1s), wave: sine).gain(4) % file("loop.wav").loop().gain(0.5)'
+eventually has_frames $((2 * RATE))
+reload 'synth(note(a4, 1s), wave: sine).gain(4) % file("loop.wav").loop().gain(0.25)'
+hear 90 110
+finish
+same "the peak after the opening" 0.2 "$(sox -V1 heard.wav -n trim 1.5 stat 2>&1 | awk '/^Maximum amp/ { printf "%.1f", $3 }')"
+
 # A key that is held through a reload sounds on, until it is let go. The scene is taken over too.
 ORGAN='trapezoid(0, 0), wave: sine'
 scenes() {
