@@ -39,6 +39,7 @@ await() {
 # See jack_open.h.
 export JACK_CLIENTS_LOCK=/tmp/tuile-test-$UID-clients.lock
 in_turn() { flock "$JACK_CLIENTS_LOCK" timeout -s KILL 30 "$@"; }
+# shellcheck disable=SC2120 # Some scripts give it none.
 jack_lsp() { in_turn jack_lsp "$@"; }
 jack_connect() { in_turn jack_connect "$@"; }
 jack_disconnect() { in_turn jack_disconnect "$@"; }
