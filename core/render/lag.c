@@ -73,6 +73,20 @@ static int64_t bound_lag(const BoundCommand *bound, const Passes *passes)
     return lag;
 }
 
+// How much earlier than they come its outermost cues land, as behind a `drop`. -TIME_FAR
+// if it has none.
+static int64_t cues_ahead(const BoundCommand *bound)
+{
+    const Command *command = bound->command;
+    for (const Level *level = command->levels; level < command->levels + command->level_count;
+         level++) {
+        if (level->cues) {
+            return -rate_time(bound->rate, level->origin);
+        }
+    }
+    return -TIME_FAR;
+}
+
 int64_t run_lag(const StagePool *pool, const Passes *passes)
 {
     const StagePlan *plan = pool->source->plan;
@@ -86,7 +100,8 @@ int64_t run_lag(const StagePool *pool, const Passes *passes)
          bound++) {
         const bool keeps_time =
             bound->command->cued || !bound->supply.tape || (plan->follows && bound->command->loops);
-        const int64_t kept = in_time - (bound->command->source->live ? 0 : plan->head_start);
+        const int64_t kept = time_max(in_time, in_piece + cues_ahead(bound)) -
+                             (bound->command->source->live ? 0 : plan->head_start);
         lag = time_max(time_max(lag, bound_lag(bound, passes)), keeps_time ? kept : -TIME_FAR);
     }
     lag = plan->lends_slack ? time_max(lag, place + plan->slack) : lag;

@@ -203,14 +203,17 @@ int64_t stages_deadline(const Scheduler *scheduler)
     return earliest;
 }
 
+void run_catch_up(StageRun *run)
+{
+    for (int64_t own = 0; run->parent && deadline_in(run->parent, run, &own) <= run->parent->now;) {
+        step(run, own, own);
+    }
+}
+
 void stages_advance(Scheduler *scheduler)
 {
-    int64_t own = 0;
     for (Link *link = scheduler->stages.first; link; link = link->next) {
-        StageRun *run = OWNER_OF(link, StageRun, in_scheduler);
-        while (deadline_in(scheduler, run, &own) <= scheduler->now) {
-            step(run, own, own);
-        }
+        run_catch_up(OWNER_OF(link, StageRun, in_scheduler));
     }
 }
 

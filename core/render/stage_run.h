@@ -74,6 +74,9 @@ StageRun *run_new(Stages *stages, size_t ports);
 // Its pool and chain are set. `passes` is NULL for a stage that follows no repeat.
 void run_start(StageRun *run, Scheduler *parent, const Passes *passes);
 
+// Does what a live one has due by its parent's present.
+void run_catch_up(StageRun *run);
+
 // Ends it with no sound, and empties its tape.
 void run_stop(StageRun *run);
 

@@ -63,6 +63,8 @@ static void hold(StagePool *pool, Voice *spawner)
     } else if ((run = stage_pool_run(pool, pool->stages->root, &spawner->walk.passes))) {
         run->is_shared = true;
         run->passes = spawner->walk.passes;
+        // Behind a delay, its reader starts late and is about to catch up too.
+        run_catch_up(run);
     } else {
         return;
     }
