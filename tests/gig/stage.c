@@ -18,13 +18,14 @@ static const char pattern[] =
     "let within = keys.turns(32, x => x.turns(33, y => y, y => y.transpose(4)), x => "
     "x.transpose(8))\n"
     "let riff = keys.when(button(40), x => notes(\"c1 d1\").loop(), until: button(41))\n"
+    "let caught = keys.when(button(40), x => x.take(3 beats).loop().swing(), until: button(41))\n"
     "let free = keys.looper(button(20), undo: button(21), stop: button(22), clear: button(23))\n"
     "let in_scene = keys.turns(34, x => rest(0),\n"
     "                          x => x.looper(button(24), clear: button(25), on: 1bar))\n"
     "let parts = after.to(channel: 1) + within.to(channel: 2) + keys.delay(1beat).to(channel: 3)\n"
     "    + keys.arp().to(channel: 4) + riff.to(channel: 5)\n"
     "    + free.to(channel: %d).transpose(%d).delay(0%s) + in_scene.to(channel: 6)\n"
-    "parts.to(\"judged\") + (keys + free.quantize() + in_scene + keys.echo(3/4 "
+    "parts.to(\"judged\") + (keys + caught + free.quantize() + in_scene + keys.echo(3/4 "
     "beat)).to(\"shared\")\n";
 
 void gig_note(Gig *gig, const char *format, ...)

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # What `tuile live --sync transport` must do on any JACK server. Source it after playing.sh.
+declare -A process
 
 # beats STATUS_AND_KEY: those at which the synth heard it, at 240, from its first message. They
 # have $PLACES after the point, or two.
