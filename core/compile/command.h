@@ -95,9 +95,9 @@ typedef struct {
     bool cued;             // It lies in a cued repeat.
     bool of_song;          // It is fixed or loops for ever, and no `when` starts it.
 
-    // If it repeats what the player has played: the scene or trigger just around that. Else NULL.
+    // If it repeats what the player has played: the scene just around that, and its switch or NULL.
+    uint8_t captured_in;
     const Switch *captured_by;
-    uint8_t captured_in; // Which scene.
 
     double latency; // Of the stages that were skipped on its way, in the time base.
     int64_t slack;  // Of a stage that it reads: see slack.h.

@@ -68,8 +68,8 @@ void swap_drop_older(Engine *engine, bool finished_only)
 
 static void follow(Engine *engine, const ProgramInstance *leader)
 {
-    for (ProgramInstance *old = instance_at(engine->instances.first); old && old != engine->current;
-         old = instance_at(old->link.next)) {
+    for (ProgramInstance *old = instance_at(engine->instances.first);
+         engine->current && old != engine->current; old = instance_at(old->link.next)) {
         const Renderer *renderer = leader ? leader->renderer : NULL;
         if (renderer_is_behind(old->renderer, renderer)) {
             const Handover handover = {

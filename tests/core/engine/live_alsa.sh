@@ -133,7 +133,7 @@ check_signal INT
 check_signal TERM
 BACKEND=rtmidi check_signal TERM
 check_cues 120 1000 0 1
-check_looper 120 6000 0 1
+check_looper 120 1000 0 1
 check_routing
 check_feedback
 check_clock

@@ -35,8 +35,8 @@ static Strikes strikes_since(const Host *host, int64_t since)
     for (const MidiEvent *event = host->sent; event < host->sent + host->count; event++) {
         if (midi_is_note_on(event) && event->time >= since) {
             assert_in_range(strikes.count, 0, NOTE_LIMIT - 1);
-            strikes.notes[strikes.count++] =
-                (event->time - since + MS / 2) / MS * 1000000 + event->data1 * 1000 + event->data2;
+            strikes.notes[strikes.count++] = (event->time - since + MS / 2) / MS * 1000000 +
+                                             event->data1 * 1000LL + event->data2;
         }
     }
     qsort(strikes.notes, strikes.count, sizeof *strikes.notes, by_value);
