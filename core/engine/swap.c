@@ -68,16 +68,23 @@ void swap_drop_older(Engine *engine, bool finished_only)
 
 static void follow(Engine *engine, const ProgramInstance *leader)
 {
-    for (ProgramInstance *old = instance_at(engine->instances.first);
-         engine->current && old != engine->current; old = instance_at(old->link.next)) {
-        const Renderer *renderer = leader ? leader->renderer : NULL;
+    const ProgramInstance *current = engine->current;
+    for (ProgramInstance *old = instance_at(engine->instances.first); current && old != current;) {
+        ProgramInstance *newer = instance_at(old->link.next);
+        // One in the other time base has taken over no trigger, and so could stop none.
+        const Renderer *renderer =
+            leader && leader->program->base == old->program->base ? leader->renderer : NULL;
         if (renderer_is_behind(old->renderer, renderer)) {
-            const Handover handover = {
-                engine->current->stands_in ? HANDOVER_PAUSE : HANDOVER_RELOAD,
-                instances_stamp(engine, engine->current), instances_stamp(engine, old),
-                .same_base = old->program->base == engine->current->program->base};
+            const Handover handover = {current->stands_in ? HANDOVER_PAUSE : HANDOVER_RELOAD,
+                                       instances_stamp(engine, current),
+                                       instances_stamp(engine, old), .same_base = renderer != NULL};
             renderer_follow(old->renderer, renderer, &handover);
+            // With no time passing, it would never ring out.
+            if (engine->state == TRANSPORT_STOPPED && !renderer_lingers(old->renderer)) {
+                swap_drop(engine, old);
+            }
         }
+        old = newer;
     }
 }
 

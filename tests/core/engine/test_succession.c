@@ -151,6 +151,7 @@ static void a_captured_loop_ends_with_its_place_in_the_text(void **state)
         "input",
         "input.when(pedal(30), x => x.take(1bar).loop()" CUES,
         "input.when(pedal(20), x => x" CUES,
+        "input.when(pedal(20), x => x.take(2s).loop(), until: pedal(21))",
     };
     for (size_t i = 0; i < sizeof edits / sizeof *edits; i++) {
         Host host;
