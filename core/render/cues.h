@@ -51,6 +51,9 @@ void cues_set_scene(Cues *cues, size_t group, int scene, int64_t now, bool at_on
 // Takes over the scenes and triggers of an older renderer, and the cues that are down there.
 void cues_adopt(Cues *cues, const Cues *older, const Handover *handover);
 
+// After a pause, stops the triggers that were stopped in it, at the time at which it began.
+void cues_adopt_stops(Cues *cues, const Cues *stand_in, int64_t now);
+
 // Whether the successor's time has room for each scene to have begun in phase.
 bool cues_keep_phase(const Cues *older, const Handover *handover);
 

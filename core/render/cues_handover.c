@@ -131,8 +131,6 @@ static void adopt_trigger(SwitchState *state, const SwitchState *older, const Ha
 {
     if (handover->kind == HANDOVER_PAUSE) {
         state->chosen.scene = older->chosen.scene;
-    } else if (handover->kind == HANDOVER_RESUME && older->was_stopped) {
-        switch_stop(state, handover->to);
     } else if (handover->kind == HANDOVER_RELOAD && handover->same_base) {
         switch_adopt_starts(state, older, handover->from, handover->to - handover->from);
     }
@@ -155,6 +153,17 @@ static void adopt_button(Cues *cues, const Cue *cue, Button button, const Handov
                 state->long_at =
                     alike ? time_held((Wide)state->long_at - handover->from + handover->to) : 0;
             }
+        }
+    }
+}
+
+void cues_adopt_stops(Cues *cues, const Cues *stand_in, int64_t now)
+{
+    FOR_EACH_LISTENER(cues, listener)
+    {
+        const SwitchState *twin = &stand_in->listeners[listener - cues->listeners].scenes;
+        if (!twin->rules->exclusive && !twin->rules->buttons && twin->was_stopped) {
+            switch_stop(&listener->scenes, time_max(now - cues->lead_in, cues->heard));
         }
     }
 }

@@ -15,6 +15,10 @@ bool renderer_keeps_phase(const Renderer *renderer, const Handover *handover)
 void renderer_hand_over(Renderer *renderer, Renderer *successor, const Handover *handover)
 {
     renderer_move_to(renderer, handover->from);
+    // The song may go on a little later than it stopped, and nothing of theirs may fall between.
+    if (handover->kind == HANDOVER_RESUME && successor->cues) {
+        cues_adopt_stops(successor->cues, renderer->cues, renderer_fine_now(successor));
+    }
     if (successor->started) {
         renderer_move_to(successor, handover->to);
     }
