@@ -1,6 +1,5 @@
 # shellcheck shell=bash
 # What `tuile live --sync transport` must do on any JACK server. Source it after playing.sh.
-declare -A process
 
 # beats STATUS_AND_KEY: those at which the synth heard it, at 240, from its first message. They
 # have $PLACES after the point, or two.
@@ -13,6 +12,7 @@ stop_transport() {
     jack_transport >/dev/null <<<$'stop\nlocate 0\nquit'
 }
 
+# shellcheck disable=SC2034,SC2154 # The table is that of conformance.sh.
 start_master() {
     "$BUILD/tests/midi/ports/timebase" changing &
     process[timebase]=$!
