@@ -203,7 +203,7 @@ struct StagePlan {
     const Command *sysex; // The first that reads SysEx for it, in it or in a stage within. Or NULL.
     bool cued;            // All the repeats that it follows are.
     bool one_by_one;      // All are plain repeats or scenes, whose passes come one after another.
-    bool cuts_stream;     // It reads their portions, and none is a trigger, whose passes overlap.
+    bool cuts_stream;     // It reads nothing but their portions, and none is a trigger.
     bool restarts;        // It is endless and fixed, and the same in each pass that it follows.
     bool in_scene;        // Some repeat that it follows is cued.
     bool is_followed;     // Another stage goes on from its last pass.

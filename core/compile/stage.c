@@ -320,6 +320,18 @@ static const char *chain_name(Arena *arena, const StagePlan *plan)
     return name;
 }
 
+static bool reads_only_portions(const StagePlan *plan)
+{
+    bool all = true;
+    for (size_t i = 0; i < plan->list.count; i++) {
+        const Command *command = &plan->list.commands[i];
+        const StagePlan *inner = command->source->plan;
+        all &= !command->loops && (!inner || !inner->follows || inner->cuts_stream) &&
+               (!plan->reads || command_reads(command, 31 - __builtin_clz(plan->reads)));
+    }
+    return all;
+}
+
 static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *tile)
 {
     StagePlan *plan = &stage->plan;
@@ -381,6 +393,7 @@ static bool compile_stage(Compiler *compiler, CompiledStage *stage, const Tile *
     // A cursor with knobs loops over what it has read, as a fixed one does by repeats.
     lister.surround.loops |= stage_is_cursor(stages[0]) ? ~0U : 0;
     stage_follow(plan, &lister.surround);
+    plan->cuts_stream &= reads_only_portions(plan);
     lister_free(&lister);
     stage->source = (Source){.kind = SOURCE_STAGE,
                              .name = chain_name(compiler->arena, plan),
