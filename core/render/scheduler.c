@@ -129,8 +129,8 @@ static void run_instant(Scheduler *scheduler, int64_t now, Work *work)
 {
     scheduler->now = scheduler->until = now;
     mixer_move(scheduler->mixer, now);
-    const Task *first = scheduler->pools->cue_tapes ? agenda_first(&scheduler->agenda) : NULL;
-    if (first && first->kind == TASK_SPAWNER && first->due <= now) {
+    if (scheduler->pools->cue_has_come) {
+        scheduler->pools->cue_has_come = false;
         spawners_find_stops(scheduler);
     }
     stages_advance(scheduler);

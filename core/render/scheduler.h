@@ -33,6 +33,7 @@ typedef struct {
     Work *work;
     uint64_t passes_left;
     uint64_t voices_opened;
+    bool cue_has_come; // Since spawners last looked for their stops.
     bool no_short_cut;
     bool live;
     bool has_loopers;  // Then a file too may give a source whose end is not known beforehand.
@@ -211,7 +212,7 @@ static inline int64_t bound_arrival(const BoundCommand *bound, const Scheduler *
 
 // spawner.c
 
-// Stops the passes that a cue has ended, so that their stages do not play on into its instant.
+// Stops the passes that a cue has ended, in its stages too, so that none plays on into the instant.
 void spawners_find_stops(Scheduler *scheduler);
 
 // Puts a spawner in the agenda. NULL if it has nothing to play, or there is no room for it.

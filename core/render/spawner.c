@@ -1,6 +1,6 @@
 // Unrolls repeats as they fall due: by the clock, or by a tape of cues.
 #include "core/render/overtime.h"
-#include "core/render/stage.h"
+#include "core/render/stage_run.h"
 #include "core/render/switch.h"
 
 static const Level *level_of(const Walk *walk)
@@ -219,6 +219,9 @@ void spawners_find_stops(Scheduler *scheduler)
         if (voice->task.kind == TASK_SPAWNER && is_cued(&voice->walk) && voice->head.chunk) {
             find_stop(voice);
         }
+    }
+    for (Link *link = scheduler->stages.first; link; link = link->next) {
+        spawners_find_stops(stage_scheduler(OWNER_OF(link, StageRun, in_scheduler)));
     }
 }
 

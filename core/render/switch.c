@@ -10,6 +10,7 @@ void switch_wake(SwitchState *state)
     while (tape->waiting.first) {
         Voice *spawner = OWNER_OF(tape->waiting.first, Voice, waiting);
         voice_stop_waiting(spawner);
+        spawner->scheduler->pools->cue_has_come = true;
         agenda_hasten(&spawner->scheduler->agenda, &spawner->task, spawner->scheduler->now);
     }
 }

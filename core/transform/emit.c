@@ -217,7 +217,8 @@ static inline bool is_of_arriving(const Instance *instance, const TuileEvent *on
 }
 
 // The first on that is made of an arriving note is of one family with the first of each of its
-// family, the second with the second, and so on. Any other on is alone in its family.
+// family, the second with the second, and so on. Any other on is alone in its family, among
+// those of other passes too.
 static inline void fill_on(Instance *instance, ChainEvent *queued, OpenNote *open,
                            const TuileEvent *on, int64_t date, bool of_arriving)
 {
@@ -228,7 +229,8 @@ static inline void fill_on(Instance *instance, ChainEvent *queued, OpenNote *ope
     open->note.place = key_of(place);
     open->onset = date;
     fill(queued, date, place.word, id,
-         of_arriving ? ((own >> 1) * SCATTER + copy) << 1 | (own & FAMILY_DRUM) : lone_family(id));
+         of_arriving ? ((own >> 1) * SCATTER + copy) << 1 | (own & FAMILY_DRUM)
+                     : lone_family(id + ((uint32_t)instance->host.origin << 1)));
     if (copy == 0) {
         instance->sung_at = instance->host.now;
         instance->sung_date = date;
