@@ -203,11 +203,21 @@ uint64_t voice_path(const Voice *voice, Wide offset);
 // Marks what its voices will read, and returns their number.
 size_t scheduler_keep(Scheduler *scheduler);
 
+// The scheduler's time at a real time, in ticks of `map`. What is due before 0 is done at 0, and a
+// stage that catches up then must still date it rightly.
+static inline int64_t scheduler_time_at(const Scheduler *scheduler, const TimeMap *map,
+                                        int64_t tick)
+{
+    const int64_t real = tick >= 0                 ? time_map_at(map, tick)
+                         : scheduler->mixer->chain ? -time_map_at(map, -tick)
+                                                   : 0;
+    return real - scheduler->lag;
+}
+
 static inline int64_t bound_arrival(const BoundCommand *bound, const Scheduler *scheduler,
                                     const Tape *tape, int64_t tick)
 {
-    return time_map_at(&bound->arrival, time_max(time_min(tick, TIME_FAR - 1) + tape->lag, 0)) -
-           scheduler->lag;
+    return scheduler_time_at(scheduler, &bound->arrival, time_min(tick, TIME_FAR - 1) + tape->lag);
 }
 
 // spawner.c

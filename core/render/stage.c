@@ -166,18 +166,18 @@ static void step(StageRun *run, int64_t time, int64_t until)
 static void fill(void *context)
 {
     StageRun *run = context;
+    const StagePlan *plan = run->pool->source->plan;
     Tape *tape = &run->output.recorder->tape;
+    // Live, a knob or a cue may yet change what lies ahead.
+    const bool in_time = run->scheduler.pools->live && (plan->is_hurried || plan->in_scene);
+    const bool stepwise = plan->follows_turns || run->pool->looper || in_time;
     int64_t next = run_deadline(run);
-    if (next < TIME_FAR) {
-        const StagePlan *plan = run->pool->source->plan;
-        // Live, a knob or a cue may yet change what lies ahead.
-        const bool stepwise = plan->follows_turns || run->pool->looper ||
-                              (run->scheduler.pools->live && (plan->is_hurried || plan->in_scene));
+    if (next < TIME_FAR && !(in_time && next - run->latency - plan->start > tape->known)) {
         step(run, next, stepwise ? next : time_min(next + STRETCH, TIME_FAR - 1));
         next = run_deadline(run);
     }
     if (next < TIME_FAR) {
-        tape->known = time_max(next - run->latency - run->pool->source->plan->start, 0);
+        tape->known = time_max(next - run->latency - plan->start, 0);
     } else if (tape->known != TICK_ENDLESS) {
         recorder_end(run->output.recorder, run->output.recorded);
     }
@@ -188,8 +188,7 @@ static int64_t deadline_in(const Scheduler *scheduler, const StageRun *run, int6
     *own = run_deadline(run);
     return *own == TIME_FAR
                ? TIME_FAR
-               : time_map_at(&scheduler->fine, time_max(*own + run->scheduler.lag, 0)) -
-                     scheduler->lag;
+               : scheduler_time_at(scheduler, &scheduler->fine, *own + run->scheduler.lag);
 }
 
 int64_t stages_deadline(const Scheduler *scheduler)
