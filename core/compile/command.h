@@ -210,8 +210,8 @@ struct StagePlan {
     bool listens;         // One of its transforms reads the player's knobs.
     bool follows_turns;   // One must be told of each move of a knob.
     bool has_lyrics;
-    bool has_input;   // Its tile has.
-    bool has_knobs;   // The same.
+    bool has_input;   // As for its tile.
+    bool has_knobs;   // As for its tile.
     bool is_hurried;  // It is played sooner or faster than it is written, or backwards.
     bool takes_slack; // One of its transforms does, or of those that feed it.
     bool lends_slack; // To a stage that feeds it and starts with each pass, so it runs that late.

@@ -123,6 +123,11 @@ bool stage_surround(const Lister *lister, const Branch *branch, Place place, Sur
 void stage_follow(StagePlan *plan, const Surround *surround);
 uint32_t stage_renewing(const Surround *surround); // The repeats that play written music anew.
 
+// stage_extent.c: sets the times of a stage whose list is compiled. `latest` has room for an item
+// for each transform.
+void stage_measure(Source *source, StagePlan *plan, const Tile *tile, const CompileOptions *options,
+                   int64_t *latest);
+
 // Where the commands that carry any of `types` are heard, rounded inwards to ticks of that length.
 Range stage_heard(const CommandList *list, MidiTypes types, double tick);
 

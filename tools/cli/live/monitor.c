@@ -32,8 +32,9 @@ static void show_event(Session *session, const BridgeNotice *notice)
         monitor->left_out = 0;
     }
     char line[CONSOLE_LINE_SIZE] = "";
-    append(line, sizeof line, "%9.3f %s %-8s %s",
-           monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0,
+    const double time = monitor->origin ? (double)(event->time - monitor->origin) / SECOND : 0;
+    // Just before the origin, it would print as -0.000.
+    append(line, sizeof line, "%9.3f %s %-8s %s", time < 0 && time > -0.001 ? 0 : time,
            notice->kind == BRIDGE_HEARD ? "<-" : "->",
            session->ports.sides[notice->kind].names[event->port],
            event_describe(event, words, sizeof words));
