@@ -33,7 +33,8 @@ void knob_origin_find(const Lister *lister, const Branch *branch, Surround *surr
     memcpy(surround->knob_repeats, outer->knob_repeats, sizeof outer->knob_repeats);
     int count = outer->count;
     int64_t base = origin->start;
-    for (const Step *step = lister->steps; step < lister->steps + branch->depth; step++) {
+    for (size_t depth = 0; depth < branch->depth; depth++) {
+        const Step *step = &lister->steps[depth];
         const Tile *tile = step->tile;
         const int repeat = tile->kind == TILE_PORTION ? repeat_of(surround, count, tile) : -1;
         if (repeat >= 0) {

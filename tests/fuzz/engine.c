@@ -55,6 +55,9 @@ static bool hear(void *context, const MidiEvent *events, size_t count)
         self->time = event->time;
         if (midi_has_channel(event->status) && event->port < PORTS_HEARD) {
             hear_message(self, event);
+        } else if (event->status == MIDI_SYSEX && event->port < PORTS_HEARD &&
+                   midi_reset_standard(event)) {
+            memset(self->pedals[event->port], 0, sizeof self->pedals[0]);
         }
     }
     self->heard += count;

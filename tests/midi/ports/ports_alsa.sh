@@ -118,7 +118,8 @@ check_namesakes() {
 check_loops() {
     start_relay -i in=through -o out=through -o beat --copies 2 --tick 40000000
     check_flood relay:0 relay:2
-    ticks_within 1000
+    # A sanitizer locks no memory, so the relay may wait for a page from the host while time runs on.
+    grep -q '^TUILE_SANITIZE.*address' "$BUILD/CMakeCache.txt" || ticks_within 1000
     start_relay -i in -o out
     aconnect relay:1 relay:0
     told 1 'output "out" is wired back into input "in", so'
