@@ -91,7 +91,7 @@ static void measure(Source *source, StagePlan *plan, const Tile *tile, bool live
         const StagePlan *inner = command->source->plan;
         plan->height = inner && inner->height >= plan->height ? inner->height + 1 : plan->height;
         units.high = wide_max(units.high, end);
-        lasts = wide_max(lasts, inner ? ratio_ceil(dur) + inner->lasts / FINE_TICKS : end);
+        lasts = wide_max(lasts, inner ? (Wide)ratio_ceil(dur) + inner->lasts / FINE_TICKS : end);
     }
     if (plan->looper) {
         source->live |= live;
