@@ -7,6 +7,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 #   threads    also under TSan
 #   release    never under a sanitizer
 #   emulated   not in the quick suite, since it needs an emulator
+#   packaging  nor this, since it builds the project anew
 #   daw        only in that stage, which builds the plugin and installs its hosts
 set(TUILE_PATIENCE 300 CACHE STRING "Seconds with no progress after which a test is stopped")
 

@@ -6,7 +6,7 @@ target_link_libraries(embed PRIVATE tuile_api)
 # These make builds of their own, so they run once, and first.
 foreach(name installed bare_build)
   tuile_script_test(${name})
-  set_tests_properties(${name} PROPERTIES LABELS release COST 90)
+  set_tests_properties(${name} PROPERTIES LABELS "packaging;release" COST 90)
 endforeach()
 tuile_script_test(links)
 tuile_script_test(narrow_target)
